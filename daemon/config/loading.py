@@ -1,0 +1,146 @@
+"""From a TOML file to a Config, or to a list of all that is wrong with it."""
+
+import codecs
+import tomllib
+from collections.abc import Iterator
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from daemon.config.models import Config
+from daemon.errors import ConfigError
+
+MAX_CONFIG_BYTES = 1_000_000
+MAX_PROBLEMS = 50
+_TABLE_ERRORS = ("model_type", "model_attributes_type", "dict_type")
+
+
+def read_config(path: Path) -> Config:
+    """Read a config file. Its paths are taken relative to its own folder."""
+    data = _read_toml(path)
+    try:
+        return Config.model_validate(data, context={"folder": path.parent})
+    except ValidationError as error:
+        problems = list(_problems(error.errors(), data))[:MAX_PROBLEMS]
+        raise ConfigError("\n".join(f"{path}: {problem}" for problem in problems)) from None
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_CONFIG_BYTES + 1)
+        if len(content) > MAX_CONFIG_BYTES:
+            raise ConfigError(f"{path}: larger than {MAX_CONFIG_BYTES // 10**6} MB")
+        is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
+    except FileNotFoundError:
+        raise ConfigError(
+            f"{path}: no such file. Name one with --config, or make one with `windcommit init DIR`"
+        ) from None
+    except OSError as error:
+        raise ConfigError(f"{path}: {error.strerror}") from None
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise ConfigError(f"{path}, line {line}: not UTF-8 text; save the file as UTF-8") from None
+    except (ValueError, RecursionError) as error:
+        raise ConfigError(f"{path}: not valid TOML: {error}") from None
+
+
+def _problems(errors: list[ErrorDetails], data: dict[str, Any]) -> Iterator[str]:
+    """One line a fault. Values are never repeated, since one could be a token."""
+    unknown = [error for error in errors if error["type"] == "extra_forbidden"]
+    meant = set()
+    for error in unknown:
+        *table, key = _written_keys(error, data)
+        nearest = _nearest_key(error["loc"][:-1], str(key))
+        meant.add((*table, nearest))
+        hint = f"; did you mean `{nearest}`?" if nearest else "; see docs/configuration.md"
+        yield f"unknown key `{_dotted([*table, key])}`{hint}"
+    for error in errors:
+        keys = _written_keys(error, data)
+        if error["type"] == "missing":
+            if tuple(keys) not in meant:
+                yield f"`{_dotted(keys)}` is missing"
+        elif error["type"] != "extra_forbidden":
+            yield f"`{_dotted(keys)}`: {_cause(error)}" if keys else _cause(error)
+
+
+def _cause(error: ErrorDetails) -> str:
+    context = error.get("ctx", {})
+    if error["type"] in _TABLE_ERRORS:
+        return "should be a table of keys"
+    if error["type"] == "tuple_type":
+        return "should be a list; a list of tables is written with [[double brackets]]"
+    if error["type"] == "path_type":
+        return "should be a path in quotes"
+    if error["type"] == "union_tag_not_found":
+        return "`source` is missing"
+    if error["type"] == "union_tag_invalid":
+        return f"`source` should be one of {context['expected_tags']}"
+    return error["msg"].removeprefix("Value error, ").removeprefix("Input ")
+
+
+def _written_keys(error: ErrorDetails, data: Any) -> list[str | int]:
+    """The error's place in the file, without the names that pydantic gives to union members."""
+    keys: list[str | int] = []
+    member = None
+    for key in error["loc"]:
+        if key == member:
+            member = None
+            continue
+        try:
+            data = data[key]
+        except (LookupError, TypeError):
+            continue
+        keys.append(key)
+        member = data.get("source") if isinstance(data, dict) else None
+    return [*keys, error["loc"][-1]] if error["type"] == "missing" else keys
+
+
+def _dotted(keys: list[str | int]) -> str:
+    parts = (f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in keys)
+    return "".join(parts).removeprefix(".")
+
+
+def _nearest_key(table: tuple[str | int, ...], key: str) -> str | None:
+    """The same key in another table, or else the most alike in this one."""
+    siblings = [name for model in _models_at(table) for name in model.model_fields]
+    if close := get_close_matches(key.lower(), siblings, n=1, cutoff=0.7):
+        return close[0]
+    if elsewhere := [known for known in known_keys() if known.rpartition(".")[2] == key]:
+        return elsewhere[0]
+    return next(iter(get_close_matches(key.lower(), siblings, n=1, cutoff=0.2)), None)
+
+
+def _models_at(table: tuple[str | int, ...]) -> list[type[BaseModel]]:
+    models: list[type[BaseModel]] = [Config]
+    for key in table:
+        fields = [model.model_fields[str(key)] for model in models if key in model.model_fields]
+        sources = [model for model in models if key in _source_names(model)]
+        models = sources or [m for f in fields for m in _models_in(f.annotation)] or models
+    return models
+
+
+def _source_names(model: type[BaseModel]) -> tuple[str, ...]:
+    source = model.model_fields.get("source")
+    return get_args(source.annotation) if source else ()
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)
+
+
+def known_keys(model: type[BaseModel] = Config, prefix: str = "") -> Iterator[str]:
+    """Every key that holds a value, with its tables: `solver.workers`."""
+    for name, field in model.model_fields.items():
+        tables = list(_models_in(field.annotation))
+        if not tables:
+            yield prefix + name
+        for table in tables:
+            yield from known_keys(table, f"{prefix}{name}.")

@@ -1,0 +1,130 @@
+"""Every config key, with its type, range and default. docs/configuration.md explains them."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+
+from daemon.errors import ConfigError
+
+TOKEN_VARIABLE = "WINDCOMMIT_HTTP_TOKEN"
+MAX_WORKERS = 1_024
+MAX_HORIZON_H = 168
+MAX_TIME_LIMIT_S = 3_000
+
+Variant = Literal["pso", "psoc", "cpso", "npso"]
+
+
+def _beside_the_config(path: Path, info: ValidationInfo) -> Path:
+    if "\0" in str(path):
+        raise ValueError("a path cannot hold a NUL character")
+    return (info.context or {}).get("folder", Path()) / os.path.expanduser(path)  # noqa: PTH111
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f'{name!r} is not a time zone; write one like "Europe/Berlin"') from None
+    return name
+
+
+ConfigPath = Annotated[Path, AfterValidator(_beside_the_config)]
+Amount = Annotated[float, Field(ge=0, le=1e7)]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True
+    )
+
+
+class FleetConfig(Table):
+    file: ConfigPath
+    outages: ConfigPath | None = None
+    telemetry: ConfigPath | None = None
+
+
+class ReserveConfig(Table):
+    base_mw: Amount = 0.0
+    load_share: Share = 0.0
+    wind_linear: Amount = 0.0
+    wind_quadratic: Amount = 0.0
+    wind_linear_down: Amount | None = None
+    wind_quadratic_down: Amount | None = None
+    wind_fluctuation_limit: bool = False
+
+
+class PlanningConfig(Table):
+    horizon_h: int = Field(24, ge=1, le=MAX_HORIZON_H)
+    lead_min: float = Field(5.0, ge=0, le=55)
+    retry_min: float = Field(2.0, ge=0.1, le=60)
+    fetch_timeout_s: float = Field(60.0, gt=0, le=1_800)
+    retention_days: int = Field(400, ge=0, le=100_000)
+
+
+class SolverConfig(Table):
+    time_limit_s: float = Field(10.0, gt=0, le=MAX_TIME_LIMIT_S)
+    workers: int | Literal["auto"] = 2
+    variants: tuple[Variant, ...] = Field(("pso", "psoc", "cpso", "npso"), min_length=1)
+    ray_address: str = Field("local", min_length=1)
+    seed: int = Field(0, ge=0, lt=2**32)
+    swarm_only: bool = False
+    gap_tolerance: Share = 1e-5
+    steady_saving: Share = 0.0002
+    steady_hours: int = Field(6, ge=0, le=MAX_HORIZON_H)
+
+    @field_validator("workers", mode="before")
+    @classmethod
+    def _count_or_auto(cls, value: object) -> object:
+        if value == "auto" or (type(value) is int and 0 <= value <= MAX_WORKERS):
+            return value
+        raise ValueError(f'write a whole number from 0 to {MAX_WORKERS}, or "auto"')
+
+
+class HttpConfig(Table):
+    listen: str = "127.0.0.1:9464"
+    token_file: ConfigPath | None = None
+    allow_anonymous: bool = False
+
+    @field_validator("listen")
+    @classmethod
+    def _host_and_port(cls, listen: str) -> str:
+        host, _, port = listen.rpartition(":")
+        if not (host.strip("[]") and port.isdecimal() and int(port) < 2**16) or "/" in host:
+            raise ValueError('write a host and a port, such as "127.0.0.1:9464"')
+        return listen
+
+    @property
+    def host(self) -> str:
+        return self.listen.rpartition(":")[0].strip("[]")
+
+    @property
+    def port(self) -> int:
+        return int(self.listen.rpartition(":")[2])
+
+    def read_token(self) -> str | None:
+        """The token from `token_file`, or else from the environment."""
+        if self.token_file is None:
+            return os.environ.get(TOKEN_VARIABLE, "").strip() or None
+        try:
+            token = self.token_file.read_text(encoding="utf-8-sig").strip()
+        except (OSError, UnicodeDecodeError) as error:
+            cause = getattr(error, "strerror", "not UTF-8 text")
+            raise ConfigError(f"{self.token_file} (http.token_file): {cause}") from None
+        if not token:
+            raise ConfigError(f"{self.token_file} (http.token_file): the file is empty")
+        return token
+
+
+class Config(Table):
+    timezone: Annotated[str, AfterValidator(_known_zone)] = "UTC"
+    state_dir: ConfigPath = Path("state")
+    fleet: FleetConfig
+    reserve: ReserveConfig = ReserveConfig()
+    planning: PlanningConfig = PlanningConfig()
+    solver: SolverConfig = SolverConfig()
+    http: HttpConfig = HttpConfig()

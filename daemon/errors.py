@@ -1,0 +1,21 @@
+"""What can go wrong in the daemon. Each message is whole, and fit to show as it is."""
+
+
+class DaemonError(Exception):
+    """A failure that needs its message and no traceback."""
+
+
+class ConfigError(DaemonError):
+    """A config file that cannot be used as written."""
+
+
+class StoreError(DaemonError):
+    """A store that is busy, full, damaged or from a newer version."""
+
+
+class RunRefusedError(DaemonError):
+    """A run for an hour before that of the plan in force."""
+
+
+class InvalidPlanError(DaemonError):
+    """A schedule that the validator did not pass."""

@@ -1,0 +1,99 @@
+"""Plans as JSON and CSV, for the command line and the API alike."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from typing import Any
+
+from daemon.clock import HOUR, iso
+from daemon.plan import SHORTFALL_KINDS, Plan
+from solver import schedule_to_json
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+_ACCOUNT_COLUMNS = (
+    "load_mw",
+    "thermal_mw",
+    "wind_available_mw",
+    "wind_used_mw",
+    "wind_curtailed_mw",
+    "up_reserve_mw",
+    "up_reserve_needed_mw",
+    "down_reserve_mw",
+    "down_reserve_needed_mw",
+    "fuel_cost",
+    "start_cost",
+    "units_on",
+    "starts",
+)
+
+
+def plan_to_json(plan: Plan) -> dict[str, Any]:
+    """The schedule's JSON, with times and all that the run has to say about it."""
+
+    def timed(items: Iterable[Any]) -> list[dict[str, Any]]:
+        return [{"time": iso(plan.start + item.hour * HOUR), **asdict(item)} for item in items]
+
+    return {
+        "run": plan.id,
+        "start": iso(plan.start),
+        "ran_at": iso(plan.ran_at),
+        "times": [iso(time) for time in plan.times],
+        **schedule_to_json(plan.schedule),
+        "findings": timed(plan.findings),
+        "changes": timed(plan.changes),
+        "filled": timed(plan.filled),
+        "notes": list(plan.notes),
+        "restarts": [asdict(restart) for restart in plan.restarts],
+        "winner": plan.winner,
+    }
+
+
+def plan_to_csv(plan: Plan) -> str:
+    """One row an hour: the totals, then each unit's output."""
+    units = list(plan.schedule.thermal)
+    return "".join(hours_to_csv(((plan, hour) for hour in range(plan.case.hours)), units))
+
+
+def hours_to_csv(hours: Iterable[tuple[Plan, int]], units: list[str]) -> Iterator[str]:
+    """Lines of CSV for hours of any plans. A unit's cell is empty while it is off or absent."""
+    shortfalls = (f"short_{kind}_mw" for kind in SHORTFALL_KINDS)
+    header = ["time", "run", *_ACCOUNT_COLUMNS, *shortfalls, "causes", "filled", "changes"]
+    yield csv_line([*header, *units])
+    for plan, hour in hours:
+        yield csv_line([*_hour_cells(plan, hour), *_unit_cells(plan, hour, units)])
+
+
+def _hour_cells(plan: Plan, hour: int) -> list[object]:
+    changes = (c for c in plan.changes if c.hour <= hour < c.hour + c.hours)
+    return [
+        iso(plan.start + hour * HOUR),
+        plan.id,
+        *(getattr(plan.accounts[hour], column) for column in _ACCOUNT_COLUMNS),
+        *(plan.schedule.short_mw(kind, hour) for kind in SHORTFALL_KINDS),
+        " ".join(finding.text for finding in plan.findings if finding.hour == hour),
+        ", ".join(f"{fill.source} {fill.method}" for fill in plan.filled if fill.hour == hour),
+        ", ".join(f"{change.unit} now {'on' if change.on else 'off'}" for change in changes),
+    ]
+
+
+def _unit_cells(plan: Plan, hour: int, units: list[str]) -> Iterator[float | None]:
+    for name in units:
+        unit = plan.schedule.thermal.get(name)
+        yield unit.power_mw[hour] if unit and unit.on[hour] else None
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    """A line of CSV in which a spreadsheet takes no text for a formula."""
+    line = io.StringIO()
+    # Quoting follows the terminator's characters, so it must hold both.
+    csv.writer(line, lineterminator="\r\n").writerow(map(_safe_cell, cells))
+    return line.getvalue().removesuffix("\r\n") + "\n"
+
+
+def _safe_cell(cell: object) -> object:
+    if isinstance(cell, float):
+        return round(cell, 4) + 0.0
+    if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS):
+        return f"'{cell}"
+    return cell

@@ -1,0 +1,7 @@
+"""Every run, in one SQLite file: one writer at a time, and any number of readers."""
+
+from daemon.store.reader import BindingHour, StoreReader
+from daemon.store.records import SourceRecord, Totals
+from daemon.store.writer import Store
+
+__all__ = ["BindingHour", "SourceRecord", "Store", "StoreReader", "Totals"]

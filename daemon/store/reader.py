@@ -1,0 +1,133 @@
+"""Reading the store, from any thread or process, beside the writer."""
+
+import sqlite3
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import TypeVar
+
+from daemon.clock import HOUR, iso
+from daemon.errors import StoreError
+from daemon.plan import Plan, RunSummary
+from daemon.store import database, records
+from daemon.store.records import SourceRecord, Totals
+
+T = TypeVar("T")
+_LARGEST_ID = 2**63 - 1
+
+
+@dataclass(frozen=True)
+class BindingHour:
+    """An hour that units were to follow: hour `hour` of `plan`, 0 unless runs were missed."""
+
+    plan: Plan
+    hour: int
+
+    @property
+    def time(self) -> datetime:
+        return self.plan.start + self.hour * HOUR
+
+
+class StoreReader:
+    """Each call sees whole runs only. A store that does not exist yet reads as empty.
+
+    Summaries are cheap at any size of fleet. Any call may raise a StoreError.
+    """
+
+    def __init__(self, state_dir: Path) -> None:
+        self.path = state_dir / database.FILE_NAME
+
+    def latest(self) -> RunSummary | None:
+        """The run that made the plan in force."""
+        return next(iter(self._summaries("status = 'planned' ORDER BY start DESC LIMIT 1")), None)
+
+    def covering(self, instant: datetime) -> RunSummary | None:
+        """The run whose plan applies at an instant, if a plan reaches it."""
+        clause = "status = 'planned' AND start <= ? ORDER BY start DESC LIMIT 1"
+        for run in self._summaries(clause, iso(instant)):
+            if run.figures and instant < run.start + run.figures.hours * HOUR:
+                return run
+        return None
+
+    def run(self, run_id: int) -> RunSummary | None:
+        return next(iter(self._summaries("id = ?", _bounded(run_id))), None)
+
+    def runs(self, *, limit: int = 50, offset: int = 0) -> list[RunSummary]:
+        """A page of runs, newest first, failed and replaced ones included."""
+        page = (_bounded(limit), _bounded(offset))
+        return self._summaries("1 ORDER BY id DESC LIMIT ? OFFSET ?", *page)
+
+    def count_runs(self) -> int:
+        return self._read(lambda db: db.execute("SELECT count(*) FROM runs").fetchone()[0], 0)
+
+    def latest_plan(self) -> Plan | None:
+        """The plan in force."""
+        return self._plan("status = 'planned' ORDER BY start DESC LIMIT 1")
+
+    def plan(self, run_id: int) -> Plan | None:
+        """A run's plan, unless the run failed or is not stored."""
+        return self._plan("id = ?", _bounded(run_id))
+
+    def binding_hours(
+        self, *, since: datetime | None = None, until: datetime | None = None
+    ) -> Iterator[BindingHour]:
+        """The hours that were in force, oldest first, up to the latest plan's first hour."""
+        runs = self._summaries("status = 'planned' ORDER BY start")
+        ends = [run.start for run in runs[1:]] + [run.start + HOUR for run in runs[-1:]]
+        for run, end in zip(runs, ends, strict=True):
+            if (since and end <= since) or (until and run.start >= until):
+                continue
+            if plan := self.plan(run.id):
+                for hour, time in enumerate(plan.times):
+                    if (since or time) <= time < min(end, until or end):
+                        yield BindingHour(plan, hour)
+
+    def sources(self, *, with_values: bool = False) -> dict[str, SourceRecord]:
+        """How each forecast source last did and, if asked, its last good values."""
+
+        def read(db: sqlite3.Connection) -> dict[str, SourceRecord]:
+            rows = db.execute("SELECT * FROM sources")
+            return {r["name"]: records.source_from_row(r, with_values=with_values) for r in rows}
+
+        return self._read(read, {})
+
+    def totals(self) -> Totals:
+        return self._read(records.read_totals, Totals())
+
+    def check(self) -> None:
+        """Raise a StoreError if the file's structure or the plan in force is damaged."""
+        self._read(database.check_pages, None)
+        self.latest_plan()
+
+    def _summaries(self, clause: str, *values: object) -> list[RunSummary]:
+        query = f"SELECT * FROM runs WHERE {clause}"
+        return self._read(
+            lambda db: [records.summary_from_row(row) for row in db.execute(query, values)], []
+        )
+
+    def _plan(self, clause: str, *values: object) -> Plan | None:
+        query = f"SELECT * FROM runs JOIN plans ON run_id = id WHERE {clause}"
+
+        def read(db: sqlite3.Connection) -> Plan | None:
+            row = db.execute(query, values).fetchone()
+            return records.plan_from_row(row) if row else None
+
+        return self._read(read, None)
+
+    def _read(self, read: Callable[[sqlite3.Connection], T], empty: T) -> T:
+        try:
+            self.path.stat()
+        except FileNotFoundError:
+            return empty
+        except OSError as error:
+            raise StoreError(f"{self.path}: {error.strerror}") from None
+        with database.transaction(self.path) as db:
+            version = database.version_of(db, self.path)
+            if 0 < version < len(database.MIGRATIONS):
+                raise StoreError(f"{self.path}: an older store; `run` or `tick` will upgrade it")
+            return read(db) if version else empty
+
+
+def _bounded(number: int) -> int:
+    return max(0, min(number, _LARGEST_ID))
