@@ -1,0 +1,181 @@
+"""The pool as the daemon sees it: futures, a count of idle actors, and a status."""
+
+import itertools
+import logging
+import pickle
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from daemon.workers.link import DriverLink
+from daemon.workers.messages import (
+    LOCAL,
+    ActorLost,
+    Census,
+    Connect,
+    Done,
+    Gone,
+    Job,
+    JobLost,
+    Refresh,
+    Report,
+    WorkerCount,
+)
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+
+class WorkerLostError(RuntimeError):
+    """A job has no result because its actor died or hung, or Ray is gone."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class PoolStatus:
+    """`lost` counts actors since the pool opened. `problem` says why some are missing."""
+
+    connected: bool = False
+    alive: int = 0
+    wanted: int = 0
+    lost: int = 0
+    problem: str | None = None
+
+
+class WorkerPool:
+    """A `solver.Workers` on Ray. Trouble with Ray never raises: it leaves no worker idle."""
+
+    def __init__(self, count: WorkerCount, ray_address: str) -> None:
+        self._connect = Connect(ray_address, count)
+        self._changed = threading.Condition()
+        self._status = PoolStatus(wanted=1 if count == "auto" else count)
+        self._link: DriverLink | None = None
+        self._futures: dict[int, Future[Any]] = {}
+        self._job_ids = itertools.count()
+        self._refreshes = 0
+        self._settled = 0
+        self._closed = False
+        with self._changed:
+            self._reconnect()
+
+    def refresh(self) -> None:
+        """Reconnect if Ray was lost, and start the actors that are missing. Does not block."""
+        with self._changed:
+            self._reconnect()
+            self._refreshes += 1
+            if self._link:
+                self._link.send(Refresh(self._refreshes))
+
+    def wait_ready(self, timeout_s: float) -> bool:
+        """Wait until every actor that can start has done so. Tell whether any is alive."""
+        with self._changed:
+            if not self._refreshes:
+                self.refresh()
+            self._changed.wait_for(
+                lambda: not self._link or self._settled == self._refreshes, timeout_s
+            )
+            return self._status.alive > 0
+
+    def status(self) -> PoolStatus:
+        return self._status
+
+    def idle(self) -> int:
+        """How many jobs could start right now."""
+        with self._changed:
+            return max(0, self._status.alive - len(self._futures))
+
+    def submit(self, job: Callable[[], T], budget_s: float) -> Future[T]:
+        """Run a picklable job on an actor, which is replaced if it goes far past the budget."""
+        call = pickle.dumps(job)
+        future: Future[T] = Future()
+        future.set_running_or_notify_cancel()
+        with self._changed:
+            if self._link:
+                job_id = next(self._job_ids)
+                self._futures[job_id] = future
+                self._link.send(Job(job_id, call, budget_s))
+            else:
+                future.set_exception(WorkerLostError(self._status.problem or "no Ray workers"))
+        return future
+
+    def close(self) -> None:
+        """End the actors, and a private Ray, without waiting for running jobs."""
+        with self._changed:
+            self._closed = True
+            link = self._link
+        if link:
+            link.close()
+
+    def _reconnect(self) -> None:
+        if self._link or self._closed or self._connect.count == 0:
+            return
+        try:
+            self._link = DriverLink(self._connect, self._take_report)
+        except OSError as error:
+            self._take_report(Gone(f"cannot start Ray: {error}"))
+
+    def _take_report(self, report: Report) -> None:
+        with self._changed:
+            match report:
+                case Done():
+                    _finish(self._futures.pop(report.job_id), report)
+                case JobLost():
+                    self._futures.pop(report.job_id).set_exception(WorkerLostError(report.reason))
+                case ActorLost():
+                    log.warning("Replacing a Ray worker: %s", report.reason)
+                    self._status = replace(self._status, lost=self._status.lost + 1)
+                case Census():
+                    self._take_census(report)
+                case Gone():
+                    self._disconnect(report.reason)
+            self._changed.notify_all()
+
+    def _take_census(self, census: Census) -> None:
+        if census.problem and census.problem != self._status.problem:
+            log.warning("Ray workers are missing: %s", census.problem)
+        self._settled = census.settled
+        self._status = PoolStatus(
+            connected=True,
+            alive=census.alive,
+            wanted=census.wanted,
+            lost=self._status.lost,
+            problem=census.problem,
+        )
+
+    def _disconnect(self, reason: str) -> None:
+        before = self._status
+        self._link = None
+        if self._closed:
+            reason = "the pool is closed"
+            self._status = PoolStatus(lost=before.lost)
+        else:
+            log.warning("Solving without Ray until it is back: %s", reason)
+            lost = before.lost + before.alive
+            self._status = PoolStatus(wanted=max(1, before.wanted), lost=lost, problem=reason)
+        while self._futures:
+            self._futures.popitem()[1].set_exception(WorkerLostError(reason))
+
+
+def _finish(future: Future[Any], done: Done) -> None:
+    try:
+        outcome = pickle.loads(done.outcome)
+    except Exception as error:  # Unpickling can raise anything, and must cost one job alone.
+        future.set_exception(error)
+        return
+    if done.raised:
+        future.set_exception(outcome)
+    else:
+        future.set_result(outcome)
+
+
+@contextmanager
+def open_workers(count: WorkerCount, ray_address: str = LOCAL) -> Iterator[WorkerPool]:
+    """Start or join Ray in the background; with a count of 0, do neither.
+
+    Actors start at the first `refresh` or `wait_ready`. Compile the kernels before that, while
+    Ray starts, so that the actors find them in the cache.
+    """
+    with closing(WorkerPool(count, ray_address)) as pool:
+        yield pool

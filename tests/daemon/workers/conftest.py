@@ -1,0 +1,55 @@
+"""Helpers for tests on real Ray."""
+
+import os
+import time
+from contextlib import suppress
+from functools import partial
+
+import psutil
+import pytest
+
+import solver
+
+PATIENCE_S = 120
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_kernels():
+    solver.compile_kernels()
+
+
+@pytest.fixture(scope="session")
+def eventually():
+    def wait(condition):
+        deadline = time.monotonic() + PATIENCE_S
+        while not condition():
+            assert time.monotonic() < deadline, "the condition never held"
+            time.sleep(0.05)
+
+    return wait
+
+
+@pytest.fixture(scope="session")
+def ask():
+    """Evaluate an expression on an actor. Actors cannot import a test module's functions."""
+
+    def evaluate(pool, expression):
+        job = partial(eval, f"(lambda os: {expression})(__import__('os'))", {})
+        return pool.submit(job, PATIENCE_S).result(PATIENCE_S)
+
+    return evaluate
+
+
+@pytest.fixture(scope="session")
+def session_of():
+    """The live processes of the session that a driver leads."""
+
+    def members(driver_pid):
+        found = []
+        for process in psutil.process_iter():
+            with suppress(OSError, psutil.Error):
+                if os.getsid(process.pid) == driver_pid and process.status() != "zombie":
+                    found.append(process)
+        return found
+
+    return members
