@@ -1,0 +1,63 @@
+"""Ask every source at once, under one deadline."""
+
+import threading
+import time
+from collections.abc import Mapping
+from datetime import UTC, datetime
+
+from forecasts.errors import InputError
+from forecasts.sources.protocol import Forecast, Request, Source, SourceUnavailableError
+
+LOAD = "load"
+"""The load forecast's name, beside the farms' names."""
+
+# Sources stop this much early, so that their own account of a failure arrives in time.
+_SOURCE_SHARE = 0.9
+
+Fetched = Forecast | SourceUnavailableError | InputError
+
+
+def fetch_all(
+    load: Source,
+    wind: Mapping[str, Source],
+    *,
+    start: datetime,
+    hours: int,
+    timeout_s: float = 30.0,
+) -> dict[str, Fetched]:
+    """Return each source's forecast or error, under `LOAD` and the farms' names.
+
+    Nothing is raised, and a source that hangs is left behind after `timeout_s`.
+    """
+    began = time.monotonic()
+    sources = {LOAD: load, **wind}
+    answers: dict[str, Fetched] = {}
+
+    def ask(name: str) -> None:
+        request = Request(
+            name=name,
+            kind="load" if name == LOAD else "wind",
+            start=start.astimezone(UTC),
+            hours=hours,
+            deadline=began + _SOURCE_SHARE * timeout_s,
+        )
+        answers[name] = _answer(sources[name], request)
+
+    # Not a pool: its threads are joined at exit, so one hung mount would stop the daemon ending.
+    threads = [threading.Thread(target=ask, args=(name,), daemon=True) for name in sources]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join(max(0.0, began + timeout_s - time.monotonic()))
+    late = SourceUnavailableError(f"no answer within {timeout_s:g} s")
+    return {name: answers.get(name, late) for name in sources}
+
+
+def _answer(source: Source, request: Request) -> Fetched:
+    try:
+        return source.fetch(request)
+    except (SourceUnavailableError, InputError) as error:
+        return error
+    except Exception as error:
+        # Only the type is told: the text of an unforeseen error may quote a URL and its token.
+        return SourceUnavailableError(f"the source failed with {type(error).__name__}")

@@ -1,0 +1,64 @@
+"""Wind speed from Open-Meteo's forecast API."""
+
+import json
+from typing import Literal
+
+import httpx
+from pydantic import Field
+
+from forecasts.series import read_series
+from forecasts.sources.protocol import Forecast, Request
+from forecasts.sources.service import Service, Url, endpoint, whole_days
+
+FREE_URL = "https://api.open-meteo.com"
+CUSTOMER_URL = "https://customer-api.open-meteo.com"
+
+
+class OpenMeteoSource(Service):
+    """The wind at one place and height. A token selects the commercial service."""
+
+    source: Literal["open-meteo"] = "open-meteo"
+    latitude: float = Field(ge=-90, le=90)
+    longitude: float = Field(ge=-180, le=180)
+    height_m: int = Field(default=80, ge=10, le=200)
+    cell_selection: Literal["land", "sea", "nearest"] = "land"
+    model: str | None = None
+    base_url: Url | None = Field(default=None, repr=False)
+
+    @property
+    def address(self) -> httpx.URL:
+        usual = CUSTOMER_URL if self.token_env or self.token_file else FREE_URL
+        return endpoint(self.base_url or usual, "/v1/forecast")
+
+    def _ask(self, request: Request, token: str | None) -> Forecast:
+        first, last = whole_days(request)
+        variable = f"wind_speed_{self.height_m}m"
+        query = {
+            "latitude": self.latitude,
+            "longitude": self.longitude,
+            "hourly": variable,
+            "wind_speed_unit": "ms",
+            "timeformat": "unixtime",
+            "start_hour": f"{first:%Y-%m-%dT%H:%M}",
+            "end_hour": f"{last:%Y-%m-%dT%H:%M}",
+            "cell_selection": self.cell_selection,
+            "models": self.model,
+            "apikey": token,
+        }
+        given = {key: value for key, value in query.items() if value is not None}
+        body = self._get(self.address.copy_merge_params(given), request)
+        reading = read_series(body, self.label, kind="wind", column=variable)
+        return self._forecast(reading, "wind", self.label)
+
+    @staticmethod
+    def _complaint(body: bytes) -> str | None:
+        reply = json.loads(body)
+        if not isinstance(reply, dict):
+            raise ValueError("not one place's forecast")
+        if reply.get("error"):
+            return str(reply.get("reason") or "an error")
+        hourly = reply.get("hourly")
+        series = [v for k, v in hourly.items() if k != "time"] if isinstance(hourly, dict) else []
+        if not any(isinstance(s, list) and s.count(None) < len(s) for s in series):
+            return "no wind speeds; the weather model may lack this height"
+        return None

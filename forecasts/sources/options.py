@@ -1,0 +1,77 @@
+"""The config keys that several sources share."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
+
+from forecasts.series import Reading, read_series
+from forecasts.sources.protocol import Forecast, Kind, Request
+
+_POWER_UNITS = ("kw", "mw", "gw")
+
+
+def _from_config_folder(path: Path, info: ValidationInfo) -> Path:
+    if "\0" in str(path):
+        raise ValueError("a path cannot hold a null character")
+    try:
+        return Path((info.context or {}).get("folder", "")) / path.expanduser()
+    except RuntimeError:
+        raise ValueError(f"{path} starts with an unknown home folder") from None
+
+
+ConfigPath = Annotated[Path, AfterValidator(_from_config_folder)]
+"""A path that is relative to the `folder` of the validation context."""
+
+Height = Annotated[float, Field(gt=0, le=1000)]
+
+
+class ConfigTable(BaseModel):
+    """A table of the config file. Errors leave out the input, which may be a misplaced token."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, hide_input_in_errors=True
+    )
+
+
+class Scaled(ConfigTable):
+    """A source whose values are multiplied by `scale`, say from a whole zone to one fleet."""
+
+    scale: float = Field(default=1.0, gt=0)
+
+    def _forecast(self, reading: Reading, kind: Kind, name: str) -> Forecast:
+        known = reading.values.dropna() * self.scale
+        hours: list[datetime] = list(known.index.to_pydatetime())  # type: ignore[attr-defined]
+        taken = (
+            f"column {reading.column!r}, unit {reading.unit}, "
+            f"zone {reading.timezone}, stamp {reading.stamp}"
+        )
+        values = dict(zip(hours, known.tolist(), strict=True))
+        return Forecast(kind=kind, values=values, origin=f"{name} ({taken})")
+
+
+class AnyLayout(Scaled):
+    """A source whose content the general reader works out, with keys for what it cannot tell."""
+
+    timezone: str | None = None
+    column: str | None = None
+    unit: str | None = None
+    stamp: Literal["start", "end"] | None = None
+
+    def _kind(self, request: Request) -> Kind:
+        in_power = (self.unit or "").strip().lower().startswith(_POWER_UNITS)
+        return "power" if request.kind == "wind" and in_power else request.kind
+
+    def _read(self, content: bytes, name: str, request: Request) -> Forecast:
+        kind = self._kind(request)
+        reading = read_series(
+            content,
+            name,
+            kind=kind,
+            timezone=self.timezone,
+            column=self.column,
+            unit=self.unit,
+            stamp=self.stamp,
+        )
+        return self._forecast(reading, kind, name)

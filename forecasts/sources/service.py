@@ -1,0 +1,149 @@
+"""What all HTTP sources share: their limits, and a token that no message may show."""
+
+import base64
+import os
+import re
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import datetime
+from typing import Annotated
+from urllib.parse import quote, quote_plus
+
+import httpx
+from pydantic import AfterValidator, Field
+
+from forecasts.errors import InputError
+from forecasts.sources.http import download
+from forecasts.sources.options import ConfigPath, Scaled
+from forecasts.sources.protocol import DAY, Forecast, Request, SourceUnavailableError
+
+MAX_TOKEN_BYTES = 16_000
+MAX_MESSAGE_CHARACTERS = 600
+
+
+def check_url(url: str) -> str:
+    """Refuse what is no web address, without repeating it."""
+    try:
+        parsed = httpx.URL(url)
+    except (httpx.InvalidURL, ValueError):
+        raise ValueError("not a valid URL") from None
+    if parsed.scheme not in ("http", "https") or not parsed.host:
+        raise ValueError("a URL starts with https:// or http:// and a host")
+    return url
+
+
+def _check_variable(name: str) -> str:
+    # Messages name the variable, so a token that is pasted here must not get that far.
+    if not re.fullmatch(r"[A-Z_][A-Z0-9_]*", name):
+        raise ValueError("give the name of an environment variable, in capitals, not the token")
+    return name
+
+
+Url = Annotated[str, AfterValidator(check_url), Field(repr=False)]
+Variable = Annotated[str, AfterValidator(_check_variable)]
+
+
+class Service(Scaled):
+    """A source behind HTTP. Its token is read for each fetch, and never kept."""
+
+    token_env: Variable | None = None
+    token_file: ConfigPath | None = None
+    timeout_s: float = Field(default=10.0, gt=0, le=3600)
+    retries: int = Field(default=3, ge=0, le=10)
+    max_reply_mb: float = Field(default=20.0, gt=0, le=1000)
+
+    @property
+    @abstractmethod
+    def address(self) -> httpx.URL:
+        """Where requests go."""
+
+    @abstractmethod
+    def _ask(self, request: Request, token: str | None) -> Forecast:
+        """Get the forecast from the service."""
+
+    @staticmethod
+    @abstractmethod
+    def _complaint(body: bytes) -> str | None:
+        """The service's error message, if the body is one. ValueError if it is cut short."""
+
+    @property
+    def label(self) -> str:
+        """The address without the parts that may be secret."""
+        return str(self.address.copy_with(userinfo=b"", query=None, fragment=None))
+
+    def fetch(self, request: Request) -> Forecast:
+        token = self._token()
+        secrets = [token or "", *_secrets_in(self.address)]
+        try:
+            forecast = self._ask(request, token)
+        except SourceUnavailableError as error:
+            failure: Exception = SourceUnavailableError(_clean(f"{self.label}: {error}", secrets))
+        except InputError as error:
+            failure = InputError(*(_clean(problem, secrets) for problem in error.problems))
+        else:
+            return replace(forecast, origin=_clean(forecast.origin, secrets))
+        # Raised out here, so that it does not drag along the error that shows the token.
+        raise failure
+
+    def _get(
+        self, url: httpx.URL, request: Request, headers: Mapping[str, str] | None = None
+    ) -> bytes:
+        return download(
+            url,
+            headers=headers or {},
+            complaint=self._complaint,
+            deadline=request.deadline,
+            timeout_s=self.timeout_s,
+            retries=self.retries,
+            max_bytes=int(self.max_reply_mb * 1e6),
+        )
+
+    def _token(self) -> str | None:
+        if self.token_file:
+            place = f"the token file {self.token_file}"
+            try:
+                with self.token_file.open(encoding="utf-8-sig", errors="replace") as file:
+                    token = file.read(MAX_TOKEN_BYTES).strip()
+            except OSError as error:
+                raise SourceUnavailableError(f"{self.label}: {place}: {error.strerror}") from None
+        elif self.token_env:
+            place = f"the environment variable {self.token_env}"
+            token = os.environ.get(self.token_env, "").strip()
+        else:
+            return None
+        if not token:
+            raise SourceUnavailableError(f"{self.label}: no token; put it in {place}")
+        if not (token.isascii() and token.isprintable()):
+            raise SourceUnavailableError(f"{self.label}: {place} must hold one line of ASCII")
+        return token
+
+
+def endpoint(base_url: str, path: str) -> httpx.URL:
+    """A service's path under a base URL, which may end in that path already."""
+    base = httpx.URL(base_url)
+    return base.copy_with(path=base.path.rstrip("/").removesuffix(path.rstrip("/")) + path)
+
+
+def whole_days(request: Request) -> tuple[datetime, datetime]:
+    """UTC midnights around a request, with a day to spare on each side for filling gaps."""
+    return request.start.replace(hour=0) - DAY, request.end.replace(hour=0) + 2 * DAY
+
+
+def _secrets_in(url: httpx.URL) -> list[str]:
+    """What a user may have written into an address: a password, or a key in the query."""
+    keys = re.compile("key|token|secret|sig|pass|auth|code", re.IGNORECASE)
+    found = [value for key, value in url.params.multi_items() if keys.search(key)]
+    if url.password:
+        basic = base64.b64encode(f"{url.username}:{url.password}".encode()).decode()
+        found += [url.password, basic]
+    return found
+
+
+def _clean(text: str, secrets: Iterable[str]) -> str:
+    """Make a message that may quote a reply safe to show: one short line, with no secret."""
+    for secret in filter(None, secrets):
+        for form in (secret, quote(secret), quote(secret, safe=""), quote_plus(secret)):
+            text = text.replace(form, "***")
+    printable = "".join(c if c.isprintable() else " " for c in text[:MAX_MESSAGE_CHARACTERS])
+    return " ".join(printable.split())

@@ -1,0 +1,128 @@
+"""Made-up load and wind, for trying the daemon without data.
+
+The truth depends on the seed and the hour alone. A forecast is the truth less the news that has
+yet to come, so its error grows with lead time, and each hour revises it a little.
+"""
+
+import zlib
+from datetime import datetime
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, model_validator
+
+from forecasts.sources.options import ConfigTable
+from forecasts.sources.protocol import Forecast, Request, hour_starts
+
+Floats = NDArray[np.float64]
+
+# A working day, from 0 at the night's low to 1 at the evening peak, by UTC hour.
+_DAY_SHAPE = np.interp(
+    np.arange(24),
+    [0, 2, 4, 6, 8, 11, 15, 17, 18, 20, 22, 24],
+    [0.16, 0.03, 0.0, 0.25, 0.72, 0.85, 0.76, 0.94, 1.0, 0.86, 0.48, 0.16],
+)
+_WEEKEND_SHARE = 0.8
+_LOAD_WEATHER_SHARE = 0.012
+# Swings of the weather, as (hours between independent draws, share of the variance).
+_WEATHER_SCALES = ((36, 0.7), (9, 0.25), (2, 0.05))
+# An hour's news moves neighbouring hours alike, and far-off hours less.
+_NEWS_CORRELATION = 0.9
+_NEWS_REACH_H = 72
+_NEWS_STREAM = 0
+
+
+class _Simulated(ConfigTable):
+    source: Literal["simulated"] = "simulated"
+    seed: int = Field(default=0, ge=0)
+    error: float
+
+    def truth(self) -> Self:
+        """The source that forecasts exactly what comes."""
+        return self.model_copy(update={"error": 0.0})
+
+    def _random(self, request: Request, *key: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, zlib.crc32(request.name.encode()), *key])
+
+    def _weather(self, request: Request, stream: int) -> Floats:
+        """Smooth noise of unit variance, the same for an hour whichever run asks."""
+        hours = _hour_number(request.start) + np.arange(request.hours)
+        total = np.zeros(request.hours)
+        for spacing, share in _WEATHER_SCALES:
+            knots, offsets = np.divmod(hours, spacing)
+            span = range(knots[0], knots[-1] + 2)
+            draws = np.array([self._random(request, stream, spacing, k).normal() for k in span])
+            angle = np.pi / 2 * offsets / spacing
+            before = knots - knots[0]
+            blend = np.cos(angle) * draws[before] + np.sin(angle) * draws[before + 1]
+            total += np.sqrt(share) * blend
+        return total
+
+    def _errors(self, request: Request) -> Floats:
+        """Relative errors, with a standard deviation of `error` in the 24th hour."""
+        leads = np.arange(max(request.hours, 24))
+        reach = np.exp(-leads / _NEWS_REACH_H)
+        first = _hour_number(request.start)
+        total = np.zeros(request.hours)
+        for lead in range(request.hours):
+            draws = self._random(request, _NEWS_STREAM, first + lead).normal(
+                size=request.hours - lead
+            )
+            total[lead:] += _correlated(draws) * reach[: len(draws)]
+        return self.error * total / np.linalg.norm(reach[:24])
+
+    def _forecast(self, request: Request, truth: Floats) -> Forecast:
+        values = np.round(truth * np.exp(self._errors(request)), 2).tolist()
+        return Forecast(
+            kind=request.kind,
+            values=dict(zip(hour_starts(request.start, request.hours), values, strict=True)),
+            origin=f"simulated (seed {self.seed})",
+        )
+
+
+class SimulatedLoad(_Simulated):
+    """A daily and weekly pattern between about `min_mw` and `peak_mw`."""
+
+    min_mw: float = Field(default=1140.0, ge=0)
+    peak_mw: float = Field(default=2000.0, gt=0)
+    error: float = Field(default=0.02, ge=0, le=1)
+
+    @model_validator(mode="after")
+    def _peak_is_highest(self) -> Self:
+        if self.min_mw > self.peak_mw:
+            raise ValueError(f"min_mw {self.min_mw:g} exceeds peak_mw {self.peak_mw:g}")
+        return self
+
+    def fetch(self, request: Request) -> Forecast:
+        hours = hour_starts(request.start, request.hours)
+        shape = np.array(
+            [_DAY_SHAPE[h.hour] * (_WEEKEND_SHARE if h.weekday() >= 5 else 1.0) for h in hours]
+        )
+        usual_mw = self.min_mw + (self.peak_mw - self.min_mw) * shape
+        weather = 1 + _LOAD_WEATHER_SHARE * self._weather(request, stream=1)
+        return self._forecast(request, usual_mw * weather)
+
+
+class SimulatedWind(_Simulated):
+    """Speeds at the hub, with a Rayleigh distribution around `mean_speed` m/s."""
+
+    mean_speed: float = Field(default=9.0, ge=0, le=40)
+    error: float = Field(default=0.18, ge=0, le=1)
+
+    def fetch(self, request: Request) -> Forecast:
+        east, north = self._weather(request, stream=1), self._weather(request, stream=2)
+        return self._forecast(request, self.mean_speed * np.hypot(east, north) / np.sqrt(np.pi / 2))
+
+
+def _hour_number(hour: datetime) -> int:
+    return hour.toordinal() * 24 + hour.hour
+
+
+def _correlated(draws: Floats) -> Floats:
+    """Turn independent draws into a first-order autoregression of unit variance."""
+    series = draws.tolist()
+    fresh = (1 - _NEWS_CORRELATION**2) ** 0.5
+    for i in range(1, len(series)):
+        series[i] = _NEWS_CORRELATION * series[i - 1] + fresh * series[i]
+    return np.array(series)
