@@ -23,7 +23,7 @@ class OpenMeteoSource(Service):
     height_m: int = Field(default=80, ge=10, le=200)
     cell_selection: Literal["land", "sea", "nearest"] = "land"
     model: str | None = None
-    base_url: Url | None = Field(default=None, repr=False)
+    base_url: Url | None = None
 
     @property
     def address(self) -> httpx.URL:

@@ -22,7 +22,7 @@ MAX_TOKEN_BYTES = 16_000
 MAX_MESSAGE_CHARACTERS = 600
 
 
-def check_url(url: str) -> str:
+def _check_url(url: str) -> str:
     """Refuse what is no web address, without repeating it."""
     try:
         parsed = httpx.URL(url)
@@ -40,7 +40,7 @@ def _check_variable(name: str) -> str:
     return name
 
 
-Url = Annotated[str, AfterValidator(check_url), Field(repr=False)]
+Url = Annotated[str, AfterValidator(_check_url)]
 Variable = Annotated[str, AfterValidator(_check_variable)]
 
 
@@ -71,6 +71,10 @@ class Service(Scaled):
     def label(self) -> str:
         """The address without the parts that may be secret."""
         return str(self.address.copy_with(userinfo=b"", query=None, fragment=None))
+
+    def __repr_args__(self) -> Iterable[tuple[str | None, object]]:
+        for key, value in super().__repr_args__():
+            yield key, self.label if key in ("url", "base_url") else value
 
     def fetch(self, request: Request) -> Forecast:
         token = self._token()

@@ -1,0 +1,128 @@
+"""Read a table by our own column names, whichever of their spellings the file uses."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from difflib import get_close_matches
+
+from forecasts import InputError, Record, Records
+
+Columns = Mapping[str, tuple[str, ...]]
+"""Each of our names for a column, with the other headers that mean the same."""
+
+UNIT_HEADERS = ("unit name", "unit id", "generator", "generator name", "gen", "GEN UID", "id")
+
+_REMARKS = ("note", "comment", "remark")
+
+
+def all_headers(columns: Columns) -> list[str]:
+    """Every header that stands for one of the columns."""
+    return [header for name, others in columns.items() for header in (name, *others)]
+
+
+@dataclass(frozen=True)
+class Row:
+    """A cell that is blank, absent or bad reads as None. A bad one is also reported."""
+
+    record: Record
+    headers: Mapping[str, str]
+
+    def has(self, column: str) -> bool:
+        return self.text(column) is not None
+
+    def text(self, column: str) -> str | None:
+        return self.record.text(self.headers[column]) if column in self.headers else None
+
+    def number(self, column: str) -> float | None:
+        return self.record.number(self.headers[column]) if column in self.headers else None
+
+    def amount(self, column: str) -> float | None:
+        """A number that cannot be negative."""
+        number = self.number(column)
+        if number is not None and number < 0:
+            self.complain(column, f"{number:g} is negative")
+            return None
+        return number
+
+    def boolean(self, column: str) -> bool | None:
+        return self.record.boolean(self.headers[column]) if column in self.headers else None
+
+    def time(self, column: str) -> datetime | None:
+        return self.record.time(self.headers[column]) if column in self.headers else None
+
+    def require(self, *columns: str) -> None:
+        for column in columns:
+            if not self.has(column):
+                self.complain(column, "a value is needed")
+
+    def complain(self, column: str, cause: str) -> None:
+        self.record.complain(self.headers.get(column, column), cause)
+
+
+def rows_of(
+    records: Records,
+    columns: Columns,
+    *,
+    required: Collection[str],
+    telltales: Collection[str] | None,
+) -> Iterator[Row]:
+    """Check the header, then give the rows. Problems gather in `records`.
+
+    A column that we do not know is passed over, unless it looks like one of ours or holds one of
+    the `telltales` words: to ignore a misspelt limit would give a wrong plan that looks right.
+    With None for `telltales`, every unknown column is passed over.
+    """
+    headers = {}
+    for name, others in columns.items():
+        found = list(dict.fromkeys(filter(None, map(records.find, (name, *others)))))
+        if found:
+            headers[name] = found[0]
+        if len(found) > 1 and name not in ("name", "unit"):
+            records.problems.append(
+                f"{records.name}: columns {found[0]!r} and {found[1]!r} both give {name}; keep one"
+            )
+    known = set(map(records.find, all_headers(columns)))
+    unused = {name: others for name, others in columns.items() if name not in headers}
+    for header in records.columns:
+        if telltales and header not in known and (advice := _advice(header, unused, telltales)):
+            records.problems.append(f"{records.name}, column {header!r}: not known; {advice}")
+    if missing := [name for name in required if name not in headers]:
+        lacks = (f"{records.name}: there is no column {name!r}" for name in missing)
+        raise InputError(*records.problems, *lacks)
+    return (Row(record, headers) for record in records)
+
+
+def _advice(header: str, unused: Columns, telltales: Collection[str]) -> str | None:
+    words = _words(header)
+    if not words or words[0].startswith(_REMARKS):
+        return None
+    names = {" ".join(_words(h)): name for name, others in unused.items() for h in (name, *others)}
+    is_telltale = any(word in telltales for word in words)
+    nearest = get_close_matches(" ".join(words), names, n=1, cutoff=0.6 if is_telltale else 0.85)
+    ignore = "start its header with 'note' to have it passed over"
+    if nearest:
+        return f"did you mean {names[nearest[0]]!r}? If not, {ignore}"
+    return f"rename it, or {ignore}" if is_telltale else None
+
+
+def _words(header: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200]).casefold())
+
+
+class UnitNames:
+    """Finds the fleet's own spelling of a name, whatever its case and spacing."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._exact = set(names)
+        spellings: dict[str, list[str]] = {}
+        for name in self._exact:
+            spellings.setdefault(_folded(name), []).append(name)
+        self._folded = {key: found[0] for key, found in spellings.items() if len(found) == 1}
+
+    def find(self, written: str) -> str | None:
+        return written if written in self._exact else self._folded.get(_folded(written))
+
+
+def _folded(name: str) -> str:
+    return "".join(name.split()).casefold()
