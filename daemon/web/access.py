@@ -1,0 +1,39 @@
+"""The token: as a bearer token for programs, or as the password of a browser's sign-in."""
+
+import base64
+import secrets
+from collections.abc import Awaitable, Callable
+from typing import Annotated
+
+from fastapi import Depends, HTTPException, Request
+from fastapi.security import HTTPBearer
+
+_BEARER = HTTPBearer(auto_error=False, scheme_name="token")
+_CHALLENGE = {"WWW-Authenticate": 'Basic realm="windcommit", charset="UTF-8"'}
+
+
+def require_token(token: str) -> Callable[..., Awaitable[None]]:
+    """A dependency that refuses every request without the token."""
+    expected = token.encode(errors="surrogateescape")
+
+    # Depending on the bearer scheme is what puts it in the OpenAPI description.
+    async def check(request: Request, _: Annotated[object, Depends(_BEARER)]) -> None:
+        offered = _offered_token(request.headers.get("authorization", ""))
+        if not secrets.compare_digest(offered, expected):
+            advice = "send the token as a bearer token, or as the password with any user name"
+            raise HTTPException(401, advice, _CHALLENGE)
+
+    return check
+
+
+def _offered_token(header: str) -> bytes:
+    # Bytes, since FastAPI's own Basic scheme refuses a password that is not ASCII.
+    scheme, _, value = header.encode("latin-1").partition(b" ")
+    if scheme.lower() == b"bearer":
+        return value.strip()
+    if scheme.lower() != b"basic":
+        return b""
+    try:
+        return base64.b64decode(value).partition(b":")[2]
+    except ValueError:
+        return b""

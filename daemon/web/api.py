@@ -1,0 +1,74 @@
+"""The public, read-only API. docs/page-and-api.md describes it."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, HTTPException, Query, Request, Response
+from pydantic import AwareDatetime
+
+from daemon.exports import plan_to_csv, plan_to_json
+from daemon.plan import Plan
+from daemon.store import StoreReader
+from daemon.web.documents import Document
+from daemon.web.plans import PlanShelf, Renderer
+from daemon.web.schemas import PLAN_REPLIES, Run, RunPage, problems
+from solver import case_to_json
+
+MAX_PER_PAGE = 500
+YEARS = range(2, 9_999)  # Outside these, a change of zone can overflow.
+
+Format = Annotated[
+    Literal["json", "csv", "case"],
+    Query(description="The schedule as JSON or CSV, or the case that it was planned for"),
+]
+Instant = Annotated[
+    AwareDatetime | None, Query(description="Take the plan that applied at this instant instead")
+]
+
+
+def _as_csv(plan: Plan) -> Document:
+    name = f"plan-{plan.start:%Y%m%dT%H%M}Z-run-{plan.id}.csv"
+    download = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Document(plan_to_csv(plan).encode(errors="replace"), "text/csv", download)
+
+
+_RENDERERS: dict[str, Renderer] = {
+    "json": lambda plan: Document.from_json(plan_to_json(plan)),
+    "csv": _as_csv,
+    "case": lambda plan: Document.from_json(case_to_json(plan.case)),
+}
+
+
+def api_routes(store: StoreReader, shelf: PlanShelf) -> APIRouter:
+    router = APIRouter(prefix="/api", tags=["plans"], responses=problems(422, 503))
+
+    @router.get("/plan", summary="The plan in force", responses=PLAN_REPLIES)
+    def plan_in_force(request: Request, format: Format = "json", at: Instant = None) -> Response:
+        if at and at.year not in YEARS:
+            raise HTTPException(422, "at: the year is out of range")
+        run = store.covering(at) if at else store.latest()
+        if run is None:
+            raise HTTPException(404, "no stored plan covers that time" if at else "no plan yet")
+        return shelf.document(run, _RENDERERS[format]).reply(request)
+
+    @router.get("/runs", summary="Past runs, newest first")
+    def list_runs(
+        page: Annotated[int, Query(ge=1)] = 1,
+        per_page: Annotated[int, Query(ge=1, le=MAX_PER_PAGE)] = 50,
+    ) -> RunPage:
+        runs = store.runs(limit=per_page, offset=(page - 1) * per_page)
+        total = store.count_runs()
+        return RunPage(
+            runs=[Run.of(run) for run in runs],
+            total=total,
+            next_page=page + 1 if page * per_page < total else None,
+        )
+
+    @router.get("/runs/{run_id}", summary="One run", responses=problems(404))
+    def one_run(run_id: int) -> Run:
+        return Run.of(shelf.run(run_id))
+
+    @router.get("/runs/{run_id}/plan", summary="One run's plan", responses=PLAN_REPLIES)
+    def plan_of_run(request: Request, run_id: int, format: Format = "json") -> Response:
+        return shelf.document(shelf.run(run_id), _RENDERERS[format]).reply(request)
+
+    return router

@@ -1,0 +1,92 @@
+"""Put the routes together: health, metrics, the API and the page."""
+
+from collections.abc import Callable
+from importlib.metadata import version
+
+from fastapi import APIRouter, Depends, FastAPI, HTTPException, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from prometheus_client import CollectorRegistry
+from prometheus_client.exposition import choose_encoder
+
+from daemon.clock import Clock
+from daemon.errors import StoreError
+from daemon.store import StoreReader
+from daemon.web.access import require_token
+from daemon.web.api import api_routes
+from daemon.web.page.routes import page_routes
+from daemon.web.plans import PlanShelf
+from daemon.web.schemas import Health, problems
+
+
+def create_app(
+    *,
+    store: StoreReader,
+    registry: CollectorRegistry,
+    now: Clock,
+    timezone: Callable[[], str],
+    token: str | None,
+) -> FastAPI:
+    app = FastAPI(
+        title="windcommit",
+        summary="Hourly unit commitment plans, read-only. Times are UTC, and power is in MW.",
+        version=version("windcommit"),
+        # FastAPI's own routes are outside the token, and its docs pages load from a CDN.
+        openapi_url=None,
+        exception_handlers={StoreError: _store_fault, RequestValidationError: _bad_parameter},
+        generate_unique_id_function=lambda route: route.name,
+    )
+    shelf = PlanShelf(store)
+    guard = [Depends(require_token(token))] if token else []
+    app.include_router(_health_routes(store, now))
+    app.include_router(_metrics_routes(registry), dependencies=guard)
+    app.include_router(api_routes(store, shelf), dependencies=guard)
+    app.include_router(page_routes(store, shelf, now, timezone), dependencies=guard)
+
+    @app.get("/openapi.json", include_in_schema=False, dependencies=guard)
+    def openapi() -> JSONResponse:
+        return JSONResponse(app.openapi())
+
+    return app
+
+
+def _health_routes(store: StoreReader, now: Clock) -> APIRouter:
+    """These need no token, so they tell nothing but yes or no."""
+    router = APIRouter(tags=["health"])
+
+    @router.head("/healthz", include_in_schema=False)
+    @router.get("/healthz", summary="Whether the process answers")
+    async def liveness() -> Health:
+        return Health()
+
+    @router.head("/readyz", include_in_schema=False)
+    @router.get("/readyz", summary="Whether a plan covers this hour", responses=problems(503))
+    def readiness() -> Health:
+        try:
+            if store.covering(now()):
+                return Health()
+        except StoreError:
+            raise HTTPException(503, "the store cannot be read") from None
+        raise HTTPException(503, "no plan covers the present hour")
+
+    return router
+
+
+def _metrics_routes(registry: CollectorRegistry) -> APIRouter:
+    router = APIRouter(include_in_schema=False)
+
+    @router.get("/metrics")
+    def metrics(request: Request) -> Response:
+        encode, media_type = choose_encoder(request.headers.get("accept", ""))
+        return Response(encode(registry), media_type=media_type)
+
+    return router
+
+
+async def _store_fault(_: Request, error: StoreError) -> JSONResponse:
+    return JSONResponse({"detail": str(error)}, 503)
+
+
+async def _bad_parameter(_: Request, error: RequestValidationError) -> JSONResponse:
+    causes = (f"{fault['loc'][-1]}: {fault['msg']}" for fault in error.errors())
+    return JSONResponse({"detail": "; ".join(causes)}, 422)

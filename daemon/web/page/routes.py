@@ -1,0 +1,44 @@
+"""What the page loads. These routes serve the page alone, and are not part of the API."""
+
+from collections.abc import Callable
+
+from fastapi import APIRouter, HTTPException, Request, Response
+
+from daemon.clock import Clock
+from daemon.plan import Plan
+from daemon.store import StoreReader
+from daemon.web.documents import Document
+from daemon.web.page.assets import assets, served_page
+from daemon.web.page.status import Status, read_status
+from daemon.web.page.view import plan_view
+from daemon.web.plans import PlanShelf
+
+
+def page_routes(
+    store: StoreReader, shelf: PlanShelf, now: Clock, timezone: Callable[[], str]
+) -> APIRouter:
+    router = APIRouter(include_in_schema=False)
+
+    @router.api_route("/", methods=["GET", "HEAD"])
+    def page(request: Request) -> Response:
+        return served_page().reply(request)
+
+    @router.get("/static/{name}")
+    def asset(request: Request, name: str) -> Response:
+        if name not in assets():
+            raise HTTPException(404)
+        return assets()[name].reply(request)
+
+    @router.get("/page/status")
+    def status() -> Status:
+        return read_status(store, now(), timezone())
+
+    @router.get("/page/plans/{run_id}")
+    def view(request: Request, run_id: int) -> Response:
+        return shelf.document(shelf.run(run_id), _as_view).reply(request)
+
+    return router
+
+
+def _as_view(plan: Plan) -> Document:
+    return Document.from_json(plan_view(plan))

@@ -1,0 +1,60 @@
+// Building elements. Strings always become text nodes, so no name or message is ever markup.
+
+export const byId = (id) => document.getElementById(id);
+
+export function el(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...present(children));
+  return element;
+}
+
+export const muted = (...text) => el("p", { className: "muted" }, ...text);
+export const toned = (tone, text) => el("span", { className: `toned ${tone}` }, text);
+
+/** Give an element new children, unless they read the same: that keeps focus and selections. */
+export function update(element, ...children) {
+  const draft = el("div", {}, ...children);
+  if (draft.innerHTML !== element.innerHTML) element.replaceChildren(...draft.childNodes);
+}
+
+/** The part of a card under its heading. */
+export const bodyOf = (id) => byId(id).lastElementChild;
+
+/** Each column is `[heading, row => content, className]`. */
+export function table(columns, rows) {
+  const cells = (tag, content) =>
+    columns.map((column) => el(tag, { className: column[2] ?? "" }, content(column)));
+  const head = el("tr", {}, cells("th", ([heading]) => heading));
+  const body = rows.map((row) => el("tr", {}, cells("td", ([, read]) => read(row))));
+  return el("table", {}, el("thead", {}, head), el("tbody", {}, body));
+}
+
+/** "11–20 of 95" with buttons, or nothing if one page holds all. Pages count from 0. */
+export function pager(page, size, total, turnTo) {
+  if (total <= size) return "";
+  const last = Math.min(total, (page + 1) * size);
+  const button = (text, disabled, to) =>
+    el("button", { type: "button", disabled, onclick: () => turnTo(to) }, text);
+  return el(
+    "div",
+    { className: "pager" },
+    `${page * size + 1}–${last} of ${total}`,
+    button("Previous", page === 0, page - 1),
+    button("Next", last === total, page + 1),
+  );
+}
+
+export function pagedTable(columns, rows, size = 8) {
+  const holder = el("div");
+  const turnTo = (page) =>
+    holder.replaceChildren(
+      table(columns, rows.slice(page * size, (page + 1) * size)),
+      pager(page, size, rows.length, turnTo),
+    );
+  turnTo(0);
+  return holder;
+}
+
+function present(children) {
+  return children.flat().filter((child) => child !== false && child != null);
+}

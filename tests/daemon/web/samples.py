@@ -1,0 +1,104 @@
+"""Plans built without the solver, so that each test knows what the page and API must say."""
+
+import math
+from datetime import UTC, datetime
+
+from daemon.clock import HOUR
+from daemon.plan import Change, FilledHour, Finding, Plan, Restart
+from solver import (
+    Case,
+    QuadraticCost,
+    Renewable,
+    Schedule,
+    StartTier,
+    ThermalUnit,
+    UnitPlan,
+    UnitState,
+    WindReserve,
+)
+
+START = datetime(2026, 3, 2, 12, tzinfo=UTC)
+RESTARTS = (
+    Restart("pso", 0, 41_400.0, 1.0, lost=False),
+    Restart("pso", 1, None, 9.0, lost=True),
+    Restart("npso", 2, 41_000.0, 1.0, lost=False),
+)
+
+
+def small_plan(start=START, *, peaker="Peak", short_mw=0.0, **details):
+    """Base runs all day, the peaker in hours 3 to 5, and 10 MW of wind is curtailed in hour 0."""
+    peak_mw = [40.0 if 3 <= hour <= 5 else 0.0 for hour in range(24)]
+    unserved_mw = tuple(short_mw if hour in (4, 5) else 0.0 for hour in range(24))
+    case = Case(
+        load_mw=tuple(180 + peak + short for peak, short in zip(peak_mw, unserved_mw, strict=True)),
+        reserve_mw=(20.0,) * 24,
+        units=(_unit("Base", 200, 10, on=True), _unit(peaker, 50, 30, on=False)),
+        renewables=(Renewable("W1", (0.0,) * 24, (40.0,) + (30.0,) * 23),),
+    )
+    schedule = Schedule(
+        cost=39_700.0,
+        lower_bound=39_660.3,
+        thermal={"Base": _running([150.0] * 24), peaker: _running(peak_mw)},
+        renewable_mw={"W1": (30.0,) * 24},
+        shortfall_mw={"load": unserved_mw} if short_mw else {},
+    )
+    findings = [Finding(0, "curtailment", 10.0, "reserve", (), "More wind needs more reserve.")]
+    if short_mw:
+        text = f"{peaker} cannot ramp any faster."
+        findings += [Finding(hour, "load", short_mw, "ramp", (peaker,), text) for hour in (4, 5)]
+    return _plan(start, case, schedule, findings=tuple(findings), **details)
+
+
+def troubled_plan(start=START, peaker="Peak"):
+    """The small plan with all that can be wrong with one, each naming the peaker."""
+    return small_plan(
+        start,
+        peaker=peaker,
+        short_mw=25.0,
+        changes=(Change(peaker, 3, 2, on=True),),
+        filled=tuple(FilledHour(peaker, hour, "interpolated") for hour in (7, 8)),
+        notes=(f"{peaker} is taken to have held its state.",),
+    )
+
+
+def large_plan(start=START, units=934, hours=24):
+    """Units of 100 MW, loaded in order of cost against a daily wave."""
+    thermal_mw = [units * (60 + 20 * math.sin(hour / 24 * math.tau)) for hour in range(hours)]
+    wind_mw = tuple(units * (10 + 5 * math.cos(hour / 5)) for hour in range(hours))
+    fleet = tuple(
+        _unit(f"GEN{index + 1}", 100, 10 + index / 10, on=index * 100 < thermal_mw[0])
+        for index in range(units)
+    )
+    thermal = {
+        unit.name: _running([min(100.0, max(0.0, total - index * 100)) for total in thermal_mw])
+        for index, unit in enumerate(fleet)
+    }
+    case = Case(
+        load_mw=tuple(map(sum, zip(thermal_mw, wind_mw, strict=True))),
+        reserve_mw=(0.0,) * hours,
+        units=fleet,
+        renewables=(Renewable("W1", (0.0,) * hours, wind_mw),),
+        wind_reserve_down=WindReserve(0.2),
+    )
+    cost = sum(unit.fuel_cost(power) for unit in fleet for power in thermal[unit.name].power_mw)
+    return _plan(start, case, Schedule(cost=cost, thermal=thermal, renewable_mw={"W1": wind_mw}))
+
+
+def _unit(name, max_mw, cost_per_mwh, *, on):
+    return ThermalUnit(
+        name=name,
+        min_mw=0,
+        max_mw=max_mw,
+        cost=QuadraticCost(0, cost_per_mwh, 0),
+        initial=UnitState(on, 10, max_mw / 2 if on else 0),
+        start_tiers=(StartTier(1, 100.0),),
+    )
+
+
+def _running(power_mw):
+    return UnitPlan(tuple(power > 0 for power in power_mw), tuple(power_mw))
+
+
+def _plan(start, case, schedule, **details):
+    made = {"ran_at": start - HOUR / 12, "seconds": 2.0, "restarts": RESTARTS, "winner": "npso"}
+    return Plan(start=start, case=case, schedule=schedule, **made, **details)
