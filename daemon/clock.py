@@ -13,10 +13,24 @@ def system_clock() -> datetime:
     return datetime.now(UTC)
 
 
-def fast_clock(origin: datetime, speed: float) -> Clock:
-    """A clock that starts at `origin` and runs `speed` times as fast as real time."""
-    started_s = time.monotonic()
-    return lambda: origin + timedelta(seconds=(time.monotonic() - started_s) * speed)
+class FastClock:
+    """A clock that stands at `origin` until started, then runs `speed` times as fast as real time.
+
+    It follows the time that passes, whatever happens to the system's clock.
+    """
+
+    def __init__(self, origin: datetime, speed: float) -> None:
+        self._origin = origin
+        self._speed = speed
+        self._started_s: float | None = None
+
+    def start(self) -> None:
+        if self._started_s is None:
+            self._started_s = time.monotonic()
+
+    def __call__(self) -> datetime:
+        elapsed_s = 0.0 if self._started_s is None else time.monotonic() - self._started_s
+        return self._origin + timedelta(seconds=elapsed_s * self._speed)
 
 
 def hour_of(instant: datetime) -> datetime:

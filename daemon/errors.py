@@ -9,12 +9,20 @@ class ConfigError(DaemonError):
     """A config file that cannot be used as written."""
 
 
+class UsageError(DaemonError):
+    """A command that cannot be carried out as typed."""
+
+
 class StoreError(DaemonError):
     """A store that is busy, full, damaged or from a newer version."""
 
 
 class RunRefusedError(DaemonError):
     """A run for an hour before that of the plan in force."""
+
+
+class RunStoppedError(DaemonError):
+    """A run that was given up because the daemon is ending."""
 
 
 class InvalidPlanError(DaemonError):

@@ -51,17 +51,22 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
 
 def plan_to_csv(plan: Plan) -> str:
     """One row an hour: the totals, then each unit's output."""
-    units = list(plan.schedule.thermal)
-    return "".join(hours_to_csv(((plan, hour) for hour in range(plan.case.hours)), units))
+    return "".join(hours_to_csv((plan, hour) for hour in range(plan.case.hours)))
 
 
-def hours_to_csv(hours: Iterable[tuple[Plan, int]], units: list[str]) -> Iterator[str]:
+def hours_to_csv(hours: Iterable[tuple[Plan, int]]) -> Iterator[str]:
     """Lines of CSV for hours of any plans. A unit's cell is empty while it is off or absent."""
+    units: dict[str, None] = {}
+    rows = []
+    for plan, hour in hours:
+        units |= dict.fromkeys(plan.schedule.thermal)
+        cells = [*_hour_cells(plan, hour), *_unit_cells(plan, hour, units)]
+        rows.append((_joined(cells), len(units)))
     shortfalls = (f"short_{kind}_mw" for kind in SHORTFALL_KINDS)
     header = ["time", "run", *_ACCOUNT_COLUMNS, *shortfalls, "causes", "filled", "changes"]
-    yield csv_line([*header, *units])
-    for plan, hour in hours:
-        yield csv_line([*_hour_cells(plan, hour), *_unit_cells(plan, hour, units)])
+    yield _joined([*header, *(f"{name} (MW)" for name in units)]) + "\n"
+    for row, units_then in rows:
+        yield row + "," * (len(units) - units_then) + "\n"
 
 
 def _hour_cells(plan: Plan, hour: int) -> list[object]:
@@ -77,18 +82,18 @@ def _hour_cells(plan: Plan, hour: int) -> list[object]:
     ]
 
 
-def _unit_cells(plan: Plan, hour: int, units: list[str]) -> Iterator[float | None]:
+def _unit_cells(plan: Plan, hour: int, units: Iterable[str]) -> Iterator[float | None]:
     for name in units:
         unit = plan.schedule.thermal.get(name)
         yield unit.power_mw[hour] if unit and unit.on[hour] else None
 
 
-def csv_line(cells: Iterable[object]) -> str:
+def _joined(cells: Iterable[object]) -> str:
     """A line of CSV in which a spreadsheet takes no text for a formula."""
     line = io.StringIO()
     # Quoting follows the terminator's characters, so it must hold both.
     csv.writer(line, lineterminator="\r\n").writerow(map(_safe_cell, cells))
-    return line.getvalue().removesuffix("\r\n") + "\n"
+    return line.getvalue().removesuffix("\r\n")
 
 
 def _safe_cell(cell: object) -> object:

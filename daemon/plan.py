@@ -96,6 +96,10 @@ class RunSummary:
     replaced: bool
     figures: Figures | None
 
+    @property
+    def end(self) -> datetime:
+        return self.start + (self.figures.hours if self.figures else 0) * HOUR
+
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:

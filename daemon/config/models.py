@@ -1,6 +1,7 @@
 """Every config key, with its type, range and default. docs/configuration.md explains them."""
 
 import os
+from collections import Counter
 from pathlib import Path
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
@@ -8,8 +9,10 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 from daemon.errors import ConfigError
+from forecasts import FileSource, LoadSource, WindFarm
 
 TOKEN_VARIABLE = "WINDCOMMIT_HTTP_TOKEN"
+MAX_FARMS = 1_000
 MAX_WORKERS = 1_024
 MAX_HORIZON_H = 168
 MAX_TIME_LIMIT_S = 3_000
@@ -57,6 +60,15 @@ class ReserveConfig(Table):
     wind_quadratic_down: Amount | None = None
     wind_fluctuation_limit: bool = False
 
+    @property
+    def wind_down(self) -> tuple[float, float]:
+        """The down reserve's linear and quadratic coefficients: the up reserve's, unless set."""
+        linear, quadratic = self.wind_linear_down, self.wind_quadratic_down
+        return (
+            self.wind_linear if linear is None else linear,
+            self.wind_quadratic if quadratic is None else quadratic,
+        )
+
 
 class PlanningConfig(Table):
     horizon_h: int = Field(24, ge=1, le=MAX_HORIZON_H)
@@ -72,9 +84,10 @@ class SolverConfig(Table):
     variants: tuple[Variant, ...] = Field(("pso", "psoc", "cpso", "npso"), min_length=1)
     ray_address: str = Field("local", min_length=1)
     seed: int = Field(0, ge=0, lt=2**32)
+    max_restarts: int | None = Field(None, ge=1)
     swarm_only: bool = False
     gap_tolerance: Share = 1e-5
-    steady_saving: Share = 0.0002
+    steady_saving: Share = 0.00005
     steady_hours: int = Field(6, ge=0, le=MAX_HORIZON_H)
 
     @field_validator("workers", mode="before")
@@ -120,11 +133,29 @@ class HttpConfig(Table):
         return token
 
 
+class BacktestConfig(Table):
+    actuals: dict[str, FileSource] = {}
+    forecasts: dict[str, FileSource] = {}
+    published_h: int = Field(24, ge=0, le=MAX_HORIZON_H)
+    unserved_price: Amount = 1000.0
+
+
 class Config(Table):
     timezone: Annotated[str, AfterValidator(_known_zone)] = "UTC"
     state_dir: ConfigPath = Path("state")
     fleet: FleetConfig
+    load: LoadSource
+    wind_farm: tuple[WindFarm, ...] = Field((), max_length=MAX_FARMS)
     reserve: ReserveConfig = ReserveConfig()
     planning: PlanningConfig = PlanningConfig()
     solver: SolverConfig = SolverConfig()
     http: HttpConfig = HttpConfig()
+    backtest: BacktestConfig = BacktestConfig()
+
+    @field_validator("wind_farm")
+    @classmethod
+    def _names_differ(cls, farms: tuple[WindFarm, ...]) -> tuple[WindFarm, ...]:
+        for name, count in Counter(farm.name for farm in farms).items():
+            if count > 1:
+                raise ValueError(f"{count} farms are called {name!r}")
+        return farms

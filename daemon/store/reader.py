@@ -45,18 +45,24 @@ class StoreReader:
     def covering(self, instant: datetime) -> RunSummary | None:
         """The run whose plan applies at an instant, if a plan reaches it."""
         clause = "status = 'planned' AND start <= ? ORDER BY start DESC LIMIT 1"
-        for run in self._summaries(clause, iso(instant)):
-            if run.figures and instant < run.start + run.figures.hours * HOUR:
-                return run
-        return None
+        return next((r for r in self._summaries(clause, iso(instant)) if instant < r.end), None)
 
     def run(self, run_id: int) -> RunSummary | None:
         return next(iter(self._summaries("id = ?", _bounded(run_id))), None)
 
-    def runs(self, *, limit: int = 50, offset: int = 0) -> list[RunSummary]:
+    def runs(
+        self,
+        *,
+        limit: int = 50,
+        offset: int = 0,
+        since: datetime | None = None,
+        until: datetime | None = None,
+    ) -> list[RunSummary]:
         """A page of runs, newest first, failed and replaced ones included."""
+        span = (iso(since) if since else None, iso(until) if until else None)
+        clause = "coalesce(start >= ?, 1) AND coalesce(start < ?, 1)"
         page = (_bounded(limit), _bounded(offset))
-        return self._summaries("1 ORDER BY id DESC LIMIT ? OFFSET ?", *page)
+        return self._summaries(f"{clause} ORDER BY id DESC LIMIT ? OFFSET ?", *span, *page)
 
     def count_runs(self) -> int:
         return self._read(lambda db: db.execute("SELECT count(*) FROM runs").fetchone()[0], 0)

@@ -4,9 +4,9 @@ import json
 import sqlite3
 import zlib
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
@@ -14,6 +14,7 @@ from pydantic import BaseModel, TypeAdapter
 
 from daemon.plan import Change, Figures, FilledHour, Finding, Plan, Restart, RunSummary
 from daemon.store.database import DamagedRecordError
+from forecasts import LastGood
 from solver import case_from_json, case_to_json, schedule_from_json, schedule_to_json
 
 FIGURES = TypeAdapter(Figures)
@@ -34,14 +35,13 @@ class Totals(BaseModel):
 
 @dataclass(frozen=True, kw_only=True)
 class SourceRecord:
-    """How a forecast source last did. `updated_at` is when it last gave new values."""
+    """How a forecast source did at the last run, and the last good forecast that it gave."""
 
     ok: bool
     seconds: float
-    succeeded_at: datetime | None = None
-    updated_at: datetime | None = None
-    fingerprint: str = ""
-    last_good: Mapping[datetime, float] = field(default_factory=dict)
+    fetched_at: datetime | None = None
+    issued_at: datetime | None = None
+    last_good: LastGood | None = None
 
 
 SOURCE = TypeAdapter(SourceRecord)
@@ -117,7 +117,7 @@ def source_to_columns(record: SourceRecord) -> tuple[str, bytes]:
 
 def source_from_row(row: sqlite3.Row, *, with_values: bool) -> SourceRecord:
     with decoding(f"the forecast {row['name']!r}"):
-        last_good = unpack(row["forecast_json"]) if with_values else {}
+        last_good = unpack(row["forecast_json"]) if with_values else None
         return SOURCE.validate_python({**json.loads(row["status"]), "last_good": last_good})
 
 

@@ -19,6 +19,7 @@ from daemon.store.records import SourceRecord, Totals
 
 LOCK_NAME = "writer.lock"
 MAX_MESSAGE_CHARACTERS = 10_000
+MAX_FAILED_RUNS = 1_000
 
 
 class Store(StoreReader):
@@ -27,6 +28,7 @@ class Store(StoreReader):
     def __init__(self, state_dir: Path) -> None:
         super().__init__(state_dir)
         self._lock = FileLock(state_dir / LOCK_NAME, timeout=0, thread_local=False)
+        self._unsaved_failures = 0
 
     def __enter__(self) -> Self:
         state_dir = self.path.parent
@@ -82,15 +84,26 @@ class Store(StoreReader):
         *,
         sources: Mapping[str, SourceRecord] | None = None,
     ) -> None:
-        """Record a run that made no plan, and what the sources gave if it got that far."""
+        """Record a run that made no plan, and what the sources gave if it got that far.
+
+        If the store cannot take even that, the failure is still counted, and saved later.
+        """
         text = message[:MAX_MESSAGE_CHARACTERS].encode(errors="replace").decode()
-        with self._writing() as (db, totals):
-            _insert_run(db, start, ran_at, seconds, "failed", text, None)
-            if sources:
-                _replace_sources(db, sources)
-            totals.runs["failure"] += 1
-            totals.run_seconds += seconds
-            _prune_failures(db)
+        try:
+            with self._writing() as (db, totals):
+                _insert_run(db, start, ran_at, seconds, "failed", text, None)
+                if sources:
+                    _replace_sources(db, sources)
+                totals.runs["failure"] += 1
+                totals.run_seconds += seconds
+                _prune_failures(db)
+        except StoreError:
+            self._unsaved_failures += 1
+
+    @property
+    def unsaved_failures(self) -> int:
+        """Failed runs since the store could last be written."""
+        return self._unsaved_failures
 
     def rewind(self, start: datetime) -> None:
         """Take the plans for hours after `start` out of force. They stay readable by id."""
@@ -101,8 +114,10 @@ class Store(StoreReader):
     def _writing(self) -> Iterator[tuple[sqlite3.Connection, Totals]]:
         with database.transaction(self.path, write=True) as db:
             totals = records.read_totals(db)
+            totals.runs["failure"] += self._unsaved_failures
             yield db, totals
             db.execute("REPLACE INTO totals VALUES (1, ?)", (totals.model_dump_json(),))
+        self._unsaved_failures = 0
 
 
 def _insert_run(
@@ -160,10 +175,10 @@ def _prune(db: sqlite3.Connection, keep_hours: int) -> None:
     )
 
 
-def _prune_failures(db: sqlite3.Connection, keep: int = 1_000) -> None:
+def _prune_failures(db: sqlite3.Connection) -> None:
     db.execute(
         """DELETE FROM runs WHERE status = 'failed' AND id <= (
             SELECT id FROM runs WHERE status = 'failed' ORDER BY id DESC LIMIT 1 OFFSET ?
         )""",
-        (keep,),
+        (MAX_FAILED_RUNS,),
     )

@@ -1,0 +1,80 @@
+"""The commands, and how their failures become one message and an exit status."""
+
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from daemon.cli.check import check
+from daemon.cli.forecast import forecast
+from daemon.cli.history import history
+from daemon.cli.init import init
+from daemon.cli.run import run
+from daemon.cli.show import show
+from daemon.cli.solve import solve
+from daemon.cli.terminal import set_up_output, tell
+from daemon.cli.tick import tick
+from daemon.errors import ConfigError, DaemonError, RunRefusedError, UsageError
+
+RUN_FAILED = 1
+BAD_INPUT = 2
+
+app = typer.Typer(
+    help="Hourly unit commitment for power systems with wind.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (init, run, tick, show, history, solve, forecast, check):
+    app.command()(command)
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"windcommit {version('windcommit')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    set_up_output()
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="windcommit")
+    except Exception as error:
+        status = _exit_status(error)
+        if status is None:
+            raise
+        tell(_message(error))
+        sys.exit(status)
+
+
+def _exit_status(error: Exception) -> int | None:
+    """None for a fault of ours, which deserves its traceback."""
+    from forecasts import InputError
+    from solver import CaseError, NoScheduleError
+
+    if isinstance(error, ConfigError | UsageError | RunRefusedError | InputError | CaseError):
+        return BAD_INPUT
+    if isinstance(error, DaemonError) and isinstance(error, ValueError):
+        return BAD_INPUT
+    return RUN_FAILED if isinstance(error, DaemonError | NoScheduleError | OSError) else None
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename or 'windcommit'}: {error.strerror}"
+    return str(error)

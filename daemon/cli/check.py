@@ -1,0 +1,20 @@
+"""`windcommit check`"""
+
+from daemon.cli.options import DEFAULT_CONFIG, ConfigOption
+from daemon.clock import system_clock
+from daemon.errors import ConfigError
+from daemon.wording import printable
+
+
+def check(config: ConfigOption = DEFAULT_CONFIG) -> None:
+    """Read the config, the fleet and every source, and report all that is wrong."""
+    from daemon.inspection import inspect_site
+
+    report = inspect_site(config, system_clock())
+    for line in report.found:
+        print(printable(line))
+    for line in report.warnings:
+        print(printable(f"Warning: {line}"))
+    if report.problems:
+        raise ConfigError("\n".join(report.problems))
+    print("No problems found.")

@@ -1,0 +1,74 @@
+"""`windcommit history`"""
+
+import sys
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+from zoneinfo import ZoneInfo
+
+import typer
+
+from daemon.cli.options import DEFAULT_CONFIG, ConfigOption, parse_instant
+from daemon.cli.tables import local_time, print_table
+from daemon.cli.terminal import tell
+from daemon.errors import UsageError
+from daemon.wording import describe_flags
+
+if TYPE_CHECKING:
+    from daemon.plan import RunSummary
+
+LISTED_RUNS = 24
+_HEADERS = ("Run", "First hour", "Outcome", "Seconds", "Cost", "Curtailed MWh", "Changes", "Notes")
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+
+
+def history(
+    config: ConfigOption = DEFAULT_CONFIG,
+    form: Annotated[
+        Format, typer.Option("--format", help="`table` lists runs, `csv` the binding hours.")
+    ] = Format.table,
+    since: Annotated[str | None, typer.Option(metavar="ISO", help="From this hour on.")] = None,
+    until: Annotated[str | None, typer.Option(metavar="ISO", help="Before this hour.")] = None,
+    limit: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help=f"Runs in the table. Default: {LISTED_RUNS}."),
+    ] = None,
+) -> None:
+    """List past runs, or export the binding hours as CSV."""
+    from daemon.config import read_config
+    from daemon.exports import hours_to_csv
+    from daemon.store import StoreReader
+
+    first = None if since is None else parse_instant(since, "--since")
+    end = None if until is None else parse_instant(until, "--until")
+    site = read_config(config)
+    store = StoreReader(site.state_dir)
+    if form is Format.csv:
+        if limit:
+            raise UsageError("--limit is for the table; choose hours with --since and --until")
+        hours = store.binding_hours(since=first, until=end)
+        sys.stdout.writelines(hours_to_csv((each.plan, each.hour) for each in hours))
+    elif runs := store.runs(limit=limit or LISTED_RUNS, since=first, until=end):
+        zone = ZoneInfo(site.timezone)
+        rows = [_row(run, zone) for run in reversed(runs)]
+        print_table(_HEADERS, rows, text_columns={1, 2, 7})
+        tell(f"{len(runs)} of {store.count_runs()} stored runs")
+    else:
+        tell("No runs.")
+
+
+def _row(run: "RunSummary", zone: ZoneInfo) -> list[str]:
+    outcome = "replaced" if run.replaced else run.outcome
+    cells = [str(run.id), local_time(run.start, zone), outcome, f"{run.seconds:.1f}"]
+    if (figures := run.figures) is None:
+        return [*cells, "", "", "", run.message.partition("\n")[0]]
+    return [
+        *cells,
+        f"{figures.cost:,.2f}",
+        f"{figures.wind_curtailed_mwh:,.0f}",
+        str(figures.changed_unit_hours),
+        ", ".join(describe_flags(figures)),
+    ]

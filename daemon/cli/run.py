@@ -1,0 +1,39 @@
+"""`windcommit run`"""
+
+import logging
+import os
+import signal
+from queue import SimpleQueue
+from typing import Annotated
+
+import typer
+
+from daemon.cli.options import DEFAULT_CONFIG, ConfigOption, positive
+
+
+def run(
+    config: ConfigOption = DEFAULT_CONFIG,
+    seconds_per_hour: Annotated[
+        float | None,
+        typer.Option(
+            metavar="N",
+            min=0.1,
+            max=3600,
+            callback=positive,
+            help="Speed the clock up, for demos and soak tests.",
+        ),
+    ] = None,
+) -> None:
+    """The daemon: plan at once, then every hour, until SIGTERM. SIGHUP replans now."""
+    # Caught before the slow imports, so that an early SIGTERM also ends with status 0.
+    # A SimpleQueue, unlike an Event, is safe to use from a signal handler.
+    signals: SimpleQueue[int] = SimpleQueue()
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, lambda received, _: signals.put(received))
+
+    from daemon.service import run_daemon
+
+    if not run_daemon(config, signals, seconds_per_hour=seconds_per_hour):
+        # Compiled code cannot be interrupted, and Python would wait for its thread.
+        logging.shutdown()
+        os._exit(0)

@@ -1,0 +1,156 @@
+"""`windcommit solve`"""
+
+import json
+import os
+import signal
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from rich.console import Console
+
+from daemon.cli.options import HtmlOption, check_writable, positive
+from daemon.cli.terminal import tell
+from daemon.errors import InvalidPlanError, UsageError
+from daemon.wording import describe_cost
+
+if TYPE_CHECKING:
+    from solver import Case, Finding, Progress, Result
+
+MAX_DEFAULT_WORKERS = 8
+# Past this the search begins in our own process, and the workers join it when they are ready.
+START_UP_S = 7.0
+MAX_TOLD_FINDINGS = 10
+
+
+def solve(
+    case_file: Annotated[Path, typer.Argument(metavar="CASE.json")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Default: standard output.")
+    ] = None,
+    time_limit: Annotated[
+        float, typer.Option(metavar="S", max=10**6, callback=positive, help="For the search.")
+    ] = 10.0,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, max=2**32 - 1)] = 0,
+    workers: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            min=0,
+            max=1024,
+            help=f"Ray actors; 0 needs no Ray. Default: one a core, up to {MAX_DEFAULT_WORKERS}.",
+        ),
+    ] = None,
+    variant: Annotated[
+        list[str] | None,
+        typer.Option(metavar="V", help="pso, psoc, cpso or npso; may be repeated. Default: all."),
+    ] = None,
+    swarm_only: Annotated[
+        bool, typer.Option("--swarm-only", help="Use no mixed-integer solver.")
+    ] = False,
+    html: HtmlOption = None,
+) -> None:
+    """Solve one case, and write its schedule as JSON. Ctrl-C keeps the best so far."""
+    began_s = time.monotonic()
+
+    import solver
+    from daemon.warm_up import warm_up
+    from daemon.workers import open_workers
+
+    check_writable(out)
+    check_writable(html)
+    variants = _known_variants(variant or [], solver.VARIANTS)
+    settings = solver.Settings(
+        time_limit_s=time_limit, seed=seed, variants=variants, swarm_only=swarm_only
+    )
+    case = solver.read_case(case_file)
+    with open_workers(_default_workers() if workers is None else workers) as pool:
+        warm_up(pool, max(0.0, began_s + START_UP_S - time.monotonic()))
+        with _progress_line(time_limit) as on_progress, _stop_on_interrupt() as should_stop:
+            result = solver.solve(
+                case, settings, workers=pool, on_progress=on_progress, should_stop=should_stop
+            )
+    _write_result(case, result, out)
+    if html:
+        from daemon.web import write_report
+
+        write_report(html, case, result.schedule, title=case_file.stem, restarts=result.restarts)
+
+
+def _known_variants(asked: list[str], known: tuple[str, ...]) -> tuple[Any, ...]:
+    variants = tuple(dict.fromkeys(name.lower() for name in asked))
+    if unknown := [name for name in variants if name not in known]:
+        raise UsageError(f"--variant: {unknown[0]!r} is not one of {', '.join(known)}")
+    return variants or known
+
+
+def _default_workers() -> int:
+    has_affinity = hasattr(os, "sched_getaffinity")
+    cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+    return min(cores, MAX_DEFAULT_WORKERS)
+
+
+@contextmanager
+def _progress_line(time_limit_s: float) -> Iterator[Callable[["Progress"], None] | None]:
+    console = Console(stderr=True, highlight=False)
+    if not console.is_terminal:
+        yield None
+        return
+
+    def update(progress: "Progress") -> None:
+        parts = [f"{progress.elapsed_s:.1f} of {time_limit_s:g} s", f"{progress.restarts} restarts"]
+        for name, value in (("cost", progress.cost), ("lower bound", progress.lower_bound)):
+            if value is not None:
+                parts.append(f"{name} {value:,.2f}")
+        status.update(", ".join(parts))
+
+    with console.status("Searching") as status:
+        yield update
+
+
+@contextmanager
+def _stop_on_interrupt() -> Iterator[Callable[[], bool]]:
+    """The first Ctrl-C ends the search in order, and a second ends the program."""
+
+    def stop(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    before = signal.signal(signal.SIGINT, stop)
+    try:
+        yield lambda: signal.getsignal(signal.SIGINT) is not stop
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def _write_result(case: "Case", result: "Result", out: Path | None) -> None:
+    from solver import explain, schedule_to_json, validate
+
+    schedule = result.schedule
+    if violations := validate(case, schedule):
+        raise InvalidPlanError(f"the solver's schedule breaks a rule: {violations[0]}")
+    findings = explain(case, schedule)
+    document = {
+        **schedule_to_json(schedule),
+        "findings": [asdict(finding) for finding in findings],
+        "restarts": [asdict(restart) for restart in result.restarts],
+        "winner": result.winner.variant if result.winner else None,
+        "seconds": result.seconds,
+    }
+    if out:
+        out.write_text(json.dumps(document) + "\n", encoding="utf-8")
+    else:
+        print(json.dumps(document))
+    cost = describe_cost(schedule.cost, schedule.gap)
+    tell(f"Solved in {result.seconds:.1f} s with {len(result.restarts)} restarts: {cost}")
+    _tell_shortfalls([finding for finding in findings if finding.kind in schedule.shortfall_mw])
+
+
+def _tell_shortfalls(findings: list["Finding"]) -> None:
+    for finding in findings[:MAX_TOLD_FINDINGS]:
+        tell(f"Hour {finding.hour + 1}: {finding.text}")
+    if (others := len(findings) - MAX_TOLD_FINDINGS) > 0:
+        tell(f"{others} more shortfalls are in the schedule's `findings`")

@@ -1,0 +1,63 @@
+"""`windcommit tick`"""
+
+from datetime import datetime
+from typing import Annotated
+
+import typer
+
+from daemon.cli.options import DEFAULT_CONFIG, ConfigOption, parse_instant
+from daemon.clock import HOUR, hour_of, iso, system_clock
+from daemon.errors import UsageError
+
+WORKERS_WAIT_S = 60.0
+
+
+def tick(
+    config: ConfigOption = DEFAULT_CONFIG,
+    at: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ISO",
+            help="The plan's first hour, in UTC unless it has an offset. Default: the next one.",
+        ),
+    ] = None,
+    rewind: Annotated[
+        bool, typer.Option("--rewind", help="First withdraw the plans for later hours.")
+    ] = False,
+) -> None:
+    """Make one plan, and put it in force."""
+    start, now = _start_and_now(at)
+
+    from daemon.cli.plan_table import print_plan
+    from daemon.config import read_config
+    from daemon.planning import Site, run_once
+    from daemon.store import Store
+    from daemon.warm_up import warm_up
+    from daemon.workers import open_workers
+
+    site = Site.from_config(read_config(config))
+    solver = site.config.solver
+    with (
+        Store(site.config.state_dir) as store,
+        open_workers(solver.workers, solver.ray_address) as workers,
+    ):
+        if rewind:
+            store.rewind(start)
+        plan = run_once(
+            site,
+            store,
+            start,
+            now,
+            workers=workers,
+            before_search=lambda: warm_up(workers, WORKERS_WAIT_S),
+        )
+    print_plan(plan, site.config.timezone)
+
+
+def _start_and_now(at: str | None) -> tuple[datetime, datetime]:
+    """A run for a far-off hour takes place at that hour, as far as telemetry and ages go."""
+    now = system_clock()
+    start = hour_of(now) + HOUR if at is None else parse_instant(at, "--at")
+    if start != hour_of(start):
+        raise UsageError(f"--at: a plan starts on a full UTC hour, such as {iso(hour_of(start))}")
+    return start, now if abs(start - now) <= HOUR else start

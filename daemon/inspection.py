@@ -1,0 +1,101 @@
+"""Read all of a site's input as the next run would, without planning or storing anything."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+
+from daemon.clock import HOUR, hour_of, iso
+from daemon.config import Config, read_config
+from daemon.planning import RUN_FAILURES, Site
+from daemon.planning.outlook import gather_forecasts
+from daemon.store import SourceRecord, StoreReader
+from forecasts import LOAD, Outlook
+
+# A peak load this far from the fleet's capacity, either way, is probably in the wrong unit.
+_SUSPECT_RATIO = 20
+
+
+@dataclass
+class Report:
+    """`problems` would fail a run or leave it blind. `warnings` are worth a look."""
+
+    found: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def step(self) -> Iterator[None]:
+        """Note a failure, and go on to the next step."""
+        try:
+            yield
+        except RUN_FAILURES as error:
+            self.problems.append(str(error))
+
+
+def inspect_site(config_path: Path, now: datetime) -> Report:
+    report, start = Report(), hour_of(now) + HOUR
+    site = Site.from_config(read_config(config_path))
+    remembered: dict[str, SourceRecord] = {}
+    capacity_mw = None
+    with report.step():
+        site.config.http.read_token()
+    with report.step():
+        remembered = _inspect_store(report, site.config, start)
+    with report.step():
+        capacity_mw = _inspect_plant(report, site, start)
+    forecasts = gather_forecasts(site, remembered, start, now)
+    report.problems += forecasts.problems
+    for name, outlook in forecasts.outlooks.items():
+        _inspect_outlook(report, name, outlook, start)
+    if capacity_mw and LOAD in forecasts.outlooks:
+        _compare_sizes(report, max(forecasts.outlooks[LOAD].power_mw), capacity_mw)
+    return report
+
+
+def _inspect_store(report: Report, config: Config, start: datetime) -> dict[str, SourceRecord]:
+    store = StoreReader(config.state_dir)
+    store.check()
+    latest = store.latest()
+    plan = f"the plan in force starts at {iso(latest.start)}" if latest else "no plan yet"
+    report.found.append(f"Store: {store.path}, {plan}")
+    if latest and latest.start > start:
+        report.warnings.append("the plan in force starts later than the next run, which it bars")
+    return store.sources(with_values=True)
+
+
+def _inspect_plant(report: Report, site: Site, start: datetime) -> float:
+    plant, files = site.read_plant(start), site.config.fleet
+    capacity_mw = sum(unit.max_mw for unit in plant.units)
+    report.found.append(f"Fleet: {files.file}, {len(plant.units)} units, {capacity_mw:,g} MW")
+    if files.outages:
+        report.found.append(f"Outages: {files.outages}, {len(plant.outages)} that have not ended")
+    if plant.telemetry:
+        readings = plant.telemetry.readings
+        newest = f", the newest at {iso(readings[-1].time)}" if readings else ""
+        report.found.append(f"Telemetry: {files.telemetry}, {len(readings)} readings{newest}")
+    return capacity_mw
+
+
+def _inspect_outlook(report: Report, name: str, outlook: Outlook, start: datetime) -> None:
+    lines = [f"Forecast {name}: {warning}" for warning in outlook.warnings]
+    if outlook.origin is None:
+        report.problems += lines
+        return
+    power_mw = outlook.power_mw
+    report.found.append(
+        f"Forecast {name}: {outlook.origin}, {min(power_mw):,.1f} to {max(power_mw):,.1f} MW"
+    )
+    report.warnings += lines
+    if filled := sum(map(bool, outlook.fills)):
+        lack = f"Forecast {name} lacks {filled} of the {len(power_mw)} hours from {iso(start)}"
+        (report.problems if filled == len(power_mw) else report.warnings).append(lack)
+
+
+def _compare_sizes(report: Report, peak_mw: float, capacity_mw: float) -> None:
+    if not capacity_mw / _SUSPECT_RATIO <= peak_mw <= capacity_mw:
+        report.warnings.append(
+            f"load peaks at {peak_mw:,.1f} MW and the fleet has {capacity_mw:,g} MW; "
+            "check the load's `unit` and `scale`"
+        )

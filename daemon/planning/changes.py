@@ -1,0 +1,39 @@
+"""The last plan's commitment as seen from a later hour, and what a new plan changes in it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+from itertools import groupby
+
+from daemon.clock import HOUR
+from daemon.plan import Change, Plan
+from solver import Schedule
+
+Commitment = Mapping[str, Sequence[bool]]
+
+
+def commitment_from(plan: Plan | None, start: datetime) -> Commitment | None:
+    """Each unit's on and off from `start` to the plan's end, if the plan reaches that far."""
+    if plan is None or start >= plan.end:
+        return None
+    elapsed_h = (start - plan.start) // HOUR
+    return {name: unit.on[elapsed_h:] for name, unit in plan.schedule.thermal.items()}
+
+
+def changes_between(before: Commitment | None, schedule: Schedule) -> tuple[Change, ...]:
+    """The differences in the units and hours that both have, soonest first."""
+    changes = (
+        change
+        for name, was_on in (before or {}).items()
+        if name in schedule.thermal
+        for change in _unit_changes(name, was_on, schedule.thermal[name].on)
+    )
+    return tuple(sorted(changes, key=lambda change: change.hour))
+
+
+def _unit_changes(name: str, was_on: Sequence[bool], is_on: Sequence[bool]) -> Iterator[Change]:
+    hour = 0
+    for (before, after), stretch in groupby(zip(was_on, is_on, strict=False)):
+        hours = len(list(stretch))
+        if before != after:
+            yield Change(name, hour, hours, bool(after))
+        hour += hours

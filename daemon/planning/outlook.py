@@ -1,0 +1,103 @@
+"""A run's forecasts: every source asked at once, gaps filled, and a record of how each did."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from daemon.plan import FilledHour
+from daemon.planning.site import Site
+from daemon.store import SourceRecord
+from forecasts import (
+    LOAD,
+    Forecast,
+    InputError,
+    Outlook,
+    Request,
+    Source,
+    build_outlooks,
+    fetch_all,
+)
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    """`outlooks` lacks the sources that `problems` speak of; `records` has them all."""
+
+    outlooks: Mapping[str, Outlook]
+    records: Mapping[str, SourceRecord]
+    problems: tuple[str, ...]
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise InputError(*self.problems)
+
+    @property
+    def filled(self) -> tuple[FilledHour, ...]:
+        return tuple(
+            FilledHour(name, hour, method)
+            for name, outlook in self.outlooks.items()
+            for hour, method in enumerate(outlook.fills)
+            if method
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(
+            f"Forecast {name}: {warning}"
+            for name, outlook in self.outlooks.items()
+            for warning in outlook.warnings
+        )
+
+
+@dataclass
+class _Timed:
+    """A source with a stopwatch. One that never answers keeps the `seconds` it was given."""
+
+    source: Source
+    seconds: float
+
+    def fetch(self, request: Request) -> Forecast:
+        began_s = time.monotonic()
+        try:
+            return self.source.fetch(request)
+        finally:
+            self.seconds = time.monotonic() - began_s
+
+
+def gather_forecasts(
+    site: Site, before: Mapping[str, SourceRecord], start: datetime, now: datetime
+) -> Forecasts:
+    """Each source is judged alone, so that a good forecast is kept even if the run fails."""
+    hours, timeout_s = site.config.planning.horizon_h, site.config.planning.fetch_timeout_s
+    timed = {name: _Timed(source, timeout_s) for name, source in site.sources.items()}
+    wind = {name: source for name, source in timed.items() if name != LOAD}
+    answers = fetch_all(timed[LOAD], wind, start=start, hours=hours, timeout_s=timeout_s)
+    last_good = {name: record.last_good for name, record in before.items() if record.last_good}
+    outlooks: dict[str, Outlook] = {}
+    problems: list[str] = []
+    for name, answer in answers.items():
+        try:
+            outlooks |= build_outlooks(
+                {name: answer}, site.config.wind_farm, last_good, start=start, hours=hours, now=now
+            )
+        except InputError as error:
+            problems += error.problems
+    records = {
+        name: _record(outlooks.get(name), before.get(name), timed[name].seconds) for name in answers
+    }
+    return Forecasts(outlooks, records, tuple(dict.fromkeys(problems)))
+
+
+def _record(outlook: Outlook | None, before: SourceRecord | None, seconds: float) -> SourceRecord:
+    if outlook and outlook.origin and (good := outlook.last_good):
+        return SourceRecord(
+            ok=True,
+            seconds=seconds,
+            fetched_at=good.fetched_at,
+            issued_at=good.issued_at,
+            last_good=good,
+        )
+    if before:
+        return replace(before, ok=False, seconds=seconds)
+    return SourceRecord(ok=False, seconds=seconds)

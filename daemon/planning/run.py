@@ -1,0 +1,117 @@
+"""One run. The daemon, `tick` and `backtest` all call `run_once`."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from daemon.clock import iso
+from daemon.errors import DaemonError, InvalidPlanError, RunRefusedError, RunStoppedError
+from daemon.plan import Plan
+from daemon.planning.case import build_case
+from daemon.planning.changes import changes_between, commitment_from
+from daemon.planning.outlook import gather_forecasts
+from daemon.planning.site import Site
+from daemon.planning.state import carry_state
+from daemon.store import SourceRecord, Store
+from forecasts import InputError
+from solver import Case, CaseError, NoScheduleError, Schedule, Workers, explain, solve, validate
+
+# The failures whose message says it all. Any other is a fault of ours.
+RUN_FAILURES = (DaemonError, InputError, CaseError, NoScheduleError)
+
+
+def run_once(
+    site: Site,
+    store: Store,
+    start: datetime,
+    now: datetime,
+    *,
+    workers: Workers | None = None,
+    before_search: Callable[[], object] = lambda: None,
+    should_stop: Callable[[], bool] = lambda: False,
+) -> Plan:
+    """Plan the hours from `start`, and put the plan in force. The metrics follow the store.
+
+    A failure is recorded and raised, and the plan in force stays. `before_search` is the place
+    to wait for kernels and workers, so that bad input is told without that wait.
+    """
+    previous = store.latest_plan()
+    _refuse_an_earlier_hour(start, previous)
+    with _recording_failure(store, start, now, should_stop) as attempt:
+        forecasts = gather_forecasts(site, store.sources(with_values=True), start, now)
+        attempt.sources = forecasts.records
+        forecasts.raise_problems()
+        plant = site.read_plant(start)
+        state = carry_state(plant, previous, start, now)
+        case = build_case(site.config, plant, state, forecasts.outlooks, start)
+        steady = commitment_from(previous, start)
+        before_search()
+        best = solve(case, site.settings, workers=workers, previous=steady, should_stop=should_stop)
+        _accept(case, best.schedule, should_stop)
+        plan = Plan(
+            start=start,
+            ran_at=now,
+            seconds=attempt.seconds,
+            case=case,
+            schedule=best.schedule,
+            findings=explain(case, best.schedule),
+            changes=changes_between(steady, best.schedule),
+            filled=forecasts.filled,
+            notes=state.notes + forecasts.notes,
+            restarts=best.restarts,
+            winner=best.winner.variant if best.winner else None,
+            state_assumed=state.assumed,
+            newest_reading=state.newest_reading,
+        )
+        keep_hours = 24 * site.config.planning.retention_days
+        return store.add_plan(
+            plan, previous=previous, sources=forecasts.records, keep_hours=keep_hours
+        )
+
+
+def _refuse_an_earlier_hour(start: datetime, previous: Plan | None) -> None:
+    if previous and start < previous.start:
+        raise RunRefusedError(
+            f"refused: {iso(start)} is earlier than the plan in force, which starts at "
+            f"{iso(previous.start)}. If that plan came from a wrong or a fast clock, withdraw it "
+            "with `windcommit tick --rewind`"
+        )
+
+
+def _accept(case: Case, schedule: Schedule, should_stop: Callable[[], bool]) -> None:
+    """Rolling rule 9. A search that was cut short must not replace a finished one, either."""
+    if should_stop():
+        raise RunStoppedError("the run was stopped")
+    if violations := validate(case, schedule):
+        raise InvalidPlanError(
+            f"the solver's schedule breaks {len(violations)} rules, and was not stored. "
+            f"The first: {violations[0]}"
+        )
+
+
+@dataclass
+class _Attempt:
+    began_s: float = field(default_factory=time.monotonic)
+    sources: Mapping[str, SourceRecord] | None = None
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.began_s
+
+
+@contextmanager
+def _recording_failure(
+    store: Store, start: datetime, now: datetime, should_stop: Callable[[], bool]
+) -> Iterator[_Attempt]:
+    attempt = _Attempt()
+    try:
+        yield attempt
+    except Exception as error:
+        if should_stop():
+            raise RunStoppedError("the run was stopped") from None
+        is_foreseen = isinstance(error, RUN_FAILURES)
+        message = str(error) if is_foreseen else f"internal error ({type(error).__name__})"
+        store.add_failure(start, now, attempt.seconds, message, sources=attempt.sources)
+        raise

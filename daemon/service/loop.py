@@ -1,0 +1,72 @@
+"""The daemon from start to stop: store, web server, planner and alarm."""
+
+import logging
+import signal
+from contextlib import closing
+from pathlib import Path
+from queue import Empty, SimpleQueue
+
+from daemon.clock import HOUR, Clock, FastClock, system_clock
+from daemon.config import read_config
+from daemon.metrics import make_registry
+from daemon.plant import read_fleet
+from daemon.service.alarm import Alarm
+from daemon.service.planner import Planner
+from daemon.store import Store
+from daemon.web import serve
+
+log = logging.getLogger(__name__)
+
+CLOCK_CHECK_S = 0.5
+STOP_WAIT_S = 3.0
+
+
+def run_daemon(
+    config_path: Path, signals: SimpleQueue[int], *, seconds_per_hour: float | None = None
+) -> bool:
+    """Plan until a signal other than SIGHUP. Tell whether the run under way has ended too."""
+    config = read_config(config_path)
+    token = config.http.read_token()
+    speed = HOUR.total_seconds() / seconds_per_hour if seconds_per_hour else 1.0
+    with Store(config.state_dir) as store:
+        if store.latest_plan() is None:
+            # With no plan to keep in force, a bad fleet is better told at once than retried.
+            read_fleet(config.fleet.file)
+        clock = _fast_clock(store, speed) if seconds_per_hour else system_clock
+        planner = Planner(config_path, config, store, clock, speed)
+        try:
+            with serve(
+                host=config.http.host,
+                port=config.http.port,
+                store=store,
+                registry=make_registry(store, clock, planner),
+                now=clock,
+                timezone=lambda: planner.pace.config.timezone,
+                token=token,
+                allow_anonymous=config.http.allow_anonymous,
+            ) as url:
+                log.info("The plan is at %s and the metrics at %smetrics", url, url)
+                _plan_until_stopped(planner, clock, signals)
+        finally:
+            has_ended = planner.close(STOP_WAIT_S)
+    log.info("Stopped")
+    return has_ended
+
+
+def _plan_until_stopped(planner: Planner, clock: Clock, signals: SimpleQueue[int]) -> None:
+    with closing(Alarm(planner.catch_up)) as alarm:
+        while True:
+            alarm.keep_time(planner.pace, clock())
+            try:
+                if signals.get(timeout=CLOCK_CHECK_S) != signal.SIGHUP:
+                    return
+            except Empty:
+                continue
+            planner.request_run()
+            alarm.ring()
+
+
+def _fast_clock(store: Store, speed: float) -> Clock:
+    """Go on from the stored plans, which an earlier fast clock may have left in the future."""
+    now, latest = system_clock(), store.latest()
+    return FastClock(max(now, latest.start) if latest else now, speed)
