@@ -7,7 +7,9 @@ from typing import Annotated
 
 import typer
 
+from daemon.cli.backtest import backtest
 from daemon.cli.check import check
+from daemon.cli.fit_reserve import fit_reserve
 from daemon.cli.forecast import forecast
 from daemon.cli.history import history
 from daemon.cli.init import init
@@ -29,7 +31,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (init, run, tick, show, history, solve, forecast, check):
+for command in (init, run, tick, show, history, solve, forecast, check, backtest, fit_reserve):
     app.command()(command)
 
 

@@ -1,0 +1,31 @@
+"""What plans would have been worth on past data, and how much reserve that data calls for.
+
+archive -> history -> replay (run_once, settlement) -> outcome -> report
+              `-> reserve
+"""
+
+from daemon.backtest.history import History, Period, read_history
+from daemon.backtest.outcome import Outcome
+from daemon.backtest.replay import replay
+from daemon.backtest.report import summary_rows, write_hours, write_page
+from daemon.backtest.reserve import Fit, ReserveEvidence, fit_reserve
+from daemon.backtest.strategies import Strategy, daily, hourly, perfect_foresight, work_folder
+
+__all__ = [
+    "Fit",
+    "History",
+    "Outcome",
+    "Period",
+    "ReserveEvidence",
+    "Strategy",
+    "daily",
+    "fit_reserve",
+    "hourly",
+    "perfect_foresight",
+    "read_history",
+    "replay",
+    "summary_rows",
+    "work_folder",
+    "write_hours",
+    "write_page",
+]
