@@ -35,13 +35,14 @@ class LastGood(BaseModel):
     fetched_at: AwareDatetime
     issued_at: AwareDatetime
     digest: str
+    subject: str | None = None
 
 
 def remember(
     forecast: Forecast, last_good: LastGood | None, *, start: datetime, now: datetime
 ) -> LastGood:
     """Lay a forecast over the last good one, keeping the hours that later runs can use."""
-    earlier = last_good.values if last_good and last_good.kind == forecast.kind else {}
+    earlier = last_good.values if last_good else {}
     usable = _usable(forecast.values, start, start + _KEPT_FUTURE)
     digest = hashlib.sha256(repr(sorted(forecast.values.items())).encode()).hexdigest()
     issued_at = now - forecast.age
@@ -56,7 +57,12 @@ def remember(
     past = {hour.hour: (hour, value) for hour, value in known if hour < start}
     kept = [*sorted(past.values()), *((hour, value) for hour, value in known if hour >= start)]
     return LastGood(
-        kind=forecast.kind, values=dict(kept), fetched_at=now, issued_at=issued_at, digest=digest
+        kind=forecast.kind,
+        values=dict(kept),
+        fetched_at=now,
+        issued_at=issued_at,
+        digest=digest,
+        subject=forecast.subject,
     )
 
 
@@ -68,14 +74,16 @@ def fill_gaps(
     The value is None only for load at a time of day that no forecast has covered.
     """
     fresh = _usable(fresh, start, start + hours * HOUR + DAY)
-    known = {**last_good, **_interpolated(fresh), **fresh}
+    within_fresh = _interpolated(fresh)
+    known = {**last_good, **within_fresh, **fresh}
+    within_known = _interpolated(known)
     layers: list[tuple[Values, Fill | None]] = [
         (fresh, None),
-        (_interpolated(fresh), "interpolated"),
+        (within_fresh, "interpolated"),
         (last_good, "last_good"),
-        (_interpolated(known), "interpolated"),
+        (within_known, "interpolated"),
     ]
-    history = {**_interpolated(known), **known}
+    history = {**within_known, **known}
     latest = {hour.hour: history[hour] for hour in sorted(history) if hour < start}
     filled: list[tuple[float | None, Fill | None]] = []
     for hour in hour_starts(start, hours):

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from forecasts.errors import InputError
 from forecasts.gaps import Fill, LastGood, fill_gaps, remember
 from forecasts.sources.fetch import LOAD, Fetched
-from forecasts.sources.protocol import HOUR, Forecast, Kind
+from forecasts.sources.protocol import HOUR, Forecast, Kind, SourceUnavailableError
 from forecasts.wind_power import IMPLAUSIBLE_RATIO, WindFarm
 
 
@@ -64,9 +64,11 @@ def _outlook(
     if isinstance(answer, InputError):
         raise answer
     forecast = answer if isinstance(answer, Forecast) else None
+    if last_good and not _can_stand_in(last_good, answer):
+        last_good = None
     memory = remember(forecast, last_good, start=start, now=now) if forecast else last_good
     kind: Kind = memory.kind if memory else "wind" if farm else "load"
-    earlier = last_good.values if last_good and last_good.kind == kind else {}
+    earlier = last_good.values if last_good else {}
     fresh = forecast.values if forecast else {}
     filled = fill_gaps(fresh, earlier, kind=kind, start=start, hours=hours)
     values = [value for value, _ in filled if value is not None]
@@ -82,6 +84,13 @@ def _outlook(
         warnings=forecast.warnings if forecast else (str(answer),),
         last_good=memory,
     )
+
+
+def _can_stand_in(last_good: LastGood, answer: Forecast | SourceUnavailableError) -> bool:
+    """After a change of source, place or scale, the remembered values are of something else."""
+    if isinstance(answer, Forecast) and answer.kind != last_good.kind:
+        return False
+    return answer.subject in (None, last_good.subject)
 
 
 def _no_load(answer: Fetched, hour: datetime) -> str:

@@ -20,7 +20,9 @@ _LOWEST_CUT_OUT = 18.0
 # Beyond this many times the capacity, a power is in the wrong unit or is another farm's.
 IMPLAUSIBLE_RATIO = 2.0
 
-NotNegative = Annotated[float, Field(ge=0)]
+# No turbine runs in such a wind, so a higher figure is in km/h.
+Speed = Annotated[float, Field(ge=0, le=60)]
+Output = Annotated[float, Field(ge=0, le=1e9)]
 
 
 class WindFarm(ConfigTable):
@@ -29,11 +31,11 @@ class WindFarm(ConfigTable):
     name: str = Field(min_length=1, max_length=200)
     capacity_mw: float = Field(gt=0, le=1e6)
     forecast: WindSource
-    cut_in: NotNegative = 3.0
-    rated: NotNegative = 12.0
-    cut_out: NotNegative = 25.0
+    cut_in: Speed = 3.0
+    rated: Speed = 12.0
+    cut_out: Speed = 25.0
     shape: Literal["cubic", "linear"] = "cubic"
-    power_curve: tuple[tuple[NotNegative, NotNegative], ...] | None = None
+    power_curve: tuple[tuple[Speed, Output], ...] | None = None
     turbines: int | None = Field(default=None, ge=1, le=10**6)
     losses: float = Field(default=0.0, ge=0, lt=1)
     hub_height_m: Height | None = None

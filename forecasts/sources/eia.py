@@ -1,17 +1,20 @@
 """A US balancing authority's day-ahead demand forecast, from the EIA's API."""
 
 import json
+import math
+from datetime import UTC, datetime
 from typing import Any, Literal
 
 import httpx
 from pydantic import Field
 
-from forecasts.series import read_series
+from forecasts.errors import InputError
 from forecasts.sources.protocol import HOUR, Forecast, Request, SourceUnavailableError
 from forecasts.sources.service import Service, Url, Variable, endpoint, whole_days
 
 PAGE_ROWS = 5_000
 MAX_PAGES = 20
+_UNIT = "megawatthours"
 
 
 class EiaSource(Service):
@@ -42,13 +45,32 @@ class EiaSource(Service):
             "api_key": token,
         }
         rows = self._all_rows(self.address.copy_merge_params(query), request)
-        if all(row.get("value") is None for row in rows):
-            raise SourceUnavailableError(f"no demand forecast for {self.respondent}")
-        body = json.dumps(rows).encode()
-        reading = read_series(
-            body, self.label, kind="load", column="value", timezone="UTC", stamp="end"
+        values = dict(
+            self._hour_and_load(row, number)
+            for number, row in enumerate(rows, 1)
+            if row.get("value") not in (None, "") and row.get("type", "DF") == "DF"
         )
-        return self._forecast(reading, "load", self.label)
+        if not values:
+            raise SourceUnavailableError(f"no demand forecast for {self.respondent}")
+        origin = f"{self.label} ({self.respondent}, type DF, unit MW, zone UTC, stamp end)"
+        return Forecast(kind="load", values=values, origin=origin)
+
+    def _hour_and_load(self, row: dict[str, Any], number: int) -> tuple[datetime, float]:
+        """Every row is one hour, however many are absent around it."""
+        where, period, value = f"{self.label}, row {number}", row.get("period"), row["value"]
+        try:
+            hour = datetime.strptime(str(period), "%Y-%m-%dT%H").replace(tzinfo=UTC) - HOUR
+        except (ValueError, OverflowError):
+            raise InputError(f"{where}: the period {period!r} is not a UTC hour") from None
+        if (unit := row.get("value-units", _UNIT)) != _UNIT:
+            raise InputError(f"{where}: the unit is {unit!r}, not {_UNIT}")
+        try:
+            load_mw = float(str(value))
+        except ValueError:
+            load_mw = math.nan
+        if not 0 <= load_mw < math.inf:
+            raise InputError(f"{where}: {value!r} is not a load, at {period}")
+        return hour, load_mw * self.scale
 
     def _all_rows(self, url: httpx.URL, request: Request) -> list[dict[str, Any]]:
         rows: list[dict[str, Any]] = []

@@ -38,12 +38,17 @@ class EntsoeSource(Service):
 
     @staticmethod
     def _complaint(body: bytes) -> str | None:
-        try:
-            root = ElementTree.fromstring(body)
-        except (ElementTree.ParseError, LookupError) as error:
-            raise ValueError("not XML") from error
-        if root.find("{*}TimeSeries") is not None:
-            return None
-        if not root.tag.endswith("MarketDocument"):
-            raise ValueError("not a market document")
-        return root.findtext("{*}Reason/{*}text") or "no data"
+        return market_complaint(body)
+
+
+def market_complaint(body: bytes) -> str | None:
+    """The reason in a market document that holds no data. ValueError for any other text."""
+    try:
+        root = ElementTree.fromstring(body)
+    except (ElementTree.ParseError, LookupError) as error:
+        raise ValueError("not XML") from error
+    if root.find("{*}TimeSeries") is not None:
+        return None
+    if not root.tag.endswith("MarketDocument"):
+        raise ValueError("not a market document")
+    return root.findtext("{*}Reason/{*}text") or "no data"

@@ -1,7 +1,9 @@
 """Ask every source at once, under one deadline."""
 
+import logging
 import threading
 import time
+import traceback
 from collections.abc import Mapping
 from datetime import UTC, datetime
 
@@ -13,6 +15,8 @@ LOAD = "load"
 
 # Sources stop this much early, so that their own account of a failure arrives in time.
 _SOURCE_SHARE = 0.9
+
+_log = logging.getLogger(__name__)
 
 Fetched = Forecast | SourceUnavailableError | InputError
 
@@ -59,5 +63,8 @@ def _answer(source: Source, request: Request) -> Fetched:
     except (SourceUnavailableError, InputError) as error:
         return error
     except Exception as error:
-        # Only the type is told: the text of an unforeseen error may quote a URL and its token.
-        return SourceUnavailableError(f"the source failed with {type(error).__name__}")
+        # The text of an unforeseen error is left out: it may quote a URL and its token.
+        cause = f"the source failed with {type(error).__name__}"
+        frames = "".join(traceback.format_tb(error.__traceback__))
+        _log.debug("Forecast %s: %s at\n%s", request.name, cause, frames)
+        return SourceUnavailableError(cause)

@@ -4,7 +4,7 @@ import glob
 import stat
 import time
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 from pathlib import Path
 from typing import Literal
 
@@ -16,6 +16,9 @@ from forecasts.tables import read_file
 MAX_FILES = 1_000
 # Time kept in hand, so that a search through old files cannot lose what the new ones gave.
 _SPARE_S = 1.0
+_SETTLING_S = 1.0
+_MAX_WARNINGS = 5
+_PARTS_OF_A_NUMBER = tuple(bytes([byte]) for byte in b"0123456789.,")
 _UNFINISHED_SUFFIXES = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
 
 
@@ -25,42 +28,50 @@ class FileSource(AnyLayout):
     source: Literal["file"] = "file"
     path: ConfigPath
 
-    def fetch(self, request: Request) -> Forecast:
-        files = _newest_first(self.path)
+    def files(self) -> list[Path]:
+        """The finished files that `path` matches, newest first."""
+        return [self.path] if _written(self.path) else _newest_first(self.path)
+
+    def _fetch(self, request: Request) -> Forecast:
+        files = self.files()
         if not files:
-            raise SourceUnavailableError(f"{self.path}: no such file")
-        wanted = set(hour_starts(request.start, request.hours))
-        values: dict[datetime, float] = {}
-        read: list[Forecast] = []
-        warnings: list[str] = []
-        for path in files[:MAX_FILES]:
-            if read and (wanted <= values.keys() or request.seconds_left < _SPARE_S):
+            cause = (
+                "a folder; add a pattern like *.csv" if _is_folder(self.path) else "no such file"
+            )
+            raise SourceUnavailableError(f"{self.path}: {cause}")
+        newest = self._read_file(files[0], request)
+        values, origins, warnings = dict(newest.values), [newest.origin], []
+        lacking = set(hour_starts(request.start, request.hours)) - values.keys()
+        for count, path in enumerate(files[1:], 1):
+            if not lacking:
+                break
+            if count == MAX_FILES or request.seconds_left < _SPARE_S:
+                warnings.append(f"{self.path}: only the newest {count} files were searched")
                 break
             try:
-                forecast = self._read_file(path, request)
+                older = self._read_file(path, request)
             except InputError as error:
                 # A broken file that a newer one has replaced must not fail every later run.
-                if request.start not in values:
+                if not any(hour <= request.start for hour in values):
                     raise
                 warnings.append(f"passed over an older file: {error.problems[0]}")
                 continue
-            if not read or (wanted - values.keys()) & forecast.values.keys():
-                read.append(forecast)
-            values = {**forecast.values, **values}
-        return replace(
-            read[0],
-            values=values,
-            origin="; ".join(forecast.origin for forecast in read),
-            warnings=tuple(warnings),
-        )
+            if not lacking.isdisjoint(older.values):
+                origins.append(older.origin)
+                lacking.difference_update(older.values)
+            values |= {hour: value for hour, value in older.values.items() if hour not in values}
+        told = tuple(warnings[:_MAX_WARNINGS])
+        return replace(newest, values=values, origin="; ".join(origins), warnings=told)
 
     def _read_file(self, path: Path, request: Request) -> Forecast:
-        before = _written(path)
-        forecast = self._read(read_file(path), str(path), request)
+        before, content = _written(path), read_file(path)
+        age_s = max(0.0, time.time() - before[0] / 1e9) if before else 0.0
+        if age_s < _SETTLING_S and content.endswith(_PARTS_OF_A_NUMBER):
+            # 12 may be the first half of 1200, and only the writer going on can show it.
+            time.sleep(max(0.0, min(_SETTLING_S - age_s, request.seconds_left - _SPARE_S)))
         if before is None or _written(path) != before:
             raise InputError(f"{path}: changed while it was read; it is still being written")
-        age_s = max(0.0, time.time() - before[0] / 1e9)
-        return replace(forecast, age=timedelta(seconds=age_s))
+        return replace(self._read(content, str(path), request), age=timedelta(seconds=age_s))
 
 
 def _written(path: Path) -> tuple[int, int] | None:
@@ -73,8 +84,6 @@ def _written(path: Path) -> tuple[int, int] | None:
 
 
 def _newest_first(pattern: Path) -> list[Path]:
-    if _written(pattern):
-        return [pattern]
     # The part that exists is taken as written: a folder's name may hold brackets.
     folder = next((parent for parent in pattern.parents if _is_folder(parent)), pattern.parent)
     names = glob.glob(str(pattern.relative_to(folder)), root_dir=folder, recursive=True)  # noqa: PTH207

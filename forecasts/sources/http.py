@@ -1,12 +1,14 @@
 """One HTTP GET, bounded in time, tries and size. Whatever goes wrong is an unavailable source."""
 
 import logging
+import ssl
 import time
 from collections.abc import Callable, Mapping
 from contextlib import closing
 from contextvars import ContextVar
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
+from functools import cache
 
 import httpx
 import tenacity
@@ -17,7 +19,13 @@ MAX_REDIRECTS = 5
 _RETRIED_STATUSES = (408, 425, 429, 500, 502, 503, 504)
 _BACKOFF = tenacity.wait_exponential(multiplier=0.5, max=8)
 _HEADERS = {"User-Agent": "windcommit", "Accept-Encoding": "gzip"}
-_LIBRARY_LOGGERS = ("httpx", "httpcore.http11", "httpcore.http2", "httpcore.proxy")
+_LIBRARY_LOGGERS = (
+    "httpx",
+    "httpcore.connection",
+    "httpcore.http11",
+    "httpcore.http2",
+    "httpcore.proxy",
+)
 _fetching = ContextVar("fetching", default=False)
 
 Complaint = Callable[[bytes], str | None]
@@ -66,10 +74,16 @@ def download(
         logging.getLogger(name).addFilter(_is_not_ours)
     mark = _fetching.set(True)
     try:
-        with httpx.Client(headers=_HEADERS) as client:
+        with httpx.Client(headers=_HEADERS, verify=_trusted_certificates()) as client:
             return retrying(attempt, client)
     finally:
         _fetching.reset(mark)
+
+
+@cache
+def _trusted_certificates() -> ssl.SSLContext:
+    """Loading them takes longer than a request, and every farm would do it in every run."""
+    return httpx.create_ssl_context()
 
 
 def _is_not_ours(_: logging.LogRecord) -> bool:
@@ -98,6 +112,9 @@ def _open(
 
 
 def _body(response: httpx.Response, ends: float, max_bytes: int) -> bytes:
+    if "," in response.headers.get("Content-Encoding", ""):
+        # One chunk of that could unpack to any size before it is measured.
+        raise SourceUnavailableError("the reply is compressed more than once")
     body = bytearray()
     for chunk in response.iter_bytes():
         body += chunk
@@ -123,9 +140,10 @@ def _checked(response: httpx.Response, body: bytes, complaint: Complaint) -> byt
         return body
     status = f"HTTP {response.status_code} {httpx.codes.get_reason_phrase(response.status_code)}"
     cause = f"{status.strip()}: {reason}" if reason else status.strip()
-    if response.status_code in _RETRIED_STATUSES:
-        raise _TransientError(cause, _retry_after_s(response.headers.get("Retry-After", "")))
-    raise SourceUnavailableError(cause)
+    if response.status_code not in _RETRIED_STATUSES:
+        raise SourceUnavailableError(cause)
+    wait_s = _retry_after_s(response.headers.get("Retry-After", ""))
+    raise _TransientError(f"{cause}; it asks to wait {wait_s:.0f} s" if wait_s else cause, wait_s)
 
 
 def _retry_after_s(header: str) -> float | None:

@@ -1,17 +1,21 @@
 """Wind speed from Open-Meteo's forecast API."""
 
 import json
+import threading
 from typing import Literal
 
 import httpx
 from pydantic import Field
 
 from forecasts.series import read_series
-from forecasts.sources.protocol import Forecast, Request
+from forecasts.sources.protocol import Forecast, Request, SourceUnavailableError
 from forecasts.sources.service import Service, Url, endpoint, whole_days
 
 FREE_URL = "https://api.open-meteo.com"
 CUSTOMER_URL = "https://customer-api.open-meteo.com"
+# The service limits the requests that one address has open, and every farm asks at once.
+MAX_OPEN_REQUESTS = 4
+_turns = threading.BoundedSemaphore(MAX_OPEN_REQUESTS)
 
 
 class OpenMeteoSource(Service):
@@ -46,7 +50,12 @@ class OpenMeteoSource(Service):
             "apikey": token,
         }
         given = {key: value for key, value in query.items() if value is not None}
-        body = self._get(self.address.copy_merge_params(given), request)
+        if not _turns.acquire(timeout=max(0.0, request.seconds_left)):
+            raise SourceUnavailableError("the other farms' requests used up the time")
+        try:
+            body = self._get(self.address.copy_merge_params(given), request)
+        finally:
+            _turns.release()
         reading = read_series(body, self.label, kind="wind", column=variable)
         return self._forecast(reading, "wind", self.label)
 

@@ -1,5 +1,8 @@
 """The config keys that several sources share."""
 
+import json
+from abc import abstractmethod
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Literal
@@ -7,9 +10,14 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
 
 from forecasts.series import Reading, read_series
-from forecasts.sources.protocol import Forecast, Kind, Request
+from forecasts.sources.protocol import Forecast, Kind, Request, SourceUnavailableError
 
 _POWER_UNITS = ("kw", "mw", "gw")
+# These say how a forecast is reached. Changing any other key changes what its values mean.
+_ACCESS_KEYS = {
+    *("path", "url", "base_url", "token_env", "token_file", "token_header"),
+    *("timeout_s", "retries", "max_reply_mb"),
+}
 
 
 def _from_config_folder(path: Path, info: ValidationInfo) -> Path:
@@ -35,10 +43,29 @@ class ConfigTable(BaseModel):
     )
 
 
-class Scaled(ConfigTable):
+class SourceTable(ConfigTable):
+    """A table that is a source. Whatever it answers carries the subject that its keys describe."""
+
+    source: str
+
+    def fetch(self, request: Request) -> Forecast:
+        keys = self.model_dump(exclude=_ACCESS_KEYS, exclude_defaults=True)
+        subject = json.dumps({"source": self.source, **keys}, sort_keys=True)
+        try:
+            return replace(self._fetch(request), subject=subject)
+        except SourceUnavailableError as error:
+            error.subject = subject
+            raise
+
+    @abstractmethod
+    def _fetch(self, request: Request) -> Forecast:
+        """Get the forecast."""
+
+
+class Scaled(SourceTable):
     """A source whose values are multiplied by `scale`, say from a whole zone to one fleet."""
 
-    scale: float = Field(default=1.0, gt=0)
+    scale: float = Field(default=1.0, gt=0, le=1e9)
 
     def _forecast(self, reading: Reading, kind: Kind, name: str) -> Forecast:
         known = reading.values.dropna() * self.scale

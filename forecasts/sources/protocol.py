@@ -19,6 +19,8 @@ class SourceUnavailableError(Exception):
     Content that is there but wrong is an `InputError` instead, and fails the run.
     """
 
+    subject: str | None = None
+
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
@@ -44,7 +46,8 @@ class Forecast:
     """Values by UTC hour start. A missing hour is absent, and there may be hours to spare.
 
     `origin` tells an operator what was read, and how. `age` is how long ago the newest values were
-    written, where the source can tell. `warnings` name what it had to pass over.
+    written, where the source can tell. `warnings` name what it had to pass over. `subject`
+    says what is being forecast, so that the values of another subject never stand in for it.
     """
 
     kind: Kind
@@ -52,6 +55,7 @@ class Forecast:
     origin: str
     age: timedelta = timedelta(0)
     warnings: tuple[str, ...] = ()
+    subject: str | None = None
 
 
 class Source(Protocol):

@@ -1,6 +1,5 @@
 """What all HTTP sources share: their limits, and a token that no message may show."""
 
-import base64
 import os
 import re
 from abc import abstractmethod
@@ -8,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
 from typing import Annotated
-from urllib.parse import quote, quote_plus
+from urllib.parse import unquote
 
 import httpx
 from pydantic import AfterValidator, Field
@@ -17,9 +16,9 @@ from forecasts.errors import InputError
 from forecasts.sources.http import download
 from forecasts.sources.options import ConfigPath, Scaled
 from forecasts.sources.protocol import DAY, Forecast, Request, SourceUnavailableError
+from forecasts.sources.redaction import redact, secrets_in
 
 MAX_TOKEN_BYTES = 16_000
-MAX_MESSAGE_CHARACTERS = 600
 
 
 def _check_url(url: str) -> str:
@@ -70,23 +69,23 @@ class Service(Scaled):
     @property
     def label(self) -> str:
         """The address without the parts that may be secret."""
-        return str(self.address.copy_with(userinfo=b"", query=None, fragment=None))
+        return unquote(str(self.address.copy_with(userinfo=b"", query=None, fragment=None)))
 
     def __repr_args__(self) -> Iterable[tuple[str | None, object]]:
         for key, value in super().__repr_args__():
             yield key, self.label if key in ("url", "base_url") else value
 
-    def fetch(self, request: Request) -> Forecast:
+    def _fetch(self, request: Request) -> Forecast:
         token = self._token()
-        secrets = [token or "", *_secrets_in(self.address)]
+        secrets = [token or "", *secrets_in(self.address)]
         try:
             forecast = self._ask(request, token)
         except SourceUnavailableError as error:
-            failure: Exception = SourceUnavailableError(_clean(f"{self.label}: {error}", secrets))
+            failure: Exception = SourceUnavailableError(redact(f"{self.label}: {error}", secrets))
         except InputError as error:
-            failure = InputError(*(_clean(problem, secrets) for problem in error.problems))
+            failure = InputError(*(redact(problem, secrets) for problem in error.problems))
         else:
-            return replace(forecast, origin=_clean(forecast.origin, secrets))
+            return replace(forecast, origin=redact(forecast.origin, secrets))
         # Raised out here, so that it does not drag along the error that shows the token.
         raise failure
 
@@ -132,22 +131,3 @@ def endpoint(base_url: str, path: str) -> httpx.URL:
 def whole_days(request: Request) -> tuple[datetime, datetime]:
     """UTC midnights around a request, with a day to spare on each side for filling gaps."""
     return request.start.replace(hour=0) - DAY, request.end.replace(hour=0) + 2 * DAY
-
-
-def _secrets_in(url: httpx.URL) -> list[str]:
-    """What a user may have written into an address: a password, or a key in the query."""
-    keys = re.compile("key|token|secret|sig|pass|auth|code", re.IGNORECASE)
-    found = [value for key, value in url.params.multi_items() if keys.search(key)]
-    if url.password:
-        basic = base64.b64encode(f"{url.username}:{url.password}".encode()).decode()
-        found += [url.password, basic]
-    return found
-
-
-def _clean(text: str, secrets: Iterable[str]) -> str:
-    """Make a message that may quote a reply safe to show: one short line, with no secret."""
-    for secret in filter(None, secrets):
-        for form in (secret, quote(secret), quote(secret, safe=""), quote_plus(secret)):
-            text = text.replace(form, "***")
-    printable = "".join(c if c.isprintable() else " " for c in text[:MAX_MESSAGE_CHARACTERS])
-    return " ".join(printable.split())

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from forecasts.sources.options import ConfigTable
+from forecasts.sources.options import SourceTable
 from forecasts.sources.protocol import Forecast, Request, hour_starts
 
 Floats = NDArray[np.float64]
@@ -33,7 +33,7 @@ _NEWS_REACH_H = 72
 _NEWS_STREAM = 0
 
 
-class _Simulated(ConfigTable):
+class _Simulated(SourceTable):
     source: Literal["simulated"] = "simulated"
     seed: int = Field(default=0, ge=0)
     error: float
@@ -85,7 +85,7 @@ class SimulatedLoad(_Simulated):
     """A daily and weekly pattern between about `min_mw` and `peak_mw`."""
 
     min_mw: float = Field(default=1140.0, ge=0)
-    peak_mw: float = Field(default=2000.0, gt=0)
+    peak_mw: float = Field(default=2000.0, gt=0, le=1e6)
     error: float = Field(default=0.02, ge=0, le=1)
 
     @model_validator(mode="after")
@@ -94,7 +94,7 @@ class SimulatedLoad(_Simulated):
             raise ValueError(f"min_mw {self.min_mw:g} exceeds peak_mw {self.peak_mw:g}")
         return self
 
-    def fetch(self, request: Request) -> Forecast:
+    def _fetch(self, request: Request) -> Forecast:
         hours = hour_starts(request.start, request.hours)
         shape = np.array(
             [_DAY_SHAPE[h.hour] * (_WEEKEND_SHARE if h.weekday() >= 5 else 1.0) for h in hours]
@@ -110,7 +110,7 @@ class SimulatedWind(_Simulated):
     mean_speed: float = Field(default=9.0, ge=0, le=40)
     error: float = Field(default=0.18, ge=0, le=1)
 
-    def fetch(self, request: Request) -> Forecast:
+    def _fetch(self, request: Request) -> Forecast:
         east, north = self._weather(request, stream=1), self._weather(request, stream=2)
         return self._forecast(request, self.mean_speed * np.hypot(east, north) / np.sqrt(np.pi / 2))
 

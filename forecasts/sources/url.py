@@ -1,5 +1,6 @@
 """Any forecast file that a web address serves."""
 
+import codecs
 import json
 import re
 from datetime import datetime
@@ -9,12 +10,17 @@ from urllib.parse import quote
 import httpx
 from pydantic import Field, model_validator
 
+from forecasts.sources.entsoe import market_complaint
 from forecasts.sources.options import AnyLayout
 from forecasts.sources.protocol import Forecast, Request
 from forecasts.sources.service import Service, Url
 
 _TIME_FIELD = re.compile(r"\{(start|end)(?::([^{}]*))?\}")
 _TOKEN_FIELD = "{token}"
+_WEB_PAGE = re.compile(rb"<(!doctype html|html)", re.IGNORECASE)
+_MARKET_DOCUMENT = re.compile(rb"<.{0,200}MarketDocument", re.DOTALL)
+_JSON = re.compile(rb"\{\s*\"|\[\s*[\[{]")
+_ONE_LINE = re.compile(rb"[ -~]+")
 
 
 class UrlSource(Service, AnyLayout):
@@ -52,16 +58,31 @@ class UrlSource(Service, AnyLayout):
 
     @staticmethod
     def _complaint(body: bytes) -> str | None:
-        opening = body[:200].lstrip().lower()
-        if not body.strip():
+        content = body.removeprefix(codecs.BOM_UTF8).strip()
+        if not content:
             raise ValueError("empty")
-        if opening.startswith((b"<!doctype html", b"<html")):
+        if _WEB_PAGE.match(content):
             return "a web page, not a forecast"
-        if opening.startswith(b"{"):
-            match json.loads(body):
-                case {"error": True, "reason": message} | {"error": message} if message:
-                    return str(message)
-        return None
+        if _MARKET_DOCUMENT.match(content):
+            return market_complaint(content)
+        if _JSON.match(content):
+            return _json_complaint(content.decode(errors="replace"))
+        # No table fits on one line.
+        return content.decode() if _ONE_LINE.fullmatch(content) else None
+
+
+def _json_complaint(text: str) -> str | None:
+    # The first value alone is judged, since JSON Lines has one to a line.
+    match json.JSONDecoder().raw_decode(text)[0]:
+        case {"error": True, "reason": message} | {"error": {"message": message}} if message:
+            return str(message)
+        case {"error": message} if message:
+            return str(message)
+        case {"message": str(message)} | {"detail": str(message)} as reply if not any(
+            isinstance(value, list | dict) for value in reply.values()
+        ):
+            return message
+    return None
 
 
 def _written(time: datetime, layout: str | None) -> str:
