@@ -7,6 +7,7 @@ from forecasts.series import Reading, read_series, read_series_file
 from forecasts.sources.choices import LoadSource
 from forecasts.sources.fetch import LOAD, Fetched, fetch_all
 from forecasts.sources.files import FileSource
+from forecasts.sources.options import ConfigPath, ConfigTable
 from forecasts.sources.protocol import Forecast, Request, Source, SourceUnavailableError
 from forecasts.sources.simulated import SimulatedLoad, SimulatedWind
 from forecasts.tables import Record, Records, read_file, read_records
@@ -15,6 +16,8 @@ from forecasts.wind_power import WindFarm
 __all__ = [
     "FILLS",
     "LOAD",
+    "ConfigPath",
+    "ConfigTable",
     "Fetched",
     "FileSource",
     "Fill",

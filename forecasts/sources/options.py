@@ -13,6 +13,7 @@ from forecasts.series import Reading, read_series
 from forecasts.sources.protocol import Forecast, Kind, Request, SourceUnavailableError
 
 _POWER_UNITS = ("kw", "mw", "gw")
+_HINTS = {"timezone", "column", "unit", "stamp", "date_order", "decimal"}
 # These say how a forecast is reached. Changing any other key changes what its values mean.
 _ACCESS_KEYS = {
     *("path", "url", "base_url", "token_env", "token_file", "token_header"),
@@ -85,6 +86,8 @@ class AnyLayout(Scaled):
     column: str | None = None
     unit: str | None = None
     stamp: Literal["start", "end"] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    decimal: Literal["point", "comma"] | None = None
 
     def _kind(self, request: Request) -> Kind:
         in_power = (self.unit or "").strip().lower().startswith(_POWER_UNITS)
@@ -92,13 +95,5 @@ class AnyLayout(Scaled):
 
     def _read(self, content: bytes, name: str, request: Request) -> Forecast:
         kind = self._kind(request)
-        reading = read_series(
-            content,
-            name,
-            kind=kind,
-            timezone=self.timezone,
-            column=self.column,
-            unit=self.unit,
-            stamp=self.stamp,
-        )
-        return self._forecast(reading, kind, name)
+        hints = self.model_dump(include=_HINTS, exclude_none=True)
+        return self._forecast(read_series(content, name, kind=kind, **hints), kind, name)
