@@ -1,4 +1,8 @@
-"""The one error that bad input raises."""
+"""The one error that bad input raises, and the wording that its messages share."""
+
+from collections.abc import Iterable
+
+HALF_WRITTEN = "the file may be cut short or still being written"
 
 
 class InputError(ValueError):
@@ -10,3 +14,19 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+
+def setting(key: str) -> str:
+    """A config key together with the flag that does the same."""
+    return f"`{key}` (--{key.replace('_', '-')})"
+
+
+def quoted(text: str) -> str:
+    """A user's text, short and on one line."""
+    return repr(str(text) if len(text) <= 80 else f"{text[:77]}...")
+
+
+def listed(texts: Iterable[str], most: int = 12) -> str:
+    distinct = list(dict.fromkeys(texts))
+    rest = f" and {len(distinct) - most} more" if len(distinct) > most else ""
+    return ", ".join(map(quoted, distinct[:most])) + rest

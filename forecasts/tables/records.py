@@ -1,47 +1,119 @@
 """Row-by-row access to a fleet, outage or telemetry file, collecting every problem."""
 
-import csv
-import io
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime, timedelta, tzinfo
+from functools import cached_property
 from pathlib import Path
 
-import pandas as pd
-
-from forecasts.errors import InputError
+from forecasts.errors import InputError, quoted
+from forecasts.tables.formats import read_sheets
+from forecasts.tables.headed import headed_table, header_keys
+from forecasts.tables.numbers import (
+    AmbiguousNumberError,
+    Decimal,
+    find_decimal,
+    is_missing,
+    read_number,
+)
+from forecasts.tables.stamps import (
+    DateOrder,
+    day_number,
+    epoch_seconds,
+    read_clock,
+    shown_order,
+    split_stamp,
+)
+from forecasts.tables.table import Column, Table
 from forecasts.tables.unpack import read_file
+from forecasts.tables.words import key, plain, words
+from forecasts.tables.zones import named_zone, stamp_zone, zones_in
 
-
-def _key(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name.casefold())
+_YES = "1 true t yes y on x online running ja j wahr oui vrai si vero verdadero sim waar ein ✓"
+_NO = "0 false f no n off offline stopped nein nee nej falsch non faux falso nao onwaar aus"
+_TRUTH = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+_1970 = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 class Records:
     """The rows of one table. Cell readers note a problem and give None rather than raise."""
 
-    def __init__(self, name: str, rows: list[list[str]], timezone: str | None) -> None:
-        self.name = name
-        self.columns = tuple(cell.strip() for cell in rows[0])
-        self.problems: list[str] = []
-        self._rows = rows[1:]
-        self._timezone = timezone
+    def __init__(self, table: Table, zone: tzinfo | None) -> None:
+        self.name = table.name
+        self.columns = tuple(column.header for column in table.columns)
+        self.problems = list(table.faults)
+        self._table = table
+        self._zone = zone
+        self._by_header = {column.header: column for column in table.columns}
+        self._by_key = {k: column for column in table.columns for k in header_keys(column.header)}
+        self._decimals: dict[str, Decimal | None] = {}
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self._table)
 
     def __iter__(self) -> Iterator["Record"]:
-        return (Record(self, index, index + 2) for index in range(len(self)))
+        return (Record(self, index, row) for index, row in enumerate(self._table.row_numbers))
 
     def find(self, *names: str) -> str | None:
         """The header of the first of `names` present, whatever its case and punctuation."""
-        headers = {_key(column): column for column in self.columns}
-        return next((headers[_key(name)] for name in names if _key(name) in headers), None)
+        return next((column.header for name in names if (column := self._column(name))), None)
 
     def raise_problems(self) -> None:
         if self.problems:
             raise InputError(*self.problems)
+
+    def _column(self, name: str) -> Column | None:
+        return self._by_header.get(name) or self._by_key.get(key(name))
+
+    @cached_property
+    def _cells(self) -> set[str]:
+        return {cell for column in self._table.columns for cell in column.cells}
+
+    @cached_property
+    def _date_order(self) -> DateOrder | None:
+        return shown_order({parts[0] for cell in self._cells if (parts := split_stamp(cell))})
+
+    def _number(self, text: str, column: Column) -> float:
+        if column.header not in self._decimals:
+            decimal = find_decimal(column.cells, self._cells, self._table.separator)
+            self._decimals[column.header] = decimal
+        try:
+            value, unit = read_number(text, self._decimals[column.header])
+        except AmbiguousNumberError as error:
+            advice = "leave out a thousands mark, or add a 0 to decimals"
+            raise ValueError(f"{error}; {advice}") from None
+        if unit not in "$€£" and key(unit) not in words(column.header).split():
+            raise ValueError(f"{quoted(text)} is not a number in the column's unit")
+        return value
+
+    def _time(self, text: str, column: Column) -> datetime:
+        parts = split_stamp(text)
+        if parts is None and (seconds := epoch_seconds(text)):
+            return _1970 + timedelta(seconds=seconds)
+        clock = read_clock(parts[1]) if parts else None
+        if parts is None or clock is None:
+            raise ValueError(f"{quoted(text)} is not a time such as 2026-03-14T15:00Z")
+        order = self._date_order or shown_order([parts[0]])
+        if order is None:
+            raise ValueError(f"{quoted(text)} may be day or month first; write it as YYYY-MM-DD")
+        if (day := day_number(parts[0], order)) is None:
+            raise ValueError(f"{quoted(text)} is not a day of the calendar, read as {order}")
+        wall = _1970 + timedelta(days=day, seconds=clock.seconds or 0)
+        zones = zones_in(column.header) or (self._zone,)
+        if clock.zone:
+            zones = (stamp_zone(clock.zone, self._zone, wall.year),)
+        return _instant(text, wall, (self._zone,) if self._zone in zones else zones)
+
+
+def _instant(text: str, wall: datetime, zones: tuple[tzinfo | None, ...]) -> datetime:
+    if None in zones:
+        raise ValueError(f"{quoted(text)} has no known time zone; add an offset such as +01:00")
+    instants = {wall.replace(tzinfo=z, fold=fold).astimezone(UTC) for z in zones for fold in (0, 1)}
+    if len(instants) > 1:
+        cause = "is skipped, repeated or in doubt because the clocks change"
+        raise ValueError(f"{quoted(text)} {cause}; add an offset such as +01:00")
+    return instants.pop()
 
 
 @dataclass(frozen=True)
@@ -53,39 +125,51 @@ class Record:
     row: int
 
     def text(self, column: str) -> str | None:
-        header = self._records.find(column)
-        cells = dict(zip(self._records.columns, self._records._rows[self._index], strict=False))
-        return cells.get(header or "", "").strip() or None
+        found = self._records._column(column)
+        cell = found.cells[self._index] if found else ""
+        # `NA` and `M` can be names, so only a number or a time is missing when written so.
+        return None if is_missing(cell) and not cell.isalpha() else str(cell)
 
     def number(self, column: str) -> float | None:
-        text = self.text(column)
         try:
-            return None if text is None else float(text)
-        except ValueError:
-            self.complain(column, f"{text!r} is not a number")
+            return self._records._number(*cell) if (cell := self._filled(column)) else None
+        except ValueError as error:
+            self.complain(column, str(error))
             return None
 
     def boolean(self, column: str) -> bool | None:
-        text = self.text(column)
-        return None if text is None else text.lower() in ("1", "true", "yes", "on")
+        if (cell := self._filled(column)) is None:
+            return None
+        truth = _TRUTH.get(re.sub(r"(?<=\d)[.,]0+$", "", plain(cell[0]).lower()))
+        if truth is None:
+            self.complain(column, f"{quoted(cell[0])} is neither yes nor no; write 1 or 0")
+        return truth
 
     def time(self, column: str) -> datetime | None:
-        text = self.text(column)
-        if text is None:
+        try:
+            return self._records._time(*cell) if (cell := self._filled(column)) else None
+        except ValueError as error:
+            self.complain(column, str(error))
             return None
-        stamp = pd.Timestamp(text)
-        stamp = stamp if stamp.tzinfo else stamp.tz_localize(self._records._timezone)
-        return stamp.tz_convert("UTC").to_pydatetime()
 
     def complain(self, column: str | None, cause: str) -> None:
         """Note a problem with this row, by file, row and column."""
-        where = f", column {self._records.find(column) or column!r}" if column else ""
-        self._records.problems.append(f"{self._records.name}, row {self.row}{where}: {cause}")
+        named = (self._records._column(column) or Column(column, ())) if column else None
+        self._records.problems += self._records._table.error(self._index, cause, named).problems
+
+    def _filled(self, column: str) -> tuple[str, Column] | None:
+        found = self._records._column(column)
+        if found is None or is_missing(found.cells[self._index]):
+            return None
+        return found.cells[self._index], found
 
 
 def read_records(
     path: str | Path, *, expected: Collection[str], timezone: str | None = None
 ) -> Records:
     """Read the table whose header holds the most of the `expected` column names."""
-    text = read_file(path).decode("utf-8-sig")
-    return Records(str(path), [row for row in csv.reader(io.StringIO(text)) if row], timezone)
+    zone = named_zone(timezone) if timezone else None
+    if timezone and zone is None:
+        raise InputError(f"{path}: the time zone {quoted(timezone)} is not known")
+    sheets = read_sheets(read_file(path), str(path))
+    return Records(headed_table(sheets, expected, str(path)), zone)

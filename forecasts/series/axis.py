@@ -1,0 +1,214 @@
+"""The time axis: for each row, the UTC interval that it stands for."""
+
+from dataclasses import dataclass, replace
+from datetime import UTC, tzinfo
+
+import numpy as np
+
+from forecasts.errors import quoted, setting
+from forecasts.series import vocabulary as said
+from forecasts.series.clock_changes import Clocks, offset_s, to_utc, zone_offsets
+from forecasts.series.numbered import add_numbered_times, counted_offsets
+from forecasts.series.options import Options, Stamp
+from forecasts.series.stated_zone import zones_in_notes
+from forecasts.series.steps import LONGEST_STEP_S, steps_after, steps_before
+from forecasts.series.time_columns import TimeColumns
+from forecasts.series.wall_times import Floats, Mask, Seconds, WallTimes, read_wall_times
+from forecasts.tables.stamps import DAY_S, HOUR_S, split_stamp
+from forecasts.tables.table import CellError, Table
+from forecasts.tables.words import says
+from forecasts.tables.zones import stamp_zone, zones_in
+
+_FLAGGED = ("y", "yes", "true", "1")
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The table's `rows` that count, in the order of time, and their intervals in Unix seconds."""
+
+    rows: Seconds
+    starts: Seconds
+    lengths_s: Seconds
+    has_ends: bool
+    timezone: str
+    stamp: Stamp
+
+
+def read_axis(table: Table, columns: TimeColumns, values: Floats, options: Options) -> Axis:
+    """`values` tell a row that only holds a place from one that must have a true time."""
+    stated = zones_in(columns.header) or zones_in_notes(table.notes)
+    context = stated[-1] if stated else options.zone
+    wall, stamp = _wall_times(columns, options, context)
+    times = wall.days * DAY_S + wall.seconds
+    offsets = _own_offsets(wall.zone_marks, times, context)
+    zone = _zone(stated, options.zone, times, np.isnan(offsets))
+    timezone = str(zone) if np.isnan(offsets).any() else _marks_text(wall.zone_marks)
+    if stamp == "end" and (columns.hour or columns.period):
+        counted = counted_offsets(wall, zone, are_periods=columns.hour is None)
+        offsets = np.where(np.isnan(offsets), counted, offsets)
+    repeated = wall.repeated | _flagged_repeats(columns, wall)
+    clocks = Clocks(zone, offsets, repeated, _issues(columns, options, context))
+    if stamp == "end":
+        starts, skipped, lengths = _starts_from_ends(times, wall.lengths_s, clocks)
+    else:
+        (starts, skipped), lengths = to_utc(times, clocks), wall.lengths_s
+    _check_skipped(times, skipped, values, zone)
+    rows = _one_row_a_time(table, np.flatnonzero(~skipped), starts, clocks.issues, values)
+    has_ends = bool((wall.lengths_s > 0).any())
+    lengths_s = _lengths(rows, starts[rows], lengths[rows])
+    return Axis(rows, starts[rows], lengths_s, has_ends, timezone, stamp)
+
+
+def _wall_times(
+    columns: TimeColumns, options: Options, context: tzinfo | None
+) -> tuple[WallTimes, Stamp]:
+    cells = columns.date.cells
+    if len(columns.parts) > 1:
+        dates = {cell: (split_stamp(cell) or (cell,))[0] for cell in set(cells)}
+        day = ""  # A merged cell gives its date to the rows below.
+        cells = [day := dates[cell] or day for cell in cells]
+    if columns.clock:
+        if "" in columns.clock.cells:
+            raise CellError(columns.clock.cells.index(""), "no time of day")
+        cells = [f"{day} {clock}" for day, clock in zip(cells, columns.clock.cells, strict=True)]
+    ends = columns.end.cells if columns.end else None
+    wall = read_wall_times(cells, ends, options.date_order, context)
+    if columns.zone:
+        pairs = zip(wall.zone_marks, columns.zone.cells, strict=True)
+        wall = replace(wall, zone_marks=[own or beside for own, beside in pairs])
+    stamp = options.stamp or _stated_stamp(columns)
+    if columns.hour or columns.period:
+        return add_numbered_times(wall, columns, stamp, options.kind)
+    if (wall.lengths_s > 0).any():
+        return wall, "start"
+    return wall, stamp or _shown_stamp(wall, options)
+
+
+def _stated_stamp(columns: TimeColumns) -> Stamp | None:
+    header = (columns.clock or columns.hour or columns.date).header
+    starts, ends = says(said.START, header), says(said.END, header)
+    return None if starts == ends else "end" if ends else "start"
+
+
+def _shown_stamp(wall: WallTimes, options: Options) -> Stamp:
+    if (wall.seconds == DAY_S).any() and not (wall.seconds == 0).any():
+        return "end"
+    times = wall.days * DAY_S + wall.seconds
+    first_s, last_s = times.min() % DAY_S, times.max() % DAY_S
+    if options.kind != "wind" and 0 < first_s < HOUR_S and last_s == 0 and not wall.zone_marks[0]:
+        cause = "the rows run from just after midnight to midnight, as if stamped at their end"
+        raise CellError(0, f"{cause}; set {setting('stamp')} to end or start")
+    return "start"
+
+
+def _own_offsets(marks: list[str], times: Seconds, context: tzinfo | None) -> Floats:
+    offsets = np.full(len(marks), np.nan)
+    year = 1970 + int(times[0]) // (365 * DAY_S)
+    codes = {mark: code for code, mark in enumerate(dict.fromkeys(marks))}
+    code_of_row = np.array([codes[mark] for mark in marks])
+    for mark in filter(None, codes):
+        if (zone := stamp_zone(mark, context, year)) is None:
+            advice = f"set {setting('timezone')} to a zone that uses it"
+            raise CellError(marks.index(mark), f"{quoted(mark)} is no known time zone; {advice}")
+        rows = code_of_row == codes[mark]
+        if zone.utcoffset(None) is None:
+            clocks = Clocks(zone, offsets[rows], np.zeros(rows.sum(), bool), times[rows] * 0)
+            offsets[rows] = times[rows] - to_utc(times[rows], clocks)[0]
+        else:
+            offsets[rows] = offset_s(0, zone)
+    return offsets
+
+
+def _marks_text(marks: list[str]) -> str:
+    names = ["UTC" if mark.upper() == "Z" else mark for mark in dict.fromkeys(marks)]
+    return "/".join(f"UTC{name}" if name[0] in "+-" else name for name in names[:4])
+
+
+def _zone(stated: tuple[tzinfo, ...], given: tzinfo | None, times: Seconds, bare: Mask) -> tzinfo:
+    """The zone of the stamps that carry none. What the file says for certain comes first."""
+    if not bare.any() or len(stated) == 1:
+        return stated[0] if stated else UTC
+    if given:
+        return given
+    first = int(np.argmax(bare))
+    if not stated:
+        advice = f"set {setting('timezone')}, and {setting('stamp')} if they mark an interval's end"
+        raise CellError(first, f"the times name no time zone; {advice}")
+    fixed, changing = (zone_offsets(times[bare], zone) for zone in stated[:2])
+    if np.array_equal(fixed[0], changing[0]):
+        return stated[0]
+    advice = f"set {setting('timezone')} to {stated[0]} or {stated[1]}"
+    raise CellError(first, f"the file's zone may or may not follow summer time; {advice}")
+
+
+def _flagged_repeats(columns: TimeColumns, wall: WallTimes) -> Mask:
+    """A flag that is set for an hour at most marks the repeat; a longer one marks summer."""
+    if columns.repeat_flag is None:
+        return np.zeros(len(wall.days), bool)
+    flagged = np.array([cell.lower() in _FLAGGED for cell in columns.repeat_flag.cells])
+    only_one_hour = flagged.any() and np.ptp(wall.seconds[flagged]) < HOUR_S
+    return flagged & only_one_hour
+
+
+def _issues(columns: TimeColumns, options: Options, context: tzinfo | None) -> Seconds:
+    """When each row was issued, where a file holds several forecasts for one time."""
+    issues = np.zeros(len(columns.date.cells), np.int64)
+    times = list(zip(*(column.cells for column in columns.parts), strict=True))
+    if columns.issued is None or len(set(times)) == len(times):
+        return issues
+    rows = [row for row, cell in enumerate(columns.issued.cells) if cell]
+    cells = [columns.issued.cells[row] for row in rows]
+    try:
+        wall = read_wall_times(cells, None, options.date_order, context)
+    except CellError as error:
+        raise CellError(rows[error.index], error.cause) from None
+    issues[rows] = wall.days * DAY_S + wall.seconds
+    # A time of writing that differs in every row tells no forecasts apart.
+    return (
+        issues if len(set(cells)) < len(cells) or len(set(times)) < len(times) - 12 else issues * 0
+    )
+
+
+def _starts_from_ends(ends: Seconds, given: Floats, clocks: Clocks) -> tuple[Seconds, Mask, Floats]:
+    """Publishers name the hours around a change by their start's clock, or by their end's."""
+    readings = []
+    if np.isnan(clocks.own_offsets_s).any():
+        lengths = np.where(given > 0, given, steps_before(ends)).astype(np.int64)
+        readings.append((*to_utc(ends - lengths, clocks), lengths.astype(float)))
+    instants, skipped = to_utc(ends, clocks)
+    lengths = np.where(given > 0, given, steps_before(instants)).astype(np.int64)
+    readings.append((instants - lengths, skipped, lengths.astype(float)))
+    return min(readings, key=lambda r: (-len(np.unique(r[0][~r[1]])), r[1].sum()))
+
+
+def _check_skipped(times: Seconds, skipped: Mask, values: Floats, zone: tzinfo) -> None:
+    """A row for the skipped hour may hold its place: blank, zero, or a copy of its neighbour."""
+    for row in np.flatnonzero(skipped & (values > 0)):
+        if values[row] not in values[np.abs(times - times[row]) == HOUR_S]:
+            advice = f"if the file keeps one offset all year, set {setting('timezone')} to it"
+            raise CellError(row, f"this time does not exist in {zone}; {advice}, such as UTC+1")
+    if skipped.all():
+        raise CellError(0, f"this time does not exist in {zone}")
+
+
+def _one_row_a_time(
+    table: Table, rows: Seconds, starts: Seconds, issues: Seconds, values: Floats
+) -> Seconds:
+    """Of rows for one time, a value beats a blank and a later issue an earlier one."""
+    rows = rows[np.lexsort((issues[rows], ~np.isnan(values[rows]), starts[rows]))]
+    earlier, later = rows[:-1], rows[1:]
+    same_time = starts[earlier] == starts[later]
+    differ = np.abs(values[earlier] - values[later]) > 0
+    for at in np.flatnonzero(same_time & differ & (issues[earlier] == issues[later]))[:1]:
+        cause = f"has the time of {table.row(earlier[at])} and another value"
+        raise CellError(later[at], f"{cause}; if the clocks went back, set {setting('timezone')}")
+    return rows[np.append(~same_time, True)]
+
+
+def _lengths(rows: Seconds, starts: Seconds, given: Floats) -> Seconds:
+    lengths = np.where(given > 0, given, steps_after(starts)).astype(np.int64)
+    lengths[:-1] = np.minimum(lengths[:-1], np.diff(starts))
+    if lengths.min() > LONGEST_STEP_S + HOUR_S:
+        cause = f"the step is {lengths.min() / HOUR_S:g} hours, and at most 6 can be read"
+        raise CellError(rows[0], cause)
+    return lengths

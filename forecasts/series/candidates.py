@@ -1,0 +1,113 @@
+"""The series that a table offers: one a column, or several where rows are labelled."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from forecasts.series import vocabulary as said
+from forecasts.series.time_columns import TimeColumns
+from forecasts.tables.limits import check_limit
+from forecasts.tables.numbers import is_missing, read_number
+from forecasts.tables.table import Column, Table, sample
+from forecasts.tables.words import says, words
+
+_MAX_SERIES = 50_000
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """`label` tells its rows from the others, and `tags` are all the texts that they share."""
+
+    table: Table
+    time: TimeColumns
+    column: Column
+    rows: Sequence[int]
+    label: str
+    tags: tuple[str, ...]
+    is_numeric: bool
+
+    @property
+    def name(self) -> str:
+        return f"{self.column.header} {self.label}".strip()
+
+    @property
+    def description(self) -> str:
+        """All that says what it is. A header such as `value` leaves that to its surroundings."""
+        is_generic = not said.GENERIC.sub("", words(self.column.header)).strip()
+        title = self.table.title.split(".")[-3:] if is_generic else []
+        tags = self.tags if is_generic else ()
+        return " ".join((self.name, *tags, *title, explanation(self.table, self.column)))
+
+
+def explanation(table: Table, column: Column) -> str:
+    """The rest of a note that starts with the column's name."""
+    for row in table.notes if table.row_word == "row" else ():
+        name, *rest = row[0].split(maxsplit=1) or [""]
+        if name.rstrip(":") == column.header and rest:
+            return " ".join([*rest, *row[1:]]).strip()
+    return ""
+
+
+def find_candidates(table: Table, time: TimeColumns) -> Iterator[Candidate]:
+    taken = set(map(id, time.taken))
+    columns = [column for column in table.columns if id(column) not in taken]
+    numeric = [_is_numeric(column) for column in columns]
+    texts = [c for c, n in zip(columns, numeric, strict=True) if not n or _is_identifier(c)]
+    groups = _groups(len(table), _label_columns(texts, time))
+    check_limit(table.name, len(groups) * len(columns), _MAX_SERIES, "series")
+
+    for label, rows in groups.items():
+        shared = ({column.cells[row] for row in rows} for column in texts)
+        tags = tuple(tag for cells in shared if len(cells) == 1 and (tag := cells.pop()))
+        for column, is_numeric in zip(columns, numeric, strict=True):
+            is_value = is_numeric and not _is_identifier(column)
+            yield Candidate(table, time, column, rows, label, tags, is_value)
+
+
+def _is_identifier(column: Column) -> bool:
+    quantities = (said.LOAD, said.WIND_SPEED, said.FORECAST, said.POWER_UNIT)
+    if not says(said.IDENTIFIER, column.header) or any(says(q, column.header) for q in quantities):
+        return False
+    cells = sample(column.cells)
+    return all(cell.isdecimal() for cell in cells) and len(set(cells)) <= max(len(cells) / 2, 1)
+
+
+def _is_numeric(column: Column) -> bool:
+    cells = [cell for cell in sample(column.cells) if not is_missing(cell)]
+    numbers = 0
+    for cell in cells:
+        try:
+            read_number(cell, "point")
+            numbers += 1
+        except ValueError:
+            pass
+    return numbers >= len(cells) / 2
+
+
+def _label_columns(texts: list[Column], time: TimeColumns) -> list[Column]:
+    """The fewest columns that tell apart the rows that share a time."""
+    varied = [column for column in texts if len(set(column.cells)) > 1][:20]
+    keys = [column.cells for column in (*time.parts, time.issued) if column]
+    labels: list[Column] = []
+    distinct = len(set(zip(*keys, strict=True))) if varied else 0
+    while varied and distinct < len(keys[0]):
+        gains = [
+            (len(set(zip(*keys, column.cells, strict=True))), -len(set(column.cells)), -at)
+            for at, column in enumerate(varied)
+        ]
+        count, _, negated_at = max(gains)
+        # The hour in which the clocks go back repeats without being another series.
+        if count - distinct <= min(distinct / 5, 12 + distinct / 5000):
+            break
+        labels.append(varied.pop(-negated_at))
+        keys.append(labels[-1].cells)
+        distinct = count
+    return labels
+
+
+def _groups(length: int, labels: list[Column]) -> dict[str, Sequence[int]]:
+    if not labels:
+        return {"": range(length)}
+    groups: dict[str, list[int]] = {}
+    for row, cells in enumerate(zip(*(column.cells for column in labels), strict=True)):
+        groups.setdefault(" ".join(cells), []).append(row)
+    return dict(groups)

@@ -1,0 +1,123 @@
+"""Choosing the series: the one that is named, or the only one that fits."""
+
+import re
+from collections.abc import Callable
+
+from forecasts.errors import InputError, listed, quoted, setting
+from forecasts.series import vocabulary as said
+from forecasts.series.candidates import Candidate
+from forecasts.series.options import QUANTITY, Kind, Options
+from forecasts.series.units import unit_in, without_unit
+from forecasts.tables.numbers import is_missing
+from forecasts.tables.words import key, says, words
+
+
+def choose(candidates: list[Candidate], options: Options, name: str) -> Candidate:
+    offered = listed(c.name for c in candidates if c.is_numeric) or "no numbers"
+    if options.column is not None:
+        pool = _named(candidates, options.column.strip())
+        if not pool:
+            raise InputError(f"{name}: has no column {quoted(options.column)}; it has {offered}")
+    else:
+        pool = [candidate for candidate in candidates if _fits(candidate, options.kind)]
+        if not pool:
+            advice = f"set {setting('column')} if one of these is it"
+            quantity = QUANTITY[options.kind]
+            raise InputError(f"{name}: no column holds {quantity}; {advice}: {offered}")
+    pool = _best(pool, options.kind)
+    if len(pool) > 1:
+        names = [candidate.name for candidate in pool]
+        if len(set(names)) < len(names):
+            names = [f"{c.table.title} {c.name}".strip() for c in pool]
+        advice = f"set {setting('column')} to one of {listed(names)}"
+        if len(set(names)) == 1:
+            advice = f"all are called {quoted(names[0])}, so rename or remove the others"
+        raise InputError(
+            f"{name}: {len(pool)} series may be the {QUANTITY[options.kind]}; {advice}"
+        )
+    return pool[0]
+
+
+def _named(candidates: list[Candidate], wanted: str) -> list[Candidate]:
+    """The matches of the strictest kind that has any."""
+    # An accent survives no wrong guess at a legacy encoding, so at last any will do.
+    accents = re.compile(re.sub(r"[^\0-~]", "[^\0-~]{1,2}", re.escape(wanted)), re.I)
+    tests: list[Callable[[Candidate], object]] = [
+        lambda c: wanted in (c.name, c.column.header),
+        lambda c: key(wanted) in map(key, (c.name, c.column.header)),
+        lambda c: key(wanted) in map(key, _short_names(c)),
+        lambda c: c.is_numeric and _is_tagged(c, wanted),
+        lambda c: accents.fullmatch(c.column.header),
+    ]
+    values = [c for c in candidates if c.is_numeric or not c.label]
+    return next((found for test in tests if (found := list(filter(test, values)))), [])
+
+
+def _short_names(candidate: Candidate) -> list[str]:
+    column, title = candidate.column, candidate.table.title
+    names = [column.header, *column.aliases]
+    names += [without_unit(name) for name in names]
+    return [*names, f"{title} {candidate.name}", title, title.rpartition(".")[2]]
+
+
+def _is_tagged(candidate: Candidate, wanted: str) -> bool:
+    """Whether `wanted` is made of the candidate's labels and header, in any order."""
+    rest = f" {words(wanted)} "
+    names = (candidate.column.header, *candidate.column.aliases, *candidate.tags)
+    for name in sorted(map(words, names), key=len, reverse=True):
+        rest = rest.replace(f" {name} ", " ", 1)
+    return not rest.strip()
+
+
+def _fits(candidate: Candidate, kind: Kind) -> bool:
+    text = candidate.description
+    unit = unit_in(candidate.column.unit) or unit_in(candidate.column.header)
+    if unit and unit.is_speed != (kind == "wind"):
+        return False
+    if says(said.OTHER_QUANTITY, candidate.name) or re.search(r"[%°€$£]", candidate.name):
+        return False
+    named = says(said.WIND_SPEED if kind == "wind" else said.LOAD, text)
+    if not candidate.is_numeric and (candidate.label or not (named or unit)):
+        return False
+    if says(said.OTHER_QUANTITY, text) and not (named and kind == "load"):
+        return False
+    if kind == "load":
+        return named or not (says(said.SUPPLY, text) or says(said.WIND, text))
+    if kind == "power":
+        is_other = named or says(said.SUN, text) or (says(said.SPEED, text) and not unit)
+        return says(said.WIND_POWER, text) or not is_other
+    is_plain = not said.FORECAST.sub("", said.GENERIC.sub("", words(candidate.name))).strip()
+    return named or unit is not None or (is_plain and not says(said.LOAD, text))
+
+
+def _best(pool: list[Candidate], kind: Kind) -> list[Candidate]:
+    quantity = {"load": said.LOAD, "wind": said.WIND_SPEED, "power": said.WIND}[kind]
+
+    def is_forecast(candidate: Candidate) -> bool:
+        """A forecast of this quantity, or of nothing else that has a name."""
+        text = candidate.description
+        rest = said.FORECAST.sub("", said.GENERIC.sub("", words(candidate.column.header)))
+        is_this = says(quantity, text) or not re.search(r"[a-z]{4}", rest)
+        return says(said.FORECAST, f"{text} {candidate.table.title}") and is_this
+
+    def prefer(test: Callable[[Candidate], object]) -> list[Candidate]:
+        return list(filter(test, pool)) or pool
+
+    pool = prefer(lambda c: c.is_numeric)
+    pool = prefer(lambda c: not says(said.SECOND_BEST, c.name))
+    pool = prefer(is_forecast)
+    pool = prefer(lambda c: says(quantity, c.description) or says(said.FORECAST, c.name))
+    pool = prefer(lambda c: not says(said.ACTUAL, c.description))
+    if not all(says(quantity, c.name) for c in pool):
+        pool = prefer(lambda c: unit_in(c.column.unit) or unit_in(c.column.header))
+    pool = prefer(lambda c: any(not is_missing(c.column.cells[row]) for row in c.rows))
+    return _longest_of_one_name(pool)
+
+
+def _longest_of_one_name(pool: list[Candidate]) -> list[Candidate]:
+    """One document may give a quantity at several steps: take the one that reaches furthest."""
+    tables = {id(candidate.table) for candidate in pool}
+    if len(tables) < len(pool) or len({(c.name, c.table.name) for c in pool}) > 1:
+        return pool
+    reach = [(len({cell[:10] for cell in c.table.columns[0].cells}), len(c.rows)) for c in pool]
+    return [c for c, own in zip(pool, reach, strict=True) if own == max(reach)]

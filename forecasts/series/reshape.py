@@ -1,0 +1,66 @@
+"""Tables brought into one shape: a row for each time."""
+
+import re
+from dataclasses import replace
+from itertools import pairwise
+
+from forecasts.series.stated_zone import zones_in_notes
+from forecasts.series.units import units_in_notes
+from forecasts.tables.limits import check_shape
+from forecasts.tables.table import Column, Table
+
+_HOUR_HEADER = re.compile(r"(?:(HE|H|HR|hour|hour ending|hora|ora)[ _]?)?(\d\d?)(:[0-5]\d)?", re.I)
+_FEWEST_HOUR_COLUMNS = 23
+
+
+def join_alike(tables: list[Table]) -> list[Table]:
+    """Sheets or packed files with one layout become one table, labelled by their origin."""
+    groups: dict[object, list[Table]] = {}
+    for table in tables:
+        layout = tuple((column.header, column.unit) for column in table.columns)
+        path = re.sub(r"\d+", "", table.title) if table.row_word == "record" else ""
+        stated = (zones_in_notes(table.notes), tuple(units_in_notes(table.notes)))
+        groups.setdefault((layout, path, table.separator, stated), []).append(table)
+    return [_joined(group) if len(group) > 1 else group[0] for group in groups.values()]
+
+
+def _joined(tables: list[Table]) -> Table:
+    first = tables[0]
+    check_shape(first.name, sum(map(len, tables)), len(first.columns))
+    columns = [
+        replace(column, cells=[cell for table in tables for cell in table.columns[at].cells])
+        for at, column in enumerate(first.columns)
+    ]
+    origins = [t.title or t.name.rpartition("/")[2] for t in tables for _ in range(len(t))]
+    return replace(
+        first,
+        title="",
+        columns=[*columns, Column("origin", origins)],
+        row_numbers=[number for table in tables for number in table.row_numbers],
+        row_files=[table.name for table in tables for _ in range(len(table))],
+        ends_in_mid_line=tables[-1].ends_in_mid_line,
+        faults=tuple(fault for table in tables for fault in table.faults),
+    )
+
+
+def stack_hour_columns(table: Table) -> Table:
+    """A row a day with a column an hour becomes a row an hour."""
+    hours = [(c, found) for c in table.columns if (found := _HOUR_HEADER.fullmatch(c.header))]
+    numbers = [int(found[2]) for _, found in hours]
+    if len(hours) < _FEWEST_HOUR_COLUMNS or not 23 <= numbers[-1] <= 50:
+        return table
+    if numbers[0] > 1 or any(not 0 <= b - a <= 1 for a, b in pairwise(numbers)):
+        return table
+    # A 25th hour is filled on one day of the year.
+    slots = [
+        (row, column, found[2] + (found[3] or ""))
+        for row in range(len(table))
+        for column, found in hours
+        if column.cells[row] or int(found[2]) != 25 or numbers[-1] != 25
+    ]
+    stacked = {id(column) for column, _ in hours}
+    rest = replace(table, columns=[c for c in table.columns if id(c) not in stacked])
+    rest = rest.take([row for row, _, _ in slots])
+    hour = Column("hour" if numbers[-1] <= 25 else "period", [label for _, _, label in slots])
+    value = Column("value", [column.cells[row] for row, column, _ in slots])
+    return replace(rest, columns=[*rest.columns, hour, value], ends_in_mid_line=False)

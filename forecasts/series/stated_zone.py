@@ -1,0 +1,52 @@
+"""The time zone that a file states outside its stamps."""
+
+import re
+from collections.abc import Iterator
+from datetime import tzinfo
+from itertools import pairwise
+
+from forecasts.tables.words import key, says, vocabulary
+from forecasts.tables.zones import fixed_zone, named_zone, zones_in
+
+# The most telling first: a site's own zone need not be the one that its stamps are in.
+_KEYS = (
+    re.compile(r".*utcoffsetseconds"),
+    re.compile(r"datatimezone"),
+    re.compile(r"(?!site|local|station).*(timezone|zeitzone|timestandard|utcoffset)|tz"),
+)
+_ABOUT_STAMPS = vocabulary("times timestamps zeiten in_utc in_gmt", "time_zone zeitzone zeitangabe")
+_ABOUT_THE_SITE = vocabulary("site station")
+
+
+def zones_in_notes(notes: list[list[str]]) -> tuple[tzinfo, ...]:
+    """What the metadata may mean. The zone of a `Created at` line says nothing of the rows."""
+    facts = [(key(name), value) for name, value in _facts(notes) if value]
+    for pattern in _KEYS:
+        for name, value in facts:
+            if pattern.fullmatch(name) and (zones := _zones(value, name.endswith("seconds"))):
+                return zones
+    for line in (" ".join(row) for row in notes):
+        if says(_ABOUT_STAMPS, line) and not says(_ABOUT_THE_SITE, line) and zones_in(line):
+            return zones_in(line)
+    return ()
+
+
+def _facts(notes: list[list[str]]) -> Iterator[tuple[str, str]]:
+    """Names with their values: in one cell, side by side, or one above the other."""
+    for row in notes:
+        for cell in row:
+            if found := re.fullmatch(r"([^:=]{1,60})[:=]\s*(.*)", cell):
+                yield found[1], found[2]
+        yield from pairwise(row)
+    for upper, lower in pairwise(notes):
+        yield from zip(upper, lower, strict=False)
+
+
+def _zones(value: str, in_seconds: bool) -> tuple[tzinfo, ...]:
+    if re.fullmatch(r"[-+]?\d{1,5}([.,]\d+)?", value):
+        hours = float(value.replace(",", ".")) / (3600 if in_seconds else 1)
+        return (fixed_zone(hours),) if abs(hours) <= 14 else ()
+    if in_seconds:
+        return ()
+    zone = named_zone(value)
+    return zones_in(value) or ((zone,) if zone else ())

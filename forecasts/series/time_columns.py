@@ -1,0 +1,213 @@
+"""Which columns of a table tell the time."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+from forecasts.series import vocabulary as said
+from forecasts.tables.numbers import is_number
+from forecasts.tables.stamps import is_clock, is_dated, read_clock, split_stamp
+from forecasts.tables.table import Column, Table, sample
+from forecasts.tables.words import says, words
+from forecasts.tables.zones import named_zone, zones_in
+
+ORDINAL = re.compile(r"(?:HE|H|SP|P|Q)? ?(\d{1,4})(?:[.,]0+)? ?(A|B|X|R|\*|DST)?", re.I)
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """`date` holds whole stamps, unless `clock`, `hour` or `period` gives the time of day."""
+
+    date: Column
+    clock: Column | None = None
+    hour: Column | None = None
+    minute: Column | None = None
+    period: Column | None = None
+    end: Column | None = None
+    zone: Column | None = None
+    repeat_flag: Column | None = None
+    issued: Column | None = None
+    taken: tuple[Column, ...] = ()
+    """Every column about time, used or not. None of them is a value or a label."""
+
+    @property
+    def parts(self) -> list[Column]:
+        return [c for c in (self.date, self.clock, self.hour, self.minute, self.period) if c]
+
+    @property
+    def header(self) -> str:
+        return " ".join(column.header for column in self.parts)
+
+    def take(self, rows: Sequence[int]) -> "TimeColumns":
+        columns = {name: c for name, c in vars(self).items() if isinstance(c, Column)}
+        return TimeColumns(**{name: c.take(rows) for name, c in columns.items()}, taken=())
+
+
+def find_time_columns(table: Table) -> TimeColumns | None:
+    """None if the table has no dates, or no times of day."""
+    dated = [column for at, column in enumerate(table.columns) if _holds_dates(column, at)]
+    issues = [c for c in dated if says(said.ISSUE, _own_name(c))]
+    stamps = _without(dated, issues) or dated
+    rest = _without(table.columns, dated)
+    clocks = [column for column in rest if _mostly(column, is_clock)]
+    ordinals = [column for column in rest if _mostly(column, ORDINAL.fullmatch)]
+    calendar = _calendar_columns(table.columns, ordinals)
+    found = _time_columns(stamps, calendar, clocks, _without(ordinals, calendar))
+    if found is None:
+        return None
+    zone = next((c for c in rest if _holds_zones(c)), None)
+    flag = next((c for c in rest if says(said.REPEAT_FLAG, c.header)), None)
+    issued = next((c for c in _without(issues, found.parts) if len(set(c.cells)) > 1), None)
+    counters = [c for c in ordinals if _only_says(c, said.HOUR, said.PERIOD, said.YEAR, said.DAY)]
+    taken = [*dated, *clocks, *calendar, *counters, *found.parts, *filter(None, (zone, flag))]
+    return replace(found, zone=zone, repeat_flag=flag, issued=issued, taken=tuple(taken))
+
+
+def _time_columns(
+    stamps: list[Column], calendar: list[Column], clocks: list[Column], ordinals: list[Column]
+) -> TimeColumns | None:
+    timed = [column for column in stamps if _has_times(column)]
+    days = _without(stamps, timed) or ([_joined_date(calendar)] if calendar else [])
+    whole = _whole_stamps(timed) if timed else None
+    split = _date_and_time(min(days, key=_rank), clocks, ordinals) if days else None
+    if whole and split and _variety(whole.parts) < _variety(split.parts) / 2:
+        return split
+    return whole or split
+
+
+def _whole_stamps(timed: list[Column]) -> TimeColumns:
+    # A time that many rows share, such as the day's start or the issue, is not the rows' own.
+    variety = [len(set(column.cells)) for column in timed]
+    varied = [c for c, count in zip(timed, variety, strict=True) if count >= 0.6 * max(variety)]
+    start = min(varied, key=_rank)
+    return TimeColumns(start, end=_end_of(start, varied))
+
+
+def _date_and_time(day: Column, clocks: list[Column], ordinals: list[Column]) -> TimeColumns | None:
+    clocks = [column for column in clocks if not says(said.ISSUE, _own_name(column))]
+    if clocks:
+        clock = min(clocks, key=lambda c: (zones_in(c.header) != zones_in(day.header), _is_end(c)))
+        return TimeColumns(day, clock=clock, end=_end_of(clock, clocks))
+    ordinals = [c for c in ordinals if not says(said.LOAD, c.header) and _largest(c) <= 2400]
+    hour = _named(ordinals, said.HOUR) or _named(ordinals, said.CLOCK)
+    period = _named(_without(ordinals, [hour]), said.PERIOD)
+    if hour and _largest(hour) >= 100 and not says(said.PERIOD, hour.header):
+        return TimeColumns(day, clock=replace(hour, cells=[c.zfill(4) for c in hour.cells]))
+    if hour and (_largest(hour) > 25 or says(said.PERIOD, hour.header)):
+        return TimeColumns(day, period=hour)
+    if hour:
+        minutes = [c for c in _without(ordinals, [hour]) if _largest(c) < 60]
+        minute = next((c for c in minutes if _only_says(c, said.MINUTE)), None)
+        period = period if period and not minute and _largest(period) > 0 else None
+        if period and _largest(period) > 12:
+            return TimeColumns(day, period=period)
+        return TimeColumns(day, hour=hour, minute=minute, period=period)
+    return TimeColumns(day, period=period) if period else None
+
+
+def _rank(column: Column) -> tuple[bool, bool, bool]:
+    """A column that knows its zone comes first, then one that marks starts."""
+    cell = next(iter(sample(column.cells)), "")
+    parts = split_stamp(cell)
+    clock = read_clock(parts[1]) if parts else None
+    zones = zones_in(column.header)
+    is_fixed = len(zones) == 1 and zones[0].utcoffset(None) is not None
+    is_exact = is_fixed or parts is None or bool(clock and clock.zone)
+    return not is_exact, _is_end(column), not says(said.START, column.header)
+
+
+def _is_end(column: Column) -> bool:
+    return says(said.END, _own_name(column)) and not says(said.START, _own_name(column))
+
+
+def _end_of(start: Column, others: list[Column]) -> Column | None:
+    """The column that closes the intervals of `start`, on the same clock."""
+    if _is_end(start):
+        return None
+    zones = zones_in(start.header)
+    ends = [
+        c for c in _without(others, [start]) if _is_end(c) and zones_in(c.header) in (zones, ())
+    ]
+    return ends[0] if ends else None
+
+
+def _calendar_columns(columns: list[Column], ordinals: list[Column]) -> list[Column]:
+    """Year, month and day, or year and day of the year."""
+    year = _named(ordinals, said.YEAR)
+    month = _named(_without(columns, [year]), said.MONTH)
+    day = _named(_without(ordinals, [year, month]), said.DAY)
+    if year and month and day:
+        return [year, month, day]
+    day = _named(_without(ordinals, [year]), said.DAY_OF_YEAR)
+    return [year, day] if year and day else []
+
+
+def _joined_date(calendar: list[Column]) -> Column:
+    keys = list(zip(*(column.cells for column in calendar), strict=True))
+    dates = {cells: _iso_date([re.sub(r"[.,]0+$", "", c) for c in cells]) for cells in set(keys)}
+    return Column(" ".join(column.header for column in calendar), [dates[k] for k in keys])
+
+
+def _iso_date(parts: list[str]) -> str:
+    if len(parts) == 2 and re.fullmatch(r"(19|20)\d\d [0-3]?\d?\d", " ".join(parts)):
+        return str(date(int(parts[0]), 1, 1) + timedelta(days=int(parts[1]) - 1))
+    return "-".join(parts)
+
+
+def _holds_dates(column: Column, at: int) -> bool:
+    cells = sample(column.cells)
+    dated = [cell for cell in cells if is_dated(cell)]
+    if not dated or len(dated) + sum(map(is_clock, cells)) < len(cells) / 2:
+        return False
+    # Eight or ten digits are a time only where one is to be expected.
+    return not is_number(dated[0]) or at == 0 or says(said.TIME, column.header)
+
+
+def _has_times(column: Column) -> bool:
+    rests = {parts[1] if (parts := split_stamp(cell)) else cell for cell in sample(column.cells)}
+    clocks = [read_clock(rest) for rest in rests]
+    times = {clock.seconds or 0 for clock in clocks if clock}
+    if None in clocks or len(times) > 1:
+        return True
+    # One time of day throughout is how some formats write a date, unless there is one row.
+    return len(column.cells) == 1 and any(c and c.seconds is not None for c in clocks)
+
+
+def _holds_zones(column: Column) -> bool:
+    cells = set(sample(column.cells))
+    if not says(said.ZONE, column.header) and (len(cells) != 2 or any(map(is_number, cells))):
+        return False
+    return bool(cells) and all(map(named_zone, cells))
+
+
+def _mostly(column: Column, test: Callable[[str], object]) -> bool:
+    cells = sample(column.cells)
+    return sum(bool(test(cell)) for cell in cells) > len(cells) / 2
+
+
+def _largest(column: Column) -> int:
+    found = (ORDINAL.fullmatch(cell) for cell in set(column.cells))
+    return max((int(number[1]) for number in found if number), default=0)
+
+
+def _variety(columns: list[Column]) -> int:
+    return len(set(zip(*(column.cells for column in columns), strict=True)))
+
+
+def _own_name(column: Column) -> str:
+    return column.header if " " in column.header else column.header.rpartition(".")[2]
+
+
+def _named(columns: list[Column], pattern: re.Pattern[str]) -> Column | None:
+    named = [column for column in columns if says(pattern, column.header)]
+    return next((c for c in named if not says(said.FORECAST, c.header)), next(iter(named), None))
+
+
+def _only_says(column: Column, *patterns: re.Pattern[str]) -> bool:
+    return all(any(p.search(word) for p in patterns) for word in words(column.header).split())
+
+
+def _without(columns: Sequence[Column], others: Sequence[Column | None]) -> list[Column]:
+    unwanted = set(map(id, others))
+    return [column for column in columns if id(column) not in unwanted]

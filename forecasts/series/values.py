@@ -1,0 +1,155 @@
+"""A column's cells to numbers, and those to MW or m/s."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecasts.errors import HALF_WRITTEN, InputError, listed, quoted, setting
+from forecasts.series import vocabulary as said
+from forecasts.series.axis import Axis
+from forecasts.series.candidates import explanation
+from forecasts.series.options import QUANTITY, Kind, Options
+from forecasts.series.units import (
+    METRES_PER_SECOND,
+    MW,
+    Unit,
+    foreign_unit_in,
+    unit_in,
+    units_in_notes,
+)
+from forecasts.series.wall_times import Floats
+from forecasts.tables.numbers import AmbiguousNumberError, find_decimal, is_missing, read_number
+from forecasts.tables.stamps import HOUR_S
+from forecasts.tables.table import CellError, Column, Table, sample
+from forecasts.tables.words import says
+
+_NO_DATA = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
+_NO_WIND_DATA = (999, 999.9, 9999, 9999.9, 99999)
+_FASTEST_WIND_M_S = 120
+_LARGEST_MW = 1e7
+# A standing farm draws a little power.
+_IDLE_DRAW = 0.02
+_SHORT_DECIMAL = re.compile(r"\d{1,9}(\.(\d\d?|\d{4,20}))?")
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A column's values, NaN where missing, and the units written in its cells."""
+
+    values: Floats
+    suffixes: set[str]
+
+
+def read_numbers(table: Table, column: Column, options: Options) -> Numbers:
+    read = {cell: float(cell) for cell in set(column.cells) if _SHORT_DECIMAL.fullmatch(cell)}
+    others = [cell for cell in dict.fromkeys(column.cells) if cell not in read]
+    around = (cell for other in table.columns for cell in sample(other.cells, 500))
+    decimal = options.decimal
+    if others and decimal is None:
+        decimal = find_decimal(column.cells, around, table.separator)
+    suffixes = set()
+    for cell in others:
+        # No wind blows at a thousand of anything.
+        own = ("comma" if "," in cell else "point") if options.kind == "wind" else decimal
+        try:
+            read[cell], suffix = (np.nan, "") if is_missing(cell) else read_number(cell, own)
+            if suffix and not unit_in(suffix):
+                raise ValueError(f"{quoted(cell)} is not a number in a known unit")
+        except ValueError as error:
+            advice = f"; set {setting('decimal')} to point or comma"
+            cause = str(error) + advice * isinstance(error, AmbiguousNumberError)
+            raise CellError(column.cells.index(cell), cause) from None
+        suffixes.add(suffix)
+    values = np.array([read[cell] for cell in column.cells])
+    values[np.isin(values, _NO_DATA + _NO_WIND_DATA * (options.kind == "wind"))] = np.nan
+    _check_last_cell(table, column, values, options.kind)
+    return Numbers(values, suffixes - {""})
+
+
+def _check_last_cell(table: Table, column: Column, values: Floats, kind: Kind) -> None:
+    """A file that stops inside its last number has no line end, and a number unlike the rest."""
+    if not table.ends_in_mid_line or column is not table.columns[-1] or len(values) < 2:
+        return
+    *earlier, last = column.cells[-25:]
+    places = {
+        len(re.split(r"[.,]", cell)[-1]) if re.search("[.,]", cell) else 0 for cell in earlier
+    }
+    lost_places = len(earlier) > 8 and len(places) == 1 and min(places) > 0 and last.isdecimal()
+    lost_digits = kind == "load" and 0 < values[-1] < values[-2] / 5
+    if lost_places or lost_digits or last.endswith((".", ",")):
+        cause = f"the file stops at {quoted(last)}, with no line end; {HALF_WRITTEN}"
+        raise CellError(len(values) - 1, cause)
+
+
+def find_unit(table: Table, column: Column, numbers: Numbers, axis: Axis, options: Options) -> Unit:
+    place = f"{table.name}, column {quoted(column.header)}"
+    is_wind = options.kind == "wind"
+    known = "m/s, km/h, mph or knots" if is_wind else "MW, kW, GW, MWh, kWh or GWh"
+    advice = f"set {setting('unit')} to {known}"
+    given = unit_in(options.unit) if options.unit else None
+    if options.unit and (given is None or given.is_speed != is_wind):
+        raise InputError(f"{place}: {quoted(options.unit)} is no unit of it; {advice}")
+    texts = next((texts for texts in _stated(table, column, numbers) if texts), [])
+    stated = {unit_in(text) for text in texts}
+    if len(stated) > 1:
+        raise InputError(f"{place}: has several units: {listed(texts)}; keep one")
+    if unit := next(iter(stated), None):
+        if unit.is_speed != is_wind:
+            raise InputError(f"{place}: is in {unit.name}, so it is no {QUANTITY[options.kind]}")
+        if given and not np.allclose(_factors(unit, axis), _factors(given, axis), atol=0):
+            cause = f"the file says {unit.name}, but {setting('unit')} says {given.name}"
+            raise InputError(f"{place}: {cause}")
+        return unit
+    if given:
+        return given
+    if texts:
+        raise InputError(f"{place}: the unit {quoted(texts[0])} is not known; {advice}")
+    noted = [unit for unit in units_in_notes(table.notes) if unit.is_speed == is_wind]
+    if len(noted) == 1 and table.row_word != "record":
+        return noted[0]
+    if not is_wind and (not noted or table.row_word == "record"):
+        return MW
+    if is_wind and [c.header.lower() for c in table.columns] == ["time", "value"]:
+        return METRES_PER_SECOND  # The layout that `forecast` prints.
+    raise InputError(f"{place}: the file does not say which unit it is in; {advice}")
+
+
+def _stated(table: Table, column: Column, numbers: Numbers) -> Iterator[list[str]]:
+    """The places where a unit may stand, nearest first."""
+    yield sorted(numbers.suffixes)
+    yield [column.header] if unit_in(column.header) else []
+    yield [column.unit] if column.unit else []
+    note = explanation(table, column)
+    yield [note] if unit_in(note) else []
+    beside = [c for c in table.columns if says(said.UNIT, c.header) and c is not column]
+    own = [c for c in beside if c.header.startswith(column.header)]
+    for other in own or beside[:1]:
+        cells = sorted(set(other.cells) - {""})
+        # A column called `unit` may also name a machine.
+        if own or any(unit_in(cell) or foreign_unit_in(f"({cell})") for cell in cells):
+            yield cells
+    yield [foreign] if (foreign := foreign_unit_in(column.header)) else []
+
+
+def _factors(unit: Unit, axis: Axis) -> Floats:
+    return unit.factor * np.where(unit.is_energy, HOUR_S / axis.lengths_s, 1.0)
+
+
+def convert(column: Column, numbers: Numbers, unit: Unit, axis: Axis, kind: Kind) -> Floats:
+    """MW or m/s for each row of the axis."""
+    with np.errstate(over="ignore"):
+        values = numbers.values[axis.rows] * _factors(unit, axis)
+    if unit == METRES_PER_SECOND:
+        values[np.isin(values, (99, 99.9))] = np.nan
+    lowest = -_IDLE_DRAW * np.nanmax(values, initial=0) if kind == "power" else 0
+    highest = _FASTEST_WIND_M_S if kind == "wind" else _LARGEST_MW
+    for wrong, cause in (
+        (values < lowest, f"is negative, which {QUANTITY[kind]} cannot be"),
+        (values > highest, f"{unit.name} is beyond any real {QUANTITY[kind]}"),
+    ):
+        if wrong.any():
+            row = axis.rows[wrong].min()
+            raise CellError(row, f"{quoted(column.cells[row])} {cause}")
+    return np.maximum(values, 0.0)

@@ -1,0 +1,77 @@
+"""What headers call things, in the languages of the larger grids. `_` is an optional space."""
+
+from forecasts.tables.words import vocabulary
+
+TIME = vocabulary(
+    "dt ts t utc gmt mtu stamp day jour dia tag dato tid aika ora hora fecha data",
+    "date datum time zeit hour heure period epoch interval valid",
+)
+START = vocabulary(
+    "from von ab hb van fra de desde dalle",
+    "start begin anfang debut inicio inizio",
+)
+END = vocabulary(
+    "end ends ende ending ended eind he to bis tot til fin fine hasta until stop",
+    "endtime enddate hourend intervalend periodend",
+)
+ISSUE = vocabulary(
+    "run ref init made origin posted basetime base_time as_of load_date",
+    "evaluat publi creat issue updat chang modif generated execut retriev referen erstell",
+)
+YEAR = vocabulary("year yr yy yyyy jahr annee ano anno jaar")
+MONTH = vocabulary("month mo mon mm mn monat mois mes mese maand")
+DAY = vocabulary("day dy dd tag jour dia giorno dag")
+DAY_OF_YEAR = vocabulary("doy day_of_year")
+HOUR = vocabulary(
+    "hours? hr hh h he hb stunde heures? hora ora uur godz godzina", "hourend hourbeg"
+)
+MINUTE = vocabulary("minutes? min mi mn mm minuto")
+PERIOD = vocabulary("sp tp ptu isp qh quarter viertelstunde", "period interval half_hour")
+HALF_HOUR = vocabulary("sp tp hh", "settlement half trading")
+CLOCK = vocabulary("time zeit uhrzeit hhmm tijd point")
+REPEAT_FLAG = vocabulary("dst", "dstflag repeat")
+ZONE = vocabulary("tz zeitzone offset", "time_zone")
+UNIT = vocabulary("units? uom einheit unite unidad")
+
+LOAD = vocabulary(
+    "last nd tsd mtlf carga carico charge",
+    "(?<!down)load demand consum consom verbrauch verbruik netzlast fabbisogno forbru forbruk "
+    "kulutus zapotrzeb belasting 需要",
+)
+WIND = vocabulary("", "wind eolien eolic vind tuuli wiatr viento")
+WIND_SPEED = vocabulary(
+    "wind ws ws\\d+m? wspd ff fh sknt speed vent viento vento",
+    "wind_sp wind_vel geschwindigkeit snelheid hastighe vitesse velocid velocit",
+)
+FORECAST = vocabulary(
+    "fc fcst df mtlf expected dayahead day_ahead",
+    "forecast\\w* progno\\w* previs\\w* prevu\\w* predict\\w* vorhersage voorspel\\w* ennuste 予測",
+)
+ACTUAL = vocabulary("ist real reel", "actual observ measur metered realis realiz tatsach")
+SECOND_BEST = vocabulary(
+    "net min max minimum maximum peak high low upper lower p10 p90 poe_10 poe_90 incl inkl",
+    "resid pump percentile",
+)
+SUPPLY = vocabulary(
+    "pv gas coal other_quantity",
+    "generation erzeugung producti produzi solar solaire photovolt hydro nucle interchange "
+    "import export",
+)
+SUN = vocabulary("pv", "solar solaire photovolt")
+OTHER_QUANTITY = vocabulary(
+    "temp dir wd rrp lmp eur usd gbp std stddev sd lat lon lead horizon step co2 error index",
+    "price preis prix precio cost temperatur direction richtung gust humid pressure precipit "
+    "cloud latitude longitude elevation reserve margin capacity deviation component bearing "
+    "other_quantity",
+)
+IDENTIFIER = vocabulary(
+    "id stn station site node version revision model member height level zone region area",
+    "(?<=[a-z]{4})id$",
+)
+GENERIC = vocabulary(
+    "values? valeur valor wert quantity data column mean avg total power energy [kmg]wh? "
+    "most recent latest current system day week ahead intraday hourly item \\d+ \\w"
+)
+POWER_UNIT = vocabulary("[kmg]_wh?", "watt")
+SPEED = vocabulary("ws", "speed geschwindigkeit vitesse velocid")
+WIND_POWER = vocabulary("", "eolien eolic wind_(power|gen|on|off|farm|energy|prod|output)")

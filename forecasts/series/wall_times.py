@@ -1,0 +1,157 @@
+"""The time of each row as the file writes it, before any zone is applied."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import tzinfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forecasts.errors import quoted, setting
+from forecasts.tables.stamps import (
+    DAY_S,
+    Clock,
+    DateOrder,
+    day_number,
+    duration_seconds,
+    epoch_seconds,
+    is_clock,
+    read_clock,
+    shown_order,
+    split_stamp,
+)
+from forecasts.tables.table import CellError, sample
+
+Seconds = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+_RANGE = re.compile(r"(?<=\S)(?: (?:-|to|bis|à|a) |\s?[–—~]\s?|/(?=\d{4}-|P\d|PT))")
+# `00:00-01:00` is a range or an offset. Only a range ends differently from row to row.
+_TIGHT_RANGE = re.compile(r"(?<=\d)-(?=\d\d?(?::\d\d)?$|\d+[-./]\d+[-./])")
+_NO_CLOCK = Clock(None, "", False)
+_MONTH_FIRST_ZONES = re.compile(
+    r"US/.*|.ST\d.DT|Pacific/Honolulu|America/(New_York|Chicago|Denver|Los_Angeles|Phoenix|Detroit"
+    r"|Anchorage|Boise|Indiana/.*|Kentucky/.*)"
+)
+_DAY_FIRST_ZONES = re.compile(r"(Europe|Australia)/.*|Pacific/Auckland")
+
+
+@dataclass(frozen=True)
+class WallTimes:
+    """Days since 1970 and seconds into them. A length is NaN where the file gives none."""
+
+    days: Seconds
+    seconds: Seconds
+    zone_marks: list[str]
+    repeated: Mask
+    lengths_s: Floats
+
+
+def read_wall_times(
+    cells: Sequence[str],
+    ends: Sequence[str] | None,
+    order: DateOrder | None,
+    zone: tzinfo | None,
+) -> WallTimes:
+    if any(epoch_seconds(cell) and not split_stamp(cell) for cell in sample(cells)):
+        return _from_epochs(cells, ends)
+    starts, range_ends = _split_ranges(cells)
+    dates, clocks = _split(starts)
+    order = order or _date_order(dates, cells, zone)
+    numbers = {text: day_number(text, order) for text in set(dates)}
+    if None in numbers.values():
+        index = next(i for i, text in enumerate(dates) if numbers[text] is None)
+        raise CellError(index, f"{quoted(dates[index])} is not a day of the calendar")
+    days = np.array([numbers[text] for text in dates], np.int64)
+    seconds = np.array([clock.seconds or 0 for clock in clocks], np.int64)
+    lengths = np.full(len(cells), np.nan)
+    if ends := range_ends or ends:
+        rows = zip(ends, days.tolist(), seconds.tolist(), strict=True)
+        lengths[:] = [_length(end, day, second, order) for end, day, second in rows]
+    repeated = np.array([clock.repeated for clock in clocks], bool)
+    return WallTimes(days, seconds, [clock.zone for clock in clocks], repeated, lengths)
+
+
+def _from_epochs(cells: Sequence[str], ends: Sequence[str] | None) -> WallTimes:
+    instants = list(map(epoch_seconds, cells))
+    if None in instants:
+        index = instants.index(None)
+        raise CellError(index, f"{quoted(cells[index])} is not a Unix time like the other rows")
+    times = np.array(instants, np.int64)
+    closes = np.array(list(map(epoch_seconds, ends)) if ends else np.nan, np.float64)
+    never = np.zeros(len(cells), bool)
+    return WallTimes(times // DAY_S, times % DAY_S, ["UTC"] * len(cells), never, closes - times)
+
+
+def _split_ranges(cells: Sequence[str]) -> tuple[Sequence[str], list[str] | None]:
+    some = sample(cells)
+    rests = [parts[1] if (parts := split_stamp(cell)) else cell for cell in some]
+    tails = {rest[dash.end() :] for rest in rests if (dash := _TIGHT_RANGE.search(rest))}
+    spaced = any(map(_RANGE.search, rests))
+    if not spaced and len(tails) <= 2:
+        return cells, None
+    pattern = _RANGE if spaced else _TIGHT_RANGE
+    starts, ends = [], []
+    for cell in cells:
+        found = pattern.search(cell, len(cell) - len((split_stamp(cell) or ("", cell))[1]))
+        starts.append(cell[: found.start()] if found else cell)
+        ends.append(cell[found.end() :] if found else "")
+    return starts, ends
+
+
+def _split(cells: Sequence[str]) -> tuple[list[str], list[Clock]]:
+    dates: list[str] = []
+    clocks: list[Clock] = []
+    for index, cell in enumerate(cells):
+        parts = split_stamp(cell)
+        if parts is None and dates and is_clock(cell):
+            parts = dates[-1], cell  # The date is written once, above its hours.
+        clock = (read_clock(parts[1]) if parts[1] else _NO_CLOCK) if parts else None
+        if parts is None or clock is None:
+            raise CellError(index, f"{quoted(cell)} is not a date and time" if cell else "no time")
+        dates.append(parts[0])
+        clocks.append(clock)
+    return dates, clocks
+
+
+def _length(end: str, day: int, second: int, order: DateOrder) -> float:
+    parts = split_stamp(end)
+    clock = read_clock(parts[1] if parts else end)
+    if parts and clock and (last_day := day_number(parts[0], order)) is not None:
+        length = (last_day - day) * DAY_S + (clock.seconds or 0) - second
+    elif clock and clock.seconds is not None:
+        length = (clock.seconds - second) % DAY_S
+        if length > DAY_S / 2:  # The clocks went back.
+            return np.nan
+    else:
+        length = duration_seconds(end) or 0
+    # `00:59` closes the same hour as `01:00`.
+    return length + -length % 300 if length % 300 >= 240 else length
+
+
+def _date_order(dates: list[str], cells: Sequence[str], zone: tzinfo | None) -> DateOrder:
+    distinct = set(dates)
+    if order := shown_order(distinct):
+        return order
+    orders: tuple[DateOrder, ...] = ("dmy", "mdy")
+    consecutive = [order for order in orders if _has_next_days(distinct, order)]
+    if len(consecutive) == 1:
+        return consecutive[0]
+    # One day alone. Its zone's custom settles it, unless the stamps look like an American
+    # spreadsheet's, which are met everywhere.
+    if len(distinct) == 1 and _MONTH_FIRST_ZONES.fullmatch(str(zone)):
+        return "mdy"
+    is_padded = re.fullmatch(r"\d\d\D\d\d\D\d+", dates[0])
+    has_halves = any(re.search(r"[ap]\.?m\b", cell, re.I) for cell in sample(cells))
+    looks_local = is_padded and not has_halves
+    if len(distinct) == 1 and _DAY_FIRST_ZONES.fullmatch(str(zone)) and looks_local:
+        return "dmy"
+    advice = f"set {setting('date_order')} to dmy or mdy"
+    raise CellError(0, f"{quoted(dates[0])} may be day first or month first; {advice}")
+
+
+def _has_next_days(dates: set[str], order: DateOrder) -> bool:
+    days = sorted({day_number(text, order) or 0 for text in dates})
+    return len(days) > 1 and 2 * int(np.sum(np.diff(days) == 1)) >= len(days) - 1
