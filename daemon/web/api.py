@@ -1,9 +1,10 @@
 """The public, read-only API. docs/page-and-api.md describes it."""
 
+import re
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, HTTPException, Query, Request, Response
-from pydantic import AwareDatetime
+from pydantic import AwareDatetime, BeforeValidator
 
 from daemon.exports import plan_to_csv, plan_to_json
 from daemon.plan import Plan
@@ -21,7 +22,10 @@ Format = Annotated[
     Query(description="The schedule as JSON or CSV, or the case that it was planned for"),
 ]
 Instant = Annotated[
-    AwareDatetime | None, Query(description="Take the plan that applied at this instant instead")
+    AwareDatetime | None,
+    # In an address, the plus sign of an offset turns into a space.
+    BeforeValidator(lambda text: text and re.sub(r"(?<=:\d\d) (?=\d\d:?\d\d$)", "+", text)),
+    Query(description="Take the plan that applied at this instant instead"),
 ]
 
 

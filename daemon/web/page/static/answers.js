@@ -1,7 +1,7 @@
 // The cards at the top: what to start or stop next, what is short, and the plan's figures.
 
 import { bodyOf, byId, el, muted, update } from "dom.js";
-import { SHORTFALLS, count, duration, money, mw, mwh, percent, someOf } from "format.js";
+import { SHORTFALLS, count, duration, money, mw, mwh, percent, someOf, toneOf } from "format.js";
 import { switchesFrom } from "switches.js";
 import { HOUR_MS } from "time.js";
 
@@ -59,8 +59,7 @@ export function answerShort({ view, names, position }) {
     const label = kind !== kinds[0] && `${SHORTFALLS[kind]}: `;
     return el("p", {}, label, `${label ? "up" : "Up"} to ${mw(Math.max(...hourly))} in ${hours}, from ${first}.`);
   });
-  const tone = ["load", "surplus"].includes(kinds[0]) ? "bad" : "warn";
-  answer("short", tone, SHORTFALLS[kinds[0]], ...lines);
+  answer("short", toneOf(kinds[0]), SHORTFALLS[kinds[0]], ...lines);
 }
 
 export function showFigures({ view }) {

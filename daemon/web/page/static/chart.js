@@ -4,7 +4,7 @@ import { byId, el } from "dom.js";
 import { colour } from "theme.js";
 
 const OPTIONS = { displayModeBar: false, typesetMath: false, showTips: false };
-const TICK_WIDTH_PX = 62;
+const TICK_WIDTH_PX = 66;
 const TICK_STEPS_H = [1, 2, 3, 6, 12, 24];
 
 /** Plotly reads a little HTML in its labels, links included. Users' text must pass through here. */
@@ -114,7 +114,7 @@ export function drawKey(id, entries) {
 export function nowMarker(position, hours) {
   if (position == null || position < 0 || position > hours) return { shapes: [], annotations: [] };
   const line = { color: colour("text"), width: 1, dash: "dot" };
-  const place = { x: position, y: 1, yref: "paper", yanchor: "bottom" };
+  const place = { x: position, y: 1, yref: "paper", yanchor: "bottom", xanchor: position < hours / 2 ? "left" : "right" };
   return {
     shapes: [{ type: "line", x0: position, x1: position, y0: 0, y1: 1, yref: "paper", line }],
     annotations: [{ ...place, text: "now", showarrow: false, borderpad: 0 }],

@@ -8,7 +8,7 @@ import { colour } from "theme.js";
 
 const UNITS_A_PAGE = 24;
 const ROW_PX = 22;
-const MARGINS_PX = 62;
+const MARGINS_PX = 52;
 
 let page = 0;
 let isFilterChosen = false;

@@ -44,3 +44,6 @@ export const SHORTFALLS = {
   down_reserve: "Down reserve short",
   wind_swing: "Wind swing too large",
 };
+
+/** Being out of balance is worse than lacking a margin. The alerts draw the same line. */
+export const toneOf = (kind) => (["load", "surplus"].includes(kind) ? "bad" : "warn");

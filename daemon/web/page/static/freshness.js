@@ -4,7 +4,7 @@ import { answer } from "answers.js";
 import { byId, el, muted, update } from "dom.js";
 import { count, duration } from "format.js";
 import { banner, noteBanners } from "plan.js";
-import { Refusal } from "requests.js";
+import { NoAnswer } from "requests.js";
 import { HOUR_MS } from "time.js";
 
 const VERDICTS = {
@@ -55,12 +55,12 @@ function older({ view }, zone) {
 }
 
 function unknown(fault) {
-  const verdict = fault instanceof Refusal ? "Cannot be read" : "No answer";
+  const verdict = fault instanceof NoAnswer ? "No answer" : "Cannot be shown";
   return ["bad", verdict, el("p", {}, "There may be a newer plan than any shown here.")];
 }
 
 function faultBanner(fault, status, zone) {
-  if (fault instanceof Refusal) return banner("bad lost", "The daemon cannot show its plans.", fault.message);
+  if (!(fault instanceof NoAnswer)) return banner("bad lost", "The plan cannot be shown.", fault.message);
   const since = status ? `What you see is from ${zone.time(status.now)}. ` : "";
   return banner("bad lost", "The daemon is not answering.", `${since}This page keeps trying.`);
 }

@@ -2,7 +2,7 @@
 
 import { draw, hourAxis, valueAxis } from "chart.js";
 import { byId, el, pager, table, toned } from "dom.js";
-import { SHORTFALLS, money, mwh, percent, shorten } from "format.js";
+import { SHORTFALLS, money, mwh, percent, shorten, toneOf } from "format.js";
 import { get } from "requests.js";
 import { colour } from "theme.js";
 import { DatedHours, HOUR_MS } from "time.js";
@@ -42,7 +42,7 @@ function outcome(run) {
   if (!run.figures) return el("span", { title: run.message }, toned("bad", "Failed"), ` ${shorten(run.message, 70)}`);
   if (run.replaced) return "Replaced";
   const short = Object.keys(SHORTFALLS).find((kind) => run.figures.shortfall_mwh[kind] > 0);
-  return short ? toned("warn", SHORTFALLS[short]) : "Planned";
+  return short ? toned(toneOf(short), SHORTFALLS[short]) : "Planned";
 }
 
 export function drawHistory({ charted }, zone, shownId) {
@@ -52,21 +52,32 @@ export function drawHistory({ charted }, zone, shownId) {
   const byHour = new Map(charted.map((run) => [names.position(Date.parse(run.start)), run]));
   // An hour without a plan of its own stays a gap.
   const runs = Array.from({ length: Math.max(...byHour.keys(), 11) + 1 }, (_, hour) => byHour.get(hour));
-  const inks = (ink) => runs.map((run) => colour(run?.id === shownId ? "text" : ink));
+  const mark = (ink) => ({
+    color: colour(ink),
+    line: { color: colour("text"), width: runs.map((run) => (run?.id === shownId ? 2 : 0)) },
+  });
   const trace = (field, format) => ({
     x: runs.map((_, hour) => hour + 0.5),
     y: runs.map((run) => run?.figures[field] ?? null),
     text: runs.map((run) => run && `Run ${run.id}: ${format(run.figures[field])}`),
     hovertemplate: "%{text}<extra></extra>",
   });
-  const cost = { mode: "lines+markers", line: { color: colour("link"), width: 1.5 }, marker: { color: inks("link"), size: 5 } };
-  const curtailed = { type: "bar", textposition: "none", marker: { color: inks("wind") } };
-  drawRuns("past-cost", { ...trace("cost", money), ...cost }, "normal", names, runs);
-  drawRuns("past-curtailment", { ...trace("wind_curtailed_mwh", mwh), ...curtailed }, "nonnegative", names, runs);
+  const cost = { mode: "lines+markers", line: { color: colour("link"), width: 1.5 }, marker: { ...mark("link"), size: 6 } };
+  const curtailed = { type: "bar", textposition: "none", marker: mark("wind") };
+  drawRuns("past-cost", { ...trace("cost", money), ...cost }, costAxis(charted), names, runs);
+  drawRuns("past-curtailment", { ...trace("wind_curtailed_mwh", mwh), ...curtailed }, valueAxis("nonnegative"), names, runs);
 }
 
-async function drawRuns(id, trace, rangemode, names, runs) {
-  const chart = await draw(id, [trace], { xaxis: hourAxis(id, names, runs.length), yaxis: valueAxis(rangemode) });
+/** Never narrower than a few percent, so that equal costs draw flat. */
+function costAxis(runs) {
+  const costs = runs.map((run) => run.figures.cost);
+  const [low, high] = [Math.min(...costs), Math.max(...costs)];
+  const margin = Math.max((high - low) / 10, Math.abs(high) / 50, 1);
+  return { ...valueAxis(), range: [low - margin, high + margin] };
+}
+
+async function drawRuns(id, trace, yaxis, names, runs) {
+  const chart = await draw(id, [trace], { xaxis: hourAxis(id, names, runs.length), yaxis });
   chart.removeAllListeners("plotly_click");
   chart.on("plotly_click", ({ points }) => (location.hash = `run=${runs[points[0].pointIndex].id}`));
 }

@@ -2,7 +2,9 @@
 
 const TIMEOUT_MS = 8_000;
 
-/** The daemon answered, with a refusal. Any other error means that it did not answer. */
+/** Nothing came in time, or what came was not from the daemon, such as a proxy's error page. */
+export class NoAnswer extends Error {}
+
 export class Refusal extends Error {
   constructor(status, detail) {
     super(detail);
@@ -13,8 +15,9 @@ export class Refusal extends Error {
 export async function get(path) {
   // Built from parts, since fetch refuses an address that holds a password.
   const url = new URL(path, location.origin + location.pathname);
-  const reply = await fetch(url, { signal: AbortSignal.timeout(TIMEOUT_MS) });
-  const body = await reply.json();
+  const giveUp = () => Promise.reject(new NoAnswer());
+  const reply = await fetch(url, { signal: AbortSignal.timeout(TIMEOUT_MS) }).catch(giveUp);
+  const body = await reply.json().catch(giveUp);
   if (!reply.ok) throw new Refusal(reply.status, body.detail);
   return body;
 }

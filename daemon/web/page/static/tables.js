@@ -1,7 +1,7 @@
 // The plan's details, as tables.
 
 import { bodyOf, byId, el, muted, pagedTable, table, toned, update } from "dom.js";
-import { SHORTFALLS, count, duration, money, mw, number, percent } from "format.js";
+import { SHORTFALLS, count, duration, money, mw, number, percent, toneOf } from "format.js";
 import { switchesFrom } from "switches.js";
 
 const whenColumn = (names) => ["When", (row) => names.span(row.hour, row.hours), "when"];
@@ -14,7 +14,7 @@ export function listFindings({ view, names }) {
   const size = ["Up to", (row) => mw(row.amount_mw), "number"];
   const cause = (row) => [row.hours > 1 && `Worst at ${names.name(row.worst)}: `, row.text];
   const what = (row) => [
-    toned(row.kind.endsWith("reserve") ? "warn" : "bad", SHORTFALLS[row.kind]),
+    toned(toneOf(row.kind), SHORTFALLS[row.kind]),
     el("br"),
     names.span(row.hour, row.hours),
   ];
@@ -48,7 +48,8 @@ export function listChanges({ view, names }) {
 }
 
 export function listForecasts({ view, names }) {
-  const columns = [whenColumn(names), ["Source", (row) => row.source], ["Filled", (row) => row.method.replaceAll(/[_-]/g, " ")]];
+  const method = (row) => row.method.replaceAll(/[_-]/g, " ");
+  const columns = [whenColumn(names), ["Source", (row) => row.source], ["Filled", method, "when"]];
   byId("forecasts").hidden = !view.start;
   list("forecasts", columns, view.filled, "No hour had to be filled in.", 6);
   bodyOf("forecasts").append(el("div", { id: "sources" }));

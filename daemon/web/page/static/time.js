@@ -88,7 +88,7 @@ export class DatedHours {
         local.day !== previous?.day && `${local.weekday} ${local.day}`,
         local.timeZoneName !== previous?.timeZoneName && local.timeZoneName,
       ];
-      ticks.push({ at: hour, text: [local.clock, ...notes.filter(Boolean)].join("<br>") });
+      ticks.push({ at: hour, text: `${local.clock}<br>${notes.filter(Boolean).join(" ")}` });
       previous = local;
     }
     return ticks;

@@ -1,0 +1,344 @@
+# promtool test rules alerts.test.yml
+rule_files: [alerts.yml]
+evaluation_interval: 5m
+
+tests:
+  - name: WindcommitDown fires after five minutes without an answer
+    interval: 5m
+    input_series:
+      - {series: 'up{job="windcommit"}', values: 1 0x3}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitDown", alertstate="firing"})
+        eval_time: 15m
+        exp_samples:
+          - {labels: '{job="windcommit", severity="critical"}', value: 1}
+
+  - name: WindcommitDown fires when nothing is scraped
+    interval: 5m
+    input_series:
+      - {series: 'up{job="node"}', values: 1x3}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitDown", alertstate="firing"})
+        eval_time: 15m
+        exp_samples:
+          - {labels: '{job="windcommit", severity="critical"}', value: 1}
+
+  - name: WindcommitDown is quiet over a restart
+    interval: 5m
+    input_series:
+      - {series: 'up{job="windcommit"}', values: 1 1 0 1}
+    alert_rule_test:
+      - {alertname: WindcommitDown, eval_time: 10m, exp_alerts: []}
+
+  - name: WindcommitRunsFailing fires when retries fail too
+    interval: 5m
+    input_series:
+      - {series: windcommit_last_run_success, values: 1 0x3}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitRunsFailing", alertstate="firing"})
+        eval_time: 15m
+        exp_samples:
+          - {labels: '{severity="warning"}', value: 1}
+
+  - name: WindcommitRunsFailing is quiet while a retry may still help
+    interval: 5m
+    input_series:
+      - {series: windcommit_last_run_success, values: 1 0 0 1}
+    alert_rule_test:
+      - {alertname: WindcommitRunsFailing, eval_time: 10m, exp_alerts: []}
+
+  - name: WindcommitStoreDown fires on a store that stays down
+    interval: 5m
+    input_series:
+      - {series: windcommit_store_up, values: 1 0 0}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitStoreDown", alertstate="firing"})
+        eval_time: 10m
+        exp_samples:
+          - {labels: '{severity="critical"}', value: 1}
+
+  - name: WindcommitStoreDown is quiet on one bad scrape
+    interval: 5m
+    input_series:
+      - {series: windcommit_store_up, values: 1 1 0}
+    alert_rule_test:
+      - {alertname: WindcommitStoreDown, eval_time: 10m, exp_alerts: []}
+
+  - name: WindcommitConfigBroken fires on a config that stays broken
+    interval: 5m
+    input_series:
+      - {series: windcommit_config_last_reload_successful, values: 1 0x3}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitConfigBroken", alertstate="firing"})
+        eval_time: 15m
+        exp_samples:
+          - {labels: '{severity="warning"}', value: 1}
+
+  - name: WindcommitConfigBroken is quiet on a good config
+    interval: 5m
+    input_series:
+      - {series: windcommit_config_last_reload_successful, values: 1x3}
+    alert_rule_test:
+      - {alertname: WindcommitConfigBroken, eval_time: 15m, exp_alerts: []}
+
+  - name: WindcommitWorkersLost fires when one of two stays away
+    interval: 5m
+    input_series:
+      - {series: windcommit_workers_alive, values: 2 1x4}
+      - {series: windcommit_workers_wanted, values: 2x5}
+      - {series: windcommit_ray_connected, values: 1x5}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitWorkersLost", alertstate="firing"})
+        eval_time: 20m
+        exp_samples:
+          - {labels: '{severity="warning"}', value: 1}
+
+  - name: WindcommitWorkersLost fires on a cluster with no worker node left
+    interval: 5m
+    input_series:
+      - {series: windcommit_workers_alive, values: 0x4}
+      - {series: windcommit_workers_wanted, values: 0x4}
+      - {series: windcommit_ray_connected, values: 1x4}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitWorkersLost", alertstate="firing"})
+        eval_time: 20m
+        exp_samples:
+          - {labels: '{severity="warning"}', value: 1}
+
+  - name: WindcommitWorkersLost is quiet with workers = 0
+    interval: 5m
+    input_series:
+      - {series: windcommit_workers_alive, values: 0x4}
+      - {series: windcommit_workers_wanted, values: 0x4}
+      - {series: windcommit_ray_connected, values: 0x4}
+    alert_rule_test:
+      - {alertname: WindcommitWorkersLost, eval_time: 20m, exp_alerts: []}
+
+  - name: WindcommitWorkersDying fires on the third loss
+    interval: 5m
+    input_series:
+      - {series: windcommit_workers_lost_total, values: 0x24 1x24 2x12 3x12}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitWorkersDying", alertstate="firing"})
+        eval_time: 6h
+        exp_samples:
+          - {labels: '{severity="warning"}', value: 1}
+
+  - name: WindcommitWorkersDying is quiet on two
+    interval: 5m
+    input_series:
+      - {series: windcommit_workers_lost_total, values: 0x24 1x24 2x24}
+    alert_rule_test:
+      - {alertname: WindcommitWorkersDying, eval_time: 6h, exp_alerts: []}
+
+  - name: WindcommitNoPlan fires when the plan has run out
+    interval: 5m
+    input_series:
+      - {series: windcommit_clock_timestamp_seconds, values: 0+300x6}
+      - {series: windcommit_plan_end_timestamp_seconds, values: 600x6}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitNoPlan", alertstate="firing"})
+        eval_time: 20m
+        exp_samples:
+          - {labels: '{severity="critical"}', value: 1}
+
+  - name: WindcommitNoPlan fires when there has never been one
+    interval: 5m
+    input_series:
+      - {series: windcommit_clock_timestamp_seconds, values: 0+300x6}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitNoPlan", alertstate="firing"})
+        eval_time: 20m
+        exp_samples:
+          - {labels: '{severity="critical"}', value: 1}
+
+  - name: WindcommitNoPlan is quiet while the plan lasts
+    interval: 5m
+    input_series:
+      - {series: windcommit_clock_timestamp_seconds, values: 0+300x6}
+      - {series: windcommit_plan_end_timestamp_seconds, values: 3600x6}
+    alert_rule_test:
+      - {alertname: WindcommitNoPlan, eval_time: 20m, exp_alerts: []}
+
+  - name: WindcommitPlanStale fires a quarter past the next hour
+    interval: 5m
+    input_series:
+      - {series: windcommit_clock_timestamp_seconds, values: 0+300x15}
+      - {series: windcommit_plan_start_timestamp_seconds, values: 0x15}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitPlanStale", alertstate="firing"})
+        eval_time: 75m
+        exp_samples:
+          - {labels: '{severity="warning"}', value: 1}
+
+  - name: WindcommitPlanStale is quiet while a late run may still end
+    interval: 5m
+    input_series:
+      - {series: windcommit_clock_timestamp_seconds, values: 0+300x15}
+      - {series: windcommit_plan_start_timestamp_seconds, values: 0x15}
+    alert_rule_test:
+      - {alertname: WindcommitPlanStale, eval_time: 65m, exp_alerts: []}
+
+  - name: WindcommitLoadShort fires at once on unserved load or a surplus
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_plan_shortfall_mwh{kind="load"}', values: 0 12}
+      - {series: 'windcommit_plan_shortfall_mwh{kind="surplus"}', values: 0 3}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitLoadShort", alertstate="firing"})
+        eval_time: 5m
+        exp_samples:
+          - {labels: '{kind="load", severity="critical"}', value: 1}
+          - {labels: '{kind="surplus", severity="critical"}', value: 1}
+
+  - name: WindcommitLoadShort is quiet when only reserve is short
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_plan_shortfall_mwh{kind="load"}', values: 0 0}
+      - {series: 'windcommit_plan_shortfall_mwh{kind="up_reserve"}', values: 0 40}
+    alert_rule_test:
+      - {alertname: WindcommitLoadShort, eval_time: 5m, exp_alerts: []}
+
+  - name: WindcommitReserveShort fires at once
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_plan_shortfall_mwh{kind="up_reserve"}', values: 0 40}
+      - {series: 'windcommit_plan_shortfall_mwh{kind="wind_swing"}', values: 0 5}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitReserveShort", alertstate="firing"})
+        eval_time: 5m
+        exp_samples:
+          - {labels: '{kind="up_reserve", severity="warning"}', value: 1}
+          - {labels: '{kind="wind_swing", severity="warning"}', value: 1}
+
+  - name: WindcommitReserveShort is quiet when reserve is met
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_plan_shortfall_mwh{kind="up_reserve"}', values: 0 0}
+      - {series: 'windcommit_plan_shortfall_mwh{kind="surplus"}', values: 0 3}
+    alert_rule_test:
+      - {alertname: WindcommitReserveShort, eval_time: 5m, exp_alerts: []}
+
+  - name: WindcommitStateAssumed fires on such a plan
+    interval: 5m
+    input_series:
+      - {series: windcommit_plan_state_assumed, values: 0 1}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitStateAssumed", alertstate="firing"})
+        eval_time: 5m
+        exp_samples:
+          - {labels: '{severity="warning"}', value: 1}
+
+  - name: WindcommitStateAssumed is quiet from the next plan on
+    interval: 5m
+    input_series:
+      - {series: windcommit_plan_state_assumed, values: 1 0}
+    alert_rule_test:
+      - {alertname: WindcommitStateAssumed, eval_time: 5m, exp_alerts: []}
+
+  - name: WindcommitCurtailmentHigh fires when two plans waste a third of the wind
+    interval: 5m
+    input_series:
+      - {series: windcommit_plan_wind_curtailed_mwh, values: 2000x20}
+      - {series: windcommit_plan_wind_available_mwh, values: 6000x20}
+      - {series: windcommit_plan_load_mwh, values: 40000x20}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitCurtailmentHigh", alertstate="firing"})
+        eval_time: 95m
+        exp_samples:
+          - {labels: '{severity="info"}', value: 1}
+
+  - name: WindcommitCurtailmentHigh is quiet on a calm day
+    interval: 5m
+    input_series:
+      - {series: windcommit_plan_wind_curtailed_mwh, values: 20x20}
+      - {series: windcommit_plan_wind_available_mwh, values: 60x20}
+      - {series: windcommit_plan_load_mwh, values: 40000x20}
+    alert_rule_test:
+      - {alertname: WindcommitCurtailmentHigh, eval_time: 95m, exp_alerts: []}
+
+  - name: WindcommitCurtailmentHigh is quiet on a tenth of the wind
+    interval: 5m
+    input_series:
+      - {series: windcommit_plan_wind_curtailed_mwh, values: 600x20}
+      - {series: windcommit_plan_wind_available_mwh, values: 6000x20}
+      - {series: windcommit_plan_load_mwh, values: 40000x20}
+    alert_rule_test:
+      - {alertname: WindcommitCurtailmentHigh, eval_time: 95m, exp_alerts: []}
+
+  - name: WindcommitGapWide fires on three wide plans
+    interval: 5m
+    input_series:
+      - {series: windcommit_plan_gap_ratio, values: 0.03x36}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitGapWide", alertstate="firing"})
+        eval_time: 160m
+        exp_samples:
+          - {labels: '{severity="info"}', value: 1}
+
+  - name: WindcommitGapWide is quiet on two
+    interval: 5m
+    input_series:
+      - {series: windcommit_plan_gap_ratio, values: 0.001x11 0.03x24}
+    alert_rule_test:
+      - {alertname: WindcommitGapWide, eval_time: 175m, exp_alerts: []}
+
+  - name: WindcommitForecastDown fires for the source that failed twice
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_forecast_up{source="W1"}', values: 0x20}
+      - {series: 'windcommit_forecast_up{source="load"}', values: 1x20}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitForecastDown", alertstate="firing"})
+        eval_time: 95m
+        exp_samples:
+          - {labels: '{source="W1", severity="warning"}', value: 1}
+
+  - name: WindcommitForecastDown is quiet on one failure
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_forecast_up{source="W1"}', values: 1x7 0x12}
+    alert_rule_test:
+      - {alertname: WindcommitForecastDown, eval_time: 95m, exp_alerts: []}
+
+  - name: WindcommitForecastStale fires for the source that is 27 hours old
+    interval: 5m
+    input_series:
+      - {series: windcommit_clock_timestamp_seconds, values: 197200}
+      - {series: 'windcommit_forecast_updated_timestamp_seconds{source="W1"}', values: 100000}
+      - {series: 'windcommit_forecast_updated_timestamp_seconds{source="load"}', values: 190000}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitForecastStale", alertstate="firing"})
+        eval_time: 0m
+        exp_samples:
+          - {labels: '{source="W1", severity="warning"}', value: 1}
+
+  - name: WindcommitForecastStale is quiet on a daily forecast, and on one never read
+    interval: 5m
+    input_series:
+      - {series: windcommit_clock_timestamp_seconds, values: 186400}
+      - {series: 'windcommit_forecast_updated_timestamp_seconds{source="W1"}', values: 0}
+      - {series: 'windcommit_forecast_updated_timestamp_seconds{source="load"}', values: 100000}
+    alert_rule_test:
+      - {alertname: WindcommitForecastStale, eval_time: 0m, exp_alerts: []}
+
+  - name: WindcommitForecastRunningOut fires on 13 filled hours of 24
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_forecast_filled_steps{source="load"}', values: 13}
+      - {series: windcommit_plan_start_timestamp_seconds, values: 3600}
+      - {series: windcommit_plan_end_timestamp_seconds, values: 90000}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitForecastRunningOut", alertstate="firing"})
+        eval_time: 0m
+        exp_samples:
+          - {labels: '{source="load", severity="warning"}', value: 1}
+
+  - name: WindcommitForecastRunningOut is quiet on 12
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_forecast_filled_steps{source="load"}', values: 12}
+      - {series: windcommit_plan_start_timestamp_seconds, values: 3600}
+      - {series: windcommit_plan_end_timestamp_seconds, values: 90000}
+    alert_rule_test:
+      - {alertname: WindcommitForecastRunningOut, eval_time: 0m, exp_alerts: []}

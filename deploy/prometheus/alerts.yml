@@ -1,0 +1,143 @@
+# What to do about each: docs/alerts.md. Ages are taken on the daemon's own clock.
+groups:
+  - name: windcommit-daemon
+    rules:
+      - alert: WindcommitDown
+        expr: up{job="windcommit"} == 0 or absent(up{job="windcommit"})
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: The daemon does not answer
+          description: No new plans can be seen, and the other alerts are blind. Check the service, its log and the scrape's token.
+
+      - alert: WindcommitRunsFailing
+        expr: windcommit_last_run_success == 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: Runs keep failing
+          description: Retries have not helped, and the last good plan stays in force. The page gives the cause.
+
+      - alert: WindcommitStoreDown
+        expr: windcommit_store_up == 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: The store cannot be read or written
+          description: No new plan can be kept. Check the state directory's disk and permissions.
+
+      - alert: WindcommitConfigBroken
+        expr: windcommit_config_last_reload_successful == 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: The changed config cannot be used
+          description: The old config stays in use, but the daemon would not start again. Run `windcommit check`.
+
+      - alert: WindcommitWorkersLost
+        # With `workers = "auto"`, a cluster that has lost every worker node wants none.
+        expr: >-
+          windcommit_workers_alive < windcommit_workers_wanted
+          or (windcommit_workers_alive == 0 and windcommit_ray_connected == 1)
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Ray workers are missing
+          description: "Workers alive: {{ $value }}. Plans go on, with less search. The daemon's log says why."
+
+      - alert: WindcommitWorkersDying
+        expr: increase(windcommit_workers_lost_total[6h]) > 2.5
+        labels: {severity: warning}
+        annotations:
+          summary: Ray workers keep dying or hanging
+          description: '{{ $value | printf "%.0f" }} were replaced in six hours. Check the memory of the nodes.'
+
+  - name: windcommit-plan
+    rules:
+      - alert: WindcommitNoPlan
+        expr: >-
+          windcommit_clock_timestamp_seconds
+          unless windcommit_plan_end_timestamp_seconds > windcommit_clock_timestamp_seconds
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: No plan covers this hour
+          description: None has been made yet, or the last one has run out. The page gives the cause.
+
+      - alert: WindcommitPlanStale
+        # Its first hour, and ten minutes for a late run. The page allows the same.
+        expr: windcommit_clock_timestamp_seconds - windcommit_plan_start_timestamp_seconds > 70 * 60
+        labels: {severity: warning}
+        annotations:
+          summary: No plan was made for this hour
+          description: The plan in force began {{ $value | humanizeDuration }} ago, on the forecasts of that time.
+
+      - alert: WindcommitLoadShort
+        expr: windcommit_plan_shortfall_mwh{kind=~"load|surplus"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: The plan cannot balance the load
+          description: 'Out of balance by {{ $value | printf "%.1f" }} MWh ({{ $labels.kind }}). The page gives the hours and the cause.'
+
+      - alert: WindcommitReserveShort
+        expr: windcommit_plan_shortfall_mwh{kind!~"load|surplus"} > 0
+        labels: {severity: warning}
+        annotations:
+          summary: The plan is short of reserve
+          description: 'Short by {{ $value | printf "%.1f" }} MWh ({{ $labels.kind }}). The page gives the hours and the cause.'
+
+      - alert: WindcommitStateAssumed
+        expr: windcommit_plan_state_assumed == 1
+        labels: {severity: warning}
+        annotations:
+          summary: The plan starts from an assumed state
+          description: No plan or telemetry covered the hours before it. Compare its first hour with the plant.
+
+      - alert: WindcommitCurtailmentHigh
+        # The second condition keeps a calm day's few MWh from counting.
+        expr: >-
+          windcommit_plan_wind_curtailed_mwh / windcommit_plan_wind_available_mwh > 0.2
+          and windcommit_plan_wind_curtailed_mwh > 0.01 * windcommit_plan_load_mwh
+        for: 90m
+        labels: {severity: info}
+        annotations:
+          summary: Much wind is being curtailed
+          description: The plan leaves {{ $value | humanizePercentage }} of the wind unused. The page gives the cause.
+
+      - alert: WindcommitGapWide
+        expr: windcommit_plan_gap_ratio > 0.02
+        for: 150m
+        labels: {severity: info}
+        annotations:
+          summary: Plans are not proven close to the optimum
+          description: The plan is valid, but may cost up to {{ $value | humanizePercentage }} too much. Give the solver more time or workers.
+
+  - name: windcommit-forecasts
+    rules:
+      - alert: WindcommitForecastDown
+        expr: windcommit_forecast_up == 0
+        for: 90m
+        labels: {severity: warning}
+        annotations:
+          summary: A forecast cannot be read
+          description: "{{ $labels.source }} has failed in two runs. Run `windcommit check`."
+
+      - alert: WindcommitForecastStale
+        # A day-ahead forecast is renewed once a day. Lower this for sources that come more often.
+        expr: >-
+          windcommit_clock_timestamp_seconds
+          - ignoring (source) group_right () (windcommit_forecast_updated_timestamp_seconds > 0)
+          > 26 * 3600
+        labels: {severity: warning}
+        annotations:
+          summary: A forecast has stopped changing
+          description: "{{ $labels.source }} last gave new values {{ $value | humanizeDuration }} ago. Check what delivers it."
+
+      - alert: WindcommitForecastRunningOut
+        expr: >-
+          windcommit_forecast_filled_steps > ignoring (source) group_left ()
+          (windcommit_plan_end_timestamp_seconds - windcommit_plan_start_timestamp_seconds) / 3600 / 2
+        labels: {severity: warning}
+        annotations:
+          summary: Most of a forecast is filled in
+          description: "{{ $labels.source }} did not give {{ $value }} hours of the plan. The page shows how they were filled."

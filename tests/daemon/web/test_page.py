@@ -1,0 +1,170 @@
+"""The page and the report in a real browser, whose own zone is Tokyo's."""
+
+import re
+from datetime import UTC, datetime
+from pathlib import Path
+
+import pytest
+
+from daemon.clock import HOUR
+from daemon.store import SourceRecord
+from daemon.web import write_report
+from tests.daemon.web.samples import RESTARTS, START, large_plan, small_plan, troubled_plan
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+MARKUP = "<script>alert(1)</script><a href='x'><img src=x onerror=alert(1)>"
+
+
+def says(page, selector, *texts):
+    for text in texts:
+        expect(page.locator(selector)).to_contain_text(text)
+
+
+def drawn(page, chart):
+    """The values of each named series that a chart holds."""
+    expect(page.locator(f"#{chart} .main-svg").first).to_be_visible()
+    traces = page.locator(f"#{chart}").evaluate("chart => chart.data.map(t => [t.name, t.y])")
+    return dict(traces)
+
+
+def refresh(page):
+    page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+
+
+def test_the_page_answers_at_a_glance_from_its_own_port(site, page):
+    site.timezone = "Europe/Berlin"
+    site.add(small_plan())
+    site.start(token="sesame")
+    asked = []
+    page.on("request", lambda request: asked.append(request.url))
+    page.goto(site.url.replace("//", "//operator:sesame@"))
+
+    says(page, "#freshness", "Fresh", "24 hours from Mon 13:00 CET")
+    says(page, "#next", "Mon 16:00 CET in 2 h 45 min", "Start Peak", "Then Mon 19:00 CET")
+    says(page, "#short", "Nothing is short")
+    says(page, "#figures", "39,700", "0.1%", "10 MWh")
+    says(page, "#variants", "npso ★", "2, 1 lost")
+    dispatch = drawn(page, "dispatch")
+    assert dispatch["Peak"][2:7] == [None, 40, 40, 40, None]
+    assert (dispatch["Load"][3], dispatch["Wind curtailed"][0]) == (220, 10)
+    reserve = drawn(page, "up-reserve")
+    assert (reserve["Held"][0], reserve["Needed"][0]) == (50, 20)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download CSV").click()
+    assert Path(download.value.path()).read_text().startswith("time,run,load_mw")
+    assert {re.sub(r"//.*@", "//", url)[: len(site.url)] for url in asked} == {site.url}
+
+
+def test_the_page_follows_the_daemon_through_good_and_bad(site, page):
+    page.goto(site.url)
+    says(page, "#freshness", "No plan yet")
+    site.add(small_plan())
+    says(page, "#freshness", "Fresh")  # By its own timer; the steps below do not wait for it.
+
+    site.now = START + 3.5 * HOUR
+    site.fail(START + 3 * HOUR, "load.csv, row 4: not a number")
+    refresh(page)
+    says(page, "#freshness", "Stale")
+    says(page, "#banners", "failed", "load.csv, row 4")
+    says(page, "#next", "Stop Peak", "Due since Mon 15:00 UTC: ▲ Start Peak")
+
+    site.stop()
+    refresh(page)
+    says(page, "#banners", "The daemon is not answering", "from Mon 15:30 UTC")
+    expect(page).to_have_title("No answer · windcommit")
+    expect(page.locator("#dispatch")).to_be_visible()
+
+    site.now = START + 24 * HOUR
+    site.start()
+    refresh(page)
+    says(page, "#freshness", "Expired")
+    says(page, "#short", "Unknown")
+
+    site.store.path.write_bytes(b"not a database" * 100)
+    refresh(page)
+    says(page, "#banners", "The plan cannot be shown", site.store.path.name)
+
+
+def test_trouble_is_shown_with_its_cause_and_names_stay_text_on_a_phone(site, page):
+    site.add(troubled_plan(peaker=MARKUP), {MARKUP: SourceRecord(ok=False, seconds=1)})
+    site.fail(START + HOUR, MARKUP)
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto(site.url)
+
+    says(page, "#short", "Load not served", "Up to 25 MW in 2 hours, from Mon 16:00 UTC")
+    says(page, "#shortfalls", "Mon 16:00–18:00 UTC", f"{MARKUP} cannot ramp")
+    says(page, "#changes", MARKUP, "Now on")
+    says(page, "#forecasts", MARKUP, "interpolated", "Failed")
+    says(page, "#runs", MARKUP)
+    says(page, "#commitment", "<script>")
+    assert drawn(page, "dispatch")["Load not served"][3:7] == [None, 25, 25, None]
+    for chart in ("#dispatch", "#commitment"):
+        area = page.locator(f"{chart} .nsewdrag")
+        box = area.bounding_box()
+        area.hover(position={"x": box["width"] * 4.5 / 24, "y": box["height"] * 0.7}, force=True)
+        says(page, f"{chart} .hoverlayer", "<script>alert(1)</script><a href='x'>", "16:00–17:00")
+    assert page.locator("main :is(script, img, svg a)").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_a_large_fleet_is_banded_paged_and_searched_in_the_dark(site, page):
+    site.add(large_plan())
+    page.emulate_media(color_scheme="dark")
+    page.goto(site.url)
+    rows = page.locator("#commitment g.ytick")
+
+    says(page, "#next", "and 43 more")
+    assert len(drawn(page, "dispatch")) < 12
+    page.get_by_label("Units to show").select_option("all")
+    page.locator("#unit-pager").get_by_role("button", name="Next").click()
+    says(page, "#unit-pager", "25–48 of 934")
+    expect(rows.first).to_have_text("GEN25")
+    page.get_by_label("Find a unit").fill("gen934")
+    expect(rows).to_have_text(["GEN934"])
+
+    paper = page.locator("#dispatch .main-svg").first
+    expect(paper).to_have_css("background-color", "rgb(23, 31, 41)")
+    page.get_by_role("button", name="Light").click()
+    expect(paper).to_have_css("background-color", "rgb(255, 255, 255)")
+
+
+def test_older_plans_open_and_a_repeated_hour_is_told_apart(site, page):
+    start = datetime(2026, 10, 24, 21, tzinfo=UTC)
+    site.timezone, site.now = "Europe/Berlin", start + 2 * HOUR
+    for hours in range(3):
+        site.add(small_plan(start + hours * HOUR, short_mw=25.0 * (hours == 0)))
+    page.goto(site.url)
+    says(page, "#runs", "Load not served")
+    assert drawn(page, "past-curtailment")[None][:4] == [10, 10, 10, None]
+
+    page.locator("#runs").get_by_role("link", name="1", exact=True).click()
+    says(page, "#banners", "This is not the plan in force")
+    says(page, "#next", "Sun 02:00 CEST")
+    says(page, "#short", "from Sun 02:00 CET")
+
+    page.get_by_label("Local date and time").fill("2026-10-25T00:30")
+    page.get_by_role("button", name="Open the plan").click()
+    says(page, "#freshness", "Run 2")
+    page.goto(f"{site.url}#run=99")
+    says(page, "#banners", "Run 99 is not stored")
+    page.get_by_role("link", name="Back to the plan in force").click()
+    says(page, "#freshness", "Fresh", "Run 3")
+
+
+@pytest.mark.parametrize("is_stored", [True, False])
+def test_a_report_is_one_file_that_asks_for_nothing(site, page, tmp_path, is_stored):
+    plan = site.add(troubled_plan(peaker=MARKUP))
+    path = tmp_path / "report.html"
+    source = {"plan": plan, "timezone": "America/New_York"} if is_stored else {"restarts": RESTARTS}
+    write_report(path, plan.case, plan.schedule, title=MARKUP, **source)
+    asked = []
+    page.on("request", lambda request: asked.append(request.url))
+    page.goto(path.as_uri())
+
+    says(page, "#next", "Mon 10:00 EST" if is_stored else "Hour 4")
+    says(page, "#shortfalls", "Load not served", "25 MW")
+    says(page, "#variants", "npso")
+    expect(page).to_have_title(f"{MARKUP} · windcommit")
+    assert drawn(page, "dispatch")["Base"] == [150] * 24
+    assert [url for url in asked if not url.startswith("data:")] == [path.as_uri()]
