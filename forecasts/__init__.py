@@ -11,6 +11,7 @@ from forecasts.sources.options import ConfigPath, ConfigTable
 from forecasts.sources.protocol import Forecast, Request, Source, SourceUnavailableError
 from forecasts.sources.simulated import SimulatedLoad, SimulatedWind
 from forecasts.tables import Record, Records, read_file, read_records
+from forecasts.tables.numbers import is_missing
 from forecasts.wind_power import WindFarm
 
 __all__ = [
@@ -37,6 +38,7 @@ __all__ = [
     "WindFarm",
     "build_outlooks",
     "fetch_all",
+    "is_missing",
     "read_file",
     "read_records",
     "read_series",

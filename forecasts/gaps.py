@@ -104,7 +104,7 @@ def _usable(values: Values, start: datetime, end: datetime) -> dict[datetime, fl
 
 def _interpolated(values: Values) -> dict[datetime, float]:
     """The hours of each short gap, on the line between its two ends."""
-    between = {}
+    between: dict[datetime, float] = {}
     for before, after in pairwise(sorted(values)):
         steps = (after - before) // HOUR
         if steps <= MAX_INTERPOLATED_HOURS + 1:

@@ -41,7 +41,8 @@ def build_outlooks(
     """
     start = start.astimezone(UTC)
     by_name = {farm.name: farm for farm in farms}
-    outlooks, problems = {}, []
+    outlooks = {}
+    problems: list[str] = []
     for name, answer in fetched.items():
         farm = None if name == LOAD else by_name[name]
         try:

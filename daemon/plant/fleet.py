@@ -18,7 +18,8 @@ def read_fleet(path: Path) -> tuple[ThermalUnit, ...]:
     """Read a fleet table, RTS-GMLC's gen.csv or a case file. InputError lists every problem."""
     if read_file(path).lstrip(_BEFORE_JSON).startswith(b"{"):
         return _units_of_case(path)
-    records = read_records(path, expected=all_headers(fleet_table.COLUMNS | rts_gmlc.COLUMNS))
+    headers = all_headers(fleet_table.COLUMNS) + all_headers(rts_gmlc.COLUMNS)
+    records = read_records(path, expected=headers)
     if len(records) > MAX_UNITS:
         raise InputError(f"{path}: {len(records):,} rows; the limit is {MAX_UNITS:,} units")
     layout = rts_gmlc if rts_gmlc.is_generator_table(records) else fleet_table

@@ -1,7 +1,8 @@
 """Our own fleet table: one row a unit. docs/fleet.md explains the columns."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from daemon.plant.sheet import UNIT_HEADERS, Columns, Row, rows_of
 from forecasts import Records
@@ -11,6 +12,7 @@ from solver import PiecewiseCost, QuadraticCost, StartTier, ThermalUnit, UnitSta
 LONG_AGO_H = 1_000
 MAX_NUMBERED = 30
 _CURVE_TOLERANCE_MW = 0.01
+_MOST_HOURS = 10**6
 
 _LIMITS: Columns = {
     "ramp_up_mw": ("ramp up", "ramp up MW/h", "ramp_up_limit"),
@@ -35,23 +37,27 @@ _TIERS = [
 ]
 COLUMNS: Columns = {
     "name": ("unit", *UNIT_HEADERS),
-    "min_mw": ("min", "minimum", "minimum MW", "pmin", "pmin MW", "power_output_minimum"),
+    "min_mw": (
+        *("min", "minimum", "minimum MW", "pmin", "pmin MW", "power_output_minimum"),
+        *("min power", "min output", "minimum output"),
+    ),
     "max_mw": (
         *("max", "maximum", "maximum MW", "pmax", "pmax MW", "power_output_maximum"),
-        *("capacity", "capacity MW"),
+        *("max power", "max output", "maximum output", "capacity", "capacity MW"),
     ),
     **_FORMULA,
     "start_cost": ("startup cost", "hot start cost", "start_cost_1"),
+    "start_after_h_1": (),
     "min_up_h": ("min up", "min up time", "min up time h", "minimum up time", "time_up_minimum"),
     "min_down_h": (
         *("min down", "min down time", "min down time h", "minimum down time"),
         "time_down_minimum",
     ),
-    "ramp_mw": ("ramp", "ramp MW/h", "ramp rate MW/h"),
+    "ramp_mw": ("ramp", "ramp rate", "ramp MW/h", "ramp rate MW/h"),
     **_LIMITS,
     "must_run": (),
     "initial_on": ("initially on", "unit_on_t0"),
-    "initial_h": ("initial hours",),
+    "initial_h": ("initial", "initial hours"),
     "initial_mw": ("initial power", "initial output", "initial power MW", "power_output_t0"),
     **{column: () for pair in (*_POINTS, *_TIERS) for column in pair},
 }
@@ -63,7 +69,8 @@ _TELLTALES = (
 
 def unit_rows(records: Records) -> Iterator[Row]:
     """The table's rows, once its header has been checked."""
-    return rows_of(records, COLUMNS, required=("name", "min_mw", "max_mw"), telltales=_TELLTALES)
+    required = ("name", "min_mw", "max_mw", ("cost_linear", "mw_1"))
+    return rows_of(records, COLUMNS, required=required, telltales=_TELLTALES)
 
 
 def read_unit(row: Row) -> ThermalUnit | None:
@@ -93,8 +100,7 @@ def read_unit(row: Row) -> ThermalUnit | None:
         must_run=must_run,
         **limits,  # type: ignore[arg-type]
     )
-    if limits["start_limit_mw"] < min_mw or limits["stop_limit_mw"] < min_mw:
-        _complain_of_low_limits(row, unit)
+    _complain_of_low_limits(row, unit)
     cost_column = "cost_1" if isinstance(cost, PiecewiseCost) else "cost_linear"
     report_problems(row, unit, cost=cost_column, start_tiers="start_cost", initial="initial_mw")
     return unit
@@ -108,11 +114,15 @@ def report_problems(row: Row, unit: ThermalUnit, **columns: str) -> None:
 
 def whole_hours(row: Row, column: str) -> int:
     """A minimum time, rounded up to the plan's steps."""
-    hours = row.amount(column) or 0
-    if hours > 10**6:
+    return _hours(row, column) or 1
+
+
+def _hours(row: Row, column: str) -> int | None:
+    hours = row.amount(column)
+    if hours is not None and hours > _MOST_HOURS:
         row.complain(column, f"{hours:g} hours is over a century")
-        return 1
-    return max(1, math.ceil(hours))
+        return None
+    return None if hours is None else max(1, math.ceil(hours))
 
 
 def _or(number: float | None, default: float) -> float:
@@ -137,20 +147,29 @@ def _pairs_given(row: Row, pairs: list[tuple[str, str]]) -> list[tuple[str, str]
     return given
 
 
+def _rises(row: Row, pairs: list[tuple[str, str]], numbers: Sequence[float]) -> bool:
+    """Whether the numbers in the first columns of some pairs are in order. If not, report it."""
+    for ((before, _), low), ((column, _), high) in pairwise(zip(pairs, numbers, strict=True)):
+        if high < low:
+            row.complain(column, f"{high:g} is less than the {low:g} of {row.headers[before]!r}")
+            return False
+    return True
+
+
 def _cost(row: Row, min_mw: float | None, max_mw: float | None) -> QuadraticCost | PiecewiseCost:
     formula_columns = list(filter(row.has, _FORMULA))
     formula = QuadraticCost(*(row.number(column) or 0.0 for column in _FORMULA))
     pairs = _pairs_given(row, _POINTS)
     if not pairs:
-        if not formula_columns:
-            row.complain("cost_linear", "there is no cost; give this, or points mw_1, cost_1, ...")
+        if not row.has("cost_linear"):
+            row.complain("cost_linear", "a value is needed, or else points in mw_1, cost_1, ...")
         _pairs_given(row, [("valve_amplitude", "valve_frequency")])
         return formula
     if formula_columns:
         row.complain(formula_columns[0], "the row has cost points too; give one or the other")
     cells = [(row.amount(mw), row.number(cost)) for mw, cost in pairs]
     points = tuple((mw, cost) for mw, cost in cells if mw is not None and cost is not None)
-    if len(points) < len(pairs):
+    if len(points) < len(pairs) or not _rises(row, pairs, [mw for mw, _ in points]):
         return formula
     # The model's curve is flat past its ends, which would make that output free.
     if min_mw is not None and points[0][0] > min_mw + _CURVE_TOLERANCE_MW:
@@ -161,12 +180,14 @@ def _cost(row: Row, min_mw: float | None, max_mw: float | None) -> QuadraticCost
 
 
 def _start_tiers(row: Row, min_down_h: int) -> tuple[StartTier, ...]:
-    later = [
-        StartTier(whole_hours(row, lag), row.amount(cost) or 0.0)
-        for lag, cost in _pairs_given(row, _TIERS)
-    ]
-    if later:
+    pairs = _pairs_given(row, _TIERS)
+    if pairs:
         row.require("start_cost")
+    costs = [row.amount(cost) or 0.0 for _, cost in pairs]
+    lags_h = [lag_h for lag, _ in pairs if (lag_h := _hours(row, lag))]
+    is_sound = len(lags_h) == len(pairs) and _rises(row, pairs, lags_h)
+    later = list(map(StartTier, lags_h, costs)) if is_sound else []
+    # The first tier holds until the second, so its own lag changes no cost.
     first_lag_h = min([min_down_h, *(tier.lag_h for tier in later)])
     return (StartTier(first_lag_h, row.amount("start_cost") or 0.0), *later)
 
@@ -183,5 +204,5 @@ def _initial_state(row: Row, must_run: bool, min_mw: float, max_mw: float | None
         row.complain("initial_mw", f"{power_mw:g} MW, but the unit is off")
     if power_mw and max_mw is not None and power_mw > max_mw >= min_mw:
         row.complain("initial_mw", f"{power_mw:g} MW exceeds the maximum, {max_mw:g} MW")
-    held_h = LONG_AGO_H if hours is None else max(1, int(min(abs(hours), 10**6)))
+    held_h = LONG_AGO_H if hours is None else max(1, int(min(abs(hours), _MOST_HOURS)))
     return UnitState(on, held_h, _or(power_mw, min_mw) if on else 0.0)

@@ -18,6 +18,7 @@ COLUMNS: Columns = {
     "start": ("from", "begin", "start time", "start date", "outage start"),
     "end": ("to", "until", "end time", "end date", "outage end"),
     "available_mw": ("available", "available capacity", "available capacity MW", "limit MW"),
+    "unavailable_mw": ("unavailable", "unavailable capacity", "unavailable capacity MW"),
     "reason": ("cause", "description", "note", "notes", "comment"),
 }
 _TELLTALES = ("mw", "available", "unavailable", "derate", "start", "end", "duration")
@@ -47,18 +48,19 @@ def read_outages(
     `timezone` is for stamps that name none. An ended outage may be of a unit that has since left.
     """
     records = read_records(path, expected=all_headers(COLUMNS), timezone=timezone)
-    fleet = [unit.name for unit in units]
-    names = UnitNames(fleet)
+    max_mw = {unit.name: unit.max_mw for unit in units}
+    names = UnitNames(max_mw)
     outages = []
     for row in rows_of(records, COLUMNS, required=("unit", "start", "end"), telltales=_TELLTALES):
-        outage = _outage(row)
+        name = names.find(row.text("unit") or "")
+        outage = _outage(row, max_mw[name] if name else 0.0)
         if outage is None or (outage.end and outage.end <= since):
             continue
-        if name := names.find(outage.unit):
+        if name:
             outages.append(replace(outage, unit=name))
         else:
             # Comparing names is slow, and a few suggestions make the point.
-            candidates = fleet if len(records.problems) < _SUGGESTIONS else []
+            candidates = max_mw if len(records.problems) < _SUGGESTIONS else {}
             nearest = get_close_matches(outage.unit, candidates, n=1)
             hint = f"; did you mean {nearest[0]!r}?" if nearest else ""
             row.complain("unit", f"{outage.unit!r} is not in the fleet{hint}")
@@ -66,10 +68,12 @@ def read_outages(
     return tuple(outages)
 
 
-def _outage(row: Row) -> Outage | None:
+def _outage(row: Row, max_mw: float) -> Outage | None:
     row.require("unit", "start")
     name, start, end = row.text("unit"), row.time("start"), row.time("end")
-    available_mw = row.amount("available_mw") or 0.0
+    available_mw, lost_mw = row.amount("available_mw"), row.amount("unavailable_mw")
+    if available_mw is None:
+        available_mw = 0.0 if lost_mw is None else max(0.0, max_mw - lost_mw)
     if name is None or start is None:
         return None
     if end and end <= start:

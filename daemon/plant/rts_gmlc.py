@@ -98,4 +98,5 @@ def _start_tiers(row: Row, min_down_h: int, fuel_price: float) -> tuple[StartTie
     for warmth in _WARMTHS:
         lag_h = max(min_down_h, whole_hours(row, f"Start Time {warmth} Hr"))
         costs[lag_h] = (row.amount(f"Start Heat {warmth} MBTU") or 0.0) * fuel_price + other_cost
-    return tuple(StartTier(lag_h, cost) for lag_h, cost in sorted(costs.items()))
+    (_, first_cost), *later = sorted(costs.items())
+    return (StartTier(min_down_h, first_cost), *(StartTier(*tier) for tier in later))

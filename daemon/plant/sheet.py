@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from difflib import get_close_matches
 
-from forecasts import InputError, Record, Records
+from forecasts import InputError, Record, Records, is_missing
 
 Columns = Mapping[str, tuple[str, ...]]
 """Each of our names for a column, with the other headers that mean the same."""
@@ -14,11 +14,25 @@ Columns = Mapping[str, tuple[str, ...]]
 UNIT_HEADERS = ("unit name", "unit id", "generator", "generator name", "gen", "GEN UID", "id")
 
 _REMARKS = ("note", "comment", "remark")
+# Several columns may label a row, and the likeliest is taken.
+_LABELS = ("name", "unit", "reason")
+_WITH_UNIT = re.compile(r"(.+)[(\[]([^()\[\]]+)[)\]]")
+_MONEY = r"([$€£¥]|(?-i:[A-Z]{3}))"
+_YES_OR_NO = r"0/1|1/0|y/n|yes/no|on/off|true/false"
+# By a word in our name for the column. The first word that fits counts.
+_UNITS = {
+    "quadratic": _MONEY + r"/(MW[²2]/?h|MWh[²2]|MW\^2/?h)",
+    "linear": _MONEY + "/MWh",
+    "cost": _MONEY + "(/(h|hr|start))?",
+    "ramp": "MW(/(h|hr|hour))?",
+    "mw": "MW",
+    "h": "h|hrs?|hours?",
+}
 
 
 def all_headers(columns: Columns) -> list[str]:
-    """Every header that stands for one of the columns."""
-    return [header for name, others in columns.items() for header in (name, *others)]
+    """Every header that stands for one of the columns, our own names first."""
+    return [*columns, *(header for others in columns.values() for header in others)]
 
 
 @dataclass(frozen=True)
@@ -29,7 +43,9 @@ class Row:
     headers: Mapping[str, str]
 
     def has(self, column: str) -> bool:
-        return self.text(column) is not None
+        """Whether a cell is filled. `NA` is a name in a column of names, and elsewhere a blank."""
+        text = self.text(column)
+        return text is not None and (column in _LABELS or not is_missing(text))
 
     def text(self, column: str) -> str | None:
         return self.record.text(self.headers[column]) if column in self.headers else None
@@ -64,33 +80,57 @@ def rows_of(
     records: Records,
     columns: Columns,
     *,
-    required: Collection[str],
+    required: Collection[str | tuple[str, ...]],
     telltales: Collection[str] | None,
 ) -> Iterator[Row]:
     """Check the header, then give the rows. Problems gather in `records`.
+
+    Of a tuple in `required`, any one column will do.
 
     A column that we do not know is passed over, unless it looks like one of ours or holds one of
     the `telltales` words: to ignore a misspelt limit would give a wrong plan that looks right.
     With None for `telltales`, every unknown column is passed over.
     """
-    headers = {}
-    for name, others in columns.items():
-        found = list(dict.fromkeys(filter(None, map(records.find, (name, *others)))))
-        if found:
-            headers[name] = found[0]
-        if len(found) > 1 and name not in ("name", "unit"):
-            records.problems.append(
-                f"{records.name}: columns {found[0]!r} and {found[1]!r} both give {name}; keep one"
-            )
-    known = set(map(records.find, all_headers(columns)))
+    matches = _matching_headers(records, columns)
+    headers = {name: found[0] for name, found in matches.items()}
+    records.problems += [
+        f"{records.name}: columns {found[0]!r} and {found[1]!r} both give {name}; keep one"
+        for name, found in matches.items()
+        if len(found) > 1 and name not in _LABELS
+    ]
+    known = {header for found in matches.values() for header in found}
     unused = {name: others for name, others in columns.items() if name not in headers}
     for header in records.columns:
         if telltales and header not in known and (advice := _advice(header, unused, telltales)):
             records.problems.append(f"{records.name}, column {header!r}: not known; {advice}")
-    if missing := [name for name in required if name not in headers]:
-        lacks = (f"{records.name}: there is no column {name!r}" for name in missing)
+    choices = [(need,) if isinstance(need, str) else need for need in required]
+    if missing := [" or ".join(map(repr, c)) for c in choices if headers.keys().isdisjoint(c)]:
+        lacks = (f"{records.name}: there is no column {names}" for names in missing)
         raise InputError(*records.problems, *lacks)
     return (Row(record, headers) for record in records)
+
+
+def _matching_headers(records: Records, columns: Columns) -> dict[str, list[str]]:
+    """The file's headers for each of our columns that it has, the likeliest first."""
+    matches = {
+        name: list(dict.fromkeys(filter(None, map(records.find, (name, *others)))))
+        for name, others in columns.items()
+    }
+    taken = {header for found in matches.values() for header in found}
+    names = {"".join(_words(h)): name for name, others in columns.items() for h in (name, *others)}
+    for header in records.columns:
+        if header not in taken and (parts := _WITH_UNIT.fullmatch(header[:200])):
+            name = names.get("".join(_words(parts[1])))
+            if name and _is_unit_of(name, parts[2]):
+                matches[name].append(header)
+    return {name: found for name, found in matches.items() if found}
+
+
+def _is_unit_of(column: str, unit: str) -> bool:
+    """Whether a header's brackets hold the unit that we take anyway, as in `Start cost (EUR)`."""
+    words = column.split("_")
+    pattern = next((pattern for word, pattern in _UNITS.items() if word in words), _YES_OR_NO)
+    return bool(re.fullmatch(pattern, "".join(unit.split()), re.IGNORECASE))
 
 
 def _advice(header: str, unused: Columns, telltales: Collection[str]) -> str | None:

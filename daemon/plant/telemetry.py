@@ -11,6 +11,8 @@ from solver import ThermalUnit
 
 # A meter reads a little outside a unit's limits. This share of the maximum outside is a mistake.
 _IMPLAUSIBLE_SHARE = 0.5
+# A standing unit's meter seldom shows exactly zero.
+_NOISE_SHARE = 0.02
 
 COLUMNS: Columns = {
     "time": ("timestamp", "date time", "time UTC"),
@@ -40,10 +42,13 @@ class Telemetry:
     unknown_units: tuple[str, ...]
 
 
-def read_telemetry(path: Path, units: Sequence[ThermalUnit], *, timezone: str) -> Telemetry:
-    """Read every row. InputError lists every problem; `timezone` is for stamps that name none.
+def read_telemetry(
+    path: Path, units: Sequence[ThermalUnit], *, timezone: str, since: datetime | None = None
+) -> Telemetry:
+    """Read the rows from `since` on. InputError lists every problem.
 
-    An unknown name is no error: an export holds other plant too, and units that have left.
+    `timezone` is for stamps that name none. An unknown name is no error: an export holds other
+    plant too, and units that have left.
     """
     records = read_records(path, expected=all_headers(COLUMNS), timezone=timezone)
     by_name = {unit.name: unit for unit in units}
@@ -51,33 +56,39 @@ def read_telemetry(path: Path, units: Sequence[ThermalUnit], *, timezone: str) -
     readings, unknown = [], set()
     required = ("time", "unit", "power_mw")
     for row in rows_of(records, COLUMNS, required=required, telltales=_TELLTALES):
-        written = row.text("unit")
-        if written is None:
-            row.require("unit")
-        elif (name := names.find(written)) is None:
+        row.require("time", "unit")
+        time, written = row.time("time"), row.text("unit")
+        if written is None or (time and since and time < since):
+            continue
+        if (name := names.find(written)) is None:
             unknown.add(written)
-        elif reading := _reading(row, by_name[name]):
+        elif reading := _reading(row, by_name[name], time):
             readings.append(reading)
     records.raise_problems()
     readings.sort(key=lambda reading: reading.time)
     return Telemetry(tuple(readings), tuple(sorted(unknown)))
 
 
-def _reading(row: Row, unit: ThermalUnit) -> UnitReading | None:
-    row.require("time")
-    time, on, power_mw = row.time("time"), row.boolean("on"), row.number("power_mw")
+def _reading(row: Row, unit: ThermalUnit, time: datetime | None) -> UnitReading | None:
+    on, power_mw = row.boolean("on"), row.number("power_mw")
     if on:
         row.require("power_mw")
-    margin_mw = _IMPLAUSIBLE_SHARE * unit.max_mw
-    if power_mw is not None and not -margin_mw <= power_mw <= unit.max_mw + margin_mw:
-        row.complain(
-            "power_mw", f"{power_mw:g} MW is far outside the 0 to {unit.max_mw:g} MW of {unit.name}"
-        )
-    if on is None and power_mw is not None:
-        # A standing unit's meter seldom shows exactly zero.
-        on = power_mw > unit.min_mw / 2
+    if power_mw is not None:
+        if cause := _implausible(unit, on, power_mw):
+            row.complain("power_mw", cause)
+        if on is None:
+            on = power_mw > max(unit.min_mw / 2, _NOISE_SHARE * unit.max_mw)
     if time is None or on is None:
         return None
-    return UnitReading(
-        time, unit.name, on, max(0.0, power_mw or 0.0) if on else 0.0, row.record.row
-    )
+    output_mw = max(0.0, power_mw or 0.0) if on else 0.0
+    return UnitReading(time, unit.name, on, output_mw, row.record.row)
+
+
+def _implausible(unit: ThermalUnit, on: bool | None, power_mw: float) -> str | None:
+    margin_mw = max(1.0, _IMPLAUSIBLE_SHARE * unit.max_mw)
+    if not -margin_mw <= power_mw <= unit.max_mw + margin_mw:
+        return f"{power_mw:g} MW is far outside the 0 to {unit.max_mw:g} MW of {unit.name}"
+    # Below its minimum a unit that is called off may be starting or stopping.
+    if on is False and power_mw > unit.min_mw + max(1.0, _NOISE_SHARE * unit.max_mw):
+        return f"{power_mw:g} MW, but the row says that {unit.name} is off"
+    return None

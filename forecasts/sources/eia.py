@@ -32,7 +32,7 @@ class EiaSource(Service):
     def _ask(self, request: Request, token: str | None) -> Forecast:
         first, last = whole_days(request)
         # A period names the end of its hour, and both bounds are included.
-        query = {
+        query: dict[str, str | float | None] = {
             "frequency": "hourly",
             "data[]": "value",
             "facets[respondent][]": self.respondent,

@@ -37,7 +37,7 @@ class OpenMeteoSource(Service):
     def _ask(self, request: Request, token: str | None) -> Forecast:
         first, last = whole_days(request)
         variable = f"wind_speed_{self.height_m}m"
-        query = {
+        query: dict[str, str | float | None] = {
             "latitude": self.latitude,
             "longitude": self.longitude,
             "hourly": variable,

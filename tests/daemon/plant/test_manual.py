@@ -1,0 +1,27 @@
+"""The examples in docs/fleet.md can be read, and its tables name every column."""
+
+import re
+from datetime import UTC, datetime
+from pathlib import Path
+
+from daemon.plant import fleet_table, outages, read_fleet, read_outages, read_telemetry, telemetry
+
+PAGE = (Path(__file__).parents[3] / "docs" / "fleet.md").read_text(encoding="utf-8")
+
+
+def test_the_examples_fit_together(save):
+    short, full, outage_text, readings = re.findall(r"```csv\n(.*?)```", PAGE, re.DOTALL)
+    assert [unit.fuel_cost(200) for unit in read_fleet(save(short))] == [5600, 12_300]
+    coal, gas = units = read_fleet(save(full))
+    assert (coal.fuel_cost(300), coal.start_cost(24), gas.fuel_cost(100)) == (9000, 21_000, 6600)
+    since = datetime(2026, 3, 20, tzinfo=UTC)
+    found = read_outages(save(outage_text), units, since=since, timezone="UTC")
+    assert [(o.available_mw, o.end is None) for o in found] == [(0, False), (150, True)]
+    measured = read_telemetry(save(readings), units, timezone="UTC")
+    assert [reading.power_mw for reading in measured.readings] == [312.4, 0]
+
+
+def test_every_column_is_explained():
+    columns = [*fleet_table.COLUMNS, *outages.COLUMNS, *telemetry.COLUMNS]
+    unnumbered = {column for column in columns if not column[-1].isdigit()}
+    assert unnumbered <= set(re.findall(r"\w+", PAGE))
