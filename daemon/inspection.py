@@ -10,7 +10,9 @@ from daemon.clock import HOUR, hour_of, iso
 from daemon.config import Config, read_config
 from daemon.planning import RUN_FAILURES, Site
 from daemon.planning.outlook import gather_forecasts
+from daemon.planning.state import readings_since
 from daemon.store import SourceRecord, StoreReader
+from daemon.wording import some_of
 from forecasts import LOAD, Outlook
 
 # A peak load this far from the fleet's capacity, either way, is probably in the wrong unit.
@@ -66,7 +68,7 @@ def _inspect_store(report: Report, config: Config, start: datetime) -> dict[str,
 
 
 def _inspect_plant(report: Report, site: Site, start: datetime) -> float:
-    plant, files = site.read_plant(start), site.config.fleet
+    plant, files = site.read_plant(start, readings_since(None, start)), site.config.fleet
     capacity_mw = sum(unit.max_mw for unit in plant.units)
     report.found.append(f"Fleet: {files.file}, {len(plant.units)} units, {capacity_mw:,g} MW")
     if files.outages:
@@ -74,7 +76,11 @@ def _inspect_plant(report: Report, site: Site, start: datetime) -> float:
     if plant.telemetry:
         readings = plant.telemetry.readings
         newest = f", the newest at {iso(readings[-1].time)}" if readings else ""
-        report.found.append(f"Telemetry: {files.telemetry}, {len(readings)} readings{newest}")
+        report.found.append(
+            f"Telemetry: {files.telemetry}, {len(readings)} recent readings{newest}"
+        )
+        if strangers := plant.telemetry.unknown_units:
+            report.warnings.append(f"telemetry names units not in the fleet: {some_of(strangers)}")
     return capacity_mw
 
 

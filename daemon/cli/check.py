@@ -7,7 +7,7 @@ from daemon.wording import printable
 
 
 def check(config: ConfigOption = DEFAULT_CONFIG) -> None:
-    """Read the config, the fleet and every source, and report all that is wrong."""
+    """Read all of a site's input, and report all that is wrong."""
     from daemon.inspection import inspect_site
 
     report = inspect_site(config, system_clock())

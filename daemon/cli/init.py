@@ -13,7 +13,7 @@ SITE_FILES = ("config.toml", "fleet.csv")
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
-    """Write a working site: a config, a fleet of ten units, and simulated forecasts."""
+    """Write a working site: ten units and simulated forecasts."""
     if taken := [str(folder / name) for name in SITE_FILES if (folder / name).exists()]:
         raise UsageError(f"{taken[0]}: already exists. Nothing was written; name another folder")
     try:

@@ -24,7 +24,10 @@ def run(
         ),
     ] = None,
 ) -> None:
-    """The daemon: plan at once, then every hour, until SIGTERM. SIGHUP replans now."""
+    """The daemon: plan at once, then every hour.
+
+    SIGTERM ends it, and SIGHUP makes it replan now.
+    """
     # Caught before the slow imports, so that an early SIGTERM also ends with status 0.
     # A SimpleQueue, unlike an Event, is safe to use from a signal handler.
     signals: SimpleQueue[int] = SimpleQueue()

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from daemon.errors import ConfigError
-from forecasts import FileSource, LoadSource, WindFarm
+from forecasts import ConfigPath, ConfigTable, FileSource, LoadSource, WindFarm
 
 TOKEN_VARIABLE = "WINDCOMMIT_HTTP_TOKEN"
 MAX_FARMS = 1_000
@@ -20,12 +20,6 @@ MAX_TIME_LIMIT_S = 3_000
 Variant = Literal["pso", "psoc", "cpso", "npso"]
 
 
-def _beside_the_config(path: Path, info: ValidationInfo) -> Path:
-    if "\0" in str(path):
-        raise ValueError("a path cannot hold a NUL character")
-    return (info.context or {}).get("folder", Path()) / os.path.expanduser(path)  # noqa: PTH111
-
-
 def _known_zone(name: str) -> str:
     try:
         ZoneInfo(name)
@@ -34,24 +28,17 @@ def _known_zone(name: str) -> str:
     return name
 
 
-ConfigPath = Annotated[Path, AfterValidator(_beside_the_config)]
 Amount = Annotated[float, Field(ge=0, le=1e7)]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
-class Table(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True
-    )
-
-
-class FleetConfig(Table):
+class FleetConfig(ConfigTable):
     file: ConfigPath
     outages: ConfigPath | None = None
     telemetry: ConfigPath | None = None
 
 
-class ReserveConfig(Table):
+class ReserveConfig(ConfigTable):
     base_mw: Amount = 0.0
     load_share: Share = 0.0
     wind_linear: Amount = 0.0
@@ -70,25 +57,25 @@ class ReserveConfig(Table):
         )
 
 
-class PlanningConfig(Table):
-    horizon_h: int = Field(24, ge=1, le=MAX_HORIZON_H)
-    lead_min: float = Field(5.0, ge=0, le=55)
-    retry_min: float = Field(2.0, ge=0.1, le=60)
-    fetch_timeout_s: float = Field(60.0, gt=0, le=1_800)
-    retention_days: int = Field(400, ge=0, le=100_000)
+class PlanningConfig(ConfigTable):
+    horizon_h: int = Field(default=24, ge=1, le=MAX_HORIZON_H)
+    lead_min: float = Field(default=5.0, ge=0, le=55)
+    retry_min: float = Field(default=2.0, ge=0.1, le=60)
+    fetch_timeout_s: float = Field(default=60.0, gt=0, le=1_800)
+    retention_days: int = Field(default=400, ge=0, le=100_000)
 
 
-class SolverConfig(Table):
-    time_limit_s: float = Field(10.0, gt=0, le=MAX_TIME_LIMIT_S)
+class SolverConfig(ConfigTable):
+    time_limit_s: float = Field(default=10.0, gt=0, le=MAX_TIME_LIMIT_S)
     workers: int | Literal["auto"] = 2
-    variants: tuple[Variant, ...] = Field(("pso", "psoc", "cpso", "npso"), min_length=1)
-    ray_address: str = Field("local", min_length=1)
-    seed: int = Field(0, ge=0, lt=2**32)
-    max_restarts: int | None = Field(None, ge=1)
+    variants: tuple[Variant, ...] = Field(default=("pso", "psoc", "cpso", "npso"), min_length=1)
+    ray_address: str = Field(default="local", min_length=1)
+    seed: int = Field(default=0, ge=0, lt=2**32)
+    max_restarts: int | None = Field(default=None, ge=1)
     swarm_only: bool = False
     gap_tolerance: Share = 1e-5
     steady_saving: Share = 0.00005
-    steady_hours: int = Field(6, ge=0, le=MAX_HORIZON_H)
+    steady_hours: int = Field(default=6, ge=0, le=MAX_HORIZON_H)
 
     @field_validator("workers", mode="before")
     @classmethod
@@ -98,7 +85,7 @@ class SolverConfig(Table):
         raise ValueError(f'write a whole number from 0 to {MAX_WORKERS}, or "auto"')
 
 
-class HttpConfig(Table):
+class HttpConfig(ConfigTable):
     listen: str = "127.0.0.1:9464"
     token_file: ConfigPath | None = None
     allow_anonymous: bool = False
@@ -133,19 +120,19 @@ class HttpConfig(Table):
         return token
 
 
-class BacktestConfig(Table):
-    actuals: dict[str, FileSource] = {}
-    forecasts: dict[str, FileSource] = {}
-    published_h: int = Field(24, ge=0, le=MAX_HORIZON_H)
+class BacktestConfig(ConfigTable):
+    actuals: dict[str, FileSource] = Field(default_factory=dict)
+    forecasts: dict[str, FileSource] = Field(default_factory=dict)
+    published_h: int = Field(default=24, ge=0, le=MAX_HORIZON_H)
     unserved_price: Amount = 1000.0
 
 
-class Config(Table):
+class Config(ConfigTable):
     timezone: Annotated[str, AfterValidator(_known_zone)] = "UTC"
-    state_dir: ConfigPath = Path("state")
+    state_dir: ConfigPath = Field(default=Path("state"), validate_default=True)
     fleet: FleetConfig
     load: LoadSource
-    wind_farm: tuple[WindFarm, ...] = Field((), max_length=MAX_FARMS)
+    wind_farm: tuple[WindFarm, ...] = Field(default=(), max_length=MAX_FARMS)
     reserve: ReserveConfig = ReserveConfig()
     planning: PlanningConfig = PlanningConfig()
     solver: SolverConfig = SolverConfig()

@@ -13,7 +13,7 @@ from daemon.planning.case import build_case
 from daemon.planning.changes import changes_between, commitment_from
 from daemon.planning.outlook import gather_forecasts
 from daemon.planning.site import Site
-from daemon.planning.state import carry_state
+from daemon.planning.state import carry_state, readings_since
 from daemon.store import SourceRecord, Store
 from forecasts import InputError
 from solver import Case, CaseError, NoScheduleError, Schedule, Workers, explain, solve, validate
@@ -37,13 +37,13 @@ def run_once(
     A failure is recorded and raised, and the plan in force stays. `before_search` is the place
     to wait for kernels and workers, so that bad input is told without that wait.
     """
-    previous = store.latest_plan()
-    _refuse_an_earlier_hour(start, previous)
     with _recording_failure(store, start, now, should_stop) as attempt:
+        previous = store.latest_plan()
+        _refuse_an_earlier_hour(start, previous)
         forecasts = gather_forecasts(site, store.sources(with_values=True), start, now)
         attempt.sources = forecasts.records
         forecasts.raise_problems()
-        plant = site.read_plant(start)
+        plant = site.read_plant(start, readings_since(previous, start))
         state = carry_state(plant, previous, start, now)
         case = build_case(site.config, plant, state, forecasts.outlooks, start)
         steady = commitment_from(previous, start)

@@ -37,7 +37,7 @@ class Site:
             settings=Settings(**config.solver.model_dump(exclude={"workers", "ray_address"})),
         )
 
-    def read_plant(self, start: datetime) -> Plant:
+    def read_plant(self, start: datetime, readings_since: datetime) -> Plant:
         """Read the fleet, its outages and its telemetry afresh. InputError lists every problem."""
         files, zone = self.config.fleet, self.config.timezone
         units = read_fleet(files.file)
@@ -51,7 +51,9 @@ class Site:
                 problems += error.problems
         if files.telemetry and telemetry is None:
             try:
-                telemetry = read_telemetry(files.telemetry, units, timezone=zone)
+                telemetry = read_telemetry(
+                    files.telemetry, units, timezone=zone, since=readings_since
+                )
             except InputError as error:
                 problems += error.problems
         if problems:

@@ -30,7 +30,7 @@ class State:
 
 def carry_state(plant: Plant, previous: Plan | None, start: datetime, now: datetime) -> State:
     """Follow the plan in force up to `start`, and correct it by the readings taken since."""
-    readings = _new_readings(plant, previous, start, now)
+    readings = _readings_by_unit(plant, readings_since(previous, start), max(start, now))
     before = {unit.name: unit.initial for unit in previous.case.units} if previous else {}
     states = {}
     for unit in plant.units:
@@ -56,19 +56,21 @@ def carry_state(plant: Plant, previous: Plan | None, start: datetime, now: datet
     )
 
 
-def _new_readings(
-    plant: Plant, previous: Plan | None, start: datetime, now: datetime
-) -> dict[str, list[UnitReading]]:
-    """Each unit's readings since the last run, oldest first."""
+def readings_since(previous: Plan | None, start: datetime) -> datetime:
+    """Readings up to this instant are no news to the run for `start`."""
     if previous is None:
-        since = start - FIRST_RUN_READINGS
-    elif previous.start == start:
-        since = start - HOUR
-    else:
-        since = max(previous.ran_at, previous.newest_reading or previous.ran_at)
+        return start - FIRST_RUN_READINGS
+    if previous.start == start:
+        return start - HOUR
+    return max(previous.ran_at, previous.newest_reading or previous.ran_at)
+
+
+def _readings_by_unit(
+    plant: Plant, since: datetime, until: datetime
+) -> dict[str, list[UnitReading]]:
     readings = defaultdict(list)
     for reading in plant.telemetry.readings if plant.telemetry else ():
-        if since < reading.time <= max(start, now):
+        if since < reading.time <= until:
             readings[reading.unit].append(reading)
     return dict(readings)
 
@@ -103,7 +105,7 @@ def _followed(
             state = _after_hour(state, [reading.on for reading in seen], seen[-1].power_mw)
         elif not is_measured or state.on == plan_on[hour - 1] != plan_on[hour]:
             is_measured = False
-            state = _after_hour(state, [plan_on[hour]], planned.power_mw[hour])
+            state = _after_hour(state, [plan_on[hour]], max(0.0, planned.power_mw[hour]))
         else:
             state = _after_hour(state, [state.on], state.power_mw)
     return replace(state, held_h=state.held_h + elapsed_h - walked_h)

@@ -2,13 +2,15 @@
 
 import logging
 import threading
+from collections import deque
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
 from daemon.clock import HOUR, Clock, FastClock, hour_of, iso
 from daemon.config import Config, read_config
-from daemon.errors import DaemonError, RunRefusedError, RunStoppedError
+from daemon.errors import RunStoppedError, StoreError
+from daemon.plan import RunSummary
 from daemon.planning import RUN_FAILURES, Site, run_once
 from daemon.plant import read_fleet
 from daemon.service.agenda import Pace, is_uncovered, next_hour_is_due
@@ -21,6 +23,8 @@ log = logging.getLogger(__name__)
 
 FIRST_WORKERS_WAIT_S = 20.0
 WORKERS_WAIT_S = 10.0
+# A clock that has been ahead for this many plans is taken to be right.
+UNDOABLE_PLANS = 48
 
 
 class Planner:
@@ -34,10 +38,9 @@ class Planner:
         self._config_problem: str | None = None
         self._store = store
         self._clock = clock
-        self._steady_clock = FastClock(clock(), speed)
         self._pool = _open_pool(config)
         self._is_warm = False
-        self._last_start: datetime | None = None
+        self._steps: deque[tuple[datetime, datetime]] = deque(maxlen=UNDOABLE_PLANS)
         self._run_wanted = True
         self._closing = threading.Event()
         self._busy = threading.Lock()
@@ -58,12 +61,14 @@ class Planner:
         """Make the runs that are due, until one fails. The next call tries that one again."""
         with self._busy:
             self._warm_up()
-            self._reload_config()
             try:
                 while not self._closing.is_set() and self._run_if_due():
                     pass
-            except DaemonError as error:
-                self._record_failure(hour_of(self._clock()) + HOUR, error)
+            except StoreError as error:
+                now = self._clock()
+                log.error("Cannot plan: %s", error)
+                self._store.add_failure(hour_of(now) + HOUR, now, 0.0, str(error))
+                self._run_wanted = True
 
     def close(self, timeout_s: float) -> bool:
         """Give up the run under way and end the workers. Tell whether that run has ended."""
@@ -72,15 +77,16 @@ class Planner:
         return self._busy.acquire(timeout=timeout_s)
 
     def _run_if_due(self) -> bool:
+        self._reload_config()
         self._undo_clock_jump()
         now, latest = self._clock(), self._store.latest()
-        if is_uncovered(now, latest) and self._run(hour_of(now)):
+        if is_uncovered(now, latest) and self._run(hour_of(now), latest):
             return True
         if self._run_wanted or next_hour_is_due(now, latest, self.pace.lead):
-            return self._run(hour_of(now) + HOUR)
+            return self._run(hour_of(now) + HOUR, latest)
         return False
 
-    def _run(self, start: datetime) -> bool:
+    def _run(self, start: datetime, latest: RunSummary | None) -> bool:
         self._run_wanted = False
         wait_s = min(WORKERS_WAIT_S, self.pace.hour_s / 10)
         try:
@@ -96,23 +102,17 @@ class Planner:
             )
         except RunStoppedError:
             return False
-        except RunRefusedError as error:
-            # No retry can help before the clock has moved on, but the metrics must show it.
-            self._record_failure(start, error)
-            return False
         except Exception as error:
             # Whatever a run raises, a fault of ours included, the daemon goes on.
             foreseen = isinstance(error, RUN_FAILURES)
             log.error("The run for %s failed: %s", iso(start), error, exc_info=not foreseen)
             self._run_wanted = True
             return False
-        self._last_start = start
-        log.info("%s", describe_plan(plan))
+        if latest:
+            self._steps.append((latest.start, start))
+        level = logging.WARNING if plan.figures.is_short else logging.INFO
+        log.log(level, "%s", describe_plan(plan))
         return True
-
-    def _record_failure(self, start: datetime, error: DaemonError) -> None:
-        log.error("The run for %s failed: %s", iso(start), error)
-        self._store.add_failure(start, self._clock(), 0.0, str(error))
 
     def _site(self) -> Site:
         site = Site.from_config(self.pace.config)
@@ -125,15 +125,13 @@ class Planner:
         warm_up(self._pool, FIRST_WORKERS_WAIT_S)
         if isinstance(self._clock, FastClock):
             self._clock.start()
-        self._steady_clock = FastClock(self._clock(), self.pace.speed)
-        self._steady_clock.start()
         self._is_warm = True
 
     def _reload_config(self) -> None:
         old = self.pace.config
         try:
             new = read_config(self._config_path)
-            if new.fleet != old.fleet:
+            if new.fleet.file != old.fleet.file:
                 read_fleet(new.fleet.file)
         except RUN_FAILURES as error:
             if str(error) != self._config_problem:
@@ -156,14 +154,15 @@ class Planner:
                 self._pool.close()
 
     def _undo_clock_jump(self) -> None:
-        """Withdraw the plans made while the clock was ahead, once it is provably right again."""
-        now = self._clock()
-        upcoming = hour_of(now) + HOUR
-        planned_ahead = self._last_start is not None and self._last_start > upcoming
-        if planned_ahead and abs(now - self._steady_clock()) < HOUR / 2:
+        """A clock that is back in hours which it skipped was ahead: withdraw the plans made then.
+
+        A clock that goes back into hours that were planned is behind, and is simply waited for.
+        """
+        upcoming = hour_of(self._clock()) + HOUR
+        if any(left <= upcoming < to and to - left > HOUR for left, to in self._steps):
             log.warning("The clock is back from a jump: withdrawing plans after %s", iso(upcoming))
             self._store.rewind(upcoming)
-            self._last_start = None
+            self._steps.clear()
             self._run_wanted = True
 
 

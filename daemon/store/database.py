@@ -100,11 +100,16 @@ def version_of(db: sqlite3.Connection, path: Path) -> int:
 def migrate(path: Path) -> None:
     """Create the store or bring it up to date, wholly or not at all."""
     with transaction(path, write=True) as db:
-        found = version_of(db, path)
+        version_of(db, path)
         check_pages(db)
-        for version, statements in enumerate(MIGRATIONS[found:], found + 1):
-            for statement in (*statements, f"PRAGMA user_version = {version}"):
-                db.execute(statement)
+        upgrade(db, path)
+
+
+def upgrade(db: sqlite3.Connection, path: Path) -> None:
+    found = version_of(db, path)
+    for version, statements in enumerate(MIGRATIONS[found:], found + 1):
+        for statement in (*statements, f"PRAGMA user_version = {version}"):
+            db.execute(statement)
 
 
 def check_pages(db: sqlite3.Connection) -> None:

@@ -31,6 +31,8 @@ class Totals(BaseModel):
     wins: Counter[str] = Counter()
     changed_unit_hours: int = 0
     binding: dict[str, float] = {}
+    # Set when plans are withdrawn: the hours before it are in `binding` already.
+    counted_until: datetime | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

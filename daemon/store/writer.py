@@ -107,12 +107,20 @@ class Store(StoreReader):
 
     def rewind(self, start: datetime) -> None:
         """Take the plans for hours after `start` out of force. They stay readable by id."""
-        with self._writing() as (db, _):
+        with self._writing() as (db, totals):
+            query = "SELECT * FROM runs WHERE status = 'planned' AND start {} LIMIT 1"
+            kept = db.execute(query.format("<= ? ORDER BY start DESC"), (iso(start),)).fetchone()
+            gone = db.execute(query.format("> ? ORDER BY start"), (iso(start),)).fetchone()
+            if kept and gone:
+                kept_until = records.summary_from_row(kept).end
+                totals.counted_until = min(kept_until, records.summary_from_row(gone).start)
             _mark_replaced(db, start + HOUR)
 
     @contextmanager
     def _writing(self) -> Iterator[tuple[sqlite3.Connection, Totals]]:
         with database.transaction(self.path, write=True) as db:
+            # The file may have been moved away, or restored from a backup, since the last write.
+            database.upgrade(db, self.path)
             totals = records.read_totals(db)
             totals.runs["failure"] += self._unsaved_failures
             yield db, totals
@@ -153,6 +161,8 @@ def _count_followed_hours(totals: Totals, previous: Plan, until: datetime) -> No
     elapsed_h = (until - previous.start) // HOUR
     totals.missed_runs += max(0, elapsed_h - 1)
     for index, hour in enumerate(previous.accounts[:elapsed_h]):
+        if totals.counted_until and previous.start + index * HOUR < totals.counted_until:
+            continue
         amounts = {
             "cost": hour.fuel_cost + hour.start_cost,
             "starts": hour.starts,

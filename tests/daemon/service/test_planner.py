@@ -1,0 +1,183 @@
+"""When the daemon plans, on a clock that the test sets."""
+
+import time
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from daemon.clock import HOUR
+from daemon.config import read_config
+from daemon.planning import run as run_module
+from daemon.service.agenda import Pace
+from daemon.service.alarm import hourly_trigger
+from daemon.service.planner import Planner
+from tests.daemon.sites import at, initial
+
+YEAR = 365 * 24
+
+
+class Service:
+    def __init__(self, site, store):
+        self.site, self.store, self.now = site, store, at(0)
+        config = read_config(site.config)
+        self.planner = Planner(site.config, config, store, lambda: self.now)
+
+    def wake(self, now):
+        """Return the first hour and the outcome of each run that this caused."""
+        before, self.now = self.store.count_runs(), now
+        self.planner.catch_up()
+        runs = self.store.runs(limit=self.store.count_runs() - before)
+        return [(run.start, run.outcome) for run in reversed(runs)]
+
+    def metrics(self):
+        return self.site.metrics(self.store, self.planner)
+
+
+@pytest.fixture
+def service(small_site):
+    with small_site.writer() as store:
+        service = Service(small_site, store)
+        yield service
+        service.planner.close(0)
+
+
+def planned(*hours):
+    return [(at(hour), "success") for hour in hours]
+
+
+def test_it_plans_at_once_and_then_shortly_before_each_hour(service):
+    assert service.wake(at(9, 20)) == planned(9)
+    assert service.wake(at(9, 54)) == []
+    assert service.wake(at(9, 55)) == planned(10)
+    assert service.wake(at(9, 57)) == service.wake(at(10, 1)) == []
+    assert service.wake(at(10, 55)) == planned(11)
+
+
+def test_a_restart_plans_the_next_hour_and_leaves_the_one_under_way(service):
+    service.wake(at(9, 20))
+    restarted = Service(service.site, service.store)
+    assert restarted.wake(at(9, 30)) == planned(10)
+    assert restarted.wake(at(9, 55)) == planned(10)
+
+
+def test_a_request_replans_now(service):
+    service.wake(at(9, 56))
+    service.planner.request_run()
+    assert service.wake(at(9, 58)) == planned(10)
+
+
+def test_a_failed_run_is_retried_within_its_hour(service):
+    service.wake(at(9, 20))
+    service.site.load("high")
+    assert service.wake(at(9, 55)) == [(at(10), "failure")]
+    service.site.load(100)
+    assert service.wake(at(9, 57)) == planned(10)
+    metrics = service.metrics()
+    assert (metrics["runs_total[failure]"], metrics["missed_runs_total"]) == (1, 0)
+
+
+def test_after_missed_runs_it_plans_at_once_but_not_the_past(service):
+    service.wake(at(9, 20))
+    assert service.wake(at(11, 10)) == planned(12)
+    assert service.metrics()["missed_runs_total"] == 2
+
+
+def test_a_fault_of_ours_costs_one_run(service, monkeypatch):
+    service.wake(at(9, 20))
+    with monkeypatch.context() as patch:
+        patch.setattr(run_module, "solve", lambda *_, **__: 1 / 0)
+        assert service.wake(at(9, 55)) == [(at(10), "failure")]
+    assert service.wake(at(9, 57)) == planned(10)
+
+
+def test_a_changed_config_is_taken_up_and_a_broken_one_is_not(service, caplog):
+    service.wake(at(9, 20))
+    service.site.configure(reserve={"base_mw": 7})
+    service.wake(at(9, 55))
+    assert service.store.latest_plan().case.reserve_mw[0] == 7
+    service.site.configure(reserve={"base_mw": 9}, fleet={"file": "absent.csv"})
+    assert service.wake(at(10, 55)) == planned(11)
+    service.site.write("config.toml", "[solver")
+    assert service.wake(at(11, 55)) == planned(12)
+    assert service.store.latest_plan().case.reserve_mw[0] == 7
+    assert service.metrics()["config_last_reload_successful"] == 0
+    assert caplog.text.count("Keeping the old config") == 2
+    service.site.configure(fleet={"file": "fleet.csv"})
+    service.wake(at(12, 55))
+    assert service.store.latest_plan().case.reserve_mw[0] == 9
+    assert service.metrics()["config_last_reload_successful"] == 1
+
+
+@pytest.mark.parametrize("jump_h", [5, YEAR])
+def test_plans_made_while_the_clock_was_ahead_are_withdrawn(service, jump_h):
+    service.wake(at(9, 56))
+    service.wake(at(10 + jump_h, 10))
+    assert service.store.latest().start >= at(10 + jump_h)
+    assert service.wake(at(10, 20)) == planned(11)
+    plan = service.store.latest_plan()
+    assert (plan.start, initial(plan, "A"), plan.state_assumed) == (at(11), (True, 52, 100), False)
+    counted_mwh = service.metrics()["binding_load_mwh_total"]
+    assert service.wake(at(11, 55)) == planned(12)
+    assert service.metrics()["binding_load_mwh_total"] == counted_mwh
+
+
+@pytest.mark.parametrize("jump_h", [2, 50 * YEAR])
+def test_a_clock_that_falls_behind_changes_no_plan_and_is_reported(service, jump_h):
+    for hour in (7, 8, 9):
+        service.wake(at(hour, 56))
+    plan = service.store.latest_plan()
+    assert service.wake(at(9 - jump_h, 57)) == [(at(10 - jump_h), "failure")]
+    assert service.store.latest_plan() == plan
+    assert service.metrics()["last_run_success"] == 0
+    assert service.wake(at(10, 55)) == planned(11)
+    assert initial(service.store.latest_plan(), "A") == (True, 54, 100)
+
+
+def test_a_store_damaged_under_the_daemon_is_left_alone_until_it_is_moved_away(service):
+    service.wake(at(9, 20))
+    service.store.path.write_bytes(b"not a database" * 100)
+    service.now = at(9, 55)
+    service.planner.catch_up()
+    metrics = service.metrics()
+    assert (metrics["store_up"], metrics["runs_total[failure]"]) == (0, 1)
+    assert service.store.path.read_bytes() == b"not a database" * 100
+    service.store.path.unlink()
+    assert service.wake(at(9, 57)) == planned(9, 10)
+    assert service.metrics()["store_up"] == 1
+
+
+@pytest.fixture
+def berlin_host(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setenv("TZ", "Europe/Berlin")
+        time.tzset()
+        yield
+    time.tzset()
+
+
+def test_a_clock_change_on_the_host_neither_doubles_nor_drops_a_run(service, berlin_host):
+    service.site.configure(load={"source": "file"}, timezone="Europe/Berlin")
+    begin = datetime(2026, 10, 24, 21, 30, tzinfo=UTC)
+    first = (begin - at(0)) // HOUR
+    service.site.load(100, hours=range(first, first + 40))
+    service.wake(begin)
+    trigger, runs = hourly_trigger(service.planner.pace, begin, begin), []
+    fired = trigger.get_next_fire_time(None, begin)
+    while fired < begin + 6 * HOUR:
+        runs += service.wake(fired.astimezone())
+        assert initial(service.store.latest_plan(), "A")[1] == 50 + len(runs)
+        fired = trigger.get_next_fire_time(fired, fired)
+    assert runs == planned(*range(first + 1, first + 7))
+
+
+@pytest.mark.parametrize(
+    ("keys", "speed", "lead"),
+    [
+        ({"planning": {"lead_min": 20}}, 1, timedelta(minutes=20)),
+        ({"solver": {"time_limit_s": 899}}, 1, timedelta(minutes=16)),
+        ({"solver": {"time_limit_s": 10}}, 180, timedelta(minutes=34)),
+    ],
+)
+def test_a_run_begins_early_enough_for_its_search(small_site, keys, speed, lead):
+    small_site.configure(**keys)
+    assert Pace(read_config(small_site.config), speed).next_run(at(9)) == at(10) - lead

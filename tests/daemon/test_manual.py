@@ -1,0 +1,99 @@
+"""The manual's examples run, and its tables agree with the code."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+import tomllib
+from functools import reduce
+from pathlib import Path
+
+import pytest
+from typer.main import get_command
+
+from benchmarks.rig import COMMAND
+from daemon.cli.app import app
+from daemon.config import Config
+from daemon.config.loading import known_keys
+from daemon.metrics import make_registry
+from daemon.store import StoreReader
+from tests.daemon.sites import Healthy, at
+
+DOCS = Path(__file__).parents[2] / "docs"
+KEYS_ELSEWHERE = {"load": "forecasts.md", "wind_farm": "forecasts.md", "backtest": "backtest.md"}
+
+
+def page(name):
+    return (DOCS / name).read_text(encoding="utf-8")
+
+
+def blocks(name, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page(name), re.M | re.S)
+
+
+def rows(name):
+    lines = (line for line in page(name).splitlines() if line.startswith("| `"))
+    return [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines]
+
+
+def follow(name, folder):
+    """Type every shell block of a page, in order."""
+    commands = f'windcommit() {{ {shlex.join(COMMAND)} "$@"; }}\n'
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    script = ["bash", "-ec", commands + "".join(blocks(name, "sh"))]
+    done = subprocess.run(
+        script, cwd=folder, env=os.environ | {"PATH": path}, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the example uses GNU date")
+def test_your_own_site_ends_in_a_plan_that_lacks_nothing(tmp_path):
+    assert "No problems found" in follow("your-own-site.md", tmp_path)
+    figures = StoreReader(tmp_path / "island" / "state").latest().figures
+    assert (figures.units, figures.is_short, figures.filled_hours) == (3, False, {})
+
+
+def test_the_operations_examples_solve_back_up_and_restore(small_site):
+    small_site.run(0)
+    follow("operations.md", small_site.folder)
+    assert (small_site.folder / "schedule.json").is_file()
+    original = StoreReader(small_site.folder / "state.old")
+    assert small_site.store.latest_plan() == original.latest_plan() is not None
+
+
+def test_every_command_is_in_the_manual():
+    listed = {name for row in rows("operations.md") for name in re.findall(r"[a-z-]+", row[0])}
+    assert set(get_command(app).commands) <= listed
+
+
+def test_the_config_tables_give_every_key_with_its_default():
+    least = Config.model_validate(tomllib.loads(blocks("configuration.md", "toml")[0]))
+    values = least.model_dump(mode="json")
+    documented = {key: default for key, default, _ in rows("configuration.md")}
+    assert documented.keys() == {k for k in known_keys() if k.split(".")[0] not in KEYS_ELSEWHERE}
+    for key, default in documented.items():
+        if default != "required":
+            stated = None if default == "none" else tomllib.loads(f"value = {default}")["value"]
+            assert stated == reduce(dict.get, key.split("."), values), key
+
+
+def test_the_other_keys_are_on_the_pages_that_it_points_to():
+    for key in known_keys():
+        if name := KEYS_ELSEWHERE.get(key.split(".")[0]):
+            assert re.search(rf"\b{key.split('.')[-1]}\b", page(name)), key
+
+
+def test_the_metric_tables_give_every_metric_with_its_type_and_labels(small_site):
+    small_site.run(0)
+    served = {
+        family.name + "_total" * (family.type == "counter"): (
+            family.type,
+            "".join({label for sample in family.samples for label in sample.labels}),
+        )
+        for family in make_registry(small_site.writer(), lambda: at(0), Healthy).collect()
+        if family.name.startswith("windcommit_")
+    }
+    assert {name: (kind, labels) for name, kind, labels, _ in rows("metrics.md")} == served
