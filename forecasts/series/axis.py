@@ -65,8 +65,7 @@ def _wall_times(
     cells = columns.date.cells
     if len(columns.parts) > 1:
         dates = {cell: (split_stamp(cell) or (cell,))[0] for cell in set(cells)}
-        day = ""  # A merged cell gives its date to the rows below.
-        cells = [day := dates[cell] or day for cell in cells]
+        cells = [dates[cell] for cell in cells]
     if columns.clock:
         if "" in columns.clock.cells:
             raise CellError(columns.clock.cells.index(""), "no time of day")
@@ -163,10 +162,7 @@ def _issues(columns: TimeColumns, options: Options, context: tzinfo | None) -> S
     except CellError as error:
         raise CellError(rows[error.index], error.cause) from None
     issues[rows] = wall.days * DAY_S + wall.seconds
-    # A time of writing that differs in every row tells no forecasts apart.
-    return (
-        issues if len(set(cells)) < len(cells) or len(set(times)) < len(times) - 12 else issues * 0
-    )
+    return issues
 
 
 def _starts_from_ends(ends: Seconds, given: Floats, clocks: Clocks) -> tuple[Seconds, Mask, Floats]:

@@ -30,11 +30,14 @@ class Candidate:
         return f"{self.column.header} {self.label}".strip()
 
     @property
+    def is_generic(self) -> bool:
+        return not said.GENERIC.sub("", words(self.column.header)).strip()
+
+    @property
     def description(self) -> str:
         """All that says what it is. A header such as `value` leaves that to its surroundings."""
-        is_generic = not said.GENERIC.sub("", words(self.column.header)).strip()
-        title = self.table.title.split(".")[-3:] if is_generic else []
-        tags = self.tags if is_generic else ()
+        title = self.table.title.split(".")[-3:] if self.is_generic else []
+        tags = self.tags if self.is_generic else ()
         return " ".join((self.name, *tags, *title, explanation(self.table, self.column)))
 
 
@@ -86,7 +89,7 @@ def _is_numeric(column: Column) -> bool:
 def _label_columns(texts: list[Column], time: TimeColumns) -> list[Column]:
     """The fewest columns that tell apart the rows that share a time."""
     varied = [column for column in texts if len(set(column.cells)) > 1][:20]
-    keys = [column.cells for column in (*time.parts, time.issued) if column]
+    keys = [column.cells for column in time.parts]
     labels: list[Column] = []
     distinct = len(set(zip(*keys, strict=True))) if varied else 0
     while varied and distinct < len(keys[0]):

@@ -9,6 +9,7 @@ from forecasts.series.candidates import Candidate
 from forecasts.series.options import QUANTITY, Kind, Options
 from forecasts.series.units import unit_in, without_unit
 from forecasts.tables.numbers import is_missing
+from forecasts.tables.table import sample
 from forecasts.tables.words import key, says, words
 
 
@@ -79,6 +80,9 @@ def _fits(candidate: Candidate, kind: Kind) -> bool:
     named = says(said.WIND_SPEED if kind == "wind" else said.LOAD, text)
     if not candidate.is_numeric and (candidate.label or not (named or unit)):
         return False
+    is_blank = all(map(is_missing, sample(candidate.column.cells)))
+    if is_blank and not (named or unit or says(said.FORECAST, text) or candidate.is_generic):
+        return False
     if says(said.OTHER_QUANTITY, text) and not (named and kind == "load"):
         return False
     if kind == "load":
@@ -104,13 +108,15 @@ def _best(pool: list[Candidate], kind: Kind) -> list[Candidate]:
         return list(filter(test, pool)) or pool
 
     pool = prefer(lambda c: c.is_numeric)
-    pool = prefer(lambda c: not says(said.SECOND_BEST, c.name))
+    plainest = prefer(lambda c: not says(said.SECOND_BEST, c.column.header))
+    if any(says(quantity, c.description) or is_forecast(c) for c in plainest):
+        pool = plainest
+    pool = prefer(lambda c: not says(said.RESIDUAL, c.label))
     pool = prefer(is_forecast)
     pool = prefer(lambda c: says(quantity, c.description) or says(said.FORECAST, c.name))
     pool = prefer(lambda c: not says(said.ACTUAL, c.description))
-    if not all(says(quantity, c.name) for c in pool):
+    if kind == "wind" or not all(says(quantity, c.name) for c in pool):
         pool = prefer(lambda c: unit_in(c.column.unit) or unit_in(c.column.header))
-    pool = prefer(lambda c: any(not is_missing(c.column.cells[row]) for row in c.rows))
     return _longest_of_one_name(pool)
 
 
@@ -118,6 +124,8 @@ def _longest_of_one_name(pool: list[Candidate]) -> list[Candidate]:
     """One document may give a quantity at several steps: take the one that reaches furthest."""
     tables = {id(candidate.table) for candidate in pool}
     if len(tables) < len(pool) or len({(c.name, c.table.name) for c in pool}) > 1:
+        return pool
+    if any(c.table.title and not says(said.STEP, c.table.title) for c in pool):
         return pool
     reach = [(len({cell[:10] for cell in c.table.columns[0].cells}), len(c.rows)) for c in pool]
     return [c for c, own in zip(pool, reach, strict=True) if own == max(reach)]

@@ -51,9 +51,11 @@ def _second_passes(wall: Seconds, twice: Mask, clocks: Clocks) -> Mask:
     """Which rows belong to the repeat: those marked so, else those that the order shows."""
     second = np.zeros(len(wall), bool)
     newest_first = np.sum(np.sign(np.diff(wall))) < 0
+    # Rows of different issues are told apart only in a file that gives other times twice too.
+    is_reissued = twice.any() and len(np.unique(wall[~twice])) < np.sum(~twice)
     nights: dict[tuple[int, int], list[int]] = {}
     for row in np.flatnonzero(twice)[:: -1 if newest_first else 1].tolist():
-        nights.setdefault((wall[row] // DAY_S, clocks.issues[row]), []).append(row)
+        nights.setdefault((wall[row] // DAY_S, clocks.issues[row] * is_reissued), []).append(row)
     first, last = wall.min(), wall.max()
     for rows in nights.values():
         if clocks.repeated[rows].any():

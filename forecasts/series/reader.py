@@ -106,8 +106,11 @@ def _candidates(tables: list[Table], name: str) -> list[Candidate]:
 def _own_rows(chosen: Candidate) -> tuple[Table, TimeColumns, Column]:
     if chosen.table.faults:
         raise InputError(*chosen.table.faults)
-    if not chosen.label:
+    rows = chosen.rows
+    if len(chosen.time.parts) > 1:  # A date with no hour and no value is a heading.
+        rows = [r for r in rows if chosen.time.parts[1].cells[r] or chosen.column.cells[r]] or rows
+    if len(rows) == len(chosen.table):
         return chosen.table, chosen.time, chosen.column
-    table = chosen.table.take(chosen.rows)
+    table = chosen.table.take(rows)
     at = next(at for at, column in enumerate(chosen.table.columns) if column is chosen.column)
-    return table, chosen.time.take(chosen.rows), table.columns[at]
+    return table, chosen.time.take(rows), table.columns[at]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from forecasts.series.stated_zone import zones_in_notes
+from forecasts.series.time_columns import find_time_columns
 from forecasts.series.units import units_in_notes
 from forecasts.tables.limits import check_shape
 from forecasts.tables.table import Column, Table
@@ -50,6 +51,8 @@ def stack_hour_columns(table: Table) -> Table:
     if len(hours) < _FEWEST_HOUR_COLUMNS or not 23 <= numbers[-1] <= 50:
         return table
     if numbers[0] > 1 or any(not 0 <= b - a <= 1 for a, b in pairwise(numbers)):
+        return table
+    if find_time_columns(table):  # Then the numbers name regions or turbines.
         return table
     # A 25th hour is filled on one day of the year.
     slots = [

@@ -14,13 +14,16 @@ _KEYS = (
     re.compile(r"datatimezone"),
     re.compile(r"(?!site|local|station).*(timezone|zeitzone|timestandard|utcoffset)|tz"),
 )
-_ABOUT_STAMPS = vocabulary("times timestamps zeiten in_utc in_gmt", "time_zone zeitzone zeitangabe")
+_NAME = re.compile(r"[a-z_. ]*(_|offset)[a-z_. ]*|", re.I)
+_ABOUT_STAMPS = vocabulary(
+    "times hours timestamps zeiten in_utc in_gmt", "time_zone zeitzone zeitangabe"
+)
 _ABOUT_THE_SITE = vocabulary("site station")
 
 
 def zones_in_notes(notes: list[list[str]]) -> tuple[tzinfo, ...]:
     """What the metadata may mean. The zone of a `Created at` line says nothing of the rows."""
-    facts = [(key(name), value) for name, value in _facts(notes) if value]
+    facts = [(key(name), value) for name, value in _facts(notes) if not _NAME.fullmatch(value)]
     for pattern in _KEYS:
         for name, value in facts:
             if pattern.fullmatch(name) and (zones := _zones(value, name.endswith("seconds"))):

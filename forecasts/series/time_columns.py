@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from forecasts.series import vocabulary as said
+from forecasts.series.units import unit_in
 from forecasts.tables.numbers import is_number
 from forecasts.tables.stamps import is_clock, is_dated, read_clock, split_stamp
 from forecasts.tables.table import Column, Table, sample
@@ -70,7 +71,7 @@ def _time_columns(
     timed = [column for column in stamps if _has_times(column)]
     days = _without(stamps, timed) or ([_joined_date(calendar)] if calendar else [])
     whole = _whole_stamps(timed) if timed else None
-    split = _date_and_time(min(days, key=_rank), clocks, ordinals) if days else None
+    split = _date_and_time(_filled_down(min(days, key=_rank)), clocks, ordinals) if days else None
     if whole and split and _variety(whole.parts) < _variety(split.parts) / 2:
         return split
     return whole or split
@@ -89,7 +90,7 @@ def _date_and_time(day: Column, clocks: list[Column], ordinals: list[Column]) ->
     if clocks:
         clock = min(clocks, key=lambda c: (zones_in(c.header) != zones_in(day.header), _is_end(c)))
         return TimeColumns(day, clock=clock, end=_end_of(clock, clocks))
-    ordinals = [c for c in ordinals if not says(said.LOAD, c.header) and _largest(c) <= 2400]
+    ordinals = [c for c in ordinals if not _is_quantity(c) and _largest(c) <= 2400]
     hour = _named(ordinals, said.HOUR) or _named(ordinals, said.CLOCK)
     period = _named(_without(ordinals, [hour]), said.PERIOD)
     if hour and _largest(hour) >= 100 and not says(said.PERIOD, hour.header):
@@ -106,6 +107,12 @@ def _date_and_time(day: Column, clocks: list[Column], ordinals: list[Column]) ->
     return TimeColumns(day, period=period) if period else None
 
 
+def _filled_down(column: Column) -> Column:
+    """A merged cell gives its date to the rows below."""
+    day = ""
+    return replace(column, cells=[day := cell or day for cell in column.cells])
+
+
 def _rank(column: Column) -> tuple[bool, bool, bool]:
     """A column that knows its zone comes first, then one that marks starts."""
     cell = next(iter(sample(column.cells)), "")
@@ -115,6 +122,10 @@ def _rank(column: Column) -> tuple[bool, bool, bool]:
     is_fixed = len(zones) == 1 and zones[0].utcoffset(None) is not None
     is_exact = is_fixed or parts is None or bool(clock and clock.zone)
     return not is_exact, _is_end(column), not says(said.START, column.header)
+
+
+def _is_quantity(column: Column) -> bool:
+    return says(said.LOAD, column.header) or unit_in(column.header) is not None
 
 
 def _is_end(column: Column) -> bool:
@@ -168,9 +179,9 @@ def _has_times(column: Column) -> bool:
     rests = {parts[1] if (parts := split_stamp(cell)) else cell for cell in sample(column.cells)}
     clocks = [read_clock(rest) for rest in rests]
     times = {clock.seconds or 0 for clock in clocks if clock}
-    if None in clocks or len(times) > 1:
+    if None in clocks or any(times):
         return True
-    # One time of day throughout is how some formats write a date, unless there is one row.
+    # Midnight throughout is how some formats write a date, unless there is one row.
     return len(column.cells) == 1 and any(c and c.seconds is not None for c in clocks)
 
 

@@ -46,6 +46,9 @@ def _patterns() -> list[tuple[Unit, re.Pattern[str]]]:
 
 
 _PATTERNS = _patterns()
+_SCALE_WORDS = {"tenth": 0.1, "thousand": 1e3, "'000": 1e3, "万": 1e4, "million": 1e6}
+# Stricter than in a header: in a title, `KW 12` is a week and `Ms` a person.
+_IN_A_TITLE = re.compile(r"\b([kMG]Wh?|m/s|km/h|mph|[Kk]nots)\b|(?i:watt|per (hour|second))")
 _BRACKETS = re.compile(r"\s*[\[(]([^\[\]()]*)[\])]")
 _FOREIGN = re.compile(
     r".{1,12}/.{1,10}|%|[kMGT]?(VAr?|J|cal)|TWh?|p\.?u\.?|hp|(MM)?btu|percent|bft|beaufort", re.I
@@ -60,11 +63,18 @@ def unit_in(text: str) -> Unit | None:
             return Unit("W", 1e-6)
         for unit, pattern in _PATTERNS:
             if pattern.search(words(part)):
-                scale = re.match(r"(?:.*\bin |x ?)?(0[.,]0?1|10{1,4}) ?[kmMGk][/Wnt]", part.strip())
-                factor = float(scale[1].replace(",", ".")) if scale else 1.0
-                name = f"{factor:g} {unit.name}" if scale else unit.name
-                return replace(unit, name=name, factor=unit.factor * factor)
+                return _scaled(unit, part.strip())
     return None
+
+
+def _scaled(unit: Unit, text: str) -> Unit:
+    """`0.1 m/s`, `x1000 kWh` and `万kW` are units too."""
+    figure = re.match(r"(?:.*\bin |[x×*] ?)?(0[.,]0?1|10{1,4}) ?[kmMGK][/Wnt]", text)
+    scale = float(figure[1].replace(",", ".")) if figure else 1.0
+    scale *= next((size for word, size in _SCALE_WORDS.items() if word in text.lower()), 1.0)
+    if scale == 1:
+        return unit
+    return replace(unit, name=f"{scale:g} {unit.name}", factor=unit.factor * scale)
 
 
 def foreign_unit_in(header: str) -> str | None:
@@ -85,6 +95,8 @@ def units_in_notes(notes: list[list[str]]) -> list[Unit]:
     found = []
     for row in notes:
         line = " ".join(row)
-        if not re.search(r"\d ?([kMG]W|m/s|km/h|mph|kn)", line) and (unit := unit_in(line)):
+        is_amount = re.search(r"\d ?([kMG]W|m/s|km/h|mph|kn)", line)
+        unit = unit_in(line) if _IN_A_TITLE.search(line) else None
+        if unit and (not is_amount or unit.name[0].isdecimal()):
             found.append(unit)
     return list(dict.fromkeys(found))

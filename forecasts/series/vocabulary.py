@@ -4,7 +4,7 @@ from forecasts.tables.words import vocabulary
 
 TIME = vocabulary(
     "dt ts t utc gmt mtu stamp day jour dia tag dato tid aika ora hora fecha data",
-    "date datum time zeit hour heure period epoch interval valid",
+    "date datum time zeit hour heure period epoch interval valid yymm",
 )
 START = vocabulary(
     "from von ab hb van fra de desde dalle",
@@ -52,6 +52,8 @@ SECOND_BEST = vocabulary(
     "net min max minimum maximum peak high low upper lower p10 p90 poe_10 poe_90 incl inkl",
     "resid pump percentile",
 )
+RESIDUAL = vocabulary("", "resid net_(load|demand)")
+STEP = vocabulary("", "hourly minutely")
 SUPPLY = vocabulary(
     "pv gas coal other_quantity",
     "generation erzeugung producti produzi solar solaire photovolt hydro nucle interchange "
@@ -59,7 +61,8 @@ SUPPLY = vocabulary(
 )
 SUN = vocabulary("pv", "solar solaire photovolt")
 OTHER_QUANTITY = vocabulary(
-    "temp dir wd rrp lmp eur usd gbp std stddev sd lat lon lead horizon step co2 error index",
+    "temp dir wd rrp lmp eur usd gbp std stddev sd lat lon lead horizon step co2 error index "
+    "flag quality status chill",
     "price preis prix precio cost temperatur direction richtung gust humid pressure precipit "
     "cloud latitude longitude elevation reserve margin capacity deviation component bearing "
     "other_quantity",

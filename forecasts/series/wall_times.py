@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,7 @@ from forecasts.tables.stamps import (
     read_clock,
     shown_order,
     split_stamp,
+    split_stamps,
 )
 from forecasts.tables.table import CellError, sample
 
@@ -68,8 +70,7 @@ def read_wall_times(
     seconds = np.array([clock.seconds or 0 for clock in clocks], np.int64)
     lengths = np.full(len(cells), np.nan)
     if ends := range_ends or ends:
-        rows = zip(ends, days.tolist(), seconds.tolist(), strict=True)
-        lengths[:] = [_length(end, day, second, order) for end, day, second in rows]
+        lengths = _lengths(ends, days, seconds, order)
     repeated = np.array([clock.repeated for clock in clocks], bool)
     return WallTimes(days, seconds, [clock.zone for clock in clocks], repeated, lengths)
 
@@ -94,8 +95,8 @@ def _split_ranges(cells: Sequence[str]) -> tuple[Sequence[str], list[str] | None
         return cells, None
     pattern = _RANGE if spaced else _TIGHT_RANGE
     starts, ends = [], []
-    for cell in cells:
-        found = pattern.search(cell, len(cell) - len((split_stamp(cell) or ("", cell))[1]))
+    for cell, parts in zip(cells, split_stamps(cells), strict=True):
+        found = pattern.search(cell, len(cell) - len(parts[1]) if parts else 0)
         starts.append(cell[: found.start()] if found else cell)
         ends.append(cell[found.end() :] if found else "")
     return starts, ends
@@ -104,10 +105,11 @@ def _split_ranges(cells: Sequence[str]) -> tuple[Sequence[str], list[str] | None
 def _split(cells: Sequence[str]) -> tuple[list[str], list[Clock]]:
     dates: list[str] = []
     clocks: list[Clock] = []
-    for index, cell in enumerate(cells):
-        parts = split_stamp(cell)
+    for index, (cell, parts) in enumerate(zip(cells, split_stamps(cells), strict=True)):
         if parts is None and dates and is_clock(cell):
             parts = dates[-1], cell  # The date is written once, above its hours.
+            if clocks[-1] is _NO_CLOCK:
+                clocks[-1] = read_clock(cell) or _NO_CLOCK
         clock = (read_clock(parts[1]) if parts[1] else _NO_CLOCK) if parts else None
         if parts is None or clock is None:
             raise CellError(index, f"{quoted(cell)} is not a date and time" if cell else "no time")
@@ -116,19 +118,23 @@ def _split(cells: Sequence[str]) -> tuple[list[str], list[Clock]]:
     return dates, clocks
 
 
-def _length(end: str, day: int, second: int, order: DateOrder) -> float:
-    parts = split_stamp(end)
-    clock = read_clock(parts[1] if parts else end)
-    if parts and clock and (last_day := day_number(parts[0], order)) is not None:
-        length = (last_day - day) * DAY_S + (clock.seconds or 0) - second
-    elif clock and clock.seconds is not None:
-        length = (clock.seconds - second) % DAY_S
-        if length > DAY_S / 2:  # The clocks went back.
-            return np.nan
-    else:
-        length = duration_seconds(end) or 0
+def _lengths(ends: Sequence[str], days: Seconds, seconds: Seconds, order: DateOrder) -> Floats:
+    """From each start to its end: a stamp, a time of day or a duration. 0 if that is unreadable."""
+    day_of = cache(partial(day_number, order=order))
+    lengths = []
+    rows = zip(ends, split_stamps(ends), days.tolist(), seconds.tolist(), strict=True)
+    for end, parts, day, second in rows:
+        clock = read_clock(parts[1] if parts else end)
+        if parts and clock and (last_day := day_of(parts[0])) is not None:
+            lengths.append((last_day - day) * DAY_S + (clock.seconds or 0) - second)
+        elif clock and clock.seconds is not None:
+            # An end before its start is on the next day, unless the clocks went back.
+            lengths.append((clock.seconds - second + DAY_S // 4) % DAY_S - DAY_S // 4)
+        else:
+            lengths.append(duration_seconds(end) or 0)
+    exact = np.array(lengths, np.float64)
     # `00:59` closes the same hour as `01:00`.
-    return length + -length % 300 if length % 300 >= 240 else length
+    return np.where(exact % 300 >= 240, exact + -exact % 300, exact)
 
 
 def _date_order(dates: list[str], cells: Sequence[str], zone: tzinfo | None) -> DateOrder:

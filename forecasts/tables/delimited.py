@@ -67,12 +67,12 @@ def _tidy_spaces(line: str) -> str:
 
 def _separator(text: str) -> str:
     """Commas are also decimal marks and punctuation, so a tab or semicolon outranks them."""
-    lines = [_QUOTED.sub("", line) for line in text[:_SAMPLE_CHARS].split("\n")[:400]]
+    lines = [_QUOTED.sub("q", line) for line in text[:_SAMPLE_CHARS].split("\n")[:400]]
     lines = [line for line in lines if line.strip()]
     lines = [line for line in lines if not line.startswith("#")] or lines
     counts = {mark: sum(mark in line for line in lines) for mark in "\t;|,"}
     with_digits = [line for line in lines if re.search(r"\d", line)]
-    if len(with_digits) > 3 and max(counts.values()) < len(with_digits) / 4:
+    if max(counts.values()) < len(with_digits) / 4:
         return " "
     for mark in "\t;|":
         in_most_rows = counts[mark] and counts[mark] >= max(counts.values()) / 2

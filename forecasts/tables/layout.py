@@ -45,10 +45,13 @@ def find_tables(grid: Grid) -> list[Table]:
 def _blocks(grid: Grid) -> list[_Block]:
     blocks: list[_Block] = []
     between: list[int] = []
+    last_day = None
     for index, row in enumerate(grid.rows):
-        continues = bool(blocks) and _is_timed(row, blocks[-1].anchor)
+        day = _cell(row, blocks[-1].anchor)[:11] if blocks and row[0][:1] != "#" else ""
+        continues = day == last_day or (bool(day) and _is_timed(row, blocks[-1].anchor))
         if continues and not between:
             blocks[-1].rows.append(index)
+            last_day = day if len(day) > 4 else None
             continue
         anchor = next((at for at in range(min(len(row), 40)) if _is_dated(row, at)), None)
         if anchor is None and not continues:

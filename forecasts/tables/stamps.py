@@ -1,7 +1,7 @@
 """One cell to a date and a time of day, as written. Zones are applied later."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -69,6 +69,18 @@ def split_stamp(cell: str) -> tuple[str, str] | None:
     return None
 
 
+def split_stamps(cells: Iterable[str]) -> Iterator[tuple[str, str] | None]:
+    """`split_stamp` for a column, which is quicker where a row has the date of the one above."""
+    day, opening = "", "\0"
+    for cell in cells:
+        if cell.startswith(opening):
+            yield day, cell[len(opening) - 1 :]
+            continue
+        yield (parts := split_stamp(cell))
+        if parts and parts[1][:1] in (" ", "T"):
+            day, opening = parts[0], cell[: len(cell) - len(parts[1]) + 1]
+
+
 def epoch_seconds(cell: str) -> int | None:
     found = _EPOCH.fullmatch(cell)
     return int(found[1]) if found else None
@@ -130,7 +142,7 @@ def read_clock(text: str) -> Clock | None:
         return Clock(None, found["zone"] or "", repeated)
     hour = int(found["hour"])
     if found["half"]:
-        if hour > 12:
+        if hour > 23 or (hour > 12 and found["half"].lower() == "a"):
             return None
         hour = hour % 12 + 12 * (found["half"].lower() == "p")
     seconds = hour * HOUR_S + int(found["minute"] or 0) * 60 + int(found["second"] or 0)

@@ -12,7 +12,7 @@ from forecasts.tables.table import Column, Exact, Table
 from forecasts.tables.words import key, says, vocabulary
 
 _UNIT_KEY = vocabulary("units? uom")
-_MAX_NOTES = 400
+_MAX_NOTES = limits.MAX_COLUMNS + 200
 
 Path = tuple[str, ...]
 Record = dict[str, str]
@@ -40,7 +40,7 @@ def read_json(text: str, name: str) -> Any:
 def tree_tables(root: Any, name: str) -> list[Table]:
     _check_nesting(root, name)
     tables = []
-    for table in _Finder(name).tables(root, (), []):
+    for table in _Finder(name).tables(root, (), _notes(root, ())):
         tables.append(table)
         check_limit(name, len(tables), limits.MAX_TABLES, "tables")
     return tables
@@ -83,6 +83,11 @@ def _flat(node: dict[str, Any], prefix: str = "") -> Record:
     return fields
 
 
+def _notes(node: Any, path: Path) -> list[list[str]]:
+    fields = _flat(node) if isinstance(node, dict) and not _is_time_map(node) else {}
+    return [[".".join((*path, field)), text] for field, text in fields.items()][:_MAX_NOTES]
+
+
 def _record_lists(node: dict[str, Any], prefix: Path = ()) -> Iterator[tuple[Path, list[Any]]]:
     for name, value in node.items():
         if isinstance(value, dict):
@@ -115,8 +120,6 @@ class _Finder:
             ]
             yield self._from_records(records, path, notes)
             return
-        own = [[".".join((*path, field)), text] for field, text in _flat(node).items()]
-        notes = (notes + [note for note in own if note not in notes[:_MAX_NOTES]])[:_MAX_NOTES]
         arrays = {
             name: value
             for name, value in node.items()
@@ -152,7 +155,8 @@ class _Finder:
                     pairs = [(child, handed) for child in children if isinstance(child, dict)]
                     inner.setdefault(place, []).extend(pairs)
             if any(_holds_stamps(children) for _, children in lists):
-                yield from self._in_object(item, (*path, str(number)), notes)
+                own = (*path, str(number))
+                yield from self._in_object(item, own, _notes(item, own) + notes)
         if records:
             yield self._from_records(records, path, notes)
         for place, pairs in inner.items():

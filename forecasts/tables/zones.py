@@ -84,7 +84,7 @@ def zones_in(text: str) -> tuple[tzinfo, ...]:
     spoken = words(text)
     said = set(spoken.split())
     for zone, winter, summer, either in _CHANGING_ZONES:
-        if {winter, summer} <= said or re.search(rf"\b({either})\b(?! \w)", spoken):
+        if {winter, summer} <= said or re.search(rf"\b(?!et \w)({either})\b", spoken):
             return (ZoneInfo(zone),)
     offsets = {offset_zone(found.replace(" ", "")) for found in _NAMED_OFFSET.findall(text[:400])}
     if offsets:
