@@ -17,9 +17,8 @@ import httpx
 from prometheus_client.parser import text_string_to_metric_families
 
 from daemon.clock import HOUR, iso
-from daemon.plan import SHORTFALL_KINDS
 from daemon.store import BindingHour
-from solver import Case, Renewable, Schedule, UnitPlan, validate
+from solver import SHORTFALL_KINDS, Case, Renewable, Schedule, UnitPlan, validate
 
 T = TypeVar("T")
 

@@ -7,8 +7,8 @@ from dataclasses import asdict
 from typing import Any
 
 from daemon.clock import HOUR, iso
-from daemon.plan import SHORTFALL_KINDS, Plan
-from solver import schedule_to_json
+from daemon.plan import Plan
+from solver import SHORTFALL_KINDS, schedule_to_json
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _ACCOUNT_COLUMNS = (

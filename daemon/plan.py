@@ -4,33 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 from daemon.clock import HOUR
-from solver import Case, HourAccount, Schedule, account
+from solver import SHORTFALL_KINDS, Case, Finding, HourAccount, Restart, Schedule, account
 
 Outcome = Literal["success", "failure"]
-SHORTFALL_KINDS: tuple[Any, ...] = ("load", "surplus", "up_reserve", "down_reserve", "wind_swing")
 NEAR_HOURS = 6
-
-
-@dataclass(frozen=True)
-class Finding:
-    hour: int
-    kind: str
-    amount_mw: float
-    cause: str
-    units: tuple[str, ...]
-    text: str
-
-
-@dataclass(frozen=True)
-class Restart:
-    variant: str
-    seed: int
-    cost: float | None
-    seconds: float
-    lost: bool
 
 
 @dataclass(frozen=True)
@@ -136,7 +116,7 @@ class Plan:
     @cached_property
     def figures(self) -> Figures:
         hours, schedule = self.accounts, self.schedule
-        shortfall_mwh = dict.fromkeys(SHORTFALL_KINDS, 0.0)
+        shortfall_mwh: dict[str, float] = dict.fromkeys(SHORTFALL_KINDS, 0.0)
         shortfall_mwh.update((kind, sum(mw)) for kind, mw in schedule.shortfall_mw.items())
         sources = [hour.source for hour in self.filled]
         return Figures(

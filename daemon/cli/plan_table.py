@@ -6,8 +6,9 @@ from zoneinfo import ZoneInfo
 
 from daemon.cli.tables import local_time, print_table
 from daemon.clock import HOUR
-from daemon.plan import SHORTFALL_KINDS, Plan
+from daemon.plan import Plan
 from daemon.wording import describe_cost, describe_flags, printable, some_of
+from solver import SHORTFALL_KINDS
 
 MAX_UNIT_COLUMNS = 16
 MAX_CHANGES = 12

@@ -12,10 +12,17 @@ from typing import Any
 
 from pydantic import BaseModel, TypeAdapter
 
-from daemon.plan import Change, Figures, FilledHour, Finding, Plan, Restart, RunSummary
+from daemon.plan import Change, Figures, FilledHour, Plan, RunSummary
 from daemon.store.database import DamagedRecordError
 from forecasts import LastGood
-from solver import case_from_json, case_to_json, schedule_from_json, schedule_to_json
+from solver import (
+    Finding,
+    Restart,
+    case_from_json,
+    case_to_json,
+    schedule_from_json,
+    schedule_to_json,
+)
 
 FIGURES = TypeAdapter(Figures)
 
