@@ -1,5 +1,6 @@
 """The time axis: for each row, the UTC interval that it stands for."""
 
+import re
 from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
 
@@ -37,6 +38,8 @@ class Axis:
 def read_axis(table: Table, columns: TimeColumns, values: Floats, options: Options) -> Axis:
     """`values` tell a row that only holds a place from one that must have a true time."""
     stated = zones_in(columns.header) or zones_in_notes(table.notes)
+    if stated == (UTC,) and "local" in columns.header.lower():
+        stated = zones_in(columns.header)
     context = stated[-1] if stated else options.zone
     wall, stamp = _wall_times(columns, options, context)
     times = wall.days * DAY_S + wall.seconds
@@ -71,7 +74,7 @@ def _wall_times(
             raise CellError(columns.clock.cells.index(""), "no time of day")
         cells = [f"{day} {clock}" for day, clock in zip(cells, columns.clock.cells, strict=True)]
     ends = columns.end.cells if columns.end else None
-    wall = read_wall_times(cells, ends, options.date_order, context)
+    wall = read_wall_times(cells, ends, options.date_order, _places(columns, options, context))
     if columns.zone:
         pairs = zip(wall.zone_marks, columns.zone.cells, strict=True)
         wall = replace(wall, zone_marks=[own or beside for own, beside in pairs])
@@ -80,7 +83,15 @@ def _wall_times(
         return add_numbered_times(wall, columns, stamp, options.kind)
     if (wall.lengths_s > 0).any():
         return wall, "start"
-    return wall, stamp or _shown_stamp(wall, options)
+    return wall, stamp or _shown_stamp(wall, columns, options)
+
+
+def _places(columns: TimeColumns, options: Options, context: tzinfo | None) -> set[str]:
+    """Every zone that the file or the user names, as a sign of where its dates were written."""
+    texts = [column.header for column in columns.taken]
+    texts += [column.cells[0] for column in (columns.date, columns.zone) if column]
+    named = [zone for text in texts for zone in zones_in(text.replace("DT", "ST"))]
+    return set(map(str, (options.zone, context, *named)))
 
 
 def _stated_stamp(columns: TimeColumns) -> Stamp | None:
@@ -89,7 +100,13 @@ def _stated_stamp(columns: TimeColumns) -> Stamp | None:
     return None if starts == ends else "end" if ends else "start"
 
 
-def _shown_stamp(wall: WallTimes, options: Options) -> Stamp:
+def _shown_stamp(wall: WallTimes, columns: TimeColumns, options: Options) -> Stamp:
+    for column in columns.taken:
+        if says(said.SETTLEMENT_PERIOD, column.header) and all(map(str.isdecimal, column.cells)):
+            # Odd periods are the first halves of their hours, so they end at half past.
+            is_odd = [int(cell[-1]) % 2 * 1800 for cell in column.cells]
+            if np.array_equal(wall.seconds % HOUR_S, is_odd):
+                return "end"
     if (wall.seconds == DAY_S).any() and not (wall.seconds == 0).any():
         return "end"
     times = wall.days * DAY_S + wall.seconds
@@ -119,7 +136,7 @@ def _own_offsets(marks: list[str], times: Seconds, context: tzinfo | None) -> Fl
 
 
 def _marks_text(marks: list[str]) -> str:
-    names = ["UTC" if mark.upper() == "Z" else mark for mark in dict.fromkeys(marks)]
+    names = [re.sub(r"^(Z|[-+][0:]+)$", "UTC", mark) for mark in dict.fromkeys(marks)]
     return "/".join(f"UTC{name}" if name[0] in "+-" else name for name in names[:4])
 
 
@@ -158,7 +175,7 @@ def _issues(columns: TimeColumns, options: Options, context: tzinfo | None) -> S
     rows = [row for row, cell in enumerate(columns.issued.cells) if cell]
     cells = [columns.issued.cells[row] for row in rows]
     try:
-        wall = read_wall_times(cells, None, options.date_order, context)
+        wall = read_wall_times(cells, None, options.date_order, _places(columns, options, context))
     except CellError as error:
         raise CellError(rows[error.index], error.cause) from None
     issues[rows] = wall.days * DAY_S + wall.seconds
@@ -179,8 +196,10 @@ def _starts_from_ends(ends: Seconds, given: Floats, clocks: Clocks) -> tuple[Sec
 
 def _check_skipped(times: Seconds, skipped: Mask, values: Floats, zone: tzinfo) -> None:
     """A row for the skipped hour may hold its place: blank, zero, or a copy of its neighbour."""
-    for row in np.flatnonzero(skipped & (values > 0)):
-        if values[row] not in values[np.abs(times - times[row]) == HOUR_S]:
+    filled = np.flatnonzero(skipped & (values > 0))
+    rows = set(zip(times.tolist(), values.tolist(), strict=True)) if len(filled) else set()
+    for row in filled:
+        if not any((times[row] + shift, values[row]) in rows for shift in (-HOUR_S, HOUR_S)):
             advice = f"if the file keeps one offset all year, set {setting('timezone')} to it"
             raise CellError(row, f"this time does not exist in {zone}; {advice}, such as UTC+1")
     if skipped.all():

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from forecasts.series import vocabulary as said
 from forecasts.series.time_columns import TimeColumns
+from forecasts.series.units import unit_in
 from forecasts.tables.limits import check_limit
 from forecasts.tables.numbers import is_missing, read_number
 from forecasts.tables.table import Column, Table, sample
@@ -33,7 +35,7 @@ class Candidate:
     def is_generic(self) -> bool:
         return not said.GENERIC.sub("", words(self.column.header)).strip()
 
-    @property
+    @cached_property
     def description(self) -> str:
         """All that says what it is. A header such as `value` leaves that to its surroundings."""
         title = self.table.title.split(".")[-3:] if self.is_generic else []
@@ -76,14 +78,16 @@ def _is_identifier(column: Column) -> bool:
 
 def _is_numeric(column: Column) -> bool:
     cells = [cell for cell in sample(column.cells) if not is_missing(cell)]
-    numbers = 0
-    for cell in cells:
-        try:
-            read_number(cell, "point")
-            numbers += 1
-        except ValueError:
-            pass
-    return numbers >= len(cells) / 2
+    # A version number that stands in the header and in every row is no series.
+    return sum(map(_is_amount, cells)) >= len(cells) / 2 and set(cells) != {column.header}
+
+
+def _is_amount(cell: str) -> bool:
+    try:
+        suffix = read_number(cell, "point")[1]
+    except ValueError:
+        return False
+    return suffix in "$€£%" or unit_in(suffix) is not None
 
 
 def _label_columns(texts: list[Column], time: TimeColumns) -> list[Column]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import tzinfo
 from itertools import pairwise
 
-from forecasts.tables.words import key, says, vocabulary
+from forecasts.tables.words import clauses, key, says, vocabulary
 from forecasts.tables.zones import fixed_zone, named_zone, zones_in
 
 # The most telling first: a site's own zone need not be the one that its stamps are in.
@@ -18,7 +18,7 @@ _NAME = re.compile(r"[a-z_. ]*(_|offset)[a-z_. ]*|", re.I)
 _ABOUT_STAMPS = vocabulary(
     "times hours timestamps zeiten in_utc in_gmt", "time_zone zeitzone zeitangabe"
 )
-_ABOUT_THE_SITE = vocabulary("site station")
+_ABOUT_THE_SITE = vocabulary("site station local")
 
 
 def zones_in_notes(notes: list[list[str]]) -> tuple[tzinfo, ...]:
@@ -28,10 +28,15 @@ def zones_in_notes(notes: list[list[str]]) -> tuple[tzinfo, ...]:
         for name, value in facts:
             if pattern.fullmatch(name) and (zones := _zones(value, name.endswith("seconds"))):
                 return zones
-    for line in (" ".join(row) for row in notes):
-        if says(_ABOUT_STAMPS, line) and not says(_ABOUT_THE_SITE, line) and zones_in(line):
-            return zones_in(line)
-    return ()
+    about_stamps = [row for row in notes if says(_ABOUT_STAMPS, " ".join(row))]
+    stated = {
+        zones
+        for row in about_stamps
+        for clause in clauses(row)
+        if not says(_ABOUT_THE_SITE, clause) and (zones := zones_in(clause))
+    }
+    is_of_site = any(says(_ABOUT_THE_SITE, row[0]) and len(row) == 2 for row in about_stamps)
+    return stated.pop() if len(stated) == 1 and not is_of_site else ()
 
 
 def _facts(notes: list[list[str]]) -> Iterator[tuple[str, str]]:

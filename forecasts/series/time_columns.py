@@ -42,13 +42,18 @@ class TimeColumns:
 
     def take(self, rows: Sequence[int]) -> "TimeColumns":
         columns = {name: c for name, c in vars(self).items() if isinstance(c, Column)}
-        return TimeColumns(**{name: c.take(rows) for name, c in columns.items()}, taken=())
+        kept = {name: column.take(rows) for name, column in columns.items()}
+        return TimeColumns(**kept, taken=tuple(column.take(rows) for column in self.taken))
 
 
 def find_time_columns(table: Table) -> TimeColumns | None:
     """None if the table has no dates, or no times of day."""
     dated = [column for at, column in enumerate(table.columns) if _holds_dates(column, at)]
     issues = [c for c in dated if says(said.ISSUE, _own_name(c))]
+    if any(says(said.VALID, column.header) for column in dated):
+        # Beside the time that a forecast is for, the forecast's time is that of its issue.
+        others = [c for c in dated if not says(said.VALID, c.header)]
+        issues += [c for c in others if says(said.FORECAST, c.header)]
     stamps = _without(dated, issues) or dated
     rest = _without(table.columns, dated)
     clocks = [column for column in rest if _mostly(column, is_clock)]
@@ -61,6 +66,7 @@ def find_time_columns(table: Table) -> TimeColumns | None:
     flag = next((c for c in rest if says(said.REPEAT_FLAG, c.header)), None)
     issued = next((c for c in _without(issues, found.parts) if len(set(c.cells)) > 1), None)
     counters = [c for c in ordinals if _only_says(c, said.HOUR, said.PERIOD, said.YEAR, said.DAY)]
+    counters += [c for c in ordinals if says(said.SETTLEMENT_PERIOD, c.header)]
     taken = [*dated, *clocks, *calendar, *counters, *found.parts, *filter(None, (zone, flag))]
     return replace(found, zone=zone, repeat_flag=flag, issued=issued, taken=tuple(taken))
 

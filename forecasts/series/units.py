@@ -3,8 +3,9 @@
 import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import pairwise
 
-from forecasts.tables.words import words
+from forecasts.tables.words import clauses, words
 
 
 @dataclass(frozen=True)
@@ -94,9 +95,11 @@ def units_in_notes(notes: list[list[str]]) -> list[Unit]:
     """Units that titles give. After a number, as in `Capacity: 5 GW`, one is not the column's."""
     found = []
     for row in notes:
-        line = " ".join(row)
-        is_amount = re.search(r"\d ?([kMG]W|m/s|km/h|mph|kn)", line)
-        unit = unit_in(line) if _IN_A_TITLE.search(line) else None
-        if unit and (not is_amount or unit.name[0].isdecimal()):
-            found.append(unit)
+        for before, clause in pairwise(["", *clauses(row)]):
+            unit = unit_in(clause) if _IN_A_TITLE.search(clause) else None
+            is_amount = re.search(r"\d ?(m/s|km/h|mph|kn)", clause) or re.search(
+                r"\d ?[kMG]W", f"{before} {clause}"
+            )
+            if unit and (not is_amount or unit.name[0].isdecimal()):
+                found.append(unit)
     return list(dict.fromkeys(found))

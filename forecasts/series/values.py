@@ -31,7 +31,8 @@ _FASTEST_WIND_M_S = 120
 _LARGEST_MW = 1e7
 # A standing farm draws a little power.
 _IDLE_DRAW = 0.02
-_SHORT_DECIMAL = re.compile(r"\d{1,9}(\.(\d\d?|\d{4,20}))?")
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,9}([.,]([0-9]{1,2}|[0-9]{4,30}))?")
+_THREE_PLACES = re.compile(r"^\D*\d{1,3}[.,]\d{3}\D*$")
 
 
 @dataclass(frozen=True)
@@ -43,11 +44,12 @@ class Numbers:
 
 
 def read_numbers(table: Table, column: Column, options: Options) -> Numbers:
-    read = {cell: float(cell) for cell in set(column.cells) if _SHORT_DECIMAL.fullmatch(cell)}
-    others = [cell for cell in dict.fromkeys(column.cells) if cell not in read]
+    distinct = dict.fromkeys(column.cells)
+    read = {c: float(c.replace(",", ".")) for c in distinct if _PLAIN_NUMBER.fullmatch(c)}
+    others = [cell for cell in distinct if cell not in read]
     around = (cell for other in table.columns for cell in sample(other.cells, 500))
     decimal = options.decimal
-    if others and decimal is None:
+    if decimal is None and any(map(_THREE_PLACES.search, others)):
         decimal = find_decimal(column.cells, around, table.separator)
     suffixes = set()
     for cell in others:

@@ -28,6 +28,8 @@ HOUR = vocabulary(
 MINUTE = vocabulary("minutes? min mi mn mm minuto")
 PERIOD = vocabulary("sp tp ptu isp qh quarter viertelstunde", "period interval half_hour")
 HALF_HOUR = vocabulary("sp tp hh", "settlement half trading")
+SETTLEMENT_PERIOD = vocabulary("sp", "settlement_period trading_period")
+VALID = vocabulary("valid target delivery")
 CLOCK = vocabulary("time zeit uhrzeit hhmm tijd point")
 REPEAT_FLAG = vocabulary("dst", "dstflag repeat")
 ZONE = vocabulary("tz zeitzone offset", "time_zone")
@@ -61,7 +63,7 @@ SUPPLY = vocabulary(
 )
 SUN = vocabulary("pv", "solar solaire photovolt")
 OTHER_QUANTITY = vocabulary(
-    "temp dir wd rrp lmp eur usd gbp std stddev sd lat lon lead horizon step co2 error index "
+    "temp dir deg wd rrp lmp eur usd gbp std stddev sd lat lon lead horizon step co2 error index "
     "flag quality status chill",
     "price preis prix precio cost temperatur direction richtung gust humid pressure precipit "
     "cloud latitude longitude elevation reserve margin capacity deviation component bearing "

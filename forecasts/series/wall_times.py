@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import tzinfo
 from functools import cache, partial
 
 import numpy as np
@@ -55,13 +54,14 @@ def read_wall_times(
     cells: Sequence[str],
     ends: Sequence[str] | None,
     order: DateOrder | None,
-    zone: tzinfo | None,
+    places: set[str],
 ) -> WallTimes:
     if any(epoch_seconds(cell) and not split_stamp(cell) for cell in sample(cells)):
         return _from_epochs(cells, ends)
     starts, range_ends = _split_ranges(cells)
     dates, clocks = _split(starts)
-    order = order or _date_order(dates, cells, zone)
+    ends = range_ends or ends
+    order = order or _date_order(dates, ends or (), cells, places)
     numbers = {text: day_number(text, order) for text in set(dates)}
     if None in numbers.values():
         index = next(i for i, text in enumerate(dates) if numbers[text] is None)
@@ -69,7 +69,7 @@ def read_wall_times(
     days = np.array([numbers[text] for text in dates], np.int64)
     seconds = np.array([clock.seconds or 0 for clock in clocks], np.int64)
     lengths = np.full(len(cells), np.nan)
-    if ends := range_ends or ends:
+    if ends:
         lengths = _lengths(ends, days, seconds, order)
     repeated = np.array([clock.repeated for clock in clocks], bool)
     return WallTimes(days, seconds, [clock.zone for clock in clocks], repeated, lengths)
@@ -137,23 +137,24 @@ def _lengths(ends: Sequence[str], days: Seconds, seconds: Seconds, order: DateOr
     return np.where(exact % 300 >= 240, exact + -exact % 300, exact)
 
 
-def _date_order(dates: list[str], cells: Sequence[str], zone: tzinfo | None) -> DateOrder:
-    distinct = set(dates)
-    if order := shown_order(distinct):
+def _date_order(
+    dates: list[str], ends: Sequence[str], cells: Sequence[str], places: set[str]
+) -> DateOrder:
+    if order := shown_order(set(dates)):
         return order
+    distinct = {*dates, *(parts[0] for parts in split_stamps(ends) if parts)}
     orders: tuple[DateOrder, ...] = ("dmy", "mdy")
     consecutive = [order for order in orders if _has_next_days(distinct, order)]
     if len(consecutive) == 1:
         return consecutive[0]
-    # One day alone. Its zone's custom settles it, unless the stamps look like an American
-    # spreadsheet's, which are met everywhere.
-    if len(distinct) == 1 and _MONTH_FIRST_ZONES.fullmatch(str(zone)):
-        return "mdy"
-    is_padded = re.fullmatch(r"\d\d\D\d\d\D\d+", dates[0])
+    # One day alone. The custom of its place settles it, but an American spreadsheet's stamps are
+    # met everywhere.
+    month_first = any(map(_MONTH_FIRST_ZONES.fullmatch, places))
+    day_first = any(map(_DAY_FIRST_ZONES.fullmatch, places))
     has_halves = any(re.search(r"[ap]\.?m\b", cell, re.I) for cell in sample(cells))
-    looks_local = is_padded and not has_halves
-    if len(distinct) == 1 and _DAY_FIRST_ZONES.fullmatch(str(zone)) and looks_local:
-        return "dmy"
+    looks_american = has_halves or not re.fullmatch(r"\d\d\D\d\d\D\d+", dates[0])
+    if len(distinct) == 1 and month_first != day_first and (month_first or not looks_american):
+        return "mdy" if month_first else "dmy"
     advice = f"set {setting('date_order')} to dmy or mdy"
     raise CellError(0, f"{quoted(dates[0])} may be day first or month first; {advice}")
 

@@ -29,13 +29,22 @@ def decode(data: bytes, name: str) -> str:
         text = data.decode(_code_page(data), errors="replace")
     if text.endswith("\0"):
         raise InputError(f"{name}: ends in null bytes; {HALF_WRITTEN}")
-    if "\0" in text or text.startswith("%PDF"):
-        raise InputError(f"{name}: is not text, a workbook, or an archive of these")
-    # Byte-order marks also turn up inside files that were joined; Ctrl-Z ends files from DOS.
-    text = text.replace("\ufeff", "").replace("\u200b", "").removesuffix("\x1a")
+    # A few nulls pad a cell. More are a hole in the file, or no text at all.
+    if "\0" * 64 in text or text.count("\0") > 2 + len(text) / 50 or text.startswith("%PDF"):
+        raise InputError(f"{name}: holds binary data, and is no workbook or archive")
+    text = plain_spaces(re.sub(r"\0+(?![\w.\0])", "", text)).removesuffix("\x1a")
+    if "\0" in text:
+        raise InputError(f"{name}: holds null bytes inside a cell")
     if not text or text.isspace():
         raise InputError(f"{name}: is empty; {HALF_WRITTEN}")
     return text
+
+
+def plain_spaces(text: str) -> str:
+    """Without invisible characters, such as the byte-order marks inside files that were joined."""
+    if text.isascii():
+        return text
+    return re.sub("[\xa0\u2009\u202f]", " ", re.sub("[\ufeff\u200b\u200e]", "", text))
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -7,6 +7,7 @@ from itertools import zip_longest
 from forecasts.errors import HALF_WRITTEN, InputError, listed, quoted
 from forecasts.tables.limits import check_shape
 from forecasts.tables.numbers import is_number
+from forecasts.tables.serial_dates import with_serial_dates_written_out
 from forecasts.tables.table import Column, Grid, Table
 from forecasts.tables.words import key
 from forecasts.tables.zones import zones_in
@@ -50,6 +51,7 @@ def headed_table(sheets: list[Grid | Table], expected: Collection[str], name: st
 
 
 def _under_header(grid: Grid, at: int) -> Table:
+    grid = with_serial_dates_written_out(grid)
     header = [re.sub(r"^#\s*", "", cell) for cell in grid.rows[at]]
     body = [
         (number, row)

@@ -9,13 +9,15 @@ from forecasts.errors import HALF_WRITTEN
 from forecasts.tables import limits
 from forecasts.tables.limits import check_limit, check_shape
 from forecasts.tables.numbers import is_missing, is_number
+from forecasts.tables.serial_dates import with_serial_dates_written_out
 from forecasts.tables.stamps import is_clock, is_dated
 from forecasts.tables.table import Column, Grid, Table
 from forecasts.tables.words import SUMMARY, says
 
 _MAX_NOTES = 200
 _MAX_HEADER_ROWS = 4
-_YEAR = re.compile(r"(19|20)\d\d")
+_YEAR = re.compile(r"(19|20)\d\d([.,]0)?")
+_SMALL = re.compile(r"\d{1,3}([.,]0)?")
 _UNIT_LIKE = re.compile(r"[\[(].*[\])]|(in )?[kMG]?Wh?|.{1,4}/.{1,3}|mph|kts?|knots|%|°.?", re.I)
 
 
@@ -29,6 +31,7 @@ class _Block:
 
 
 def find_tables(grid: Grid) -> list[Table]:
+    grid = with_serial_dates_written_out(grid)
     blocks = _blocks(grid)
     if _runs_sideways(grid, blocks):
         grid = _transposed(grid)
@@ -53,12 +56,15 @@ def _blocks(grid: Grid) -> list[_Block]:
             blocks[-1].rows.append(index)
             last_day = day if len(day) > 4 else None
             continue
-        anchor = next((at for at in range(min(len(row), 40)) if _is_dated(row, at)), None)
+        anchor = next((at for at in range(len(row)) if _is_dated(row, at)), None)
         if anchor is None and not continues:
             between.append(index)
             continue
         if anchor is not None and (not blocks or _opens_table(grid, between, blocks[-1], row)):
-            blocks.append(_Block(anchor, between[-_MAX_NOTES:]))
+            # A damaged first row is data to complain of, and no part of the header.
+            damaged = [i for i in between[-1:] if _is_damaged(grid.rows[i], anchor, row)]
+            above = between[: len(between) - len(damaged)]
+            blocks.append(_Block(anchor, above[-_MAX_NOTES:], damaged))
             check_limit(grid.name, len(blocks), limits.MAX_TABLES, "tables")
         elif continues:
             blocks[-1].rows += [i for i in between if _is_data(grid.rows[i], blocks[-1].anchor)]
@@ -78,11 +84,11 @@ def _cell(row: list[str], at: int) -> str:
 
 def _is_dated(row: list[str], at: int) -> bool:
     cell = _cell(row, at)
-    if len(cell) != 4:
+    if len(cell) > 6 or not _YEAR.fullmatch(cell):
         return len(cell) > 5 and is_dated(cell) and not row[0].startswith("#")
-    # A year in a column of its own has a month or a day beside it.
+    # A year in a column of its own has a month and a day beside it.
     beside = [*row[max(at - 2, 0) : at], *row[at + 1 : at + 3]]
-    return bool(_YEAR.fullmatch(cell)) and sum(c.isdecimal() and len(c) < 4 for c in beside) > 1
+    return sum(bool(_SMALL.fullmatch(other)) for other in beside) > 1
 
 
 def _is_timed(row: list[str], anchor: int) -> bool:
@@ -106,7 +112,7 @@ def _opens_table(grid: Grid, between: list[int], last: _Block, row: list[str]) -
     numbered = [at for at, cell in enumerate(row) if is_number(cell)]
     for above in candidates:
         names = [_cell(above, at) for at in numbered]
-        if _is_names(above) and not any(cell[:1].isdecimal() for cell in above[: last.anchor + 1]):
+        if _is_names(above) and not _cell(above, last.anchor)[:1].isdecimal():
             if not names or any(n and not is_number(n) and not is_missing(n) for n in names):
                 return True
         elif len(last.rows) < 4 and _width(above) != _width(previous) and _width(above) > 1:
@@ -120,6 +126,11 @@ def _is_data(row: list[str], anchor: int) -> bool:
     if row[0].startswith("#") or any(says(SUMMARY, text) for text in row[: anchor + 2]):
         return False
     return any(map(is_number, row)) or (cell[:1].isdecimal() and _width(row) > 1)
+
+
+def _is_damaged(row: list[str], anchor: int, sound: list[str]) -> bool:
+    is_alike = len(row) == len(sound) and _cell(row, anchor)[:2] == sound[anchor][:2]
+    return is_alike and not _is_dated(row, anchor) and any(map(is_number, row))
 
 
 def _rows_before_footer(grid: Grid, rest: list[int], block: _Block) -> list[int]:

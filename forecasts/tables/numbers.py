@@ -7,6 +7,7 @@ from typing import Literal
 
 from forecasts.errors import quoted
 from forecasts.tables.table import Exact
+from forecasts.tables.words import plain
 
 Decimal = Literal["point", "comma"]
 
@@ -33,8 +34,8 @@ _MISSING = frozenset(
     | {"#n/a", "#nv", "#n/d", "#n/b", "<na>", "\\n"}
 )
 _NUMBER = re.compile(
-    r"(?P<sign>[-+−–]?) ?[$€£]? ?(?P<digits>\d[\d.,'’\s]{0,40}(?<![\s'’])|[.,]\d{1,40})"
-    r"(?P<exponent>[eE][-+]?\d{1,3})?\s?(?P<suffix>[^\W\d_][\w/ ]{0,12}|[$€£%])?"
+    r"(?P<sign>[-+−–]?) ?[$€£]? ?(?P<digits>[0-9][0-9.,'’\s]{0,60}(?<![\s'’])|[.,][0-9]{1,60})"
+    r"(?P<exponent>[eE][-+]?[0-9]{1,3})?\s?(?P<suffix>[^\W\d_][\w/ ]{0,12}|[$€£%])?"
 )
 _GROUPED = re.compile(r"[1-9]\d{0,2}(\D)(?:\d{3}\1|\d{2}\1)*\d{3}")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -60,7 +61,7 @@ def is_number(cell: str) -> bool:
 
 def read_number(cell: str, decimal: Decimal | None) -> tuple[float, str]:
     """A finite number, and the unit written after it. `decimal` settles cells such as `1.234`."""
-    found = _NUMBER.fullmatch(cell.removeprefix("'").removeprefix("=").strip('"'))
+    found = _NUMBER.fullmatch(plain(cell).removeprefix("'").removeprefix("=").strip('"'))
     if found is None:
         infinite = cell.lower().lstrip("+-") in ("inf", "infinity", "∞")
         raise ValueError(f"{quoted(cell)} is not a {'finite ' if infinite else ''}number")
@@ -77,13 +78,11 @@ def read_number(cell: str, decimal: Decimal | None) -> tuple[float, str]:
         fraction and not fraction.isdecimal()
     ):
         raise ValueError(f"{quoted(cell)} is not a number")
-    value = float(f"{re.sub(r'[^0-9]', '', whole) or 0}.{fraction}{found['exponent'] or ''}")
-    if not math.isfinite(value) or not digits.replace("’", "").translate(_SPACES).isascii():
+    whole = "".join(filter(str.isdecimal, whole))
+    value = float(f"{whole or 0}.{fraction}{found['exponent'] or ''}")
+    if not math.isfinite(value):
         raise ValueError(f"{quoted(cell)} is not a finite number")
     return (value if found["sign"] in ("", "+") else -value), found["suffix"] or ""
-
-
-_SPACES = dict.fromkeys(map(ord, "\xa0\u202f\u2009"))
 
 
 def _own_decimal(digits: str) -> Decimal | None:

@@ -37,7 +37,8 @@ _DATE = re.compile(
     rf"|{_NAME}[-/ ]+\d\d?(?:st|nd|rd|th)?[-/, ]+\d{{4}}"
     rf"|\d{{4}}[-/ ]{_NAME}[-/ ]\d\d?"
     r"|\d{4}年\d\d?月\d\d?日"
-    r"|(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?=(?:\d\d){0,3}(?:$|[^\d.,]))"
+    r"|(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])"
+    r"(?=(?:\d\d){0,3}(?:$|\.0$|[^\d.,]))"
     r")"
 )
 _CLOCK = re.compile(
@@ -65,7 +66,8 @@ def split_stamp(cell: str) -> tuple[str, str] | None:
     """The date that a cell starts with, and the rest."""
     found = _DATE.match(cell) if len(cell) <= _LONGEST_STAMP else None
     if found and _date_fields(found[1]):
-        return found[1], cell[found.end() :]
+        rest = cell[found.end() :]
+        return found[1], rest.removesuffix(".0") if cell[:8].isdecimal() else rest
     return None
 
 

@@ -12,6 +12,7 @@ from forecasts.tables.table import Column, Exact, Table
 from forecasts.tables.words import key, says, vocabulary
 
 _UNIT_KEY = vocabulary("units? uom")
+_LABEL_KEY = vocabulary("id height level year month day date hour")
 _MAX_NOTES = limits.MAX_COLUMNS + 200
 
 Path = tuple[str, ...]
@@ -151,7 +152,7 @@ class _Finder:
             lists = list(_record_lists(item))
             for place, children in lists:
                 if isinstance(children[0], dict):
-                    handed = {f"{(path or ('item',))[-1]}.{k}": v for k, v in record.items()}
+                    handed = _labels(record, (path or ("item",))[-1])
                     pairs = [(child, handed) for child in children if isinstance(child, dict)]
                     inner.setdefault(place, []).extend(pairs)
             if any(_holds_stamps(children) for _, children in lists):
@@ -202,6 +203,15 @@ class _Finder:
     def _count(self, cells: int) -> None:
         self._cells += cells
         check_limit(self._name, self._cells // 2, limits.MAX_CELLS, "cells")
+
+
+def _labels(record: Record, prefix: str) -> Record:
+    """The fields that say what a record's inner lists are about. Its own values do not."""
+    return {
+        f"{prefix}.{name}": text
+        for name, text in record.items()
+        if not isinstance(text, Exact) or says(_LABEL_KEY, name)
+    }
 
 
 def _holds_stamps(values: list[Any]) -> bool:

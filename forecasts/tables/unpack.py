@@ -22,7 +22,7 @@ _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"BZh9": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_WORKBOOK_PARTS = {"xl/workbook.xml", "content.xml"}
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _NOT_DATA = re.compile(r"(^|/)(\.|~\$|__MACOSX/)|\.(pdf|docx?|png|jpe?g|md|xsd|xslt?)$", re.I)
 _DAMAGE = (
     OSError,
@@ -84,11 +84,8 @@ class _Unpacker:
             self._members += len(members)
             check_limit(self._name, self._members, limits.MAX_ARCHIVE_MEMBERS, "packed files")
             self._check_size(sum(member.file_size for member in members))
-            if "xl/workbook.bin" in archive.namelist():
-                raise InputError(f"{name}: is a binary workbook; save it as .xlsx or CSV")
             if _WORKBOOK_PARTS & set(archive.namelist()):
-                for member in members:  # The sizes that an archive declares may be false.
-                    self._read(archive.open(member))
+                self._bytes += sum(member.file_size for member in members)
                 yield name, data
                 return
             for member in members:

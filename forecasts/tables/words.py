@@ -26,6 +26,11 @@ def key(text: str) -> str:
     return words(text).replace(" ", "")
 
 
+def clauses(row: list[str]) -> list[str]:
+    """The statements in a row of notes, which may each be about something else."""
+    return [clause for cell in row for clause in re.split(r"[,;] |\. ", cell[:2000]) if clause]
+
+
 def vocabulary(whole: str = "", parts: str = "") -> re.Pattern[str]:
     """A pattern for `words`: any of `whole` as a word, or any of `parts` even inside one."""
     choices = [rf"\b{word}\b" for word in whole.split()] + parts.split()

@@ -1,65 +1,55 @@
 """Excel and OpenDocument workbooks to one grid a sheet."""
 
-import io
-import re
-import zipfile
+import pickle
+import subprocess
+import sys
 from datetime import date, datetime, time, timedelta
-
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from pathlib import Path
 
 from forecasts.errors import HALF_WRITTEN, InputError
 from forecasts.tables import limits
+from forecasts.tables.decode import plain_spaces
 from forecasts.tables.limits import check_limit, check_shape
 from forecasts.tables.table import Exact, Grid
 from forecasts.tables.unpack import ZIP_MAGIC
 
 WORKBOOK_MAGICS = (ZIP_MAGIC, b"\xd0\xcf\x11\xe0")
-_FILLED_CELL = re.compile(rb"""[<:]c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
+_SCRIPT = Path(__file__).with_name("workbook_process.py")
 
 
 def read_workbook(data: bytes, name: str) -> list[Grid]:
-    try:
-        if data.startswith(ZIP_MAGIC):
-            _check_extent(data, name)
-        return _grids(CalamineWorkbook.from_filelike(io.BytesIO(data)), name)
-    except (InputError, KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException:  # A panic in the native reader is no `Exception`.
-        cause = f"it is damaged or has a password, or {HALF_WRITTEN}"
-        raise InputError(f"{name}: the workbook cannot be read; {cause}") from None
-
-
-def _check_extent(data: bytes, name: str) -> None:
-    """A sheet is loaded as a full rectangle, so one far-off cell could take all memory."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for part in archive.namelist():
-            rows, letters = 0, b""
-            for cell in _FILLED_CELL.finditer(archive.read(part)):
-                rows = max(rows, int(cell[2]))
-                if (len(cell[1]), cell[1].upper()) > (len(letters), letters):
-                    letters = cell[1].upper()
-            columns = sum((c - 64) * 26**place for place, c in enumerate(letters[:8][::-1]))
-            check_shape(name, rows, columns)
-
-
-def _grids(book: CalamineWorkbook, name: str) -> list[Grid]:
-    titles = [
-        sheet.name
-        for sheet in book.sheets_metadata
-        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
-    ]
-    grids, cells = [], 0
-    for title in titles:
-        sheet = book.get_sheet_by_name(title)
-        last_row, last_column = sheet.end or (0, 0)
-        check_shape(name, last_row + 1, last_column + 1)
-        cells += (last_row + 1) * (last_column + 1)
-        check_limit(name, cells, limits.MAX_CELLS, "cells")
-        texts = (list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False))
+    cells, sheets = _load(data, name)
+    check_limit(name, cells, limits.MAX_CELLS, "cells")
+    grids = []
+    for title, values in sheets.items():
+        check_shape(name, len(values), max(map(len, values), default=0))
+        texts = (list(map(_text, row)) for row in values)
         rows = {number: row for number, row in enumerate(texts, 1) if any(row)}
-        place = f"{name}, sheet {title!r}" if len(titles) > 1 else name
+        place = f"{name}, sheet {title!r}" if len(sheets) > 1 else name
         grids.append(Grid(place, list(rows.values()), list(rows), title=title))
     return grids
+
+
+def _load(data: bytes, name: str) -> tuple[int, dict[str, list[list[object]]]]:
+    # -P: the script's neighbours, such as `numbers`, must not hide the standard library.
+    command = [sys.executable, "-P", _SCRIPT, limits.MAX_WORKBOOK_MEMORY_BYTES, limits.MAX_CELLS]
+    try:
+        done = subprocess.run(
+            list(map(str, command)), input=data, capture_output=True, timeout=limits.MAX_WORKBOOK_S
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(
+            f"{name}: is over the limit of {limits.MAX_WORKBOOK_S} s to open"
+        ) from None
+    except OSError as error:
+        raise InputError(f"{name}: the workbook reader did not start: {error.strerror}") from None
+    if done.returncode == 0:
+        return pickle.loads(done.stdout)
+    if b"memory" in done.stderr.lower():
+        cause = "its cells need more memory than the limit; it is damaged, or one lies far off"
+    else:
+        cause = f"it is damaged or has a password, or {HALF_WRITTEN}"
+    raise InputError(f"{name}: the workbook cannot be read: {cause}")
 
 
 def _text(cell: object) -> str:
@@ -70,6 +60,7 @@ def _text(cell: object) -> str:
         case int() | float():
             return Exact(f"{cell:.15g}")
         case datetime() if cell.year > 1900:
+            cell = min(cell, datetime.max - timedelta(days=1))  # noqa: DTZ901
             return f"{cell + timedelta(milliseconds=500):%Y-%m-%d %H:%M:%S}"
         case datetime():  # 24:00 is shown as a time, and stored as the calendar's first day.
             return _text(timedelta(days=1, hours=cell.hour, minutes=cell.minute))
@@ -81,4 +72,4 @@ def _text(cell: object) -> str:
         case timedelta():
             minutes, whole = divmod(round(cell.total_seconds()), 60)
             return f"{minutes // 60:02}:{minutes % 60:02}:{whole:02}"
-    return str(cell).strip()
+    return plain_spaces(str(cell)).strip()

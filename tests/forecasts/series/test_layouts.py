@@ -313,3 +313,38 @@ def test_text_cut_inside_its_last_row_is_refused(refused):
 @pytest.mark.parametrize("content", [b"", PLAIN.encode() + bytes(99), PLAIN.encode() + b'"2026'])
 def test_other_signs_of_a_half_written_file(refused, content):
     refused(content, "still being written")
+
+
+def test_a_report_whose_tables_follow_each_other_under_typed_rows(expect):
+    content = f"""
+        C,REPORT,2026/01/14,17:33:53
+        I,PRICE,1,REGIONID,DATETIME,RRP
+        D,PRICE,1,N,{T0},50
+        D,PRICE,1,N,{T1},50
+        I,REGION,4,REGIONID,TOTALDEMAND,LASTCHANGED,DATETIME
+        D,REGION,4,N,1,2026-01-14T09:00Z,{T0}
+        D,REGION,4,S,11,2026-01-14T08:00Z,{T0}
+        D,REGION,4,N,2,2026-01-14T09:01Z,{T1}
+        D,REGION,4,S,12,2026-01-14T08:01Z,{T1}
+        C,"END OF REPORT",10
+        """
+    expect(content, FIRST, [11, 12], column="S")
+
+
+def test_a_note_that_names_several_zones_and_units(expect):
+    note = "# Units: time in UTC, local_time in Europe/Berlin, electricity in kW, speed in m/s\n"
+    rows = [f"2026-01-15 0{h}:00,2026-01-15 0{h + 1}:00,500,7\n" for h in (0, 1)]
+    content = note + "time,local_time,electricity,speed\n" + "".join(rows)
+    expect(content, FIRST, [7, 7], kind="wind")
+    expect(content, FIRST, [0.5, 0.5], kind="power")
+
+
+def test_json_lists_of_different_places_are_not_chosen_by_length(expect, refused):
+    content = json.dumps({"north": RECORDS, "south": OTHERS[:2]})
+    refused(content, "'north value', 'south value'")
+    expect(content, FIRST, [1, 1], column="south")
+
+
+def test_a_list_inside_each_record_is_no_second_series(expect):
+    records = [{"dt": t, "sky": [{"id": 8}], "wind": {"speed": 3, "deg": 200}} for t in BY_TIME]
+    expect(json.dumps({"list": records}), FIRST, [3, 3, 3], kind="wind", unit="m/s")

@@ -44,13 +44,17 @@ def counting(count):
         "2026-01-15 {h}:00 – {h}:59",
         "2026-01-15T{h}:00Z/PT1H",
         "2026-01-15T{h}:00Z/2026-01-15T{cet}:00Z",
+        "20260115{h}.0",
+        "Jan\xa015\xa02026\xa0{h}:00 PM",
+        "{serial:.6f}",
         "{epoch}",
         "{epoch}000",
     ],
 )
 def test_ways_to_write_a_stamp(expect, form):
     stamps = [
-        form.format(h=h, cet=h + 1, pm=h - 12, epoch=1768435200 + 3600 * h) for h in (13, 14, 15)
+        form.format(h=h, cet=h + 1, pm=h - 12, epoch=1768435200 + 3600 * h, serial=46037 + h / 24)
+        for h in (13, 14, 15)
     ]
     expect(rows("time,load", *stamps), "2026-01-15 13:00", counting(3), timezone="UTC")
 
@@ -313,3 +317,28 @@ def test_the_latest_issue_wins_each_hour(expect):
         2026-01-14T18:00Z,2026-01-15T02:00Z,22
         """
     expect(content, "2026-01-15", [10, 21, 22])
+
+
+def test_the_valid_time_wins_over_the_time_of_the_forecast(expect):
+    stamps = [f"2026-01-14T{issue}:00Z,2026-01-15T0{h}:00Z" for issue in (12, 18) for h in (0, 1)]
+    expect(rows("forecast_time,valid_time,load", *stamps), "2026-01-15", [103, 104])
+
+
+def test_settlement_periods_show_that_the_clock_beside_them_marks_ends(expect):
+    content = rows(
+        "DATE_GMT,TIME_GMT,SETTLEMENT_PERIOD,ND", "2026-01-15,01:30,3", "2026-01-15,02:00,4"
+    )
+    expect(content, "2026-01-15 01:00", [101.5])
+
+
+def test_a_row_with_only_a_date_is_a_heading(expect):
+    hours = rows("Market Day,HourEnding,MTLF", "01/15/2026,1", "01/15/2026,2")
+    content = hours.replace("MTLF\n", 'MTLF\n"January 15, 2026",,\n')
+    expect(content, "2026-01-15", counting(2), timezone="UTC")
+
+
+def test_the_last_end_or_an_abbreviation_settles_the_order_of_one_day(expect):
+    ranges = ["02/01/2026 22:00 - 02/01/2026 23:00", "02/01/2026 23:00 - 03/01/2026 00:00"]
+    expect(rows("MTU (UTC),load", *ranges), "2026-01-02 22:00", counting(2))
+    eastern = rows("time,load", "07/01/2026 10:00 EDT", "07/01/2026 11:00 EDT")
+    expect(eastern, "2026-07-01 14:00", counting(2))
