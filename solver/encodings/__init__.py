@@ -1,0 +1,1 @@
+"""Ways to turn a particle's position into a schedule."""

@@ -1,0 +1,59 @@
+"""The outputs among which each unit's dynamic program chooses."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.problem.arrays import Fleet, Floats, Ints
+from solver.problem.costs import corners_mw, fuel_costs
+
+_MOST_RUNGS = 8
+_MOST_STEPS = 12
+_MOST_CORNERS = 24
+_STEPS_IN_MEAN_UNIT = 8
+
+
+class Levels(NamedTuple):
+    """By unit: rising outputs, padded with the last, and the hourly cost of each."""
+
+    size: Ints
+    mw: Floats
+    cost: Floats
+
+
+def search_levels(fleet: Fleet) -> Levels:
+    """Every output at which a rule or a cost turns, and enough between them to balance."""
+    step_mw = max(fleet.max_mw.mean() / _STEPS_IN_MEAN_UNIT, 1e-6)
+    return tabulate(fleet, [_unit_levels(fleet, unit, step_mw) for unit in range(len(fleet.out))])
+
+
+def tabulate(fleet: Fleet, by_unit: list[Floats]) -> Levels:
+    count = np.array([len(levels) for levels in by_unit])
+    mw = np.repeat(fleet.max_mw[:, None], count.max(), axis=1)
+    for unit, levels in enumerate(by_unit):
+        mw[unit, : len(levels)] = levels
+    return Levels(count, mw, fuel_costs(fleet, mw))
+
+
+def _unit_levels(fleet: Fleet, unit: int, step_mw: float) -> Floats:
+    low_mw, high_mw = fleet.min_mw[unit], fleet.max_mw[unit]
+    up_mw, down_mw = fleet.ramp_up_mw[unit], fleet.ramp_down_mw[unit]
+    corners = corners_mw(fleet, unit)
+    rungs = np.arange(_MOST_RUNGS)
+    wanted = [
+        corners[:: 1 + len(corners) // _MOST_CORNERS],
+        fleet.upper_mw[unit],
+        np.array([high_mw, high_mw - fleet.up_cap_mw[unit], low_mw + fleet.down_cap_mw[unit]]),
+        np.array([high_mw - up_mw, high_mw - down_mw]),
+        fleet.start_mw[unit] + rungs * up_mw,
+        fleet.stop_mw[unit] + rungs * down_mw,
+    ]
+    if fleet.was_on[unit]:
+        wanted.append(fleet.first_ceiling_mw[unit] + rungs * up_mw)
+        wanted.append(fleet.first_floor_mw[unit] - rungs * down_mw)
+    levels = np.unique(np.concatenate(wanted).clip(low_mw, high_mw))
+    levels = levels[np.diff(levels, append=np.inf) > 1e-8]
+    widest_mw = max(min(step_mw, up_mw, down_mw), (high_mw - low_mw) / _MOST_STEPS, 1e-6)
+    parts = np.ceil(np.diff(levels) / widest_mw - 1e-9).astype(int).clip(min=1)
+    place = np.concatenate([[0], np.cumsum(parts)])
+    return np.interp(np.arange(place[-1] + 1), place, levels)

@@ -1,0 +1,44 @@
+"""The paper's encoding: a position holds each unit's output in each hour."""
+
+import numpy as np
+from numpy.random import Generator
+
+from solver.encodings.output_kernels import decode_outputs
+from solver.exact.dispatch import dispatch
+from solver.problem.arrays import Floats, Problem
+from solver.problem.candidate import Candidate, appraise
+from solver.problem.costs import full_load_prices
+from solver.timing import Budget
+
+_PENALTY_IN_PRICES = 3.0
+
+
+class OutputEncoding:
+    """`guide` is the problem as the decoder sees it; schedules are judged on `problem`."""
+
+    def __init__(self, problem: Problem, guide: Problem, rng: Generator, budget: Budget) -> None:
+        self._problem, self._guide, self._rng, self._budget = problem, guide, rng, budget
+        self._cheapest_first = np.argsort(full_load_prices(problem.fleet))
+        self._on, self._power_mw = np.zeros(problem.shape, np.bool_), np.zeros(problem.shape)
+        self._wind_mw = np.zeros(problem.shape[1])
+
+    def start(self, particles: int) -> Floats:
+        """A unit that does one thing all day is a better first guess than noise."""
+        units, hours = self._problem.shape
+        level = self._rng.random((particles, units, 1))
+        noise = self._rng.normal(0.0, 0.1, (particles, units, hours))
+        return (level + noise).clip(0.0, 1.0).reshape(particles, -1)
+
+    def score(self, positions: Floats) -> Floats:
+        guide, wishes = self._guide, positions.reshape(-1, *self._problem.shape)
+        penalty = _PENALTY_IN_PRICES * guide.dearest_price
+        return decode_outputs(
+            guide.fleet, guide.system, self._cheapest_first, penalty, wishes,
+            self._on, self._power_mw, self._wind_mw,
+        )  # fmt: skip
+
+    def candidates(self, best_positions: Floats) -> list[Candidate]:
+        self.score(best_positions[:1])
+        draft = appraise(self._problem, self._on.copy(), self._power_mw, self._wind_mw.copy())
+        found = dispatch(self._problem, draft, self._budget, exact=False)
+        return [found] if found else []

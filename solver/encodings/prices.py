@@ -1,0 +1,55 @@
+"""The price encoding: a position shifts each hour's energy and reserve price."""
+
+import numpy as np
+from numpy.random import Generator
+
+from solver.encodings.admm import Market
+from solver.exact.dispatch import dispatch
+from solver.problem.arrays import ENERGY, UP, Floats, Problem
+from solver.problem.candidate import Candidate, appraise, penalised
+from solver.timing import Budget
+
+# The penalty grows 3,000-fold. All particles share the first part, which only finds the prices.
+_OPENING_GROWTH, _OPENING_SWEEPS = 15.0, 35
+_DECODE_GROWTH, _DECODE_SWEEPS = 200.0, 60
+_SHIFT = 0.3  # the most that a position moves a price, in usual prices
+
+
+class PriceEncoding:
+    """`guide` is the problem as the decoder sees it; schedules are judged on `problem`."""
+
+    def __init__(self, problem: Problem, guide: Problem, rng: Generator, budget: Budget) -> None:
+        self._problem, self._rng, self._budget = problem, rng, budget
+        self._market = Market.open(guide)
+        self._market.tighten(_OPENING_GROWTH, _OPENING_SWEEPS, rng, budget.part(budget.left_s / 4))
+        self._dispatched: dict[bytes, Candidate] = {}
+
+    def start(self, particles: int) -> Floats:
+        positions = self._rng.uniform(0.25, 0.75, (particles, 2 * self._problem.shape[1]))
+        positions[0] = 0.5
+        return positions
+
+    def score(self, positions: Floats) -> Floats:
+        decoded = (self._decode(position) for position in positions)
+        return np.array([penalised(self._problem, found) if found else np.inf for found in decoded])
+
+    def candidates(self, best_positions: Floats) -> list[Candidate]:
+        return list(self._dispatched.values())
+
+    def _decode(self, position: Floats) -> Candidate | None:
+        market, budget = self._market.copy(), self._budget
+        shift = (2 * position.reshape(2, -1) - 1) * _SHIFT * market.usual_price
+        market.prices[ENERGY] += shift[0]
+        if market.problem.system.needed[UP]:
+            market.prices[UP] = (market.prices[UP] + shift[1]).clip(min=0.0)
+        market.tighten(_DECODE_GROWTH, _DECODE_SWEEPS, self._rng, budget.part(budget.left_s * 0.6))
+        market.close(self._rng, budget.part(budget.left_s / 2))
+        days = market.days
+        if (key := days.on.tobytes()) not in self._dispatched:
+            if budget.is_spent:
+                return None
+            draft = appraise(self._problem, days.on, days.supply_mw[:, ENERGY], days.wind_mw)
+            if (found := dispatch(self._problem, draft, budget, exact=False)) is None:
+                return None
+            self._dispatched[key] = found
+        return self._dispatched[key]

@@ -1,0 +1,80 @@
+"""Arrays of linear expressions, so that a constraint is written once for all units and hours.
+
+Modelling libraries take longer to build these programs than HiGHS takes to solve them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from solver.problem.arrays import Flags, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Linear:
+    """`constant`, plus `weight · column` in each listed cell (a flat index into `constant`)."""
+
+    constant: Floats
+    cell: Ints
+    column: Ints
+    weight: Floats
+
+    # Makes `array * expression` call our own operator.
+    __array_ufunc__ = None
+
+    @staticmethod
+    def of(constant: ArrayLike) -> "Linear":
+        none = np.empty(0, np.int64)
+        return Linear(np.asarray(constant, np.float64), none, none, np.empty(0))
+
+    def __add__(self, other: "Linear | NDArray | float") -> "Linear":
+        if not isinstance(other, Linear):
+            return Linear(self.constant + other, self.cell, self.column, self.weight)
+        return Linear(
+            self.constant + other.constant,
+            np.concatenate([self.cell, other.cell]),
+            np.concatenate([self.column, other.column]),
+            np.concatenate([self.weight, other.weight]),
+        )
+
+    def __neg__(self) -> "Linear":
+        return Linear(-self.constant, self.cell, self.column, -self.weight)
+
+    def __sub__(self, other: "Linear | NDArray | float") -> "Linear":
+        return self + -other
+
+    def __mul__(self, factor: NDArray | float) -> "Linear":
+        weight = self.weight * np.broadcast_to(factor, self.constant.shape).ravel()[self.cell]
+        kept = weight != 0
+        return Linear(self.constant * factor, self.cell[kept], self.column[kept], weight[kept])
+
+    __rmul__ = __mul__
+
+    def shifted(self, by_h: int) -> "Linear":
+        """Each hour takes the expression of `by_h` hours earlier, or zero beyond the horizon."""
+        hours = self.constant.shape[-1]
+        source = np.arange(hours) - by_h
+        constant = self.constant[..., source % hours] * ((source >= 0) & (source < hours))
+        target = self.cell % hours + by_h
+        kept = (target >= 0) & (target < hours)
+        return Linear(constant, self.cell[kept] + by_h, self.column[kept], self.weight[kept])
+
+    def summed(self) -> "Linear":
+        """The sum over the first axis."""
+        constant = self.constant.sum(axis=0)
+        return Linear(constant, self.cell % constant.size, self.column, self.weight)
+
+    def gathered(self, cell: Ints, shape: tuple[int, ...]) -> "Linear":
+        """Add each entry of a flat array of expressions into its cell of a new array."""
+        constant = np.bincount(cell, self.constant, int(np.prod(shape))).reshape(shape)
+        return Linear(constant.astype(np.float64), cell[self.cell], self.column, self.weight)
+
+    def varies(self) -> Flags:
+        return self.per_cell(np.ones(len(self.cell))) > 0
+
+    def value(self, columns: Floats) -> Floats:
+        return self.constant + self.per_cell(self.weight * columns[self.column])
+
+    def per_cell(self, by_entry: Floats) -> NDArray:
+        return np.bincount(self.cell, by_entry, self.constant.size).reshape(self.constant.shape)

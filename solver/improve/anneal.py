@@ -1,0 +1,60 @@
+"""A better dispatch for costs that are not convex, where a linear program sees only their hull."""
+
+import numpy as np
+from numpy.random import Generator
+
+from solver.encodings.levels import tabulate
+from solver.improve.anneal_kernels import Terrain, anneal
+from solver.problem.arrays import UP, Problem, earlier, later, needs_mw
+from solver.problem.candidate import Candidate, appraise, best_of
+from solver.problem.costs import corners_mw, roughness
+from solver.timing import Budget
+
+_STAGES = 40
+_HEAT = 0.3  # the first temperature, in mean heights of a ripple
+_COOLING = 0.03  # the last temperature, as a share of the first
+
+
+def polish(
+    problem: Problem, start: Candidate, passes: int, rng: Generator, budget: Budget
+) -> Candidate:
+    """Keeps the commitment and the wind, and never returns worse than `start`."""
+    fleet, terrain = problem.fleet, _terrain(problem, start)
+    units = np.flatnonzero((terrain.high_mw > terrain.low_mw).any(axis=1))
+    if len(units) < 2:
+        return start
+    best, power_mw = start, start.power_mw.copy()
+    temperatures = _HEAT * roughness(fleet)[units].mean() * np.geomspace(1, _COOLING, _STAGES)
+    temperatures[-2:] = 0.0
+    for temperature in temperatures:
+        if budget.is_spent:
+            break
+        anneal(fleet, terrain, units, np.full(-(-passes // _STAGES), temperature), rng, power_mw)
+        best = best_of([best, appraise(problem, start.on, power_mw, start.wind_mw)])
+    return best
+
+
+def _terrain(problem: Problem, start: Candidate) -> Terrain:
+    fleet, on = problem.fleet, start.on
+    stays = on & earlier(on, fleet.was_on)
+    stops_next = ~later(on | fleet.out, True)
+    reach_mw = np.where(
+        stays, earlier(np.full(on.shape, np.inf), fleet.first_ceiling_mw), fleet.start_mw[:, None]
+    )
+    reach_mw = np.minimum(reach_mw, fleet.upper_mw)
+    reach_mw = np.where(stops_next, np.minimum(reach_mw, fleet.stop_ceiling_mw[:, None]), reach_mw)
+    high_mw = np.where(stops_next, np.minimum(reach_mw, fleet.stop_mw[:, None]), reach_mw)
+    low_mw = np.repeat(fleet.min_mw[:, None], on.shape[1], axis=1)
+    low_mw[:, 0] = np.where(stays[:, 0], fleet.first_floor_mw, fleet.min_mw)
+    corners = tabulate(fleet, [corners_mw(fleet, unit) for unit in range(len(on))])
+    need_mw = needs_mw(problem.system, start.wind_mw) - start.missing_mw
+    return Terrain(
+        on=on,
+        ramped=on & earlier(on, False),
+        low_mw=np.minimum(low_mw * on, start.power_mw),
+        high_mw=np.maximum(high_mw * on, start.power_mw),
+        reach_mw=reach_mw,
+        corner_count=corners.size,
+        corner_mw=corners.mw,
+        reserve_need_mw=need_mw[UP:],
+    )

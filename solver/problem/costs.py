@@ -1,0 +1,88 @@
+"""Fuel and start costs of whole fleets at once."""
+
+import numpy as np
+
+from solver.problem.arrays import Flags, Fleet, Floats, earlier
+
+
+def fuel_costs(fleet: Fleet, power_mw: Floats) -> Floats:
+    """The hourly cost of each unit (row) at each of its outputs (columns)."""
+    cost = fleet.kink_cost[:, :1] + fleet.quadratic[:, None] * power_mw**2
+    slopes, widths_mw = kink_slopes(fleet), np.diff(fleet.kink_mw)
+    for piece in range(slopes.shape[1]):
+        above_mw = power_mw - fleet.kink_mw[:, piece, None]
+        cost += slopes[:, piece, None] * np.clip(above_mw, 0.0, widths_mw[:, piece, None])
+    if fleet.valve_amplitude.any():
+        angle = fleet.valve_frequency[:, None] * (power_mw - fleet.min_mw[:, None])
+        cost += fleet.valve_amplitude[:, None] * np.abs(np.sin(angle))
+    return cost
+
+
+def start_costs(fleet: Fleet, on: Flags) -> Floats:
+    """By unit and hour, the cost of the start in it, if any."""
+    hours = np.arange(on.shape[1])
+    never = -2
+    before_first = np.where(fleet.was_on, -1, never)
+    last_on = earlier(np.where(on, hours, never), before_first)
+    last_on = np.maximum.accumulate(last_on, axis=1)
+    off_h = np.clip(hours - last_on - 1, 0, len(hours))
+    cost = np.take_along_axis(fleet.start_cost, off_h, axis=1)
+    cost = np.where(last_on == never, fleet.first_start_cost, cost)
+    return cost * (on & ~earlier(on, fleet.was_on))
+
+
+def kink_slopes(fleet: Fleet) -> Floats:
+    """The slope of each linear piece; zero for padding."""
+    widths_mw = np.diff(fleet.kink_mw)
+    return np.diff(fleet.kink_cost) / np.where(widths_mw > 0, widths_mw, np.inf)
+
+
+def hull_costs(fleet: Fleet) -> Floats:
+    """At each kink, the highest convex curve under the cost, less any convex quadratic term."""
+    cost = fleet.kink_cost + np.minimum(fleet.quadratic, 0)[:, None] * fleet.kink_mw**2
+    falls = (np.diff(kink_slopes(fleet)) < 0) & (np.diff(fleet.kink_mw)[:, 1:] > 0)
+    for unit in np.flatnonzero(falls.any(axis=1)):
+        mw, hull = fleet.kink_mw[unit], [0]
+        while mw[hull[-1]] < mw[-1]:
+            rest = np.flatnonzero(mw > mw[hull[-1]])
+            slopes = (cost[unit, rest] - cost[unit, hull[-1]]) / (mw[rest] - mw[hull[-1]])
+            hull.append(int(rest[slopes.argmin()]))
+        cost[unit] = np.interp(mw, mw[hull], cost[unit, hull])
+    return cost
+
+
+def roughness(fleet: Fleet) -> Floats:
+    """By unit, how far its cost can lie above a convex curve."""
+    bulge = -np.minimum(fleet.quadratic, 0) * (fleet.max_mw - fleet.min_mw) ** 2 / 4
+    bends = (fleet.kink_cost - hull_costs(fleet)).max(axis=1) * (fleet.quadratic == 0)
+    return fleet.valve_amplitude + bulge + bends
+
+
+def is_convex(fleet: Fleet) -> bool:
+    """Rounding in a published curve does not count."""
+    return bool(roughness(fleet).sum() <= 1e-7 * np.abs(fleet.kink_cost[:, -1]).sum())
+
+
+def corners_mw(fleet: Fleet, unit: int) -> Floats:
+    """The outputs at which a unit's cost has a corner: its kinks and valve points."""
+    corners = fleet.kink_mw[unit]
+    if frequency := fleet.valve_frequency[unit]:
+        valves = np.arange(fleet.min_mw[unit], fleet.max_mw[unit], np.pi / frequency)
+        corners = np.concatenate([corners, valves])
+    return np.unique(corners)
+
+
+def full_load_prices(fleet: Fleet) -> Floats:
+    """Each unit's cost per MW at its maximum."""
+    return fuel_costs(fleet, fleet.max_mw[:, None])[:, 0] / np.maximum(fleet.max_mw, 1.0)
+
+
+def merit_order(fleet: Fleet, net_load_mw: Floats) -> tuple[Floats, float]:
+    """A first guess at hourly prices and the total cost: units at full load, cheapest first."""
+    size_mw, average = fleet.max_mw, full_load_prices(fleet)
+    order = np.argsort(average)
+    stacked_mw = np.cumsum(size_mw[order])
+    marginal = np.searchsorted(stacked_mw, net_load_mw).clip(max=len(order) - 1)
+    stacked_cost = np.cumsum((average * size_mw)[order])
+    cost = np.interp(net_load_mw, np.r_[0.0, stacked_mw], np.r_[0.0, stacked_cost]).sum()
+    return average[order][marginal], float(cost)

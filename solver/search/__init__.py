@@ -1,0 +1,1 @@
+"""The search: which job runs next, where it runs, and what is kept."""

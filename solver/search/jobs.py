@@ -1,0 +1,139 @@
+"""The pieces of work that a search is made of. Each depends on its fields and budget alone."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.random import Generator
+
+from solver.bound.lagrangian import lagrangian_bound
+from solver.encodings.outputs import OutputEncoding
+from solver.encodings.prices import PriceEncoding
+from solver.exact.dispatch import dispatch
+from solver.exact.search import branch_and_bound, relax
+from solver.improve.anneal import polish
+from solver.improve.neighbourhoods import Neighbourhood, aligned
+from solver.improve.splice import splice
+from solver.problem.arrays import Problem, widened
+from solver.problem.candidate import Candidate
+from solver.search.steady import with_bias
+from solver.swarm.flight import fly
+from solver.swarm.rules import RULES
+from solver.timing import Budget
+
+_POLISHED_HOURS = 100_000  # passes of the annealing, times the hours in each
+_RAMP_ROOM_H = 2  # how far outputs may move beyond the freed statuses
+_MOST_NODES = 300
+_MOST_CELLS_FOR_LP = 6_000  # unit-hours; beyond, the Lagrangian bound is far quicker
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """`least_cost` and `least_merit` are proven for all schedules that lack nothing."""
+
+    candidates: Sequence[Candidate] = ()
+    least_cost: float = -np.inf
+    least_merit: float = -np.inf
+    exhausted: bool = False  # nothing better lies in the part searched
+    whole: bool = False  # that part was the whole problem
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    problem: Problem
+    seed: int
+    seconds: float
+
+    def run(self, budget: Budget) -> Outcome:
+        outcome = self._work(np.random.default_rng(self.seed), budget)
+        return replace(outcome, seconds=budget.spent_s)
+
+    def _work(self, rng: Generator, budget: Budget) -> Outcome:
+        raise NotImplementedError
+
+    def _finished(self, draft: Candidate, rng: Generator, budget: Budget) -> Candidate:
+        """The best outputs for a draft's commitment."""
+        best = dispatch(self.problem, draft, budget) or draft
+        if self.problem.convex:
+            return best
+        return polish(self.problem, best, _POLISHED_HOURS // self.problem.shape[1], rng, budget)
+
+
+def perform(job: Job, seconds: float) -> Outcome:
+    return job.run(Budget(seconds))
+
+
+@dataclass(frozen=True, kw_only=True)
+class RestartJob(Job):
+    """One swarm. Its decoder follows `guide`, which is the problem or a variation of it."""
+
+    guide: Problem
+    encoding: type[PriceEncoding] | type[OutputEncoding]
+    variant: str
+    particles: int
+    steps: int
+
+    def _work(self, rng: Generator, budget: Budget) -> Outcome:
+        encoding = self.encoding(self.problem, self.guide, rng, budget)
+        start, flight = encoding.start(self.particles), budget.part(budget.left_s * 0.7)
+        places = fly(encoding.score, start, RULES[self.variant], self.steps, rng, flight)
+        found = sorted(encoding.candidates(places), key=lambda candidate: candidate.rank)
+        if found and not self.problem.linear:
+            found[0] = self._finished(found[0], rng, budget)
+        return Outcome(candidates=found)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpliceJob(Job):
+    pool: Sequence[Candidate]
+
+    def _work(self, rng: Generator, budget: Budget) -> Outcome:
+        draft = splice(self.problem, aligned(self.problem, self.pool))
+        return Outcome(candidates=[self._finished(draft, rng, budget)])
+
+
+@dataclass(frozen=True, kw_only=True)
+class BranchJob(Job):
+    """Branch and bound over about `size` statuses of the pool's first schedule."""
+
+    pool: Sequence[Candidate]
+    neighbourhood: Neighbourhood
+    size: int
+
+    def _work(self, rng: Generator, budget: Budget) -> Outcome:
+        problem, best = self.problem, self.pool[0]
+        free, moving = problem.open_cells, np.ones(problem.shape[1], np.bool_)
+        if not (whole := bool(free.sum() <= self.size)):
+            free = free & self.neighbourhood(problem, aligned(problem, self.pool), self.size, rng)
+            moving = widened(np.any(free, axis=0), _RAMP_ROOM_H)
+        if not moving.any():
+            return Outcome(exhausted=True)
+        found = branch_and_bound(
+            problem, best, free, moving, _MOST_NODES, budget.part(budget.left_s * 0.85)
+        )
+        is_new = found.draft is not None and (found.draft.on != best.on).any()
+        if found.draft and (is_new or found.draft.rank < best.rank):
+            best = self._finished(found.draft, rng, budget)
+        least_merit = found.least_merit if whole else -np.inf
+        return Outcome(
+            candidates=[best],
+            least_cost=least_merit - problem.fleet.on_bias.clip(min=0.0).sum(),
+            least_merit=least_merit,
+            exhausted=found.exhausted,
+            whole=whole and not is_new,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoundJob(Job):
+    best: Candidate
+
+    def _work(self, rng: Generator, budget: Budget) -> Outcome:
+        problem = with_bias(self.problem, np.zeros(self.problem.shape))
+        least_cost = None
+        if self.best.on.size <= _MOST_CELLS_FOR_LP:
+            least_cost = relax(problem, self.best, budget.part(budget.left_s * 0.8))
+        if least_cost is None and not budget.is_spent:
+            least_cost = lagrangian_bound(problem, self.best.cost, rng, budget)
+        return Outcome(least_cost=-np.inf if least_cost is None else least_cost)

@@ -1,0 +1,45 @@
+"""Gets the numba kernels ready, so that no search spends its time limit on them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba.core import event
+
+from solver.bound.lagrangian import lagrangian_bound
+from solver.encodings.outputs import OutputEncoding
+from solver.improve.anneal import polish
+from solver.improve.anneal_kernels import anneal
+from solver.model.case import Case, QuadraticCost, ThermalUnit, UnitState
+from solver.problem.build import build_problem
+from solver.timing import Budget
+
+
+class _FirstCompilation(event.Listener):
+    def __init__(self, announce: Callable[[], object] | None) -> None:
+        self._announce = announce
+
+    def on_start(self, _: Any) -> None:
+        announce, self._announce = self._announce, None
+        if announce:
+            announce()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def compile_kernels(announce: Callable[[], object] | None = None) -> None:
+    """Load the kernels from numba's cache. If they must be compiled, call `announce` first."""
+    if anneal.signatures:
+        return
+    cost, state = QuadraticCost(0.0, 1.0, 0.0), UnitState(True, 1, 1.0)
+    units = tuple(
+        ThermalUnit(name=name, min_mw=0.0, max_mw=2.0, cost=cost, initial=state, must_run=True)
+        for name in "AB"
+    )
+    problem = build_problem(Case(load_mw=(2.0, 3.0), reserve_mw=(0.0, 0.0), units=units))
+    rng, budget = np.random.default_rng(0), Budget(np.inf)
+    with event.install_listener("numba:compile", _FirstCompilation(announce)):
+        lagrangian_bound(problem, 0.0, rng, budget)
+        outputs = OutputEncoding(problem, problem, rng, budget)
+        polish(problem, outputs.candidates(outputs.start(1))[0], 1, rng, budget)

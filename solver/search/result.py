@@ -1,0 +1,38 @@
+"""What the search reports, as it goes and at its end."""
+
+from dataclasses import dataclass
+
+from solver.model.schedule import Schedule
+
+
+class NoScheduleError(RuntimeError):
+    """The search ended before it had any valid schedule."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Restart:
+    """One swarm. It has no `cost` if it was lost, ran out of time, or left something short."""
+
+    variant: str
+    seed: int
+    cost: float | None
+    seconds: float
+    lost: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    elapsed_s: float
+    cost: float | None
+    lower_bound: float | None
+    restarts: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """`winner` is the best restart, on which the schedule may have improved."""
+
+    schedule: Schedule
+    restarts: tuple[Restart, ...]
+    winner: Restart | None
+    seconds: float

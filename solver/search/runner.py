@@ -1,0 +1,77 @@
+"""Runs jobs on workers, or in this process when there is none."""
+
+import logging
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from functools import partial
+from typing import Protocol, TypeVar
+
+from solver.search.jobs import Job, Outcome, perform
+from solver.timing import Budget
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+_POLL_S = 0.1
+_HAND_IN_S = 0.5  # for a job that stops at the limit to send its result
+_HUNG_AFTER_S = 5.0  # beyond a job's own budget
+
+
+class Workers(Protocol):
+    """Other processes that can run picklable jobs."""
+
+    def idle(self) -> int:
+        """How many jobs could start right now."""
+
+    def submit(self, job: Callable[[], T], budget_s: float) -> Future[T]:
+        """Start a job that should end within the budget. The future raises if it is lost."""
+
+
+class Agenda(Protocol):
+    def next_job(self) -> Job | None:
+        """None if nothing can start before a running job ends."""
+
+    def is_finished(self) -> bool: ...
+
+    def is_empty_handed(self) -> bool: ...
+
+
+def run_jobs(
+    agenda: Agenda, workers: Workers | None, budget: Budget
+) -> Iterator[tuple[Job, Outcome | None]]:
+    """Yield each job as it ends, with None if it was lost."""
+    running: dict[Future[Outcome], tuple[Job, Budget]] = {}
+    while not budget.is_spent and not agenda.is_finished():
+        while workers and workers.idle() and (job := agenda.next_job()):
+            seconds = min(job.seconds, budget.left_s)
+            future = workers.submit(partial(perform, job, seconds), seconds)
+            running[future] = job, Budget(seconds + _HUNG_AFTER_S)
+            if future.done():
+                break
+        # Workers that all hang, or all fail, must not leave the run without a plan.
+        stranded = agenda.is_empty_handed() and budget.spent_s > budget.seconds * 0.6
+        if (stranded or not running) and (job := agenda.next_job()):
+            yield job, job.run(budget.part(job.seconds))
+        elif not running:
+            return
+        yield from _collect(running, _POLL_S)
+    if agenda.is_finished():
+        return
+    hand_in = Budget(_HAND_IN_S)
+    while running and not hand_in.is_spent:
+        yield from _collect(running, hand_in.left_s)
+    if budget.spent_s >= budget.seconds:
+        yield from ((job, None) for job, _ in running.values())
+
+
+def _collect(
+    running: dict[Future[Outcome], tuple[Job, Budget]], timeout_s: float
+) -> Iterator[tuple[Job, Outcome | None]]:
+    wait(running, max(timeout_s, 0.0), FIRST_COMPLETED)
+    for future, (job, patience) in list(running.items()):
+        if not future.done() and not patience.is_spent:
+            continue
+        del running[future]
+        if error := future.exception() if future.done() else TimeoutError("it did not return"):
+            log.warning("A solver job was lost: %r", error)
+        yield job, None if error else future.result()

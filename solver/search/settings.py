@@ -1,0 +1,36 @@
+"""What a caller may ask of the search."""
+
+import math
+from dataclasses import dataclass
+
+from solver.swarm.rules import VARIANTS
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """`max_restarts` is an iteration budget: the result then repeats, if the time limit allows it.
+
+    With a previous plan, each unit-hour that changes in the first `steady_hours` must save
+    `steady_saving` of the plan's cost. Zero ignores the previous plan.
+    """
+
+    time_limit_s: float = 10.0
+    seed: int = 0
+    variants: tuple[str, ...] = VARIANTS
+    swarm_only: bool = False
+    gap_tolerance: float = 1e-5
+    max_restarts: int | None = None
+    steady_saving: float = 0.00005
+    steady_hours: int = 6
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "variants", tuple(dict.fromkeys(self.variants)))
+        if not self.variants or not set(self.variants) <= set(VARIANTS):
+            raise ValueError(f"variants must be one or more of {', '.join(VARIANTS)}")
+        if not 0 < self.time_limit_s < math.inf:
+            raise ValueError("time_limit_s must be above zero, and finite")
+        if self.max_restarts is not None and self.max_restarts < 1:
+            raise ValueError("max_restarts must be at least 1")
+        for name in ("seed", "gap_tolerance", "steady_saving", "steady_hours"):
+            if not 0 <= getattr(self, name) < math.inf:
+                raise ValueError(f"{name} must be zero or more")

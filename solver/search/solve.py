@@ -1,0 +1,70 @@
+"""One search, from a case to its best schedule."""
+
+from collections.abc import Callable
+
+from solver.model.case import Case
+from solver.model.checks import check_case
+from solver.problem.build import build_problem
+from solver.problem.schedules import to_schedule
+from solver.search.findings import Findings
+from solver.search.kernels import compile_kernels
+from solver.search.result import NoScheduleError, Progress, Result
+from solver.search.runner import Workers, run_jobs
+from solver.search.settings import Settings
+from solver.search.steady import Commitments, with_previous
+from solver.search.strategy import Strategy
+from solver.timing import Budget
+
+
+def solve(
+    case: Case,
+    settings: Settings | None = None,
+    *,
+    workers: Workers | None = None,
+    previous: Commitments | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Result:
+    """Find the schedule that lacks least and, among those, costs least.
+
+    `previous` is the last plan's commitment by unit name, from this case's first hour on.
+    Without `workers` the search runs in this process. `should_stop` ends it early.
+    """
+    settings = settings or Settings()
+    check_case(case)
+    compile_kernels()
+    budget = Budget(settings.time_limit_s, should_stop)
+    problem, anchor = with_previous(build_problem(case), case, previous, settings)
+    findings = Findings(problem)
+    strategy = Strategy(findings, settings, anchor, budget)
+    for job, outcome in run_jobs(strategy, workers, budget):
+        strategy.take(job, outcome)
+        if on_progress:
+            on_progress(_progress(findings, budget))
+    if findings.best is None:
+        raise NoScheduleError(_why_none(case, budget))
+    return Result(
+        schedule=to_schedule(case, findings.best, findings.lower_bound),
+        restarts=tuple(findings.restarts),
+        winner=findings.winner,
+        seconds=budget.spent_s,
+    )
+
+
+def _progress(findings: Findings, budget: Budget) -> Progress:
+    best = findings.best
+    return Progress(
+        elapsed_s=budget.spent_s,
+        cost=best.cost if best and not best.shortage else None,
+        lower_bound=findings.lower_bound,
+        restarts=len(findings.restarts),
+    )
+
+
+def _why_none(case: Case, budget: Budget) -> str:
+    if budget.spent_s < budget.seconds:
+        return "the search was stopped, or lost all its restarts, before it had a schedule"
+    return (
+        f"{budget.seconds:g} s is too short to find any schedule for {len(case.units)} units"
+        f" over {case.hours} hours; raise the time limit"
+    )

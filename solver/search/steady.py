@@ -1,0 +1,42 @@
+"""Makes the search prefer the previous plan's commitment."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from solver.model.case import Case
+from solver.problem.arrays import ENERGY, Floats, Problem
+from solver.problem.build import find_twins
+from solver.problem.costs import merit_order
+from solver.search.settings import Settings
+
+Commitments = Mapping[str, Sequence[bool]]
+
+
+def with_previous(
+    problem: Problem, case: Case, previous: Commitments | None, settings: Settings
+) -> tuple[Problem, Problem | None]:
+    """The problem with a charge on early changes, and a guide that clings to the whole old plan."""
+    if not previous or not settings.steady_saving:
+        return problem, None
+    fleet, system, statuses = problem.fleet, problem.system, _statuses(case, previous)
+    _, cost = merit_order(fleet, system.base_need_mw[ENERGY] - system.wind_max_mw)
+    early = np.arange(case.hours) < settings.steady_hours
+    charge = early * settings.steady_saving * abs(cost)
+    clinging = charge + np.abs(fleet.kink_cost[:, :1]) / 2
+    return with_bias(problem, -statuses * charge), with_bias(problem, -statuses * clinging)
+
+
+def with_bias(problem: Problem, on_bias: Floats) -> Problem:
+    fleet = problem.fleet._replace(on_bias=on_bias + 0.0)  # Adding zero drops the sign of -0.
+    return replace(problem, fleet=fleet, twin_of=find_twins(fleet))
+
+
+def _statuses(case: Case, previous: Commitments) -> Floats:
+    """By unit and hour: 1 for on, -1 for off, and 0 where the previous plan is silent."""
+    statuses = np.zeros((len(case.units), case.hours))
+    for row, unit in zip(statuses, case.units, strict=True):
+        on = np.array(previous.get(unit.name, ()), bool)[: case.hours]
+        row[: len(on)] = np.where(on, 1.0, -1.0)
+    return statuses

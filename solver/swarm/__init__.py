@@ -1,0 +1,1 @@
+"""Particle swarms over the unit cube. Nothing here knows of power systems."""
