@@ -1,6 +1,7 @@
 """Read a table by our own column names, whichever of their spellings the file uses."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
@@ -48,7 +49,9 @@ class Row:
         return text is not None and (column in _LABELS or not is_missing(text))
 
     def text(self, column: str) -> str | None:
-        return self.record.text(self.headers[column]) if column in self.headers else None
+        """State is kept by name, so a change that cannot be seen must not make a new one."""
+        text = self.record.text(self.headers[column]) if column in self.headers else None
+        return " ".join(unicodedata.normalize("NFC", text).split()) if text else None
 
     def number(self, column: str) -> float | None:
         return self.record.number(self.headers[column]) if column in self.headers else None
@@ -165,4 +168,4 @@ class UnitNames:
 
 
 def _folded(name: str) -> str:
-    return "".join(name.split()).casefold()
+    return "".join(unicodedata.normalize("NFC", name).split()).casefold()

@@ -5,10 +5,11 @@ from abc import abstractmethod
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
 
+from forecasts.errors import InputError
 from forecasts.series import Reading, read_series
 from forecasts.sources.protocol import Forecast, Kind, Request, SourceUnavailableError
 
@@ -96,4 +97,18 @@ class AnyLayout(Scaled):
     def _read(self, content: bytes, name: str, request: Request) -> Forecast:
         kind = self._kind(request)
         hints = self.model_dump(include=_HINTS, exclude_none=True)
-        return self._forecast(read_series(content, name, kind=kind, **hints), kind, name)
+        try:
+            return self._forecast(read_series(content, name, kind=kind, **hints), kind, name)
+        except InputError as error:
+            # Not taken for power unasked: a file of speeds with one bad value reads so too.
+            if kind == "wind" and not self.unit and (power := _as_power(content, name, hints)):
+                advice = f'if {power.column!r} is the farm\'s power, set unit = "{power.unit}"'
+                raise InputError(*error.problems, f"{name}: {advice}") from None
+            raise
+
+
+def _as_power(content: bytes, name: str, hints: dict[str, Any]) -> Reading | None:
+    try:
+        return read_series(content, name, kind="power", **hints)
+    except InputError:
+        return None

@@ -162,6 +162,12 @@ def test_a_farms_forecast_may_be_its_power(site, unit, factor):
     assert site.run(0, hours=3)["W1"].power_mw == pytest.approx((0, 26, 60))
 
 
+def test_a_file_of_power_is_refused_with_the_key_that_it_needs(site):
+    site.write("wind.csv", 0, [0, 26, 50], header="power (MW)")
+    with pytest.raises(InputError, match='set unit = "MW"'):
+        site.run(0, hours=3)
+
+
 def test_power_far_beyond_the_farm_is_refused(site):
     site.write("wind.csv", 0, [0, 26_000, 100])
     site.wind["unit"] = "MW"

@@ -57,9 +57,10 @@ def test_the_template_is_the_papers_fleet(shared):
         PLAIN.replace("4500", '"$4,500.00"'),
         "Unit,Fuel,Pmin [MW],Pmax (MW),Marginal cost (€/MWh),Start cost (EUR),Must run (Y/N),Note\n"
         'Süd 1,coal,20.5,1200,31.25,4500,Y,"old, slow"\nGas,gas,0,80,55,-,N,\n',
+        PLAIN.replace("Süd 1", "Su\u0308d\xa01"),
         gzip.compress(PLAIN.encode(), mtime=0),
     ],
-    ids=["bom", "utf16", "german", "sep", "title", "typed", "currency", "headers", "gzip"],
+    ids=["bom", "utf16", "german", "sep", "title", "typed", "currency", "headers", "nbsp", "gzip"],
 )
 def test_a_fleet_reads_the_same_however_it_is_saved(save, content):
     expected = read_fleet(save(PLAIN))
