@@ -140,6 +140,9 @@ def _lengths(ends: Sequence[str], days: Seconds, seconds: Seconds, order: DateOr
 def _date_order(
     dates: list[str], ends: Sequence[str], cells: Sequence[str], places: set[str]
 ) -> DateOrder:
+    short = {text for text in set(dates) if re.fullmatch(r"\d\d[-/]\d\d[-/]\d\d", text)}
+    if len({text[6:] for text in short}) > len({text[:5] for text in short}):
+        raise CellError(0, f"{quoted(dates[0])} seems to start with its year; write four digits")
     if order := shown_order(set(dates)):
         return order
     distinct = {*dates, *(parts[0] for parts in split_stamps(ends) if parts)}

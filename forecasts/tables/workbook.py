@@ -45,11 +45,8 @@ def _load(data: bytes, name: str) -> tuple[int, dict[str, list[list[object]]]]:
         raise InputError(f"{name}: the workbook reader did not start: {error.strerror}") from None
     if done.returncode == 0:
         return pickle.loads(done.stdout)
-    if b"memory" in done.stderr.lower():
-        cause = "its cells need more memory than the limit; it is damaged, or one lies far off"
-    else:
-        cause = f"it is damaged or has a password, or {HALF_WRITTEN}"
-    raise InputError(f"{name}: the workbook cannot be read: {cause}")
+    cause = f"it is damaged, has a password or too many cells, or {HALF_WRITTEN}"
+    raise InputError(f"{name}: the workbook cannot be read; {cause}")
 
 
 def _text(cell: object) -> str:

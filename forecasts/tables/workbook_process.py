@@ -5,6 +5,7 @@ gets a process of its own. This file imports nothing of the package, which keeps
 """
 
 import io
+import os
 import pickle
 import sys
 from contextlib import suppress
@@ -13,6 +14,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 
 def main(max_bytes: int, max_cells: int) -> None:
+    os.environ["RUST_BACKTRACE"] = "0"
     with suppress(ImportError, ValueError, OSError):
         import resource
 

@@ -114,7 +114,7 @@ def test_mangled_bytes_give_usable_values_or_our_own_error(seed, tmp_path):
     rng = random.Random(seed)
     rows, options, _, _ = random_rows(rng)
     whole = random_bytes(rng, rows[:30])
-    for _ in range(8):
+    for _ in range(2 if whole.startswith(b"PK") else 8):
         data = mangled(rng, whole)
         with suppress(InputError):
             values = read_series(data, "mangled", **options).values

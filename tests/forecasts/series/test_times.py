@@ -342,3 +342,7 @@ def test_the_last_end_or_an_abbreviation_settles_the_order_of_one_day(expect):
     expect(rows("MTU (UTC),load", *ranges), "2026-01-02 22:00", counting(2))
     eastern = rows("time,load", "07/01/2026 10:00 EDT", "07/01/2026 11:00 EDT")
     expect(eastern, "2026-07-01 14:00", counting(2))
+
+
+def test_a_short_year_in_front_is_not_taken_for_the_day(refused):
+    refused(rows("time,load", "26-01-15 23:00Z", "26-01-16 00:00Z"), "four digits")
