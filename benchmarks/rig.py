@@ -26,9 +26,10 @@ COMMAND = (sys.executable, "-c", "from daemon.cli import main; main()")
 # Long enough to compile the kernels on a busy machine.
 PATIENCE_S = 600
 STOP_LIMIT_S = 15
+SHORT_SEARCH = "max_restarts = 1\ngap_tolerance = 0.01"
 
 
-def write_site(folder: Path, *, workers: int, search: str = "max_restarts = 2") -> Path:
+def write_site(folder: Path, *, workers: int, search: str = SHORT_SEARCH) -> Path:
     """The site of `windcommit init`, on a free port and with a short search."""
     template = files("daemon") / "template"
     folder.mkdir(parents=True, exist_ok=True)
