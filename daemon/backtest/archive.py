@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 from daemon.clock import HOUR
 from forecasts import LOAD, FileSource, Forecast, InputError, Request, SourceUnavailableError
 
-ALWAYS = datetime.min.replace(tzinfo=UTC)
+ALWAYS = datetime(1800, 1, 1, tzinfo=UTC)
 # 2026-01-05T06:00, 20260105T0600, 2026-01-05_06, 202601050600 and the like.
 _ISSUE_STAMP = re.compile(
     r"(?<!\d)((?:19|20)\d\d)-?(\d\d)-?(\d\d)[T_ -]?(\d\d)(?:[:-]?(\d\d)(?:[:-]?\d\d)?)?(?!\d)"

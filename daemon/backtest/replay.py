@@ -12,7 +12,7 @@ from daemon.backtest.history import History, Period
 from daemon.backtest.outcome import Outcome
 from daemon.backtest.settlement import SettledHour, join_hours, settle_hour
 from daemon.backtest.strategies import Strategy, with_keys
-from daemon.clock import HOUR, iso
+from daemon.clock import HOUR
 from daemon.plan import Plan
 from daemon.planning import run_once
 from daemon.plant import Telemetry, UnitReading, read_fleet

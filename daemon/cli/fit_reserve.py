@@ -69,7 +69,7 @@ def fit_reserve(
 
 def _evidence_lines(evidence: "ReserveEvidence") -> Iterator[str]:
     row = "{:<18}{:>10}{:>12}{:>10}{:>10}{:>10}".format
-    yield f"Fitted on {evidence.fitted_hours:,} hours; the last {evidence.held_out_hours:,} are left out."
+    yield f"Fitted on {evidence.fitted_hours:,} hours, then tried on {evidence.held_out_hours:,}."
     yield ""
     yield row("", "", "", "mean", "covered", "covered")
     yield row("", "linear", "quadratic", "MW", "in fit", "left out")

@@ -1,0 +1,104 @@
+"""A day of the real daemon on the RTS fleet, on Ray and a fast clock, judged by the referee.
+
+python benchmarks/rolling_day.py DATA [--seconds-per-hour N] [--workers N]
+"""
+
+import argparse
+import runpy
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+from rts_site import HOUR, Year, read_year
+
+from daemon.backtest.settlement import SettledHour, join_hours
+from daemon.plan import Plan
+from daemon.store import StoreReader
+from solver import UnitState, case_to_json, schedule_to_json
+
+HOURS = 24
+START_UP_S = 300
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--seconds-per-hour", type=float, default=20)
+    parser.add_argument("--workers", type=int, default=2)
+    options = parser.parse_args()
+    judge = runpy.run_path(str(options.data / "referee.py"))["judge"]
+    with tempfile.TemporaryDirectory() as folder:
+        store = run_daemon(read_year(options.data), Path(folder), options)
+        sys.exit(0 if report(store, judge) else 1)
+
+
+def run_daemon(year: Year, folder: Path, options: argparse.Namespace) -> StoreReader:
+    """The windy week's Monday, moved to today. A new wind forecast arrives after each run."""
+    now = pd.Timestamp.now("UTC").tz_localize(None).floor("h")
+    monday = pd.Timestamp(year.weeks()["windy"])
+    shift = now.normalize() - monday
+    year.write_site(folder, monday, 3, shift)
+    year.write_forecast(folder, now - shift, shift)
+    with (folder / "config.toml").open("a") as config:
+        config.write(f"[solver]\nworkers = {options.workers}\n")
+    store = StoreReader(folder / "state")
+    command = [Path(sys.executable).with_name("windcommit"), "run"]
+    deadline = time.monotonic() + START_UP_S + HOURS * options.seconds_per_hour
+    upcoming = now
+    with subprocess.Popen(
+        [*command, f"--seconds-per-hour={options.seconds_per_hour}"], cwd=folder
+    ) as daemon:
+        try:
+            while upcoming < now + HOURS * HOUR:
+                if daemon.poll() is not None or time.monotonic() > deadline:
+                    sys.exit("the daemon did not plan a whole day")
+                time.sleep(0.1)
+                if (run := store.latest()) and run.start.replace(tzinfo=None) >= upcoming:
+                    upcoming = pd.Timestamp(run.start).tz_localize(None) + HOUR
+                    year.write_forecast(folder, upcoming - shift, shift)
+        finally:
+            daemon.terminate()
+    print(f"The daemon ended with status {daemon.returncode}")
+    return store
+
+
+def report(store: StoreReader, judge: Callable) -> bool:
+    runs = store.runs(limit=10 * HOURS)
+    plans = [plan for run in runs if (plan := store.plan(run.id))]
+    verdicts = [judge(case_to_json(p.case), schedule_to_json(p.schedule))[1] for p in plans]
+    binding = list(store.binding_hours())
+    case, schedule = join_hours(
+        binding[0].plan.case.units, [as_planned(hour.plan, hour.hour) for hour in binding]
+    )
+    cost, faults = judge(case_to_json(case), schedule_to_json(schedule))
+    gaps = pd.Series([plan.schedule.gap for plan in plans], dtype=float)
+    print(f"{len(runs)} runs, {len(plans)} plans, {store.totals().missed_runs} missed runs")
+    short = sum(plan.figures.is_short for plan in plans)
+    print(f"The referee passes {verdicts.count([])} plans, of which {short} declare a shortfall")
+    print(f"Proven gap of {gaps.count()} plans: median {gaps.median():.3%}, worst {gaps.max():.3%}")
+    print(f"{len(binding)} binding hours, joined: cost {cost:,.0f}, faults {faults}")
+    return len(plans) == len(runs) and not faults and not any(verdicts)
+
+
+def as_planned(plan: Plan, hour: int) -> SettledHour:
+    totals, schedule = plan.accounts[hour], plan.schedule
+    return SettledHour(
+        load_mw=totals.load_mw,
+        wind_available_mw=totals.wind_available_mw,
+        wind_used_mw=totals.wind_used_mw,
+        short_mw=schedule.short_mw("load", hour) - schedule.short_mw("surplus", hour),
+        # The referee counts the hours held by itself, from the first plan's state.
+        states={
+            name: UnitState(unit.on[hour], 1, unit.power_mw[hour])
+            for name, unit in schedule.thermal.items()
+        },
+        available_mw={unit.name: unit.upper_mw(hour) for unit in plan.case.units},
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,159 @@
+"""Whole backtests, through the daemon's run function, the real solver and real stores."""
+
+import csv
+import tomllib
+from datetime import date
+
+import pytest
+
+from daemon import backtest
+from daemon.cli import main
+from daemon.config import read_config
+from daemon.planning import Site
+from daemon.store import StoreReader
+from solver import validate
+
+
+def inputs_of(folder):
+    site = Site.from_config(read_config(folder.config))
+    history = backtest.read_history(site.config)
+    return site, history, backtest.Period(date(2026, 1, 5), 1, history.zone)
+
+
+def replayed(folder, make, name="work", **hooks):
+    site, history, period = inputs_of(folder)
+    return backtest.replay(
+        make(site, history, period), history, period, folder.path / name, **hooks
+    )
+
+
+def plans_in(path):
+    return [hour.plan for hour in StoreReader(path).binding_hours()]
+
+
+def command(capsys, *arguments):
+    with pytest.raises(SystemExit) as ending:
+        main([str(argument) for argument in arguments])
+    return ending.value.code, *capsys.readouterr()
+
+
+@pytest.fixture
+def lull(folder):
+    """The wind drops for good at 10:00, and a forecast first says so at 10:30."""
+    folder.write("came.csv", [60] * 10 + [0] * 62)
+    folder.write("wind-20260105T1030.csv", [0] * 61, first_hour=11)
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("make", "unserved_mwh", "cost", "starts"),
+    [
+        (backtest.hourly, 30, 10 * 700 + 1000 + 13 * 1900 + 50, 1),
+        (backtest.daily, 14 * 30, 10 * 700 + 14 * 1000, 0),
+        (backtest.perfect_foresight, 0, 10 * 700 + 14 * 1900 + 50, 1),
+    ],
+)
+def test_a_lull_costs_each_strategy_what_it_should(lull, make, unserved_mwh, cost, starts):
+    outcome = replayed(lull, make)
+    assert outcome.unserved_mwh == pytest.approx(unserved_mwh, abs=0.01)
+    assert outcome.cost == pytest.approx(cost, abs=0.5)
+    assert outcome.starts == starts
+    assert not validate(outcome.case, outcome.schedule)
+    # The run at 11:00 starts the dear unit for the three hours that it shares with the last plan.
+    assert outcome.near_changed_unit_hours == (3 if make is backtest.hourly else 0)
+
+
+def test_each_run_starts_from_what_really_happened_and_sees_no_outcome(lull):
+    replayed(lull, backtest.hourly)
+    plans = plans_in(lull.path / "work")
+    assert plans[10].case.renewables[0].max_mw == (60,) * 4
+    assert plans[10].schedule.thermal["cheap"].power_mw[0] == pytest.approx(70)
+    assert plans[11].case.units[0].initial.power_mw == pytest.approx(100)
+    assert plans[11].case.units[1].initial.held_h == 9 + 11
+
+
+def test_a_stopped_replay_goes_on_to_the_same_outcome_and_repeats_no_run(lull):
+    searches = []
+
+    def stop_at_the_twelfth():
+        searches.append(1)
+        if len(searches) == 12:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        replayed(lull, backtest.hourly, before_search=stop_at_the_twelfth)
+    resumed = replayed(lull, backtest.hourly, before_search=stop_at_the_twelfth)
+    assert len(searches) == 24 + 1
+    assert resumed.schedule == replayed(lull, backtest.hourly, "unbroken").schedule
+
+
+def test_an_outage_is_planned_for_and_the_real_telemetry_is_left_alone(folder):
+    folder.edit("[load]", 'outages = "out.csv"\ntelemetry = "absent.csv"\n[load]')
+    (folder.path / "out.csv").write_text(
+        "unit,start,end,available_mw\ncheap,2026-01-05T06:00Z,2026-01-05T09:00Z,0\n"
+    )
+    outcome = replayed(folder, backtest.daily)
+    assert outcome.schedule.thermal["cheap"].on[5:10] == (True, False, False, False, True)
+    assert outcome.unserved_mwh == 0
+    assert not validate(outcome.case, outcome.schedule)
+
+
+def test_only_the_same_test_shares_a_folder(folder):
+    def name():
+        return backtest.work_folder(*inputs_of(folder)).name
+
+    names = [name()]
+    folder.edit("workers = 0", "workers = 3")
+    assert name() == names[0]
+    for change in (
+        lambda: folder.edit("[planning]", "[reserve]\nbase_mw = 5\n[planning]"),
+        lambda: folder.edit("[solver]", "[solver]\nseed = 1"),
+        lambda: folder.write("came.csv", [59] * 72),
+        lambda: folder.write("wind-20260105T1030.csv", [0] * 9, first_hour=11),
+    ):
+        change()
+        names.append(name())
+    assert len(set(names)) == 5
+
+
+def test_the_command_reports_on_a_new_site_and_leaves_its_store_alone(tmp_path, capsys):
+    command(capsys, "init", tmp_path)
+    config = tmp_path / "config.toml"
+    quick = config.read_text().replace("workers = 2", "workers = 0\nmax_restarts = 1")
+    config.write_text(quick + "\n[planning]\nhorizon_h = 4\n")
+    arguments = ("backtest", "--config", config, "--from", "2026-01-05", "--days", 1)
+    status, table, progress = command(capsys, *arguments)
+    assert not status
+    assert "Hourly: 24 of 24 plans" in progress
+    (work,) = (tmp_path / "state" / "backtests").iterdir()
+    with (work / "hours.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    costs = [
+        sum(float(r["fuel_cost"]) + float(r["start_cost"]) for r in rows if r["strategy"] == name)
+        for name in ("hourly", "daily", "perfect")
+    ]
+    shown = table.splitlines()[1].removeprefix("Realised cost").replace(",", "").split()
+    assert list(map(float, shown)) == pytest.approx(costs, abs=1)
+    assert len(rows) == 3 * 24
+    assert "Perfect foresight" in (work / "report.html").read_text()
+    assert StoreReader(tmp_path / "state").count_runs() == 0
+
+    assert command(capsys, *arguments)[1] == table
+    assert StoreReader(work / "hourly").count_runs() == 24
+
+
+def test_days_without_outcomes_are_refused_before_any_work(folder, capsys):
+    status, _, message = command(
+        capsys, "backtest", "--config", folder.config, "--from", "2026-01-07"
+    )
+    assert (status, "no value for 2026-01-08T00:00" in message) == (2, True)
+    assert not (folder.path / "state").exists()
+
+
+def test_fit_reserve_prints_lines_that_a_config_takes(folder, capsys):
+    folder.write("came.csv", [45, 66] * 36)
+    status, lines, _ = command(capsys, "fit-reserve", "--config", folder.config)
+    assert not status
+    assert tomllib.loads(lines)["reserve"]["wind_linear"] == 0.25
+    folder.edit("[planning]", lines + "[planning]")
+    assert read_config(folder.config).reserve.wind_down == pytest.approx((0.1, 0))
