@@ -71,6 +71,12 @@ def run_once(
         )
 
 
+def failure_message(error: Exception) -> str:
+    """What to store of a failure. An unforeseen error's text could hold anything, a token too."""
+    is_foreseen = isinstance(error, RUN_FAILURES)
+    return str(error) if is_foreseen else f"internal error ({type(error).__name__}); see the log"
+
+
 def _refuse_an_earlier_hour(start: datetime, previous: Plan | None) -> None:
     if previous and start < previous.start:
         raise RunRefusedError(
@@ -111,7 +117,6 @@ def _recording_failure(
     except Exception as error:
         if should_stop():
             raise RunStoppedError("the run was stopped") from None
-        is_foreseen = isinstance(error, RUN_FAILURES)
-        message = str(error) if is_foreseen else f"internal error ({type(error).__name__})"
+        message = failure_message(error)
         store.add_failure(start, now, attempt.seconds, message, sources=attempt.sources)
         raise

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from daemon.clock import HOUR, Clock, FastClock, hour_of, iso
 from daemon.config import Config, read_config
-from daemon.errors import RunStoppedError, StoreError
+from daemon.errors import RunStoppedError
 from daemon.plan import RunSummary
-from daemon.planning import RUN_FAILURES, Site, run_once
+from daemon.planning import RUN_FAILURES, Site, failure_message, run_once
 from daemon.plant import read_fleet
 from daemon.service.agenda import Pace, is_uncovered, next_hour_is_due
 from daemon.store import Store
@@ -60,15 +60,15 @@ class Planner:
     def catch_up(self) -> None:
         """Make the runs that are due, until one fails. The next call tries that one again."""
         with self._busy:
-            self._warm_up()
             try:
+                self._warm_up()
                 while not self._closing.is_set() and self._run_if_due():
                     pass
-            except StoreError as error:
+            except Exception as error:
+                # A run records its own failure. This one came before any run could begin.
                 now = self._clock()
-                log.error("Cannot plan: %s", error)
-                self._store.add_failure(hour_of(now) + HOUR, now, 0.0, str(error))
-                self._run_wanted = True
+                self._note_failure(hour_of(now) + HOUR, error)
+                self._store.add_failure(hour_of(now) + HOUR, now, 0.0, failure_message(error))
 
     def close(self, timeout_s: float) -> bool:
         """Give up the run under way and end the workers. Tell whether that run has ended."""
@@ -103,16 +103,19 @@ class Planner:
         except RunStoppedError:
             return False
         except Exception as error:
-            # Whatever a run raises, a fault of ours included, the daemon goes on.
-            foreseen = isinstance(error, RUN_FAILURES)
-            log.error("The run for %s failed: %s", iso(start), error, exc_info=not foreseen)
-            self._run_wanted = True
+            self._note_failure(start, error)
             return False
         if latest:
             self._steps.append((latest.start, start))
         level = logging.WARNING if plan.figures.is_short else logging.INFO
         log.log(level, "%s", describe_plan(plan))
         return True
+
+    def _note_failure(self, start: datetime, error: Exception) -> None:
+        """Whatever was raised, a fault of ours included, the daemon goes on and tries again."""
+        is_ours = not isinstance(error, RUN_FAILURES)
+        log.error("The run for %s failed: %s", iso(start), error, exc_info=is_ours)
+        self._run_wanted = True
 
     def _site(self) -> Site:
         site = Site.from_config(self.pace.config)
