@@ -84,13 +84,13 @@ def write_site(folder: Path, options: argparse.Namespace) -> None:
 
 @contextmanager
 def running_daemon(folder: Path) -> Iterator[tuple[subprocess.Popen[bytes], httpx.Client]]:
-    """A daemon that has planned this hour and the next, and has nothing more to do."""
+    """A daemon that has made its first plan."""
     log = folder / "log"
     with log.open("w") as output:
         daemon = subprocess.Popen([*WINDCOMMIT, "run"], cwd=folder, stderr=output)
     try:
         deadline = time.monotonic() + PATIENCE_S
-        while len(re.findall(r"Run \d+ planned", said := log.read_text())) < 2:
+        while "Run 1 planned" not in (said := log.read_text()):
             if daemon.poll() is not None or time.monotonic() > deadline or "failed" in said:
                 sys.exit(f"The daemon made no plans:\n{said}")
             time.sleep(0.2)

@@ -40,7 +40,7 @@ def running(command, log, **options):
 
 @pytest.fixture(scope="module")
 def daemon(deploy, program, tmp_path_factory):
-    """The address of a daemon on the image's own site, whose hours last two seconds."""
+    """The address of a daemon on the image's own site, whose hours last ten seconds."""
     program("prometheus")
     folder = tmp_path_factory.mktemp("site")
     subprocess.run([*WINDCOMMIT, "init", folder / "example"], check=True, capture_output=True)
@@ -51,8 +51,8 @@ def daemon(deploy, program, tmp_path_factory):
         "0.0.0.0:9464": "127.0.0.1:0",
     }.items():
         config = config.replace(shipped, ours)
-    (folder / "config.toml").write_text(config + "\n[solver]\nworkers = 0\n")
-    command = [*WINDCOMMIT, "run", "--config", folder / "config.toml", "--seconds-per-hour", "2"]
+    (folder / "config.toml").write_text(config + "\n[solver]\nworkers = 0\ngap_tolerance = 0.02\n")
+    command = [*WINDCOMMIT, "run", "--config", folder / "config.toml", "--seconds-per-hour=10"]
     log = folder / "log"
     with running(command, log, env={**os.environ, "WINDCOMMIT_HTTP_TOKEN": TOKEN}) as wait_for:
         wait_for(lambda: "planned" in log.read_text())
@@ -61,7 +61,7 @@ def daemon(deploy, program, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def prometheus(deploy, program, daemon, tmp_path_factory):
-    """A function that asks Prometheus's API, once it has seen a binding hour counted."""
+    """A function that asks Prometheus's API, once it has seen a proof, and an hour counted."""
     folder = tmp_path_factory.mktemp("prometheus")
     config = yaml.safe_load((deploy / "compose/prometheus.yml").read_text())
     config["global"] = {"scrape_interval": "1s", "evaluation_interval": "1s"}
@@ -87,8 +87,11 @@ def prometheus(deploy, program, daemon, tmp_path_factory):
             assert reply.is_success, (parameters, reply.text)
             return reply.json()["data"]
 
-        counted = "increase(windcommit_binding_cost_total[1h]) > 0"
-        wait_for(lambda: ask("query", query=counted)["result"])
+        seen = (
+            "increase(windcommit_binding_cost_total[1h]) > 0"
+            " and last_over_time(windcommit_plan_gap_ratio[1h])"
+        )
+        wait_for(lambda: ask("query", query=seen)["result"])
         yield ask
 
 

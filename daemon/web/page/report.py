@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
-from daemon.plan import Plan, Restart
+from daemon.plan import Plan
 from daemon.web.page.assets import standalone_page
 from daemon.web.page.view import Json, plan_view
-from solver import Case, Schedule
+from solver import Case, Restart, Schedule, explain
 
 
 def write_report(
@@ -28,8 +28,6 @@ def write_report(
 
 def _undated_view(case: Case, schedule: Schedule, restarts: Sequence[Restart]) -> Json:
     """A case has hours but no date, so the page numbers them."""
-    from solver import explain
-
     never = datetime.fromtimestamp(0, UTC)
     plan = Plan(
         start=never,
