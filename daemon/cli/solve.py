@@ -56,19 +56,21 @@ def solve(
 ) -> None:
     """Solve one case, and write its schedule as JSON. Ctrl-C keeps the best so far."""
     began_s = time.monotonic()
-
-    import solver
-    from daemon.warm_up import warm_up
-    from daemon.workers import open_workers
-
     check_writable(out)
     check_writable(html)
-    variants = _known_variants(variant or [], solver.VARIANTS)
-    settings = solver.Settings(
-        time_limit_s=time_limit, seed=seed, variants=variants, swarm_only=swarm_only
-    )
-    case = solver.read_case(case_file)
+
+    from daemon.workers import open_workers
+
     with open_workers(_default_workers() if workers is None else workers) as pool:
+        # Ray starts while these load.
+        import solver
+        from daemon.warm_up import warm_up
+
+        variants = _known_variants(variant or [], solver.VARIANTS)
+        settings = solver.Settings(
+            time_limit_s=time_limit, seed=seed, variants=variants, swarm_only=swarm_only
+        )
+        case = solver.read_case(case_file)
         warm_up(pool, max(0.0, began_s + START_UP_S - time.monotonic()))
         with _progress_line(time_limit) as on_progress, _stop_on_interrupt() as should_stop:
             result = solver.solve(

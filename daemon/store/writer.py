@@ -131,8 +131,11 @@ class Store(StoreReader):
 def _insert_run(
     db: sqlite3.Connection, start: datetime, ran_at: datetime, *others: float | str | None
 ) -> int:
+    columns = "start, ran_at, seconds, status, message, figures"
     values = (iso(start), iso(ran_at), *others)
-    return db.execute("INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?)", values).lastrowid or 0
+    return (
+        db.execute(f"INSERT INTO runs ({columns}) VALUES (?, ?, ?, ?, ?, ?)", values).lastrowid or 0
+    )
 
 
 def _mark_replaced(db: sqlite3.Connection, since: datetime) -> None:
