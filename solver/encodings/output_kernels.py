@@ -1,11 +1,13 @@
-"""The paper's decoder: unit rules, then the wind module, then the equal-share repair."""
+"""The paper's decoder: unit rules, then the wind module, then outputs that meet the load."""
 
 import numpy as np
 from numba import njit
 
-from solver.problem.arrays import DOWN, ENERGY, UP, Flags, Fleet, Floats, Ints, System
+from solver.encodings.offers import Offers
+from solver.problem.arrays import DOWN, ENERGY, FALL, RISE, UP, Flags, Fleet, Floats, Ints, System
 
 OFF_BELOW = 0.3  # a position under this asks for off; the rest spans the unit's range
+_FLOOR, _CEILING, _REACH = range(3)  # an hour's limits; the reach includes up reserve
 _kernel = njit(cache=True, nogil=True, error_model="numpy")
 
 
@@ -45,7 +47,7 @@ def _commit(fleet: Fleet, system: System, cheapest_first: Ints, wish: Floats, on
 
 
 @_kernel
-def _limit_before_stops(fleet: Fleet, on: Flags, most_mw: Floats) -> None:
+def limit_before_stops(fleet: Fleet, on: Flags, most_mw: Floats) -> None:
     """The most that each unit may give and still ramp down in time for its next stop."""
     units, hours = on.shape
     for unit in range(units):
@@ -72,28 +74,33 @@ def _wind_within(room_mw: float, linear: float, quadratic: float) -> float:
 
 @_kernel
 def _wind_module(
-    fleet: Fleet, system: System, on: Flags, hour: int, floor_mw: Floats, before_mw: float
+    fleet: Fleet, system: System, hour: int, on: Flags, limits_mw: Floats, before_mw: float
 ) -> float:
     """Equations (22) to (26): as much wind as the running units can make room for."""
-    up_mw = down_mw = fall_mw = least_mw = 0.0
-    load_mw = system.base_need_mw[ENERGY, hour]
+    up_mw = down_mw = down_at_floor_mw = fall_mw = least_mw = 0.0
+    floor_mw, reach_mw = limits_mw[_FLOOR], limits_mw[_REACH]
     for unit in range(len(on)):
-        if on[unit, hour]:
-            up_mw += fleet.up_cap_mw[unit]
-            down_mw += fleet.down_cap_mw[unit]
-            fall_mw += fleet.ramp_down_mw[unit]
+        if on[unit]:
+            up_mw += min(fleet.up_cap_mw[unit], reach_mw[unit] - floor_mw[unit])
+            down_mw += min(fleet.down_cap_mw[unit], reach_mw[unit] - fleet.min_mw[unit])
+            down_at_floor_mw += min(fleet.down_cap_mw[unit], floor_mw[unit] - fleet.min_mw[unit])
+            fall_mw += min(fleet.ramp_down_mw[unit], reach_mw[unit] - fleet.min_mw[unit])
             least_mw += fleet.min_mw[unit]
     linear, quadratic = system.wind_linear, system.wind_quadratic
+    load_mw = system.base_need_mw[ENERGY, hour]
+    room_mw = load_mw - floor_mw.sum()
     wind_mw = min(
         system.wind_max_mw[hour],
-        load_mw - floor_mw.sum(),
+        room_mw,
         _wind_within(up_mw - system.base_need_mw[UP, hour], linear[UP], quadratic[UP]),
         _wind_within(down_mw, linear[DOWN], quadratic[DOWN]),
-        _wind_within(load_mw - least_mw, 1.0 + linear[DOWN], quadratic[DOWN]),
+        _wind_within(room_mw + down_at_floor_mw, 1.0 + linear[DOWN], quadratic[DOWN]),
     )
-    if system.swing_limited[hour]:
-        wind_mw = min(wind_mw, before_mw + min(fall_mw, (load_mw - least_mw - before_mw) / 2))
-    return max(wind_mw, system.wind_min_mw[hour])
+    if system.swing_limited[hour] and not np.isnan(before_mw):
+        wind_mw = min(wind_mw, before_mw + min(fall_mw, max(load_mw - least_mw - before_mw, 0) / 2))
+    # Load comes before reserve.
+    needed_mw = min(load_mw - limits_mw[_CEILING].sum(), system.wind_max_mw[hour])
+    return max(wind_mw, needed_mw, system.wind_min_mw[hour])
 
 
 @_kernel
@@ -135,92 +142,154 @@ def _snap_to_valves(
 
 
 @_kernel
-def _price_hour(
-    fleet: Fleet, on: Flags, hour: int, power_mw: Floats, reach_mw: Floats, lack_mw: Floats
+def _take_offers(
+    fleet: Fleet, offers: Offers, limits_mw: Floats, need_mw: Floats, power_mw: Floats
 ) -> float:
-    """Equation (1). Takes what the units hold, (8) to (11), off each reserve's lack."""
-    cost = 0.0
-    for unit in range(len(on)):
-        if not on[unit, hour]:
+    """Economic dispatch of one hour, which keeps the reserves. Returns the MW left over."""
+    power_mw[:] = limits_mw[_FLOOR]
+    lack_mw, spare_up_mw, down_lack_mw = (
+        need_mw[ENERGY] - power_mw.sum(),
+        -need_mw[UP],
+        need_mw[DOWN],
+    )
+    for unit, floor_mw in enumerate(power_mw):
+        if limits_mw[_REACH, unit] > 0:
+            spare_up_mw += min(fleet.up_cap_mw[unit], limits_mw[_REACH, unit] - floor_mw)
+            down_lack_mw -= min(fleet.down_cap_mw[unit], floor_mw - fleet.min_mw[unit])
+    # First what down reserve needs, then what up reserve allows, then anything.
+    for stage in range(3):
+        for offer, unit in enumerate(offers.unit):
+            if lack_mw <= 0 or (stage == 0 and down_lack_mw <= 0):
+                break
+            from_mw = power_mw[unit]
+            to_mw = min(offers.up_to_mw[offer], limits_mw[_CEILING, unit], from_mw + lack_mw)
+            if to_mw <= from_mw:
+                continue
+            holds_all_mw = max(from_mw, limits_mw[_REACH, unit] - fleet.up_cap_mw[unit])
+            if stage == 0:
+                full_mw = fleet.min_mw[unit] + fleet.down_cap_mw[unit]
+                to_mw = max(from_mw, min(to_mw, full_mw, from_mw + down_lack_mw))
+            if stage < 2:
+                to_mw = min(to_mw, holds_all_mw + max(spare_up_mw, 0.0))
+            power_mw[unit], spare_up_mw = to_mw, spare_up_mw - max(to_mw - holds_all_mw, 0.0)
+            lack_mw, down_lack_mw = lack_mw - (to_mw - from_mw), down_lack_mw - (to_mw - from_mw)
+    return lack_mw
+
+
+@_kernel
+def _price_hour(
+    fleet: Fleet, hour: int, on: Flags, power_mw: Floats, reach_mw: Floats, need_mw: Floats
+) -> float:
+    """Equation (1). Takes what the units hold, (8) to (11), off each reserve's need."""
+    cost, kink_mw, kink_cost = 0.0, fleet.kink_mw, fleet.kink_cost
+    for unit, mw in enumerate(power_mw):
+        if not on[unit]:
             continue
-        mw, kink_mw, kink_cost = power_mw[unit], fleet.kink_mw, fleet.kink_cost
-        above_mw, piece = mw - fleet.min_mw[unit], 0
-        while piece + 2 < kink_mw.shape[1] and mw > kink_mw[unit, piece + 1]:
-            piece += 1
-        share = (mw - kink_mw[unit, piece]) / max(
-            kink_mw[unit, piece + 1] - kink_mw[unit, piece], 1e-12
-        )
-        cost += kink_cost[unit, piece] + share * (
-            kink_cost[unit, piece + 1] - kink_cost[unit, piece]
-        )
+        above_mw, end = mw - fleet.min_mw[unit], 1
+        for inner in range(1, kink_mw.shape[1] - 1):
+            end += mw > kink_mw[unit, inner]
+        left = (kink_mw[unit, end] - mw) / max(kink_mw[unit, end] - kink_mw[unit, end - 1], 1e-9)
+        cost += kink_cost[unit, end] - left * (kink_cost[unit, end] - kink_cost[unit, end - 1])
         cost += fleet.quadratic[unit] * mw * mw + fleet.on_bias[unit, hour]
         if fleet.valve_amplitude[unit] > 0:
-            cost += fleet.valve_amplitude[unit] * abs(
-                np.sin(fleet.valve_frequency[unit] * above_mw)
-            )
-        lack_mw[0] -= min(reach_mw[unit] - mw, fleet.up_cap_mw[unit])
-        lack_mw[1] -= min(above_mw, fleet.down_cap_mw[unit])
-        lack_mw[2] -= min(above_mw, fleet.ramp_down_mw[unit])
-        lack_mw[3] -= min(fleet.upper_mw[unit, hour] - mw, fleet.ramp_up_mw[unit])
+            angle = fleet.valve_frequency[unit] * above_mw
+            cost += fleet.valve_amplitude[unit] * abs(np.sin(angle))
+        need_mw[UP] -= min(reach_mw[unit] - mw, fleet.up_cap_mw[unit])
+        need_mw[DOWN] -= min(above_mw, fleet.down_cap_mw[unit])
+        need_mw[FALL] -= min(above_mw, fleet.ramp_down_mw[unit])
+        need_mw[RISE] -= min(fleet.upper_mw[unit, hour] - mw, fleet.ramp_up_mw[unit])
     return cost
 
 
 @_kernel
-def _dispatch_hours(
-    fleet: Fleet, system: System, wish: Floats, on: Flags, power_mw: Floats, wind_mw: Floats
-) -> tuple[float, float]:
-    """Set outputs hour by hour, within (12) to (14). Returns the fuel cost and the MW lacking."""
-    units, hours = on.shape
-    _limit_before_stops(fleet, on, power_mw)
-    now_mw, floor_mw, ceiling_mw, reach_mw = np.zeros((4, units))
-    reserve_lack_mw = np.zeros(4)
-    cost, shortage_mw, before_mw = 0.0, 0.0, system.initial_wind_mw
-    for hour in range(hours):
-        for unit in range(units):
-            low_mw, high_mw = fleet.min_mw[unit], fleet.upper_mw[unit, hour]
-            if not on[unit, hour]:
-                low_mw = high_mw = 0.0
-            elif not (on[unit, hour - 1] if hour else fleet.was_on[unit]):
-                high_mw = min(high_mw, fleet.start_mw[unit])
-            elif hour == 0:
-                low_mw, high_mw = fleet.first_floor_mw[unit], fleet.first_ceiling_mw[unit]
-            else:
-                low_mw = min(high_mw, max(low_mw, now_mw[unit] - fleet.ramp_down_mw[unit]))
-                high_mw = min(high_mw, now_mw[unit] + fleet.ramp_up_mw[unit])
-            if hour + 1 < hours and not (on[unit, hour + 1] or fleet.out[unit, hour + 1]):
-                high_mw = min(high_mw, fleet.stop_ceiling_mw[unit])
-            reach_mw[unit], floor_mw[unit] = high_mw, low_mw
-            ceiling_mw[unit] = max(low_mw, min(high_mw, power_mw[unit, hour]))
-            share = (wish[unit, hour] - OFF_BELOW) / (1 - OFF_BELOW)
-            wished_mw = fleet.min_mw[unit] + share * (fleet.max_mw[unit] - fleet.min_mw[unit])
-            now_mw[unit] = min(max(wished_mw, low_mw), ceiling_mw[unit])
-        used_mw = wind_mw[hour] = _wind_module(fleet, system, on, hour, floor_mw, before_mw)
-        lack_mw = system.base_need_mw[ENERGY, hour] - used_mw - now_mw.sum()
-        lack_mw = _snap_to_valves(fleet, now_mw, floor_mw, ceiling_mw, lack_mw)
-        shortage_mw += abs(_share_equally(now_mw, floor_mw, ceiling_mw, lack_mw))
-        for service in (UP, DOWN):
-            rate = system.wind_linear[service] + system.wind_quadratic[service] * used_mw
-            reserve_lack_mw[service - UP] = system.base_need_mw[service, hour] + rate * used_mw
-        reserve_lack_mw[2] = (used_mw - before_mw) * system.swing_limited[hour]
-        reserve_lack_mw[3] = -reserve_lack_mw[2]
-        cost += _price_hour(fleet, on, hour, now_mw, reach_mw, reserve_lack_mw)
-        for mw in reserve_lack_mw:
-            shortage_mw += max(mw, 0.0)
-        for unit in range(units):
-            power_mw[unit, hour] = now_mw[unit]
-        before_mw = used_mw
-    return cost, shortage_mw
+def _limit_hour(
+    fleet: Fleet, hour: int, on: Flags, was_on: Flags, before_mw: Floats, most_mw: Floats,
+    limits_mw: Floats,
+) -> None:  # fmt: skip
+    """Equations (12) to (14). Where `before_mw` is NaN, no ramp applies."""
+    for unit in range(len(on)):
+        low_mw, high_mw = fleet.min_mw[unit], fleet.upper_mw[unit, hour]
+        if not on[unit]:
+            low_mw = high_mw = 0.0
+        elif not was_on[unit]:
+            high_mw = min(high_mw, fleet.start_mw[unit])
+        elif hour == 0 and fleet.was_on[unit]:
+            low_mw, high_mw = fleet.first_floor_mw[unit], fleet.first_ceiling_mw[unit]
+        elif not np.isnan(before_mw[unit]):
+            low_mw = min(high_mw, max(low_mw, before_mw[unit] - fleet.ramp_down_mw[unit]))
+            high_mw = min(high_mw, before_mw[unit] + fleet.ramp_up_mw[unit])
+        limits_mw[_FLOOR, unit], limits_mw[_REACH, unit] = low_mw, high_mw
+        limits_mw[_CEILING, unit] = max(low_mw, min(high_mw, most_mw[unit]))
+
+
+@_kernel
+def _settle_hour(
+    fleet: Fleet, system: System, offers: Offers, hour: int, on: Flags, limits_mw: Floats,
+    before_wind_mw: float, power_mw: Floats,
+) -> tuple[float, float]:  # fmt: skip
+    """Without offers, repair the wishes in `power_mw`. Returns the hour's score and its wind."""
+    wind_mw = _wind_module(fleet, system, hour, on, limits_mw, before_wind_mw)
+    need_mw = system.base_need_mw[:, hour].copy()
+    for service in (ENERGY, UP, DOWN):
+        rate = system.wind_linear[service] + system.wind_quadratic[service] * wind_mw
+        need_mw[service] += rate * wind_mw
+    if system.swing_limited[hour] and not np.isnan(before_wind_mw):
+        need_mw[FALL], need_mw[RISE] = wind_mw - before_wind_mw, before_wind_mw - wind_mw
+    if len(offers.unit):
+        lack_mw = _take_offers(fleet, offers, limits_mw, need_mw, power_mw)
+    else:
+        floor_mw, ceiling_mw = limits_mw[_FLOOR], limits_mw[_CEILING]
+        for unit, mw in enumerate(power_mw):
+            power_mw[unit] = min(max(mw, floor_mw[unit]), ceiling_mw[unit])
+        lack_mw = need_mw[ENERGY] - power_mw.sum()
+        lack_mw = _snap_to_valves(fleet, power_mw, floor_mw, ceiling_mw, lack_mw)
+        lack_mw = _share_equally(power_mw, floor_mw, ceiling_mw, lack_mw)
+    cost = _price_hour(fleet, hour, on, power_mw, limits_mw[_REACH], need_mw)
+    shortage_mw = abs(lack_mw) * offers.load_weight
+    for mw in need_mw[UP:]:
+        shortage_mw += max(mw, 0.0)
+    return cost + offers.penalty * shortage_mw, wind_mw
+
+
+@_kernel
+def settle_hours(
+    fleet: Fleet, system: System, offers: Offers, hour: int, most_mw: Floats, on: Flags,
+    was_on: Flags, power_mw: Floats, wind_mw: Floats,
+) -> Floats:  # fmt: skip
+    """Score many commitments (rows) for one hour. Outputs and wind advance by that hour."""
+    scores, limits_mw = np.empty(len(on)), np.empty((3, len(most_mw)))
+    for row in range(len(on)):
+        _limit_hour(fleet, hour, on[row], was_on[row], power_mw[row], most_mw, limits_mw)
+        scores[row], wind_mw[row] = _settle_hour(
+            fleet, system, offers, hour, on[row], limits_mw, wind_mw[row], power_mw[row]
+        )
+    return scores
 
 
 @_kernel
 def decode_outputs(
-    fleet: Fleet, system: System, cheapest_first: Ints, penalty: float, wishes: Floats,
+    fleet: Fleet, system: System, offers: Offers, cheapest_first: Ints, wishes: Floats,
     on: Flags, power_mw: Floats, wind_mw: Floats,
 ) -> Floats:  # fmt: skip
     """Score each particle's wishes. The last one's schedule is left in the three arrays."""
-    scores = np.empty(len(wishes))
-    for particle in range(len(wishes)):
-        start_cost = _commit(fleet, system, cheapest_first, wishes[particle], on)
-        cost, shortage_mw = _dispatch_hours(fleet, system, wishes[particle], on, power_mw, wind_mw)
-        scores[particle] = start_cost + cost + penalty * shortage_mw
+    units, hours = on.shape
+    scores, limits_mw = np.empty(len(wishes)), np.empty((3, units))
+    now_mw, most_mw, now_on = np.zeros(units), np.zeros(units), fleet.was_on.copy()
+    for particle, wish in enumerate(wishes):
+        scores[particle] = _commit(fleet, system, cheapest_first, wish, on)
+        limit_before_stops(fleet, on, power_mw)
+        was_on, used_mw = fleet.was_on.copy(), system.initial_wind_mw
+        for hour in range(hours):
+            for unit in range(units):
+                now_on[unit], most_mw[unit] = on[unit, hour], power_mw[unit, hour]
+            _limit_hour(fleet, hour, now_on, was_on, now_mw, most_mw, limits_mw)
+            for unit in range(units):
+                low_mw, share = fleet.min_mw[unit], (wish[unit, hour] - OFF_BELOW) / (1 - OFF_BELOW)
+                now_mw[unit] = low_mw + share * (fleet.max_mw[unit] - low_mw)
+            score, used_mw = _settle_hour(
+                fleet, system, offers, hour, now_on, limits_mw, used_mw, now_mw
+            )
+            scores[particle], wind_mw[hour] = scores[particle] + score, used_mw
+            for unit in range(units):
+                was_on[unit], power_mw[unit, hour] = now_on[unit], now_mw[unit]
     return scores

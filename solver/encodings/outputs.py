@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
+from solver.encodings.offers import no_offers, sorted_offers
 from solver.encodings.output_kernels import decode_outputs
 from solver.exact.dispatch import dispatch
 from solver.problem.arrays import Floats, Problem
@@ -10,14 +11,13 @@ from solver.problem.candidate import Candidate, appraise
 from solver.problem.costs import full_load_prices
 from solver.timing import Budget
 
-_PENALTY_IN_PRICES = 3.0
-
 
 class OutputEncoding:
     """`guide` is the problem as the decoder sees it; schedules are judged on `problem`."""
 
     def __init__(self, problem: Problem, guide: Problem, rng: Generator, budget: Budget) -> None:
         self._problem, self._guide, self._rng, self._budget = problem, guide, rng, budget
+        self._offers = sorted_offers(problem) if problem.convex else no_offers(problem)
         self._cheapest_first = np.argsort(full_load_prices(problem.fleet))
         self._on, self._power_mw = np.zeros(problem.shape, np.bool_), np.zeros(problem.shape)
         self._wind_mw = np.zeros(problem.shape[1])
@@ -31,9 +31,8 @@ class OutputEncoding:
 
     def score(self, positions: Floats) -> Floats:
         guide, wishes = self._guide, positions.reshape(-1, *self._problem.shape)
-        penalty = _PENALTY_IN_PRICES * guide.dearest_price
         return decode_outputs(
-            guide.fleet, guide.system, self._cheapest_first, penalty, wishes,
+            guide.fleet, guide.system, self._offers, self._cheapest_first, wishes,
             self._on, self._power_mw, self._wind_mw,
         )  # fmt: skip
 

@@ -61,7 +61,7 @@ def branch_and_bound(
     )
 
 
-def relax(problem: Problem, incumbent: Candidate, budget: Budget) -> float | None:
+def relax(problem: Problem, incumbent: Candidate, budget: Budget) -> float:
     """The linear relaxation's bound on schedules that lack nothing."""
     model = build_model(problem, incumbent, problem.open_cells)
     highs = model.program.to_highs(model.merit)
@@ -69,7 +69,7 @@ def relax(problem: Problem, incumbent: Candidate, budget: Budget) -> float | Non
     highs.setOptionValue("solve_relaxation", True)
     columns = run(highs, budget.left_s)
     solved = columns is not None and is_solved(highs)
-    return highs.getInfo().objective_function_value if solved else None
+    return highs.getInfo().objective_function_value if solved else -np.inf
 
 
 def _prepare(model: Model, highs: highspy.Highs, on: Flags, most_nodes: int) -> highspy.Highs:

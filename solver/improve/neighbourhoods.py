@@ -52,18 +52,24 @@ def disputed_nearby(
 
 def marginal(problem: Problem, pool: Sequence[Candidate], size: int, rng: Generator) -> Flags:
     """Every status, in a stretch of hours, of the units that are nearest the margin in it."""
-    fleet, (units, hours), on = problem.fleet, problem.shape, pool[0].on
+    units, hours = problem.shape
     length_h = max(rng.uniform(0.6, 1.6) * np.sqrt(size), size / units)
     stretch = _hours_around(np.ones(hours, np.int64), length_h, _focus(pool[0], rng))
-    open_cells = ~fleet.must_on & ~fleet.must_off & stretch
-    switches = (on != earlier(on, fleet.was_on)) & widened(stretch, 1)
-    active = switches.any(axis=1) | np.any([(m.on != on) & stretch for m in pool], axis=(0, 2))
-    rank = full_load_prices(fleet).argsort().argsort()
-    margin = np.median(rank[active]) if active.any() else np.mean(on[:, stretch]) * units
-    remoteness = ~active * (0.5 + np.abs(rank - margin) / units) + rng.random(units)
-    order = remoteness.argsort()
-    open_cells[order[np.cumsum(open_cells[order].sum(axis=1)) > max(size, stretch.sum())]] = False
-    return open_cells
+    free, order = problem.open_cells & stretch, nearest_margin(problem, pool, stretch, rng)
+    free[order[np.cumsum(free[order].sum(axis=1)) > max(size, stretch.sum())]] = False
+    return free
+
+
+def nearest_margin(
+    problem: Problem, pool: Sequence[Candidate], hours: Flags, rng: Generator
+) -> Ints:
+    """All units in a random order, led by those that switch or are disputed in some hours."""
+    fleet, on = problem.fleet, pool[0].on
+    switches = (on != earlier(on, fleet.was_on)) & widened(hours, 1)
+    active = np.any([switches, *((member.on != on) & hours for member in pool)], axis=(0, 2))
+    rank = full_load_prices(fleet).argsort().argsort() / len(on)
+    margin = np.median(rank[active]) if active.any() else on[:, hours].mean()
+    return (~active * (0.5 + np.abs(rank - margin)) + rng.random(len(on))).argsort()
 
 
 NEIGHBOURHOODS: tuple[Neighbourhood, ...] = (disputed, disputed_nearby, marginal)

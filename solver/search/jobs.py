@@ -12,7 +12,8 @@ from solver.encodings.prices import PriceEncoding
 from solver.exact.dispatch import dispatch
 from solver.exact.search import branch_and_bound, relax
 from solver.improve.anneal import polish
-from solver.improve.neighbourhoods import Neighbourhood, aligned
+from solver.improve.hourly import MOST_UNITS, plan_hourly
+from solver.improve.neighbourhoods import Neighbourhood, aligned, nearest_margin
 from solver.improve.splice import splice
 from solver.problem.arrays import Problem, widened
 from solver.problem.candidate import Candidate
@@ -94,17 +95,32 @@ class SpliceJob(Job):
 
 
 @dataclass(frozen=True, kw_only=True)
+class HourlyJob(Job):
+    pool: Sequence[Candidate]
+    afresh: bool
+
+    def _work(self, rng: Generator, budget: Budget) -> Outcome:
+        pool = aligned(self.problem, self.pool)
+        units = nearest_margin(self.problem, pool, np.ones(self.problem.shape[1], np.bool_), rng)
+        units = units[self.problem.open_cells[units].any(axis=1)][:MOST_UNITS]
+        draft = plan_hourly(self.problem, pool, units, self.afresh, budget)
+        return Outcome(candidates=[self._finished(draft, rng, budget)] if draft else [])
+
+
+@dataclass(frozen=True, kw_only=True)
 class BranchJob(Job):
-    """Branch and bound over about `size` statuses of the pool's first schedule."""
+    """Branch and bound over about `size` statuses of the pool's first schedule, or over all."""
 
     pool: Sequence[Candidate]
-    neighbourhood: Neighbourhood
-    size: int
+    neighbourhood: Neighbourhood | None = None
+    size: int = 0
 
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
         problem, best = self.problem, self.pool[0]
         free, moving = problem.open_cells, np.ones(problem.shape[1], np.bool_)
-        if not (whole := bool(free.sum() <= self.size)):
+        whole = True
+        if self.neighbourhood and free.sum() > self.size:
+            whole = False
             free = free & self.neighbourhood(problem, aligned(problem, self.pool), self.size, rng)
             moving = widened(np.any(free, axis=0), _RAMP_ROOM_H)
         if not moving.any():
@@ -131,9 +147,9 @@ class BoundJob(Job):
 
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
         problem = with_bias(self.problem, np.zeros(self.problem.shape))
-        least_cost = None
-        if self.best.on.size <= _MOST_CELLS_FOR_LP:
-            least_cost = relax(problem, self.best, budget.part(budget.left_s * 0.8))
-        if least_cost is None and not budget.is_spent:
-            least_cost = lagrangian_bound(problem, self.best.cost, rng, budget)
-        return Outcome(least_cost=-np.inf if least_cost is None else least_cost)
+        affords_lp = self.best.on.size <= _MOST_CELLS_FOR_LP
+        part = budget.part(budget.left_s * (0.25 if affords_lp else 1.0))
+        least_cost = lagrangian_bound(problem, self.best.cost, rng, part)
+        if affords_lp:
+            least_cost = max(least_cost, relax(problem, self.best, budget))
+        return Outcome(least_cost=least_cost)

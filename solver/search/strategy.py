@@ -6,7 +6,7 @@ from typing import Any
 from solver.improve.neighbourhoods import NEIGHBOURHOODS
 from solver.problem.arrays import Problem
 from solver.search.findings import Findings
-from solver.search.jobs import BoundJob, BranchJob, Job, Outcome, RestartJob, SpliceJob
+from solver.search.jobs import BoundJob, BranchJob, HourlyJob, Job, Outcome, RestartJob, SpliceJob
 from solver.search.restarts import plan_restart
 from solver.search.settings import Settings
 from solver.timing import Budget
@@ -14,8 +14,10 @@ from solver.timing import Budget
 _OPENING_RESTARTS = 4
 _RESTART_SHARE = 0.3  # of the time, once there is something to recombine
 _RESTARTS_PER_SPLICE = 4
+_MOST_UNITS_FOR_HOURLY = 30
 _BOUND_AFTER = 0.4  # of the time limit: a good schedule matters more than its proof
 _FIRST_SIZE, _LEAST_SIZE = 80, 16  # free statuses in a neighbourhood
+_PROOF_SIZE = 300
 _BRANCHES_IN_LIMIT = 12
 _LONGEST_BRANCH_S = 6.0  # HiGHS cannot be stopped from outside
 
@@ -52,7 +54,7 @@ class Strategy:
         if outcome is None:
             return
         self._spent_s[type(job)] += outcome.seconds
-        if isinstance(job, BranchJob):
+        if isinstance(job, BranchJob) and job.neighbourhood:
             self._spent_s[job.neighbourhood] += outcome.seconds
             quick = bool(self._settings.max_restarts) or outcome.seconds < job.seconds / 3
             growth = 0.7 if not outcome.exhausted else 1.3 if quick else 1.0
@@ -61,14 +63,21 @@ class Strategy:
 
     def _next_by_time(self) -> Job:
         best, budget = self._findings.best, self._budget
-        small = self._problem.fleet.out.size <= 1000
-        if best is None or (self._started[RestartJob] < _OPENING_RESTARTS and not self._is_tiny()):
+        if best is None:
             return self._restart()
-        due = small or budget.spent_s > _BOUND_AFTER * budget.seconds
+        if self._is_small() and self._may_branch() and not self._started[HourlyJob]:
+            return self._hourly()
+        due = self._is_small() or budget.spent_s > _BOUND_AFTER * budget.seconds
         if due and not self._started[BoundJob] and not best.shortage:
             return self._bound()
+        if self._may_prove() and not self._started[BranchJob]:
+            return self._proof(min(budget.seconds / 4, _LONGEST_BRANCH_S))
+        if self._started[RestartJob] < _OPENING_RESTARTS:
+            return self._restart()
         if self._ended[RestartJob] // _RESTARTS_PER_SPLICE > self._started[SpliceJob]:
             return self._splice()
+        if self._is_small() and self._started[HourlyJob] < self._started[SpliceJob]:
+            return self._hourly()
         restarting_s, branching_s = self._spent_s[RestartJob], self._spent_s[BranchJob]
         if not self._may_branch() or restarting_s < _RESTART_SHARE * (restarting_s + branching_s):
             return self._restart()
@@ -84,12 +93,18 @@ class Strategy:
             return None
         if not self._started[SpliceJob]:
             return self._splice()
+        if self._is_small() and not self._started[HourlyJob]:
+            return self._hourly()
         if self._may_branch() and (turn := self._started[BranchJob]) < restarts:
             return self._branch(NEIGHBOURHOODS[turn % len(NEIGHBOURHOODS)], self._budget.left_s)
         return None if self._started[BoundJob] or best.shortage else self._bound()
 
-    def _is_tiny(self) -> bool:
-        return self._may_branch() and self._problem.open_cells.sum() <= _FIRST_SIZE
+    def _is_small(self) -> bool:
+        problem = self._problem
+        return bool(problem.shape[0] <= _MOST_UNITS_FOR_HOURLY and problem.open_cells.any())
+
+    def _may_prove(self) -> bool:
+        return self._may_branch() and bool(self._problem.open_cells.sum() <= _PROOF_SIZE)
 
     def _may_branch(self) -> bool:
         worth_it = self._problem.convex or self._problem.open_cells.any()
@@ -103,6 +118,10 @@ class Strategy:
     def _splice(self) -> Job:
         return SpliceJob(**self._basics(self._budget.left_s), pool=self._findings.pool())
 
+    def _hourly(self) -> Job:
+        pool, afresh = self._findings.pool(), not self._settings.swarm_only
+        return HourlyJob(**self._basics(self._budget.left_s), pool=pool, afresh=afresh)
+
     def _branch(self, neighbourhood: Any, seconds: float) -> Job:
         return BranchJob(
             **self._basics(seconds),
@@ -110,6 +129,9 @@ class Strategy:
             neighbourhood=neighbourhood,
             size=int(self._size[neighbourhood]),
         )
+
+    def _proof(self, seconds: float) -> Job:
+        return BranchJob(**self._basics(seconds), pool=self._findings.pool()[:1])
 
     def _bound(self) -> Job:
         seconds = min(self._budget.left_s * 0.8, 2 * _LONGEST_BRANCH_S)
