@@ -2,9 +2,10 @@
 
 import os
 from collections import Counter
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Literal
-from zoneinfo import ZoneInfo
+from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, Field, field_validator
 
@@ -24,7 +25,12 @@ def _known_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        raise ValueError(f'{name!r} is not a time zone; write one like "Europe/Berlin"') from None
+        known = {zone.lower(): zone for zone in available_timezones()}
+        if name.lower() in known:
+            return known[name.lower()]
+        nearest = get_close_matches(name.lower(), known, n=1) or ["europe/berlin"]
+        like = known[nearest[0]]
+        raise ValueError(f'{name!r} is not a time zone; write one like "{like}"') from None
     return name
 
 

@@ -29,7 +29,7 @@ def problems(tmp_path, text):
         ("workers = 2", "workers = -1", "`solver.workers`: write a whole number"),
         ("time_limit_s = 10", "time_limit_s = nan", "`solver.time_limit_s`: should be a finite"),
         ('"npso"', '"best"', "`solver.variants[4]`: should be 'pso'"),
-        ('"UTC"', '"Europe/Berln"', "is not a time zone"),
+        ('"UTC"', '"Europe/Viena"', 'not a time zone; write one like "Europe/Vienna"'),
         ("127.0.0.1:9464", "9464", "write a host and a port"),
         ('file = "fleet.csv"', "", "`fleet.file` is missing"),
         ("base_mw = 300", "base_mw = 3,5", "not valid TOML"),
@@ -54,10 +54,11 @@ def test_two_farms_cannot_share_a_name(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_paths_are_relative_to_the_config_however_it_was_saved(tmp_path, encoding):
-    text = TEMPLATE.replace('state_dir = "state"', "")
+    text = TEMPLATE.replace('state_dir = "state"', "").replace('"UTC"', '"utc"')
     (tmp_path / "config.toml").write_text(text, encoding=encoding, newline="\r\n")
     config = read_config(tmp_path / "config.toml")
     assert (config.state_dir, config.fleet.file) == (tmp_path / "state", tmp_path / "fleet.csv")
+    assert config.timezone == "UTC"
 
 
 def test_the_checkouts_config_is_the_template_with_the_templates_fleet(tmp_path):

@@ -1,5 +1,7 @@
 """What one run hands to the next."""
 
+import random
+
 import pytest
 
 from benchmarks.rig import join_binding_hours, seam_faults, write_site
@@ -133,6 +135,29 @@ def test_a_minimum_raised_out_of_a_running_units_reach_does_not_stop_the_runs(sm
     small_site.fleet(unit("A", 150, 200, 10, ramp_mw=10), dear_spare())
     small_site.load(160)
     assert output(small_site.run(11), "A")[0] == 160
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_any_order_of_runs_on_a_stiff_fleet_joins_into_one_valid_schedule(small_site, seed):
+    chance = random.Random(seed)
+
+    def stiff(name):
+        times = {key: chance.randint(1, 5) for key in ("min_up_h", "min_down_h", "initial_h")}
+        starts = {"start_cost": 20, "cold_after_h": 6, "cold_start_cost": 90}
+        limits = {"ramp_mw": chance.randint(5, 40), "stop_limit_mw": chance.randint(20, 60)}
+        on_at = chance.choice([None, 40])
+        return unit(name, 20, 80, chance.randint(5, 30), on_at=on_at, **times, **starts, **limits)
+
+    small_site.fleet(*map(stiff, "ABC"))
+    small_site.configure(planning={"horizon_h": 4})
+    hour = 0
+    for _ in range(10):
+        small_site.load(0, {h: chance.randint(10, 200) for h in range(60)}, range(60))
+        out_from = hour + chance.randint(0, 4)
+        small_site.outages((chance.choice("ABC"), out_from, out_from + 2, chance.choice([0, 30])))
+        small_site.run(hour)
+        hour += chance.choice([0, 1, 1, 1, 2, 4])
+    assert seam_faults(list(small_site.store.binding_hours())) == []
 
 
 @pytest.fixture(scope="module")
