@@ -1,17 +1,18 @@
 """Time and memory of the reader on 5-minute rows, beside pandas told the file's exact layout.
 
-python benchmarks/reader.py [--years 1 10]
+python benchmarks/reader.py [--years 1 10] [--runs 2]    (Linux)
 """
 
 import argparse
 import io
 import time
-import tracemalloc
 from collections.abc import Callable
-from functools import partial
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 
 from forecasts import read_series
 
@@ -51,33 +52,39 @@ def read(data: bytes) -> pd.Series:
     return read_series(data, "benchmark", kind="load", timezone=ZONE).values
 
 
-def measure(work: Callable[[], pd.Series]) -> tuple[pd.Series, float, float]:
-    """The result, the best CPU seconds of three runs, and the peak MB allocated in a fourth."""
-    seconds = []
-    for _ in range(3):
-        started = time.process_time()
-        work()
-        seconds.append(time.process_time() - started)
-    tracemalloc.start()
-    result = work()
-    peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
-    tracemalloc.stop()
-    return result, min(seconds), peak_mb
+def run_once(work: Callable[[bytes], pd.Series], data: bytes) -> tuple[pd.Series, float, float]:
+    before = psutil.Process().memory_info().rss
+    started = time.process_time()
+    result = work(data)
+    seconds = time.process_time() - started
+    # The kernel's high-water mark, in kB. Unlike `ru_maxrss` it is not inherited.
+    peak_kb = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    return result, seconds, (peak_kb * 1024 - before) / 1e6
+
+
+def measure(
+    work: Callable[[bytes], pd.Series], data: bytes, runs: int
+) -> tuple[pd.Series, float, float]:
+    """The result, CPU seconds and added peak MB of the best run, each in a fresh process."""
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        results = [pool.submit(run_once, work, data).result() for _ in range(runs)]
+    return min(results, key=lambda result: result[1])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--years", type=int, nargs="+", default=[1, 10])
-    years_to_run = parser.parse_args().years
+    parser.add_argument("--runs", type=int, default=2)
+    arguments = parser.parse_args()
     print("| Layout | Rows | File MB | Reader s | pandas s | Ratio | Reader MB | pandas MB |")
     print("| --- |" + " ---: |" * 7)
     layouts = {"ISO": (write_plain, pandas_plain), "Local ranges": (write_local, pandas_local)}
     for layout, (write, peer) in layouts.items():
-        for years in years_to_run:
+        for years in arguments.years:
             times = pd.date_range("2015-01-01", periods=years * ROWS_A_YEAR, freq="5min", tz="UTC")
             data = write(times, np.random.default_rng(0).uniform(3e4, 8e4, len(times)))
-            ours, our_s, our_mb = measure(partial(read, data))
-            theirs, peer_s, peer_mb = measure(partial(peer, data))
+            ours, our_s, our_mb = measure(read, data, arguments.runs)
+            theirs, peer_s, peer_mb = measure(peer, data, arguments.runs)
             np.testing.assert_allclose(ours, theirs)
             print(
                 f"| {layout} | {len(times):,} | {len(data) / 1e6:.0f} | {our_s:.2f} | {peer_s:.2f} "

@@ -59,8 +59,11 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str:
-    lines = [line for line in data[:_SAMPLE_BYTES].splitlines() if not line.isascii()]
-    evidence = b"\n".join(dict.fromkeys(lines))
+    lines = [line for line in data.splitlines() if not line.isascii()]
+    evidence = b"\n".join(dict.fromkeys(lines))[:_SAMPLE_BYTES]
+    as_utf8 = [char for char in evidence.decode(errors="replace") if not char.isascii()]
+    if as_utf8.count("\ufffd") <= len(as_utf8) / 3:
+        return "utf-8"  # With a stray byte, or cut inside a character.
     if re.search(rb"[\x80-\xff]{4}", evidence):
         guess = charset_normalizer.from_bytes(evidence, cp_isolation=_OTHER_SCRIPTS).best()
         if guess:

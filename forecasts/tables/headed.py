@@ -87,7 +87,7 @@ def _is_footer(row: list[str]) -> bool:
     if key(filled[0]) in _TOTALS:
         return True
     is_sentence = len(filled[0].split()) > 2 or re.search(
-        r"[^\W\d]:|^[©*(-]|^end\b", filled[0], re.I
+        r"[^\W\d]:|^[©*(`-]|^end\b", filled[0], re.I
     )
     is_text = not filled[0][0].isdecimal() and not any(map(is_number, filled))
     return bool(is_sentence) and is_text and (len(filled) == 1 or filled[0].endswith(":"))

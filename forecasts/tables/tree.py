@@ -108,8 +108,8 @@ class _Finder:
         elif isinstance(node, list) and node and all(isinstance(item, list) for item in node):
             yield self._from_rows(node, [], path, notes)
         elif isinstance(node, list):
-            records = [(item, {}) for item in node if isinstance(item, dict)]
-            yield from self._in_records(records, path, notes)
+            records = [item for item in node if isinstance(item, dict)]
+            yield from self._in_records([(item, {}) for item in records], path, notes)
 
     def _in_object(
         self, node: dict[str, Any], path: Path, notes: list[list[str]]

@@ -129,3 +129,13 @@ def test_a_time_in_doubt_is_a_problem(read, cell, timezone, cause):
     assert next(iter(records)).time("start") is None
     with pytest.raises(InputError, match=f"row 2, column 'start'.*{cause}"):
         records.raise_problems()
+
+
+def test_a_stray_byte_does_not_change_the_encoding_of_the_rest(read):
+    records = read("name,note\nSüd,Größe ".encode() + b"\xe9\n")
+    assert [record.text("name") for record in records] == ["Süd"]
+
+
+def test_a_date_that_lost_its_format_in_a_spreadsheet(read):
+    (record,) = read("name,start\nA,46204.5\n", timezone="Europe/Berlin")
+    assert record.time("start") == datetime(2026, 7, 1, 10, tzinfo=UTC)
