@@ -26,6 +26,7 @@ from forecasts import (
 )
 
 Floats = NDArray[np.float64]
+SIMULATED_DAYS = 90
 _DAY = timedelta(days=1)
 
 
@@ -78,10 +79,10 @@ class History:
         ]
         end = min((max(each.versions) + HOUR for each in archives), default=now)
         end_day = end.astimezone(self.zone).date()
-        if first_day is None and days is None:
-            start = max((min(each.versions) for each in archives), default=end - 90 * _DAY)
+        if first_day is None and days is None and archives:
+            start = max(min(each.versions) for each in archives)
             first_day = (start - HOUR).astimezone(self.zone).date() + _DAY
-        first_day = first_day or end_day - (days or 0) * _DAY
+        first_day = first_day or end_day - (days or SIMULATED_DAYS) * _DAY
         return Period(first_day, days or max(1, (end_day - first_day).days), self.zone)
 
     def actual_mw(self, period: Period) -> Iterator[tuple[float, float]]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -79,10 +79,11 @@ def backtest(
 
     outcomes = []
     with open_workers(site.config.solver.workers, site.config.solver.ray_address) as workers:
+        warm_up_once = cache(partial(warm_up, workers, WORKERS_WAIT_S))
 
         def get_ready() -> None:
+            warm_up_once()
             workers.refresh()
-            warm_up(workers, WORKERS_WAIT_S)
 
         for make in (past.hourly, past.daily, past.perfect_foresight):
             strategy = make(site, history, period)

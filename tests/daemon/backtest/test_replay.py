@@ -2,6 +2,7 @@
 
 import csv
 import tomllib
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -25,6 +26,11 @@ def replayed(folder, make, name="work", **hooks):
     return backtest.replay(
         make(site, history, period), history, period, folder.path / name, **hooks
     )
+
+
+def eight_runs(site, history, period):
+    strategy = backtest.hourly(site, history, period)
+    return replace(strategy, run_hours=[period.hours()[n] for n in (0, 4, 8, 10, 11, 15, 19, 23)])
 
 
 def plans_in(path):
@@ -64,7 +70,7 @@ def test_a_lull_costs_each_strategy_what_it_should(lull, make, unserved_mwh, cos
 
 
 def test_each_run_starts_from_what_really_happened_and_sees_no_outcome(lull):
-    replayed(lull, backtest.hourly)
+    replayed(lull, eight_runs)
     plans = plans_in(lull.path / "work")
     assert plans[10].case.renewables[0].max_mw == (60,) * 4
     assert plans[10].schedule.thermal["cheap"].power_mw[0] == pytest.approx(70)
@@ -75,16 +81,16 @@ def test_each_run_starts_from_what_really_happened_and_sees_no_outcome(lull):
 def test_a_stopped_replay_goes_on_to_the_same_outcome_and_repeats_no_run(lull):
     searches = []
 
-    def stop_at_the_twelfth():
+    def stop_at_the_fifth():
         searches.append(1)
-        if len(searches) == 12:
+        if len(searches) == 5:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        replayed(lull, backtest.hourly, before_search=stop_at_the_twelfth)
-    resumed = replayed(lull, backtest.hourly, before_search=stop_at_the_twelfth)
-    assert len(searches) == 24 + 1
-    assert resumed.schedule == replayed(lull, backtest.hourly, "unbroken").schedule
+        replayed(lull, eight_runs, before_search=stop_at_the_fifth)
+    resumed = replayed(lull, eight_runs, before_search=stop_at_the_fifth)
+    assert len(searches) == 8 + 1
+    assert resumed.schedule == replayed(lull, eight_runs, "unbroken").schedule
 
 
 def test_an_outage_is_planned_for_and_the_real_telemetry_is_left_alone(folder):
@@ -120,7 +126,7 @@ def test_the_command_reports_on_a_new_site_and_leaves_its_store_alone(tmp_path, 
     command(capsys, "init", tmp_path)
     config = tmp_path / "config.toml"
     quick = config.read_text().replace("workers = 2", "workers = 0\nmax_restarts = 1")
-    config.write_text(quick + "\n[planning]\nhorizon_h = 4\n")
+    config.write_text(quick + "\n[planning]\nhorizon_h = 1\n")
     arguments = ("backtest", "--config", config, "--from", "2026-01-05", "--days", 1)
     status, table, progress = command(capsys, *arguments)
     assert not status

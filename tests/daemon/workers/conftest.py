@@ -19,6 +19,28 @@ def compiled_kernels():
 
 
 @pytest.fixture(scope="session")
+def search():
+    """Solve a case whose optimum costs 100 × 10 + 20 × 30, and return its restarts."""
+    idle = solver.UnitState(False, 1)
+    units = tuple(
+        solver.ThermalUnit(
+            name=name, min_mw=10, max_mw=100, cost=solver.QuadraticCost(0, price, 0), initial=idle
+        )
+        for name, price in (("cheap", 10), ("dear", 30))
+    )
+    case = solver.Case(load_mw=(120.0,), reserve_mw=(0.0,), units=units)
+
+    def solve(workers):
+        settings = solver.Settings(time_limit_s=PATIENCE_S, max_restarts=4)
+        result = solver.solve(case, settings, workers=workers)
+        assert not solver.validate(case, result.schedule)
+        assert result.schedule.cost == pytest.approx(1600)
+        return result.restarts
+
+    return solve
+
+
+@pytest.fixture(scope="session")
 def eventually():
     def wait(condition):
         deadline = time.monotonic() + PATIENCE_S

@@ -6,11 +6,13 @@ import subprocess
 import sys
 import time
 from concurrent.futures import FIRST_COMPLETED, wait
+from contextlib import suppress
 from functools import partial
 from importlib import metadata
 from pathlib import Path
 from types import SimpleNamespace
 
+import psutil
 import pytest
 
 from daemon.workers import WorkerLostError, actor, open_workers, sandbox
@@ -22,7 +24,7 @@ QUICK_HEALTH_CHECKS = {
 
 
 @pytest.fixture(scope="module")
-def cluster():
+def cluster(session_of):
     folder, claim = sandbox.claim_folder()
     environment = sandbox.private_environment(folder) | QUICK_HEALTH_CHECKS
     with subprocess.Popen(
@@ -40,7 +42,12 @@ def cluster():
 
         try:
             address = host.stdout.readline().strip()
-            yield SimpleNamespace(address=address, token=environment["RAY_AUTH_TOKEN"], tell=tell)
+            yield SimpleNamespace(
+                address=address,
+                token=environment["RAY_AUTH_TOKEN"],
+                tell=tell,
+                processes=partial(session_of, host.pid),
+            )
         finally:
             sandbox.clear(host.pid, folder)
             os.close(claim)
@@ -80,6 +87,32 @@ def test_auto_follows_nodes_that_join_and_leave(cluster, tmp_path, eventually, a
         assert ask(pool, "os.environ['OPENBLAS_NUM_THREADS']") == "1"
         assert (pool.status().alive, pool.status().wanted) == (1, 3)
         assert "only 1 CPUs" in pool.status().problem
+
+
+def test_a_node_that_leaves_during_a_search_costs_only_its_restart(cluster, monkeypatch, search):
+    monkeypatch.setenv("RAY_AUTH_TOKEN", cluster.token)
+    cluster.tell("add")
+    with open_workers("auto", cluster.address) as pool:
+        assert pool.wait_ready(120)
+        actors = [each for each in cluster.processes() if each.name().startswith("ray::Solver")]
+        assert len(actors) == pool.idle() == 2
+        submitted = []
+
+        def submit_then_lose_a_node(job, budget_s):
+            submitted.append(pool.submit(job, budget_s))
+            if len(submitted) == 2:
+                cluster.tell("remove")
+                wait(submitted, 120, FIRST_COMPLETED)
+                for each in actors:
+                    with suppress(psutil.NoSuchProcess):
+                        each.resume()
+            return submitted[-1]
+
+        # Both actors stand still, so that each is sure to hold a restart when the node goes.
+        for each in actors:
+            each.suspend()
+        restarts = search(SimpleNamespace(idle=pool.idle, submit=submit_then_lose_a_node))
+    assert sorted(restart.lost for restart in restarts) == [False, False, False, True]
 
 
 def test_a_node_with_another_version_is_named_and_gets_no_job(cluster, tmp_path, monkeypatch):

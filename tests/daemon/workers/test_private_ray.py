@@ -40,6 +40,13 @@ def test_large_jobs_and_results_pass_many_times_the_object_store(pool):
         assert pool.submit(partial(bytes, data), 60).result(120) == data
 
 
+def test_a_search_finds_the_same_on_actors_as_in_its_own_process(pool, search):
+    def found(restarts):
+        return {(each.variant, each.seed, each.cost) for each in restarts}
+
+    assert found(search(pool)) == found(search(None))
+
+
 def test_a_jobs_own_error_comes_back_and_costs_no_actor(pool):
     lost = pool.status().lost
     with pytest.raises(ValueError, match="invalid literal"):
@@ -79,9 +86,8 @@ def test_an_actor_that_dies_between_runs_is_replaced_before_it_costs_a_job(pool,
 
 
 def test_an_actor_hung_in_compiled_code_is_killed_and_replaced(pool, ask, eventually):
-    hung = psutil.Process(
-        ask(pool, "os.getpid()")
-    )  # An idle pool gives each job to its first actor.
+    # An idle pool gives each job to its first actor.
+    hung = psutil.Process(ask(pool, "os.getpid()"))
     never_releases_the_interpreter = partial(sum, range(10**15))
     with pytest.raises(WorkerLostError, match="hung"):
         pool.submit(never_releases_the_interpreter, 0).result(120)
@@ -89,7 +95,7 @@ def test_an_actor_hung_in_compiled_code_is_killed_and_replaced(pool, ask, eventu
 
 
 def test_losing_ray_fails_its_jobs_and_the_next_refresh_reconnects(
-    pool, ask, session_of, eventually
+    pool, ask, session_of, eventually, search
 ):
     driver_pid, folder = ask(pool, "(os.getsid(0), os.environ['HOME'])")
     running = pool.submit(partial(time.sleep, 600), 600)
@@ -101,6 +107,7 @@ def test_losing_ray_fails_its_jobs_and_the_next_refresh_reconnects(
     assert (pool.idle(), pool.status().wanted) == (0, 2)
     assert not session_of(driver_pid)
     assert not Path(folder).exists()
+    assert not any(restart.lost for restart in search(pool))
 
     pool.refresh()
     assert pool.wait_ready(120)
