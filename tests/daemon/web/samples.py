@@ -4,11 +4,13 @@ import math
 from datetime import UTC, datetime
 
 from daemon.clock import HOUR
-from daemon.plan import Change, FilledHour, Finding, Plan, Restart
+from daemon.plan import Change, FilledHour, Plan
 from solver import (
     Case,
+    Finding,
     QuadraticCost,
     Renewable,
+    Restart,
     Schedule,
     StartTier,
     ThermalUnit,
@@ -19,9 +21,9 @@ from solver import (
 
 START = datetime(2026, 3, 2, 12, tzinfo=UTC)
 RESTARTS = (
-    Restart("pso", 0, 41_400.0, 1.0, lost=False),
-    Restart("pso", 1, None, 9.0, lost=True),
-    Restart("npso", 2, 41_000.0, 1.0, lost=False),
+    Restart(variant="pso", seed=0, cost=41_400.0, seconds=1.0, lost=False),
+    Restart(variant="pso", seed=1, cost=None, seconds=9.0, lost=True),
+    Restart(variant="npso", seed=2, cost=41_000.0, seconds=1.0, lost=False),
 )
 
 
@@ -42,10 +44,10 @@ def small_plan(start=START, *, peaker="Peak", short_mw=0.0, **details):
         renewable_mw={"W1": (30.0,) * 24},
         shortfall_mw={"load": unserved_mw} if short_mw else {},
     )
-    findings = [Finding(0, "curtailment", 10.0, "reserve", (), "More wind needs more reserve.")]
+    findings = [_finding(0, "curtailment", 10.0, "reserve", (), "More wind needs more reserve.")]
     if short_mw:
         text = f"{peaker} cannot ramp any faster."
-        findings += [Finding(hour, "load", short_mw, "ramp", (peaker,), text) for hour in (4, 5)]
+        findings += [_finding(hour, "load", short_mw, "ramp", (peaker,), text) for hour in (4, 5)]
     return _plan(start, case, schedule, findings=tuple(findings), **details)
 
 
@@ -93,6 +95,10 @@ def _unit(name, max_mw, cost_per_mwh, *, on):
         initial=UnitState(on, 10, max_mw / 2 if on else 0),
         start_tiers=(StartTier(1, 100.0),),
     )
+
+
+def _finding(hour, kind, amount_mw, cause, units, text):
+    return Finding(hour=hour, kind=kind, amount_mw=amount_mw, cause=cause, units=units, text=text)
 
 
 def _running(power_mw):

@@ -1,8 +1,10 @@
 import csv
 import io
+import re
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -27,17 +29,6 @@ def test_the_description_names_every_field_of_a_plan(site):
     assert described.keys() == body.keys()
     for key in ("findings", "changes", "filled", "restarts"):
         assert described[key][0].keys() == body[key][0].keys()
-
-
-def test_the_description_lists_the_public_routes_alone(site):
-    assert set(site.http.get("openapi.json").json()["paths"]) == {
-        "/healthz",
-        "/readyz",
-        "/api/plan",
-        "/api/runs",
-        "/api/runs/{run_id}",
-        "/api/runs/{run_id}/plan",
-    }
 
 
 def test_a_plan_comes_as_csv_and_with_its_case(site):
@@ -142,3 +133,12 @@ def test_a_damaged_store_is_told_and_leaves_the_process_alive(site):
     assert site.http.get("readyz").json() == {"detail": "the store cannot be read"}
     assert site.http.get("healthz").status_code == 200
     assert "answer 42" in site.http.get("metrics").text
+
+
+def test_the_manual_lists_the_public_routes_and_its_examples_work(site):
+    site.add(small_plan())
+    manual = (Path(__file__).parents[3] / "docs/page-and-api.md").read_text()
+    listed = re.findall(r"^\| `(/\S+)` \|", manual, re.MULTILINE)
+    assert set(listed) == set(site.http.get("openapi.json").json()["paths"])
+    examples = re.findall(r'^curl "?http://127.0.0.1:9464/([^"\s]+)', manual, re.MULTILINE)
+    assert {site.http.get(path).status_code for path in examples} == {200}

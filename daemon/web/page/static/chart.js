@@ -4,7 +4,7 @@ import { byId, el } from "dom.js";
 import { colour } from "theme.js";
 
 const OPTIONS = { displayModeBar: false, typesetMath: false, showTips: false };
-const TICK_WIDTH_PX = 66;
+const TICK_WIDTH_PX = 60;
 const TICK_STEPS_H = [1, 2, 3, 6, 12, 24];
 
 /** Plotly reads a little HTML in its labels, links included. Users' text must pass through here. */

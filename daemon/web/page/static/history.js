@@ -26,8 +26,8 @@ export function listRuns({ listed, page }, zone, shownId, turnTo) {
   const figure = (read) => (run) => (run.figures ? read(run.figures) : "");
   const columns = [
     ["Run", (run) => (run.figures ? link(run) : run.id), "tight"],
-    ["First hour", (run) => zone.dateAndTime(run.start), "when"],
-    ["Outcome", outcome],
+    ["First hour", (run) => zone.dateAndTime(run.start), "words"],
+    ["Outcome", outcome, "words"],
     ["Cost", figure((f) => money(f.cost)), "number"],
     ["Gap", figure((f) => (f.gap === null ? "not proven" : percent(f.gap))), "number wide-only"],
     ["Curtailed", figure((f) => mwh(f.wind_curtailed_mwh)), "number wide-only"],
@@ -39,7 +39,7 @@ export function listRuns({ listed, page }, zone, shownId, turnTo) {
 }
 
 function outcome(run) {
-  if (!run.figures) return el("span", { title: run.message }, toned("bad", "Failed"), ` ${shorten(run.message, 70)}`);
+  if (!run.figures) return el("span", { title: run.message, className: "cause" }, toned("bad", "Failed"), ` ${shorten(run.message, 70)}`);
   if (run.replaced) return "Replaced";
   const short = Object.keys(SHORTFALLS).find((kind) => run.figures.shortfall_mwh[kind] > 0);
   return short ? toned(toneOf(short), SHORTFALLS[short]) : "Planned";

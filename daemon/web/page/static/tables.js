@@ -4,7 +4,7 @@ import { bodyOf, byId, el, muted, pagedTable, table, toned, update } from "dom.j
 import { SHORTFALLS, count, duration, money, mw, number, percent, toneOf } from "format.js";
 import { switchesFrom } from "switches.js";
 
-const whenColumn = (names) => ["When", (row) => names.span(row.hour, row.hours), "when"];
+const whenColumn = (names) => ["When", (row) => names.span(row.hour, row.hours), "words"];
 
 function list(id, columns, rows, whenEmpty, size) {
   bodyOf(id).replaceChildren(rows.length ? pagedTable(columns, rows, size) : muted(whenEmpty));
@@ -21,14 +21,14 @@ export function listFindings({ view, names }) {
   const shortfalls = view.findings.filter((row) => row.kind in SHORTFALLS);
   const curtailments = view.findings.filter((row) => !(row.kind in SHORTFALLS));
   byId("shortfalls").hidden = !shortfalls.length;
-  list("shortfalls", [["What and when", what, "when"], size, ["Cause", cause]], shortfalls, "", 5);
+  list("shortfalls", [["What and when", what, "words"], size, ["Cause", cause]], shortfalls, "", 5);
   list("curtailment", [whenColumn(names), size, ["Cause", cause]], curtailments, "None in this plan.", 4);
 }
 
 export function listSwitches({ view, names, position }) {
   const action = (row) => (row.on ? `▲ Start, ${mw(row.power)}` : row.isOut ? "✕ Outage" : "▼ Stop");
   const columns = [
-    ["When", (row) => names.name(row.hour), "when"],
+    ["When", (row) => names.name(row.hour), "words"],
     ["Unit", (row) => row.unit],
     ["What", action, "tight"],
   ];
@@ -49,7 +49,7 @@ export function listChanges({ view, names }) {
 
 export function listForecasts({ view, names }) {
   const method = (row) => row.method.replaceAll(/[_-]/g, " ");
-  const columns = [whenColumn(names), ["Source", (row) => row.source], ["Filled", method, "when"]];
+  const columns = [whenColumn(names), ["Source", (row) => row.source], ["Filled", method, "words"]];
   byId("forecasts").hidden = !view.start;
   list("forecasts", columns, view.filled, "No hour had to be filled in.", 6);
   bodyOf("forecasts").append(el("div", { id: "sources" }));
@@ -73,6 +73,7 @@ export function listSources(sources, now) {
 export function listVariants({ view }, wins) {
   const { cost, winner } = view.figures;
   const excess = (value) => {
+    if (value === undefined) return "";
     if (value === null) return "none valid";
     return `${value < cost * (1 - 1e-9) ? "−" : "+"}${percent(Math.abs(value - cost) / (Math.abs(cost) || 1))}`;
   };
@@ -84,6 +85,8 @@ export function listVariants({ view }, wins) {
     ...(wins ? [["Wins in all runs", (row) => number(wins[row.name] ?? 0), "number"]] : []),
   ];
   const note = `Costs are against the plan's ${money(cost)}.${winner ? " ★ had the best restart." : ""}`;
-  if (!view.variants.length) return update(bodyOf("variants"), muted("No restart was recorded."));
-  update(bodyOf("variants"), table(columns, view.variants), muted(note));
+  const unused = Object.keys(wins ?? {}).filter((name) => !view.variants.some((row) => row.name === name));
+  const rows = [...view.variants, ...unused.map((name) => ({ name, restarts: 0 }))];
+  if (!rows.length) return update(bodyOf("variants"), muted("No restart was recorded."));
+  update(bodyOf("variants"), table(columns, rows), muted(note));
 }
