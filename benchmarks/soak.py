@@ -53,8 +53,8 @@ class Soak:
 
     def live_until(self, daemon: Daemon, hours: int, calm_h: int, troubles: Iterator[str]) -> None:
         self.usage = []
-        while (planned := self.hours_planned()) < hours:
-            daemon.wait_for(lambda: self.hours_planned() >= planned + calm_h, 0.2)
+        while not self.usage or self.hours_planned() < hours:
+            self._wait_plans(daemon, calm_h)
             self.usage.append(_usage(daemon))
             with self._trouble(daemon, next(troubles)):
                 self._wait_hours(daemon, TROUBLE_H)
@@ -82,6 +82,10 @@ class Soak:
             yield
             path.write_bytes(whole)
 
+    def _wait_plans(self, daemon: Daemon, hours: int) -> None:
+        until = self.hours_planned() + hours
+        daemon.wait_for(lambda: self.hours_planned() >= until, 0.2)
+
     def _wait_hours(self, daemon: Daemon, hours: int) -> None:
         """By the daemon's clock, which goes on while its runs fail."""
         until_s = daemon.metrics()["clock_timestamp_seconds"] + hours * HOUR.total_seconds()
@@ -97,9 +101,8 @@ def _actors(daemon: Daemon) -> list[psutil.Process]:
     actors = []
     for child in psutil.Process(daemon.process.pid).children(recursive=True):
         with suppress(psutil.Error):
-            title = " ".join(child.cmdline())
-            if title.startswith("ray::") and not title.startswith(("ray::IDLE", "ray::Dash")):
-                actors += [] if "Agent" in title else [child]
+            if " ".join(child.cmdline()).startswith("ray::Solver"):
+                actors.append(child)
     return actors
 
 

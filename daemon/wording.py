@@ -41,7 +41,7 @@ def describe_flags(figures: "Figures") -> Iterator[str]:
         if mwh:
             yield f"{mwh:,.1f} MWh {_SHORTFALL_WORDS[kind]}"
     if filled := sum(figures.filled_hours.values()):
-        yield f"{filled} forecast hours filled"
+        yield f"{filled} h of forecast filled"
     if figures.state_assumed:
         yield "state assumed"
 

@@ -5,7 +5,6 @@ from itertools import groupby, islice
 from zoneinfo import ZoneInfo
 
 from daemon.cli.tables import local_time, print_table
-from daemon.clock import HOUR
 from daemon.plan import Plan
 from daemon.wording import describe_cost, describe_flags, printable, some_of
 from solver import SHORTFALL_KINDS
@@ -23,10 +22,10 @@ _FILL_WORDS = {
 
 def print_plan(plan: Plan, timezone: str) -> None:
     zone, figures = ZoneInfo(timezone), plan.figures
-    labels = [f"{(plan.start + h * HOUR).astimezone(zone):%a %H:%M}" for h in range(figures.hours)]
+    labels = _hour_labels(plan, zone)
     print(f"Run {plan.id}: {figures.hours} hours from {local_time(plan.start, zone)}, in MW")
     print(
-        f"{describe_cost(figures.cost, figures.gap).capitalize()}; {figures.starts} starts; wind "
+        f"{describe_cost(figures.cost, figures.gap).capitalize()}; starts {figures.starts}; wind "
         f"{figures.wind_used_mwh:,.0f} MWh used, {figures.wind_curtailed_mwh:,.0f} MWh curtailed"
     )
     flags = ", ".join(describe_flags(figures))
@@ -40,6 +39,13 @@ def print_plan(plan: Plan, timezone: str) -> None:
     _print_section("Changes since the last plan", _changes(plan, labels))
     _print_section("Filled forecast hours", _fills(plan, labels))
     _print_section("Notes", plan.notes)
+
+
+def _hour_labels(plan: Plan, zone: ZoneInfo) -> list[str]:
+    """Across a clock change, an hour's name alone could mean either of two."""
+    times = [time.astimezone(zone) for time in plan.times]
+    has_change = len({time.utcoffset() for time in times}) > 1
+    return [time.strftime("%a %H:%M %Z" if has_change else "%a %H:%M") for time in times]
 
 
 def _hour_cells(plan: Plan, hour: int) -> list[str]:

@@ -24,7 +24,6 @@ def test_init_writes_a_site_that_checks_and_is_never_overwritten(windcommit, tmp
 
 
 def test_tick_plans_the_next_full_hour_unless_told(windcommit, small_site):
-    small_site.configure(load={"source": "file"})
     first = (hour_of(system_clock()) - at(0)) // HOUR
     small_site.load(100, hours=range(first, first + 30))
     assert windcommit("tick").status == 0
@@ -52,7 +51,7 @@ def test_the_table_says_what_is_short_and_what_to_do_in_local_time(windcommit, s
     small_site.run(10)
     shown = windcommit("show", "--html", "plan.html").out
     assert "from 2026-01-05 11:00 CET" in shown
-    assert "ATTENTION: 10.0 MWh load unserved, 1 forecast hours filled" in shown
+    assert "ATTENTION: 10.0 MWh load unserved, 1 h of forecast filled" in shown
     row = next(line for line in shown.splitlines() if line.startswith("Mon 13:00"))
     assert row.split()[2:6] == ["260", "0", "0", "250"]
     assert "SHORT; start [red]B" in row
@@ -60,6 +59,14 @@ def test_the_table_says_what_is_short_and_what_to_do_in_local_time(windcommit, s
     assert "is now on for 1 h" in shown
     assert "Mon 15:00  load interpolated, 1 h" in shown
     assert "<html" in (small_site.folder / "plan.html").read_text()
+
+
+def test_the_table_tells_the_two_hours_of_a_clock_change_apart(windcommit, small_site):
+    small_site.configure(timezone="Europe/Berlin")
+    small_site.load(100, hours=range(292 * 24, 295 * 24))
+    shown = windcommit("tick", "--at", "2026-10-24T20:00").out
+    assert "Sun 02:00 CEST" in shown
+    assert "Sun 02:00 CET" in shown
 
 
 def test_history_lists_runs_and_exports_binding_hours_safely(windcommit, small_site):

@@ -156,7 +156,7 @@ def berlin_host(monkeypatch):
 
 
 def test_a_clock_change_on_the_host_neither_doubles_nor_drops_a_run(service, berlin_host):
-    service.site.configure(load={"source": "file"}, timezone="Europe/Berlin")
+    service.site.configure(timezone="Europe/Berlin")
     begin = datetime(2026, 10, 24, 21, 30, tzinfo=UTC)
     first = (begin - at(0)) // HOUR
     service.site.load(100, hours=range(first, first + 40))
