@@ -29,6 +29,7 @@ def write_report(
 def _undated_view(case: Case, schedule: Schedule, restarts: Sequence[Restart]) -> Json:
     """A case has hours but no date, so the page numbers them."""
     never = datetime.fromtimestamp(0, UTC)
+    priced = {restart.cost: restart.variant for restart in restarts if restart.cost is not None}
     plan = Plan(
         start=never,
         ran_at=never,
@@ -37,5 +38,6 @@ def _undated_view(case: Case, schedule: Schedule, restarts: Sequence[Restart]) -
         schedule=schedule,
         findings=explain(case, schedule),
         restarts=tuple(restarts),
+        winner=priced[min(priced)] if priced else None,
     )
     return {**plan_view(plan), "run": None, "start": None, "ran_at": None}

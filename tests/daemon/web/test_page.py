@@ -164,7 +164,7 @@ def test_a_report_is_one_file_that_asks_for_nothing(site, page, tmp_path, is_sto
 
     says(page, "#next", "Mon 10:00 EST" if is_stored else "Hour 4")
     says(page, "#shortfalls", "Load not served", "25 MW")
-    says(page, "#variants", "npso")
+    says(page, "#variants", "npso ★")
     expect(page).to_have_title(f"{MARKUP} · windcommit")
     assert drawn(page, "dispatch")["Base"] == [150] * 24
     assert [url for url in asked if not url.startswith("data:")] == [path.as_uri()]

@@ -23,8 +23,8 @@ export function answerNext({ view, names, position }) {
   const wasDue = position != null && hours[0] === thisHour;
   const [next, following] = wasDue ? hours.slice(1) : hours;
   const at = (hour) => orders(coming.filter((item) => item.hour === hour));
-  const aside = (label, hour) => muted(`${label} ${names.name(hour)}: ${at(hour).join("; ")}`);
-  const due = wasDue && aside("Due since", thisHour);
+  const aside = (label, hour) => `${label} ${names.name(hour)}: ${at(hour).join("; ")}`;
+  const due = wasDue && el("p", {}, aside("Due since", thisHour));
   if (next === undefined) {
     return answer("next", "", "Nothing", el("p", {}, "No start or stop lies ahead in this plan."), due);
   }
@@ -34,7 +34,7 @@ export function answerNext({ view, names, position }) {
     "",
     el("span", {}, names.name(next), el("span", { className: "muted" }, wait)),
     ...at(next).map((order) => el("p", {}, el("strong", {}, order))),
-    due || (following !== undefined && aside("Then", following)),
+    due || (following !== undefined && muted(aside("Then", following))),
   );
 }
 

@@ -73,8 +73,7 @@ export function listSources(sources, now) {
 export function listVariants({ view }, wins) {
   const { cost, winner } = view.figures;
   const excess = (value) => {
-    if (value === undefined) return "";
-    if (value === null) return "none valid";
+    if (value == null) return "–";
     return `${value < cost * (1 - 1e-9) ? "−" : "+"}${percent(Math.abs(value - cost) / (Math.abs(cost) || 1))}`;
   };
   const columns = [
@@ -84,9 +83,13 @@ export function listVariants({ view }, wins) {
     ["Median", (row) => excess(row.median_cost), "number wide-only"],
     ...(wins ? [["Wins in all runs", (row) => number(wins[row.name] ?? 0), "number"]] : []),
   ];
-  const note = `Costs are against the plan's ${money(cost)}.${winner ? " ★ had the best restart." : ""}`;
+  const note = [
+    `Costs are against the plan's ${money(cost)}.`,
+    winner && "★ had the best restart.",
+    view.variants.some((row) => row.best_cost === null) && "A restart that ends short or unfinished has no cost.",
+  ];
   const unused = Object.keys(wins ?? {}).filter((name) => !view.variants.some((row) => row.name === name));
   const rows = [...view.variants, ...unused.map((name) => ({ name, restarts: 0 }))];
   if (!rows.length) return update(bodyOf("variants"), muted("No restart was recorded."));
-  update(bodyOf("variants"), table(columns, rows), muted(note));
+  update(bodyOf("variants"), table(columns, rows), muted(note.filter(Boolean).join(" ")));
 }
