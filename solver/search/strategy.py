@@ -97,7 +97,11 @@ class Strategy:
             return self._hourly()
         if self._may_branch() and (turn := self._started[BranchJob]) < restarts:
             return self._branch(NEIGHBOURHOODS[turn % len(NEIGHBOURHOODS)], self._budget.left_s)
-        return None if self._started[BoundJob] or best.shortage else self._bound()
+        # A bound takes as long as a few restarts, which is too much of a very small budget.
+        affordable = self._is_small() or restarts >= _OPENING_RESTARTS
+        return (
+            self._bound() if affordable and not (self._started[BoundJob] or best.shortage) else None
+        )
 
     def _is_small(self) -> bool:
         problem = self._problem
