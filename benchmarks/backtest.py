@@ -1,6 +1,6 @@
 """What hourly plans are worth on the RTS fleet, over a windy and a calm week.
 
-    python benchmarks/backtest.py DATA WORK [--chart FILE]
+    python -m benchmarks.backtest DATA WORK [--chart FILE]
 
 DATA holds backtest/, cases/ and referee.py. Plans are kept in WORK, so a second call resumes.
 docs/backtest.md has the assumptions and the results.
@@ -18,11 +18,12 @@ from itertools import accumulate
 from pathlib import Path
 
 import pandas as pd
-from rts_site import FITTED_UNTIL, Year, read_year
 
+from benchmarks.rts_site import FITTED_UNTIL, Year, read_year
 from daemon import backtest
 from daemon.backtest import History, Outcome, Period, Strategy
 from daemon.backtest.strategies import with_keys
+from daemon.cli.fit_reserve import evidence_lines
 from daemon.config import read_config
 from daemon.planning import Site
 from solver import WindReserve, case_to_json, compile_kernels, schedule_to_json
@@ -64,8 +65,8 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--days", type=int, default=7)
     parser.add_argument("--weeks", nargs="+", default=["windy", "calm"])
     parser.add_argument("--only", nargs="+", help="names of strategies")
-    parser.add_argument("--restarts", type=int, default=2, help="for each hourly run")
-    parser.add_argument("--daily-restarts", type=int, default=8, help="for each rarer run")
+    parser.add_argument("--restarts", type=int, default=1, help="for each hourly run")
+    parser.add_argument("--daily-restarts", type=int, default=3, help="for each rarer run")
     parser.add_argument("--steady-saving", type=float, help="default: the product's")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--chart", type=Path)
@@ -83,7 +84,7 @@ def fitted_reserve(year: Year, leads: range | list[int], title: str) -> Reserve:
         coverage=COVERAGE,
         configured=(default, default),
     )
-    print(f"Reserve for the {title}: {evidence}\n  advice: {evidence.advice()}")
+    print(f"Reserve for the {title}:", *evidence_lines(evidence), sep="\n")
     up, down = evidence.advice()
     return {
         "wind_linear": up.linear,

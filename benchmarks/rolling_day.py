@@ -1,6 +1,6 @@
 """A day of the real daemon on the RTS fleet, on Ray and a fast clock, judged by the referee.
 
-python benchmarks/rolling_day.py DATA [--seconds-per-hour N] [--workers N]
+python -m benchmarks.rolling_day DATA [--seconds-per-hour N] [--workers N]
 """
 
 import argparse
@@ -13,12 +13,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
-from rts_site import HOUR, Year, read_year
 
-from daemon.backtest.settlement import SettledHour, join_hours
-from daemon.plan import Plan
+from benchmarks.rig import COMMAND, join_binding_hours
+from benchmarks.rts_site import HOUR, Year, read_year
 from daemon.store import StoreReader
-from solver import UnitState, case_to_json, schedule_to_json
+from solver import case_to_json, schedule_to_json
 
 HOURS = 24
 START_UP_S = 300
@@ -46,11 +45,10 @@ def run_daemon(year: Year, folder: Path, options: argparse.Namespace) -> StoreRe
     with (folder / "config.toml").open("a") as config:
         config.write(f"[solver]\nworkers = {options.workers}\n")
     store = StoreReader(folder / "state")
-    command = [Path(sys.executable).with_name("windcommit"), "run"]
     deadline = time.monotonic() + START_UP_S + HOURS * options.seconds_per_hour
     upcoming = now
     with subprocess.Popen(
-        [*command, f"--seconds-per-hour={options.seconds_per_hour}"], cwd=folder
+        [*COMMAND, "run", f"--seconds-per-hour={options.seconds_per_hour}"], cwd=folder
     ) as daemon:
         try:
             while upcoming < now + HOURS * HOUR:
@@ -71,9 +69,7 @@ def report(store: StoreReader, judge: Callable) -> bool:
     plans = [plan for run in runs if (plan := store.plan(run.id))]
     verdicts = [judge(case_to_json(p.case), schedule_to_json(p.schedule))[1] for p in plans]
     binding = list(store.binding_hours())
-    case, schedule = join_hours(
-        binding[0].plan.case.units, [as_planned(hour.plan, hour.hour) for hour in binding]
-    )
+    case, schedule = join_binding_hours(binding)
     cost, faults = judge(case_to_json(case), schedule_to_json(schedule))
     gaps = pd.Series([plan.schedule.gap for plan in plans], dtype=float)
     print(f"{len(runs)} runs, {len(plans)} plans, {store.totals().missed_runs} missed runs")
@@ -82,22 +78,6 @@ def report(store: StoreReader, judge: Callable) -> bool:
     print(f"Proven gap of {gaps.count()} plans: median {gaps.median():.3%}, worst {gaps.max():.3%}")
     print(f"{len(binding)} binding hours, joined: cost {cost:,.0f}, faults {faults}")
     return len(plans) == len(runs) and not faults and not any(verdicts)
-
-
-def as_planned(plan: Plan, hour: int) -> SettledHour:
-    totals, schedule = plan.accounts[hour], plan.schedule
-    return SettledHour(
-        load_mw=totals.load_mw,
-        wind_available_mw=totals.wind_available_mw,
-        wind_used_mw=totals.wind_used_mw,
-        short_mw=schedule.short_mw("load", hour) - schedule.short_mw("surplus", hour),
-        # The referee counts the hours held by itself, from the first plan's state.
-        states={
-            name: UnitState(unit.on[hour], 1, unit.power_mw[hour])
-            for name, unit in schedule.thermal.items()
-        },
-        available_mw={unit.name: unit.upper_mw(hour) for unit in plan.case.units},
-    )
 
 
 if __name__ == "__main__":

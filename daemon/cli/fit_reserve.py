@@ -59,7 +59,7 @@ def fit_reserve(
         configured=(WindReserve(now.wind_linear, now.wind_quadratic), WindReserve(*now.wind_down)),
     )
     print(f"# Wind errors in hour {lead} of a plan over {period}, at {100 * coverage:g}% coverage.")
-    for line in _evidence_lines(evidence):
+    for line in evidence_lines(evidence):
         print(f"# {line}".rstrip())
     print("[reserve]")
     for suffix, reserve in zip(("", "_down"), evidence.advice(), strict=True):
@@ -67,7 +67,7 @@ def fit_reserve(
         print(f"wind_quadratic{suffix} = {reserve.quadratic}")
 
 
-def _evidence_lines(evidence: "ReserveEvidence") -> Iterator[str]:
+def evidence_lines(evidence: "ReserveEvidence") -> Iterator[str]:
     row = "{:<18}{:>10}{:>12}{:>10}{:>10}{:>10}".format
     yield f"Fitted on {evidence.fitted_hours:,} hours, then tried on {evidence.held_out_hours:,}."
     yield ""
