@@ -10,14 +10,13 @@ from solver.problem.candidate import Candidate, appraise, best_of
 from solver.problem.costs import corners_mw, roughness
 from solver.timing import Budget
 
+_VISITS_PER_PAIR, _MOST_VISITS = 1_000, 300_000  # to single hours, by pairs of units
 _STAGES = 40
 _HEAT = 0.3  # the first temperature, in mean heights of a ripple
 _COOLING = 0.03  # the last temperature, as a share of the first
 
 
-def polish(
-    problem: Problem, start: Candidate, passes: int, rng: Generator, budget: Budget
-) -> Candidate:
+def polish(problem: Problem, start: Candidate, rng: Generator, budget: Budget) -> Candidate:
     """Keeps the commitment and the wind, and never returns worse than `start`."""
     fleet, terrain = problem.fleet, _terrain(problem, start)
     units = np.flatnonzero((terrain.high_mw > terrain.low_mw).any(axis=1))
@@ -26,10 +25,11 @@ def polish(
     best, power_mw = start, start.power_mw.copy()
     temperatures = _HEAT * roughness(fleet)[units].mean() * np.geomspace(1, _COOLING, _STAGES)
     temperatures[-2:] = 0.0
+    passes = min(_VISITS_PER_PAIR * len(units) ** 2, _MOST_VISITS) // problem.shape[1] + _STAGES
     for temperature in temperatures:
         if budget.is_spent:
             break
-        anneal(fleet, terrain, units, np.full(-(-passes // _STAGES), temperature), rng, power_mw)
+        anneal(fleet, terrain, units, np.full(passes // _STAGES, temperature), rng, power_mw)
         best = best_of([best, appraise(problem, start.on, power_mw, start.wind_mw)])
     return best
 

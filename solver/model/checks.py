@@ -91,7 +91,8 @@ def _size_problems(unit: ThermalUnit) -> Iterator[Problem]:
         if not (value := getattr(unit, field)) >= 0:
             yield field, f"{field} is {value:g}; it must be zero or more"
     can_start = unit.start_limit_mw >= unit.min_mw - TOLERANCE_MW
-    if unit.must_run and not unit.initial.on and not can_start:
+    has_outage = any(map(unit.is_out, range(len(unit.available_mw or ()))))
+    if unit.must_run and not can_start and (has_outage or not unit.initial.on):
         yield "start_limit_mw", "it must run, but its start limit is below its minimum"
 
 

@@ -22,7 +22,6 @@ from solver.swarm.flight import fly
 from solver.swarm.rules import RULES
 from solver.timing import Budget
 
-_POLISHED_HOURS = 100_000  # passes of the annealing, times the hours in each
 _RAMP_ROOM_H = 2  # how far outputs may move beyond the freed statuses
 _MOST_NODES = 300
 _MOST_CELLS_FOR_LP = 6_000  # unit-hours; beyond, the Lagrangian bound is far quicker
@@ -58,7 +57,7 @@ class Job:
         best = dispatch(self.problem, draft, budget) or draft
         if self.problem.convex:
             return best
-        return polish(self.problem, best, _POLISHED_HOURS // self.problem.shape[1], rng, budget)
+        return polish(self.problem, best, rng, budget)
 
 
 def perform(job: Job, seconds: float) -> Outcome:

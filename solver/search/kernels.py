@@ -42,4 +42,4 @@ def compile_kernels(announce: Callable[[], object] | None = None) -> None:
     with event.install_listener("numba:compile", _FirstCompilation(announce)):
         lagrangian_bound(problem, 0.0, rng, budget)
         outputs = OutputEncoding(problem, problem, rng, budget)
-        polish(problem, outputs.candidates(outputs.start(1))[0], 1, rng, budget)
+        polish(problem, outputs.candidates(outputs.start(1))[0], rng, budget)

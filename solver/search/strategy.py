@@ -11,14 +11,14 @@ from solver.search.restarts import plan_restart
 from solver.search.settings import Settings
 from solver.timing import Budget
 
-_OPENING_RESTARTS = 4
+_OPENING_RESTARTS = 2
 _RESTART_SHARE = 0.3  # of the time, once there is something to recombine
 _RESTARTS_PER_SPLICE = 4
 _MOST_UNITS_FOR_HOURLY = 30
 _BOUND_AFTER = 0.4  # of the time limit: a good schedule matters more than its proof
-_FIRST_SIZE, _LEAST_SIZE = 80, 16  # free statuses in a neighbourhood
+_FIRST_SIZE, _LEAST_SIZE = 100, 16  # free statuses in a neighbourhood
 _PROOF_SIZE = 300
-_BRANCHES_IN_LIMIT = 12
+_BRANCHES_IN_LIMIT = 6
 _LONGEST_BRANCH_S = 6.0  # HiGHS cannot be stopped from outside
 
 
@@ -56,7 +56,7 @@ class Strategy:
         self._spent_s[type(job)] += outcome.seconds
         if isinstance(job, BranchJob) and job.neighbourhood:
             self._spent_s[job.neighbourhood] += outcome.seconds
-            quick = bool(self._settings.max_restarts) or outcome.seconds < job.seconds / 3
+            quick = bool(self._settings.max_restarts) or outcome.seconds < job.seconds / 4
             growth = 0.7 if not outcome.exhausted else 1.3 if quick else 1.0
             size = min(job.size * growth, self._problem.fleet.out.size)
             self._size[job.neighbourhood] = max(size, _LEAST_SIZE)
@@ -98,7 +98,7 @@ class Strategy:
         if self._may_branch() and (turn := self._started[BranchJob]) < restarts:
             return self._branch(NEIGHBOURHOODS[turn % len(NEIGHBOURHOODS)], self._budget.left_s)
         # A bound takes as long as a few restarts, which is too much of a very small budget.
-        affordable = self._is_small() or restarts >= _OPENING_RESTARTS
+        affordable = self._is_small() or restarts >= _RESTARTS_PER_SPLICE
         return (
             self._bound() if affordable and not (self._started[BoundJob] or best.shortage) else None
         )

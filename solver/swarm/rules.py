@@ -15,7 +15,7 @@ _FIRST_INERTIA, _LAST_INERTIA = 0.9, 0.4
 _PULL = 2.0
 _PHI = 4.1
 _CONSTRICTION = 2 / abs(2 - _PHI - math.sqrt(_PHI**2 - 4 * _PHI))  # Clerc's 0.7298
-_PUSH_FROM_WORST = 0.2
+_PUSH_FROM_WORST = 0.05  # Larger shares did steadily worse on valve-point dispatch.
 
 
 @dataclass

@@ -1,0 +1,68 @@
+"""Seeded properties of the whole search, on random cases that mix every rule."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from solver import VARIANTS, case_from_json, case_to_json, schedule_to_json, validate
+from solver.bound.lagrangian import lagrangian_bound
+from solver.encodings.outputs import OutputEncoding
+from solver.encodings.prices import PriceEncoding
+from solver.improve.hourly import plan_hourly
+from solver.improve.splice import splice
+from solver.problem.build import build_problem
+from solver.problem.schedules import to_schedule
+from solver.timing import Budget
+from tests.solver.enumeration import optimum
+from tests.solver.random_cases import random_case
+from tests.solver.small_cases import FEW_RESTARTS, planned
+
+ALL_COSTS = ("linear", "piecewise", "quadratic", "valve", "concave")
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_search_finds_the_optimum_of_enumeration_and_no_bound_exceeds_it(seed):
+    units, hours = [(1, 5), (2, 3), (3, 2)][seed % 3]
+    case = random_case(seed, units=units, hours=hours, costs=("linear", "piecewise"))
+    least, schedule = optimum(case), planned(case)
+    assert bool(schedule.shortfall_mw) == math.isinf(least)
+    if schedule.shortfall_mw:
+        assert schedule.lower_bound is None
+        return
+    assert schedule.cost == pytest.approx(least, rel=1e-5, abs=1e-3)
+    assert schedule.lower_bound <= least + 1e-6
+    rng = np.random.default_rng(seed)
+    assert lagrangian_bound(build_problem(case), least + 50, rng, Budget(60)) <= least + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_schedule_passes_the_validator(seed):
+    case = random_case(seed, units=[1, 3, 6][seed % 3], hours=8, costs=ALL_COSTS[: 2 + seed % 4])
+    settings = replace(FEW_RESTARTS, variants=(VARIANTS[seed % 4],), swarm_only=seed % 5 == 0)
+    schedule = planned(case, settings)
+    assert set(schedule.thermal) == {unit.name for unit in case.units}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_every_stage_keeps_the_unit_rules_and_declares_what_it_lacks(seed):
+    case = random_case(seed, units=4, hours=7, costs=ALL_COSTS[: 2 + seed % 4])
+    problem, rng, budget, pool = build_problem(case), np.random.default_rng(seed), Budget(60), []
+    for kind in (PriceEncoding, OutputEncoding):
+        encoding = kind(problem, problem, rng, budget)
+        positions = encoding.start(2)
+        encoding.score(positions)
+        pool += encoding.candidates(positions)
+    pool += [splice(problem, pool), plan_hourly(problem, pool, np.arange(3), True, budget)]
+    for candidate in pool:
+        assert validate(case, to_schedule(case, candidate, None)) == []
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_an_independent_referee_agrees(seed, referee):
+    written = case_to_json(random_case(100 + seed, costs=ALL_COSTS[:3]))
+    schedule = planned(case_from_json(written))
+    cost, faults = referee(written, schedule_to_json(schedule))
+    assert faults == []
+    assert schedule.cost == pytest.approx(cost)

@@ -1,0 +1,131 @@
+"""The search as a caller sees it: budgets, workers, steadiness and what it reports."""
+
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+
+import pytest
+
+from solver import VARIANTS, NoScheduleError, Settings, solve, validate
+from tests.solver.random_cases import random_case
+from tests.solver.small_cases import FEW_RESTARTS, LONG_OFF, case, planned, unit
+
+MEDIUM = random_case(3, units=20, hours=12, costs=("piecewise",))
+
+
+class Threads(ThreadPoolExecutor):
+    """Workers of which the first `failures` jobs are lost."""
+
+    def __init__(self, failures=0):
+        super().__init__(2)
+        self.failures, self.futures = failures, []
+
+    def idle(self):
+        return 2 - sum(not future.done() for future in self.futures)
+
+    def submit(self, job, budget_s):
+        fails = len(self.futures) < self.failures
+        self.futures.append(super().submit((lambda: 1 / 0) if fails else job))
+        return self.futures[-1]
+
+
+class Hung:
+    taken = False
+
+    def idle(self):
+        return int(not self.taken)
+
+    def submit(self, job, budget_s):
+        self.taken = True
+        return Future()
+
+
+def test_an_iteration_budget_gives_the_same_schedule_with_or_without_workers():
+    settings = replace(FEW_RESTARTS, max_restarts=4, seed=5)
+    with Threads() as workers:
+        assert planned(MEDIUM, settings, workers=workers) == planned(MEDIUM, settings)
+
+
+def test_each_restart_is_recorded_and_the_result_is_no_worse_than_the_best():
+    result = solve(random_case(8, units=20, hours=6), replace(FEW_RESTARTS, max_restarts=4))
+    assert [restart.variant for restart in result.restarts] == list(VARIANTS)
+    assert len({restart.seed for restart in result.restarts}) == 4
+    assert result.winner.cost == min(restart.cost for restart in result.restarts if restart.cost)
+    assert result.schedule.lower_bound <= result.schedule.cost <= result.winner.cost
+
+
+def test_a_lost_job_costs_only_its_restart():
+    with Threads(failures=1) as workers:
+        result = solve(MEDIUM, FEW_RESTARTS, workers=workers)
+    assert sorted(restart.lost for restart in result.restarts) == [False, False, True]
+
+
+@pytest.mark.parametrize("workers", [Hung, lambda: Threads(failures=10**9)])
+def test_workers_that_never_deliver_do_not_leave_the_run_without_a_plan(workers):
+    tiny = case([50], unit("A", 0, 100, 10))
+    assert planned(tiny, Settings(time_limit_s=4), workers=workers()).cost == pytest.approx(500)
+
+
+def test_a_proven_gap_ends_the_search_long_before_its_limit():
+    seen = []
+    small = case([50, 120], unit("A", 10, 100, 10), unit("B", 10, 100, 20, initial=LONG_OFF))
+    result = solve(small, Settings(time_limit_s=600), on_progress=seen.append)
+    assert result.schedule.gap <= 1e-5
+    assert seen[-1].cost == result.schedule.cost
+    assert len(result.restarts) < 5
+
+
+def test_stopping_returns_the_best_schedule_so_far():
+    seen = []
+    result = solve(
+        MEDIUM, Settings(time_limit_s=600), on_progress=seen.append, should_stop=lambda: bool(seen)
+    )
+    assert len(result.restarts) == 1
+    assert validate(MEDIUM, result.schedule) == []
+
+
+def test_a_limit_too_short_for_any_schedule_says_so():
+    with pytest.raises(NoScheduleError, match=r"too short .* 20 units"):
+        solve(MEDIUM, Settings(time_limit_s=1e-6))
+
+
+def test_swarm_only_gives_highs_no_integer_program(monkeypatch):
+    monkeypatch.delattr("solver.search.jobs.branch_and_bound")
+    assert planned(MEDIUM, replace(FEW_RESTARTS, swarm_only=True)).cost > 0
+    with pytest.raises(NameError):
+        planned(MEDIUM)
+
+
+@pytest.mark.parametrize(("saving", "runs"), [(0.0, "new"), (0.0001, "new"), (0.01, "old")])
+def test_the_previous_commitment_stays_unless_a_change_saves_enough(saving, runs):
+    old, new = unit("old", 60, 100, 10.05, initial=LONG_OFF), unit("new", 60, 100, 10)
+    previous = {"old": [True] * 3, "new": [False] * 3, "removed": [True] * 9}
+    settings = replace(FEW_RESTARTS, steady_saving=saving)
+    schedule = planned(case([100] * 3, old, new), settings, previous=previous)
+    assert schedule.thermal[runs].on == (True,) * 3
+    assert schedule.lower_bound <= 3000
+
+
+@pytest.mark.parametrize(
+    "bad", [{"variants": ("x",)}, {"variants": ()}, {"time_limit_s": 0}, {"seed": -1}]
+)
+def test_bad_settings_name_their_field(bad):
+    with pytest.raises(ValueError, match=next(iter(bad))):
+        Settings(**bad)
+
+
+@pytest.mark.parametrize(
+    ("name", "best_known", "within"),
+    [
+        ("ten-unit-study2", 78915.22, 1e-5),
+        ("ten-unit-case1", 58134.16, 1e-5),
+        ("ten-unit-case3", 58509.0, 1e-5),
+        ("kazarlis-10", 563937.69, 1e-5),
+        ("valve-13", 17963.83, 1e-5),
+        ("valve-10x24", 1016276, 1e-3),
+        ("pglib/rts-2020-07-06", 3729194.92, 5e-4),
+    ],
+)
+def test_published_cases_reach_their_best_known_cost(published, name, best_known, within):
+    schedule = planned(published(name), replace(FEW_RESTARTS, max_restarts=2))
+    assert not schedule.shortfall_mw
+    assert schedule.cost == pytest.approx(best_known, rel=within)
