@@ -62,15 +62,15 @@ def main() -> None:
 
 def write_site(folder: Path, options: argparse.Namespace) -> None:
     subprocess.run([*WINDCOMMIT, "init", folder], check=True, capture_output=True)
-    fleet, load_mw = "fleet.csv", (1140.0, 2000.0)
+    fleet, load_mw = "fleet.csv", [1140.0, 2000.0]
     if options.case:
         case = read_case(options.case)
         fleet = str(options.case.resolve())
         # What its thermal units had to serve, since the site has only its own small farm.
-        load_mw = tuple(
+        load_mw = [
             max(load - sum(farm.max_mw[hour] for farm in case.renewables), load / 2)
             for hour, load in enumerate(case.load_mw)
-        )
+        ]
     config = CONFIG.format(
         fleet=json.dumps(fleet),
         min_mw=min(load_mw),
