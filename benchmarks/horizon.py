@@ -3,8 +3,8 @@
     python -m benchmarks.horizon FLEET [--days 4] [--restarts 2]
 
 FLEET is any fleet file. Forecasts are exact and the search repeats, so the horizon is the only
-difference. Load runs from 45% to 85% of the fleet's capacity,
-with 10% reserve, and wind adds up to 20%.
+difference. Load runs from 45% to 85% of the fleet's capacity, with 10% reserve, and wind adds up
+to 20%.
 """
 
 import argparse

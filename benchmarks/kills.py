@@ -36,6 +36,7 @@ def kill_repeatedly(folder: Path, kills: int, seed: int = 0) -> Tally:
     journal = store.path.with_name(f"{store.path.name}-journal")
     chance, tally = random.Random(seed), Tally()
     for number in range(kills):
+        left_over = _written_at(journal)
         with running_daemon(config, SECONDS_PER_HOUR) as daemon:
             if number % 2 == 0:
                 _wait_for_a_write(daemon, journal, chance)
@@ -44,12 +45,17 @@ def kill_repeatedly(folder: Path, kills: int, seed: int = 0) -> Tally:
             if daemon.process.poll() is not None:
                 tally.faults.append(f"the daemon ended by itself: {daemon.log}")
         tally.kills += 1
-        tally.kills_in_a_write += journal.exists()
+        tally.kills_in_a_write += _written_at(journal) not in (None, left_over)
         tally.faults += _losses(store, tally.plans, daemon.announced_runs)
     hours = list(store.binding_hours())
     tally.binding_hours = len(hours)
     tally.faults += seam_faults(hours)
     return tally
+
+
+def _written_at(path: Path) -> int | None:
+    """A journal that was cut off early is harmless, and stays until the next write."""
+    return path.stat().st_mtime_ns if path.exists() else None
 
 
 def _wait_for_a_write(daemon: Daemon, journal: Path, chance: random.Random) -> None:
