@@ -11,7 +11,7 @@ from solver.encodings.workspace import idle_days, make_scratch
 from solver.problem.arrays import FALL, RISE, UP, Fleet, Floats, Problem, System, later, needs_mw
 from solver.timing import Budget
 
-_OPENING_GROWTH, _OPENING_SWEEPS = 15.0, 35
+_STEPS_IN_MEAN_UNIT = 8
 _MOST_STEPS = 400
 _MEMORY = 0.9
 
@@ -37,8 +37,7 @@ class _Dual:
 
 def lagrangian_bound(problem: Problem, known_cost: float, rng: Generator, budget: Budget) -> float:
     """A bound on schedules that lack nothing. `known_cost` only sizes the steps."""
-    market = Market.open(problem)
-    market.tighten(_OPENING_GROWTH, _OPENING_SWEEPS, rng, budget.part(budget.left_s / 4))
+    market = Market.open(problem, _STEPS_IN_MEAN_UNIT, rng, budget)
     quick = _Dual(problem.fleet, problem.system, market.levels)
     prices = _climb(quick, market.prices, known_cost, budget.part(budget.left_s * 0.7))
     loose, levels = loosen(problem.fleet)

@@ -14,6 +14,7 @@ from solver.timing import Budget
 
 _FIRST_RHO = 0.001  # in prices per mean unit size
 _RESERVE_RHO = 4.0  # relative to energy's: a lack of reserve is small, and must still count
+_OPENING_GROWTH, _OPENING_SWEEPS = 15.0, 35
 _MOST_CLOSING_SWEEPS = 40
 _CLOSING_RISE, _CLOSING_STEP = 1.1, 0.02
 
@@ -32,10 +33,15 @@ class Market:
     days: Days
 
     @staticmethod
-    def open(problem: Problem) -> "Market":
-        """All units idle, at merit-order prices."""
+    def open(
+        problem: Problem, steps_in_mean_unit: float, rng: Generator, budget: Budget
+    ) -> "Market":
+        """From merit-order prices, find prices near the dual optimum under a light penalty."""
         fleet, system = problem.fleet, problem.system
-        levels, days = search_levels(fleet), idle_days(fleet, system.wind_max_mw)
+        levels, days = (
+            search_levels(fleet, steps_in_mean_unit),
+            idle_days(fleet, system.wind_max_mw),
+        )
         lack_mw = needs_mw(system, days.wind_mw)
         prices = np.zeros_like(lack_mw)
         prices[ENERGY], _ = merit_order(fleet, lack_mw[ENERGY])
@@ -46,7 +52,9 @@ class Market:
         rho = np.full(len(SERVICES), _FIRST_RHO * usual_price / max(fleet.max_mw.mean(), 1e-3))
         rho[UP:] *= _RESERVE_RHO
         scratch = make_scratch(fleet, levels)
-        return Market(problem, levels, scratch, usual_price, prices, rho, lack_mw, days)
+        market = Market(problem, levels, scratch, usual_price, prices, rho, lack_mw, days)
+        market.tighten(_OPENING_GROWTH, _OPENING_SWEEPS, rng, budget.part(budget.left_s / 4))
+        return market
 
     def copy(self) -> "Market":
         arrays = {name: getattr(self, name).copy() for name in ("prices", "rho", "lack_mw")}

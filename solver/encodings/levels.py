@@ -10,7 +10,6 @@ from solver.problem.costs import corners_mw, fuel_costs
 _MOST_RUNGS = 8
 _MOST_STEPS = 12
 _MOST_CORNERS = 24
-_STEPS_IN_MEAN_UNIT = 8
 
 
 class Levels(NamedTuple):
@@ -21,9 +20,9 @@ class Levels(NamedTuple):
     cost: Floats
 
 
-def search_levels(fleet: Fleet) -> Levels:
+def search_levels(fleet: Fleet, steps_in_mean_unit: float) -> Levels:
     """Every output at which a rule or a cost turns, and enough between them to balance."""
-    step_mw = max(fleet.max_mw.mean() / _STEPS_IN_MEAN_UNIT, 1e-6)
+    step_mw = max(fleet.max_mw.mean() / steps_in_mean_unit, 1e-6)
     return tabulate(fleet, [_unit_levels(fleet, unit, step_mw) for unit in range(len(fleet.out))])
 
 

@@ -1,4 +1,4 @@
-"""The price encoding: a position shifts each hour's energy and reserve price."""
+"""The price encoding: a position shifts hourly prices, and weighs reserve against energy."""
 
 import numpy as np
 from numpy.random import Generator
@@ -9,10 +9,10 @@ from solver.problem.arrays import ENERGY, UP, Floats, Problem
 from solver.problem.candidate import Candidate, appraise, penalised
 from solver.timing import Budget
 
-# The penalty grows 3,000-fold. All particles share the first part, which only finds the prices.
-_OPENING_GROWTH, _OPENING_SWEEPS = 15.0, 35
 _DECODE_GROWTH, _DECODE_SWEEPS = 200.0, 60
 _SHIFT = 0.3  # the most that a position moves a price, in usual prices
+_RESERVE_WEIGHT = 6.0  # the most by which it multiplies or divides the penalty on reserve
+_STEPS_IN_MEAN_UNIT = (3.0, 8.0)  # no one fineness of levels suits every day
 
 
 class PriceEncoding:
@@ -20,13 +20,13 @@ class PriceEncoding:
 
     def __init__(self, problem: Problem, guide: Problem, rng: Generator, budget: Budget) -> None:
         self._problem, self._rng, self._budget = problem, rng, budget
-        self._market = Market.open(guide)
-        self._market.tighten(_OPENING_GROWTH, _OPENING_SWEEPS, rng, budget.part(budget.left_s / 4))
+        self._market = Market.open(guide, rng.uniform(*_STEPS_IN_MEAN_UNIT), rng, budget)
         self._dispatched: dict[bytes, Candidate] = {}
 
     def start(self, particles: int) -> Floats:
-        positions = self._rng.uniform(0.25, 0.75, (particles, 2 * self._problem.shape[1]))
+        positions = self._rng.uniform(0.25, 0.75, (particles, 2 * self._problem.shape[1] + 1))
         positions[0] = 0.5
+        positions[:, -1] = (0.5 + np.arange(particles) / particles + self._rng.normal(0, 0.1)) % 1
         return positions
 
     def score(self, positions: Floats) -> Floats:
@@ -38,10 +38,11 @@ class PriceEncoding:
 
     def _decode(self, position: Floats) -> Candidate | None:
         market, budget = self._market.copy(), self._budget
-        shift = (2 * position.reshape(2, -1) - 1) * _SHIFT * market.usual_price
+        shift = (2 * position[:-1].reshape(2, -1) - 1) * _SHIFT * market.usual_price
         market.prices[ENERGY] += shift[0]
         if market.problem.system.needed[UP]:
             market.prices[UP] = (market.prices[UP] + shift[1]).clip(min=0.0)
+        market.rho[UP:] *= _RESERVE_WEIGHT ** (2 * position[-1] - 1)
         market.tighten(_DECODE_GROWTH, _DECODE_SWEEPS, self._rng, budget.part(budget.left_s * 0.6))
         market.close(self._rng, budget.part(budget.left_s / 2))
         days = market.days

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.exact.model import Model, build_model
 from solver.exact.program import is_solved, run
-from solver.problem.arrays import Flags, Problem, widened
+from solver.problem.arrays import Flags, Floats, Problem, widened
 from solver.problem.candidate import SHORTAGE_WEIGHTS, Candidate
 from solver.timing import Budget
 
@@ -20,6 +20,7 @@ _OPTIONS = {
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
 }
+_RELAXATION_OPTIONS = {"solve_relaxation": True}
 
 
 class Found(NamedTuple):
@@ -61,15 +62,19 @@ def branch_and_bound(
     )
 
 
-def relax(problem: Problem, incumbent: Candidate, budget: Budget) -> float:
-    """The linear relaxation's bound on schedules that lack nothing."""
+def relax(problem: Problem, incumbent: Candidate, budget: Budget) -> tuple[float, Floats | None]:
+    """The linear relaxation's bound on schedules that lack nothing, and its statuses."""
     model = build_model(problem, incumbent, problem.open_cells)
     highs = model.program.to_highs(model.merit)
     model.limit_shortage(highs, 0.0)
-    highs.setOptionValue("solve_relaxation", True)
+    for name, value in _RELAXATION_OPTIONS.items():
+        highs.setOptionValue(name, value)
     columns = run(highs, budget.left_s)
-    solved = columns is not None and is_solved(highs)
-    return highs.getInfo().objective_function_value if solved else -np.inf
+    if columns is None or not is_solved(highs):
+        return -np.inf, None
+    on = np.zeros(problem.shape)
+    on[model.rows] = model.on.value(columns).round(4)
+    return highs.getInfo().objective_function_value, on
 
 
 def _prepare(model: Model, highs: highspy.Highs, on: Flags, most_nodes: int) -> highspy.Highs:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.problem.arrays import Problem
+from solver.problem.arrays import Floats, Problem
 from solver.problem.candidate import Candidate, best_of, penalised
 from solver.search.jobs import Job, Outcome, RestartJob
 from solver.search.result import Restart
@@ -16,6 +16,7 @@ class Findings:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.best: Candidate | None = None
+        self.relaxed_on: Floats | None = None
         self.restarts: list[Restart] = []
         self.winner: Restart | None = None
         self._winning_rank = (np.inf, np.inf, 0)
@@ -29,6 +30,8 @@ class Findings:
             self._record(job, outcome)
         if outcome is None:
             return
+        if outcome.relaxed_on is not None:
+            self.relaxed_on = outcome.relaxed_on
         self._least_cost = max(self._least_cost, outcome.least_cost)
         self._least_merit = max(self._least_merit, outcome.least_merit)
         self._exhausted |= outcome.whole and outcome.exhausted and self.problem.convex

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from solver.bound.lagrangian import lagrangian_bound
 from solver.encodings.outputs import OutputEncoding
@@ -13,18 +14,18 @@ from solver.exact.dispatch import dispatch
 from solver.exact.search import branch_and_bound, relax
 from solver.improve.anneal import polish
 from solver.improve.hourly import MOST_UNITS, plan_hourly
-from solver.improve.neighbourhoods import Neighbourhood, aligned, nearest_margin
+from solver.improve.neighbourhoods import Neighbourhood, nearest_margin, pick_focus
 from solver.improve.splice import splice
-from solver.problem.arrays import Problem, widened
+from solver.improve.twins import aligned, aligned_statuses
+from solver.problem.arrays import Floats, Problem, widened
 from solver.problem.candidate import Candidate
-from solver.search.steady import with_bias
+from solver.search.steady import without_bias
 from solver.swarm.flight import fly
 from solver.swarm.rules import RULES
 from solver.timing import Budget
 
 _RAMP_ROOM_H = 2  # how far outputs may move beyond the freed statuses
 _MOST_NODES = 300
-_MOST_CELLS_FOR_LP = 6_000  # unit-hours; beyond, the Lagrangian bound is far quicker
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +35,7 @@ class Outcome:
     candidates: Sequence[Candidate] = ()
     least_cost: float = -np.inf
     least_merit: float = -np.inf
+    relaxed_on: Floats | None = None
     exhausted: bool = False  # nothing better lies in the part searched
     whole: bool = False  # that part was the whole problem
     seconds: float = 0.0
@@ -99,35 +101,36 @@ class HourlyJob(Job):
     afresh: bool
 
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
-        pool = aligned(self.problem, self.pool)
-        units = nearest_margin(self.problem, pool, np.ones(self.problem.shape[1], np.bool_), rng)
-        units = units[self.problem.open_cells[units].any(axis=1)][:MOST_UNITS]
-        draft = plan_hourly(self.problem, pool, units, self.afresh, budget)
+        problem, pool = self.problem, aligned(self.problem, self.pool)
+        opinions, all_day = np.stack([c.on for c in pool]), np.ones(problem.shape[1], np.bool_)
+        units = nearest_margin(problem, opinions, all_day, rng)
+        units = units[problem.open_cells[units].any(axis=1)][:MOST_UNITS]
+        draft = plan_hourly(problem, pool, units, self.afresh, budget)
         return Outcome(candidates=[self._finished(draft, rng, budget)] if draft else [])
 
 
 @dataclass(frozen=True, kw_only=True)
 class BranchJob(Job):
-    """Branch and bound over about `size` statuses of the pool's first schedule, or over all."""
+    """Branch and bound over about `size` statuses of `best`, or with no neighbourhood over all."""
 
-    pool: Sequence[Candidate]
+    best: Candidate
     neighbourhood: Neighbourhood | None = None
+    opinions: Sequence[NDArray] = ()
     size: int = 0
 
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
-        problem, best = self.problem, self.pool[0]
-        free, moving = problem.open_cells, np.ones(problem.shape[1], np.bool_)
-        whole = True
+        problem, best = self.problem, self.best
+        free, moving, whole = problem.open_cells, np.ones(problem.shape[1], np.bool_), True
         if self.neighbourhood and free.sum() > self.size:
-            whole = False
-            free = free & self.neighbourhood(problem, aligned(problem, self.pool), self.size, rng)
-            moving = widened(np.any(free, axis=0), _RAMP_ROOM_H)
+            opinions = aligned_statuses(problem, [best.on, *self.opinions])
+            focus = pick_focus(opinions, np.any(best.missing_mw, axis=0), rng)
+            free = free & self.neighbourhood(problem, opinions, self.size, focus, rng)
+            moving, whole = widened(np.any(free, axis=0), _RAMP_ROOM_H), False
         if not moving.any():
             return Outcome(exhausted=True)
-        found = branch_and_bound(
-            problem, best, free, moving, _MOST_NODES, budget.part(budget.left_s * 0.85)
-        )
-        is_new = found.draft is not None and (found.draft.on != best.on).any()
+        searching = budget.part(budget.left_s * 0.85)
+        found = branch_and_bound(problem, best, free, moving, _MOST_NODES, searching)
+        is_new = found.draft is not None and bool((found.draft.on != best.on).any())
         if found.draft and (is_new or found.draft.rank < best.rank):
             best = self._finished(found.draft, rng, budget)
         least_merit = found.least_merit if whole else -np.inf
@@ -141,14 +144,20 @@ class BranchJob(Job):
 
 
 @dataclass(frozen=True, kw_only=True)
-class BoundJob(Job):
+class RelaxJob(Job):
+    """The linear relaxation: a bound, and an opinion on the commitment."""
+
     best: Candidate
 
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
-        problem = with_bias(self.problem, np.zeros(self.problem.shape))
-        affords_lp = self.best.on.size <= _MOST_CELLS_FOR_LP
-        part = budget.part(budget.left_s * (0.25 if affords_lp else 1.0))
-        least_cost = lagrangian_bound(problem, self.best.cost, rng, part)
-        if affords_lp:
-            least_cost = max(least_cost, relax(problem, self.best, budget))
-        return Outcome(least_cost=least_cost)
+        least_cost, on = relax(without_bias(self.problem), self.best, budget)
+        return Outcome(least_cost=least_cost, relaxed_on=on)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoundJob(Job):
+    known_cost: float
+
+    def _work(self, rng: Generator, budget: Budget) -> Outcome:
+        problem = without_bias(self.problem)
+        return Outcome(least_cost=lagrangian_bound(problem, self.known_cost, rng, budget))

@@ -29,7 +29,7 @@ def plan_restart(
     """`anchor` guides some restarts to the previous plan. `best` shows what cannot be had."""
     variants = settings.variants
     # Shifting the turn each round gives every variant every encoding and guide.
-    variant = variants[(number + number // len(variants)) % len(variants)]
+    variant = variants[(settings.seed + number + number // len(variants)) % len(variants)]
     guide = anchor if anchor and number % 8 == 0 else problem
     if best and best.shortage and number % 4 >= 2:
         guide = _conceding(guide, best)

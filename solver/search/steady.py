@@ -25,10 +25,14 @@ def with_previous(
     early = np.arange(case.hours) < settings.steady_hours
     charge = early * settings.steady_saving * abs(cost)
     clinging = charge + np.abs(fleet.kink_cost[:, :1]) / 2
-    return with_bias(problem, -statuses * charge), with_bias(problem, -statuses * clinging)
+    return _with_bias(problem, -statuses * charge), _with_bias(problem, -statuses * clinging)
 
 
-def with_bias(problem: Problem, on_bias: Floats) -> Problem:
+def without_bias(problem: Problem) -> Problem:
+    return _with_bias(problem, np.zeros(problem.shape))
+
+
+def _with_bias(problem: Problem, on_bias: Floats) -> Problem:
     fleet = problem.fleet._replace(on_bias=on_bias + 0.0)  # Adding zero drops the sign of -0.
     return replace(problem, fleet=fleet, twin_of=find_twins(fleet))
 

@@ -1,25 +1,46 @@
 """Decides which job runs next."""
 
-from collections import Counter, defaultdict
+from collections import Counter
+from dataclasses import dataclass
 from typing import Any
 
-from solver.improve.neighbourhoods import NEIGHBOURHOODS
+from solver.improve.neighbourhoods import Neighbourhood, disputed, marginal, nearby
 from solver.problem.arrays import Problem
+from solver.problem.candidate import Candidate
 from solver.search.findings import Findings
-from solver.search.jobs import BoundJob, BranchJob, HourlyJob, Job, Outcome, RestartJob, SpliceJob
+from solver.search.jobs import (
+    BoundJob,
+    BranchJob,
+    HourlyJob,
+    Job,
+    Outcome,
+    RelaxJob,
+    RestartJob,
+    SpliceJob,
+)
 from solver.search.restarts import plan_restart
 from solver.search.settings import Settings
 from solver.timing import Budget
 
 _OPENING_RESTARTS = 2
-_RESTART_SHARE = 0.3  # of the time, once there is something to recombine
-_RESTARTS_PER_SPLICE = 4
-_MOST_UNITS_FOR_HOURLY = 30
+_RESTART_SHARE = 0.35  # of the time, once there is something to recombine
+_RESTARTS_PER_SPLICE = 3
 _BOUND_AFTER = 0.4  # of the time limit: a good schedule matters more than its proof
-_FIRST_SIZE, _LEAST_SIZE = 100, 16  # free statuses in a neighbourhood
-_PROOF_SIZE = 300
 _BRANCHES_IN_LIMIT = 6
-_LONGEST_BRANCH_S = 6.0  # HiGHS cannot be stopped from outside
+_LONGEST_BRANCH_S = 6.0  # A stop request waits for HiGHS.
+_MOST_SMALL_UNITS = 30
+# In unit-hours.
+_LEAST_SIZE, _PROVABLE_SIZE, _MOST_RELAXED_CELLS = 16, 300, 6_000
+
+
+@dataclass
+class _Branching:
+    """One way to choose what branch and bound may change. Its size follows its solve times."""
+
+    neighbourhood: Neighbourhood
+    size: float
+    relaxed_only: bool = False
+    spent_s: float = 0.0
 
 
 class Strategy:
@@ -32,8 +53,14 @@ class Strategy:
         self._budget, self._problem = budget, findings.problem
         self._started: Counter[type[Job]] = Counter()
         self._ended: Counter[type[Job]] = Counter()
-        self._spent_s: defaultdict[Any, float] = defaultdict(float)
-        self._size = dict.fromkeys(NEIGHBOURHOODS, float(_FIRST_SIZE))
+        self._restarting_s = 0.0
+        self._ways = [_Branching(disputed, 100), _Branching(nearby, 150), _Branching(marginal, 200)]
+        self._way_of: dict[int, _Branching] = {}
+        problem, choices = self._problem, int(self._problem.open_cells.sum())
+        self._small = problem.shape[0] <= _MOST_SMALL_UNITS and choices > 0
+        self._may_branch = (problem.convex or choices > 0) and not settings.swarm_only
+        self._may_prove = self._may_branch and choices <= _PROVABLE_SIZE
+        self._may_relax = problem.fleet.out.size <= _MOST_RELAXED_CELLS
 
     def is_finished(self) -> bool:
         return self._findings.is_proven(self._settings.gap_tolerance)
@@ -42,8 +69,11 @@ class Strategy:
         return self._findings.best is None
 
     def next_job(self) -> Job | None:
-        count = self._settings.max_restarts
-        job = self._next_by_count(count) if count else self._next_by_time()
+        best, count = self._findings.best, self._settings.max_restarts
+        if count:
+            job = self._next_by_count(best, count)
+        else:
+            job = (self._one_off(best) or self._recurring(best)) if best else self._restart()
         if job:
             self._started[type(job)] += 1
         return job
@@ -51,68 +81,75 @@ class Strategy:
     def take(self, job: Job, outcome: Outcome | None) -> None:
         self._findings.take(job, outcome)
         self._ended[type(job)] += 1
+        way = self._way_of.pop(job.seed, None)
         if outcome is None:
             return
-        self._spent_s[type(job)] += outcome.seconds
-        if isinstance(job, BranchJob) and job.neighbourhood:
-            self._spent_s[job.neighbourhood] += outcome.seconds
+        if isinstance(job, RestartJob):
+            self._restarting_s += outcome.seconds
+        if outcome.relaxed_on is not None:
+            self._ways.insert(0, _Branching(nearby, 200, relaxed_only=True))
+        if way:
+            way.spent_s += outcome.seconds - job.seconds * (not self._settings.max_restarts)
             quick = bool(self._settings.max_restarts) or outcome.seconds < job.seconds / 4
             growth = 0.7 if not outcome.exhausted else 1.3 if quick else 1.0
-            size = min(job.size * growth, self._problem.fleet.out.size)
-            self._size[job.neighbourhood] = max(size, _LEAST_SIZE)
+            way.size = min(max(way.size * growth, _LEAST_SIZE), self._problem.fleet.out.size)
 
-    def _next_by_time(self) -> Job:
-        best, budget = self._findings.best, self._budget
-        if best is None:
-            return self._restart()
-        if self._is_small() and self._may_branch() and not self._started[HourlyJob]:
+    def _one_off(self, best: Candidate) -> Job | None:
+        """The jobs that a search needs once, each when it is due."""
+        started, budget = self._started, self._budget
+        if self._small and self._may_branch and not started[HourlyJob]:
             return self._hourly()
-        due = self._is_small() or budget.spent_s > _BOUND_AFTER * budget.seconds
-        if due and not self._started[BoundJob] and not best.shortage:
-            return self._bound()
-        if self._may_prove() and not self._started[BranchJob]:
-            return self._proof(min(budget.seconds / 4, _LONGEST_BRANCH_S))
-        if self._started[RestartJob] < _OPENING_RESTARTS:
+        late = budget.spent_s > _BOUND_AFTER * budget.seconds
+        relaxed = self._may_relax and (started[RelaxJob] > self._ended[RelaxJob] or self._relaxed)
+        if (self._small or (late and not relaxed)) and not (started[BoundJob] or best.shortage):
+            return self._bound(best)
+        if self._may_prove and not started[BranchJob]:
+            return BranchJob(**self._basics(min(budget.seconds / 4, _LONGEST_BRANCH_S)), best=best)
+        opened = started[BranchJob] or not self._may_branch
+        if self._may_relax and opened and not (started[RelaxJob] or best.shortage):
+            return RelaxJob(**self._basics(min(budget.left_s * 0.7, _LONGEST_BRANCH_S)), best=best)
+        return None
+
+    def _recurring(self, best: Candidate) -> Job:
+        started = self._started
+        if started[RestartJob] < _OPENING_RESTARTS:
             return self._restart()
-        if self._ended[RestartJob] // _RESTARTS_PER_SPLICE > self._started[SpliceJob]:
+        if self._ended[RestartJob] // _RESTARTS_PER_SPLICE > started[SpliceJob]:
             return self._splice()
-        if self._is_small() and self._started[HourlyJob] < self._started[SpliceJob]:
+        if self._small and started[HourlyJob] < started[SpliceJob]:
             return self._hourly()
-        restarting_s, branching_s = self._spent_s[RestartJob], self._spent_s[BranchJob]
-        if not self._may_branch() or restarting_s < _RESTART_SHARE * (restarting_s + branching_s):
+        way = min(self._ways, key=lambda way: way.spent_s)
+        in_all_s = self._restarting_s + sum(way.spent_s for way in self._ways)
+        if not self._may_branch or (way.spent_s and self._restarting_s < _RESTART_SHARE * in_all_s):
             return self._restart()
-        seconds = min(max(budget.seconds / _BRANCHES_IN_LIMIT, 0.5), _LONGEST_BRANCH_S)
-        return self._branch(min(NEIGHBOURHOODS, key=self._spent_s.__getitem__), seconds)
+        seconds = min(max(self._budget.seconds / _BRANCHES_IN_LIMIT, 0.5), _LONGEST_BRANCH_S)
+        way.spent_s += seconds  # Until it ends, so that other workers take other ways.
+        return self._branch(best, way, seconds)
 
-    def _next_by_count(self, restarts: int) -> Job | None:
+    def _next_by_count(self, best: Candidate | None, restarts: int) -> Job | None:
         """Never looks at the time, nor at the order in which jobs end."""
-        best = self._findings.best
-        if self._started[RestartJob] < restarts:
+        started = self._started
+        if started[RestartJob] < restarts:
             return self._restart()
-        if best is None or self._started != self._ended:
+        if best is None or started != self._ended:
             return None
-        if not self._started[SpliceJob]:
+        if not started[SpliceJob]:
             return self._splice()
-        if self._is_small() and not self._started[HourlyJob]:
+        if self._small and not started[HourlyJob]:
             return self._hourly()
-        if self._may_branch() and (turn := self._started[BranchJob]) < restarts:
-            return self._branch(NEIGHBOURHOODS[turn % len(NEIGHBOURHOODS)], self._budget.left_s)
         # A bound takes as long as a few restarts, which is too much of a very small budget.
-        affordable = self._is_small() or restarts >= _RESTARTS_PER_SPLICE
-        return (
-            self._bound() if affordable and not (self._started[BoundJob] or best.shortage) else None
-        )
+        if (self._small or restarts > _RESTARTS_PER_SPLICE) and not best.shortage:
+            if self._may_relax and not started[RelaxJob]:
+                return RelaxJob(**self._basics(self._budget.left_s), best=best)
+            if (self._small or not self._relaxed) and not started[BoundJob]:
+                return self._bound(best)
+        if self._may_branch and (turn := started[BranchJob]) < restarts:
+            return self._branch(best, self._ways[turn % len(self._ways)], self._budget.left_s)
+        return None
 
-    def _is_small(self) -> bool:
-        problem = self._problem
-        return bool(problem.shape[0] <= _MOST_UNITS_FOR_HOURLY and problem.open_cells.any())
-
-    def _may_prove(self) -> bool:
-        return self._may_branch() and bool(self._problem.open_cells.sum() <= _PROOF_SIZE)
-
-    def _may_branch(self) -> bool:
-        worth_it = self._problem.convex or self._problem.open_cells.any()
-        return bool(worth_it) and not self._settings.swarm_only
+    @property
+    def _relaxed(self) -> bool:
+        return self._findings.relaxed_on is not None
 
     def _restart(self) -> Job:
         best = None if self._settings.max_restarts else self._findings.best
@@ -126,20 +163,22 @@ class Strategy:
         pool, afresh = self._findings.pool(), not self._settings.swarm_only
         return HourlyJob(**self._basics(self._budget.left_s), pool=pool, afresh=afresh)
 
-    def _branch(self, neighbourhood: Any, seconds: float) -> Job:
-        return BranchJob(
+    def _branch(self, best: Candidate, way: _Branching, seconds: float) -> Job:
+        relaxed_on = self._findings.relaxed_on
+        others = [] if way.relaxed_only else [member.on for member in self._findings.pool()[1:]]
+        job = BranchJob(
             **self._basics(seconds),
-            pool=self._findings.pool(),
-            neighbourhood=neighbourhood,
-            size=int(self._size[neighbourhood]),
+            best=best,
+            neighbourhood=way.neighbourhood,
+            opinions=others if relaxed_on is None else [*others, relaxed_on],
+            size=int(way.size),
         )
+        self._way_of[job.seed] = way
+        return job
 
-    def _proof(self, seconds: float) -> Job:
-        return BranchJob(**self._basics(seconds), pool=self._findings.pool()[:1])
-
-    def _bound(self) -> Job:
+    def _bound(self, best: Candidate) -> Job:
         seconds = min(self._budget.left_s * 0.8, 2 * _LONGEST_BRANCH_S)
-        return BoundJob(**self._basics(seconds), best=self._findings.pool()[0])
+        return BoundJob(**self._basics(seconds), known_cost=best.cost)
 
     def _basics(self, seconds: float) -> dict[str, Any]:
         seed = self._settings.seed * 1_000_003 + self._started.total()

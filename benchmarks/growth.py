@@ -1,0 +1,111 @@
+"""How time and memory grow with units and hours, and what more workers bring.
+
+python -m benchmarks.growth LARGE_CASE.json WORKER_CASE.json [--plot FILE]
+"""
+
+import argparse
+import resource
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from multiprocessing import get_context
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+import solver
+from daemon.workers import open_workers
+
+BY_UNITS = [(units, 24) for units in (10, 30, 100, 300, 1000)]
+BY_HOURS = [(100, hours) for hours in (24, 48, 96, 168)]
+RESTARTS_PER_WORKER = 24
+
+
+def resized(case: solver.Case, units: int, hours: int) -> solver.Case:
+    """Units spread evenly over the fleet by size, with load and wind to match; days repeat."""
+    by_size = sorted(case.units, key=lambda unit: unit.max_mw)
+    picks = (by_size[int((n + 0.5) * len(by_size) / units)] for n in range(units))
+    fleet = tuple(replace(unit, name=f"G{n}") for n, unit in enumerate(picks))
+    share = sum(unit.max_mw for unit in fleet) / sum(unit.max_mw for unit in case.units)
+
+    def scaled(series: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(share * series[hour % len(series)] for hour in range(hours))
+
+    farms = (solver.Renewable(f.name, scaled(f.min_mw), scaled(f.max_mw)) for f in case.renewables)
+    return solver.Case(
+        load_mw=scaled(case.load_mw),
+        reserve_mw=scaled(case.reserve_mw),
+        units=fleet,
+        renewables=tuple(farms),
+    )
+
+
+def measure(path: Path, units: int, hours: int) -> tuple[float, float, float, float | None]:
+    """CPU seconds to the first schedule and to within 0.1% of the last, peak MB, and the gap."""
+    case, trace = resized(solver.read_case(path), units, hours), []
+    solver.compile_kernels()
+    began = time.process_time()
+    schedule = solver.solve(
+        case,
+        solver.Settings(time_limit_s=5 + units * hours / 1200),
+        on_progress=lambda step: trace.append((time.process_time() - began, step.cost or np.inf)),
+    ).schedule
+    close_s = next((s for s, cost in trace if cost <= 1.001 * schedule.cost), np.nan)
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return trace[0][0], close_s, peak_mb, schedule.gap
+
+
+def report_sizes(path: Path, plot: Path) -> None:
+    print("| Units | Hours | First schedule, s | Within 0.1%, s | Peak MB | Proven gap |")
+    close_s = {}
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
+        for size in dict.fromkeys([*BY_UNITS, *BY_HOURS, (1000, 48)]):
+            first_s, close_s[size], peak_mb, gap = fresh.submit(measure, path, *size).result()
+            cells = f"{first_s:.2f} | {close_s[size]:.2f} | {peak_mb:.0f}"
+            proven = "none" if gap is None else f"{gap:.2%}"
+            print(f"| {size[0]} | {size[1]} | {cells} | {proven} |", flush=True)
+    figure, both = plt.subplots(1, 2, figsize=(8, 3), layout="constrained")
+    for index, (sizes, label) in enumerate([(BY_UNITS, "units"), (BY_HOURS, "hours")]):
+        both[index].loglog([size[index] for size in sizes], [close_s[s] for s in sizes], "o-")
+        both[index].set(xlabel=label, ylabel="CPU seconds to within 0.1%")
+    figure.savefig(plot, dpi=80)
+
+
+def report_workers(path: Path) -> None:
+    case, costs = solver.read_case(path), []
+    solver.compile_kernels()
+    for count in (1, 2):
+        restarts, ended_s = RESTARTS_PER_WORKER * count, {}
+        settings = solver.Settings(
+            time_limit_s=600, max_restarts=restarts, swarm_only=True, seed=count
+        )
+        with open_workers(count) as pool:
+            if not pool.wait_ready(120):
+                raise SystemExit(f"Ray did not start: {pool.status().problem}")
+            result = solver.solve(
+                case,
+                settings,
+                workers=pool,
+                on_progress=lambda step, at=ended_s: at.setdefault(step.restarts, step.elapsed_s),
+            )
+        print(f"{count} worker(s): {restarts / ended_s[restarts]:.2f} restarts a second")
+        costs += [restart.cost or np.inf for restart in result.restarts]
+    draws = np.random.default_rng(0).choice(costs, (10_000, 64))
+    for count in (1, 2, 8, 64):
+        excess = np.median(draws[:, :count].min(axis=1)) / min(costs) - 1
+        print(f"Estimate, one restart on each of {count}: {excess:.3%} above the best recorded")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("large", type=Path, help="the case that the sizes are drawn from")
+    parser.add_argument("for_workers", type=Path, help="the case whose restarts are counted")
+    parser.add_argument("--plot", type=Path, default=Path("growth.png"))
+    options = parser.parse_args()
+    report_sizes(options.large, options.plot)
+    report_workers(options.for_workers)
+
+
+if __name__ == "__main__":
+    main()

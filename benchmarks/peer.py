@@ -1,0 +1,147 @@
+"""Cost against time, beside Egret's tight model under HiGHS. Each side has one core.
+
+python -m benchmarks.peer CASE.json... [--plot FILE]
+"""
+
+import argparse
+import json
+import logging
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import highspy
+import matplotlib.pyplot as plt
+from egret.model_library.unit_commitment.uc_utils import SlackType
+from egret.models.unit_commitment import create_tight_unit_commitment_model
+from egret.parsers.pglib_uc_parser import create_ModelData
+from pyomo.environ import value
+
+import solver
+
+Trace = list[tuple[float, float]]  # CPU seconds, and the best cost by then
+
+LARGE_UNITS = 200
+SEEDS = range(3)
+
+
+def run_peer(path: Path, limit_s: float) -> tuple[Trace, dict[str, Any] | None]:
+    """Egret with no slack. Its time includes building the model."""
+    began, trace = time.process_time(), []
+    model = create_tight_unit_commitment_model(
+        create_ModelData(str(path)),
+        network_constraints="btheta_power_flow",
+        slack_type=SlackType.NONE,
+    )
+    model.ReserveShortfall.fix(0)
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    with tempfile.TemporaryDirectory() as folder:
+        file, symbols = model.write(str(Path(folder) / "model.lp"))
+        highs.readModel(file)
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: trace.append(
+            (time.process_time() - began, event.data_out.objective_function_value)
+        )
+    )
+    highs.cbMipInterrupt.subscribe(
+        lambda event: event.interrupt(bool(trace) and time.process_time() - began > limit_s)
+    )
+    highs.run()
+    if not trace:
+        return trace, None
+    trace.append((time.process_time() - began, trace[-1][1]))
+    variables = model.solutions.symbol_map[symbols].bySymbol
+    for name, number in zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True):
+        if name in variables:
+            variables[name].set_value(number, skip_validation=True)
+    return trace, peer_schedule(model, trace[-1][1])
+
+
+def peer_schedule(model: Any, cost: float) -> dict[str, Any]:
+    hours = list(model.TimePeriods)
+    thermal = {
+        name.removesuffix("_T"): {
+            "on": [round(value(model.UnitOn[name, hour])) for hour in hours],
+            "power": [value(model.PowerGenerated[name, hour]) for hour in hours],
+        }
+        for name in model.ThermalGenerators
+    }
+    renewable = {
+        name.removesuffix("_R"): [value(model.NondispatchablePowerUsed[name, h]) for h in hours]
+        for name in model.AllNondispatchableGenerators
+    }
+    return {"cost": cost, "thermal": thermal, "renewable": renewable}
+
+
+def run_ours(path: Path, limit_s: float, seed: int) -> Trace:
+    """One process, so one worker. Its time includes reading the case."""
+    began, trace = time.process_time(), []
+
+    def record(progress: solver.Progress) -> None:
+        if progress.cost is not None:
+            trace.append((time.process_time() - began, progress.cost))
+
+    case = solver.read_case(path)
+    result = solver.solve(
+        case, solver.Settings(time_limit_s=limit_s, seed=seed), on_progress=record
+    )
+    assert not solver.validate(case, result.schedule)
+    return trace
+
+
+def seconds_to(trace: Trace, cost: float) -> float:
+    return next((seconds for seconds, reached in trace if reached <= cost), float("inf"))
+
+
+def compare(path: Path, axes: Any, keep: Path | None) -> None:
+    case = solver.read_case(path)
+    large = len(case.units) > LARGE_UNITS
+    peer, schedule = run_peer(path, 240.0 if large else 150.0)
+    if schedule is None:
+        print(f"| {path.stem} | the peer found no schedule |")
+        return
+    if keep:
+        (keep / path.name).write_text(json.dumps(schedule))
+    faults = {found.rule for found in solver.validate(case, solver.schedule_from_json(schedule))}
+    ours = [run_ours(path, 15.0, seed) for seed in SEEDS]
+    final = peer[-1][1]
+    close = final * (1.001 if large else 1.0002)
+    peer_s, ours_s = seconds_to(peer, close), sorted(seconds_to(trace, close) for trace in ours)
+    median_s, median_cost = ours_s[len(ours) // 2], sorted(t[-1][1] for t in ours)[len(ours) // 2]
+    print(
+        f"| {path.stem} | {final:,.2f} in {peer[-1][0]:.0f} s | {median_cost / final - 1:+.3%} "
+        f"| {peer_s:.0f} | {median_s:.1f} ({ours_s[0]:.1f}–{ours_s[-1]:.1f}) "
+        f"| {peer_s / median_s:.0f}× | {', '.join(faults) or 'none'} |",
+        flush=True,
+    )
+    for trace, colour in ((peer, "#d55e00"), *((trace, "#0072b2") for trace in ours)):
+        excess = [100 * (cost / final - 1) for _, cost in trace]
+        axes.step([seconds for seconds, _ in trace], excess, ".-", where="post", color=colour)
+    axes.set(title=path.stem, xscale="log", xlabel="CPU seconds", ylabel="% above peer's final")
+    axes.set_yscale("symlog", linthresh=0.02)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="+", type=Path, help="pglib-uc files")
+    parser.add_argument("--plot", type=Path, default=Path("peer.png"))
+    parser.add_argument("--keep", type=Path, help="a folder for the peer's schedules")
+    options = parser.parse_args()
+    logging.getLogger("egret").setLevel(logging.ERROR)
+    solver.compile_kernels()
+    rows = -(-len(options.cases) // 4)
+    figure, grid = plt.subplots(rows, 4, figsize=(13, 3 * rows), layout="constrained")
+    print("| Case | Peer's final cost | Ours at 15 s | Peer, s | Ours, s | Ratio | Peer's faults |")
+    for path, axes in zip(options.cases, grid.flat, strict=False):
+        compare(path, axes, options.keep)
+    for axes in grid.flat[len(options.cases) :]:
+        axes.remove()
+    figure.suptitle("windcommit, three seeds (blue), and Egret with HiGHS (orange)")
+    figure.savefig(options.plot, dpi=80)
+
+
+if __name__ == "__main__":
+    main()
