@@ -30,7 +30,8 @@ def plan_restart(
     variants = settings.variants
     # Shifting the turn each round gives every variant every encoding and guide.
     variant = variants[(settings.seed + number + number // len(variants)) % len(variants)]
-    guide = anchor if anchor and number % 8 == 0 else problem
+    # Not the first, which may be the only one: the anchor also clings to stale late hours.
+    guide = anchor if anchor and number % 8 == 1 else problem
     if best and best.shortage and number % 4 >= 2:
         guide = _conceding(guide, best)
     decodes = np.clip(_DECODED_CELLS // problem.fleet.out.size, _FEWEST_DECODES, _MOST_DECODES)

@@ -13,7 +13,9 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _POLL_S = 0.1
-_HAND_IN_S = 0.5  # for a job that stops at the limit to send its result
+_WORKERS_SHARE = 0.97  # of the time left: jobs and results also have to travel
+_LAST_START = 0.97  # of the limit
+_HAND_IN_S = 1.0  # for a job that stops at the limit to send its result
 _HUNG_AFTER_S = 5.0  # beyond a job's own budget
 
 
@@ -41,9 +43,9 @@ def run_jobs(
 ) -> Iterator[tuple[Job, Outcome | None]]:
     """Yield each job as it ends, with None if it was lost."""
     running: dict[Future[Outcome], tuple[Job, Budget]] = {}
-    while not budget.is_spent and not agenda.is_finished():
+    while _is_worth_starting(agenda, budget):
         while workers and workers.idle() and (job := agenda.next_job()):
-            seconds = min(job.seconds, budget.left_s)
+            seconds = min(job.seconds, budget.left_s * _WORKERS_SHARE)
             future = workers.submit(partial(perform, job, seconds), seconds)
             running[future] = job, Budget(seconds + _HUNG_AFTER_S)
             if future.done():
@@ -57,11 +59,16 @@ def run_jobs(
         yield from _collect(running, _POLL_S)
     if agenda.is_finished():
         return
-    hand_in = Budget(_HAND_IN_S)
+    hand_in = Budget(budget.left_s + _HAND_IN_S)
     while running and not hand_in.is_spent:
         yield from _collect(running, hand_in.left_s)
     if budget.spent_s >= budget.seconds:
         yield from ((job, None) for job, _ in running.values())
+
+
+def _is_worth_starting(agenda: Agenda, budget: Budget) -> bool:
+    in_time = budget.spent_s < _LAST_START * budget.seconds or agenda.is_empty_handed()
+    return in_time and not budget.is_spent and not agenda.is_finished()
 
 
 def _collect(
