@@ -121,9 +121,16 @@ def _usage(daemon: Daemon) -> dict[str, float]:
 
 
 def soak(
-    folder: Path, *, hours: int, seconds_per_hour: float, restarts: int, calm_h: int, seed: int = 0
+    folder: Path,
+    *,
+    hours: int,
+    seconds_per_hour: float,
+    restarts: int,
+    calm_h: int,
+    workers: int = 2,
+    seed: int = 0,
 ) -> Soak:
-    config = write_site(folder, workers=2)
+    config = write_site(folder, workers=workers)
     config.write_text(config.read_text("utf-8").replace("# outages", "outages"), "utf-8")
     (folder / "outages.csv").write_text(OUTAGES_HEADER)
     run, troubles = Soak(folder, random.Random(seed)), itertools.cycle(TROUBLES)

@@ -82,8 +82,11 @@ def test_the_config_tables_give_every_key_with_its_default():
 
 def test_the_other_keys_are_on_the_pages_that_it_points_to():
     for key in known_keys():
-        if name := KEYS_ELSEWHERE.get(key.split(".")[0]):
-            assert re.search(rf"\b{key.split('.')[-1]}\b", page(name)), key
+        table, *inner = key.split(".")
+        if name := KEYS_ELSEWHERE.get(table):
+            # The tables under [backtest] are file sources, whose own keys are the forecasts'.
+            word = inner[0] if table == "backtest" else inner[-1]
+            assert re.search(rf"\b{word}\b", page(name)), key
 
 
 def test_the_metric_tables_give_every_metric_with_its_type_and_labels(small_site):
