@@ -18,6 +18,7 @@ _MAX_NOTES = 200
 _MAX_HEADER_ROWS = 4
 _YEAR = re.compile(r"(19|20)\d\d([.,]0)?")
 _SMALL = re.compile(r"\d{1,3}([.,]0)?")
+_SPREADSHEET_ERROR = re.compile(r"#{3,}|#[A-Z]+[!?]|#N/A")
 _UNIT_LIKE = re.compile(r"[\[(].*[\])]|(in )?[kMG]?Wh?|.{1,4}/.{1,3}|mph|kts?|knots|%|°.?", re.I)
 
 
@@ -67,7 +68,12 @@ def _blocks(grid: Grid) -> list[_Block]:
             blocks.append(_Block(anchor, above[-_MAX_NOTES:], damaged))
             check_limit(grid.name, len(blocks), limits.MAX_TABLES, "tables")
         elif continues:
-            blocks[-1].rows += [i for i in between if _is_data(grid.rows[i], blocks[-1].anchor)]
+            at = blocks[-1].anchor
+            blocks[-1].rows += [
+                i
+                for i in between
+                if _is_data(grid.rows[i], at) or _is_damaged(grid.rows[i], at, row)
+            ]
         else:
             between.append(index)
             continue
@@ -129,8 +135,17 @@ def _is_data(row: list[str], anchor: int) -> bool:
 
 
 def _is_damaged(row: list[str], anchor: int, sound: list[str]) -> bool:
-    is_alike = len(row) == len(sound) and _cell(row, anchor)[:2] == sound[anchor][:2]
-    return is_alike and not _is_dated(row, anchor) and any(map(is_number, row))
+    """Whether a row is like a sound one, but for a stamp that cannot be read."""
+    if len(row) != len(sound) or _is_dated(row, anchor) or not any(map(is_number, row)):
+        return False
+    cell, stamp = _cell(row, anchor), _cell(sound, anchor)
+    if _SPREADSHEET_ERROR.fullmatch(cell):
+        return True
+    digits = sum(map(str.isdecimal, cell))
+    if not digits or row[0].startswith("#") or says(SUMMARY, cell):
+        return False
+    has_its_digits = digits >= max(4, sum(map(str.isdecimal, stamp)) - 2)
+    return cell[:2] == stamp[:2] or (has_its_digits and abs(len(cell) - len(stamp)) <= 2)
 
 
 def _rows_before_footer(grid: Grid, rest: list[int], block: _Block) -> list[int]:
@@ -141,7 +156,8 @@ def _rows_before_footer(grid: Grid, rest: list[int], block: _Block) -> list[int]
         row = grid.rows[index]
         cell = _cell(row, block.anchor)
         is_cut = grid.ends_in_mid_line and index == len(grid.rows) - 1 and len(row) < len(last)
-        if is_cut and _cell(last, 0)[:2].startswith(row[0][:2]):
+        is_damaged = _is_damaged(row, block.anchor, last) and not cell[:1].isdecimal()
+        if is_damaged or (is_cut and _cell(last, 0)[:2].startswith(row[0][:2])):
             kept.append(index)
         elif _is_data(row, block.anchor) and _width(row) >= min(_width(last), block.anchor + 2):
             follows = grid.row_numbers[index] == grid.row_numbers[index - 1] + 1
@@ -160,7 +176,9 @@ def _table(grid: Grid, block: _Block, earlier: list[list[str]], word: str = "row
     check_shape(grid.name, len(rows), max(map(len, rows)))
     width = Counter(map(_width, rows[:200])).most_common(1)[0][0]
     above = [_uncommented(grid.rows[index], grid.separator) for index in block.above]
-    header_rows = _header_rows([row for row in above if any(row)], width, block.anchor)
+    # Rows that were commented out stand between the header and the data.
+    undated = [row for row in above if any(row) and not _is_dated(row, block.anchor)]
+    header_rows = _header_rows(undated, width, block.anchor)
     names = list(zip_longest(*header_rows, fillvalue=""))
     columns = []
     for at, cells in enumerate(zip_longest(*rows, fillvalue="")):

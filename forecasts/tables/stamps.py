@@ -50,8 +50,10 @@ _CLOCK = re.compile(
     r"(?: ?\[[\w/+-]{1,40}\]|(?<=\d) \(?[A-Z]{3,4}\)?)?)?",
     re.I,
 )
+_CLOCK_OPENING = re.compile(r"\d\d?(?:[AB]?:\d\d|h\d\d| ?[ap]\.?m\b| ?[-–] ?\d\d?$)", re.I)
 _EPOCH = re.compile(r"(?:/Date\()?([12]\d{9})(?:\d{3}|\.\d{1,9})?(?:\)/)?")
 _LONGEST_STAMP = 120
+_FROM_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x3000: 0x20}
 
 
 class Clock(NamedTuple):
@@ -62,8 +64,14 @@ class Clock(NamedTuple):
     repeated: bool
 
 
+def _narrow(text: str) -> str:
+    """East Asian keyboards type digits and signs in full width."""
+    return text if text.isascii() else text.translate(_FROM_FULL_WIDTH)
+
+
 def split_stamp(cell: str) -> tuple[str, str] | None:
     """The date that a cell starts with, and the rest."""
+    cell = _narrow(cell)
     found = _DATE.match(cell) if len(cell) <= _LONGEST_STAMP else None
     if found and _date_fields(found[1]):
         rest = cell[found.end() :]
@@ -136,7 +144,7 @@ def shown_order(dates: Iterable[str]) -> DateOrder | None:
 
 @lru_cache(maxsize=4096)
 def read_clock(text: str) -> Clock | None:
-    found = _CLOCK.fullmatch(text) if len(text) <= _LONGEST_STAMP else None
+    found = _CLOCK.fullmatch(_narrow(text)) if len(text) <= _LONGEST_STAMP else None
     if found is None:
         return None
     repeated = (found["again"] or found["repeat"] or "a").lower() != "a"
@@ -154,9 +162,7 @@ def read_clock(text: str) -> Clock | None:
 
 def is_clock(cell: str) -> bool:
     """Whether a cell starts with a time of day."""
-    return (
-        re.match(r"\d\d?(?:[AB]?:\d\d|h\d\d| ?[ap]\.?m\b| ?[-–] ?\d\d?$)", cell, re.I) is not None
-    )
+    return _CLOCK_OPENING.match(_narrow(cell)) is not None
 
 
 def duration_seconds(text: str) -> int | None:

@@ -346,3 +346,41 @@ def test_the_last_end_or_an_abbreviation_settles_the_order_of_one_day(expect):
 
 def test_a_short_year_in_front_is_not_taken_for_the_day(refused):
     refused(rows("time,load", "26-01-15 23:00Z", "26-01-16 00:00Z"), "four digits")
+
+
+def _four_hours(row, change):
+    stamps = [f"2026-03-01 {hour:02}:00" for hour in range(4)]
+    stamps[row] = change(stamps[row])
+    return "time (UTC),load\n" + "".join(f"{s},{100 + n}\n" for n, s in enumerate(stamps))
+
+
+@pytest.mark.parametrize("row", [0, 1, 3])
+@pytest.mark.parametrize("widened", ["0123456789", "0123456789-:"])
+def test_a_stamp_in_full_width_keeps_its_hour(expect, row, widened):
+    full_width = {ord(char): ord(char) + 0xFEE0 for char in widened}
+    content = _four_hours(row, lambda stamp: stamp.translate(full_width))
+    expect(content, "2026-03-01 00:00", [100, 101, 102, 103])
+
+
+@pytest.mark.parametrize("row", [0, 1, 3])
+@pytest.mark.parametrize("damaged", ["x2026-03-01 00:00", "Z026-03-01 00:00", "#REF!", "########"])
+def test_a_damaged_stamp_is_never_taken_for_a_header_or_a_remark(refused, row, damaged):
+    refused(_four_hours(row, lambda _: damaged), f"row {row + 2}", "not a date and time")
+
+
+@pytest.mark.parametrize(
+    ("row", "first_hour", "values"), [(0, 1, [101, 102, 103]), (3, 0, [100, 101, 102])]
+)
+def test_a_row_behind_a_hash_is_a_remark(expect, row, first_hour, values):
+    reading = expect(_four_hours(row, "#{}".format), f"2026-03-01 0{first_hour}:00", values)
+    assert reading.column == "load"
+
+
+def test_rows_behind_a_hash_do_not_hide_the_header_and_its_unit(expect):
+    rows = [f"{'#' * (hour < 5)}2026-03-01T0{hour}:00Z,{hour}000\n" for hour in range(7)]
+    expect("time,load_kw\n" + "".join(rows), "2026-03-01 05:00", [5, 6])
+
+
+def test_a_summary_that_begins_like_the_month_is_no_damaged_row(expect):
+    content = "time (UTC);load\nMar 1, 2026 0:00;90\nMar 1, 2026 1:00;95\nMax 24h;95\n"
+    expect(content, "2026-03-01 00:00", [90, 95])
