@@ -67,8 +67,9 @@ class Row:
     def boolean(self, column: str) -> bool | None:
         return self.record.boolean(self.headers[column]) if column in self.headers else None
 
-    def time(self, column: str) -> datetime | None:
-        return self.record.time(self.headers[column]) if column in self.headers else None
+    def time(self, column: str, *, skip_repeated: bool = False) -> datetime | None:
+        header = self.headers.get(column)
+        return self.record.time(header, skip_repeated=skip_repeated) if header else None
 
     def require(self, *columns: str) -> None:
         for column in columns:

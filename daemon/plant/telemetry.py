@@ -57,7 +57,8 @@ def read_telemetry(
     required = ("time", "unit", "power_mw")
     for row in rows_of(records, COLUMNS, required=required, telltales=_TELLTALES):
         row.require("time", "unit")
-        time, written = row.time("time"), row.text("unit")
+        # A logger on local time writes such rows every autumn, and nobody is there to mend them.
+        time, written = row.time("time", skip_repeated=True), row.text("unit")
         if written is None or (time and since and time < since):
             continue
         if (name := names.find(written)) is None:

@@ -36,6 +36,10 @@ _TRUTH = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _1970 = datetime(1970, 1, 1, tzinfo=UTC)
 
 
+class _RepeatedTimeError(ValueError):
+    """A local time that comes twice, on the night when the clocks go back."""
+
+
 class Records:
     """The rows of one table. Cell readers note a problem and give None rather than raise."""
 
@@ -112,7 +116,9 @@ def _instant(text: str, wall: datetime, zones: tuple[tzinfo | None, ...]) -> dat
     instants = {wall.replace(tzinfo=z, fold=fold).astimezone(UTC) for z in zones for fold in (0, 1)}
     if len(instants) > 1:
         cause = "is skipped, repeated or in doubt because the clocks change"
-        raise ValueError(f"{quoted(text)} {cause}; add an offset such as +01:00")
+        first, second = (wall.replace(tzinfo=zones[0], fold=f).timestamp() for f in (0, 1))
+        error = _RepeatedTimeError if len(zones) == 1 and first < second else ValueError
+        raise error(f"{quoted(text)} {cause}; add an offset such as +01:00")
     return instants.pop()
 
 
@@ -145,11 +151,13 @@ class Record:
             self.complain(column, f"{quoted(cell[0])} is neither yes nor no; write 1 or 0")
         return truth
 
-    def time(self, column: str) -> datetime | None:
+    def time(self, column: str, *, skip_repeated: bool = False) -> datetime | None:
+        """With `skip_repeated`, a local time that comes twice reads as None and is no problem."""
         try:
             return self._records._time(*cell) if (cell := self._filled(column)) else None
         except ValueError as error:
-            self.complain(column, str(error))
+            if not (skip_repeated and isinstance(error, _RepeatedTimeError)):
+                self.complain(column, str(error))
             return None
 
     def complain(self, column: str | None, cause: str) -> None:

@@ -67,3 +67,14 @@ def test_every_problem_is_told(problems, read):
         "row 6, column 'unit'",
         "row 7, column 'time'",
     ]
+
+
+def test_a_log_on_local_time_outlives_the_night_when_the_clocks_go_back(save, read):
+    clocks = ["01:30", "02:30", "02:30", "03:30"]
+    path = save(HEADER + "".join(f"2026-10-25 {clock},Gas,1,70\n" for clock in clocks))
+    assert [f"{reading.time:%H:%M}" for reading in read(path).readings] == ["23:30", "02:30"]
+
+
+def test_a_time_that_the_clocks_skip_shows_a_wrong_zone(problems, read):
+    (problem,) = problems(read, f"{HEADER}2026-03-29 02:30,Gas,1,70\n")
+    assert "clocks change" in problem
