@@ -1,17 +1,16 @@
 """The paper's decoder: unit rules, then the wind module, then outputs that meet the load."""
 
 import numpy as np
-from numba import njit
 
 from solver.encodings.offers import Offers
+from solver.jit import inner, kernel
 from solver.problem.arrays import DOWN, ENERGY, FALL, RISE, UP, Flags, Fleet, Floats, Ints, System
 
 OFF_BELOW = 0.3  # a position under this asks for off; the rest spans the unit's range
 _FLOOR, _CEILING, _REACH = range(3)  # an hour's limits; the reach includes up reserve
-_kernel = njit(cache=True, nogil=True, error_model="numpy")
 
 
-@_kernel
+@inner
 def _commit(fleet: Fleet, system: System, cheapest_first: Ints, wish: Floats, on: Flags) -> float:
     """Follow the wishes within (15) and (16), and start units where capacity lacks.
 
@@ -46,7 +45,7 @@ def _commit(fleet: Fleet, system: System, cheapest_first: Ints, wish: Floats, on
     return cost
 
 
-@_kernel
+@kernel
 def limit_before_stops(fleet: Fleet, on: Flags, most_mw: Floats) -> None:
     """The most that each unit may give and still ramp down in time for its next stop."""
     units, hours = on.shape
@@ -62,7 +61,7 @@ def limit_before_stops(fleet: Fleet, on: Flags, most_mw: Floats) -> None:
                 limit_mw = np.inf
 
 
-@_kernel
+@inner
 def _wind_within(room_mw: float, linear: float, quadratic: float) -> float:
     """The largest W with `linear·W + quadratic·W²` inside the room."""
     if linear + quadratic <= 0.0:
@@ -72,7 +71,7 @@ def _wind_within(room_mw: float, linear: float, quadratic: float) -> float:
     return 2 * room_mw / (linear + np.sqrt(linear * linear + 4 * quadratic * room_mw))
 
 
-@_kernel
+@inner
 def _wind_module(
     fleet: Fleet, system: System, hour: int, on: Flags, limits_mw: Floats, before_mw: float
 ) -> float:
@@ -103,7 +102,7 @@ def _wind_module(
     return max(wind_mw, needed_mw, system.wind_min_mw[hour])
 
 
-@_kernel
+@inner
 def _share_equally(power_mw: Floats, floor_mw: Floats, ceiling_mw: Floats, lack_mw: float) -> float:
     """Spread the imbalance evenly over the units that can still move. Returns what is left."""
     for _ in range(len(power_mw)):
@@ -120,7 +119,7 @@ def _share_equally(power_mw: Floats, floor_mw: Floats, ceiling_mw: Floats, lack_
     return lack_mw
 
 
-@_kernel
+@inner
 def _snap_to_valves(
     fleet: Fleet, power_mw: Floats, floor_mw: Floats, ceiling_mw: Floats, lack_mw: float
 ) -> float:
@@ -141,18 +140,18 @@ def _snap_to_valves(
     return lack_mw
 
 
-@_kernel
+@inner
 def _take_offers(
     fleet: Fleet, offers: Offers, limits_mw: Floats, need_mw: Floats, power_mw: Floats
 ) -> float:
     """Economic dispatch of one hour, which keeps the reserves. Returns the MW left over."""
-    power_mw[:] = limits_mw[_FLOOR]
     lack_mw, spare_up_mw, down_lack_mw = (
-        need_mw[ENERGY] - power_mw.sum(),
+        need_mw[ENERGY],
         -need_mw[UP],
         need_mw[DOWN],
     )
-    for unit, floor_mw in enumerate(power_mw):
+    for unit, floor_mw in enumerate(limits_mw[_FLOOR]):
+        power_mw[unit], lack_mw = floor_mw, lack_mw - floor_mw
         if limits_mw[_REACH, unit] > 0:
             spare_up_mw += min(fleet.up_cap_mw[unit], limits_mw[_REACH, unit] - floor_mw)
             down_lack_mw -= min(fleet.down_cap_mw[unit], floor_mw - fleet.min_mw[unit])
@@ -176,7 +175,7 @@ def _take_offers(
     return lack_mw
 
 
-@_kernel
+@inner
 def _price_hour(
     fleet: Fleet, hour: int, on: Flags, power_mw: Floats, reach_mw: Floats, need_mw: Floats
 ) -> float:
@@ -186,8 +185,8 @@ def _price_hour(
         if not on[unit]:
             continue
         above_mw, end = mw - fleet.min_mw[unit], 1
-        for inner in range(1, kink_mw.shape[1] - 1):
-            end += mw > kink_mw[unit, inner]
+        for kink in range(1, kink_mw.shape[1] - 1):
+            end += mw > kink_mw[unit, kink]
         left = (kink_mw[unit, end] - mw) / max(kink_mw[unit, end] - kink_mw[unit, end - 1], 1e-9)
         cost += kink_cost[unit, end] - left * (kink_cost[unit, end] - kink_cost[unit, end - 1])
         cost += fleet.quadratic[unit] * mw * mw + fleet.on_bias[unit, hour]
@@ -201,7 +200,7 @@ def _price_hour(
     return cost
 
 
-@_kernel
+@inner
 def _limit_hour(
     fleet: Fleet, hour: int, on: Flags, was_on: Flags, before_mw: Floats, most_mw: Floats,
     limits_mw: Floats,
@@ -222,7 +221,7 @@ def _limit_hour(
         limits_mw[_CEILING, unit] = max(low_mw, min(high_mw, most_mw[unit]))
 
 
-@_kernel
+@inner
 def _settle_hour(
     fleet: Fleet, system: System, offers: Offers, hour: int, on: Flags, limits_mw: Floats,
     before_wind_mw: float, power_mw: Floats,
@@ -251,7 +250,7 @@ def _settle_hour(
     return cost + offers.penalty * shortage_mw, wind_mw
 
 
-@_kernel
+@kernel
 def settle_hours(
     fleet: Fleet, system: System, offers: Offers, hour: int, most_mw: Floats, on: Flags,
     was_on: Flags, power_mw: Floats, wind_mw: Floats,
@@ -266,7 +265,7 @@ def settle_hours(
     return scores
 
 
-@_kernel
+@kernel
 def decode_outputs(
     fleet: Fleet, system: System, offers: Offers, cheapest_first: Ints, wishes: Floats,
     on: Flags, power_mw: Floats, wind_mw: Floats,

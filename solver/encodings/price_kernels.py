@@ -5,19 +5,17 @@ notices changes in a kernel's own file only.
 """
 
 import numpy as np
-from numba import njit
 
 from solver.encodings.levels import Levels
 from solver.encodings.workspace import Days, Scratch
+from solver.jit import inlined, inner, kernel
 from solver.problem.arrays import DOWN, ENERGY, FALL, RISE, UP, Flags, Fleet, Floats, Ints, System
 
 _SLACK_MW = 1e-7
 _OFF = -1
-_kernel = njit(cache=True, nogil=True, error_model="numpy")
-_inlined = njit(cache=True, inline="always", error_model="numpy")
 
 
-@_inlined
+@inlined
 def _reserve_gain(offer: float, rho: float, room_mw: float) -> float:
     """What the augmented Lagrangian gains from reserve, which is worthless in excess."""
     if offer <= 0.0 or room_mw <= 0.0:
@@ -27,7 +25,7 @@ def _reserve_gain(offer: float, rho: float, room_mw: float) -> float:
     return (offer - 0.5 * rho * room_mw) * room_mw
 
 
-@_kernel
+@inner
 def _price_levels(
     fleet: Fleet, levels: Levels, unit: int, offer: Floats, rho: Floats, level_cost: Floats
 ) -> bool:
@@ -54,7 +52,7 @@ def _price_levels(
     return could_pay
 
 
-@_inlined
+@inlined
 def _best_level(
     mw: Floats, cost: Floats, hour: int, count: int, floor_mw: float, most_mw: float,
     ceiling_mw: float, cap_mw: float, offer: float, rho: float,
@@ -69,7 +67,7 @@ def _best_level(
     return best, choice
 
 
-@_kernel
+@inner
 def _price_moves(
     fleet: Fleet, levels: Levels, unit: int, offers: Floats, rho: float, scratch: Scratch
 ) -> int:
@@ -140,7 +138,7 @@ def _price_moves(
     return states
 
 
-@_kernel
+@inner
 def _run_forward(fleet: Fleet, unit: int, states: int, ages: int, scratch: Scratch) -> int:
     """Find the cheapest way to each state. A unit may stop once on for `ages` hours.
 
@@ -215,7 +213,7 @@ def _run_forward(fleet: Fleet, unit: int, states: int, ages: int, scratch: Scrat
     return earliest
 
 
-@_kernel
+@inner
 def _trace_back(
     fleet: Fleet, unit: int, states: int, ages: int, earliest: int, scratch: Scratch
 ) -> tuple[float, bool]:
@@ -255,7 +253,7 @@ def _trace_back(
     return total, long_enough
 
 
-@_kernel
+@inner
 def _plan_unit(
     fleet: Fleet, levels: Levels, unit: int, offer: Floats, rho: Floats, scratch: Scratch,
     on: Flags, supply_mw: Floats,
@@ -294,7 +292,7 @@ def _plan_unit(
     return total, merit
 
 
-@_kernel
+@kernel
 def respond(
     fleet: Fleet, levels: Levels, units: Ints, prices: Floats, scratch: Scratch, days: Days
 ) -> Floats:
@@ -307,7 +305,7 @@ def respond(
     return values
 
 
-@_inlined
+@inlined
 def _move_wind(system: System, hour: int, wind_mw: Floats, to_mw: float, lack_mw: Floats) -> None:
     step_mw = to_mw - wind_mw[hour]
     for service in (ENERGY, UP, DOWN):
@@ -322,7 +320,7 @@ def _move_wind(system: System, hour: int, wind_mw: Floats, to_mw: float, lack_mw
     wind_mw[hour] = to_mw
 
 
-@_kernel
+@inner
 def _plan_wind(
     system: System, prices: Floats, rho: Floats, wind_mw: Floats, lack_mw: Floats
 ) -> None:
@@ -349,7 +347,7 @@ def _plan_wind(
         _move_wind(system, hour, wind_mw, to_mw, lack_mw)
 
 
-@_kernel
+@kernel
 def sweep(
     fleet: Fleet, system: System, levels: Levels, order: Ints, rho: Floats, prices: Floats,
     lack_mw: Floats, scratch: Scratch, days: Days,

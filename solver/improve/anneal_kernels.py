@@ -7,16 +7,14 @@ or a ramp limit. Each pass draws such outputs for each hour, and chains the hour
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
+from solver.jit import inlined, inner, kernel
 from solver.problem.arrays import Flags, Fleet, Floats, Ints
 
 _MOST_MOVERS = 5
 _DRAWS = 24
 _SLACK_MW = 1e-9
-_kernel = njit(cache=True, nogil=True, error_model="numpy")
-_inlined = njit(cache=True, inline="always", error_model="numpy")
 
 
 class Terrain(NamedTuple):
@@ -32,7 +30,7 @@ class Terrain(NamedTuple):
     reserve_need_mw: Floats  # by reserve service and hour
 
 
-@_inlined
+@inlined
 def _fuel_cost(fleet: Fleet, unit: int, mw: float) -> float:
     cost = fleet.kink_cost[unit, 0] + fleet.quadratic[unit] * mw * mw
     for end in range(1, fleet.kink_mw.shape[1]):
@@ -44,7 +42,7 @@ def _fuel_cost(fleet: Fleet, unit: int, mw: float) -> float:
     return cost + fleet.valve_amplitude[unit] * abs(np.sin(angle))
 
 
-@_kernel
+@inner
 def _draw_hour(
     fleet: Fleet, terrain: Terrain, movers: Ints, hour: int, power_mw: Floats,
     drawn_mw: Floats, cost: Floats, dice: Floats,
@@ -85,7 +83,7 @@ def _draw_hour(
     return count
 
 
-@_kernel
+@inner
 def _hold(
     fleet: Fleet, terrain: Terrain, unit: int, hour: int, before_mw: float, mw: float,
     sign: float, held_mw: Floats,
@@ -101,7 +99,7 @@ def _hold(
         held_mw[3] += sign * min(fleet.upper_mw[unit, hour] - mw, fleet.ramp_up_mw[unit])
 
 
-@_kernel
+@inner
 def _count_spare(
     fleet: Fleet, terrain: Terrain, units: Ints, power_mw: Floats, sign: float, spare_mw: Floats
 ) -> None:
@@ -111,7 +109,7 @@ def _count_spare(
             _hold(fleet, terrain, unit, hour, before_mw, mw, sign, spare_mw[hour])
 
 
-@_kernel
+@inner
 def _chain_hours(
     fleet: Fleet, terrain: Terrain, movers: Ints, counts: Ints, drawn_mw: Floats, value: Floats,
     spare_mw: Floats, reserves: bool, source: Ints,
@@ -132,7 +130,8 @@ def _chain_hours(
                     within = floor_mw - 1e-7 <= mw <= before_mw + fleet.ramp_up_mw[unit] + 1e-7
                     fits &= within or not terrain.ramped[unit, hour]
                 if fits and reserves:
-                    held_mw[:] = spare_mw[hour]
+                    for service in range(len(held_mw)):
+                        held_mw[service] = spare_mw[hour, service]
                     for index, unit in enumerate(movers):
                         mw, before_mw = (
                             drawn_mw[hour, draw, index],
@@ -145,7 +144,7 @@ def _chain_hours(
             value[hour, draw] += best
 
 
-@_kernel
+@kernel
 def anneal(
     fleet: Fleet, terrain: Terrain, units: Ints, temperatures: Floats, rng: Generator,
     power_mw: Floats,

@@ -10,6 +10,7 @@ from solver.bound.lagrangian import lagrangian_bound
 from solver.encodings.outputs import OutputEncoding
 from solver.improve.anneal import polish
 from solver.improve.anneal_kernels import anneal
+from solver.improve.hourly import plan_hourly
 from solver.model.case import Case, QuadraticCost, ThermalUnit, UnitState
 from solver.problem.build import build_problem
 from solver.timing import Budget
@@ -42,4 +43,6 @@ def compile_kernels(announce: Callable[[], object] | None = None) -> None:
     with event.install_listener("numba:compile", _FirstCompilation(announce)):
         lagrangian_bound(problem, 0.0, rng, budget)
         outputs = OutputEncoding(problem, problem, rng, budget)
-        polish(problem, outputs.candidates(outputs.start(1))[0], rng, budget)
+        pool = outputs.candidates(outputs.start(1))
+        plan_hourly(problem, pool, np.arange(1), True, budget)
+        polish(problem, pool[0], rng, budget)

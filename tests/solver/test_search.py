@@ -1,5 +1,7 @@
 """The search as a caller sees it: budgets, workers, steadiness and what it reports."""
 
+import subprocess
+import sys
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
@@ -129,3 +131,20 @@ def test_published_cases_reach_their_best_known_cost(published, name, best_known
     schedule = planned(published(name), replace(FEW_RESTARTS, max_restarts=2))
     assert not schedule.shortfall_mw
     assert schedule.cost == pytest.approx(best_known, rel=within)
+
+
+def test_no_kernel_is_left_to_compile_within_a_time_limit():
+    """In a new process, as an earlier test may have used any kernel."""
+    program = """
+import solver
+from numba.core.dispatcher import Dispatcher
+from solver.encodings import output_kernels, price_kernels
+from solver.improve import anneal_kernels
+solver.compile_kernels()
+for module in (output_kernels, price_kernels, anneal_kernels):
+    for name, kernel in vars(module).items():
+        if isinstance(kernel, Dispatcher) and not name.startswith("_"):
+            print(len(kernel.signatures))
+"""
+    counts = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert set(counts) == {"1"}
