@@ -50,6 +50,8 @@ _PATTERNS = _patterns()
 _SCALE_WORDS = {"tenth": 0.1, "thousand": 1e3, "'000": 1e3, "万": 1e4, "million": 1e6}
 # Stricter than in a header: in a title, `KW 12` is a week and `Ms` a person.
 _IN_A_TITLE = re.compile(r"\b([kMG]Wh?|m/s|km/h|mph|[Kk]nots)\b|(?i:watt|per (hour|second))")
+# As in `loadkW` and `demandkwh`, but not `peakWh`.
+_JOINED_ON = re.compile(r"(?<=[a-z]{3})(?<!pea)(?=kWh?(?![a-z])|[kg]wh?$)")
 _BRACKETS = re.compile(r"\s*[\[(]([^\[\]()]*)[\])]")
 _FOREIGN = re.compile(
     r".{1,12}/.{1,10}|%|[kMGT]?(VAr?|J|cal)|TWh?|p\.?u\.?|hp|(MM)?btu|percent|bft|beaufort", re.I
@@ -63,7 +65,7 @@ def unit_in(text: str) -> Unit | None:
         if part.strip() == "W":
             return Unit("W", 1e-6)
         for unit, pattern in _PATTERNS:
-            if pattern.search(words(part)):
+            if pattern.search(words(_JOINED_ON.sub(" ", part))):
                 return _scaled(unit, part.strip())
     return None
 

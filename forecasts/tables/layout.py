@@ -9,15 +9,19 @@ from forecasts.errors import HALF_WRITTEN
 from forecasts.tables import limits
 from forecasts.tables.limits import check_limit, check_shape
 from forecasts.tables.numbers import is_missing, is_number
-from forecasts.tables.serial_dates import with_serial_dates_written_out
+from forecasts.tables.serial_dates import TIME_HEADER, with_serial_dates_written_out
 from forecasts.tables.stamps import is_clock, is_dated
 from forecasts.tables.table import Column, Grid, Table
-from forecasts.tables.words import SUMMARY, says
+from forecasts.tables.words import SUMMARY, key, says, vocabulary
+from forecasts.tables.zones import zones_in
 
 _MAX_NOTES = 200
 _MAX_HEADER_ROWS = 4
 _YEAR = re.compile(r"(19|20)\d\d([.,]0)?")
 _SMALL = re.compile(r"\d{1,3}([.,]0)?")
+_ABOUT_TIME = vocabulary(
+    "start end from to utc gmt mtu", "date datum time stamp zeit hour period interval"
+)
 _SPREADSHEET_ERROR = re.compile(r"#{3,}|#[A-Z]+[!?]|#N/A")
 _UNIT_LIKE = re.compile(r"[\[(].*[\])]|(in )?[kMG]?Wh?|.{1,4}/.{1,3}|mph|kts?|knots|%|°.?", re.I)
 
@@ -176,9 +180,7 @@ def _table(grid: Grid, block: _Block, earlier: list[list[str]], word: str = "row
     check_shape(grid.name, len(rows), max(map(len, rows)))
     width = Counter(map(_width, rows[:200])).most_common(1)[0][0]
     above = [_uncommented(grid.rows[index], grid.separator) for index in block.above]
-    # Rows that were commented out stand between the header and the data.
-    undated = [row for row in above if any(row) and not _is_dated(row, block.anchor)]
-    header_rows = _header_rows(undated, width, block.anchor)
+    header_rows = _header_above(above, width, block.anchor)
     names = list(zip_longest(*header_rows, fillvalue=""))
     columns = []
     for at, cells in enumerate(zip_longest(*rows, fillvalue="")):
@@ -218,6 +220,23 @@ def _uncommented(row: list[str], separator: str) -> list[str]:
         return row
     first = row[0].lstrip("# ")
     return row[1:] if separator == " " and not first else [first, *row[1:]]
+
+
+def _header_above(above: list[list[str]], width: int, anchor: int) -> list[list[str]]:
+    """Remarks, totals and commented-out rows below the header must not hide it, and its unit."""
+    rows = [row for row in above if any(row) and not _is_dated(row, anchor)]
+    header = _header_rows(rows, width, anchor)
+    named = [at for at, row in enumerate(rows) if _heads_times(row, width, anchor)]
+    if named and not any(says(_ABOUT_TIME, _cell(row, anchor)) for row in header):
+        return _header_rows(rows[: named[-1] + 1], width, anchor)
+    return header
+
+
+def _heads_times(row: list[str], width: int, anchor: int) -> bool:
+    """Whether a row plainly names the columns. `Time, UTC` is a note."""
+    if _width(row) != width or not TIME_HEADER.fullmatch(key(_cell(row, anchor))):
+        return False
+    return not (any(map(is_number, row)) or any(map(is_dated, row)) or zones_in(row[-1]))
 
 
 def _header_rows(above: list[list[str]], width: int, anchor: int) -> list[list[str]]:

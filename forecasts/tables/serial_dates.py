@@ -10,7 +10,7 @@ from forecasts.tables.words import key
 
 # From 1982 to 2091. A load can be such a number too, so the header must name a time and no more.
 _SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+)?")
-_TIME_HEADER = re.compile(
+TIME_HEADER = re.compile(
     r"(start|end|from|to|utc|gmt|local|date|datum|time|stamp|zeit|hour(ending|beginning)){1,4}"
 )
 _HEADER_WITHIN_ROWS = 200
@@ -21,7 +21,7 @@ def with_serial_dates_written_out(grid: Grid) -> Grid:
     rows = grid.rows
     for at, (header, first) in enumerate(pairwise(rows[:_HEADER_WITHIN_ROWS])):
         for column, (title, cell) in enumerate(zip(header, first, strict=False)):
-            if _SERIAL.fullmatch(cell) and _TIME_HEADER.fullmatch(key(title)):
+            if _SERIAL.fullmatch(cell) and TIME_HEADER.fullmatch(key(title)):
                 rows = rows[: at + 1] + [_written_out(row, column) for row in rows[at + 1 :]]
     return replace(grid, rows=rows)
 

@@ -178,3 +178,25 @@ def test_an_unknown_or_contradicted_unit_is_refused(refused):
 def test_a_standing_farm_gives_nothing(expect, refused):
     expect(table("power", -0.2, 50), FIRST, [0, 50], kind="power")
     refused(table("power", -20, 50), "row 2", "negative", kind="power")
+
+
+_TWO_HOURS = "2026-03-01T00:00Z,2000\n2026-03-01T01:00Z,3000\n"
+
+
+@pytest.mark.parametrize("header", ["loadkW", "demandkWh", "loadkw", "forecastkWTotal"])
+def test_a_unit_joined_to_its_word_counts(expect, header):
+    expect(f"time,{header}\n{_TWO_HOURS}", "2026-03-01 00:00", [2, 3])
+
+
+@pytest.mark.parametrize(
+    "between",
+    ["provisional, subject to change", "# exported, v2", "string,float", "Min,2000\nMax,3000"],
+)
+def test_rows_below_the_header_do_not_hide_its_unit(expect, between):
+    reading = expect(f"time,load_kw\n{between}\n{_TWO_HOURS}", "2026-03-01 00:00", [2, 3])
+    assert reading.column == "load_kw"
+
+
+@pytest.mark.parametrize("top", ["Time,UTC\nWhen", "Date,today\nInterval start"])
+def test_a_note_about_time_is_not_the_header(expect, top):
+    expect(f"{top},load_kw\n{_TWO_HOURS}", "2026-03-01 00:00", [2, 3])
