@@ -40,13 +40,14 @@ def inspect_site(config_path: Path, now: datetime) -> Report:
     report, start = Report(), hour_of(now) + HOUR
     site = Site.from_config(read_config(config_path))
     remembered: dict[str, SourceRecord] = {}
-    capacity_mw = None
+    previous = capacity_mw = None
     with report.step():
         site.config.http.read_token()
     with report.step():
         remembered = _inspect_store(report, site.config, start)
+        previous = StoreReader(site.config.state_dir).latest_plan(up_to=start)
     with report.step():
-        capacity_mw = _inspect_plant(report, site, start)
+        capacity_mw = _inspect_plant(report, site, start, readings_since(previous, start))
     forecasts = gather_forecasts(site, remembered, start, now)
     report.problems += forecasts.problems
     for name, outlook in forecasts.outlooks.items():
@@ -67,8 +68,8 @@ def _inspect_store(report: Report, config: Config, start: datetime) -> dict[str,
     return store.sources(with_values=True)
 
 
-def _inspect_plant(report: Report, site: Site, start: datetime) -> float:
-    plant, files = site.read_plant(start, readings_since(None, start)), site.config.fleet
+def _inspect_plant(report: Report, site: Site, start: datetime, since: datetime) -> float:
+    plant, files = site.read_plant(start, since), site.config.fleet
     capacity_mw = sum(unit.max_mw for unit in plant.units)
     report.found.append(f"Fleet: {files.file}, {len(plant.units)} units, {capacity_mw:,g} MW")
     if files.outages:
@@ -76,9 +77,7 @@ def _inspect_plant(report: Report, site: Site, start: datetime) -> float:
     if plant.telemetry:
         readings = plant.telemetry.readings
         newest = f", the newest at {iso(readings[-1].time)}" if readings else ""
-        report.found.append(
-            f"Telemetry: {files.telemetry}, {len(readings)} recent readings{newest}"
-        )
+        report.found.append(f"Telemetry: {files.telemetry}, {len(readings)} new readings{newest}")
         if strangers := plant.telemetry.unknown_units:
             report.warnings.append(f"telemetry names units not in the fleet: {some_of(strangers)}")
     return capacity_mw

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from daemon.cli.options import DEFAULT_CONFIG, ConfigOption, parse_instant
+from daemon.cli.terminal import tell
 from daemon.clock import HOUR, hour_of, iso, system_clock
 from daemon.errors import UsageError
 
@@ -22,7 +23,7 @@ def tick(
         ),
     ] = None,
     rewind: Annotated[
-        bool, typer.Option("--rewind", help="First withdraw the plans for later hours.")
+        bool, typer.Option("--rewind", help="Withdraw any plans for later hours.")
     ] = False,
 ) -> None:
     """Make one plan, and put it in force."""
@@ -41,16 +42,18 @@ def tick(
         Store(site.config.state_dir) as store,
         open_workers(solver.workers, solver.ray_address) as workers,
     ):
-        if rewind:
-            store.rewind(start)
+        latest = store.latest()
         plan = run_once(
             site,
             store,
             start,
             now,
+            rewind=rewind,
             workers=workers,
             before_search=lambda: warm_up(workers, WORKERS_WAIT_S),
         )
+    if latest and latest.start > start:
+        tell(f"Withdrew the later plans, up to that for {iso(latest.start)}")
     print_plan(plan, site.config.timezone)
 
 

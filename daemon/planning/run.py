@@ -28,6 +28,7 @@ def run_once(
     start: datetime,
     now: datetime,
     *,
+    rewind: bool = False,
     workers: Workers | None = None,
     before_search: Callable[[], object] = lambda: None,
     should_stop: Callable[[], bool] = lambda: False,
@@ -35,10 +36,11 @@ def run_once(
     """Plan the hours from `start`, and put the plan in force. The metrics follow the store.
 
     A failure is recorded and raised, and the plan in force stays. `before_search` is the place
-    to wait for kernels and workers, so that bad input is told without that wait.
+    to wait for kernels and workers, so that bad input is told without that wait. With `rewind`,
+    plans for later hours do not bar the run, and are withdrawn if it succeeds.
     """
     with _recording_failure(store, start, now, should_stop) as attempt:
-        previous = store.latest_plan()
+        previous = store.latest_plan(up_to=start if rewind else None)
         _refuse_an_earlier_hour(start, previous)
         forecasts = gather_forecasts(site, store.sources(with_values=True), start, now)
         attempt.sources = forecasts.records

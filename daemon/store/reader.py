@@ -67,9 +67,10 @@ class StoreReader:
     def count_runs(self) -> int:
         return self._read(lambda db: db.execute("SELECT count(*) FROM runs").fetchone()[0], 0)
 
-    def latest_plan(self) -> Plan | None:
-        """The plan in force."""
-        return self._plan("status = 'planned' ORDER BY start DESC LIMIT 1")
+    def latest_plan(self, *, up_to: datetime | None = None) -> Plan | None:
+        """The plan in force, or the last one that starts no later than `up_to`."""
+        clause = "status = 'planned' AND coalesce(start <= ?, 1) ORDER BY start DESC LIMIT 1"
+        return self._plan(clause, iso(up_to) if up_to else None)
 
     def plan(self, run_id: int) -> Plan | None:
         """A run's plan, unless the run failed or is not stored."""

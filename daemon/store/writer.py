@@ -60,10 +60,11 @@ class Store(StoreReader):
         sources: Mapping[str, SourceRecord],
         keep_hours: int = 0,
     ) -> Plan:
-        """Put a plan in force after `previous`, and return it with its id."""
+        """Put a plan in force after `previous`, in place of any later ones, and return it with its id."""
         blobs = records.plan_to_blobs(plan)
         figures = records.FIGURES.dump_json(plan.figures).decode()
         with self._writing() as (db, totals):
+            _withdraw_after(db, totals, plan.start)
             _mark_replaced(db, plan.start)
             run_id = _insert_run(db, plan.start, plan.ran_at, plan.seconds, "planned", "", figures)
             db.execute("INSERT INTO plans VALUES (?, ?, ?, ?)", (run_id, *blobs))
@@ -108,13 +109,7 @@ class Store(StoreReader):
     def rewind(self, start: datetime) -> None:
         """Take the plans for hours after `start` out of force. They stay readable by id."""
         with self._writing() as (db, totals):
-            query = "SELECT * FROM runs WHERE status = 'planned' AND start {} LIMIT 1"
-            kept = db.execute(query.format("<= ? ORDER BY start DESC"), (iso(start),)).fetchone()
-            gone = db.execute(query.format("> ? ORDER BY start"), (iso(start),)).fetchone()
-            if kept and gone:
-                kept_until = records.summary_from_row(kept).end
-                totals.counted_until = min(kept_until, records.summary_from_row(gone).start)
-            _mark_replaced(db, start + HOUR)
+            _withdraw_after(db, totals, start)
 
     @contextmanager
     def _writing(self) -> Iterator[tuple[sqlite3.Connection, Totals]]:
@@ -136,6 +131,16 @@ def _insert_run(
     return (
         db.execute(f"INSERT INTO runs ({columns}) VALUES (?, ?, ?, ?, ?, ?)", values).lastrowid or 0
     )
+
+
+def _withdraw_after(db: sqlite3.Connection, totals: Totals, start: datetime) -> None:
+    query = "SELECT * FROM runs WHERE status = 'planned' AND start {} LIMIT 1"
+    kept = db.execute(query.format("<= ? ORDER BY start DESC"), (iso(start),)).fetchone()
+    gone = db.execute(query.format("> ? ORDER BY start"), (iso(start),)).fetchone()
+    if kept and gone:
+        kept_until = records.summary_from_row(kept).end
+        totals.counted_until = min(kept_until, records.summary_from_row(gone).start)
+    _mark_replaced(db, start + HOUR)
 
 
 def _mark_replaced(db: sqlite3.Connection, since: datetime) -> None:

@@ -94,7 +94,11 @@ def test_rewind_withdraws_the_plan_of_a_mistyped_hour(windcommit, small_site):
     small_site.run(90)
     refused = windcommit("tick", "--at", iso(at(11)))
     assert (refused.status, "--rewind" in refused.err) == (2, True)
-    assert windcommit("tick", "--at", iso(at(11)), "--rewind").status == 0
+    small_site.load("high")
+    assert windcommit("tick", "--at", iso(at(11)), "--rewind").status == 2
+    assert small_site.store.latest().start == at(90)
+    small_site.load(100)
+    assert "Withdrew" in windcommit("tick", "--at", iso(at(11)), "--rewind").err
     assert initial(small_site.store.latest_plan(), "A") == (True, 51, 100)
 
 

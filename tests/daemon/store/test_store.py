@@ -106,8 +106,8 @@ def test_a_full_disk_fails_the_run_and_loses_nothing(small_site):
         capture_output=True,
         text=True,
     )
-    assert (done.returncode, len(done.stderr.splitlines())) == (1, 1)
-    assert "the disk is full" in done.stderr
+    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    assert "the disk is full" in done.stderr.splitlines()[-1]
     assert small_site.store.latest_plan() == plan
     assert initial(small_site.run(1), "A") == (True, 51, 100)
 
