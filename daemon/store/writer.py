@@ -60,7 +60,7 @@ class Store(StoreReader):
         sources: Mapping[str, SourceRecord],
         keep_hours: int = 0,
     ) -> Plan:
-        """Put a plan in force after `previous`, in place of any later ones, and return it with its id."""
+        """Put a plan in force after `previous`, in place of any later ones. Give it its id."""
         blobs = records.plan_to_blobs(plan)
         figures = records.FIGURES.dump_json(plan.figures).decode()
         with self._writing() as (db, totals):
