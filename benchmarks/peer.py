@@ -8,6 +8,8 @@ import json
 import logging
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +25,7 @@ import solver
 Trace = list[tuple[float, float]]  # CPU seconds, and the best cost by then
 
 LARGE_UNITS = 200
+PEER_LIMIT_S, OUR_LIMIT_S = 150.0, 15.0  # The peer runs on until its first schedule.
 SEEDS = range(3)
 
 
@@ -96,17 +99,19 @@ def seconds_to(trace: Trace, cost: float) -> float:
     return next((seconds for seconds, reached in trace if reached <= cost), float("inf"))
 
 
-def compare(path: Path, axes: Any, keep: Path | None) -> None:
+def compare(path: Path, keep: Path | None) -> list[Trace]:
+    """Print a row of the table. Returns the peer's trace, then ours."""
+    logging.disable(logging.WARNING)
     case = solver.read_case(path)
     large = len(case.units) > LARGE_UNITS
-    peer, schedule = run_peer(path, 240.0 if large else 150.0)
+    peer, schedule = run_peer(path, PEER_LIMIT_S)
     if schedule is None:
         print(f"| {path.stem} | the peer found no schedule |")
-        return
+        return [peer]
     if keep:
         (keep / path.name).write_text(json.dumps(schedule))
     faults = {found.rule for found in solver.validate(case, solver.schedule_from_json(schedule))}
-    ours = [run_ours(path, 15.0, seed) for seed in SEEDS]
+    ours = [run_ours(path, OUR_LIMIT_S, seed) for seed in SEEDS]
     final = peer[-1][1]
     close = final * (1.001 if large else 1.0002)
     peer_s, ours_s = seconds_to(peer, close), sorted(seconds_to(trace, close) for trace in ours)
@@ -117,6 +122,12 @@ def compare(path: Path, axes: Any, keep: Path | None) -> None:
         f"| {peer_s / median_s:.0f}× | {', '.join(faults) or 'none'} |",
         flush=True,
     )
+    return [peer, *ours]
+
+
+def draw(path: Path, traces: list[Trace], axes: Any) -> None:
+    peer, *ours = traces
+    final = peer[-1][1] if peer else 1.0
     for trace, colour in ((peer, "#d55e00"), *((trace, "#0072b2") for trace in ours)):
         excess = [100 * (cost / final - 1) for _, cost in trace]
         axes.step([seconds for seconds, _ in trace], excess, ".-", where="post", color=colour)
@@ -129,14 +140,16 @@ def main() -> None:
     parser.add_argument("cases", nargs="+", type=Path, help="pglib-uc files")
     parser.add_argument("--plot", type=Path, default=Path("peer.png"))
     parser.add_argument("--keep", type=Path, help="a folder for the peer's schedules")
+    parser.add_argument("--jobs", type=int, default=1, help="cases at a time, a core each")
     options = parser.parse_args()
-    logging.getLogger("egret").setLevel(logging.ERROR)
     solver.compile_kernels()
     rows = -(-len(options.cases) // 4)
     figure, grid = plt.subplots(rows, 4, figsize=(13, 3 * rows), layout="constrained")
     print("| Case | Peer's final cost | Ours at 15 s | Peer, s | Ours, s | Ratio | Peer's faults |")
-    for path, axes in zip(options.cases, grid.flat, strict=False):
-        compare(path, axes, options.keep)
+    with ProcessPoolExecutor(options.jobs) as pool:
+        results = pool.map(partial(compare, keep=options.keep), options.cases)
+        for path, traces, axes in zip(options.cases, results, grid.flat, strict=False):
+            draw(path, traces, axes)
     for axes in grid.flat[len(options.cases) :]:
         axes.remove()
     figure.suptitle("windcommit, three seeds (blue), and Egret with HiGHS (orange)")

@@ -27,6 +27,7 @@ _REASONS = {
     "min_down_time": "the minimum down time of {}",
     "min_up_time": "the minimum up time of {}",
     "ramp": "the ramp, start or stop limit of {}",
+    "reserve_cap": "the reserve cap of {}",
     "must_run": "the must-run output of {}",
     "minimum_output": "the minimum output of {}",
     "low_load": "it exceeds the load",
@@ -98,7 +99,7 @@ def explain(case: Case, schedule: Schedule) -> tuple[Finding, ...]:
 
 
 def _too_little(fleet: Sequence[UnitHour], totals: HourAccount, kind: str) -> list[_Cause]:
-    causes = _ranked(fleet, _withheld_mw)
+    causes = _ranked(fleet, _unheld_mw if kind == "up_reserve" else _withheld_mw)
     wanted_mw = totals.load_mw + (totals.up_reserve_needed_mw if kind == "up_reserve" else 0.0)
     most_mw = sum(step.unit.max_mw for step in fleet) + totals.wind_available_mw
     if not causes or wanted_mw > most_mw + TOLERANCE_MW:
@@ -160,7 +161,7 @@ def _swing_binds(
 
 
 def _withheld_mw(step: UnitHour) -> Shares:
-    """What keeps a unit from giving, or holding, its maximum."""
+    """What keeps a unit from giving its maximum."""
     unit = step.unit
     upper_mw = 0.0 if unit.is_out(step.hour) else unit.upper_mw(step.hour)
     yield "outage", unit.max_mw - upper_mw
@@ -168,9 +169,17 @@ def _withheld_mw(step: UnitHour) -> Shares:
         yield "ramp", upper_mw - step.ceiling_mw
     elif not step.before.on and step.before.held_h < unit.min_down_h:
         yield "min_down_time", upper_mw
+    elif unit.start_limit_mw < unit.min_mw:
+        yield "ramp", upper_mw
     else:
         # It could run, but its output would be too much in this hour or in one that must follow.
         yield "minimum_output", upper_mw
+
+
+def _unheld_mw(step: UnitHour) -> Shares:
+    yield from _withheld_mw(step)
+    if step.on:
+        yield "reserve_cap", step.ceiling_mw - step.power_mw - step.up_reserve_mw
 
 
 def _forced_mw(step: UnitHour) -> Shares:
@@ -194,7 +203,7 @@ def _ranked(fleet: Sequence[UnitHour], shares: Callable[[UnitHour], Shares]) -> 
     by_cause: dict[str, Counter[str]] = defaultdict(Counter)
     for step in fleet:
         for cause, mw in shares(step):
-            if mw > 0:
+            if mw > TOLERANCE_MW / 10:
                 by_cause[cause][step.unit.name] += round(mw * 1000)
     ranked = sorted(by_cause.items(), key=lambda item: -item[1].total())
     return [_Cause(cause, tuple(name for name, _ in mw.most_common())) for cause, mw in ranked]

@@ -14,7 +14,7 @@ from solver.timing import Budget
 
 _FIRST_RHO = 0.001  # in prices per mean unit size
 _RESERVE_RHO = 4.0  # relative to energy's: a lack of reserve is small, and must still count
-_OPENING_GROWTH, _OPENING_SWEEPS = 15.0, 35
+_OPENING_GROWTH, _OPENING_SWEEPS = 8.0, 28
 _MOST_CLOSING_SWEEPS = 40
 _CLOSING_RISE, _CLOSING_STEP = 1.1, 0.02
 

@@ -9,7 +9,7 @@ from solver.problem.arrays import ENERGY, UP, Floats, Problem
 from solver.problem.candidate import Candidate, appraise, penalised
 from solver.timing import Budget
 
-_DECODE_GROWTH, _DECODE_SWEEPS = 200.0, 60
+_DECODE_GROWTH, _DECODE_SWEEPS = 800.0, 75
 _SHIFT = 0.3  # the most that a position moves a price, in usual prices
 _RESERVE_WEIGHT = 6.0  # the most by which it multiplies or divides the penalty on reserve
 _STEPS_IN_MEAN_UNIT = (3.0, 8.0)  # no one fineness of levels suits every day

@@ -11,16 +11,17 @@ from solver.problem.arrays import Flags, Floats, Problem, widened
 from solver.problem.candidate import SHORTAGE_WEIGHTS, Candidate
 from solver.timing import Budget
 
+# The search brings a good start and wants many small answers, so HiGHS's own extras cost time.
 _OPTIONS = {
     "mip_rel_gap": 2e-6,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
+    "mip_allow_cut_separation_at_nodes": False,
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
 }
-_RELAXATION_OPTIONS = {"solve_relaxation": True}
 
 
 class Found(NamedTuple):
@@ -67,8 +68,7 @@ def relax(problem: Problem, incumbent: Candidate, budget: Budget) -> tuple[float
     model = build_model(problem, incumbent, problem.open_cells)
     highs = model.program.to_highs(model.merit)
     model.limit_shortage(highs, 0.0)
-    for name, value in _RELAXATION_OPTIONS.items():
-        highs.setOptionValue(name, value)
+    highs.setOptionValue("solve_relaxation", True)
     columns = run(highs, budget.left_s)
     if columns is None or not is_solved(highs):
         return -np.inf, None

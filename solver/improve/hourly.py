@@ -119,9 +119,8 @@ def _advance(
     # Of paths that leave the same switches locked, only the cheapest matters.
     locked_h = (np.where(on, fleet.min_up_h, fleet.min_down_h) - (hour + 1 - changed)).clip(min=0)
     order = order[_first_rows((2 * locked_h + on)[order])]
-    return _Paths(
-        value.ravel()[order], *(a[order] for a in (on, changed, power_mw, wind_mw, parent))
-    )
+    columns = value.ravel(), on, changed, power_mw, wind_mw, parent
+    return _Paths._make(column[order] for column in columns)
 
 
 def _switching_costs(fleet: Fleet, hour: int, paths: _Paths, on: Flags, own: Ints) -> Floats:

@@ -2,7 +2,10 @@
 
 import json
 import math
+from collections import Counter
 from collections.abc import Mapping
+from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -24,12 +27,23 @@ from solver.model.schedule import SHORTFALL_KINDS, Schedule, UnitPlan
 
 MAX_FILE_BYTES = 200_000_000
 MAX_PROBLEMS = 50
+_MISSPELT_LIKENESS = 0.87
 
 Hours = Annotated[int, Field(le=10**9)]
 
 
 class _Json(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_misspelt_key(cls, data: Any) -> Any:
+        """Other tools add keys of their own, but a misspelt outage must not vanish."""
+        for key in data.keys() - cls.model_fields.keys() if isinstance(data, Mapping) else ():
+            absent = cls.model_fields.keys() - data.keys()
+            if close := get_close_matches(str(key).lower(), absent, 1, _MISSPELT_LIKENESS):
+                raise ValueError(f"unknown key {key!r}; did you mean {close[0]!r}?")
+        return data
 
 
 class _Point(_Json):
@@ -79,6 +93,8 @@ class _Unit(_Json):
     def _has_a_cost(self) -> Self:
         if self.quadratic_production is None and self.piecewise_production is None:
             raise ValueError("give piecewise_production or quadratic_production")
+        if self.valve_point and self.quadratic_production is None:
+            raise ValueError("valve_point needs quadratic_production")
         return self
 
 
@@ -115,7 +131,7 @@ def read_case(path: str | Path) -> Case:
             content = file.read(MAX_FILE_BYTES + 1)
         if len(content) > MAX_FILE_BYTES:
             raise CaseError(f"{path}: larger than {MAX_FILE_BYTES // 10**6} MB")
-        data = json.loads(content)
+        data = json.loads(content, object_pairs_hook=partial(_without_repeats, path))
     except CaseError:
         raise
     except OSError as error:
@@ -127,6 +143,13 @@ def read_case(path: str | Path) -> Case:
     except (RecursionError, ValueError):
         raise CaseError(f"{path}: nested too deeply, or holds an endless number") from None
     return case_from_json(data, str(path))
+
+
+def _without_repeats(path: str | Path, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(result := dict(pairs)) < len(pairs):
+        repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise CaseError(f"{path}: the name {repeated!r} is used twice")
+    return result
 
 
 def case_from_json(data: object, source: str = "case") -> Case:

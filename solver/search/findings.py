@@ -42,7 +42,7 @@ class Findings:
             self._improved = self._distinct([*self._improved, *outcome.candidates])[:_IMPROVED_KEPT]
         if outcome.candidates:
             known = [self.best] if self.best else []
-            self.best = best_of(self._distinct([*known, *outcome.candidates], all_of_them=True))
+            self.best = best_of(self._sorted([*known, *outcome.candidates]))
 
     def pool(self) -> list[Candidate]:
         """Good schedules, the best first."""
@@ -63,10 +63,13 @@ class Findings:
         gap = min(self.best.cost - self._least_cost, self.best.merit - self._least_merit)
         return gap <= gap_tolerance * abs(self.best.cost)
 
-    def _distinct(self, candidates: list[Candidate], all_of_them: bool = False) -> list[Candidate]:
+    def _sorted(self, candidates: list[Candidate]) -> list[Candidate]:
         """In an order that does not depend on when each was found."""
-        candidates = sorted(candidates, key=lambda c: (penalised(self.problem, c), c.on.tobytes()))
-        if all_of_them or not self.problem.convex:
+        return sorted(candidates, key=lambda c: (penalised(self.problem, c), c.on.tobytes()))
+
+    def _distinct(self, candidates: list[Candidate]) -> list[Candidate]:
+        candidates = self._sorted(candidates)
+        if not self.problem.convex:
             return candidates
         first = {candidate.on.tobytes(): candidate for candidate in reversed(candidates)}
         return [c for c in candidates if first.pop(c.on.tobytes(), None)]

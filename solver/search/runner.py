@@ -12,7 +12,11 @@ from solver.timing import Budget
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
+Running = dict[Future[Outcome], tuple[Job, Budget]]
+
 _POLL_S = 0.1
+_MOST_LOSSES_IN_A_ROW = 8  # Then the workers themselves are at fault.
+_STRANDED_AFTER = 0.6  # of the limit
 _WORKERS_SHARE = 0.97  # of the time left: jobs and results also have to travel
 _LAST_START = 0.97  # of the limit
 _HAND_IN_S = 1.0  # for a job that stops at the limit to send its result
@@ -42,21 +46,27 @@ def run_jobs(
     agenda: Agenda, workers: Workers | None, budget: Budget
 ) -> Iterator[tuple[Job, Outcome | None]]:
     """Yield each job as it ends, with None if it was lost."""
-    running: dict[Future[Outcome], tuple[Job, Budget]] = {}
+    running: Running = {}
+    losses = 0
     while _is_worth_starting(agenda, budget):
-        while workers and workers.idle() and (job := agenda.next_job()):
-            seconds = min(job.seconds, budget.left_s * _WORKERS_SHARE)
-            future = workers.submit(partial(perform, job, seconds), seconds)
-            running[future] = job, Budget(seconds + _HUNG_AFTER_S)
-            if future.done():
-                break
-        # Workers that all hang, or all fail, must not leave the run without a plan.
-        stranded = agenda.is_empty_handed() and budget.spent_s > budget.seconds * 0.6
+        usable = workers if losses < _MOST_LOSSES_IN_A_ROW else None
+        for _ in range(usable.idle() if usable else 0):
+            if usable and (job := agenda.next_job()):
+                seconds = min(job.seconds, budget.left_s * _WORKERS_SHARE)
+                future = usable.submit(partial(perform, job, seconds), seconds)
+                running[future] = job, Budget(seconds + _HUNG_AFTER_S)
+        # Workers that all hang must not leave the run without a plan.
+        stranded = agenda.is_empty_handed() and budget.spent_s > budget.seconds * _STRANDED_AFTER
         if (stranded or not running) and (job := agenda.next_job()):
-            yield job, job.run(budget.part(job.seconds))
+            outcome = _run_here(job, agenda, budget)
+            yield job, outcome
+            if outcome is None and not running:
+                return
         elif not running:
             return
-        yield from _collect(running, _POLL_S)
+        for job, outcome in _collect(running, _POLL_S):
+            losses = 0 if outcome else losses + 1
+            yield job, outcome
     if agenda.is_finished():
         return
     hand_in = Budget(budget.left_s + _HAND_IN_S)
@@ -66,14 +76,22 @@ def run_jobs(
         yield from ((job, None) for job, _ in running.values())
 
 
+def _run_here(job: Job, agenda: Agenda, budget: Budget) -> Outcome | None:
+    try:
+        return job.run(budget.part(job.seconds))
+    except Exception:
+        if agenda.is_empty_handed():
+            raise
+        log.exception("A solver job failed; the search ends with its best schedule so far")
+        return None
+
+
 def _is_worth_starting(agenda: Agenda, budget: Budget) -> bool:
     in_time = budget.spent_s < _LAST_START * budget.seconds or agenda.is_empty_handed()
     return in_time and not budget.is_spent and not agenda.is_finished()
 
 
-def _collect(
-    running: dict[Future[Outcome], tuple[Job, Budget]], timeout_s: float
-) -> Iterator[tuple[Job, Outcome | None]]:
+def _collect(running: Running, timeout_s: float) -> Iterator[tuple[Job, Outcome | None]]:
     wait(running, max(timeout_s, 0.0), FIRST_COMPLETED)
     for future, (job, patience) in list(running.items()):
         if not future.done() and not patience.is_spent:

@@ -1,5 +1,6 @@
 """Decides which job runs next."""
 
+import itertools
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -30,7 +31,7 @@ _BRANCHES_IN_LIMIT = 6
 _LONGEST_BRANCH_S = 6.0  # A stop request waits for HiGHS.
 _MOST_SMALL_UNITS = 30
 # In unit-hours.
-_LEAST_SIZE, _PROVABLE_SIZE, _MOST_RELAXED_CELLS = 16, 300, 6_000
+_LEAST_SIZE, _FIRST_SIZE, _PROVABLE_SIZE, _MOST_RELAXED_CELLS = 16, 100, 300, 6_000
 
 
 @dataclass
@@ -53,11 +54,19 @@ class Strategy:
         self._budget, self._problem = budget, findings.problem
         self._started: Counter[type[Job]] = Counter()
         self._ended: Counter[type[Job]] = Counter()
+        self._seeds = itertools.count(settings.seed * 1_000_003)
+        self._retried: set[type[Job]] = set()
         self._restarting_s = 0.0
-        self._ways = [_Branching(disputed, 100), _Branching(nearby, 150), _Branching(marginal, 200)]
         self._way_of: dict[int, _Branching] = {}
         problem, choices = self._problem, int(self._problem.open_cells.sum())
         self._small = problem.shape[0] <= _MOST_SMALL_UNITS and choices > 0
+        # Every status of a small fleet is near the margin, which makes the same number far harder.
+        self._first_size = size = _FIRST_SIZE / 3 if self._small else _FIRST_SIZE
+        self._ways = [
+            _Branching(disputed, size),
+            _Branching(nearby, 1.5 * size),
+            _Branching(marginal, 2 * size),
+        ]
         self._may_branch = (problem.convex or choices > 0) and not settings.swarm_only
         self._may_prove = self._may_branch and choices <= _PROVABLE_SIZE
         self._may_relax = problem.fleet.out.size <= _MOST_RELAXED_CELLS
@@ -81,13 +90,16 @@ class Strategy:
     def take(self, job: Job, outcome: Outcome | None) -> None:
         self._findings.take(job, outcome)
         self._ended[type(job)] += 1
-        way = self._way_of.pop(job.seed, None)
+        way = self._way_of.pop(job.seed, None) if isinstance(job, BranchJob) else None
         if outcome is None:
+            if isinstance(job, BoundJob | RelaxJob) and type(job) not in self._retried:
+                self._retried.add(type(job))
+                del self._started[type(job)], self._ended[type(job)]
             return
         if isinstance(job, RestartJob):
             self._restarting_s += outcome.seconds
         if outcome.relaxed_on is not None:
-            self._ways.insert(0, _Branching(nearby, 200, relaxed_only=True))
+            self._ways.insert(0, _Branching(nearby, 2 * self._first_size, relaxed_only=True))
         if way:
             way.spent_s += outcome.seconds - job.seconds * (not self._settings.max_restarts)
             quick = bool(self._settings.max_restarts) or outcome.seconds < job.seconds / 4
@@ -129,7 +141,7 @@ class Strategy:
     def _next_by_count(self, best: Candidate | None, restarts: int) -> Job | None:
         """Never looks at the time, nor at the order in which jobs end."""
         started = self._started
-        if started[RestartJob] < restarts:
+        if started[RestartJob] < restarts or (best is None and started == self._ended):
             return self._restart()
         if best is None or started != self._ended:
             return None
@@ -181,5 +193,5 @@ class Strategy:
         return BoundJob(**self._basics(seconds), known_cost=best.cost)
 
     def _basics(self, seconds: float) -> dict[str, Any]:
-        seed = self._settings.seed * 1_000_003 + self._started.total()
+        seed = next(self._seeds)
         return {"problem": self._problem, "seed": seed, "seconds": seconds}

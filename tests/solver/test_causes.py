@@ -27,6 +27,10 @@ BASE = unit("A", 20, 100, 10)
             case([50], unit("A", 20, 100, 10, must_run=True), wind_mw=[50]),
             ("curtailment", 20, "must_run", ("A",)),
         ),
+        (
+            case([50], unit("A", 20, 500, 10, reserve_up_max_mw=10), reserve_mw=40),
+            ("up_reserve", 30, "reserve_cap", ("A",)),
+        ),
         (case([50], BASE, wind_mw=[80]), ("curtailment", 30, "low_load", ())),
         (
             case(

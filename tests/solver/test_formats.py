@@ -46,8 +46,10 @@ def test_a_case_is_read_as_any_editor_saves_it(tmp_path, encoding):
         (GOOD.replace("150", "NaN"), "demand"),
         (GOOD.replace(", 150", ""), "demand"),
         (GOOD.replace('"power_output_minimum": 20', '"power_output_minimum": 200'), "exceeds"),
+        (GOOD.replace('"must_run"', '"avaliable": [0, 0], "must_run"'), "mean 'available'"),
+        (GOOD.replace('{"A":', '{"A": {}, "A":'), "'A' is used twice"),
     ],
-    ids=["cut", "list", "deep", "nan", "short", "minimum"],
+    ids=["cut", "list", "deep", "nan", "short", "minimum", "misspelt", "twice"],
 )
 def test_a_bad_file_names_itself_and_the_cause(tmp_path, text, cause):
     path = tmp_path / "case.json"

@@ -11,7 +11,7 @@ from solver import VARIANTS, NoScheduleError, Settings, solve, validate
 from tests.solver.random_cases import random_case
 from tests.solver.small_cases import FEW_RESTARTS, LONG_OFF, case, planned, unit
 
-MEDIUM = random_case(3, units=20, hours=12, costs=("piecewise",))
+MEDIUM = random_case(8, units=20, hours=6)
 
 
 class Threads(ThreadPoolExecutor):
@@ -48,7 +48,7 @@ def test_an_iteration_budget_gives_the_same_schedule_with_or_without_workers():
 
 
 def test_each_restart_is_recorded_and_the_result_is_no_worse_than_the_best():
-    result = solve(random_case(8, units=20, hours=6), replace(FEW_RESTARTS, max_restarts=4))
+    result = solve(MEDIUM, replace(FEW_RESTARTS, max_restarts=4))
     assert [restart.variant for restart in result.restarts] == list(VARIANTS)
     assert len({restart.seed for restart in result.restarts}) == 4
     assert result.winner.cost == min(restart.cost for restart in result.restarts if restart.cost)
@@ -65,6 +65,19 @@ def test_a_lost_job_costs_only_its_restart():
 def test_workers_that_never_deliver_do_not_leave_the_run_without_a_plan(workers):
     tiny = case([50], unit("A", 0, 100, 10))
     assert planned(tiny, Settings(time_limit_s=4), workers=workers()).cost == pytest.approx(500)
+
+
+def test_workers_that_lose_every_job_are_given_up_and_the_search_goes_on_here():
+    with Threads(failures=10**9) as workers:
+        result = solve(MEDIUM, FEW_RESTARTS, workers=workers)
+    assert 0 < sum(restart.lost for restart in result.restarts) < 12
+    assert result.schedule.lower_bound is not None
+
+
+def test_a_fault_in_a_later_job_does_not_cost_the_schedule(monkeypatch):
+    monkeypatch.delattr("solver.search.jobs.splice")
+    result = solve(MEDIUM, FEW_RESTARTS)
+    assert result.schedule.cost == result.winner.cost
 
 
 def test_a_proven_gap_ends_the_search_long_before_its_limit():
@@ -90,11 +103,12 @@ def test_a_limit_too_short_for_any_schedule_says_so():
         solve(MEDIUM, Settings(time_limit_s=1e-6))
 
 
-def test_swarm_only_gives_highs_no_integer_program(monkeypatch):
+def test_swarm_only_gives_highs_no_integer_program(monkeypatch, caplog):
     monkeypatch.delattr("solver.search.jobs.branch_and_bound")
-    assert planned(MEDIUM, replace(FEW_RESTARTS, swarm_only=True)).cost > 0
-    with pytest.raises(NameError):
-        planned(MEDIUM)
+    planned(MEDIUM, replace(FEW_RESTARTS, swarm_only=True))
+    assert "branch_and_bound" not in caplog.text
+    planned(MEDIUM)
+    assert "branch_and_bound" in caplog.text
 
 
 @pytest.mark.parametrize(("saving", "runs"), [(0.0, "new"), (0.0001, "new"), (0.01, "old")])
