@@ -13,6 +13,7 @@ from forecasts.tables.words import key, says, vocabulary
 
 _UNIT_KEY = vocabulary("units? uom")
 _LABEL_KEY = vocabulary("id height level year month day date hour")
+_MAX_COORDINATES = 4  # A list of numbers this short may be a place rather than a series.
 _MAX_NOTES = limits.MAX_COLUMNS + 200
 
 Path = tuple[str, ...]
@@ -184,6 +185,13 @@ class _Finder:
     def _from_arrays(
         self, arrays: dict[str, list[Any]], length: int, path: Path, notes: list[list[str]]
     ) -> Table:
+        for name, values in arrays.items():
+            is_series = len(values) > _MAX_COORDINATES and any(isinstance(v, Exact) for v in values)
+            if is_series and len(values) != length:
+                place = ".".join((*path, name))
+                raise InputError(
+                    f"{self._name}: {place} has {len(values)} values for {length} times"
+                )
         cells = {name: list(map(_text, a)) for name, a in arrays.items() if len(a) == length}
         return self._table(cells, length, path, notes)
 

@@ -348,3 +348,9 @@ def test_json_lists_of_different_places_are_not_chosen_by_length(expect, refused
 def test_a_list_inside_each_record_is_no_second_series(expect):
     records = [{"dt": t, "sky": [{"id": 8}], "wind": {"speed": 3, "deg": 200}} for t in BY_TIME]
     expect(json.dumps({"list": records}), FIRST, [3, 3, 3], kind="wind", unit="m/s")
+
+
+def test_a_json_forecast_shorter_than_its_times_is_not_replaced_by_the_actuals(refused):
+    times = [f"2026-01-05T0{hour}:00Z" for hour in range(6)]
+    document = {"time": times, "forecast": [100] * 5, "actual": [90] * 6}
+    refused(json.dumps(document), "forecast has 5 values for 6 times")
