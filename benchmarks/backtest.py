@@ -26,7 +26,7 @@ from daemon.backtest.strategies import with_keys
 from daemon.cli.fit_reserve import evidence_lines
 from daemon.config import read_config
 from daemon.planning import Site
-from solver import WindReserve, case_to_json, compile_kernels, schedule_to_json
+from solver import Settings, WindReserve, case_to_json, compile_kernels, schedule_to_json
 
 COVERAGE = 0.95
 PRICE = 1000.0
@@ -65,9 +65,10 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--days", type=int, default=7)
     parser.add_argument("--weeks", nargs="+", default=["windy", "calm"])
     parser.add_argument("--only", nargs="+", help="names of strategies")
-    parser.add_argument("--restarts", type=int, default=1, help="for each hourly run")
+    parser.add_argument("--restarts", type=int, default=1, help="fresh ones, for each hourly run")
     parser.add_argument("--daily-restarts", type=int, default=3, help="for each rarer run")
-    parser.add_argument("--steady-saving", type=float, help="default: the product's")
+    parser.add_argument("--steady-saving", type=float, default=Settings.steady_saving)
+    parser.add_argument("--steady-hours", type=int, default=Settings.steady_hours)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--chart", type=Path)
     return parser.parse_args()
@@ -111,10 +112,7 @@ def prepare_site(
         backtest.daily(site, history, lead_in), history, lead_in, folder / "lead-in"
     )
     (folder / "fleet.json").write_text(json.dumps(fleet_after(outcome)))
-    site = with_settings(site, seed=options.seed)
-    if options.steady_saving is not None:
-        site = with_settings(site, steady_saving=options.steady_saving)
-    return site, history
+    return with_settings(site, seed=options.seed), history
 
 
 def fleet_after(outcome: Outcome) -> dict:
@@ -135,28 +133,22 @@ def strategies(
     reserves: tuple[Reserve, Reserve],
     options: argparse.Namespace,
 ) -> Iterator[Strategy]:
-    quick = with_settings(site, max_restarts=options.restarts)
+    afresh = with_settings(site, max_restarts=options.restarts, steady_saving=0)
+    # Steady plans spend their first restart on the last plan, so they get that one on top.
+    steady = with_settings(
+        site,
+        max_restarts=options.restarts + 1,
+        steady_saving=options.steady_saving,
+        steady_hours=options.steady_hours,
+    )
+    fitted = with_tables(afresh, reserve=reserves[0])
+    daily_fitted = with_tables(site, reserve=reserves[1])
     for name, title, make, its_site in (
-        ("hourly", "Hourly", backtest.hourly, quick),
-        (
-            "unsteady",
-            "Hourly, steady plans off",
-            backtest.hourly,
-            with_settings(quick, steady_saving=0),
-        ),
-        (
-            "fitted",
-            "Hourly, fitted reserve",
-            backtest.hourly,
-            with_tables(quick, reserve=reserves[0]),
-        ),
+        ("hourly", "Hourly", backtest.hourly, steady),
+        ("unsteady", "Hourly, steady plans off", backtest.hourly, afresh),
+        ("fitted", "Hourly, steady plans off, fitted reserve", backtest.hourly, fitted),
         ("daily", "One plan a day", backtest.daily, site),
-        (
-            "daily-fitted",
-            "One plan a day, fitted reserve",
-            backtest.daily,
-            with_tables(site, reserve=reserves[1]),
-        ),
+        ("daily-fitted", "One plan a day, fitted reserve", backtest.daily, daily_fitted),
     ):
         yield replace(make(its_site, history, period), name=name, title=title)
     # With no forecast error, these differ from perfect foresight only in how far they look.
@@ -190,10 +182,7 @@ def judged_replay(strategy: Strategy, history: History, period: Period, judge: C
 def print_table(title: str, outcomes: dict[str, Outcome]) -> None:
     print(f"\n{title}\n")
     for row in zip(*backtest.summary_rows(list(outcomes.values()), PRICE), strict=True):
-        print(f"| {' | '.join(cell.strip() for cell in row)} |")
-    for outcome in outcomes.values():
-        gaps = pd.Series([plan.gap for plan in outcome.plans], dtype=float)
-        print(f"{outcome.title}: median proven gap {gaps.median():.3%}, over {gaps.count()} plans")
+        print(f"| {' | '.join(cell.strip() for cell in row)} |", flush=True)
 
 
 def draw(weeks: dict[str, dict[str, Outcome]], path: Path) -> None:

@@ -26,12 +26,14 @@ _ACCOUNT_COLUMNS = (
 )
 # From Okabe and Ito's palette, with dashes besides, so that colour is never the only cue.
 _LINES = (("#0072B2", "solid"), ("#D55E00", "dash"), ("#009E73", "dot"))
+# Named one by one, because Plotly's own set has a button that uploads the chart.
+_TOOLBAR = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "resetScale2d"]]}
 _PAGE = """<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <style>body{{font:15px system-ui,sans-serif;max-width:64rem;margin:2rem auto;padding:0 1rem}}
 table{{border-collapse:collapse;font-variant-numeric:tabular-nums}}
 td,th{{padding:.3rem .8rem;border-bottom:1px solid #ddd;text-align:right}}
-td:first-child{{text-align:left}}</style>
+td:first-child{{text-align:left;white-space:pre}}</style>
 <h1>{title}</h1><table>{table}</table>{chart}</html>
 """
 
@@ -67,9 +69,7 @@ def write_page(
     """The table and the chart, in one file that needs no network."""
     header, *rows = summary_rows(outcomes, unserved_price)
     table = _html_row("th", header) + "".join(_html_row("td", row) for row in rows)
-    chart = _chart(outcomes, zone, unserved_price).to_html(
-        full_html=False, config={"displaylogo": False}
-    )
+    chart = _chart(outcomes, zone, unserved_price).to_html(full_html=False, config=_TOOLBAR)
     path.write_text(_PAGE.format(title=html.escape(title), table=table, chart=chart), "utf-8")
 
 
