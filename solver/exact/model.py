@@ -56,15 +56,18 @@ def build_model(
     *,
     moving: Flags | None = None,
     spread: float | None = None,
+    grouped: bool = False,
 ) -> Model:
     """The schedules that differ from `near` in `free` statuses and in `moving` hours' outputs.
 
     A `spread` makes it a dispatch, whose curves are most exact within that share of their range
     around `near`, and in which a derate overrides ramp-down only where it does in `near`.
+    If `grouped`, the first of each set of twins stands for their mean, which is a relaxation.
     """
-    rows = np.any(near.on | free, axis=1)
+    rows = problem.twin_counts > 0 if grouped else np.any(near.on | free, axis=1)
     rows[0] = True  # Keeps the arrays from being empty.
-    fleet, system, program = problem.fleet.take(rows), problem.system, Program()
+    copies = problem.twin_counts[rows, None].astype(np.float64) if grouped else 1.0
+    fleet, system, program = problem.fleet.take(rows), problem.system, Program(copies)
     on, free, power_mw = near.on[rows], free[rows], near.power_mw[rows]
     moving = np.ones(problem.shape[1], np.bool_) if moving is None else moving
     window = Window(moving, widened(moving, 1), power_mw)
@@ -75,7 +78,8 @@ def build_model(
         program, fleet, commitment, pieces, system.needed, drops if spread else None, window
     )
     wind = add_wind(program, system, near.wind_mw, spread, moving)
-    shortage = add_balance(program, system, wind, output.supplies, window.watched)
-    merit = output.fuel_cost + commitment.cost + commitment.on * fleet.on_bias
+    supplies = [supply * copies for supply in output.supplies]
+    shortage = add_balance(program, system, wind, supplies, window.watched)
+    merit = (output.fuel_cost + commitment.cost + commitment.on * fleet.on_bias) * copies
     power = output.supplies[ENERGY]
     return Model(problem, program, rows, commitment.on, power, wind.used, merit, shortage)

@@ -12,9 +12,13 @@ _EPSILON = 1e-9
 
 
 class Program:
-    """Fixed variables become constants, and rows that cannot bind are left out."""
+    """Fixed variables become constants, and rows that cannot bind are left out.
 
-    def __init__(self) -> None:
+    A row of variables may be the mean over `copies` units. It is then their sum that is whole.
+    """
+
+    def __init__(self, copies: Floats | float = 1.0) -> None:
+        self.copies = copies
         self.lower, self.upper = np.empty(0), np.empty(0)
         self.whole = np.empty(0, np.bool_)
         self.rows = 0
@@ -30,10 +34,11 @@ class Program:
         free = high > low + _EPSILON
         cell = np.flatnonzero(free)
         column = np.arange(len(cell)) + len(self.lower)
-        self.lower = np.concatenate([self.lower, low[free]])
-        self.upper = np.concatenate([self.upper, high[free]])
+        scale = np.broadcast_to(self.copies if whole else 1.0, free.shape)[free]
+        self.lower = np.concatenate([self.lower, low[free] * scale])
+        self.upper = np.concatenate([self.upper, high[free] * scale])
         self.whole = np.concatenate([self.whole, np.full(len(cell), whole)])
-        return Linear(np.where(free, 0.0, low), cell, column, np.ones(len(cell)))
+        return Linear(np.where(free, 0.0, low), cell, column, 1 / scale)
 
     def highest(self, expression: Linear) -> Floats:
         """The most that an expression can be within its variables' bounds."""

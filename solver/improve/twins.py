@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.problem.arrays import Ints, Problem
+from solver.problem.arrays import Flags, Ints, Problem
 from solver.problem.candidate import Candidate
 
 
@@ -21,6 +21,25 @@ def aligned(problem: Problem, pool: Sequence[Candidate]) -> list[Candidate]:
 
 def aligned_statuses(problem: Problem, statuses: Sequence[NDArray]) -> NDArray:
     return np.stack([other[_likest_order(problem, statuses[0], other)] for other in statuses])
+
+
+def shared_out(problem: Problem, counts: Ints) -> Flags:
+    """Statuses for counts of running twins: stop the longest on, and start the cheapest."""
+    fleet, (units, hours) = problem.fleet, problem.shape
+    on, now, changed = np.zeros(problem.shape, np.bool_), fleet.was_on.copy(), np.full(units, -1)
+    for hour in range(hours):
+        held_h = np.where(changed < 0, 2 * hours, hour - changed)
+        start_cost = fleet.start_cost[np.arange(units), held_h.clip(max=hours)]
+        start_cost = np.where(changed < 0, fleet.first_start_cost[:, hour], start_cost)
+        start_cost[(changed >= 0) & (held_h < fleet.min_down_h)] = np.inf
+        order = np.lexsort((-held_h, np.where(now, 0.0, start_cost)))
+        for leader in np.flatnonzero(problem.twin_counts):
+            twins = order[problem.twin_of[order] == leader]
+            lacking = counts[leader, hour] - now[twins].sum()
+            switching = twins[now[twins] == (lacking < 0)][: abs(lacking)]
+            now[switching], changed[switching] = lacking > 0, hour
+        on[:, hour] = now
+    return on
 
 
 def _likest_order(problem: Problem, first: NDArray, other: NDArray) -> Ints:

@@ -87,6 +87,11 @@ class Problem:
         return ~self.fleet.must_on & ~self.fleet.must_off
 
     @property
+    def twin_counts(self) -> Ints:
+        """The size of each set of twins, at its first unit. Zero at the others."""
+        return np.bincount(self.twin_of, minlength=len(self.twin_of))
+
+    @property
     def linear(self) -> bool:
         """Whether one linear program dispatches a commitment exactly."""
         return self.convex and not (self.fleet.quadratic.any() or self.system.wind_quadratic.any())

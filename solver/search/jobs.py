@@ -11,12 +11,12 @@ from solver.bound.lagrangian import lagrangian_bound
 from solver.encodings.outputs import OutputEncoding
 from solver.encodings.prices import PriceEncoding
 from solver.exact.dispatch import dispatch
-from solver.exact.search import branch_and_bound, relax
+from solver.exact.search import branch_and_bound, count_twins, relax
 from solver.improve.anneal import polish
 from solver.improve.hourly import MOST_UNITS, plan_hourly
 from solver.improve.neighbourhoods import Neighbourhood, nearest_margin, pick_focus
 from solver.improve.splice import splice
-from solver.improve.twins import aligned, aligned_statuses
+from solver.improve.twins import aligned, aligned_statuses, shared_out
 from solver.problem.arrays import Floats, Problem, widened
 from solver.problem.candidate import Candidate
 from solver.search.steady import without_bias
@@ -60,6 +60,9 @@ class Job:
         if self.problem.convex:
             return best
         return polish(self.problem, best, rng, budget)
+
+    def _least_cost(self, least_merit: float) -> float:
+        return least_merit - self.problem.fleet.on_bias.clip(min=0.0).sum()
 
 
 def perform(job: Job, seconds: float) -> Outcome:
@@ -136,11 +139,30 @@ class BranchJob(Job):
         least_merit = found.least_merit if whole else -np.inf
         return Outcome(
             candidates=[best],
-            least_cost=least_merit - problem.fleet.on_bias.clip(min=0.0).sum(),
+            least_cost=self._least_cost(least_merit),
             least_merit=least_merit,
             exhausted=found.exhausted,
             whole=whole and not is_new,
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class CountJob(Job):
+    """The whole problem of a fleet that has few kinds of unit, in counts of each kind."""
+
+    best: Candidate
+
+    def _work(self, rng: Generator, budget: Budget) -> Outcome:
+        problem, searching, found = self.problem, budget.part(budget.left_s * 0.85), []
+        least_merit, counts = count_twins(problem, self.best, _MOST_NODES, searching)
+        if counts is not None:
+            # Ramps that the twins keep on average may be more than one of them can keep.
+            wished = replace(self.best, on=shared_out(problem, counts))
+            fixed, all_day = np.zeros_like(wished.on), np.ones(problem.shape[1], np.bool_)
+            if draft := branch_and_bound(problem, wished, fixed, all_day, 1, budget).draft:
+                found = [self._finished(draft, rng, budget)]
+        least_cost = self._least_cost(least_merit)
+        return Outcome(candidates=found, least_cost=least_cost, least_merit=least_merit)
 
 
 @dataclass(frozen=True, kw_only=True)

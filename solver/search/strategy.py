@@ -12,6 +12,7 @@ from solver.search.findings import Findings
 from solver.search.jobs import (
     BoundJob,
     BranchJob,
+    CountJob,
     HourlyJob,
     Job,
     Outcome,
@@ -69,6 +70,8 @@ class Strategy:
         ]
         self._may_branch = (problem.convex or choices > 0) and not settings.swarm_only
         self._may_prove = self._may_branch and choices <= _PROVABLE_SIZE
+        counted_choices = problem.open_cells[problem.twin_counts > 0].sum()
+        self._may_count = self._may_branch and counted_choices <= _PROVABLE_SIZE < choices
         self._may_relax = problem.fleet.out.size <= _MOST_RELAXED_CELLS
 
     def is_finished(self) -> bool:
@@ -117,6 +120,8 @@ class Strategy:
             return self._bound(best)
         if self._may_prove and not started[BranchJob]:
             return BranchJob(**self._basics(min(budget.seconds / 4, _LONGEST_BRANCH_S)), best=best)
+        if self._may_count and not (started[CountJob] or best.shortage):
+            return CountJob(**self._basics(min(budget.left_s * 0.7, _LONGEST_BRANCH_S)), best=best)
         opened = started[BranchJob] or not self._may_branch
         if self._may_relax and opened and not (started[RelaxJob] or best.shortage):
             return RelaxJob(**self._basics(min(budget.left_s * 0.7, _LONGEST_BRANCH_S)), best=best)
@@ -149,6 +154,8 @@ class Strategy:
             return self._splice()
         if self._small and not started[HourlyJob]:
             return self._hourly()
+        if self._may_count and not (started[CountJob] or best.shortage):
+            return CountJob(**self._basics(self._budget.left_s), best=best)
         # A bound takes as long as a few restarts, which is too much of a very small budget.
         if (self._small or restarts > _RESTARTS_PER_SPLICE) and not best.shortage:
             if self._may_relax and not started[RelaxJob]:

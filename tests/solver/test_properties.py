@@ -14,6 +14,7 @@ from solver.improve.hourly import plan_hourly
 from solver.improve.splice import splice
 from solver.problem.build import build_problem
 from solver.problem.schedules import to_schedule
+from solver.search.jobs import BranchJob, CountJob
 from solver.timing import Budget
 from tests.solver.enumeration import optimum
 from tests.solver.random_cases import random_case
@@ -57,6 +58,30 @@ def test_every_stage_keeps_the_unit_rules_and_declares_what_it_lacks(seed):
     pool += [splice(problem, pool), plan_hourly(problem, pool, np.arange(3), True, budget)]
     for candidate in pool:
         assert validate(case, to_schedule(case, candidate, None)) == []
+
+
+def with_twins(case, copies):
+    units = (replace(unit, name=f"{unit.name}-{n}") for n in range(copies) for unit in case.units)
+    return replace(case, units=tuple(units), load_mw=tuple(copies * mw for mw in case.load_mw))
+
+
+def test_counts_of_twins_give_valid_schedules_and_a_true_bound():
+    solved = closed = 0
+    for seed in range(40):
+        case = with_twins(random_case(seed, units=2, hours=6, costs=ALL_COSTS[:2]), 3)
+        problem, rng = build_problem(case), np.random.default_rng(seed)
+        encoding = OutputEncoding(problem, problem, rng, Budget(60))
+        encoding.score(positions := encoding.start(1))
+        start = encoding.candidates(positions)[0]
+        basics = {"problem": problem, "seed": seed, "seconds": 60, "best": start}
+        counted, exact = CountJob(**basics).run(Budget(60)), BranchJob(**basics).run(Budget(60))
+        for candidate in counted.candidates:
+            assert validate(case, to_schedule(case, candidate, None)) == []
+        if not (best := exact.candidates[0]).shortage:
+            assert counted.least_cost <= best.cost + 1e-3
+            solved += 1
+            closed += any(found.cost <= best.cost + 1e-3 for found in counted.candidates)
+    assert closed >= 0.7 * solved > 10
 
 
 @pytest.mark.parametrize("seed", range(8))

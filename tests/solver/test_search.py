@@ -136,6 +136,7 @@ def test_bad_settings_name_their_field(bad):
         ("ten-unit-case1", 58134.16, 1e-5),
         ("ten-unit-case3", 58509.0, 1e-5),
         ("kazarlis-10", 563937.69, 1e-5),
+        ("kazarlis-100", 5597769.5, 1e-5),
         ("valve-13", 17963.83, 1e-5),
         ("valve-10x24", 1016276, 1e-3),
         ("pglib/rts-2020-07-06", 3729194.92, 5e-4),
