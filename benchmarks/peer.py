@@ -25,13 +25,15 @@ import solver
 Trace = list[tuple[float, float]]  # CPU seconds, and the best cost by then
 
 LARGE_UNITS = 200
-PEER_LIMIT_S, OUR_LIMIT_S = 150.0, 15.0  # The peer runs on until its first schedule.
+OUR_LIMIT_S = 15.0
+# Unless it proves its optimum, the peer runs for the least time, and on until it has this gap.
+PEER_LEAST_S, PEER_MOST_S, PEER_GAP = 150.0, 900.0, 0.01
 SEEDS = range(3)
 
 
-def run_peer(path: Path, limit_s: float) -> tuple[Trace, dict[str, Any] | None]:
-    """Egret with no slack. Its time includes building the model."""
-    began, trace = time.process_time(), []
+def run_peer(path: Path) -> tuple[Trace, dict[str, Any] | None]:
+    """Egret with no slack, and its best schedule. Its time includes building the model."""
+    began, incumbents = time.process_time(), []
     model = create_tight_unit_commitment_model(
         create_ModelData(str(path)),
         network_constraints="btheta_power_flow",
@@ -41,29 +43,37 @@ def run_peer(path: Path, limit_s: float) -> tuple[Trace, dict[str, Any] | None]:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
+    highs.setOptionValue("time_limit", PEER_MOST_S)
     with tempfile.TemporaryDirectory() as folder:
         file, symbols = model.write(str(Path(folder) / "model.lp"))
         highs.readModel(file)
     highs.cbMipImprovingSolution.subscribe(
-        lambda event: trace.append(
-            (time.process_time() - began, event.data_out.objective_function_value)
+        lambda event: incumbents.append(
+            (time.process_time() - began, event.data_out.mip_solution.copy())
         )
     )
     highs.cbMipInterrupt.subscribe(
-        lambda event: event.interrupt(bool(trace) and time.process_time() - began > limit_s)
+        lambda event: event.interrupt(
+            event.data_out.mip_gap < PEER_GAP and time.process_time() - began > PEER_LEAST_S
+        )
     )
     highs.run()
-    if not trace:
-        return trace, None
-    trace.append((time.process_time() - began, trace[-1][1]))
-    variables = model.solutions.symbol_map[symbols].bySymbol
-    for name, number in zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True):
-        if name in variables:
-            variables[name].set_value(number, skip_validation=True)
-    return trace, peer_schedule(model, trace[-1][1])
+    ended_s, case = time.process_time() - began, solver.read_case(path)
+    variables, names = model.solutions.symbol_map[symbols].bySymbol, highs.getLp().col_names_
+    trace, best = [], None
+    for seconds, columns in incumbents:
+        for name, number in zip(names, columns, strict=True):
+            if name in variables:
+                variables[name].set_value(float(number), skip_validation=True)
+        schedule = peer_schedule(model, case)
+        if best is None or schedule["cost"] < best["cost"]:
+            best = schedule
+        trace.append((seconds, best["cost"]))
+    return [*trace, (ended_s, best["cost"])] if best else [], best
 
 
-def peer_schedule(model: Any, cost: float) -> dict[str, Any]:
+def peer_schedule(model: Any, case: solver.Case) -> dict[str, Any]:
+    """Priced afresh: an incumbent's objective may count dearer starts and pieces than it needs."""
     hours = list(model.TimePeriods)
     thermal = {
         name.removesuffix("_T"): {
@@ -76,7 +86,9 @@ def peer_schedule(model: Any, cost: float) -> dict[str, Any]:
         name.removesuffix("_R"): [value(model.NondispatchablePowerUsed[name, h]) for h in hours]
         for name in model.AllNondispatchableGenerators
     }
-    return {"cost": cost, "thermal": thermal, "renewable": renewable}
+    schedule = {"cost": 0.0, "thermal": thermal, "renewable": renewable}
+    accounts = solver.account(case, solver.schedule_from_json(schedule))
+    return schedule | {"cost": sum(hour.fuel_cost + hour.start_cost for hour in accounts)}
 
 
 def run_ours(path: Path, limit_s: float, seed: int) -> Trace:
@@ -104,7 +116,7 @@ def compare(path: Path, keep: Path | None) -> list[Trace]:
     logging.disable(logging.WARNING)
     case = solver.read_case(path)
     large = len(case.units) > LARGE_UNITS
-    peer, schedule = run_peer(path, PEER_LIMIT_S)
+    peer, schedule = run_peer(path)
     if schedule is None:
         print(f"| {path.stem} | the peer found no schedule |")
         return [peer]

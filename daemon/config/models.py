@@ -11,6 +11,7 @@ from pydantic import AfterValidator, Field, field_validator
 
 from daemon.errors import ConfigError
 from forecasts import ConfigPath, ConfigTable, FileSource, LoadSource, WindFarm
+from solver import Settings
 
 TOKEN_VARIABLE = "WINDCOMMIT_HTTP_TOKEN"
 MAX_FARMS = 1_000
@@ -72,16 +73,16 @@ class PlanningConfig(ConfigTable):
 
 
 class SolverConfig(ConfigTable):
-    time_limit_s: float = Field(default=10.0, gt=0, le=MAX_TIME_LIMIT_S)
+    time_limit_s: float = Field(default=Settings.time_limit_s, gt=0, le=MAX_TIME_LIMIT_S)
     workers: int | Literal["auto"] = 2
     variants: tuple[Variant, ...] = Field(default=("pso", "psoc", "cpso", "npso"), min_length=1)
     ray_address: str = Field(default="local", min_length=1)
     seed: int = Field(default=0, ge=0, lt=2**32)
     max_restarts: int | None = Field(default=None, ge=1)
     swarm_only: bool = False
-    gap_tolerance: Share = 1e-5
-    steady_saving: Share = 0.00005
-    steady_hours: int = Field(default=6, ge=0, le=MAX_HORIZON_H)
+    gap_tolerance: Share = Settings.gap_tolerance
+    steady_saving: Share = Settings.steady_saving
+    steady_hours: int = Field(default=Settings.steady_hours, ge=0, le=MAX_HORIZON_H)
 
     @field_validator("workers", mode="before")
     @classmethod

@@ -11,7 +11,8 @@ class Settings:
     """`max_restarts` is an iteration budget: the result then repeats, if the time limit allows it.
 
     With a previous plan, each unit-hour that changes in the first `steady_hours` must save
-    `steady_saving` of the plan's cost. Zero ignores the previous plan.
+    `steady_saving` of the plan's cost, or of 100 mean units' in a larger fleet. Zero ignores
+    the previous plan.
     """
 
     time_limit_s: float = 10.0
@@ -20,7 +21,7 @@ class Settings:
     swarm_only: bool = False
     gap_tolerance: float = 1e-5
     max_restarts: int | None = None
-    steady_saving: float = 0.00005
+    steady_saving: float = 0.0006
     steady_hours: int = 6
 
     def __post_init__(self) -> None:

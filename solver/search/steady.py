@@ -13,6 +13,9 @@ from solver.search.settings import Settings
 
 Commitments = Mapping[str, Sequence[bool]]
 
+# A share of a larger fleet's whole cost would outweigh all that one unit can save.
+_MOST_CHARGED_UNITS = 100
+
 
 def with_previous(
     problem: Problem, case: Case, previous: Commitments | None, settings: Settings
@@ -23,7 +26,8 @@ def with_previous(
     fleet, system, statuses = problem.fleet, problem.system, _statuses(case, previous)
     _, cost = merit_order(fleet, system.base_need_mw[ENERGY] - system.wind_max_mw)
     early = np.arange(case.hours) < settings.steady_hours
-    charge = early * settings.steady_saving * abs(cost)
+    charged_cost = abs(cost) * min(1, _MOST_CHARGED_UNITS / len(case.units))
+    charge = early * settings.steady_saving * charged_cost
     clinging = charge + np.abs(fleet.kink_cost[:, :1]) / 2
     return _with_bias(problem, -statuses * charge), _with_bias(problem, -statuses * clinging)
 

@@ -121,6 +121,16 @@ def test_the_previous_commitment_stays_unless_a_change_saves_enough(saving, runs
     assert schedule.lower_bound <= 3000
 
 
+def test_a_large_fleets_cost_does_not_freeze_its_commitment():
+    """The swap saves 1,500, which is less than twice the share of the whole cost."""
+    old, new = unit("old", 100, 100, 25), unit("new", 100, 100, 10, initial=LONG_OFF)
+    others = [unit(f"G{n}", 100, 100, 10, must_run=True) for n in range(998)]
+    settings = replace(FEW_RESTARTS, steady_saving=0.001)
+    previous = {"old": [True], "new": [False]}
+    schedule = planned(case([99_900], old, new, *others), settings, previous=previous)
+    assert schedule.thermal["new"].on == (True,)
+
+
 @pytest.mark.parametrize(
     "bad", [{"variants": ("x",)}, {"variants": ()}, {"time_limit_s": 0}, {"seed": -1}]
 )
