@@ -7,7 +7,6 @@ import argparse
 import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -15,30 +14,12 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import solver
+from benchmarks.resize import resized
 from daemon.workers import open_workers
 
 BY_UNITS = [(units, 24) for units in (10, 30, 100, 300, 1000)]
 BY_HOURS = [(100, hours) for hours in (24, 48, 96, 168)]
 RESTARTS_PER_WORKER = 24
-
-
-def resized(case: solver.Case, units: int, hours: int) -> solver.Case:
-    """Units spread evenly over the fleet by size, with load and wind to match; days repeat."""
-    by_size = sorted(case.units, key=lambda unit: unit.max_mw)
-    picks = (by_size[int((n + 0.5) * len(by_size) / units)] for n in range(units))
-    fleet = tuple(replace(unit, name=f"G{n}") for n, unit in enumerate(picks))
-    share = sum(unit.max_mw for unit in fleet) / sum(unit.max_mw for unit in case.units)
-
-    def scaled(series: tuple[float, ...]) -> tuple[float, ...]:
-        return tuple(share * series[hour % len(series)] for hour in range(hours))
-
-    farms = (solver.Renewable(f.name, scaled(f.min_mw), scaled(f.max_mw)) for f in case.renewables)
-    return solver.Case(
-        load_mw=scaled(case.load_mw),
-        reserve_mw=scaled(case.reserve_mw),
-        units=fleet,
-        renewables=tuple(farms),
-    )
 
 
 def measure(path: Path, units: int, hours: int) -> tuple[float, float, float, float | None]:

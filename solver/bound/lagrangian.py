@@ -1,19 +1,31 @@
 """The Lagrangian bound: at any prices, no schedule costs less than the needs less the profits."""
 
+import math
+
 import numpy as np
 from numpy.random import Generator
 
+from solver.bound.cutting_planes import maximise
 from solver.bound.loosen import loosen
 from solver.encodings.admm import Market
 from solver.encodings.levels import Levels
 from solver.encodings.price_kernels import respond
 from solver.encodings.workspace import idle_days, make_scratch
-from solver.problem.arrays import FALL, RISE, UP, Fleet, Floats, Problem, System, later, needs_mw
+from solver.problem.arrays import (
+    ENERGY,
+    FALL,
+    RISE,
+    Fleet,
+    Floats,
+    Problem,
+    System,
+    later,
+    needs_mw,
+)
 from solver.timing import Budget
 
 _STEPS_IN_MEAN_UNIT = 8
-_MOST_STEPS = 400
-_MEMORY = 0.9
+_GROUP_HOURS = 800  # More groups of units need fewer steps, but make each dearer.
 
 
 class _Dual:
@@ -26,41 +38,35 @@ class _Dual:
             idle_days(fleet, system.wind_max_mw),
         )
 
-    def at(self, prices: Floats) -> tuple[float, Floats]:
-        """Its value, and its slope: the MW lacking."""
-        units, days = np.arange(len(self._fleet.out)), self._days
+    def terms(self, needed_prices: Floats) -> tuple[Floats, Floats]:
+        """Its parts and their slopes: the losses of each group of units, then the needs' worth."""
+        system, days, units = self._system, self._days, np.arange(len(self._fleet.out))
+        prices = np.zeros_like(system.base_need_mw)
+        prices[system.needed] = needed_prices.reshape(-1, prices.shape[1])
         losses = respond(self._fleet, self._levels, units, prices, self._scratch, days)
-        need_mw = needs_mw(self._system, _best_wind_mw(self._system, prices))
-        lack_mw = (need_mw - days.supply_mw.sum(axis=0)) * self._system.needed[:, None]
-        return float(losses.sum() + (prices * need_mw).sum()), lack_mw
+        need_mw = needs_mw(system, _best_wind_mw(system, prices))[system.needed].ravel()
+        supply_mw = days.supply_mw[:, system.needed].reshape(len(units), -1)
+        firsts = units[:: math.ceil(self._fleet.out.size / _GROUP_HOURS)]
+        return (
+            np.append(np.add.reduceat(losses, firsts), needed_prices @ need_mw),
+            np.vstack([-np.add.reduceat(supply_mw, firsts), need_mw]),
+        )
 
 
-def lagrangian_bound(problem: Problem, known_cost: float, rng: Generator, budget: Budget) -> float:
-    """A bound on schedules that lack nothing. `known_cost` only sizes the steps."""
-    market = Market.open(problem, _STEPS_IN_MEAN_UNIT, rng, budget)
-    quick = _Dual(problem.fleet, problem.system, market.levels)
-    prices = _climb(quick, market.prices, known_cost, budget.part(budget.left_s * 0.7))
+def lagrangian_bound(problem: Problem, rng: Generator, budget: Budget) -> float:
+    """A bound on schedules that lack nothing."""
+    market, system = Market.open(problem, _STEPS_IN_MEAN_UNIT, rng, budget), problem.system
+    lowest = np.zeros_like(market.prices)
+    lowest[ENERGY] = -np.inf
+    prices = maximise(
+        _Dual(problem.fleet, system, market.levels).terms,
+        np.maximum(market.prices, lowest)[system.needed].ravel(),
+        lowest[system.needed].ravel(),
+        market.usual_price,
+        budget.part(budget.left_s * 0.7),
+    )
     loose, levels = loosen(problem.fleet)
-    return _Dual(loose, problem.system, levels).at(prices)[0]
-
-
-def _climb(dual: _Dual, prices: Floats, known_cost: float, budget: Budget) -> Floats:
-    """The volume algorithm of Barahona and Anbil (2000)."""
-    best, direction = dual.at(prices)
-    boldness = 0.1
-    for _ in range(_MOST_STEPS):
-        free = direction.copy()
-        free[UP:] *= (prices[UP:] > 0) | (free[UP:] > 0)
-        if budget.is_spent or best >= known_cost or not free.any():
-            break
-        trial = prices + free * (boldness * (known_cost - best) / (free**2).sum())
-        trial[UP:] = trial[UP:].clip(min=0.0)
-        value, lack_mw = dual.at(trial)
-        direction = _MEMORY * direction + (1 - _MEMORY) * lack_mw
-        boldness = min(boldness * 1.3, 2.0) if value > best else boldness * 0.93
-        if value > best:
-            best, prices = value, trial
-    return prices
+    return float(_Dual(loose, system, levels).terms(prices)[0].sum())
 
 
 def _best_wind_mw(system: System, prices: Floats) -> Floats:

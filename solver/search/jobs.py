@@ -178,8 +178,6 @@ class RelaxJob(Job):
 
 @dataclass(frozen=True, kw_only=True)
 class BoundJob(Job):
-    known_cost: float
-
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
         problem = without_bias(self.problem)
-        return Outcome(least_cost=lagrangian_bound(problem, self.known_cost, rng, budget))
+        return Outcome(least_cost=lagrangian_bound(problem, rng, budget))

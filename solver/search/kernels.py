@@ -41,7 +41,7 @@ def compile_kernels(announce: Callable[[], object] | None = None) -> None:
     problem = build_problem(Case(load_mw=(2.0, 3.0), reserve_mw=(0.0, 0.0), units=units))
     rng, budget = np.random.default_rng(0), Budget(np.inf)
     with event.install_listener("numba:compile", _FirstCompilation(announce)):
-        lagrangian_bound(problem, 0.0, rng, budget)
+        lagrangian_bound(problem, rng, budget)
         outputs = OutputEncoding(problem, problem, rng, budget)
         pool = outputs.candidates(outputs.start(1))
         plan_hourly(problem, pool, np.arange(1), True, budget)

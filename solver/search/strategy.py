@@ -117,7 +117,7 @@ class Strategy:
         late = budget.spent_s > _BOUND_AFTER * budget.seconds
         relaxed = self._may_relax and (started[RelaxJob] > self._ended[RelaxJob] or self._relaxed)
         if (self._small or (late and not relaxed)) and not (started[BoundJob] or best.shortage):
-            return self._bound(best)
+            return self._bound()
         if self._may_prove and not started[BranchJob]:
             return BranchJob(**self._basics(min(budget.seconds / 4, _LONGEST_BRANCH_S)), best=best)
         if self._may_count and not (started[CountJob] or best.shortage):
@@ -161,7 +161,7 @@ class Strategy:
             if self._may_relax and not started[RelaxJob]:
                 return RelaxJob(**self._basics(self._budget.left_s), best=best)
             if (self._small or not self._relaxed) and not started[BoundJob]:
-                return self._bound(best)
+                return self._bound()
         if self._may_branch and (turn := started[BranchJob]) < restarts:
             return self._branch(best, self._ways[turn % len(self._ways)], self._budget.left_s)
         return None
@@ -195,9 +195,9 @@ class Strategy:
         self._way_of[job.seed] = way
         return job
 
-    def _bound(self, best: Candidate) -> Job:
+    def _bound(self) -> Job:
         seconds = min(self._budget.left_s * 0.8, 2 * _LONGEST_BRANCH_S)
-        return BoundJob(**self._basics(seconds), known_cost=best.cost)
+        return BoundJob(**self._basics(seconds))
 
     def _basics(self, seconds: float) -> dict[str, Any]:
         seed = next(self._seeds)

@@ -35,7 +35,7 @@ def test_the_search_finds_the_optimum_of_enumeration_and_no_bound_exceeds_it(see
     assert schedule.cost == pytest.approx(least, rel=1e-5, abs=1e-3)
     assert schedule.lower_bound <= least + 1e-6
     rng = np.random.default_rng(seed)
-    assert lagrangian_bound(build_problem(case), least + 50, rng, Budget(60)) <= least + 1e-6
+    assert lagrangian_bound(build_problem(case), rng, Budget(60)) <= least + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -5,9 +5,14 @@ import sys
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from benchmarks.resize import resized
 from solver import VARIANTS, NoScheduleError, Settings, solve, validate
+from solver.bound.lagrangian import lagrangian_bound
+from solver.problem.build import build_problem
+from solver.timing import Budget
 from tests.solver.random_cases import random_case
 from tests.solver.small_cases import FEW_RESTARTS, LONG_OFF, case, planned, unit
 
@@ -156,6 +161,13 @@ def test_published_cases_reach_their_best_known_cost(published, name, best_known
     schedule = planned(published(name), replace(FEW_RESTARTS, max_restarts=2))
     assert not schedule.shortfall_mw
     assert schedule.cost == pytest.approx(best_known, rel=within)
+
+
+def test_the_lagrangian_bound_of_a_large_fleets_day_is_close(published):
+    day = resized(published("pglib/ferc-2015-01-01_hw"), units=300, hours=24)
+    bound = lagrangian_bound(build_problem(day), np.random.default_rng(0), Budget(600))
+    relaxation = 1_599_367  # by HiGHS, on the tight model
+    assert bound == pytest.approx(relaxation, rel=5e-4)
 
 
 def test_no_kernel_is_left_to_compile_within_a_time_limit():
