@@ -60,6 +60,8 @@ class Planner:
     def catch_up(self) -> None:
         """Make the runs that are due, until one fails. The next call tries that one again."""
         with self._busy:
+            if self._closing.is_set():
+                return
             try:
                 self._warm_up()
                 while not self._closing.is_set() and self._run_if_due():
@@ -74,7 +76,9 @@ class Planner:
         """Give up the run under way and end the workers. Tell whether that run has ended."""
         self._closing.set()
         self._pool.close()
-        return self._busy.acquire(timeout=timeout_s)
+        if has_ended := self._busy.acquire(timeout=timeout_s):
+            self._busy.release()  # A queued wake-up would wait for it, and the exit for that.
+        return has_ended
 
     def _run_if_due(self) -> bool:
         self._reload_config()

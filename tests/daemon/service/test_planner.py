@@ -1,5 +1,6 @@
 """When the daemon plans, on a clock that the test sets."""
 
+import threading
 import time
 from datetime import UTC, datetime, timedelta
 
@@ -181,3 +182,12 @@ def test_a_clock_change_on_the_host_neither_doubles_nor_drops_a_run(service, ber
 def test_a_run_begins_early_enough_for_its_search(small_site, keys, speed, lead):
     small_site.configure(**keys)
     assert Pace(read_config(small_site.config), speed).next_run(at(9)) == at(10) - lead
+
+
+def test_a_wake_up_that_was_queued_behind_the_stop_returns_and_plans_nothing(service):
+    assert service.planner.close(0)
+    queued = threading.Thread(target=service.planner.catch_up, daemon=True)
+    queued.start()
+    queued.join(60)
+    assert not queued.is_alive()
+    assert service.store.count_runs() == 0
