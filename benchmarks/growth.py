@@ -46,9 +46,16 @@ def report_sizes(path: Path, plot: Path) -> None:
             cells = f"{first_s:.2f} | {close_s[size]:.2f} | {peak_mb:.0f}"
             proven = "none" if gap is None else f"{gap:.2%}"
             print(f"| {size[0]} | {size[1]} | {cells} | {proven} |", flush=True)
-    figure, both = plt.subplots(1, 2, figsize=(8, 3), layout="constrained")
+    draw(close_s, plot)
+
+
+def draw(close_s: dict[tuple[int, int], float], plot: Path) -> None:
+    figure, both = plt.subplots(1, 2, figsize=(8, 3), layout="constrained", sharey=True)
     for index, (sizes, label) in enumerate([(BY_UNITS, "units"), (BY_HOURS, "hours")]):
-        both[index].loglog([size[index] for size in sizes], [close_s[s] for s in sizes], "o-")
+        ticks = [size[index] for size in sizes]
+        both[index].loglog(ticks, [close_s[size] for size in sizes], "o-")
+        both[index].set_xticks(ticks, map(str, ticks))
+        both[index].set_xticks([], minor=True)
         both[index].set(xlabel=label, ylabel="CPU seconds to within 0.1%")
     figure.savefig(plot, dpi=80)
 
