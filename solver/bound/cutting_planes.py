@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from solver.exact.program import run
+from solver.exact.program import quiet_highs, run
 from solver.problem.arrays import Floats
 from solver.timing import Budget
 
@@ -32,8 +32,9 @@ def maximise(terms: Terms, start: Floats, lowest: Floats, scale: float, budget: 
             break
         run(highs, budget.left_s)
         # Any point will do, even one that misses HiGHS's tolerances, as sums of costs often do.
-        columns = np.array(highs.getSolution().col_value)
-        if not highs.getSolution().value_valid or not np.isfinite(columns).all():
+        solution = highs.getSolution()
+        columns = np.array(solution.col_value)
+        if not solution.value_valid or not np.isfinite(columns).all():
             break
         point, promised = np.maximum(columns[: len(best)], lowest), columns[len(best) :].sum()
         if promised - best_value <= _CLOSE_ENOUGH * abs(best_value):
@@ -48,9 +49,7 @@ def maximise(terms: Terms, start: Floats, lowest: Floats, scale: float, budget: 
 
 def _empty_model(coordinates: int, terms: int) -> highspy.Highs:
     """Its columns are the point, and then the height of each term."""
-    highs, count = highspy.Highs(), coordinates + terms
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
+    highs, count = quiet_highs(), coordinates + terms
     highs.addVars(count, np.full(count, -np.inf), np.full(count, np.inf))
     highs.changeColsCost(terms, np.arange(coordinates, count), -np.ones(terms))
     return highs

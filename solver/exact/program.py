@@ -75,9 +75,7 @@ class Program:
         matrix = sparse.csc_array((weight, (row, column)), shape=(self.rows, len(self.lower)))
         matrix.data[np.abs(matrix.data) <= _EPSILON] = 0.0
         matrix.eliminate_zeros()
-        highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("threads", 1)
+        highs = quiet_highs()
         status = highs.passModel(
             *(len(self.lower), self.rows, matrix.nnz),
             *(highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize),
@@ -88,6 +86,14 @@ class Program:
         if status == highspy.HighsStatus.kError:
             raise ArithmeticError("HiGHS refused the program's numbers")
         return highs
+
+
+def quiet_highs() -> highspy.Highs:
+    """One thread, as each job has one core."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    return highs
 
 
 def run(highs: highspy.Highs, seconds: float, *, whole: bool = False) -> Floats | None:

@@ -6,17 +6,17 @@ import numpy as np
 
 from solver.problem.arrays import Flags, Fleet, Floats, Ints, Problem
 from solver.problem.candidate import Candidate, appraise, hourly_penalties
-from solver.problem.costs import fuel_costs
+from solver.problem.costs import fuel_costs, start_costs_at
 
 _SLACK_MW = 1e-7
 
 
 def splice(problem: Problem, pool: Sequence[Candidate]) -> Candidate:
     """A dynamic program over hours, which may change schedule wherever the unit rules allow."""
-    fleet, (units, hours) = problem.fleet, problem.shape
+    fleet, hours = problem.fleet, problem.shape[1]
     on, power_mw = np.stack([c.on for c in pool]), np.stack([c.power_mw for c in pool])
     running_cost = np.stack([_hourly_costs(problem, candidate) for candidate in pool])
-    members, rows = np.arange(len(pool)), np.arange(units)
+    members = np.arange(len(pool))
     value = running_cost[:, 0] + (on[:, :, 0] & ~fleet.was_on) @ fleet.first_start_cost[:, 0]
     # The hour of each unit's last change, on the best path to each member.
     changed = np.where(on[:, :, 0] != fleet.was_on, 0, -2 * hours)
@@ -24,8 +24,7 @@ def splice(problem: Problem, pool: Sequence[Candidate]) -> Candidate:
     for hour in range(1, hours):
         before, now = on[:, :, hour - 1], on[:, :, hour]
         held_h = hour - changed
-        start_cost = fleet.start_cost[rows, held_h.clip(max=hours)]
-        start_cost = np.where(changed < 0, fleet.first_start_cost[:, hour], start_cost)
+        start_cost = start_costs_at(fleet, hour, changed)
         reached = value[:, None] + (start_cost * ~before) @ now.T
         reached[~_may_follow(fleet, hour, held_h, on, power_mw)] = np.inf
         source[hour] = reached.argmin(axis=0)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from solver.problem.arrays import Flags, Ints, Problem
 from solver.problem.candidate import Candidate
+from solver.problem.costs import start_costs_at
 
 
 def aligned(problem: Problem, pool: Sequence[Candidate]) -> list[Candidate]:
@@ -29,8 +30,7 @@ def shared_out(problem: Problem, counts: Ints) -> Flags:
     on, now, changed = np.zeros(problem.shape, np.bool_), fleet.was_on.copy(), np.full(units, -1)
     for hour in range(hours):
         held_h = np.where(changed < 0, 2 * hours, hour - changed)
-        start_cost = fleet.start_cost[np.arange(units), held_h.clip(max=hours)]
-        start_cost = np.where(changed < 0, fleet.first_start_cost[:, hour], start_cost)
+        start_cost = start_costs_at(fleet, hour, changed)
         start_cost[(changed >= 0) & (held_h < fleet.min_down_h)] = np.inf
         order = np.lexsort((-held_h, np.where(now, 0.0, start_cost)))
         for leader in np.flatnonzero(problem.twin_counts):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.problem.arrays import Flags, Fleet, Floats, earlier
+from solver.problem.arrays import Flags, Fleet, Floats, Ints, earlier
 
 
 def fuel_costs(fleet: Fleet, power_mw: Floats) -> Floats:
@@ -29,6 +29,13 @@ def start_costs(fleet: Fleet, on: Flags) -> Floats:
     cost = np.take_along_axis(fleet.start_cost, off_h, axis=1)
     cost = np.where(last_on == never, fleet.first_start_cost, cost)
     return cost * (on & ~earlier(on, fleet.was_on))
+
+
+def start_costs_at(fleet: Fleet, hour: int, changed: Ints) -> Floats:
+    """Each unit's cost of starting in `hour`. `changed` is its stop's hour, or negative if none."""
+    units, hours = fleet.out.shape
+    cost = fleet.start_cost[np.arange(units), (hour - changed).clip(max=hours)]
+    return np.where(changed < 0, fleet.first_start_cost[:, hour], cost)
 
 
 def kink_slopes(fleet: Fleet) -> Floats:
