@@ -134,7 +134,7 @@ def strategies(
     options: argparse.Namespace,
 ) -> Iterator[Strategy]:
     afresh = with_settings(site, max_restarts=options.restarts, steady_saving=0)
-    # Steady plans spend their first restart on the last plan, so they get that one on top.
+    # Steady plans spend their second restart on the last plan, so they get that one on top.
     steady = with_settings(
         site,
         max_restarts=options.restarts + 1,

@@ -88,7 +88,7 @@ def peer_schedule(model: Any, case: solver.Case) -> dict[str, Any]:
     }
     schedule = {"cost": 0.0, "thermal": thermal, "renewable": renewable}
     accounts = solver.account(case, solver.schedule_from_json(schedule))
-    return schedule | {"cost": sum(hour.fuel_cost + hour.start_cost for hour in accounts)}
+    return schedule | {"cost": sum(hour.cost for hour in accounts)}
 
 
 def run_ours(path: Path, limit_s: float, seed: int) -> Trace:

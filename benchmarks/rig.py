@@ -124,7 +124,7 @@ def join_binding_hours(hours: Sequence[BindingHour]) -> tuple[Case, Schedule]:
         renewables=(Renewable("wind", zeros, tuple(hour.wind_available_mw for hour in totals)),),
     )
     schedule = Schedule(
-        cost=sum(hour.fuel_cost + hour.start_cost for hour in totals),
+        cost=sum(hour.cost for hour in totals),
         thermal={
             unit.name: UnitPlan(
                 tuple(s.thermal[unit.name].on[h] for _, s, h in steps),

@@ -63,7 +63,7 @@ class Outcome:
     def priced_hours(self, unserved_price: float) -> list[float]:
         """Each hour's cost with unserved energy in it: fuel alone would reward shedding load."""
         hours = zip(self.accounts, self.unserved_mw, strict=True)
-        return [hour.fuel_cost + hour.start_cost + unserved_price * mw for hour, mw in hours]
+        return [hour.cost + unserved_price * mw for hour, mw in hours]
 
     def priced_cost(self, unserved_price: float) -> float:
         return sum(self.priced_hours(unserved_price))

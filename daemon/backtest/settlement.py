@@ -175,5 +175,5 @@ def join_hours(units: Sequence[ThermalUnit], hours: Sequence[SettledHour]) -> tu
             "surplus": tuple(max(0.0, -hour.short_mw) for hour in hours),
         },
     )
-    cost = sum(hour.fuel_cost + hour.start_cost for hour in account(case, schedule))
+    cost = sum(hour.cost for hour in account(case, schedule))
     return case, replace(schedule, cost=cost)

@@ -83,7 +83,7 @@ def _first_step_metrics(hour: HourAccount) -> Iterator[Metric]:
 
     held_mw = {"up": hour.up_reserve_mw, "down": hour.down_reserve_mw}
     needed_mw = {"up": hour.up_reserve_needed_mw, "down": hour.down_reserve_needed_mw}
-    yield first_step("cost", "Fuel and start cost", hour.fuel_cost + hour.start_cost)
+    yield first_step("cost", "Fuel and start cost", hour.cost)
     yield first_step("load_mw", "Load", hour.load_mw)
     yield first_step("thermal_mw", "Thermal output", hour.thermal_mw)
     yield first_step("wind_available_mw", "Wind on offer", hour.wind_available_mw)

@@ -172,7 +172,7 @@ def _count_followed_hours(totals: Totals, previous: Plan, until: datetime) -> No
         if totals.counted_until and previous.start + index * HOUR < totals.counted_until:
             continue
         amounts = {
-            "cost": hour.fuel_cost + hour.start_cost,
+            "cost": hour.cost,
             "starts": hour.starts,
             "load_mwh": hour.load_mw,
             "wind_used_mwh": hour.wind_used_mw,

@@ -26,6 +26,10 @@ class HourAccount:
     down_reserve_needed_mw: float
 
     @property
+    def cost(self) -> float:
+        return self.fuel_cost + self.start_cost
+
+    @property
     def wind_curtailed_mw(self) -> float:
         return max(0.0, self.wind_available_mw - self.wind_used_mw)
 

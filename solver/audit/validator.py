@@ -38,7 +38,7 @@ def validate(case: Case, schedule: Schedule) -> list[Violation]:
                 if detail := check(step):
                     violations.append(Violation(rule, step.unit.name, hour, detail))
         totals = account_hour(case, schedule, hour, fleet)
-        cost += totals.fuel_cost + totals.start_cost
+        cost += totals.cost
         violations += _renewable_limits(case, schedule, hour)
         missed_mw = _balance_and_reserve(schedule, hour, totals)
         missed_mw["wind_swing"] = _wind_swing(case, schedule, hour, fleet)

@@ -14,7 +14,8 @@ from solver.timing import Budget
 Terms = Callable[[Floats], tuple[Floats, Floats]]
 
 _MOST_STEPS = 300
-_FIRST_RADIUS, _LEAST_RADIUS = 0.05, 0.002  # in the caller's scale
+# The box reaches this share of each coordinate, or of the caller's scale if that is more.
+_FIRST_RADIUS, _LEAST_RADIUS = 0.05, 0.002
 _CLOSE_ENOUGH = 2e-7
 
 
