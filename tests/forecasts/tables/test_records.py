@@ -36,7 +36,7 @@ def units(records):
         PLAIN.rstrip(),
         PLAIN.encode("utf-8-sig"),
         PLAIN.replace(",", "\t").encode("utf-16"),
-        gzip.compress(PLAIN.encode()),
+        gzip.compress(PLAIN.encode(), mtime=0),
         "Name;Max (MW);On\r\nSüd 1;1.200,5;WAHR\r\n;;\r\nNA;80;falsch\r\n".encode("cp1252"),
         'Our fleet, 2026\n\n NAME , Max MW ,on,\nSüd 1,"1,200.50",yes,\nNA, 80 MW,No,\n',
         "# name,max_mw,on\n,MW,\nSüd 1,1200.5,1.0\n#Old,5,1\nNA,80,0\nTotal,1280.5,\n",
