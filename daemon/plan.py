@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Literal
 
 from daemon.clock import HOUR
+from daemon.risk.statement import Risk
 from solver import SHORTFALL_KINDS, Case, Finding, HourAccount, Restart, Schedule, account
 
 Outcome = Literal["success", "failure"]
@@ -99,6 +100,7 @@ class Plan:
     winner: str | None = None
     state_assumed: bool = False
     newest_reading: datetime | None = None
+    risk: Risk | None = None
 
     @property
     def end(self) -> datetime:

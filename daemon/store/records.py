@@ -13,6 +13,7 @@ from typing import Any
 from pydantic import BaseModel, TypeAdapter
 
 from daemon.plan import Change, Figures, FilledHour, Plan, RunSummary
+from daemon.risk.statement import Risk
 from daemon.store.database import DamagedRecordError
 from forecasts import LastGood
 from solver import (
@@ -67,6 +68,7 @@ class _Details(BaseModel):
     winner: str | None
     state_assumed: bool
     newest_reading: datetime | None
+    risk: Risk | None = None
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""The forecasts' errors: learning them, drawing scenarios from them, and each plan's risk."""
