@@ -11,8 +11,8 @@ from daemon.config import Config, read_config
 from daemon.planning import RUN_FAILURES, Site
 from daemon.planning.outlook import gather_forecasts
 from daemon.planning.state import readings_since
+from daemon.presentation.wording import some_of
 from daemon.store import SourceRecord, StoreReader
-from daemon.wording import some_of
 from forecasts import LOAD, Outlook
 
 # A peak load this far from the fleet's capacity, either way, is probably in the wrong unit.

@@ -60,9 +60,9 @@ def backtest(
     The same command again takes up where the last one stopped.
     """
     from daemon import backtest as past
-    from daemon.cli.tables import print_table
     from daemon.config import read_config
     from daemon.planning import Site
+    from daemon.presentation.tables import print_table
     from daemon.warm_up import warm_up
     from daemon.workers import open_workers
 

@@ -3,7 +3,7 @@
 from daemon.cli.options import DEFAULT_CONFIG, ConfigOption
 from daemon.clock import system_clock
 from daemon.errors import ConfigError
-from daemon.wording import printable
+from daemon.presentation.wording import printable
 
 
 def check(config: ConfigOption = DEFAULT_CONFIG) -> None:

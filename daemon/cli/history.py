@@ -8,10 +8,10 @@ from zoneinfo import ZoneInfo
 import typer
 
 from daemon.cli.options import DEFAULT_CONFIG, ConfigOption, parse_instant
-from daemon.cli.tables import local_time, print_table
 from daemon.cli.terminal import tell
 from daemon.errors import UsageError
-from daemon.wording import describe_flags
+from daemon.presentation.tables import local_time, print_table
+from daemon.presentation.wording import describe_flags
 
 if TYPE_CHECKING:
     from daemon.plan import RunSummary
@@ -39,7 +39,7 @@ def history(
 ) -> None:
     """List past runs, or export the binding hours as CSV."""
     from daemon.config import read_config
-    from daemon.exports import hours_to_csv
+    from daemon.presentation.exports import hours_to_csv
     from daemon.store import StoreReader
 
     first = None if since is None else parse_instant(since, "--since")

@@ -34,9 +34,9 @@ def show(
     html: HtmlOption = None,
 ) -> None:
     """Print the plan in force, or an older one."""
-    from daemon.cli.plan_table import print_plan
     from daemon.config import read_config
-    from daemon.exports import plan_to_csv, plan_to_json
+    from daemon.presentation.exports import plan_to_csv, plan_to_json
+    from daemon.presentation.plan_table import print_plan
     from daemon.store import StoreReader
     from solver import case_to_json
 

@@ -16,7 +16,7 @@ from rich.console import Console
 from daemon.cli.options import HtmlOption, check_writable, positive
 from daemon.cli.terminal import tell
 from daemon.errors import InvalidPlanError, UsageError
-from daemon.wording import describe_cost
+from daemon.presentation.wording import describe_cost
 
 if TYPE_CHECKING:
     from solver import Case, Finding, Progress, Result

@@ -5,7 +5,7 @@ import logging
 import sys
 import time
 
-from daemon.wording import printable
+from daemon.presentation.wording import printable
 
 
 class _LogFormatter(logging.Formatter):

@@ -29,9 +29,9 @@ def tick(
     """Make one plan, and put it in force."""
     start, now = _start_and_now(at)
 
-    from daemon.cli.plan_table import print_plan
     from daemon.config import read_config
     from daemon.planning import Site, run_once
+    from daemon.presentation.plan_table import print_plan
     from daemon.store import Store
     from daemon.warm_up import warm_up
     from daemon.workers import open_workers

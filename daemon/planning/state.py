@@ -10,7 +10,7 @@ from daemon.clock import HOUR, iso
 from daemon.plan import Plan
 from daemon.planning.site import Plant
 from daemon.plant import UnitReading
-from daemon.wording import some_of
+from daemon.presentation.wording import some_of
 from solver import ThermalUnit, UnitPlan, UnitState
 
 # With no earlier run to compare with, a reading older than this says nothing of the present.

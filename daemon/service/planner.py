@@ -13,10 +13,10 @@ from daemon.errors import RunStoppedError
 from daemon.plan import RunSummary
 from daemon.planning import RUN_FAILURES, Site, failure_message, run_once
 from daemon.plant import read_fleet
+from daemon.presentation.wording import describe_plan
 from daemon.service.agenda import Pace, is_uncovered, next_hour_is_due
 from daemon.store import Store
 from daemon.warm_up import warm_up
-from daemon.wording import describe_plan
 from daemon.workers import PoolStatus, WorkerPool
 
 log = logging.getLogger(__name__)

@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 from pydantic import AwareDatetime, BeforeValidator
 
-from daemon.exports import plan_to_csv, plan_to_json
 from daemon.plan import Plan
+from daemon.presentation.exports import plan_to_csv, plan_to_json
 from daemon.store import StoreReader
 from daemon.web.documents import Document
 from daemon.web.plans import PlanShelf, Renderer

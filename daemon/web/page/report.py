@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from daemon.plan import Plan
+from daemon.presentation.view import Json, plan_view
 from daemon.web.page.assets import standalone_page
-from daemon.web.page.view import Json, plan_view
 from solver import Case, Restart, Schedule, explain
 
 

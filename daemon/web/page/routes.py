@@ -6,11 +6,11 @@ from fastapi import APIRouter, HTTPException, Request, Response
 
 from daemon.clock import Clock
 from daemon.plan import Plan
+from daemon.presentation.view import plan_view
 from daemon.store import StoreReader
 from daemon.web.documents import Document
 from daemon.web.page.assets import assets, served_page
 from daemon.web.page.status import Status, read_status
-from daemon.web.page.view import plan_view
 from daemon.web.plans import PlanShelf
 
 

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from daemon.wording import printable
+from daemon.presentation.wording import printable
 
 _ANY_WIDTH = 10_000
 

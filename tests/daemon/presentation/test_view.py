@@ -1,7 +1,7 @@
 import pytest
 
 from daemon.clock import HOUR
-from daemon.web.page.stack import BANDS, dispatch_layers
+from daemon.presentation.stack import BANDS, dispatch_layers
 from tests.daemon.web.samples import START, large_plan, small_plan, troubled_plan
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby, islice
 from zoneinfo import ZoneInfo
 
-from daemon.cli.tables import local_time, print_table
 from daemon.plan import Plan
-from daemon.wording import describe_cost, describe_flags, printable, some_of
+from daemon.presentation.tables import local_time, print_table
+from daemon.presentation.wording import describe_cost, describe_flags, printable, some_of
 from solver import SHORTFALL_KINDS
 
 MAX_UNIT_COLUMNS = 16

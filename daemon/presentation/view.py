@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeVar
 
 from daemon.clock import iso
 from daemon.plan import Plan
-from daemon.web.page.stack import dispatch_layers
+from daemon.presentation.stack import dispatch_layers
 from solver import ThermalUnit, UnitPlan
 
 Json = dict[str, Any]
