@@ -1,11 +1,17 @@
-"""Fixtures for outside data, which lives beside the checkout and may be absent."""
+"""Fixtures for the shipped cases, and for outside data beside the checkout, which may be absent."""
 
 import runpy
 from pathlib import Path
 
 import pytest
 
-OUTSIDE_DATA = Path(__file__).resolve().parents[2] / "shared"
+ROOT = Path(__file__).resolve().parents[1]
+OUTSIDE_DATA = ROOT.parent / "shared"
+
+
+@pytest.fixture(scope="session")
+def cases():
+    return ROOT / "cases"
 
 
 @pytest.fixture(scope="session")

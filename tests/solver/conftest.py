@@ -4,6 +4,11 @@ import solver
 
 
 @pytest.fixture
-def published(shared):
-    """Reads one of the published cases by name."""
-    return lambda name: solver.read_case(shared / "cases" / f"{name}.json")
+def published(cases, request):
+    """Reads a case by name. A name with a folder, such as `pglib/...`, is outside data."""
+
+    def read(name):
+        folder = request.getfixturevalue("shared") / "cases" if "/" in name else cases
+        return solver.read_case(folder / f"{name}.json")
+
+    return read

@@ -40,8 +40,8 @@ def test_four_columns_are_enough(save):
     assert unit == expected
 
 
-def test_the_template_is_the_papers_fleet(shared):
-    paper = read_case(shared / "cases" / "ten-unit-case2.json").units
+def test_the_template_is_the_papers_fleet(cases):
+    paper = read_case(cases / "ten-unit-case2.json").units
     assert {unit.name: unit for unit in read_fleet(TEMPLATE)} == {u.name: u for u in paper}
 
 
