@@ -1,16 +1,14 @@
 """Plans as JSON and CSV, for the command line and the API alike."""
 
-import csv
-import io
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import Any
 
 from daemon.clock import HOUR, iso
 from daemon.plan import Plan
+from daemon.presentation.csv_text import csv_line
 from solver import SHORTFALL_KINDS, schedule_to_json
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _ACCOUNT_COLUMNS = (
     "load_mw",
     "thermal_mw",
@@ -61,10 +59,10 @@ def hours_to_csv(hours: Iterable[tuple[Plan, int]]) -> Iterator[str]:
     for plan, hour in hours:
         units |= dict.fromkeys(plan.schedule.thermal)
         cells = [*_hour_cells(plan, hour), *_unit_cells(plan, hour, units)]
-        rows.append((_joined(cells), len(units)))
+        rows.append((csv_line(cells), len(units)))
     shortfalls = (f"short_{kind}_mw" for kind in SHORTFALL_KINDS)
     header = ["time", "run", *_ACCOUNT_COLUMNS, *shortfalls, "causes", "filled", "changes"]
-    yield _joined([*header, *(f"{name} (MW)" for name in units)]) + "\n"
+    yield csv_line([*header, *(f"{name} (MW)" for name in units)]) + "\n"
     for row, units_then in rows:
         yield row + "," * (len(units) - units_then) + "\n"
 
@@ -86,19 +84,3 @@ def _unit_cells(plan: Plan, hour: int, units: Iterable[str]) -> Iterator[float |
     for name in units:
         unit = plan.schedule.thermal.get(name)
         yield unit.power_mw[hour] if unit and unit.on[hour] else None
-
-
-def _joined(cells: Iterable[object]) -> str:
-    """A line of CSV in which a spreadsheet takes no text for a formula."""
-    line = io.StringIO()
-    # Quoting follows the terminator's characters, so it must hold both.
-    csv.writer(line, lineterminator="\r\n").writerow(map(_safe_cell, cells))
-    return line.getvalue().removesuffix("\r\n")
-
-
-def _safe_cell(cell: object) -> object:
-    if isinstance(cell, float):
-        return round(cell, 4) + 0.0
-    if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS):
-        return f"'{cell}"
-    return cell
