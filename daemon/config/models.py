@@ -4,17 +4,24 @@ import os
 from collections import Counter
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from daemon.config.fuel import FuelConfig
+from daemon.config.renewable import RenewableConfig
+from daemon.config.storage import StorageConfig
+from daemon.config.trade import TradeConfig
+from daemon.config.values import Amount, Series, Share
 from daemon.errors import ConfigError
-from forecasts import ConfigPath, ConfigTable, FileSource, LoadSource, WindFarm
+from daemon.plant.sheet import folded
+from forecasts import ConfigPath, ConfigTable, FileSource, LoadSource, Source, WindFarm
 from solver import Settings
 
 TOKEN_VARIABLE = "WINDCOMMIT_HTTP_TOKEN"
 MAX_FARMS = 1_000
+MAX_TABLES = 1_000
 MAX_WORKERS = 1_024
 MAX_HORIZON_H = 168
 MAX_TIME_LIMIT_S = 3_000
@@ -35,10 +42,6 @@ def _known_zone(name: str) -> str:
     return name
 
 
-Amount = Annotated[float, Field(ge=0, le=1e7)]
-Share = Annotated[float, Field(ge=0, le=1)]
-
-
 class FleetConfig(ConfigTable):
     file: ConfigPath
     outages: ConfigPath | None = None
@@ -53,6 +56,9 @@ class ReserveConfig(ConfigTable):
     wind_linear_down: Amount | None = None
     wind_quadratic_down: Amount | None = None
     wind_fluctuation_limit: bool = False
+    down_mw: Amount = 0.0
+    cover_trips: bool = False
+    inertia_minimum: Amount = 0.0
 
     @property
     def wind_down(self) -> tuple[float, float]:
@@ -145,6 +151,25 @@ class Config(ConfigTable):
     solver: SolverConfig = SolverConfig()
     http: HttpConfig = HttpConfig()
     backtest: BacktestConfig = BacktestConfig()
+    co2_price: Series = 0.0
+    fuel: tuple[FuelConfig, ...] = Field(default=(), max_length=MAX_TABLES)
+    renewable: tuple[RenewableConfig, ...] = Field(default=(), max_length=MAX_TABLES)
+    storage: tuple[StorageConfig, ...] = Field(default=(), max_length=MAX_TABLES)
+    trade: tuple[TradeConfig, ...] = Field(default=(), max_length=MAX_TABLES)
+
+    @property
+    def resources(self) -> tuple[WindFarm | RenewableConfig | StorageConfig | TradeConfig, ...]:
+        """All that gives or takes power, apart from the fleet's units."""
+        return (*self.wind_farm, *self.renewable, *self.storage, *self.trade)
+
+    @property
+    def series(self) -> dict[str, Source]:
+        """The sources of the prices, limits and flows that are not plain numbers, by name."""
+        tables = (*self.fuel, *self.storage, *self.trade)
+        sources = dict(pair for table in tables for pair in table.series_sources())
+        if not isinstance(self.co2_price, float):
+            sources["co2_price"] = self.co2_price
+        return sources
 
     @field_validator("wind_farm")
     @classmethod
@@ -153,3 +178,13 @@ class Config(ConfigTable):
             if count > 1:
                 raise ValueError(f"{count} farms are called {name!r}")
         return farms
+
+    @model_validator(mode="after")
+    def _each_name_means_one_thing(self) -> Self:
+        """Outages, telemetry and the fleet find a name whatever its case and spacing."""
+        for others, tables in ((self.wind_farm, self.resources), ((), self.fuel)):
+            counts = Counter(folded(table.name) for table in tables)
+            for table in tables[len(others) :]:
+                if counts[folded(table.name)] > 1:
+                    raise ValueError(f"the name {table.name!r} is used twice; rename one")
+        return self

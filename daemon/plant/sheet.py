@@ -161,12 +161,13 @@ class UnitNames:
         self._exact = set(names)
         spellings: dict[str, list[str]] = {}
         for name in self._exact:
-            spellings.setdefault(_folded(name), []).append(name)
+            spellings.setdefault(folded(name), []).append(name)
         self._folded = {key: found[0] for key, found in spellings.items() if len(found) == 1}
 
     def find(self, written: str) -> str | None:
-        return written if written in self._exact else self._folded.get(_folded(written))
+        return written if written in self._exact else self._folded.get(folded(written))
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
+    """A name without its case and spacing."""
     return "".join(unicodedata.normalize("NFC", name).split()).casefold()

@@ -22,6 +22,7 @@ from tests.daemon.sites import Healthy, at
 
 DOCS = Path(__file__).parents[2] / "docs"
 KEYS_ELSEWHERE = {"load": "forecasts.md", "wind_farm": "forecasts.md", "backtest": "backtest.md"}
+KEYS_ELSEWHERE |= dict.fromkeys(("fuel", "renewable", "storage", "trade"), "whole-plant.md")
 
 
 def page(name):
@@ -84,8 +85,8 @@ def test_the_other_keys_are_on_the_pages_that_it_points_to():
     for key in known_keys():
         table, *inner = key.split(".")
         if name := KEYS_ELSEWHERE.get(table):
-            # The tables under [backtest] are file sources, whose own keys are the forecasts'.
-            word = inner[0] if table == "backtest" else inner[-1]
+            # The tables within these are sources, whose own keys are the forecasts'.
+            word = inner[-1] if name == "forecasts.md" else inner[0]
             assert re.search(rf"\b{word}\b", page(name)), key
 
 

@@ -1,0 +1,56 @@
+"""The kinds of value that several tables of the config share."""
+
+import unicodedata
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from forecasts import LOAD, ConfigTable, Source
+
+MAX_MW = 1e7
+MAX_PRICE = 1e9
+
+Amount = Annotated[float, Field(ge=0, le=MAX_MW)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Series = Annotated[float, Field(ge=-MAX_PRICE, le=MAX_PRICE)]
+
+
+def _not_negative(series: Any) -> Any:
+    if isinstance(series, float) and not 0 <= series <= MAX_MW:
+        raise ValueError(f"{series:g} is not between 0 and {MAX_MW:g} MW")
+    return series
+
+
+PowerSeries = Annotated[Series, AfterValidator(_not_negative)]
+
+
+def _tidy(name: Any) -> Any:
+    """A bus may be a number. State is kept by name, so unseen differences must not count."""
+    if isinstance(name, str) or type(name) is int:
+        return " ".join(unicodedata.normalize("NFC", str(name)).split())
+    return name
+
+
+Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_tidy)]
+
+
+def _is_not_the_load(name: str) -> str:
+    if name == LOAD:
+        raise ValueError(f"{LOAD!r} names the load forecast; choose another name")
+    return name
+
+
+class NamedTable(ConfigTable):
+    """One of a list of tables. A key that is a series is a number, or the source of its values."""
+
+    name: Annotated[Name, AfterValidator(_is_not_the_load)]
+
+    def series_name(self, key: str) -> str:
+        """What a key's source is called in messages, metrics and the store: `gas.price`."""
+        return f"{self.name}.{key}"
+
+    def series_sources(self) -> Iterator[tuple[str, Source]]:
+        for key, value in self:
+            if isinstance(value, ConfigTable) and key not in ("forecast", "actual"):
+                yield self.series_name(key), value  # type: ignore[misc]
