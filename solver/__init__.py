@@ -3,51 +3,50 @@
 from solver.audit.accounts import HourAccount, account
 from solver.audit.causes import Finding, explain
 from solver.audit.validator import Violation, validate
-from solver.model.case import (
-    Case,
-    CaseError,
-    PiecewiseCost,
-    QuadraticCost,
-    Renewable,
-    StartTier,
-    ThermalUnit,
-    UnitState,
-    WindReserve,
-)
-from solver.model.checks import unit_problems
-from solver.model.formats import (
-    case_from_json,
-    case_to_json,
-    read_case,
-    schedule_from_json,
-    schedule_to_json,
-)
-from solver.model.schedule import SHORTFALL_KINDS, Schedule, UnitPlan
-from solver.search.kernels import compile_kernels
+from solver.formats.case import case_from_json, case_to_json, read_case
+from solver.formats.schedule import schedule_from_json, schedule_to_json
+from solver.model.case import Case
+from solver.model.errors import CaseError
+from solver.model.hedge import ReserveBlock
+from solver.model.network import Bus, Line, Link, Network
+from solver.model.renewable import Renewable, WindReserve
+from solver.model.schedule import SHORTFALL_KINDS, Schedule, StoragePlan, UnitPlan
+from solver.model.series import value_at
+from solver.model.storage import Storage
+from solver.model.thermal import PiecewiseCost, QuadraticCost, StartTier, ThermalUnit, UnitState
+from solver.model.thermal_checks import unit_problems
+from solver.model.trade import Trade
+from solver.search.entry import compile_kernels, solve
 from solver.search.result import NoScheduleError, Progress, Restart, Result
-from solver.search.runner import Workers
-from solver.search.settings import Settings
-from solver.search.solve import solve
-from solver.swarm.rules import VARIANTS
+from solver.search.settings import VARIANTS, Settings
+from solver.search.workers import Workers
 
 __all__ = [
     "SHORTFALL_KINDS",
     "VARIANTS",
+    "Bus",
     "Case",
     "CaseError",
     "Finding",
     "HourAccount",
+    "Line",
+    "Link",
+    "Network",
     "NoScheduleError",
     "PiecewiseCost",
     "Progress",
     "QuadraticCost",
     "Renewable",
+    "ReserveBlock",
     "Restart",
     "Result",
     "Schedule",
     "Settings",
     "StartTier",
+    "Storage",
+    "StoragePlan",
     "ThermalUnit",
+    "Trade",
     "UnitPlan",
     "UnitState",
     "Violation",
@@ -64,4 +63,5 @@ __all__ = [
     "solve",
     "unit_problems",
     "validate",
+    "value_at",
 ]

@@ -176,6 +176,7 @@ def _cost(row: Row, min_mw: float | None, max_mw: float | None) -> QuadraticCost
         row.complain(pairs[0][0], f"the cost points start above the minimum, {min_mw:g} MW")
     if max_mw is not None and points[-1][0] < max_mw - _CURVE_TOLERANCE_MW:
         row.complain(pairs[-1][0], f"the cost points end below the maximum, {max_mw:g} MW")
+        return formula
     return PiecewiseCost(points)
 
 

@@ -60,7 +60,7 @@ def hours_to_csv(hours: Iterable[tuple[Plan, int]]) -> Iterator[str]:
         units |= dict.fromkeys(plan.schedule.thermal)
         cells = [*_hour_cells(plan, hour), *_unit_cells(plan, hour, units)]
         rows.append((csv_line(cells), len(units)))
-    shortfalls = (f"short_{kind}_mw" for kind in SHORTFALL_KINDS)
+    shortfalls = (f"short_{kind}_mw" for kind in SHORTFALL_KINDS[:5])
     header = ["time", "run", *_ACCOUNT_COLUMNS, *shortfalls, "causes", "filled", "changes"]
     yield csv_line([*header, *(f"{name} (MW)" for name in units)]) + "\n"
     for row, units_then in rows:
@@ -73,7 +73,7 @@ def _hour_cells(plan: Plan, hour: int) -> list[object]:
         iso(plan.start + hour * HOUR),
         plan.id,
         *(getattr(plan.accounts[hour], column) for column in _ACCOUNT_COLUMNS),
-        *(plan.schedule.short_mw(kind, hour) for kind in SHORTFALL_KINDS),
+        *(plan.schedule.short_mw(kind, hour) for kind in SHORTFALL_KINDS[:5]),
         " ".join(finding.text for finding in plan.findings if finding.hour == hour),
         ", ".join(f"{fill.source} {fill.method}" for fill in plan.filled if fill.hour == hour),
         ", ".join(f"{change.unit} now {'on' if change.on else 'off'}" for change in changes),

@@ -17,6 +17,9 @@ _SHORTFALL_WORDS = {
     "up_reserve": "up reserve short",
     "down_reserve": "down reserve short",
     "wind_swing": "wind swing not followed",
+    "inertia": "inertia short",
+    "trip_cover": "trip cover short",
+    "end_energy": "stored energy short at the end",
 }
 
 

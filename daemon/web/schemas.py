@@ -74,6 +74,8 @@ class Finding(InHour):
     cause: str
     units: list[str]
     text: str
+    buses: list[str] = []
+    lost_line: str | None = None
 
 
 class Change(InHour):

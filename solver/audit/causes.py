@@ -1,48 +1,40 @@
-"""Why a schedule is short, or curtails wind, in words that an operator can act on."""
+"""Why a schedule is short, or curtails renewables, in words that an operator can act on."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
-from solver.audit.accounts import HourAccount, account_hour, fleet_hours
-from solver.audit.timeline import UnitHour
+from solver.audit import restraints
+from solver.audit.accounts import HourAccount, account_step
+from solver.audit.reasons import BINDING_MW, Cause, listed, ranked
+from solver.audit.timeline import PlantStep, plant_steps
 from solver.model.case import Case
-from solver.model.checks import TOLERANCE_MW
 from solver.model.schedule import SHORTFALL_KINDS, Schedule
+from solver.model.series import TOLERANCE_MW
 
-_MOST_NAMED = 3
-_BINDING_MW = 0.01
+if TYPE_CHECKING:
+    from solver.audit.congestion import Congestion
+
 _HEADLINES = {
     "load": "Load is {} MW short",
     "surplus": "Output exceeds load by {} MW",
     "up_reserve": "Up reserve is {} MW short",
     "down_reserve": "Down reserve is {} MW short",
     "wind_swing": "The wind changes by {} MW more than the units can follow",
-    "curtailment": "{} MW of wind is curtailed",
-}
-_REASONS = {
-    "capacity": "the fleet has too little capacity",
-    "outage": "an outage or derate of {}",
-    "min_down_time": "the minimum down time of {}",
-    "min_up_time": "the minimum up time of {}",
-    "ramp": "the ramp, start or stop limit of {}",
-    "reserve_cap": "the reserve cap of {}",
-    "must_run": "the must-run output of {}",
-    "minimum_output": "the minimum output of {}",
-    "low_load": "it exceeds the load",
-    "reserve": "the running units cannot hold the reserve that more wind needs",
-    "wind_swing": "the running units cannot follow a larger change of wind",
-    "cost": "using it would cost more than it saves",
+    "inertia": "Inertia is {} short",
+    "trip_cover": "Cover for the worst trip is {} MW short",
+    "end_energy": "Stored energy ends {} MWh short",
+    "curtailment": "{} MW of {source} is curtailed",
 }
 
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
-    """`kind` is a kind of shortfall, or "curtailment". `hour` counts from 0.
+    """`kind` is a kind of shortfall, or "curtailment". `hour` is the step, from 0.
 
-    `cause` is the main one, and `units` are those behind it, the largest share first.
-    `text` also names lesser causes.
+    `cause` is the main one, and `units` are the resources or lines behind it, the largest share
+    first. `text` also names lesser causes. With a network, `buses` says where, and `lost_line`
+    names the contingency that binds.
     """
 
     hour: int
@@ -51,159 +43,141 @@ class Finding:
     cause: str
     units: tuple[str, ...]
     text: str
-
-
-class _Cause(NamedTuple):
-    name: str
-    units: tuple[str, ...] = ()
-
-    def __str__(self) -> str:
-        more = len(self.units) - _MOST_NAMED
-        names = ", ".join(self.units[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
-        return _REASONS[self.name].format(names or "renewables")
-
-
-Shares = Iterator[tuple[str, float]]
+    buses: tuple[str, ...] = ()
+    lost_line: str | None = None
 
 
 def explain(case: Case, schedule: Schedule) -> tuple[Finding, ...]:
-    """One finding for each hour and kind of shortfall, and for each hour with curtailment."""
-    findings, fleets = [], fleet_hours(case, schedule)
-    for hour, fleet in enumerate(fleets):
-        totals = account_hour(case, schedule, hour, fleet)
-        amounts_mw: dict[str, float] = {k: schedule.short_mw(k, hour) for k in SHORTFALL_KINDS}
-        amounts_mw["curtailment"] = totals.wind_curtailed_mw
-        for kind, amount_mw in amounts_mw.items():
-            if amount_mw <= (TOLERANCE_MW if kind == "curtailment" else 0.0):
+    """One finding for each step and kind of shortfall, and for each step with curtailment."""
+    findings, plants = [], plant_steps(case, schedule)
+    for plant, grid in zip(plants, _congestions(case, schedule, plants), strict=True):
+        step, totals = plant.step, account_step(case, plant)
+        amounts: dict[str, float] = {k: schedule.short_mw(k, step) for k in SHORTFALL_KINDS}
+        amounts["curtailment"] = totals.wind_curtailed_mw + totals.other_curtailed_mw
+        for kind, amount in amounts.items():
+            if amount <= (TOLERANCE_MW if kind == "curtailment" else 0.0):
                 continue
-            if kind in ("load", "up_reserve"):
-                causes = _too_little(fleet, totals, kind)
-            elif kind == "curtailment":
-                causes = _curtailing(case, schedule, fleets, hour, totals)
-            else:
-                causes = _too_much(fleet, kind)
+            buses = _buses(schedule, plant, kind) if grid else ()
+            causes = grid.causes(buses, inward=kind == "load") if grid and buses else []
+            causes = causes or _causes(case, plants, plant, totals, kind)
             headline = _HEADLINES[kind].format(
-                f"{amount_mw:{',.0f' if amount_mw >= 100 else '.3g'}}"
+                f"{amount:{',.0f' if amount >= 100 else '.3g'}}",
+                source="renewable power" if totals.other_curtailed_mw > TOLERANCE_MW else "wind",
             )
+            where = f" at bus {listed(buses)}" if buses else ""
             findings.append(
                 Finding(
-                    hour=hour,
+                    hour=step,
                     kind=kind,
-                    amount_mw=amount_mw,
+                    amount_mw=amount,
                     cause=causes[0].name,
                     units=causes[0].units,
-                    text=f"{headline}: {'; '.join(map(str, causes))}.",
+                    text=f"{headline}{where}: {'; '.join(map(str, causes))}.",
+                    buses=buses,
+                    lost_line=causes[0].lost_line,
                 )
             )
     return tuple(findings)
 
 
-def _too_little(fleet: Sequence[UnitHour], totals: HourAccount, kind: str) -> list[_Cause]:
-    causes = _ranked(fleet, _unheld_mw if kind == "up_reserve" else _withheld_mw)
+def _congestions(
+    case: Case, schedule: Schedule, plants: Sequence[PlantStep]
+) -> Iterator["Congestion | None"]:
+    if not case.network:
+        yield from [None] * case.steps
+        return
+    # Here, so that a site without a grid does not wait for SciPy to load.
+    from solver.audit.congestion import Congestion
+    from solver.audit.network import grid_steps
+
+    for grid in grid_steps(case.network, schedule, plants):
+        yield Congestion(case.network, schedule, grid, plants[grid.step])
+
+
+def _buses(schedule: Schedule, plant: PlantStep, kind: str) -> tuple[str, ...]:
+    """Where load is shed, output dumped or a renewable curtailed, the most first."""
+    if kind == "curtailment":
+        amounts = [(farm.available_mw - farm.power_mw, farm.bus or "") for farm in plant.renewables]
+    else:
+        sign = {"load": 1, "surplus": -1}.get(kind, 0)
+        amounts = [(sign * mw[plant.step], bus) for bus, mw in schedule.bus_imbalance_mw.items()]
+    ordered = sorted(amounts, reverse=True)
+    return tuple(dict.fromkeys(bus for mw, bus in ordered if mw > TOLERANCE_MW / 10))
+
+
+def _causes(
+    case: Case, plants: Sequence[PlantStep], plant: PlantStep, totals: HourAccount, kind: str
+) -> list[Cause]:
+    match kind:
+        case "load" | "up_reserve":
+            return _too_little(plant, totals, kind)
+        case "trip_cover":
+            worst = max(plant.everything, key=lambda source: source.trip_mw)
+            return [Cause("trip", (worst.name,)), *ranked(restraints.unheld(plant))]
+        case "inertia":
+            return ranked(restraints.stopped(plant)) or [Cause("capacity")]
+        case "end_energy":
+            low = ranked(("charging", store.name, store.below_end_mwh) for store in plant.stores)
+            return low or [Cause("charging", tuple(store.name for store in plant.stores))]
+        case "wind_swing":
+            return [Cause("wind_swing")]
+        case "curtailment":
+            return _curtailing(case, plants, plant, totals)
+    return _forcing(plant, totals) or [Cause("must_run" if kind == "surplus" else "capacity")]
+
+
+def _too_little(plant: PlantStep, totals: HourAccount, kind: str) -> list[Cause]:
+    causes = ranked((restraints.unheld if kind == "up_reserve" else restraints.withheld)(plant))
     wanted_mw = totals.load_mw + (totals.up_reserve_needed_mw if kind == "up_reserve" else 0.0)
-    most_mw = sum(step.unit.max_mw for step in fleet) + totals.wind_available_mw
+    most_mw = totals.wind_available_mw + totals.other_available_mw
+    most_mw += sum(unit.unit.max_mw for unit in plant.units)
+    most_mw += sum(restraints.highest(store.store.discharge_mw) for store in plant.stores)
+    most_mw += sum(restraints.highest(trade.trade.max_mw) for trade in plant.trades)
     if not causes or wanted_mw > most_mw + TOLERANCE_MW:
-        causes.insert(
-            len(causes) if causes and causes[0].name == "outage" else 0, _Cause("capacity")
-        )
+        is_outage = causes and causes[0].name == "outage"
+        causes.insert(len(causes) if is_outage else 0, Cause("capacity"))
     return causes
 
 
-def _too_much(fleet: Sequence[UnitHour], kind: str) -> list[_Cause]:
-    if kind == "wind_swing":
-        return [_Cause("wind_swing")]
-    return _ranked(fleet, _forced_mw) or [_Cause("must_run" if kind == "surplus" else "capacity")]
+def _forcing(plant: PlantStep, totals: HourAccount) -> list[Cause]:
+    causes = ranked(restraints.forced(plant, totals.inertia - totals.inertia_needed))
+    return sorted(causes, key=lambda cause: cause.name == "storage_full")
 
 
 def _curtailing(
-    case: Case,
-    schedule: Schedule,
-    fleets: Sequence[Sequence[UnitHour]],
-    hour: int,
-    totals: HourAccount,
-) -> list[_Cause]:
-    fleet = fleets[hour]
+    case: Case, plants: Sequence[PlantStep], plant: PlantStep, totals: HourAccount
+) -> list[Cause]:
     if totals.thermal_mw <= TOLERANCE_MW:
-        return [_Cause("low_load")]
-    if all(step.power_mw <= step.floor_mw + _BINDING_MW for step in fleet if step.on):
-        return _ranked(fleet, _forced_mw) or [_Cause("low_load")]
-    for model, held_mw, needed_mw in (
-        (case.wind_reserve_up, totals.up_reserve_mw, totals.up_reserve_needed_mw),
-        (case.wind_reserve_down, totals.down_reserve_mw, totals.down_reserve_needed_mw),
+        return [Cause("cost" if totals.trade_mw > BINDING_MW else "low_load")]
+    if all(unit.power_mw <= unit.floor_mw + BINDING_MW for unit in plant.units if unit.on):
+        return _forcing(plant, totals) or [Cause("low_load")]
+    up_binds = totals.up_reserve_mw <= totals.up_reserve_needed_mw + BINDING_MW
+    down_binds = totals.down_reserve_mw <= totals.down_reserve_needed_mw + BINDING_MW
+    if (up_binds and case.wind_reserve_up.needed_mw(1.0)) or (
+        down_binds and (totals.down_reserve_needed_mw or case.wind_reserve_down.needed_mw(1.0))
     ):
-        if model.needed_mw(1.0) > 0 and held_mw <= needed_mw + _BINDING_MW:
-            return [_Cause("reserve")]
-    if case.wind_fluctuation_limit and _swing_binds(case, schedule, fleets, hour):
-        return [_Cause("wind_swing")]
-    # A unit may stay high so as to reach the next hour's output or reserve.
+        return [Cause("reserve")]
+    following = plants[plant.step + 1 : plant.step + 2]
+    if case.wind_fluctuation_limit and _swing_binds(case, plants, plant.step):
+        return [Cause("wind_swing")]
+    # A unit may stay high so as to reach the next step's output or reserve.
     climbing = tuple(
-        after.unit.name
-        for after in (fleets[hour + 1] if hour + 1 < len(fleets) else ())
+        after.name
+        for after in (following[0].units if following else ())
         if after.on
-        and after.before.power_mw > after.unit.min_mw + _BINDING_MW
-        and after.before.power_mw + after.unit.ramp_up_mw <= after.ceiling_mw + _BINDING_MW
+        and after.before.power_mw > after.unit.min_mw + BINDING_MW
+        and after.before.power_mw + after.ramp_up_mw <= after.ceiling_mw + BINDING_MW
     )
-    return [_Cause("ramp", climbing) if climbing else _Cause("cost")]
+    return [Cause("ramp", climbing) if climbing else Cause("cost")]
 
 
-def _swing_binds(
-    case: Case, schedule: Schedule, fleets: Sequence[Sequence[UnitHour]], hour: int
-) -> bool:
-    wind_mw = schedule.wind_mw(hour)
-    before_mw = schedule.wind_mw(hour - 1) if hour else case.initial_wind_mw
-    can_fall_mw = sum(step.can_fall_mw for step in fleets[hour])
-    if before_mw is not None and wind_mw - before_mw >= can_fall_mw - _BINDING_MW:
+def _swing_binds(case: Case, plants: Sequence[PlantStep], step: int) -> bool:
+    wind_mw = plants[step].wind_mw
+    before_mw = plants[step - 1].wind_mw if step else case.initial_wind_mw
+    can_fall_mw = sum(unit.can_fall_mw for unit in plants[step].units)
+    if before_mw is not None and wind_mw - before_mw >= can_fall_mw - BINDING_MW:
         return True
-    if hour + 1 == len(fleets):
+    if step + 1 == len(plants):
         return False
-    can_rise_mw = sum(step.can_rise_mw for step in fleets[hour + 1])
-    return wind_mw - schedule.wind_mw(hour + 1) >= can_rise_mw - _BINDING_MW
-
-
-def _withheld_mw(step: UnitHour) -> Shares:
-    """What keeps a unit from giving its maximum."""
-    unit = step.unit
-    upper_mw = 0.0 if unit.is_out(step.hour) else unit.upper_mw(step.hour)
-    yield "outage", unit.max_mw - upper_mw
-    if step.on:
-        yield "ramp", upper_mw - step.ceiling_mw
-    elif not step.before.on and step.before.held_h < unit.min_down_h:
-        yield "min_down_time", upper_mw
-    elif unit.start_limit_mw < unit.min_mw:
-        yield "ramp", upper_mw
-    else:
-        # It could run, but its output would be too much in this hour or in one that must follow.
-        yield "minimum_output", upper_mw
-
-
-def _unheld_mw(step: UnitHour) -> Shares:
-    yield from _withheld_mw(step)
-    if step.on:
-        yield "reserve_cap", step.ceiling_mw - step.power_mw - step.up_reserve_mw
-
-
-def _forced_mw(step: UnitHour) -> Shares:
-    """What keeps a unit from giving less."""
-    unit, before = step.unit, step.before
-    if not step.on:
-        return
-    yield "ramp", step.floor_mw - unit.min_mw
-    if unit.must_run:
-        yield "must_run", unit.min_mw
-    elif before.on and before.held_h < unit.min_up_h:
-        yield "min_up_time", unit.min_mw
-    elif before.power_mw > min(unit.stop_limit_mw, unit.min_mw + unit.ramp_down_mw) + TOLERANCE_MW:
-        yield "ramp", unit.min_mw
-    else:
-        yield "minimum_output", unit.min_mw
-
-
-def _ranked(fleet: Sequence[UnitHour], shares: Callable[[UnitHour], Shares]) -> list[_Cause]:
-    """The causes that account for most MW first, and so their units."""
-    by_cause: dict[str, Counter[str]] = defaultdict(Counter)
-    for step in fleet:
-        for cause, mw in shares(step):
-            if mw > TOLERANCE_MW / 10:
-                by_cause[cause][step.unit.name] += round(mw * 1000)
-    ranked = sorted(by_cause.items(), key=lambda item: -item[1].total())
-    return [_Cause(cause, tuple(name for name, _ in mw.most_common())) for cause, mw in ranked]
+    can_rise_mw = sum(unit.can_rise_mw for unit in plants[step + 1].units)
+    return wind_mw - plants[step + 1].wind_mw >= can_rise_mw - BINDING_MW

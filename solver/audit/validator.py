@@ -1,21 +1,23 @@
-"""Checks a schedule against every rule of its case, one function a rule."""
+"""Checks a schedule against every rule of its case. Each kind of resource brings its own."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from solver.audit.accounts import HourAccount, account_hour, fleet_hours
-from solver.audit.timeline import UnitHour
+from solver.audit.accounts import HourAccount, account_step
+from solver.audit.timeline import PlantStep, plant_steps
 from solver.model.case import Case
-from solver.model.checks import TOLERANCE_MW
-from solver.model.schedule import Schedule
+from solver.model.network import Network
+from solver.model.schedule import Schedule, ShortfallKind
+from solver.model.series import TOLERANCE_MW
 
 COST_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken rule. `subject` is a unit's name or "system"; `hour` counts from 0."""
+    """A broken rule. `subject` is a resource's name or "system"; `hour` is the step, from 0."""
 
     rule: str
     subject: str
@@ -23,130 +25,107 @@ class Violation:
     detail: str
 
     def __str__(self) -> str:
-        when = "" if self.hour is None else f", hour {self.hour + 1}"
+        when = "" if self.hour is None else f", step {self.hour + 1}"
         return f"{self.subject}{when}: {self.detail}"
 
 
 def validate(case: Case, schedule: Schedule) -> list[Violation]:
     """Return every rule that the schedule breaks. A declared shortfall breaks none."""
-    if violations := list(_shape(case, schedule)):
+    if violations := [*_names(case, schedule), *_shapes(case, schedule)]:
         return violations
-    cost = 0.0
-    for hour, fleet in enumerate(fleet_hours(case, schedule)):
-        for step in fleet:
-            for rule, check in _UNIT_RULES.items():
-                if detail := check(step):
-                    violations.append(Violation(rule, step.unit.name, hour, detail))
-        totals = account_hour(case, schedule, hour, fleet)
+    plants, cost = plant_steps(case, schedule), 0.0
+    for step, plant in enumerate(plants):
+        for resource in plant.everything:
+            for rule, detail in resource.broken_rules():
+                violations.append(Violation(rule, resource.name, step, detail))
+        totals = account_step(case, plant)
         cost += totals.cost
-        violations += _renewable_limits(case, schedule, hour)
-        missed_mw = _balance_and_reserve(schedule, hour, totals)
-        missed_mw["wind_swing"] = _wind_swing(case, schedule, hour, fleet)
+        missed = {"balance": _imbalance_mw(schedule, step, totals)}
+        for kind, amount in _lacking(case, plants, step, totals).items():
+            missed[kind] = amount - schedule.short_mw(kind, step)
         violations += (
-            Violation(rule, "system", hour, f"{rule.replace('_', ' ')} missed by {mw:.3f} MW")
-            for rule, mw in missed_mw.items()
-            if mw > TOLERANCE_MW
+            Violation(rule, "system", step, f"{rule.replace('_', ' ')} missed by {amount:.3f}")
+            for rule, amount in missed.items()
+            if amount > TOLERANCE_MW
         )
+    if case.network:
+        violations += _grid(case.network, schedule, plants)
     return [*violations, *_money(schedule, cost)]
 
 
-def _shape(case: Case, schedule: Schedule) -> Iterator[Violation]:
-    for members, planned in (
+def _names(case: Case, schedule: Schedule) -> Iterator[Violation]:
+    network = case.network or Network(buses=())
+    pairs: list[tuple[Sequence[Any], Mapping[str, Any]]] = [
         (case.units, schedule.thermal),
         (case.renewables, schedule.renewable_mw),
-    ):
+        (case.storage, schedule.storage),
+        (case.trades, schedule.trade_mw),
+        (network.links, schedule.link_mw),
+    ]
+    for members, planned in pairs:
         for name in sorted({member.name for member in members} ^ set(planned)):
             yield Violation("shape", name, None, "is in only one of the case and the schedule")
-    series: list[tuple[str, Sequence[float]]] = [*schedule.renewable_mw.items()]
-    series += ((f"{kind} shortfall", mw) for kind, mw in schedule.shortfall_mw.items())
+    for name in sorted(set(schedule.bus_imbalance_mw) - {bus.name for bus in network.buses}):
+        yield Violation("shape", name, None, "is not a bus of the case")
+
+
+def _shapes(case: Case, schedule: Schedule) -> Iterator[Violation]:
+    unsigned: list[tuple[str, Sequence[float]]] = [*schedule.renewable_mw.items()]
+    unsigned += ((f"{kind} shortfall", mw) for kind, mw in schedule.shortfall_mw.items())
     for name, plan in schedule.thermal.items():
-        series += [(name, plan.on), (name, plan.power_mw)]
-    for name, values in series:
-        if len(values) != case.hours:
-            yield Violation("shape", name, None, f"has {len(values)} hours, not {case.hours}")
-        elif not all(-TOLERANCE_MW <= value < math.inf for value in values):
-            yield Violation("shape", name, None, "has a value that is negative or not finite")
+        unsigned += [(name, plan.on), (name, plan.power_mw)]
+    signed: list[tuple[str, Sequence[float]]] = []
+    for name, store in schedule.storage.items():
+        signed += [(name, store.power_mw), (name, store.energy_mwh or store.power_mw)]
+    for table in (schedule.trade_mw, schedule.link_mw, schedule.flow_mw, schedule.bus_imbalance_mw):
+        signed += table.items()
+    for least, group in ((-TOLERANCE_MW, unsigned), (-math.inf, signed)):
+        for name, values in group:
+            if len(values) != case.steps:
+                yield Violation("shape", name, None, f"has {len(values)} steps, not {case.steps}")
+            elif not all(least <= value and math.isfinite(value) for value in values):
+                yield Violation("shape", name, None, "has a value that is negative or not finite")
 
 
-def _outage(step: UnitHour) -> str | None:
-    return "runs during an outage" if step.on and step.unit.is_out(step.hour) else None
+def _imbalance_mw(schedule: Schedule, step: int, totals: HourAccount) -> float:
+    """Equation (2), beyond what is declared."""
+    given_mw = totals.thermal_mw + totals.wind_used_mw + totals.other_used_mw
+    given_mw += totals.storage_mw + totals.trade_mw - schedule.short_mw("surplus", step)
+    return abs(given_mw + schedule.short_mw("load", step) - totals.load_mw)
 
 
-def _minimum_times(step: UnitHour) -> str | None:
-    """Equations (15) and (16)."""
-    if step.on == step.before.on or step.unit.is_out(step.hour):
-        return None
-    needed_h = step.unit.min_down_h if step.on else step.unit.min_up_h
-    if step.before.held_h >= needed_h:
-        return None
-    return f"{'starts' if step.on else 'stops'} after {step.before.held_h} h, not {needed_h} h"
-
-
-def _output(step: UnitHour) -> str | None:
-    """Equation (12)."""
-    low_mw, high_mw = (step.floor_mw, step.ceiling_mw) if step.on else (0.0, 0.0)
-    if low_mw - TOLERANCE_MW <= step.power_mw <= high_mw + TOLERANCE_MW:
-        return None
-    return f"gives {step.power_mw:.3f} MW, outside {low_mw:.3f} to {high_mw:.3f} MW"
-
-
-def _stop_limit(step: UnitHour) -> str | None:
-    unit = step.unit
-    if step.on or not step.before.on or unit.is_out(step.hour):
-        return None
-    limit_mw = min(unit.stop_limit_mw, unit.min_mw + unit.ramp_down_mw)
-    if step.before.power_mw <= limit_mw + TOLERANCE_MW:
-        return None
-    return f"stops from {step.before.power_mw:.3f} MW, above {limit_mw:.3f} MW"
-
-
-def _must_run(step: UnitHour) -> str | None:
-    if step.on or not step.unit.must_run or step.unit.is_out(step.hour):
-        return None
-    may_run = step.before.on or step.before.held_h >= step.unit.min_down_h
-    return "is off, but must run" if may_run else None
-
-
-_UNIT_RULES = {
-    "outage": _outage,
-    "minimum_time": _minimum_times,
-    "output": _output,
-    "stop_limit": _stop_limit,
-    "must_run": _must_run,
-}
-
-
-def _renewable_limits(case: Case, schedule: Schedule, hour: int) -> Iterator[Violation]:
-    """Equation (21)."""
-    for farm in case.renewables:
-        used_mw = schedule.renewable_mw[farm.name][hour]
-        low_mw, high_mw = farm.min_mw[hour], farm.max_mw[hour]
-        if not low_mw - TOLERANCE_MW <= used_mw <= high_mw + TOLERANCE_MW:
-            detail = f"gives {used_mw:.3f} MW, outside {low_mw:.3f} to {high_mw:.3f} MW"
-            yield Violation("renewable_output", farm.name, hour, detail)
-
-
-def _balance_and_reserve(schedule: Schedule, hour: int, totals: HourAccount) -> dict[str, float]:
-    """Equations (2) to (4): the MW by which each is missed, beyond what is declared."""
-    served_mw = totals.load_mw - schedule.short_mw("load", hour)
-    given_mw = totals.thermal_mw + totals.wind_used_mw - schedule.short_mw("surplus", hour)
-    up_mw = totals.up_reserve_mw + schedule.short_mw("up_reserve", hour)
-    down_mw = totals.down_reserve_mw + schedule.short_mw("down_reserve", hour)
+def _lacking(
+    case: Case, plants: Sequence[PlantStep], step: int, totals: HourAccount
+) -> dict[ShortfallKind, float]:
+    """By how much each requirement is missed: equations (3) and (4), and the security rules."""
+    spinning_mw = totals.up_reserve_mw - totals.standby_mw
+    ending = plants[step].stores if step + 1 == case.steps else ()
     return {
-        "balance": abs(given_mw - served_mw),
-        "up_reserve": totals.up_reserve_needed_mw - up_mw,
-        "down_reserve": totals.down_reserve_needed_mw - down_mw,
+        "up_reserve": totals.up_reserve_needed_mw - totals.up_reserve_mw,
+        "down_reserve": totals.down_reserve_needed_mw - totals.down_reserve_mw,
+        "wind_swing": _unfollowed_swing_mw(case, plants, step),
+        "inertia": totals.inertia_needed - totals.inertia,
+        "trip_cover": totals.worst_trip_mw - spinning_mw if case.cover_trips else 0.0,
+        "end_energy": sum(store.below_end_mwh for store in ending),
     }
 
 
-def _wind_swing(case: Case, schedule: Schedule, hour: int, fleet: Sequence[UnitHour]) -> float:
-    """Equations (17) and (18): the MW of swing that is neither followed nor declared."""
-    before_mw = schedule.wind_mw(hour - 1) if hour else case.initial_wind_mw
+def _unfollowed_swing_mw(case: Case, plants: Sequence[PlantStep], step: int) -> float:
+    """Equations (17) and (18)."""
+    before_mw = plants[step - 1].wind_mw if step else case.initial_wind_mw
     if not case.wind_fluctuation_limit or before_mw is None:
         return 0.0
-    rise_mw = schedule.wind_mw(hour) - before_mw
-    followed_mw = sum(step.can_fall_mw if rise_mw > 0 else step.can_rise_mw for step in fleet)
-    return abs(rise_mw) - followed_mw - schedule.short_mw("wind_swing", hour)
+    rise_mw, units = plants[step].wind_mw - before_mw, plants[step].units
+    return abs(rise_mw) - sum(u.can_fall_mw if rise_mw > 0 else u.can_rise_mw for u in units)
+
+
+def _grid(network: Network, schedule: Schedule, plants: Sequence[PlantStep]) -> Iterator[Violation]:
+    # Here, so that a site without a grid does not wait for SciPy to load.
+    from solver.audit.network import broken_rules, grid_steps
+
+    for grid in grid_steps(network, schedule, plants):
+        for rule, subject, detail in broken_rules(network, schedule, grid):
+            yield Violation(rule, subject, grid.step, detail)
 
 
 def _money(schedule: Schedule, cost: float) -> Iterator[Violation]:

@@ -1,1 +1,1 @@
-"""What a case and a schedule are, their JSON form, and the rules between them."""
+"""What a case and a schedule are: one file for each kind of resource, with its checks."""

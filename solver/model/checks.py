@@ -1,129 +1,103 @@
-"""What makes a case unusable before any search: impossible or contradictory numbers."""
+"""What makes a case unusable before any search. Each kind of resource checks its own numbers."""
 
-import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any
 
-from solver.model.case import Case, CaseError, QuadraticCost, ThermalUnit
+from solver.model.case import Case
+from solver.model.errors import CaseError
+from solver.model.hedge import block_problems
+from solver.model.network import network_problems
+from solver.model.renewable import renewable_problems
+from solver.model.series import MAX_MW, TOLERANCE_MW, series_problems
+from solver.model.storage import storage_problems
+from solver.model.thermal_checks import pricing_problems, thermal_problems
+from solver.model.trade import trade_problems
 
 MAX_UNITS = 20_000
-MAX_HOURS = 1_000
-MAX_MW = 1e7
-MAX_COST = 1e12
-MAX_VALVE_POINTS = 1_000
-TOLERANCE_MW = 1e-3
+MAX_STEPS = 2_016  # a week of five minutes
+MAX_PROBLEMS = 50
 
-Problem = tuple[str, str]
-
-_LIMITS = (
-    "ramp_up_mw",
-    "ramp_down_mw",
-    "start_limit_mw",
-    "stop_limit_mw",
-    "reserve_up_max_mw",
-    "reserve_down_max_mw",
-)
-
-
-def unit_problems(unit: ThermalUnit) -> list[Problem]:
-    """Return `(field, cause)` for all that is wrong with a unit."""
-    return [*_size_problems(unit), *_cost_problems(unit), *_state_problems(unit)]
+# By the case's field: what a member is called, and its check.
+_KINDS: dict[str, tuple[str, Callable[[Any, int], Iterator[str]]]] = {
+    "units": ("unit", thermal_problems),
+    "renewables": ("renewable", renewable_problems),
+    "storage": ("storage", storage_problems),
+    "trades": ("trade", trade_problems),
+}
 
 
 def check_case(case: Case, source: str = "case") -> None:
-    """Raise a CaseError that lists every problem, if there is any."""
-    if problems := [f"{source}: {problem}" for problem in _case_problems(case)]:
-        raise CaseError(*problems)
+    """Raise a CaseError that lists the problems, if there is any."""
+    _raise_any(source, _case_problems(case))
+
+
+def check_pricing(case: Case, source: str = "case") -> None:
+    """Refuse to plan on curves that misprice output. A stored plan that has one still opens."""
+    _raise_any(source, (f"unit {u.name!r}: {p}" for u in case.units for p in pricing_problems(u)))
+
+
+def _raise_any(source: str, problems: Iterable[str]) -> None:
+    if lines := [f"{source}: {problem}" for problem in islice(problems, MAX_PROBLEMS)]:
+        raise CaseError(*lines)
 
 
 def _case_problems(case: Case) -> Iterator[str]:
-    if not 1 <= case.hours <= MAX_HOURS:
-        yield f"there are {case.hours} hours; plan 1 to {MAX_HOURS}"
+    if not 1 <= case.steps <= MAX_STEPS:
+        yield f"there are {case.steps} steps; plan 1 to {MAX_STEPS}"
         return
     if not 1 <= len(case.units) <= MAX_UNITS:
         yield f"there are {len(case.units)} thermal units; plan 1 to {MAX_UNITS}"
         return
-    yield from _series_problems("demand", case.load_mw, case.hours)
-    yield from _series_problems("reserves", case.reserve_mw, case.hours)
-    for group in (case.units, case.renewables):
-        counts = Counter(member.name for member in group)
-        yield from (f"the name {name!r} is used twice" for name, n in counts.items() if n > 1)
-    for unit in case.units:
-        yield from (f"unit {unit.name!r}: {cause}" for _, cause in unit_problems(unit))
-        if unit.available_mw is not None:
-            label = f"unit {unit.name!r}: available"
-            yield from _series_problems(label, unit.available_mw, case.hours)
-    yield from _wind_problems(case)
+    if not 1 <= case.step_minutes <= 60:
+        yield f"step_minutes is {case.step_minutes}; a step lasts 1 to 60 minutes"
+        return
+    yield from _system_problems(case)
+    for field, (word, check) in _KINDS.items():
+        members = getattr(case, field)
+        yield from _repeated_names(members)
+        for member in members:
+            yield from (f"{word} {member.name!r}: {cause}" for cause in check(member, case.steps))
+    yield from _first_ramp_problems(case)
+    for block in case.hedge:
+        yield from (f"hedge: {cause}" for cause in block_problems(block, case.steps))
+    if network := case.network:
+        for group in (network.buses, network.lines, network.links):
+            yield from _repeated_names(group)
+        yield from network_problems(network, case.load_mw)
+        buses = {bus.name for bus in network.buses}
+        for resource in case.resources:
+            if resource.bus is None:
+                yield f"{resource.name!r} names no bus; with a network, every resource needs one"
+            elif resource.bus not in buses:
+                yield f"{resource.name!r} stands at {resource.bus!r}, which is not a bus"
 
 
-def _wind_problems(case: Case) -> Iterator[str]:
-    for farm in case.renewables:
-        label = f"renewable {farm.name!r}"
-        yield from _series_problems(f"{label}: minimum", farm.min_mw, case.hours)
-        yield from _series_problems(f"{label}: maximum", farm.max_mw, case.hours)
-        for hour, (low, high) in enumerate(zip(farm.min_mw, farm.max_mw, strict=False), 1):
-            if low > high:
-                yield f"{label}, hour {hour}: minimum {low:g} MW exceeds maximum {high:g} MW"
+def _system_problems(case: Case) -> Iterator[str]:
+    yield from series_problems("demand", case.load_mw, case.steps, -MAX_MW)
+    yield from series_problems("reserves", case.reserve_mw, case.steps)
+    yield from series_problems("reserves_down", case.reserve_down_mw, case.steps)
+    yield from series_problems("inertia_minimum", case.inertia_minimum, case.steps)
     for model in (case.wind_reserve_up, case.wind_reserve_down):
         if not (0 <= model.linear <= MAX_MW and 0 <= model.quadratic <= MAX_MW):
             yield "wind reserve coefficients must be finite, and zero or more"
     if case.initial_wind_mw is not None and not 0 <= case.initial_wind_mw <= MAX_MW:
-        yield f"the wind before the first hour, {case.initial_wind_mw:g} MW, is out of range"
+        yield f"the wind before the first step, {case.initial_wind_mw:g} MW, is out of range"
 
 
-def _series_problems(label: str, series: Sequence[float], hours: int) -> Iterator[str]:
-    if len(series) != hours:
-        yield f"{label} has {len(series)} values for {hours} hours"
-    for hour, mw in enumerate(series, 1):
-        if not 0 <= mw <= MAX_MW:
-            yield f"{label}, hour {hour}: {mw:g} is not between 0 and {MAX_MW:g} MW"
-            return
+def _first_ramp_problems(case: Case) -> Iterator[str]:
+    """A unit's own check allows for an hour's ramp, which a shorter step does not have."""
+    for unit in case.units:
+        lack_mw = unit.min_mw - unit.initial.power_mw
+        step_ramp_mw = unit.ramp_up_mw * case.step_h + TOLERANCE_MW / 2
+        if unit.initial.on and step_ramp_mw < lack_mw <= unit.ramp_up_mw:
+            yield (
+                f"unit {unit.name!r}: it runs at {unit.initial.power_mw:g} MW,"
+                " over one step's ramp below its minimum"
+            )
 
 
-def _size_problems(unit: ThermalUnit) -> Iterator[Problem]:
-    for field, word in (("min_mw", "minimum"), ("max_mw", "maximum")):
-        if not 0 <= (mw := getattr(unit, field)) <= MAX_MW:
-            yield field, f"{word} {mw:g} is not between 0 and {MAX_MW:g} MW"
-    if unit.min_mw > unit.max_mw:
-        yield "min_mw", f"minimum {unit.min_mw:g} MW exceeds maximum {unit.max_mw:g} MW"
-    for field in (*_LIMITS, "min_up_h", "min_down_h"):
-        if not (value := getattr(unit, field)) >= 0:
-            yield field, f"{field} is {value:g}; it must be zero or more"
-    can_start = unit.start_limit_mw >= unit.min_mw - TOLERANCE_MW
-    has_outage = any(map(unit.is_out, range(len(unit.available_mw or ()))))
-    if unit.must_run and not can_start and (has_outage or not unit.initial.on):
-        yield "start_limit_mw", "it must run, but its start limit is below its minimum"
-
-
-def _cost_problems(unit: ThermalUnit) -> Iterator[Problem]:
-    curve = unit.cost
-    if isinstance(curve, QuadraticCost):
-        numbers = list(vars(curve).values())
-        if abs(curve.valve_frequency) * (unit.max_mw - unit.min_mw) > MAX_VALVE_POINTS * math.pi:
-            yield "cost", f"the valve frequency gives over {MAX_VALVE_POINTS} valve points"
-    else:
-        numbers = [number for point in curve.points for number in point]
-        if not curve.points:
-            yield "cost", "the cost curve has no points"
-        if any(later[0] < earlier[0] for earlier, later in pairwise(curve.points)):
-            yield "cost", "the cost curve's points are not in order of output"
-    if not all(abs(number) <= MAX_COST for number in numbers):
-        yield "cost", f"the cost curve has a number that is not finite, or beyond {MAX_COST:g}"
-    tiers = unit.start_tiers
-    if not tiers:
-        yield "start_tiers", "there is no start cost; give one tier, even of zero"
-    if not all(0 <= tier.cost <= MAX_COST and tier.lag_h >= 0 for tier in tiers):
-        yield "start_tiers", "start costs and their lags must be finite, and zero or more"
-    if any(later.lag_h < earlier.lag_h for earlier, later in pairwise(tiers)):
-        yield "start_tiers", "the start tiers are not in order of lag"
-
-
-def _state_problems(unit: ThermalUnit) -> Iterator[Problem]:
-    state = unit.initial
-    if state.held_h < 0:
-        yield "initial", f"it has been {'on' if state.on else 'off'} for {state.held_h} hours"
-    if not 0 <= state.power_mw <= MAX_MW:
-        yield "initial", f"initial output {state.power_mw:g} is not between 0 and {MAX_MW:g} MW"
-    elif state.on and unit.ramp_up_mw >= 0 and state.power_mw + unit.ramp_up_mw < unit.min_mw:
-        yield "initial", f"it runs at {state.power_mw:g} MW, over one ramp below its minimum"
+def _repeated_names(members: Sequence[Any]) -> Iterator[str]:
+    counts = Counter(member.name for member in members)
+    yield from (f"the name {name!r} is used twice" for name, n in counts.items() if n > 1)

@@ -1,38 +1,70 @@
-"""A schedule: what each unit does in each hour, what it costs, and what it lacks."""
+"""A schedule: what each resource does in each step, what it costs, and what it lacks."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any, Literal, get_args
 
-ShortfallKind = Literal["load", "surplus", "up_reserve", "down_reserve", "wind_swing"]
+ShortfallKind = Literal[
+    "load",
+    "surplus",
+    "up_reserve",
+    "down_reserve",
+    "wind_swing",
+    "inertia",
+    "trip_cover",
+    "end_energy",
+]
 SHORTFALL_KINDS: tuple[ShortfallKind, ...] = get_args(ShortfallKind)
+
+ByName = Mapping[str, tuple[float, ...]]
 
 
 @dataclass(frozen=True)
 class UnitPlan:
-    """One unit's status and output in each hour."""
+    """One unit's status and output in each step."""
 
     on: tuple[bool, ...]
     power_mw: tuple[float, ...]
 
 
+@dataclass(frozen=True)
+class StoragePlan:
+    """One store's power in each step, positive when it discharges, and its level at the end."""
+
+    power_mw: tuple[float, ...]
+    energy_mwh: tuple[float, ...] = ()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Schedule:
-    """`cost` is fuel plus starts, with no penalty. `lower_bound` is a proof or None.
+    """`cost` covers fuel, starts, storage and trades, and no penalty. A bound is proven or None.
 
-    `shortfall_mw` holds only the kinds that are short in some hour.
+    `shortfall_mw` holds only the kinds that are short in some step. If any is, the bounds are
+    `shortfall_bound`, on the weighted shortfall of any schedule, and `cost_bound`, on the cost of
+    any that lacks no more than this one. `price` is the marginal cost of a MWh of load in each
+    step, with the commitment fixed.
     """
 
     cost: float
     thermal: Mapping[str, UnitPlan]
-    renewable_mw: Mapping[str, tuple[float, ...]]
+    renewable_mw: ByName
     shortfall_mw: Mapping[ShortfallKind, tuple[float, ...]] = field(default_factory=dict)
     lower_bound: float | None = None
+    storage: Mapping[str, StoragePlan] = field(default_factory=dict)
+    trade_mw: ByName = field(default_factory=dict)
+    price: tuple[float, ...] = ()
+    link_mw: ByName = field(default_factory=dict)
+    flow_mw: ByName = field(default_factory=dict)
+    bus_imbalance_mw: ByName = field(default_factory=dict)
+    bus_price: ByName = field(default_factory=dict)
+    shortfall_bound: float | None = None
+    cost_bound: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("thermal", "renewable_mw", "shortfall_mw"):
-            object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
+        for name, value in list(vars(self).items()):
+            if isinstance(value, Mapping):
+                object.__setattr__(self, name, MappingProxyType(dict(value)))
 
     def __getstate__(self) -> dict[str, Any]:
         # Read-only views cannot be pickled.
@@ -50,10 +82,10 @@ class Schedule:
         return max(0.0, self.cost - self.lower_bound) / max(abs(self.cost), 1e-9)
 
     def short_mw(self, kind: ShortfallKind, hour: int) -> float:
-        """The declared shortfall of one kind in one hour."""
+        """The declared shortfall of one kind in one step."""
         series = self.shortfall_mw.get(kind)
         return series[hour] if series else 0.0
 
     def wind_mw(self, hour: int) -> float:
-        """The renewable power used in an hour."""
+        """The power used of all renewables in a step."""
         return sum(series[hour] for series in self.renewable_mw.values())

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from solver.model.case import Case, QuadraticCost, ThermalUnit
-from solver.model.checks import TOLERANCE_MW
+from solver.model.case import Case
+from solver.model.series import TOLERANCE_MW
+from solver.model.thermal import QuadraticCost, ThermalUnit
 from solver.problem.arrays import ENERGY, SERVICES, UP, Flags, Fleet, Ints, Problem, System
 from solver.problem.costs import is_convex, kink_slopes
 
@@ -141,11 +142,11 @@ def _forced_hours(unit: ThermalUnit, upper_mw: list[float], out: Flags) -> tuple
         if out[hour]:
             runs = False
         elif on:
-            runs = unit.must_run or held_h < unit.min_up_h or least_mw > stop_mw
+            runs = unit.must_run_in(hour) or held_h < unit.min_up_h or least_mw > stop_mw
         else:
             surely_off = must_off[hour - 1] if hour else True
             must_off[hour] = surely_off and (held_h < unit.min_down_h or not can_start)
-            runs = unit.must_run and not must_off[hour]
+            runs = unit.must_run_in(hour) and not must_off[hour]
         must_on[hour] = runs
         least_mw = min(upper_mw[hour], max(unit.min_mw, least_mw - unit.ramp_down_mw))
         on, held_h = runs, held_h + 1 if runs == on else 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.model.checks import TOLERANCE_MW
+from solver.model.series import TOLERANCE_MW
 from solver.problem.arrays import (
     ENERGY,
     Flags,

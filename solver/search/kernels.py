@@ -11,7 +11,8 @@ from solver.encodings.outputs import OutputEncoding
 from solver.improve.anneal import polish
 from solver.improve.anneal_kernels import anneal
 from solver.improve.hourly import plan_hourly
-from solver.model.case import Case, QuadraticCost, ThermalUnit, UnitState
+from solver.model.case import Case
+from solver.model.thermal import QuadraticCost, ThermalUnit, UnitState
 from solver.problem.build import build_problem
 from solver.timing import Budget
 
@@ -29,7 +30,7 @@ class _FirstCompilation(event.Listener):
         pass
 
 
-def compile_kernels(announce: Callable[[], object] | None = None) -> None:
+def load_kernels(announce: Callable[[], object] | None = None) -> None:
     """Load the kernels from numba's cache. If they must be compiled, call `announce` first."""
     if anneal.signatures:
         return

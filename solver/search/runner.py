@@ -1,16 +1,16 @@
 """Runs jobs on workers, or in this process when there is none."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from functools import partial
-from typing import Protocol, TypeVar
+from typing import Protocol
 
 from solver.search.jobs import Job, Outcome, perform
+from solver.search.workers import Workers
 from solver.timing import Budget
 
 log = logging.getLogger(__name__)
-T = TypeVar("T")
 
 Running = dict[Future[Outcome], tuple[Job, Budget]]
 
@@ -21,16 +21,6 @@ _WORKERS_SHARE = 0.97  # of the time left: jobs and results also have to travel
 _LAST_START = 0.97  # of the limit
 _HAND_IN_S = 1.0  # for a job that stops at the limit to send its result
 _HUNG_AFTER_S = 5.0  # beyond a job's own budget
-
-
-class Workers(Protocol):
-    """Other processes that can run picklable jobs."""
-
-    def idle(self) -> int:
-        """How many jobs could start right now."""
-
-    def submit(self, job: Callable[[], T], budget_s: float) -> Future[T]:
-        """Start a job that should end within the budget. The future raises if it is lost."""
 
 
 class Agenda(Protocol):

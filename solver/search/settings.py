@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from solver.swarm.rules import VARIANTS
+VARIANTS: tuple[str, ...] = ("pso", "psoc", "cpso", "npso")
 
 
 @dataclass(frozen=True, kw_only=True)

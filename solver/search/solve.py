@@ -3,36 +3,28 @@
 from collections.abc import Callable
 
 from solver.model.case import Case
-from solver.model.checks import check_case
 from solver.problem.build import build_problem
 from solver.problem.schedules import to_schedule
 from solver.search.findings import Findings
-from solver.search.kernels import compile_kernels
+from solver.search.kernels import load_kernels
 from solver.search.result import NoScheduleError, Progress, Result
-from solver.search.runner import Workers, run_jobs
+from solver.search.runner import run_jobs
 from solver.search.settings import Settings
 from solver.search.steady import Commitments, with_previous
 from solver.search.strategy import Strategy
+from solver.search.workers import Workers
 from solver.timing import Budget
 
 
-def solve(
+def search(
     case: Case,
-    settings: Settings | None = None,
-    *,
-    workers: Workers | None = None,
-    previous: Commitments | None = None,
-    on_progress: Callable[[Progress], None] | None = None,
-    should_stop: Callable[[], bool] | None = None,
+    settings: Settings,
+    workers: Workers | None,
+    previous: Commitments | None,
+    on_progress: Callable[[Progress], None] | None,
+    should_stop: Callable[[], bool] | None,
 ) -> Result:
-    """Find the schedule that lacks least and, among those, costs least.
-
-    `previous` is the last plan's commitment by unit name, from this case's first hour on.
-    Without `workers` the search runs in this process. `should_stop` ends it early.
-    """
-    settings = settings or Settings()
-    check_case(case)
-    compile_kernels()
+    load_kernels()
     budget = Budget(settings.time_limit_s, should_stop)
     problem, anchor = with_previous(build_problem(case), case, previous, settings)
     findings = Findings(problem)

@@ -73,4 +73,3 @@ RULES: dict[str, Rule] = {
     "cpso": crazy,
     "npso": away_from_worst,
 }
-VARIANTS = tuple(RULES)

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from solver.audit.causes import _REASONS
+from solver.audit.reasons import REASONS
 
 MODEL = (Path(__file__).parents[2] / "docs" / "model.md").read_text()
 
@@ -16,4 +16,4 @@ def test_the_python_example_prints_what_it_says(capsys):
 
 def test_the_table_of_causes_is_complete():
     table = MODEL[MODEL.index("| Cause |") : MODEL.index("## From Python")]
-    assert set(re.findall(r"`(\w+)`", table)) == set(_REASONS)
+    assert set(re.findall(r"`(\w+)`", table)) == set(REASONS)

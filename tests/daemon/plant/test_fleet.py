@@ -219,6 +219,7 @@ def test_a_case_file_gives_its_units_without_their_undated_outages(save, encodin
 
 def as_row(unit):
     limits = {key: mw for key, mw in vars(unit).items() if key.endswith(("_mw", "_h"))}
+    limits = {key: mw for key, mw in limits.items() if mw or key != "standby_mw"}
     row = {"name": unit.name, "must_run": unit.must_run}
     row |= {key: mw for key, mw in limits.items() if mw not in (None, math.inf)}
     row |= dict(

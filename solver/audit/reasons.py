@@ -1,0 +1,58 @@
+"""The causes of a shortfall or a curtailment, with their words."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from solver.model.series import TOLERANCE_MW
+
+BINDING_MW = 0.01  # how near to a limit counts as at it
+_MOST_NAMED = 3
+REASONS = {
+    "capacity": "the fleet has too little capacity",
+    "outage": "an outage or derate of {}",
+    "min_down_time": "the minimum down time of {}",
+    "min_up_time": "the minimum up time of {}",
+    "ramp": "the ramp, start or stop limit of {}",
+    "reserve_cap": "the reserve cap of {}",
+    "must_run": "the must-run output of {}",
+    "minimum_output": "the minimum output of {}",
+    "low_load": "it exceeds the load",
+    "reserve": "the running units cannot hold the reserve that more wind needs",
+    "wind_swing": "the running units cannot follow a larger change of wind",
+    "cost": "using it would cost more than it saves",
+    "stored_energy": "too little energy in {}",
+    "storage_full": "too little room in {}",
+    "charging": "too little time or power to fill {}",
+    "nomination": "the fixed flow of {}",
+    "trip": "the trip of {} would take away more than the rest holds",
+    "inertia": "the minimum output of {}, which must run for inertia",
+    "line_limit": "the limit of {}",
+    "line_outage": "the outage of {}",
+    "contingency": "the limit that {} must keep if {lost} is lost",
+    "unconnected": "no line connects it to enough supply or load",
+}
+
+
+class Cause(NamedTuple):
+    name: str
+    units: tuple[str, ...] = ()
+    lost_line: str | None = None
+
+    def __str__(self) -> str:
+        return REASONS[self.name].format(listed(self.units) or "renewables", lost=self.lost_line)
+
+
+def listed(names: tuple[str, ...]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+
+def ranked(shares: Iterable[tuple[str, str, float]]) -> list[Cause]:
+    """From each cause, resource and MW: the causes that account for most MW first."""
+    by_cause: dict[str, Counter[str]] = defaultdict(Counter)
+    for cause, name, mw in shares:
+        if mw > TOLERANCE_MW / 10:
+            by_cause[cause][name] += round(mw * 1000)
+    order = sorted(by_cause.items(), key=lambda item: -item[1].total())
+    return [Cause(cause, tuple(name for name, _ in mw.most_common())) for cause, mw in order]

@@ -1,0 +1,83 @@
+"""A schedule, to and from JSON."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from solver.model.errors import CaseError
+from solver.model.schedule import SHORTFALL_KINDS, Schedule, StoragePlan, UnitPlan
+
+# Tables of series by name, which are written only if they hold any.
+_TABLES = {
+    "trades": "trade_mw",
+    "links": "link_mw",
+    "bus_imbalance": "bus_imbalance_mw",
+    "flows": "flow_mw",
+    "bus_prices": "bus_price",
+}
+
+
+def schedule_to_json(schedule: Schedule) -> dict[str, Any]:
+    """The schedule as JSON data."""
+    data: dict[str, Any] = {
+        "cost": schedule.cost,
+        "lower_bound": schedule.lower_bound,
+        "gap": schedule.gap,
+        "thermal": {
+            name: {"on": [int(on) for on in plan.on], "power": list(plan.power_mw)}
+            for name, plan in schedule.thermal.items()
+        },
+        "renewable": _lists(schedule.renewable_mw),
+        "shortfall": _lists(schedule.shortfall_mw),
+    }
+    optional = {
+        "price": list(schedule.price),
+        "storage": {
+            name: {"power": list(plan.power_mw), "energy": list(plan.energy_mwh)}
+            for name, plan in schedule.storage.items()
+        },
+        **{key: _lists(getattr(schedule, field)) for key, field in _TABLES.items()},
+    }
+    bounds = {"shortfall_bound": schedule.shortfall_bound, "cost_bound": schedule.cost_bound}
+    data |= {key: value for key, value in optional.items() if value}
+    return data | {key: value for key, value in bounds.items() if value is not None}
+
+
+def schedule_from_json(data: Mapping[str, Any]) -> Schedule:
+    """Build a schedule from parsed JSON. Whether it fits a case is for `validate` to say."""
+    try:
+        short = data.get("shortfall") or {}
+        tables: dict[str, Any] = {field: _tuples(data.get(key)) for key, field in _TABLES.items()}
+        return Schedule(
+            cost=float(data["cost"]),
+            lower_bound=data.get("lower_bound"),
+            thermal={
+                name: UnitPlan(tuple(map(bool, plan["on"])), _floats(plan["power"]))
+                for name, plan in data["thermal"].items()
+            },
+            renewable_mw=_tuples(data.get("renewable")),
+            shortfall_mw={
+                kind: _floats(short[kind]) for kind in SHORTFALL_KINDS if any(short.get(kind) or ())
+            },
+            storage={
+                name: StoragePlan(_floats(plan["power"]), _floats(plan.get("energy", ())))
+                for name, plan in data.get("storage", {}).items()
+            },
+            price=_floats(data.get("price") or ()),
+            shortfall_bound=data.get("shortfall_bound"),
+            cost_bound=data.get("cost_bound"),
+            **tables,
+        )
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        raise CaseError(f"not a schedule: {error!r}") from None
+
+
+def _floats(values: Iterable[Any]) -> tuple[float, ...]:
+    return tuple(map(float, values))
+
+
+def _lists(table: Mapping[Any, tuple[float, ...]]) -> dict[str, list[float]]:
+    return {name: list(series) for name, series in table.items()}
+
+
+def _tuples(table: Mapping[str, Any] | None) -> dict[str, tuple[float, ...]]:
+    return {name: _floats(series) for name, series in (table or {}).items()}

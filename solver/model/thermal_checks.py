@@ -1,0 +1,111 @@
+"""Impossible or contradictory numbers in a thermal unit."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+from solver.model.series import MAX_COST, MAX_MW, TOLERANCE_MW, series_problems
+from solver.model.thermal import PiecewiseCost, QuadraticCost, ThermalUnit
+
+MAX_VALVE_POINTS = 1_000
+_ROUNDING_SHARE = 1e-3  # of a unit's maximum: how far short of it a published curve may end
+
+Problem = tuple[str, str]
+
+_LIMITS = (
+    "ramp_up_mw",
+    "ramp_down_mw",
+    "start_limit_mw",
+    "stop_limit_mw",
+    "reserve_up_max_mw",
+    "reserve_down_max_mw",
+)
+
+
+def unit_problems(unit: ThermalUnit) -> list[Problem]:
+    """Return `(field, cause)` for all that is wrong with a unit."""
+    return [*_own_problems(unit), *(("cost", cause) for cause in pricing_problems(unit))]
+
+
+def thermal_problems(unit: ThermalUnit, steps: int) -> Iterator[str]:
+    yield from (cause for _, cause in _own_problems(unit))
+    if unit.available_mw is not None:
+        yield from series_problems("available", unit.available_mw, steps)
+    yield from series_problems("must_run", unit.must_run, steps, 0, 1)
+    yield from series_problems("fuel_price", unit.fuel_price, steps, -MAX_COST, MAX_COST)
+
+
+def pricing_problems(unit: ThermalUnit) -> Iterator[str]:
+    """Curves that would give some output away for nothing."""
+    if not isinstance(unit.cost, PiecewiseCost) or not unit.cost.points:
+        return
+    for (from_mw, from_cost), (to_mw, to_cost) in pairwise(unit.cost.points):
+        if from_mw == to_mw < unit.max_mw and not math.isclose(from_cost, to_cost):
+            yield (
+                f"the cost curve jumps from {from_cost:g} to {to_cost:g} at {to_mw:g} MW;"
+                " give each output one cost"
+            )
+    last_mw = max(mw for mw, _ in unit.cost.points)
+    is_free = not any(cost for _, cost in unit.cost.points)
+    if max(last_mw, unit.min_mw) < unit.max_mw * (1 - _ROUNDING_SHARE) and not is_free:
+        yield (
+            f"the cost curve ends at {last_mw:g} MW, short of the maximum of {unit.max_mw:g} MW;"
+            " add a point at the maximum"
+        )
+
+
+def _own_problems(unit: ThermalUnit) -> list[Problem]:
+    return [*_size_problems(unit), *_cost_problems(unit), *_state_problems(unit)]
+
+
+def _size_problems(unit: ThermalUnit) -> Iterator[Problem]:
+    for field, word in (("min_mw", "minimum"), ("max_mw", "maximum")):
+        if not 0 <= (mw := getattr(unit, field)) <= MAX_MW:
+            yield field, f"{word} {mw:g} is not between 0 and {MAX_MW:g} MW"
+    if unit.min_mw > unit.max_mw:
+        yield "min_mw", f"minimum {unit.min_mw:g} MW exceeds maximum {unit.max_mw:g} MW"
+    for field in ("inertia", "standby_mw"):
+        if not 0 <= (value := getattr(unit, field)) <= MAX_MW:
+            yield field, f"{field} {value:g} is not between 0 and {MAX_MW:g}"
+    for field in (*_LIMITS, "min_up_h", "min_down_h"):
+        if not (value := getattr(unit, field)) >= 0:
+            yield field, f"{field} is {value:g}; it must be zero or more"
+    can_start = unit.start_limit_mw >= unit.min_mw - TOLERANCE_MW
+    has_outage = any(map(unit.is_out, range(len(unit.available_mw or ()))))
+    if unit.must_run == 1 and not can_start and (has_outage or not unit.initial.on):
+        yield "start_limit_mw", "it must run, but its start limit is below its minimum"
+
+
+def _cost_problems(unit: ThermalUnit) -> Iterator[Problem]:
+    curve = unit.cost
+    if isinstance(curve, QuadraticCost):
+        numbers = list(vars(curve).values())
+        if abs(curve.valve_frequency) * (unit.max_mw - unit.min_mw) > MAX_VALVE_POINTS * math.pi:
+            yield "cost", f"the valve frequency gives over {MAX_VALVE_POINTS} valve points"
+    else:
+        numbers = [number for point in curve.points for number in point]
+        if not curve.points:
+            yield "cost", "the cost curve has no points"
+        if any(later[0] < earlier[0] for earlier, later in pairwise(curve.points)):
+            yield "cost", "the cost curve's points are not in order of output"
+    if not all(abs(number) <= MAX_COST for number in numbers):
+        yield "cost", f"the cost curve has a number that is not finite, or beyond {MAX_COST:g}"
+    if not abs(unit.variable_cost) <= MAX_COST:
+        yield "variable_cost", f"the variable cost is not finite, or beyond {MAX_COST:g}"
+    tiers = unit.start_tiers
+    if not tiers:
+        yield "start_tiers", "there is no start cost; give one tier, even of zero"
+    if not all(0 <= tier.cost <= MAX_COST and tier.lag_h >= 0 for tier in tiers):
+        yield "start_tiers", "start costs and their lags must be finite, and zero or more"
+    if any(later.lag_h < earlier.lag_h for earlier, later in pairwise(tiers)):
+        yield "start_tiers", "the start tiers are not in order of lag"
+
+
+def _state_problems(unit: ThermalUnit) -> Iterator[Problem]:
+    state = unit.initial
+    if state.held_h < 0:
+        yield "initial", f"it has been {'on' if state.on else 'off'} for {state.held_h} hours"
+    if not 0 <= state.power_mw <= MAX_MW:
+        yield "initial", f"initial output {state.power_mw:g} is not between 0 and {MAX_MW:g} MW"
+    elif state.on and unit.ramp_up_mw >= 0 and state.power_mw + unit.ramp_up_mw < unit.min_mw:
+        yield "initial", f"it runs at {state.power_mw:g} MW, over one ramp below its minimum"
