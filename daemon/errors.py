@@ -27,3 +27,7 @@ class RunStoppedError(DaemonError):
 
 class InvalidPlanError(DaemonError):
     """A schedule that the validator did not pass."""
+
+
+class ListenError(DaemonError, ValueError):
+    """The configured address cannot, or should not, be listened on."""

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from daemon.clock import HOUR, hour_of, iso
 from daemon.config import Config, read_config
+from daemon.config.exposure import resolve_listen, token_warnings
 from daemon.planning import RUN_FAILURES, Site
 from daemon.planning.outlook import gather_forecasts
 from daemon.planning.state import readings_since
@@ -42,7 +43,7 @@ def inspect_site(config_path: Path, now: datetime) -> Report:
     remembered: dict[str, SourceRecord] = {}
     previous = capacity_mw = None
     with report.step():
-        site.config.http.read_token()
+        _inspect_access(report, site.config)
     with report.step():
         remembered = _inspect_store(report, site.config, start)
         previous = StoreReader(site.config.state_dir).latest_plan(up_to=start)
@@ -55,6 +56,12 @@ def inspect_site(config_path: Path, now: datetime) -> Report:
     if capacity_mw and LOAD in forecasts.outlooks:
         _compare_sizes(report, max(forecasts.outlooks[LOAD].power_mw), capacity_mw)
     return report
+
+
+def _inspect_access(report: Report, config: Config) -> None:
+    http, token = config.http, config.http.read_token()
+    report.warnings += token_warnings(token)
+    resolve_listen(http.host, http.port, loopback_only=not (token or http.allow_anonymous))
 
 
 def _inspect_store(report: Report, config: Config, start: datetime) -> dict[str, SourceRecord]:

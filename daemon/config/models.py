@@ -102,6 +102,14 @@ class HttpConfig(ConfigTable):
     listen: str = "127.0.0.1:9464"
     token_file: ConfigPath | None = None
     allow_anonymous: bool = False
+    allowed_hosts: tuple[str, ...] = ()
+
+    @field_validator("allowed_hosts")
+    @classmethod
+    def _bare_names(cls, hosts: tuple[str, ...]) -> tuple[str, ...]:
+        if any(not host or set(host) & set("/* ") for host in hosts):
+            raise ValueError('write each host name in full and alone, such as "plans.example"')
+        return hosts
 
     @field_validator("listen")
     @classmethod

@@ -44,6 +44,7 @@ def run_daemon(
                 timezone=lambda: planner.pace.config.timezone,
                 token=token,
                 allow_anonymous=config.http.allow_anonymous,
+                allowed_hosts=config.http.allowed_hosts,
             ) as url:
                 log.info("The plan is at %s and the metrics at %smetrics", url, url)
                 _plan_until_stopped(planner, clock, signals)

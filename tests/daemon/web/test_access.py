@@ -46,3 +46,37 @@ def test_a_port_in_use_is_named(site):
         port = holder.getsockname()[1]
         with pytest.raises(ListenError, match=f'127.0.0.1:{port}": the port is in use'):
             site.start(port=port)
+
+
+def status_as(site, host, path="api/runs", **options):
+    return site.http.get(path, headers={"Host": host}, **options).status_code
+
+
+@pytest.mark.parametrize("path", ["", "api/plan", "metrics", "api/runs/", "healthz"])
+def test_a_foreign_host_gets_neither_plans_nor_a_redirect(site, path):
+    site.add(small_plan())
+    reply = site.http.get(path, headers={"Host": "elsewhere.example:9464"})
+    assert (reply.status_code, "location" in reply.headers) == (400, False)
+    assert "http.allowed_hosts" in reply.json()["detail"]
+
+
+def test_only_loopbacks_own_names_and_the_listed_ones_are_let_in(site):
+    site.start(allowed_hosts=["Plans.example", "fd00::1"])
+    for host in ("localhost", "LOCALHOST.:80", "127.0.0.2:1", "[::1]:9464", "[fd00::1]"):
+        assert status_as(site, host) == 200, host
+    assert status_as(site, "plans.example:443") == 200
+    for host in ("localhost.example", "127.0.0.1.example", "localhost:1@x.example", "10.0.0.1"):
+        assert status_as(site, host) == 400, host
+
+
+@pytest.mark.parametrize("access", [{"token": TOKEN}, {"allow_anonymous": True}])
+def test_any_host_is_let_in_with_a_token_or_when_anonymous_is_allowed(site, access):
+    site.start(**access)
+    assert status_as(site, "elsewhere.example", auth=("anyone", TOKEN)) == 200
+
+
+@pytest.mark.parametrize(("token", "is_short"), [("§", True), ("§" * 16, False)])
+def test_a_short_token_is_taken_with_a_warning(site, caplog, token, is_short):
+    site.start(token=token)
+    assert site.http.get("metrics", headers=bearer(token)).status_code == 200
+    assert ("easy to guess" in caplog.text, "§" in caplog.text) == (is_short, False)
