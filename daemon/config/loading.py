@@ -3,7 +3,6 @@
 import codecs
 import tomllib
 from collections.abc import Iterator
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, get_args
 
@@ -12,10 +11,21 @@ from pydantic_core import ErrorDetails
 
 from daemon.config.models import Config
 from daemon.errors import ConfigError
+from daemon.plant.spelling import meant
 
 MAX_CONFIG_BYTES = 1_000_000
 MAX_PROBLEMS = 50
 _TABLE_ERRORS = ("model_type", "model_attributes_type", "dict_type")
+_OTHER_WORDS = {
+    **dict.fromkeys(("battery", "batteries", "reservoir", "storage_unit"), "storage"),
+    **dict.fromkeys(("cable", "interconnector", "market"), "trade"),
+    **dict.fromkeys(("solar", "pv", "solar_farm"), "renewable"),
+    **dict.fromkeys(("wind", "wind_park"), "wind_farm"),
+    "demand": "load",
+    "carbon_price": "co2_price",
+}
+# What these mean depends on their table, so the same word in another table is no help.
+_GENERAL_KEYS = ("file", "folder", "url", "seed")
 
 
 def read_config(path: Path) -> Config:
@@ -52,17 +62,19 @@ def _read_toml(path: Path) -> dict[str, Any]:
 def _problems(errors: list[ErrorDetails], data: dict[str, Any]) -> Iterator[str]:
     """One line a fault. Values are never repeated, since one could be a token."""
     unknown = [error for error in errors if error["type"] == "extra_forbidden"]
-    meant = set()
+    replaced = set()
     for error in unknown:
         *table, key = _written_keys(error, data)
         nearest = _nearest_key(error["loc"][:-1], str(key))
-        meant.add((*table, nearest))
+        replaced.add((*table, nearest))
         hint = f"; did you mean `{nearest}`?" if nearest else "; see docs/configuration.md"
+        if table and nearest == key:
+            hint = "; move it to the top of the file, above the first table"
         yield f"unknown key `{_dotted([*table, key])}`{hint}"
     for error in errors:
         keys = _written_keys(error, data)
         if error["type"] == "missing":
-            if tuple(keys) not in meant:
+            if tuple(keys) not in replaced:
                 yield f"`{_dotted(keys)}` is missing"
         elif error["type"] != "extra_forbidden":
             yield f"`{_dotted(keys)}`: {_cause(error)}" if keys else _cause(error)
@@ -106,13 +118,23 @@ def _dotted(keys: list[str | int]) -> str:
 
 
 def _nearest_key(table: tuple[str | int, ...], key: str) -> str | None:
-    """The same key in another table, or else the most alike in this one."""
+    """The key that means the same: misspelt, under another word, or in the wrong table."""
     siblings = [name for model in _models_at(table) for name in model.model_fields]
-    if close := get_close_matches(key.lower(), siblings, n=1, cutoff=0.7):
-        return close[0]
-    if elsewhere := [known for known in known_keys() if known.rpartition(".")[2] == key]:
-        return elsewhere[0]
-    return next(iter(get_close_matches(key.lower(), siblings, n=1, cutoff=0.2)), None)
+    if close := meant(key, siblings):
+        return close
+    if not table and (word := meant(key, _OTHER_WORDS)):
+        return _OTHER_WORDS[word]
+    if key in _GENERAL_KEYS:
+        return None
+    if key in Config.model_fields:
+        return key if key in ("timezone", "state_dir", "co2_price") else None
+    homes = [
+        f"{name}.{key}"
+        for name, field in Config.model_fields.items()
+        if key in getattr(field.annotation, "model_fields", ())
+    ]
+    is_in_a_list = any(isinstance(part, int) for part in table)
+    return homes[0] if len(homes) == 1 and not is_in_a_list else None
 
 
 def _models_at(table: tuple[str | int, ...]) -> list[type[BaseModel]]:

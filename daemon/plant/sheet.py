@@ -3,11 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
-from difflib import get_close_matches
 
+from daemon.plant.spelling import meant, words
 from forecasts import InputError, Record, Records, is_missing
+from forecasts.errors import listed
 
 Columns = Mapping[str, tuple[str, ...]]
 """Each of our names for a column, with the other headers that mean the same."""
@@ -15,18 +16,35 @@ Columns = Mapping[str, tuple[str, ...]]
 UNIT_HEADERS = ("unit name", "unit id", "generator", "generator name", "gen", "GEN UID", "id")
 
 _REMARKS = ("note", "comment", "remark")
+_TO_IGNORE = "start its header with 'note' to have it passed over"
+_ROWS_NAMED = 5
+# A header made of these words alone describes a row, and cannot change a plan.
+_DESCRIPTIVE = frozenset(
+    """owner operator company site station plant location address city town county country
+    region area zone latitude longitude lat lon lng x y description label long short full display
+    name id uid code number no nr ref reference ticket tag serial eic index row unnamed group
+    manufacturer make model type technology tech category class kind unit generator gen color
+    colour contact phone email author user source url created updated modified by at year built
+    vintage voltage kv""".split()  # noqa: SIM905
+)
 # Several columns may label a row, and the likeliest is taken.
-_LABELS = ("name", "unit", "reason")
+_LABELS = ("name", "unit", "reason", "fuel", "bus")
 _WITH_UNIT = re.compile(r"(.+)[(\[]([^()\[\]]+)[)\]]")
 _MONEY = r"([$€£¥]|(?-i:[A-Z]{3}))"
 _YES_OR_NO = r"0/1|1/0|y/n|yes/no|on/off|true/false"
 # By a word in our name for the column. The first word that fits counts.
+_FUEL = r"(MMBTU|MBTU|[GM]J|MWh(_?th)?|th|therms?|t|tonnes?|kg|l|litres?|liters?|gal|N?m[³3]|bbl)"
 _UNITS = {
+    "price": rf"{_MONEY}/{_FUEL}",
+    "heat": _FUEL + "/MWh(_?el?)?",
+    "fuel": _FUEL + "(/(h|hr|start))?",
+    "variable": _MONEY + "/MWh",
     "quadratic": _MONEY + r"/(MW[²2]/?h|MWh[²2]|MW\^2/?h)",
     "linear": _MONEY + "/MWh",
     "cost": _MONEY + "(/(h|hr|start))?",
     "ramp": "MW(/(h|hr|hour))?",
     "mw": "MW",
+    "mwh": "MWh",
     "h": "h|hrs?|hours?",
 }
 
@@ -37,11 +55,42 @@ def all_headers(columns: Columns) -> list[str]:
 
 
 @dataclass(frozen=True)
+class UnusedColumn:
+    """A column that was passed over. One that `matters` may have been meant to change the plan."""
+
+    file: str
+    header: str
+    matters: bool
+
+
+class Doubts:
+    """Cells that do not stop a run but deserve a warning, gathered by column and cause."""
+
+    def __init__(self) -> None:
+        self._rows: dict[tuple[str, str], list[int]] = {}
+
+    def add(self, row: int, header: str, cause: str) -> None:
+        self._rows.setdefault((header, cause), []).append(row)
+
+    def lines(self, file: str) -> tuple[str, ...]:
+        return tuple(
+            f"{file}, {_some_rows(rows)}, column {header!r}: {cause}"
+            for (header, cause), rows in self._rows.items()
+        )
+
+
+def _some_rows(rows: list[int]) -> str:
+    more = f" and {len(rows) - _ROWS_NAMED} more" if len(rows) > _ROWS_NAMED else ""
+    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:_ROWS_NAMED]))}{more}"
+
+
+@dataclass(frozen=True)
 class Row:
     """A cell that is blank, absent or bad reads as None. A bad one is also reported."""
 
     record: Record
     headers: Mapping[str, str]
+    doubts: Doubts = field(default_factory=Doubts)
 
     def has(self, column: str) -> bool:
         """Whether a cell is filled. `NA` is a name in a column of names, and elsewhere a blank."""
@@ -79,6 +128,9 @@ class Row:
     def complain(self, column: str, cause: str) -> None:
         self.record.complain(self.headers.get(column, column), cause)
 
+    def warn(self, column: str, cause: str) -> None:
+        self.doubts.add(self.record.row, self.headers.get(column, column), cause)
+
 
 def rows_of(
     records: Records,
@@ -86,14 +138,15 @@ def rows_of(
     *,
     required: Collection[str | tuple[str, ...]],
     telltales: Collection[str] | None,
+    doubts: Doubts | None = None,
 ) -> Iterator[Row]:
-    """Check the header, then give the rows. Problems gather in `records`.
+    """Check the header, then give the rows. Problems gather in `records`, warnings in `doubts`.
 
     Of a tuple in `required`, any one column will do.
 
     A column that we do not know is passed over, unless it looks like one of ours or holds one of
     the `telltales` words: to ignore a misspelt limit would give a wrong plan that looks right.
-    With None for `telltales`, every unknown column is passed over.
+    With None for `telltales`, every unknown column is passed over. `unused_columns` lists them.
     """
     matches = _matching_headers(records, columns)
     headers = {name: found[0] for name, found in matches.items()}
@@ -111,7 +164,45 @@ def rows_of(
     if missing := [" or ".join(map(repr, c)) for c in choices if headers.keys().isdisjoint(c)]:
         lacks = (f"{records.name}: there is no column {names}" for names in missing)
         raise InputError(*records.problems, *lacks)
-    return (Row(record, headers) for record in records)
+    return (Row(record, headers, doubts or Doubts()) for record in records)
+
+
+def unused_columns(
+    records: Records, columns: Columns, *, harmless: Collection[str] = ()
+) -> tuple[UnusedColumn, ...]:
+    """Every column that `rows_of` passes over.
+
+    Nobody can list all the words for a limit or a status. So a column matters unless it is empty,
+    a note, or headed by words that only describe a row. `harmless` adds to those words.
+    """
+    used = {header for found in _matching_headers(records, columns).values() for header in found}
+
+    def matters(header: str) -> bool:
+        known = (
+            word in _DESCRIPTIVE or word in harmless or word.isdecimal() for word in words(header)
+        )
+        if _is_remark(header) or all(known):
+            return False
+        return any(not is_missing(record.text(header) or "") for record in records)
+
+    return tuple(
+        UnusedColumn(records.name, header, matters(header))
+        for header in records.columns
+        if header not in used
+    )
+
+
+def unused_column_warnings(unused: Iterable[UnusedColumn]) -> tuple[str, ...]:
+    """One line for each file that has passed-over columns that matter."""
+    headers: dict[str, list[str]] = {}
+    for column in unused:
+        if column.matters:
+            headers.setdefault(column.file, []).append(column.header)
+    return tuple(
+        f"{file}: the plan takes no account of {listed(names)}. "
+        "If that is right, start each such header with 'note'"
+        for file, names in headers.items()
+    )
 
 
 def _matching_headers(records: Records, columns: Columns) -> dict[str, list[str]]:
@@ -121,10 +212,10 @@ def _matching_headers(records: Records, columns: Columns) -> dict[str, list[str]
         for name, others in columns.items()
     }
     taken = {header for found in matches.values() for header in found}
-    names = {"".join(_words(h)): name for name, others in columns.items() for h in (name, *others)}
+    names = {"".join(words(h)): name for name, others in columns.items() for h in (name, *others)}
     for header in records.columns:
         if header not in taken and (parts := _WITH_UNIT.fullmatch(header[:200])):
-            name = names.get("".join(_words(parts[1])))
+            name = names.get("".join(words(parts[1])))
             if name and _is_unit_of(name, parts[2]):
                 matches[name].append(header)
     return {name: found for name, found in matches.items() if found}
@@ -132,26 +223,23 @@ def _matching_headers(records: Records, columns: Columns) -> dict[str, list[str]
 
 def _is_unit_of(column: str, unit: str) -> bool:
     """Whether a header's brackets hold the unit that we take anyway, as in `Start cost (EUR)`."""
-    words = column.split("_")
-    pattern = next((pattern for word, pattern in _UNITS.items() if word in words), _YES_OR_NO)
+    parts = column.split("_")
+    pattern = next((pattern for word, pattern in _UNITS.items() if word in parts), _YES_OR_NO)
     return bool(re.fullmatch(pattern, "".join(unit.split()), re.IGNORECASE))
 
 
 def _advice(header: str, unused: Columns, telltales: Collection[str]) -> str | None:
-    words = _words(header)
-    if not words or words[0].startswith(_REMARKS):
+    if _is_remark(header):
         return None
-    names = {" ".join(_words(h)): name for name, others in unused.items() for h in (name, *others)}
-    is_telltale = any(word in telltales for word in words)
-    nearest = get_close_matches(" ".join(words), names, n=1, cutoff=0.6 if is_telltale else 0.85)
-    ignore = "start its header with 'note' to have it passed over"
-    if nearest:
-        return f"did you mean {names[nearest[0]]!r}? If not, {ignore}"
-    return f"rename it, or {ignore}" if is_telltale else None
+    names = {h: name for name, others in unused.items() for h in (name, *others)}
+    if (spelling := meant(header, names)) and names[spelling] not in _LABELS:
+        return f"did you mean {names[spelling]!r}? If not, {_TO_IGNORE}"
+    is_telltale = any(word in telltales for word in words(header))
+    return f"rename it, or {_TO_IGNORE}" if is_telltale else None
 
 
-def _words(header: str) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200]).casefold())
+def _is_remark(header: str) -> bool:
+    return "".join(words(header)[:1]).startswith(_REMARKS)
 
 
 class UnitNames:
