@@ -1,17 +1,15 @@
 """`windcommit solve`"""
 
 import json
-import os
 import signal
-import time
+import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from rich.console import Console
 
 from daemon.cli.options import HtmlOption, check_writable, positive
 from daemon.cli.terminal import tell
@@ -22,8 +20,6 @@ if TYPE_CHECKING:
     from solver import Case, Finding, Progress, Result
 
 MAX_DEFAULT_WORKERS = 8
-# Past this the search begins in our own process, and the workers join it when they are ready.
-START_UP_S = 7.0
 MAX_TOLD_FINDINGS = 10
 
 
@@ -42,7 +38,7 @@ def solve(
             metavar="N",
             min=0,
             max=1024,
-            help=f"Ray actors; 0 needs no Ray. Default: one a core, up to {MAX_DEFAULT_WORKERS}.",
+            help=f"Worker processes. Default: one a core, up to {MAX_DEFAULT_WORKERS}.",
         ),
     ] = None,
     variant: Annotated[
@@ -55,23 +51,21 @@ def solve(
     html: HtmlOption = None,
 ) -> None:
     """Solve one case, and write its schedule as JSON. Ctrl-C keeps the best so far."""
-    began_s = time.monotonic()
     check_writable(out)
     check_writable(html)
 
-    from daemon.workers import open_workers
+    import solver
+    from daemon.warm_up import start_promptly
+    from daemon.workers import PromptWorkers, usable_cores
 
-    with open_workers(_default_workers() if workers is None else workers) as pool:
-        # Ray starts while these load.
-        import solver
-        from daemon.warm_up import warm_up
-
-        variants = _known_variants(variant or [], solver.VARIANTS)
-        settings = solver.Settings(
-            time_limit_s=time_limit, seed=seed, variants=variants, swarm_only=swarm_only
-        )
-        case = solver.read_case(case_file)
-        warm_up(pool, max(0.0, began_s + START_UP_S - time.monotonic()))
+    variants = _known_variants(variant or [], solver.VARIANTS)
+    settings = solver.Settings(
+        time_limit_s=time_limit, seed=seed, variants=variants, swarm_only=swarm_only
+    )
+    case = solver.read_case(case_file)
+    count = min(usable_cores(), MAX_DEFAULT_WORKERS) if workers is None else workers
+    with closing(PromptWorkers(count)) as pool:
+        start_promptly(pool)
         with _progress_line(time_limit) as on_progress, _stop_on_interrupt() as should_stop:
             result = solver.solve(
                 case, settings, workers=pool, on_progress=on_progress, should_stop=should_stop
@@ -90,18 +84,13 @@ def _known_variants(asked: list[str], known: tuple[str, ...]) -> tuple[Any, ...]
     return variants or known
 
 
-def _default_workers() -> int:
-    has_affinity = hasattr(os, "sched_getaffinity")
-    cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-    return min(cores, MAX_DEFAULT_WORKERS)
-
-
 @contextmanager
 def _progress_line(time_limit_s: float) -> Iterator[Callable[["Progress"], None] | None]:
-    console = Console(stderr=True, highlight=False)
-    if not console.is_terminal:
+    if not sys.stderr.isatty():
         yield None
         return
+
+    from rich.console import Console
 
     def update(progress: "Progress") -> None:
         parts = [f"{progress.elapsed_s:.1f} of {time_limit_s:g} s", f"{progress.restarts} restarts"]
@@ -110,7 +99,7 @@ def _progress_line(time_limit_s: float) -> Iterator[Callable[["Progress"], None]
                 parts.append(f"{name} {value:,.2f}")
         status.update(", ".join(parts))
 
-    with console.status("Searching") as status:
+    with Console(stderr=True, highlight=False).status("Searching") as status:
         yield update
 
 

@@ -1,5 +1,6 @@
 """`windcommit tick`"""
 
+from contextlib import closing
 from datetime import datetime
 from typing import Annotated
 
@@ -9,8 +10,6 @@ from daemon.cli.options import DEFAULT_CONFIG, ConfigOption, parse_instant
 from daemon.cli.terminal import tell
 from daemon.clock import HOUR, hour_of, iso, system_clock
 from daemon.errors import UsageError
-
-WORKERS_WAIT_S = 60.0
 
 
 def tick(
@@ -33,14 +32,14 @@ def tick(
     from daemon.planning import Site, run_once
     from daemon.presentation.plan_table import print_plan
     from daemon.store import Store
-    from daemon.warm_up import warm_up
-    from daemon.workers import open_workers
+    from daemon.warm_up import start_promptly
+    from daemon.workers import PromptWorkers
 
     site = Site.from_config(read_config(config))
     solver = site.config.solver
     with (
         Store(site.config.state_dir) as store,
-        open_workers(solver.workers, solver.ray_address) as workers,
+        closing(PromptWorkers(solver.workers, solver.ray_address)) as workers,
     ):
         latest = store.latest()
         plan = run_once(
@@ -50,7 +49,7 @@ def tick(
             now,
             rewind=rewind,
             workers=workers,
-            before_search=lambda: warm_up(workers, WORKERS_WAIT_S),
+            before_search=lambda: start_promptly(workers),
         )
     if latest and latest.start > start:
         tell(f"Withdrew the later plans, up to that for {iso(latest.start)}")

@@ -1,10 +1,22 @@
-"""Long-lived Ray actors that take the solver's jobs.
+"""The processes that take the solver's jobs.
 
-A Ray driver exits at once when it loses its cluster, so it lives in a child process:
+The daemon keeps a `WorkerPool` of Ray actors. A Ray driver exits at once when it loses its
+cluster, so it lives in a child process:
 
     pool -> link  ==socket==  driver -> crew  ==Ray==  actor
+
+A command that searches once uses `PromptWorkers`, which needs no start-up.
 """
 
-from daemon.workers.pool import PoolStatus, WorkerLostError, WorkerPool, open_workers
+from daemon.workers.losses import WorkerLostError
+from daemon.workers.pool import PoolStatus, WorkerPool, open_workers
+from daemon.workers.prompt import PromptWorkers, usable_cores
 
-__all__ = ["PoolStatus", "WorkerLostError", "WorkerPool", "open_workers"]
+__all__ = [
+    "PoolStatus",
+    "PromptWorkers",
+    "WorkerLostError",
+    "WorkerPool",
+    "open_workers",
+    "usable_cores",
+]

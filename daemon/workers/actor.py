@@ -4,9 +4,7 @@ This module is sent to the nodes as code, so that one without windcommit can say
 It may import only the standard library at the top.
 """
 
-import pickle
 import socket
-import traceback
 from importlib import metadata
 
 
@@ -18,7 +16,7 @@ def installed_version() -> str | None:
 
 
 class Solver:
-    """Keeps the kernels loaded between jobs, and no other state."""
+    """Keeps the kernels and the last problem loaded between jobs."""
 
     def prepare(self, version: str | None) -> str | None:
         """Load the kernels, or return why this node cannot take the daemon's jobs."""
@@ -27,17 +25,14 @@ class Solver:
             has = f"has windcommit {found}" if found else "does not have windcommit installed"
             return f"node {socket.gethostname()} {has}; install windcommit {version} on every node"
         import solver
+        from daemon.workers.packing import Unpacker
 
         solver.compile_kernels()
+        self._unpacker = Unpacker()
         return None
 
-    def run(self, call: bytes) -> tuple[bool, bytes]:
-        """Whether the job raised, and its exception or result."""
-        try:
-            return False, pickle.dumps(pickle.loads(call)())
-        except Exception as error:
-            error.add_note(f"On the Ray worker:\n{traceback.format_exc()}")
-            return True, pickle.dumps(error)
+    def run(self, call: bytes, new_problem: bytes | None) -> tuple[bool, bytes]:
+        return self._unpacker.run(call, new_problem)
 
     def ping(self) -> None:
         """Fails once the actor is dead."""

@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 import ray
 
 from daemon.workers import actor
+from daemon.workers.losses import hung_after_s
 from daemon.workers.messages import (
     ActorLost,
     Census,
@@ -22,13 +23,11 @@ from daemon.workers.messages import (
     Refresh,
     Report,
     Request,
+    SharedProblem,
     WorkerCount,
 )
 
 PATROL_INTERVAL_S = 1.0
-# An actor counts as hung after HUNG_FACTOR times its job's budget, plus HUNG_GRACE_S.
-HUNG_FACTOR = 1.5
-HUNG_GRACE_S = 5.0
 # Long enough for a node with an empty cache to compile the kernels.
 PREPARE_TIMEOUT_S = 600.0
 
@@ -44,6 +43,7 @@ class Member:
     ready: bool = False
     unfit: str | None = None
     job: Job | None = None
+    problem: Any = None  # Ray's reference to the one that it holds
     pinged: bool = False
 
 
@@ -57,7 +57,8 @@ class Crew:
         self._events = events
         self._report = report
         self._members: list[Member] = []
-        self._waiting: deque[Job] = deque()
+        self._waiting: deque[tuple[Job, Any]] = deque()
+        self._problem: Any = None
         self._cpus = 0
         self._refreshes = 0
         self._settled = 0
@@ -76,7 +77,10 @@ class Crew:
             except Empty:
                 continue
             if isinstance(event, Job):
-                self._waiting.append(event)
+                self._waiting.append((event, self._problem if event.shares_problem else None))
+            elif isinstance(event, SharedProblem):
+                # From the object store, the nodes fetch it themselves.
+                self._problem = ray.put(event.content)
             elif isinstance(event, Refresh):
                 self._refresh(event.serial)
             elif callable(event):
@@ -120,11 +124,17 @@ class Crew:
     def _hand_out_jobs(self) -> None:
         for member in self._members:
             if self._waiting and member.ready and not member.job:
-                job = member.job = self._waiting.popleft()
-                member.deadline = time.monotonic() + HUNG_FACTOR * job.budget_s + HUNG_GRACE_S
-                self._when_done(member, member.handle.run.remote(job.call), self._take_result)
+                self._hand(member, *self._waiting.popleft())
         while self._waiting and not any(member.ready for member in self._members):
-            self._report(JobLost(self._waiting.popleft().id, "no Ray worker is alive"))
+            job, _ = self._waiting.popleft()
+            self._report(JobLost(job.id, "no Ray worker is alive"))
+
+    def _hand(self, member: Member, job: Job, problem: Any) -> None:
+        new_problem = None if problem is member.problem else problem
+        if new_problem is not None:
+            member.problem = new_problem
+        member.job, member.deadline = job, time.monotonic() + hung_after_s(job.budget_s)
+        self._when_done(member, member.handle.run.remote(job.call, new_problem), self._take_result)
 
     def _when_done(self, member: Member, call: Any, then: Callable[[Member, Any], None]) -> None:
         def take(answer: Future[Any]) -> None:

@@ -23,10 +23,18 @@ class Refresh:
 
 
 @dataclass(frozen=True)
+class SharedProblem:
+    """What the jobs that follow have in common, until the next of these."""
+
+    content: bytes
+
+
+@dataclass(frozen=True)
 class Job:
     id: int
     call: bytes
     budget_s: float
+    shares_problem: bool
 
 
 @dataclass(frozen=True)
@@ -69,5 +77,5 @@ class Gone:
     reason: str
 
 
-Request = Connect | Refresh | Job
+Request = Connect | Refresh | SharedProblem | Job
 Report = Census | Done | JobLost | ActorLost | Gone

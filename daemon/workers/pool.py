@@ -2,7 +2,6 @@
 
 import itertools
 import logging
-import pickle
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
@@ -11,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from daemon.workers.link import DriverLink
+from daemon.workers.losses import WorkerLostError
 from daemon.workers.messages import (
     LOCAL,
     ActorLost,
@@ -22,15 +22,13 @@ from daemon.workers.messages import (
     JobLost,
     Refresh,
     Report,
+    SharedProblem,
     WorkerCount,
 )
+from daemon.workers.packing import Packer, finish
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
-
-
-class WorkerLostError(RuntimeError):
-    """A job has no result because its actor died or hung, or Ray is gone."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +51,8 @@ class WorkerPool:
         self._status = PoolStatus(wanted=1 if count == "auto" else count)
         self._link: DriverLink | None = None
         self._futures: dict[int, Future[Any]] = {}
+        self._packer = Packer()
+        self._sent_problem: bytes | None = None
         self._job_ids = itertools.count()
         self._refreshes = 0
         self._settled = 0
@@ -88,14 +88,17 @@ class WorkerPool:
 
     def submit(self, job: Callable[[], T], budget_s: float) -> Future[T]:
         """Run a picklable job on an actor, which is replaced if it goes far past the budget."""
-        call = pickle.dumps(job)
         future: Future[T] = Future()
         future.set_running_or_notify_cancel()
         with self._changed:
+            packed = self._packer.pack(job)
             if self._link:
+                if packed.problem and packed.problem is not self._sent_problem:
+                    self._sent_problem = packed.problem
+                    self._link.send(SharedProblem(packed.problem))
                 job_id = next(self._job_ids)
                 self._futures[job_id] = future
-                self._link.send(Job(job_id, call, budget_s))
+                self._link.send(Job(job_id, packed.call, budget_s, bool(packed.problem)))
             else:
                 future.set_exception(WorkerLostError(self._status.problem or "no Ray workers"))
         return future
@@ -120,7 +123,7 @@ class WorkerPool:
         with self._changed:
             match report:
                 case Done():
-                    _finish(self._futures.pop(report.job_id), report)
+                    finish(self._futures.pop(report.job_id), report.raised, report.outcome)
                 case JobLost():
                     self._futures.pop(report.job_id).set_exception(WorkerLostError(report.reason))
                 case ActorLost():
@@ -146,7 +149,7 @@ class WorkerPool:
 
     def _disconnect(self, reason: str) -> None:
         before = self._status
-        self._link = None
+        self._link = self._sent_problem = None
         if self._closed:
             reason = "the pool is closed"
             self._status = PoolStatus(lost=before.lost)
@@ -156,18 +159,6 @@ class WorkerPool:
             self._status = PoolStatus(wanted=max(1, before.wanted), lost=lost, problem=reason)
         while self._futures:
             self._futures.popitem()[1].set_exception(WorkerLostError(reason))
-
-
-def _finish(future: Future[Any], done: Done) -> None:
-    try:
-        outcome = pickle.loads(done.outcome)
-    except Exception as error:  # Unpickling can raise anything, and must cost one job alone.
-        future.set_exception(error)
-        return
-    if done.raised:
-        future.set_exception(outcome)
-    else:
-        future.set_result(outcome)
 
 
 @contextmanager

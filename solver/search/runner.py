@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from functools import partial
+from dataclasses import dataclass
 from typing import Protocol
 
 from solver.search.jobs import Job, Outcome, perform
@@ -21,6 +21,21 @@ _WORKERS_SHARE = 0.97  # of the time left: jobs and results also have to travel
 _LAST_START = 0.97  # of the limit
 _HAND_IN_S = 1.0  # for a job that stops at the limit to send its result
 _HUNG_AFTER_S = 5.0  # beyond a job's own budget
+
+
+@dataclass(frozen=True)
+class _Call:
+    """A job as workers get it. They need send its `problem` only once in a search."""
+
+    job: Job
+    seconds: float
+
+    @property
+    def problem(self) -> object:
+        return self.job.problem
+
+    def __call__(self) -> Outcome:
+        return perform(self.job, self.seconds)
 
 
 class Agenda(Protocol):
@@ -43,7 +58,7 @@ def run_jobs(
         for _ in range(usable.idle() if usable else 0):
             if usable and (job := agenda.next_job()):
                 seconds = min(job.seconds, budget.left_s * _WORKERS_SHARE)
-                future = usable.submit(partial(perform, job, seconds), seconds)
+                future = usable.submit(_Call(job, seconds), seconds)
                 running[future] = job, Budget(seconds + _HUNG_AFTER_S)
         # Workers that all hang must not leave the run without a plan.
         stranded = agenda.is_empty_handed() and budget.spent_s > budget.seconds * _STRANDED_AFTER

@@ -63,6 +63,22 @@ def ask():
 
 
 @pytest.fixture(scope="session")
+def check_problems_follow_their_jobs():
+    """Two workers take jobs of changing problems, and of none, and each sums the right one."""
+
+    def check(workers):
+        first, second = list(range(50_000)), [7]
+        for pair in ((first, first), (None, first), (second, first), (second, second)):
+            jobs = [partial(sum, problem or [1]) for problem in pair]
+            for job, problem in zip(jobs, pair, strict=True):
+                job.problem = problem
+            futures = [workers.submit(job, PATIENCE_S) for job in jobs]
+            assert [future.result(PATIENCE_S) for future in futures] == [job() for job in jobs]
+
+    return check
+
+
+@pytest.fixture(scope="session")
 def session_of():
     """The live processes of the session that a driver leads."""
 

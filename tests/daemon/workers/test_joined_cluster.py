@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import FIRST_COMPLETED, wait
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import partial
 from importlib import metadata
 from pathlib import Path
@@ -15,7 +15,7 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from daemon.workers import WorkerLostError, actor, open_workers, sandbox
+from daemon.workers import PromptWorkers, WorkerLostError, actor, open_workers, sandbox
 
 QUICK_HEALTH_CHECKS = {
     "RAY_health_check_initial_delay_ms": "0",
@@ -113,6 +113,15 @@ def test_a_node_that_leaves_during_a_search_costs_only_its_restart(cluster, monk
             each.suspend()
         restarts = search(SimpleNamespace(idle=pool.idle, submit=submit_then_lose_a_node))
     assert sorted(restart.lost for restart in restarts) == [False, False, False, True]
+
+
+def test_one_search_starts_on_a_fork_and_moves_to_the_actors(cluster, monkeypatch, ask, eventually):
+    monkeypatch.setenv("RAY_AUTH_TOKEN", cluster.token)
+    with closing(PromptWorkers(1, cluster.address)) as workers:
+        workers.start()
+        assert ask(workers, "os.getppid()") == os.getpid()
+        eventually(lambda: ask(workers, "os.getppid()") != os.getpid())
+        assert ask(workers, "os.getpid()") in [each.pid for each in cluster.processes()]
 
 
 def test_a_node_with_another_version_is_named_and_gets_no_job(cluster, tmp_path, monkeypatch):

@@ -47,6 +47,10 @@ def test_a_search_finds_the_same_on_actors_as_in_its_own_process(pool, search):
     assert found(search(pool)) == found(search(None))
 
 
+def test_each_job_gets_its_own_problem(pool, check_problems_follow_their_jobs):
+    check_problems_follow_their_jobs(pool)
+
+
 def test_a_jobs_own_error_comes_back_and_costs_no_actor(pool):
     lost = pool.status().lost
     with pytest.raises(ValueError, match="invalid literal"):

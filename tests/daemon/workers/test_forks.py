@@ -1,0 +1,88 @@
+"""The workers of `solve` and `tick`."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import closing
+from functools import partial
+
+import psutil
+import pytest
+
+from daemon.workers import PromptWorkers, WorkerLostError, losses, prompt
+
+
+@pytest.fixture
+def forks():
+    with closing(PromptWorkers(2)) as workers:
+        workers.start()
+        yield workers
+
+
+def test_they_are_idle_at_once_and_find_what_the_process_itself_does(forks, search):
+    def found(restarts):
+        return {(each.variant, each.seed, each.cost) for each in restarts}
+
+    assert forks.idle() == 2
+    assert found(search(forks)) == found(search(None))
+
+
+def test_each_job_gets_its_own_problem(forks, check_problems_follow_their_jobs):
+    check_problems_follow_their_jobs(forks)
+
+
+def test_a_jobs_own_error_comes_back_and_costs_no_worker(forks):
+    with pytest.raises(ValueError, match="invalid literal"):
+        forks.submit(partial(int, "many"), 60).result(120)
+    assert forks.idle() == 2
+
+
+def test_a_search_goes_on_after_one_worker_died_and_the_other_hung(forks, search, monkeypatch):
+    with pytest.raises(WorkerLostError, match="died"):
+        forks.submit(partial(os._exit, 1), 60).result(120)
+    last_pid = forks.submit(os.getpid, 60).result(120)
+    monkeypatch.setattr(losses, "HUNG_GRACE_S", 0.05)
+    with pytest.raises(WorkerLostError, match="hung"):
+        forks.submit(partial(sum, range(10**15)), 0).result(120)
+    assert (forks.idle(), psutil.pid_exists(last_pid)) == (0, False)
+    assert not any(restart.lost for restart in search(forks))
+
+
+def test_closing_ends_running_jobs(forks):
+    running = forks.submit(partial(time.sleep, 600), 600)
+    forks.close()
+    assert isinstance(running.exception(120), WorkerLostError)
+
+
+def test_they_hold_none_of_the_parents_files_and_leave_ctrl_c_to_it(tmp_path):
+    with (tmp_path / "lock").open("w"), closing(PromptWorkers(1)) as workers:
+        workers.start()
+        worker = psutil.Process(workers.submit(os.getpid, 60).result(120))
+        assert str(tmp_path / "lock") not in [file.path for file in worker.open_files()]
+        worker.send_signal(signal.SIGINT)
+        assert workers.submit(os.getpid, 60).result(120) == worker.pid
+
+
+def test_busy_workers_end_with_a_parent_that_is_killed(eventually, session_of):
+    script = """
+import functools, os, time
+from daemon.workers import PromptWorkers
+workers = PromptWorkers(2)
+workers.start()
+workers.submit(functools.partial(time.sleep, 600), 600)
+workers.submit(os.getpid, 60).result()
+os.kill(os.getpid(), 9)
+"""
+    with subprocess.Popen([sys.executable, "-c", script], start_new_session=True) as parent:
+        assert parent.wait(120) == -signal.SIGKILL
+    eventually(lambda: not session_of(parent.pid))
+
+
+def test_a_containers_quota_limits_the_cores(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setattr(prompt, "_CPU_QUOTA", tmp_path / "cpu.max")
+    for quota, cores in (("250000 100000", 3), ("max 100000", 64)):
+        (tmp_path / "cpu.max").write_text(quota)
+        assert prompt.usable_cores() == cores
