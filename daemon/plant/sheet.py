@@ -28,16 +28,17 @@ _DESCRIPTIVE = frozenset(
     vintage voltage kv""".split()  # noqa: SIM905
 )
 # Several columns may label a row, and the likeliest is taken.
-_LABELS = ("name", "unit", "reason", "fuel", "bus")
+_LABELS = ("name", "unit", "reason", "fuel", "bus", "type")
 _WITH_UNIT = re.compile(r"(.+)[(\[]([^()\[\]]+)[)\]]")
 _MONEY = r"([$€£¥]|(?-i:[A-Z]{3}))"
 _YES_OR_NO = r"0/1|1/0|y/n|yes/no|on/off|true/false"
-# By a word in our name for the column. The first word that fits counts.
 _FUEL = r"(MMBTU|MBTU|[GM]J|MWh(_?th)?|th|therms?|t|tonnes?|kg|l|litres?|liters?|gal|N?m[³3]|bbl)"
+# By a word in our name for the column. The first word that fits counts.
 _UNITS = {
     "price": rf"{_MONEY}/{_FUEL}",
     "heat": _FUEL + "/MWh(_?el?)?",
     "fuel": _FUEL + "(/(h|hr|start))?",
+    "inertia": "MW[·.*-]?s|MJ",
     "variable": _MONEY + "/MWh",
     "quadratic": _MONEY + r"/(MW[²2]/?h|MWh[²2]|MW\^2/?h)",
     "linear": _MONEY + "/MWh",
@@ -192,6 +193,11 @@ def unused_columns(
     )
 
 
+def is_descriptive(header: str, harmless: Collection[str] = ()) -> bool:
+    others = set(words(header)).difference(_DESCRIPTIVE, harmless)
+    return _is_remark(header) or all(map(str.isdecimal, others))
+
+
 def unused_column_warnings(unused: Iterable[UnusedColumn]) -> tuple[str, ...]:
     """One line for each file that has passed-over columns that matter."""
     headers: dict[str, list[str]] = {}
@@ -216,7 +222,7 @@ def _matching_headers(records: Records, columns: Columns) -> dict[str, list[str]
     for header in records.columns:
         if header not in taken and (parts := _WITH_UNIT.fullmatch(header[:200])):
             name = names.get("".join(words(parts[1])))
-            if name and _is_unit_of(name, parts[2]):
+            if name and name not in _LABELS and _is_unit_of(name, parts[2]):
                 matches[name].append(header)
     return {name: found for name, found in matches.items() if found}
 

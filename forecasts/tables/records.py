@@ -36,6 +36,11 @@ _TRUTH = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _1970 = datetime(1970, 1, 1, tzinfo=UTC)
 
 
+def truth(text: str) -> bool | None:
+    """Whether a text says yes or no. None if it says neither."""
+    return _TRUTH.get(re.sub(r"(?<=\d)[.,]0+$", "", plain(text).lower()))
+
+
 class _RepeatedTimeError(ValueError):
     """A local time that comes twice, on the night when the clocks go back."""
 
@@ -146,10 +151,9 @@ class Record:
     def boolean(self, column: str) -> bool | None:
         if (cell := self._filled(column)) is None:
             return None
-        truth = _TRUTH.get(re.sub(r"(?<=\d)[.,]0+$", "", plain(cell[0]).lower()))
-        if truth is None:
+        if (is_yes := truth(cell[0])) is None:
             self.complain(column, f"{quoted(cell[0])} is neither yes nor no; write 1 or 0")
-        return truth
+        return is_yes
 
     def time(self, column: str, *, skip_repeated: bool = False) -> datetime | None:
         """With `skip_repeated`, a local time that comes twice reads as None and is no problem."""

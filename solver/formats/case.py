@@ -76,21 +76,27 @@ def read_case(path: str | Path) -> Case:
     try:
         with Path(path).open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)
-        if len(content) > MAX_FILE_BYTES:
-            raise CaseError(f"{path}: larger than {MAX_FILE_BYTES // 10**6} MB")
+    except OSError as error:
+        raise CaseError(f"{path}: {error.strerror}") from None
+    return case_from_bytes(content, str(path))
+
+
+def case_from_bytes(content: bytes, path: str) -> Case:
+    """Read a case file's content. `path` starts each problem's message."""
+    if len(content) > MAX_FILE_BYTES:
+        raise CaseError(f"{path}: larger than {MAX_FILE_BYTES // 10**6} MB")
+    try:
         data = json.loads(content, object_pairs_hook=partial(_without_repeats, path))
     except CaseError:
         raise
-    except OSError as error:
-        raise CaseError(f"{path}: {error.strerror}") from None
     except json.JSONDecodeError as error:
         raise CaseError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
     except UnicodeDecodeError:
         raise CaseError(f"{path}: not UTF-8 or UTF-16 text; save it as UTF-8") from None
     except (RecursionError, ValueError):
         raise CaseError(f"{path}: nested too deeply, or holds an endless number") from None
-    case = case_from_json(data, str(path))
-    check_pricing(case, str(path))
+    case = case_from_json(data, path)
+    check_pricing(case, path)
     return case
 
 

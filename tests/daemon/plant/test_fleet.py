@@ -14,7 +14,8 @@ import openpyxl
 import pytest
 
 import daemon
-from daemon.plant import fleet, read_fleet
+from daemon.plant import read_fleet
+from daemon.plant.fleet import reading
 from forecasts import InputError
 from solver import (
     Case,
@@ -199,7 +200,7 @@ def test_a_column_that_may_be_meant_for_us_is_never_ignored(problems, header, ad
     ],
 )
 def test_a_file_that_is_no_fleet_is_refused_in_one_line(problems, monkeypatch, content, cause):
-    monkeypatch.setattr(fleet, "MAX_UNITS", 3)
+    monkeypatch.setattr(reading, "MAX_UNITS", 3)
     (told,) = problems(read_fleet, content)
     assert cause in told
 

@@ -4,7 +4,8 @@ import re
 from datetime import UTC, datetime
 from pathlib import Path
 
-from daemon.plant import fleet_table, outages, read_fleet, read_outages, read_telemetry, telemetry
+from daemon.plant import outages, read_fleet, read_outages, read_telemetry, telemetry
+from daemon.plant.fleet import table as fleet_table
 
 PAGE = (Path(__file__).parents[3] / "docs" / "fleet.md").read_text(encoding="utf-8")
 

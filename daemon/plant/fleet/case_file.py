@@ -1,0 +1,88 @@
+"""A case in pglib-uc's JSON as a fleet: its thermal units, less what belongs to its own steps."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from daemon.plant.fleet.model import Entry, FuelNeeds
+from daemon.plant.fleet.service import service_of_keys
+from daemon.plant.sheet import UnusedColumn, is_descriptive
+from forecasts import InputError
+from forecasts.errors import listed
+from solver import CaseError, ThermalUnit
+from solver.formats.case import case_from_bytes
+from solver.formats.thermal import UnitJson
+
+# Byte-order marks, white space and the zeros of UTF-16, which may all come before a JSON object.
+_BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"
+_CASE_KEYS = re.compile(rb'"(thermal_generators|time_periods|demand)"\s*:')
+# The parts of a case that describe plant, and the config's tables that take their place.
+_ELSEWHERE = {
+    "storage_units": "[[storage]]",
+    "trades": "[[trade]]",
+    "network": "[network]",
+}
+
+
+def is_case(content: bytes) -> bool:
+    is_object = content.lstrip(_BEFORE_JSON).startswith(b"{")
+    return is_object and _CASE_KEYS.search(content.replace(b"\0", b"")) is not None
+
+
+def read_entries(
+    path: Path, content: bytes
+) -> tuple[list[Entry], tuple[UnusedColumn, ...], list[str]]:
+    """The units, the keys that were passed over, and warnings."""
+    try:
+        units = case_from_bytes(content, str(path)).units
+    except CaseError as error:
+        raise InputError(*error.problems) from None
+    data = json.loads(content)
+    keys_of = data["thermal_generators"]
+    service = {unit.name: service_of_keys(keys_of[unit.name]) for unit in units}
+    entries = [_entry(unit, service[unit.name][0]) for unit in units]
+    unit_keys = dict.fromkeys(
+        key
+        for name, keys in keys_of.items()
+        for key in keys
+        if key not in UnitJson.model_fields and key != "name" and key not in service[name][1]
+    )
+    unused = (
+        *(UnusedColumn(str(path), key, False) for key in data if key != "thermal_generators"),
+        *(UnusedColumn(str(path), key, not is_descriptive(key)) for key in unit_keys),
+    )
+    return entries, unused, [f"{path}: {line}" for line in _warnings(data, units)]
+
+
+def _entry(unit: ThermalUnit, in_service: bool) -> Entry:
+    """A case's series belong to its own steps, which have no date."""
+    price = fmean(unit.fuel_price) if isinstance(unit.fuel_price, tuple) else unit.fuel_price
+    must_run = all(unit.must_run) if isinstance(unit.must_run, tuple) else unit.must_run
+    needs = None if unit.fuel_price == 1 else FuelNeeds(own_price=price)
+    undated = replace(unit, available_mw=None, fuel_price=price, must_run=must_run)
+    return Entry(undated, needs, in_service)
+
+
+def _warnings(data: Mapping[str, Any], units: tuple[ThermalUnit, ...]) -> Iterator[str]:
+    for key, table in _ELSEWHERE.items():
+        if data.get(key):
+            yield f"its {key!r} is not read; describe that in the config, under {table}"
+    advice = {
+        "available_mw": ("available", "is passed over; list outages in the outage file"),
+        "must_run": ("must_run", "is passed over; list those hours in the instructions file"),
+        "fuel_price": ("fuel_price", "is taken at its mean; give dated prices under [[fuel]]"),
+    }
+    for field, (key, what) in advice.items():
+        if names := [unit.name for unit in units if _changes_the_plan(unit, field)]:
+            yield f"{key!r} of {listed(names)} has no dates, and {what}"
+
+
+def _changes_the_plan(unit: ThermalUnit, field: str) -> bool:
+    series = getattr(unit, field)
+    if not isinstance(series, tuple):
+        return False
+    return min(series) < unit.max_mw if field == "available_mw" else len(set(series)) > 1

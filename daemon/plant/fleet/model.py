@@ -1,0 +1,76 @@
+"""What a fleet file says, before any prices or outages are laid over it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from daemon.plant.sheet import Row, UnitNames, UnusedColumn
+from solver import ThermalUnit
+
+_MOST_HOURS = 10**6
+
+
+@dataclass(frozen=True, kw_only=True)
+class FuelNeeds:
+    """How a unit's costs follow the price of its fuel.
+
+    With `has_curve`, the unit's `cost` curve is fuel burnt in an hour rather than money, and
+    `hourly_cost` is the money that an hour of running costs besides. `start_fuel` has an amount
+    for each start tier. `own_price` is the fleet file's, for a fuel that the config lacks.
+    """
+
+    has_curve: bool = True
+    start_fuel: tuple[float, ...] = ()
+    hourly_cost: float = 0.0
+    own_price: float | None = None
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One unit of a file."""
+
+    unit: ThermalUnit
+    fuel_needs: FuelNeeds | None = None
+    in_service: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fleet:
+    """`units` includes those that are out of service, so that other files may still name them."""
+
+    units: tuple[ThermalUnit, ...] = ()
+    fuel_needs: Mapping[str, FuelNeeds] = field(default_factory=dict)
+    out_of_service: frozenset[str] = frozenset()
+    unused_columns: tuple[UnusedColumn, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class SiteTerms:
+    """What the config adds to a fleet file. `fuels` is None where no config is at hand."""
+
+    fuels: UnitNames | None = None
+    step_min: int = 60
+
+    def priced_fuel(self, label: str | None) -> str | None:
+        """The config's spelling of a fuel that it prices."""
+        return self.fuels.find(label) if self.fuels and label else None
+
+    def hours(self, row: Row, column: str) -> float | None:
+        """A cell's time, rounded up to the plan's steps."""
+        hours = row.amount(column)
+        if hours is not None and hours > _MOST_HOURS:
+            row.complain(column, f"{hours:g} hours is over a century")
+            return None
+        if hours is None:
+            return None
+        # A third of an hour is written 0.333 or 0.334, and is one step of 20 minutes either way.
+        return self._in_hours(math.ceil(hours * 60 / self.step_min - 0.005))
+
+    def hours_held(self, hours: float) -> float:
+        """A time that has passed, rounded down to the plan's steps."""
+        return self._in_hours(math.floor(min(hours, _MOST_HOURS) * 60 / self.step_min + 0.005))
+
+    def _in_hours(self, steps: int) -> float:
+        minutes = max(1, steps) * self.step_min
+        return minutes / 60 if minutes % 60 else minutes // 60

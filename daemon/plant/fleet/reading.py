@@ -1,0 +1,89 @@
+"""Read a fleet from any of its formats, told by content."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from daemon.plant.fleet import case_file, rts_gmlc, table
+from daemon.plant.fleet.foreign import refuse_foreign_file, refuse_foreign_table
+from daemon.plant.fleet.model import Entry, Fleet, SiteTerms
+from daemon.plant.sheet import Doubts, UnitNames, UnusedColumn, all_headers
+from forecasts import InputError, read_file, read_records
+from forecasts.errors import listed
+from forecasts.tables.unpack import unpack
+from solver import ThermalUnit
+
+MAX_UNITS = 20_000
+
+
+def read_fleet(path: Path) -> tuple[ThermalUnit, ...]:
+    """The units of a fleet file, without the config's fuel prices."""
+    return load_fleet(path).units
+
+
+def load_fleet(path: Path, *, fuels: Collection[str] | None = None, step_min: int = 60) -> Fleet:
+    """Read a fleet table, RTS-GMLC's gen.csv or a case file. InputError lists every problem.
+
+    `fuels` are those that the config prices.
+    """
+    terms = SiteTerms(None if fuels is None else UnitNames(fuels), step_min)
+    for _, content in unpack(read_file(path), str(path)):
+        refuse_foreign_file(path, content)
+        if case_file.is_case(content):
+            return _fleet(path, terms, *case_file.read_entries(path, content))
+    return _fleet(path, terms, *_read_table(path, terms))
+
+
+def _read_table(
+    path: Path, terms: SiteTerms
+) -> tuple[list[Entry], tuple[UnusedColumn, ...], tuple[str, ...]]:
+    records = read_records(
+        path, expected=all_headers(table.COLUMNS) + all_headers(rts_gmlc.COLUMNS)
+    )
+    if len(records) > MAX_UNITS:
+        raise InputError(f"{path}: {len(records):,} rows; the limit is {MAX_UNITS:,} units")
+    refuse_foreign_table(records)
+    layout = rts_gmlc if rts_gmlc.is_generator_table(records) else table
+    entries, doubts = [], Doubts()
+    first_rows: dict[str, int] = {}
+    for row in layout.unit_rows(records, doubts):
+        if name := row.text("name"):
+            if name in first_rows:
+                row.complain("name", f"{name!r} is also the name in row {first_rows[name]}")
+            first_rows.setdefault(name, row.record.row)
+        if entry := layout.read_entry(row, terms):
+            entries.append(entry)
+    records.raise_problems()
+    return entries, layout.passed_over(records), doubts.lines(records.name)
+
+
+def _fleet(
+    path: Path,
+    terms: SiteTerms,
+    entries: list[Entry],
+    unused_columns: tuple[UnusedColumn, ...],
+    warnings: Iterable[str],
+) -> Fleet:
+    if not entries:
+        raise InputError(f"{path}: there is no thermal unit")
+    unpriced = [
+        entry.unit.name
+        for entry in entries
+        if entry.in_service
+        and terms.priced_fuel(entry.unit.fuel)
+        and not (entry.fuel_needs and entry.fuel_needs.has_curve)
+    ]
+    no_heat_rate = (
+        f"{path}: the running costs of {listed(unpriced)} do not follow the price of their fuel, "
+        "and count in no fuel use or CO2, because they have no heat_rate or fuel points"
+    )
+    return Fleet(
+        units=tuple(
+            replace(entry.unit, fuel=terms.priced_fuel(entry.unit.fuel) or entry.unit.fuel)
+            for entry in entries
+        ),
+        fuel_needs={entry.unit.name: entry.fuel_needs for entry in entries if entry.fuel_needs},
+        out_of_service=frozenset(entry.unit.name for entry in entries if not entry.in_service),
+        unused_columns=unused_columns,
+        warnings=(*warnings, *[no_heat_rate] * bool(unpriced)),
+    )
