@@ -34,6 +34,16 @@ class FilledHour:
 
 
 @dataclass(frozen=True, kw_only=True)
+class FuelUse:
+    """How much of one fuel a plan burns in each step, in `unit`, and the tonnes of CO2 from it."""
+
+    fuel: str
+    unit: str | None
+    amount: tuple[float, ...]
+    co2_t: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Figures:
     """A plan's totals. `binding` is its first hour."""
 
@@ -58,6 +68,8 @@ class Figures:
     state_assumed: bool
     winner: str | None
     binding: HourAccount
+    fuel_burnt: Mapping[str, float] = field(default_factory=dict)
+    co2_t: float = 0.0
 
     @property
     def is_short(self) -> bool:
@@ -101,6 +113,7 @@ class Plan:
     state_assumed: bool = False
     newest_reading: datetime | None = None
     risk: Risk | None = None
+    fuel_use: tuple[FuelUse, ...] = ()
 
     @property
     def end(self) -> datetime:
@@ -142,6 +155,8 @@ class Plan:
             filled_hours={source: sources.count(source) for source in set(sources)},
             state_assumed=self.state_assumed,
             winner=self.winner,
+            fuel_burnt={use.fuel: sum(use.amount) for use in self.fuel_use},
+            co2_t=sum(sum(use.co2_t) for use in self.fuel_use),
             binding=hours[0],
         )
 

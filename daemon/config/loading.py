@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 from daemon.config.models import Config
 from daemon.errors import ConfigError
 from daemon.plant.spelling import meant
+from forecasts import InputError
 
 MAX_CONFIG_BYTES = 1_000_000
 MAX_PROBLEMS = 50
@@ -32,7 +33,9 @@ def read_config(path: Path) -> Config:
     """Read a config file. Its paths are taken relative to its own folder."""
     data = _read_toml(path)
     try:
-        return Config.model_validate(data, context={"folder": path.parent})
+        return Config.model_validate(data, context={"folder": path.parent}).with_table_files()
+    except InputError as error:
+        raise ConfigError(str(error)) from None
     except ValidationError as error:
         problems = list(_problems(error.errors(), data))[:MAX_PROBLEMS]
         raise ConfigError("\n".join(f"{path}: {problem}" for problem in problems)) from None

@@ -12,11 +12,12 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from daemon.config.fuel import FuelConfig
 from daemon.config.renewable import RenewableConfig
 from daemon.config.storage import StorageConfig
+from daemon.config.table_files import KINDS, TableFile, read_table_file
 from daemon.config.trade import TradeConfig
 from daemon.config.values import Amount, Series, Share
 from daemon.errors import ConfigError
 from daemon.plant.sheet import folded
-from forecasts import ConfigPath, ConfigTable, FileSource, LoadSource, Source, WindFarm
+from forecasts import ConfigPath, ConfigTable, FileSource, InputError, LoadSource, Source, WindFarm
 from solver import Settings
 
 TOKEN_VARIABLE = "WINDCOMMIT_HTTP_TOKEN"
@@ -46,6 +47,9 @@ class FleetConfig(ConfigTable):
     file: ConfigPath
     outages: ConfigPath | None = None
     telemetry: ConfigPath | None = None
+    storage: ConfigPath | None = None
+    trades: ConfigPath | None = None
+    renewables: ConfigPath | None = None
 
 
 class ReserveConfig(ConfigTable):
@@ -76,6 +80,7 @@ class PlanningConfig(ConfigTable):
     retry_min: float = Field(default=2.0, ge=0.1, le=60)
     fetch_timeout_s: float = Field(default=60.0, gt=0, le=1_800)
     retention_days: int = Field(default=400, ge=0, le=100_000)
+    step_min: Literal[5, 10, 15, 20, 30, 60] = 60
 
 
 class SolverConfig(ConfigTable):
@@ -164,6 +169,29 @@ class Config(ConfigTable):
     renewable: tuple[RenewableConfig, ...] = Field(default=(), max_length=MAX_TABLES)
     storage: tuple[StorageConfig, ...] = Field(default=(), max_length=MAX_TABLES)
     trade: tuple[TradeConfig, ...] = Field(default=(), max_length=MAX_TABLES)
+    _table_files: tuple[TableFile, ...] = ()
+
+    @property
+    def table_files(self) -> tuple[TableFile, ...]:
+        """The files whose rows stand among the tables above."""
+        return self._table_files
+
+    def with_table_files(self) -> Self:
+        """Add the rows of the files that `[fleet]` names. InputError lists every problem."""
+        config, files, problems = self, [], list[str]()
+        for key, (tables, kind) in KINDS.items():
+            try:
+                if path := getattr(self.fleet, key):
+                    files.append(read_table_file(path, kind))
+                    joined = (*getattr(self, tables), *files[-1].tables)
+                    config = config.model_copy(update={tables: joined})
+                    problems += [f"{path}: {cause}" for cause in config._repeated_names()[:1]]
+            except InputError as error:
+                problems += error.problems
+        if problems:
+            raise InputError(*problems)
+        config._table_files = tuple(files)
+        return config
 
     @property
     def resources(self) -> tuple[WindFarm | RenewableConfig | StorageConfig | TradeConfig, ...]:
@@ -189,10 +217,16 @@ class Config(ConfigTable):
 
     @model_validator(mode="after")
     def _each_name_means_one_thing(self) -> Self:
-        """Outages, telemetry and the fleet find a name whatever its case and spacing."""
-        for others, tables in ((self.wind_farm, self.resources), ((), self.fuel)):
-            counts = Counter(folded(table.name) for table in tables)
-            for table in tables[len(others) :]:
-                if counts[folded(table.name)] > 1:
-                    raise ValueError(f"the name {table.name!r} is used twice; rename one")
+        if repeated := self._repeated_names():
+            raise ValueError(repeated[0])
         return self
+
+    def _repeated_names(self) -> list[str]:
+        """Outages, telemetry and the fleet find a name whatever its case and spacing."""
+        found = []
+        for farms, tables in ((self.wind_farm, self.resources), ((), self.fuel)):
+            counts = Counter(folded(table.name) for table in tables)
+            found += [
+                table.name for table in tables[len(farms) :] if counts[folded(table.name)] > 1
+            ]
+        return [f"the name {name!r} is used twice; rename one" for name in found]

@@ -11,6 +11,7 @@ from daemon.errors import DaemonError, InvalidPlanError, RunRefusedError, RunSto
 from daemon.plan import Plan
 from daemon.planning.case import build_case
 from daemon.planning.changes import changes_between, commitment_from
+from daemon.planning.fuel_use import fuel_use
 from daemon.planning.outlook import gather_forecasts
 from daemon.planning.site import Site
 from daemon.planning.state import carry_state, readings_since
@@ -47,7 +48,10 @@ def run_once(
         forecasts.raise_problems()
         plant = site.read_plant(start, readings_since(previous, start))
         state = carry_state(plant, previous, start, now)
-        case = build_case(site.config, plant, state, forecasts.outlooks, start)
+        warnings: list[str] = []
+        case = build_case(
+            site.config, plant, state, forecasts.outlooks, start, warn=warnings.append
+        )
         steady = commitment_from(previous, start)
         before_search()
         best = solve(case, site.settings, workers=workers, previous=steady, should_stop=should_stop)
@@ -61,7 +65,8 @@ def run_once(
             findings=explain(case, best.schedule),
             changes=changes_between(steady, best.schedule),
             filled=forecasts.filled,
-            notes=state.notes + forecasts.notes,
+            notes=(*warnings, *state.notes, *forecasts.notes),
+            fuel_use=fuel_use(site.config.fuel, plant.fleet, case, best.schedule),
             restarts=best.restarts,
             winner=best.winner.variant if best.winner else None,
             state_assumed=state.assumed,

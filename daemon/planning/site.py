@@ -1,12 +1,13 @@
 """Where a run gets its input, and how it is to search."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Self
 
 from daemon.config import Config
-from daemon.plant import Outage, Telemetry, read_fleet, read_outages, read_telemetry
+from daemon.plant import Fleet, Outage, Telemetry, load_fleet, read_outages, read_telemetry
+from daemon.plant.sheet import UnitNames, UnusedColumn, unused_column_warnings
 from forecasts import LOAD, InputError, Source
 from solver import Settings, ThermalUnit
 
@@ -18,6 +19,13 @@ class Plant:
     units: tuple[ThermalUnit, ...]
     outages: tuple[Outage, ...]
     telemetry: Telemetry | None
+    fleet: Fleet = field(default_factory=Fleet)
+    unused_columns: tuple[UnusedColumn, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def all_warnings(self) -> tuple[str, ...]:
+        return (*self.warnings, *unused_column_warnings(self.unused_columns))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +48,8 @@ class Site:
     def read_plant(self, start: datetime, readings_since: datetime) -> Plant:
         """Read the fleet, its outages and its telemetry afresh. InputError lists every problem."""
         files, zone = self.config.fleet, self.config.timezone
-        units = read_fleet(files.file)
+        fleet = self.read_fleet()
+        units = fleet.units
         outages: tuple[Outage, ...] = ()
         telemetry = self.telemetry
         problems: list[str] = []
@@ -58,4 +67,20 @@ class Site:
                 problems += error.problems
         if problems:
             raise InputError(*problems)
-        return Plant(units, outages, telemetry)
+        sheets = (fleet, *self.config.table_files)
+        unused_columns = [column for sheet in sheets for column in sheet.unused_columns]
+        warnings = [warning for sheet in sheets for warning in sheet.warnings]
+        return Plant(units, outages, telemetry, fleet, tuple(unused_columns), tuple(warnings))
+
+    def read_fleet(self) -> Fleet:
+        config, path = self.config, self.config.fleet.file
+        fuels = [fuel.name for fuel in config.fuel]
+        fleet = load_fleet(path, fuels=fuels, step_min=config.planning.step_min)
+        names = UnitNames(unit.name for unit in fleet.units)
+        others = (*config.renewable, *config.storage, *config.trade)
+        if taken := next(filter(None, (names.find(table.name) for table in others)), None):
+            raise InputError(
+                f"{path}: the unit {taken!r} has the name of a renewable, store or trade in the "
+                "config. Remove its row if it is the same thing, or else rename one"
+            )
+        return fleet

@@ -12,7 +12,7 @@ from typing import Any
 
 from pydantic import BaseModel, TypeAdapter
 
-from daemon.plan import Change, Figures, FilledHour, Plan, RunSummary
+from daemon.plan import Change, Figures, FilledHour, FuelUse, Plan, RunSummary
 from daemon.risk.statement import Risk
 from daemon.store.database import DamagedRecordError
 from forecasts import LastGood
@@ -69,6 +69,7 @@ class _Details(BaseModel):
     state_assumed: bool
     newest_reading: datetime | None
     risk: Risk | None = None
+    fuel_use: tuple[FuelUse, ...] = ()
 
 
 @contextmanager

@@ -71,7 +71,7 @@ def read_entry(row: Row, terms: SiteTerms) -> Entry | None:
     min_down_h = terms.hours(row, "min_down_h") or 1
     in_service = service.is_in_service(row)
     heat, start_heat = _heat_points(row, min_mw, max_mw), _start_heat(row, terms, min_down_h)
-    upkeep, other = row.amount("VOM") or 0.0, row.amount("Non Fuel Start Cost $") or 0.0
+    upkeep, start_cost = row.amount("VOM") or 0.0, row.amount("Non Fuel Start Cost $") or 0.0
     if terms.priced_fuel(row.text("fuel")):
         needs, points, price = FuelNeeds(start_fuel=tuple(start_heat.values())), heat, 0.0
     else:

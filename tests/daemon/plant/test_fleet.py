@@ -56,8 +56,8 @@ def test_the_template_is_the_papers_fleet(cases):
         "Our fleet,,,\n,,,\n" + PLAIN + ",,,\nTotal,20.5,1280,,,\n",
         PLAIN.replace(",", " , ").replace(", 1\n", ", TRUE\n").replace(", 0\n", ", no\n"),
         PLAIN.replace("4500", '"$4,500.00"'),
-        "Unit,Fuel,Pmin [MW],Pmax (MW),Marginal cost (€/MWh),Start cost (EUR),Must run (Y/N),Note\n"
-        'Süd 1,coal,20.5,1200,31.25,4500,Y,"old, slow"\nGas,gas,0,80,55,-,N,\n',
+        "Unit,Site,Pmin [MW],Pmax (MW),Marginal cost (€/MWh),Start cost (EUR),Must run (Y/N),Note\n"
+        'Süd 1,Us,20.5,1200,31.25,4500,Y,"old, slow"\nGas,Us,0,80,55,-,N,\n',
         PLAIN.replace("Süd 1", "Su\u0308d\xa01"),
         gzip.compress(PLAIN.encode(), mtime=0),
     ],

@@ -9,8 +9,16 @@ from pathlib import Path
 from daemon.clock import HOUR, hour_of, iso
 from daemon.config import Config, read_config
 from daemon.config.exposure import resolve_listen, token_warnings
+from daemon.inspection.plant import (
+    describe_plant,
+    other_capacity_mw,
+    plant_warnings,
+    trip_warnings,
+    units_in_service,
+)
 from daemon.planning import RUN_FAILURES, Site
 from daemon.planning.outlook import gather_forecasts
+from daemon.planning.site import Plant
 from daemon.planning.state import readings_since
 from daemon.presentation.wording import some_of
 from daemon.store import SourceRecord, StoreReader
@@ -41,20 +49,22 @@ def inspect_site(config_path: Path, now: datetime) -> Report:
     report, start = Report(), hour_of(now) + HOUR
     site = Site.from_config(read_config(config_path))
     remembered: dict[str, SourceRecord] = {}
-    previous = capacity_mw = None
+    previous = plant = None
     with report.step():
         _inspect_access(report, site.config)
     with report.step():
         remembered = _inspect_store(report, site.config, start)
         previous = StoreReader(site.config.state_dir).latest_plan(up_to=start)
     with report.step():
-        capacity_mw = _inspect_plant(report, site, start, readings_since(previous, start))
+        plant = _inspect_plant(report, site, start, readings_since(previous, start))
     forecasts = gather_forecasts(site, remembered, start, now)
     report.problems += forecasts.problems
     for name, outlook in forecasts.outlooks.items():
         _inspect_outlook(report, name, outlook, start)
-    if capacity_mw and LOAD in forecasts.outlooks:
-        _compare_sizes(report, max(forecasts.outlooks[LOAD].power_mw), capacity_mw)
+    if plant and LOAD in forecasts.outlooks:
+        load_mw = forecasts.outlooks[LOAD].power_mw
+        _compare_sizes(report, max(load_mw), _capacity_mw(plant) + other_capacity_mw(site.config))
+        report.warnings += trip_warnings(site.config, plant, min(load_mw))
     return report
 
 
@@ -75,10 +85,12 @@ def _inspect_store(report: Report, config: Config, start: datetime) -> dict[str,
     return store.sources(with_values=True)
 
 
-def _inspect_plant(report: Report, site: Site, start: datetime, since: datetime) -> float:
+def _inspect_plant(report: Report, site: Site, start: datetime, since: datetime) -> Plant:
     plant, files = site.read_plant(start, since), site.config.fleet
-    capacity_mw = sum(unit.max_mw for unit in plant.units)
+    capacity_mw = _capacity_mw(plant)
     report.found.append(f"Fleet: {files.file}, {len(plant.units)} units, {capacity_mw:,g} MW")
+    report.found += describe_plant(site.config, plant)
+    report.warnings += (*plant.all_warnings, *plant_warnings(site.config, plant))
     if files.outages:
         report.found.append(f"Outages: {files.outages}, {len(plant.outages)} that have not ended")
     if plant.telemetry:
@@ -87,7 +99,11 @@ def _inspect_plant(report: Report, site: Site, start: datetime, since: datetime)
         report.found.append(f"Telemetry: {files.telemetry}, {len(readings)} new readings{newest}")
         if strangers := plant.telemetry.unknown_units:
             report.warnings.append(f"telemetry names units not in the fleet: {some_of(strangers)}")
-    return capacity_mw
+    return plant
+
+
+def _capacity_mw(plant: Plant) -> float:
+    return sum(unit.max_mw for unit in units_in_service(plant))
 
 
 def _inspect_outlook(report: Report, name: str, outlook: Outlook, start: datetime) -> None:

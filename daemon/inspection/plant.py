@@ -1,0 +1,76 @@
+"""What `check` says of the plant: what it found, and rules that this plant cannot keep."""
+
+from collections.abc import Iterator
+
+from daemon.config import Config
+from daemon.planning.site import Plant
+from daemon.presentation.wording import some_of
+from solver import ThermalUnit
+
+
+def units_in_service(plant: Plant) -> list[ThermalUnit]:
+    return [unit for unit in plant.units if unit.name not in plant.fleet.out_of_service]
+
+
+def other_capacity_mw(config: Config) -> float:
+    """What stores and imports can add to the fleet, as far as the config gives it in numbers."""
+    stores_mw = sum(store.discharge_mw for store in config.storage)
+    return stores_mw + sum(mw for trade in config.trade if isinstance(mw := trade.import_mw, float))
+
+
+def describe_plant(config: Config, plant: Plant) -> Iterator[str]:
+    if idle := sorted(plant.fleet.out_of_service):
+        yield f"Out of service: {some_of(idle)}"
+    for fuel in config.fuel:
+        users = [unit.name for unit in units_in_service(plant) if unit.fuel == fuel.name]
+        yield f"Fuel {fuel.name}: burnt by {some_of(users) if users else 'no unit'}"
+    for store in config.storage:
+        yield f"Storage {store.name}: {store.discharge_mw:,g} MW, {store.capacity_mwh:,g} MWh"
+    if config.trade:
+        yield f"Trades: {some_of([trade.name for trade in config.trade])}"
+    headers: dict[str, list[str]] = {}
+    for column in plant.unused_columns:
+        headers.setdefault(column.file, []).append(repr(column.header))
+    for file, names in headers.items():
+        yield f"Passed over in {file}: {', '.join(names)}"
+
+
+def plant_warnings(config: Config, plant: Plant) -> Iterator[str]:
+    units = units_in_service(plant)
+    yield from _fuel_warnings(config, plant, units)
+    inertia, needed = sum(unit.inertia for unit in units), config.reserve.inertia_minimum
+    if inertia < needed:
+        yield (
+            f"reserve.inertia_minimum is {needed:g}, but the `inertia` of all units together is "
+            f"{inertia:g}, so every plan will be short of it"
+        )
+
+
+def _fuel_warnings(config: Config, plant: Plant, units: list[ThermalUnit]) -> Iterator[str]:
+    burnt = {unit.fuel for unit in units if unit.name in plant.fleet.fuel_needs}
+    if unused := [fuel.name for fuel in config.fuel if fuel.name not in burnt]:
+        yield f"the price of {some_of(unused)} changes no plan: no unit with a heat rate burns it"
+    if config.co2_price and not any(fuel.co2_t for fuel in config.fuel if fuel.name in burnt):
+        yield "co2_price changes no plan, because no fuel that is burnt has a co2_t"
+
+
+def trip_warnings(config: Config, plant: Plant, least_load_mw: float) -> Iterator[str]:
+    """Whether the up reserve that the config asks for would make up for the worst single loss."""
+    reserve = config.reserve
+    sizes_mw = {unit.name: unit.max_mw for unit in units_in_service(plant)}
+    sizes_mw |= {store.name: store.discharge_mw for store in config.storage}
+    sizes_mw |= {
+        trade.name: trade.import_mw
+        for trade in config.trade
+        if trade.can_trip and isinstance(trade.import_mw, float)
+    }
+    if reserve.cover_trips or not sizes_mw:
+        return
+    largest = max(sizes_mw, key=sizes_mw.__getitem__)
+    reserve_mw = reserve.base_mw + reserve.load_share * max(0.0, least_load_mw)
+    if reserve_mw < sizes_mw[largest]:
+        yield (
+            f"the up reserve can be as low as {reserve_mw:,.4g} MW, which does not cover a trip of "
+            f"the largest unit, {largest} ({sizes_mw[largest]:,g} MW). "
+            "Set reserve.cover_trips = true, or raise reserve.base_mw"
+        )

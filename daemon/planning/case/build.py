@@ -1,0 +1,55 @@
+"""A run's case: the plant in its present state, the forecasts and the reserve rules."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from datetime import datetime
+
+from daemon.config import Config
+from daemon.planning.case.renewable import renewables
+from daemon.planning.case.steps import Steps
+from daemon.planning.case.storage import storage
+from daemon.planning.case.thermal import thermal_units, without_idle_plant
+from daemon.planning.case.trade import trade
+from daemon.planning.site import Plant
+from daemon.planning.state import State
+from daemon.plant import apply_outages
+from forecasts import LOAD, Outlook
+from solver import Case, WindReserve, case_from_json, case_to_json
+
+
+def build_case(
+    config: Config,
+    plant: Plant,
+    state: State,
+    outlooks: Mapping[str, Outlook],
+    start: datetime,
+    *,
+    warn: Callable[[str], object] = lambda _: None,
+) -> Case:
+    """`warn` is told of all input that the case does not take as it was written."""
+    steps, reserve = Steps(start, config.planning.step_min, outlooks, warn), config.reserve
+    for warning in plant.all_warnings:
+        warn(warning)
+    load_mw = steps.forecast(LOAD)
+    case = Case(
+        step_minutes=steps.minutes,
+        load_mw=load_mw,
+        units=thermal_units(config, plant, state, steps),
+        renewables=renewables(config, steps),
+        storage=tuple(storage(table, table.first_level_mwh, steps) for table in config.storage),
+        trades=tuple(trade(table, steps) for table in config.trade),
+        reserve_mw=tuple(reserve.base_mw + reserve.load_share * max(0.0, mw) for mw in load_mw),
+        reserve_down_mw=reserve.down_mw,
+        inertia_minimum=reserve.inertia_minimum,
+        cover_trips=reserve.cover_trips,
+        wind_reserve_up=WindReserve(reserve.wind_linear, reserve.wind_quadratic),
+        wind_reserve_down=WindReserve(*reserve.wind_down),
+        wind_fluctuation_limit=reserve.wind_fluctuation_limit,
+        initial_wind_mw=state.wind_mw,
+    )
+    case = replace(
+        case, units=apply_outages(case.units, plant.outages, start=start, hours=case.steps)
+    )
+    case = without_idle_plant(case, plant.fleet)
+    # What is solved is then exactly what is stored, and is sure to be readable again.
+    return case_from_json(case_to_json(case), "the run's case")

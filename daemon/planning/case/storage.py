@@ -1,0 +1,38 @@
+"""A store, at the level that it has reached."""
+
+import math
+
+from daemon.config import StorageConfig
+from daemon.planning.case.steps import Steps, compact
+from solver import Storage
+
+_NOTICEABLE_MWH = 0.01
+
+
+def storage(table: StorageConfig, level_mwh: float, steps: Steps) -> Storage:
+    """A store that is below its floor is planned from where it is, and may go no lower."""
+    level_mwh = min(max(0.0, level_mwh), table.capacity_mwh)
+    if level_mwh < table.min_mwh - _NOTICEABLE_MWH:
+        steps.warn(
+            f"{table.name} holds {level_mwh:.4g} MWh, which is below its min_mwh of "
+            f"{table.min_mwh:g}. The plan starts from {level_mwh:.4g} MWh, and goes no lower."
+        )
+    up_mw, down_mw = table.reserve_up_max_mw, table.reserve_down_max_mw
+    return Storage(
+        name=table.name,
+        charge_mw=table.charge_mw,
+        discharge_mw=table.discharge_mw,
+        capacity_mwh=table.capacity_mwh,
+        initial_mwh=level_mwh,
+        min_mwh=min(table.min_mwh, level_mwh),
+        end_mwh=table.last_level_mwh,
+        charge_efficiency=table.charge_efficiency,
+        discharge_efficiency=table.discharge_efficiency,
+        self_discharge=table.self_discharge,
+        inflow_mw=compact(steps.values(table.series_name("inflow_mw"), table.inflow_mw)),
+        discharge_cost=table.discharge_cost,
+        reserve_hours=table.reserve_hours,
+        reserve_up_max_mw=math.inf if up_mw is None else up_mw,
+        reserve_down_max_mw=math.inf if down_mw is None else down_mw,
+        bus=table.bus,
+    )
