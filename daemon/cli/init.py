@@ -9,20 +9,32 @@ import typer
 
 from daemon.errors import UsageError
 
-SITE_FILES = ("config.toml", "fleet.csv")
+# The plain site's files lie in this folder, and each example is a folder within it.
+TEMPLATES = files("daemon") / "template"
+EXAMPLES = sorted(entry.name for entry in TEMPLATES.iterdir() if (entry / "config.toml").is_file())
 
 
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
-    """Write a working site: ten units and simulated forecasts."""
-    if taken := [str(folder / name) for name in SITE_FILES if (folder / name).exists()]:
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    example: Annotated[
+        str | None,
+        typer.Option(metavar="|".join(EXAMPLES), help="A larger site in place of the ten units."),
+    ] = None,
+) -> None:
+    """Write a working site with simulated forecasts."""
+    if example is not None and example not in EXAMPLES:
+        raise UsageError(f"--example: there is no {example!r}; choose {' or '.join(EXAMPLES)}")
+    template = TEMPLATES / example if example else TEMPLATES
+    names = sorted(entry.name for entry in template.iterdir() if entry.is_file())
+    if taken := [str(folder / name) for name in names if (folder / name).exists()]:
         raise UsageError(f"{taken[0]}: already exists. Nothing was written; name another folder")
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for name in SITE_FILES:
-            (folder / name).write_bytes((files("daemon") / "template" / name).read_bytes())
+        for name in names:
+            (folder / name).write_bytes((template / name).read_bytes())
     except OSError as error:
         raise UsageError(f"{folder}: cannot write a site here: {error.strerror}") from None
     config = shlex.quote(str(folder / "config.toml"))
-    print(f"Wrote {' and '.join(SITE_FILES)} in {folder}. Next:")
+    print(f"Wrote {', '.join(names[:-1])} and {names[-1]} in {folder}. Next:")
     print(f"  windcommit tick --config {config}   # one plan")
     print(f"  windcommit run --config {config}    # a plan every hour")
