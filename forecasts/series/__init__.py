@@ -1,5 +1,6 @@
-"""From a table to an hourly UTC series: time axis, column, unit, hours."""
+"""From a table to a UTC series: time axis, column, unit, steps."""
 
-from forecasts.series.reader import Reading, read_series, read_series_file
+from forecasts.series.intervals import Intervals
+from forecasts.series.reader import BadValue, Reading, read_series, read_series_file
 
-__all__ = ["Reading", "read_series", "read_series_file"]
+__all__ = ["BadValue", "Intervals", "Reading", "read_series", "read_series_file"]

@@ -58,7 +58,10 @@ def read_axis(table: Table, columns: TimeColumns, values: Floats, options: Optio
     _check_skipped(times, skipped, values, zone)
     rows = _one_row_a_time(table, np.flatnonzero(~skipped), starts, clocks.issues, values)
     has_ends = bool((wall.lengths_s > 0).any())
-    lengths_s = _lengths(rows, starts[rows], lengths[rows])
+    if options.is_held:
+        lengths_s = _held_lengths(starts[rows], lengths[rows])
+    else:
+        lengths_s = _lengths(rows, starts[rows], lengths[rows])
     return Axis(rows, starts[rows], lengths_s, has_ends, timezone, stamp)
 
 
@@ -226,4 +229,13 @@ def _lengths(rows: Seconds, starts: Seconds, given: Floats) -> Seconds:
     if lengths.min() > LONGEST_STEP_S + HOUR_S:
         cause = f"the step is {lengths.min() / HOUR_S:g} hours, and at most 6 can be read"
         raise CellError(rows[0], cause)
+    return lengths
+
+
+def _held_lengths(starts: Seconds, given: Floats) -> Seconds:
+    """Until the next row, unless a row gives its end. The last lasts as long as is usual."""
+    waits = np.diff(starts)
+    usual = np.sort(waits[-5:])[(len(waits[-5:]) - 1) // 2] if len(waits) else HOUR_S
+    lengths = np.where(given > 0, given, np.append(waits, usual)).astype(np.int64)
+    lengths[:-1] = np.minimum(lengths[:-1], waits)
     return lengths

@@ -6,11 +6,13 @@ from collections.abc import Callable
 from forecasts.errors import InputError, listed, quoted, setting
 from forecasts.series import vocabulary as said
 from forecasts.series.candidates import Candidate
-from forecasts.series.options import QUANTITY, Kind, Options
+from forecasts.series.options import HELD_KINDS, QUANTITY, Kind, Options
 from forecasts.series.units import unit_in, without_unit
 from forecasts.tables.numbers import is_missing
 from forecasts.tables.table import sample
 from forecasts.tables.words import key, says, words
+
+_NAMES = {"load": said.LOAD, "wind": said.WIND_SPEED, "power": said.WIND, "renewable": said.SUN}
 
 
 def choose(candidates: list[Candidate], options: Options, name: str) -> Candidate:
@@ -72,9 +74,14 @@ def _is_tagged(candidate: Candidate, wanted: str) -> bool:
 
 def _fits(candidate: Candidate, kind: Kind) -> bool:
     text = candidate.description
+    if kind == "price":
+        is_power = unit_in(candidate.name) and not _says_price(candidate)
+        return candidate.is_numeric and not is_power
     unit = unit_in(candidate.column.unit) or unit_in(candidate.column.header)
     if unit and unit.is_speed != (kind == "wind"):
         return False
+    if kind == "limit":
+        return candidate.is_numeric and not _says_price(candidate)
     if says(said.OTHER_QUANTITY, candidate.name) or re.search(r"[%°€$£]", candidate.name):
         return False
     named = says(said.WIND_SPEED if kind == "wind" else said.LOAD, text)
@@ -87,6 +94,8 @@ def _fits(candidate: Candidate, kind: Kind) -> bool:
         return False
     if kind == "load":
         return named or not (says(said.SUPPLY, text) or says(said.WIND, text))
+    if kind == "renewable":
+        return not named and not says(said.WIND, text)
     if kind == "power":
         is_other = named or says(said.SUN, text) or (says(said.SPEED, text) and not unit)
         return says(said.WIND_POWER, text) or not is_other
@@ -94,8 +103,15 @@ def _fits(candidate: Candidate, kind: Kind) -> bool:
     return named or unit is not None or (is_plain and not says(said.LOAD, text))
 
 
+def _says_price(candidate: Candidate) -> bool:
+    text = f"{candidate.description} {candidate.column.unit}"
+    return says(said.PRICE, text) or re.search(r"[€$£]|/ ?[kM]Wh", text) is not None
+
+
 def _best(pool: list[Candidate], kind: Kind) -> list[Candidate]:
-    quantity = {"load": said.LOAD, "wind": said.WIND_SPEED, "power": said.WIND}[kind]
+    if kind in HELD_KINDS:  # Of several prices or limits, none is the likelier one.
+        return [c for c in pool if kind == "price" and _says_price(c)] or pool
+    quantity = _NAMES[kind]
 
     def is_forecast(candidate: Candidate) -> bool:
         """A forecast of this quantity, or of nothing else that has a name."""

@@ -7,10 +7,19 @@ from typing import Literal
 from forecasts.tables.numbers import Decimal
 from forecasts.tables.stamps import DateOrder
 
-Kind = Literal["load", "wind", "power"]
+Kind = Literal["load", "wind", "power", "renewable", "limit", "price"]
 Stamp = Literal["start", "end"]
 
-QUANTITY: dict[Kind, str] = {"load": "load", "wind": "wind speed", "power": "wind power"}
+QUANTITY: dict[Kind, str] = {
+    "load": "load",
+    "wind": "wind speed",
+    "power": "wind power",
+    "renewable": "renewable power",
+    "limit": "power in MW",
+    "price": "price",
+}
+HELD_KINDS = ("limit", "price")
+"""These are set rather than forecast: a value holds until the next, and may be negative."""
 
 
 @dataclass(frozen=True)
@@ -22,3 +31,8 @@ class Options:
     stamp: Stamp | None
     date_order: DateOrder | None
     decimal: Decimal | None
+    signed: bool = False
+
+    @property
+    def is_held(self) -> bool:
+        return self.kind in HELD_KINDS

@@ -1,20 +1,24 @@
-"""The reader's stages, in order: bytes, table, column, time axis, unit, hours."""
+"""The reader's stages, in order: bytes, table, column, time axis, unit, steps."""
 
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from forecasts.errors import InputError, quoted, setting
-from forecasts.series.axis import read_axis
+from forecasts.series.axis import Axis, read_axis
 from forecasts.series.candidates import Candidate, find_candidates
 from forecasts.series.choice import choose
-from forecasts.series.hourly import hourly_means
+from forecasts.series.intervals import STEPS_MIN, Intervals
 from forecasts.series.options import Kind, Options, Stamp
 from forecasts.series.reshape import join_alike, stack_hour_columns
 from forecasts.series.time_columns import TimeColumns, find_time_columns
-from forecasts.series.values import convert, find_unit, read_numbers
+from forecasts.series.values import Fault, convert, find_unit, read_numbers
+from forecasts.tables import limits
 from forecasts.tables.formats import read_tables
+from forecasts.tables.limits import check_limit
 from forecasts.tables.numbers import Decimal
 from forecasts.tables.stamps import DateOrder
 from forecasts.tables.table import CellError, Column, Table
@@ -23,14 +27,29 @@ from forecasts.tables.zones import named_zone
 
 
 @dataclass(frozen=True)
+class BadValue:
+    """A row that was read as missing. `message` names its file, its row and the cause."""
+
+    start: datetime
+    end: datetime
+    message: str
+    is_zero: bool = False
+
+
+@dataclass(frozen=True)
 class Reading:
-    """Hourly values in MW or m/s on UTC hour starts (NaN where missing), and how they were read."""
+    """Values in MW or m/s on UTC step starts (NaN where missing), and how they were read.
+
+    `intervals` holds the same values at the file's own step.
+    """
 
     values: pd.Series
     column: str
     unit: str
     timezone: str
     stamp: Stamp
+    intervals: Intervals | None = None
+    bad_values: tuple[BadValue, ...] = ()
 
 
 def read_series(
@@ -44,57 +63,72 @@ def read_series(
     stamp: Stamp | None = None,
     date_order: DateOrder | None = None,
     decimal: Decimal | None = None,
+    step_min: int = 60,
+    signed: bool = False,
+    lenient: bool = False,
 ) -> Reading:
-    """Read one series from a file's bytes. `name` is for the messages of `InputError`."""
+    """Read one series from a file's bytes. `name` is for the messages of `InputError`.
+
+    A load of zero is missing and a negative one is refused, unless it is `signed`. If `lenient`,
+    a value that would be refused is missing instead. `bad_values` lists the rows of both sorts.
+    """
     zone = named_zone(timezone) if timezone else None
     if timezone and zone is None:
         advice = f"set {setting('timezone')} to one such as Europe/Berlin, UTC or UTC+10"
         raise InputError(f"{name}: the time zone {quoted(timezone)} is not known; {advice}")
-    options = Options(kind, zone, column or None, unit, stamp, date_order, decimal)
+    if step_min not in STEPS_MIN:
+        raise InputError(f"{name}: a step of {step_min} minutes is none of {sorted(STEPS_MIN)}")
+    options = Options(kind, zone, column or None, unit, stamp, date_order, decimal, signed)
 
     tables = [stack_hour_columns(table) for table in join_alike(read_tables(data, name))]
-    chosen = choose(_candidates(tables, name), options, name)
+    chosen = choose(_candidates(tables, options, name), options, name)
     table, time, cells = _own_rows(chosen)
     try:
-        numbers = read_numbers(table, cells, options)
+        numbers = read_numbers(table, cells, options, lenient=lenient)
     except CellError as error:
         raise table.error(error.index, error.cause, cells) from None
     try:
         axis = read_axis(table, time, numbers.values, options)
         found_unit = find_unit(table, cells, numbers, axis, options)
-        values = convert(cells, numbers, found_unit, axis, kind)
+        values, faults = convert(cells, numbers, found_unit, axis, options, lenient=lenient)
     except CellError as error:
         raise table.error(error.index, error.cause) from None
-    hours = hourly_means(values, axis, kind, name)
-    return Reading(hours, chosen.name, found_unit.name, axis.timezone, axis.stamp)
-
-
-def read_series_file(
-    path: str | Path,
-    *,
-    kind: Kind,
-    timezone: str | None = None,
-    column: str | None = None,
-    unit: str | None = None,
-    stamp: Stamp | None = None,
-    date_order: DateOrder | None = None,
-    decimal: Decimal | None = None,
-) -> Reading:
-    return read_series(
-        read_file(path),
-        str(path),
-        kind=kind,
-        timezone=timezone,
-        column=column,
-        unit=unit,
-        stamp=stamp,
-        date_order=date_order,
-        decimal=decimal,
+    intervals = Intervals.on_axis(axis, values, are_samples=kind == "wind" and not axis.has_ends)
+    _check_span(intervals, step_min, name)
+    return Reading(
+        intervals.means(step_min),
+        chosen.name,
+        found_unit.name,
+        axis.timezone,
+        axis.stamp,
+        intervals,
+        tuple(_bad_value(fault, table, cells, axis) for fault in faults),
     )
 
 
-def _candidates(tables: list[Table], name: str) -> list[Candidate]:
-    timed = [(table, time) for table in tables if (time := find_time_columns(table))]
+def read_series_file(path: str | Path, *, kind: Kind, **options: Any) -> Reading:
+    """`read_series` for a file, with the same options."""
+    return read_series(read_file(path), str(path), kind=kind, **options)
+
+
+def _check_span(intervals: Intervals, step_min: int, name: str) -> None:
+    steps = len(intervals.span(step_min))
+    hours = steps * step_min // 60
+    check_limit(name, hours, limits.MAX_HOURS, "hours from its first time to its last")
+    if not steps:
+        raise InputError(f"{name}: covers no whole {'hour' if step_min == 60 else 'step'}")
+
+
+def _bad_value(fault: Fault, table: Table, cells: Column, axis: Axis) -> BadValue:
+    start = datetime.fromtimestamp(int(axis.starts[fault.at]), UTC)
+    end = start + timedelta(seconds=int(axis.lengths_s[fault.at]))
+    message = str(table.error(int(axis.rows[fault.at]), fault.cause, cells))
+    return BadValue(start, end, message, fault.is_zero)
+
+
+def _candidates(tables: list[Table], options: Options, name: str) -> list[Candidate]:
+    found = ((table, find_time_columns(table, whole_days=options.is_held)) for table in tables)
+    timed = [(table, time) for table, time in found if time]
     if not timed:
         faults = [fault for table in tables for fault in table.faults]
         raise InputError(*faults[:1] or [f"{name}: has no rows with a date and a time of day"])

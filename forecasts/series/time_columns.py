@@ -46,8 +46,8 @@ class TimeColumns:
         return TimeColumns(**kept, taken=tuple(column.take(rows) for column in self.taken))
 
 
-def find_time_columns(table: Table) -> TimeColumns | None:
-    """None if the table has no dates, or no times of day."""
+def find_time_columns(table: Table, *, whole_days: bool = False) -> TimeColumns | None:
+    """None if the table has no dates, or no times of day where rows may not be `whole_days`."""
     dated = [column for at, column in enumerate(table.columns) if _holds_dates(column, at)]
     issues = [c for c in dated if says(said.ISSUE, _own_name(c))]
     if any(says(said.VALID, column.header) for column in dated):
@@ -60,6 +60,8 @@ def find_time_columns(table: Table) -> TimeColumns | None:
     ordinals = [column for column in rest if _mostly(column, ORDINAL.fullmatch)]
     calendar = _calendar_columns(table.columns, ordinals)
     found = _time_columns(stamps, calendar, clocks, _without(ordinals, calendar))
+    if found is None and whole_days and stamps:
+        found = _whole_stamps(stamps)
     if found is None:
         return None
     zone = next((c for c in rest if _holds_zones(c)), None)

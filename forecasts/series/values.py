@@ -16,10 +16,11 @@ from forecasts.series.units import (
     MW,
     Unit,
     foreign_unit_in,
+    price_unit,
     unit_in,
     units_in_notes,
 )
-from forecasts.series.wall_times import Floats
+from forecasts.series.wall_times import Floats, Mask
 from forecasts.tables.numbers import AmbiguousNumberError, find_decimal, is_missing, read_number
 from forecasts.tables.stamps import HOUR_S
 from forecasts.tables.table import CellError, Column, Table, sample
@@ -37,13 +38,23 @@ _THREE_PLACES = re.compile(r"^\D*\d{1,3}[.,]\d{3}\D*$")
 
 @dataclass(frozen=True)
 class Numbers:
-    """A column's values, NaN where missing, and the units written in its cells."""
+    """A column's values, NaN where missing, the units in its cells, and why some are no number."""
 
     values: Floats
     suffixes: set[str]
+    unreadable: dict[str, str]
 
 
-def read_numbers(table: Table, column: Column, options: Options) -> Numbers:
+@dataclass(frozen=True)
+class Fault:
+    """Why the value at one place of the axis is taken as missing."""
+
+    at: int
+    cause: str
+    is_zero: bool = False
+
+
+def read_numbers(table: Table, column: Column, options: Options, *, lenient: bool) -> Numbers:
     distinct = dict.fromkeys(column.cells)
     read = {c: float(c.replace(",", ".")) for c in distinct if _PLAIN_NUMBER.fullmatch(c)}
     others = [cell for cell in distinct if cell not in read]
@@ -51,23 +62,32 @@ def read_numbers(table: Table, column: Column, options: Options) -> Numbers:
     decimal = options.decimal
     if decimal is None and any(map(_THREE_PLACES.search, others)):
         decimal = find_decimal(column.cells, around, table.separator)
-    suffixes = set()
+    suffixes, unreadable = set(), {}
     for cell in others:
         # No wind blows at a thousand of anything.
         own = ("comma" if "," in cell else "point") if options.kind == "wind" else decimal
         try:
             read[cell], suffix = (np.nan, "") if is_missing(cell) else read_number(cell, own)
-            if suffix and not unit_in(suffix):
+            if suffix and not unit_in(suffix) and options.kind != "price":
                 raise ValueError(f"{quoted(cell)} is not a number in a known unit")
+        except AmbiguousNumberError as error:
+            advice = f"set {setting('decimal')} to point or comma"
+            raise CellError(column.cells.index(cell), f"{error}; {advice}") from None
         except ValueError as error:
-            advice = f"; set {setting('decimal')} to point or comma"
-            cause = str(error) + advice * isinstance(error, AmbiguousNumberError)
-            raise CellError(column.cells.index(cell), cause) from None
+            if not lenient:
+                raise CellError(column.cells.index(cell), str(error)) from None
+            read[cell], suffix, unreadable[cell] = np.nan, "", str(error)
         suffixes.add(suffix)
     values = np.array([read[cell] for cell in column.cells])
-    values[np.isin(values, _NO_DATA + _NO_WIND_DATA * (options.kind == "wind"))] = np.nan
+    values[np.isin(values, _no_data_marks(options))] = np.nan
     _check_last_cell(table, column, values, options.kind)
-    return Numbers(values, suffixes - {""})
+    return Numbers(values, suffixes - {""}, unreadable)
+
+
+def _no_data_marks(options: Options) -> tuple[float, ...]:
+    if options.is_held or options.signed:  # A price or a flow can really be -99.
+        return tuple(mark for mark in _NO_DATA if mark <= -9999)
+    return _NO_DATA + _NO_WIND_DATA * (options.kind == "wind")
 
 
 def _check_last_cell(table: Table, column: Column, values: Floats, kind: Kind) -> None:
@@ -87,6 +107,14 @@ def _check_last_cell(table: Table, column: Column, values: Floats, kind: Kind) -
 
 def find_unit(table: Table, column: Column, numbers: Numbers, axis: Axis, options: Options) -> Unit:
     place = f"{table.name}, column {quoted(column.header)}"
+    if options.kind == "price":
+        return price_unit(
+            [
+                options.unit or "",
+                *(t for ts in _stated(table, column, numbers) for t in ts),
+                column.header,
+            ]
+        )
     is_wind = options.kind == "wind"
     known = "m/s, km/h, mph or knots" if is_wind else "MW, kW, GW, MWh, kWh or GWh"
     advice = f"set {setting('unit')} to {known}"
@@ -139,19 +167,39 @@ def _factors(unit: Unit, axis: Axis) -> Floats:
     return unit.factor * np.where(unit.is_energy, HOUR_S / axis.lengths_s, 1.0)
 
 
-def convert(column: Column, numbers: Numbers, unit: Unit, axis: Axis, kind: Kind) -> Floats:
-    """MW or m/s for each row of the axis."""
+def convert(
+    column: Column, numbers: Numbers, unit: Unit, axis: Axis, options: Options, *, lenient: bool
+) -> tuple[Floats, list[Fault]]:
+    """MW or m/s for each row of the axis, and the rows whose value is no data."""
     with np.errstate(over="ignore"):
         values = numbers.values[axis.rows] * _factors(unit, axis)
     if unit == METRES_PER_SECOND:
         values[np.isin(values, (99, 99.9))] = np.nan
-    lowest = -_IDLE_DRAW * np.nanmax(values, initial=0) if kind == "power" else 0
-    highest = _FASTEST_WIND_M_S if kind == "wind" else _LARGEST_MW
-    for wrong, cause in (
-        (values < lowest, f"is negative, which {QUANTITY[kind]} cannot be"),
-        (values > highest, f"{unit.name} is beyond any real {QUANTITY[kind]}"),
-    ):
-        if wrong.any():
-            row = axis.rows[wrong].min()
-            raise CellError(row, f"{quoted(column.cells[row])} {cause}")
-    return np.maximum(values, 0.0)
+    faults = [
+        Fault(at, numbers.unreadable[cell])
+        for at in (np.flatnonzero(np.isnan(values)).tolist() if numbers.unreadable else ())
+        if (cell := column.cells[axis.rows[at]]) in numbers.unreadable
+    ]
+    for wrong, cause in _impossible(values, unit, options):
+        for at in sorted(np.flatnonzero(wrong).tolist(), key=lambda at: axis.rows[at]):
+            faults.append(Fault(at, f"{quoted(column.cells[axis.rows[at]])} {cause}"))
+            if not lenient:
+                raise CellError(axis.rows[at], faults[-1].cause)
+    if options.kind == "load" and not options.signed:
+        cause = "the load is zero, which feeds write for a value that they lack"
+        faults += [Fault(at, cause, is_zero=True) for at in np.flatnonzero(values == 0).tolist()]
+    values[[fault.at for fault in faults]] = np.nan
+    is_signed = options.is_held or options.signed
+    return values if is_signed else np.maximum(values, 0.0), sorted(faults, key=lambda f: f.at)
+
+
+def _impossible(values: Floats, unit: Unit, options: Options) -> Iterator[tuple[Mask, str]]:
+    quantity = QUANTITY[options.kind]
+    highest = _FASTEST_WIND_M_S if options.kind == "wind" else _LARGEST_MW
+    if options.is_held or options.signed:
+        values = np.abs(values)
+    else:
+        largest = values[values <= highest].max(initial=0)
+        lowest = -_IDLE_DRAW * largest if options.kind in ("power", "renewable") else 0
+        yield values < lowest, f"is negative, which {quantity} cannot be"
+    yield values > highest, f"{unit.name} is beyond any real {quantity}"

@@ -62,6 +62,7 @@ SUPPLY = vocabulary(
     "import export",
 )
 SUN = vocabulary("pv", "solar solaire photovolt")
+PRICE = vocabulary("rrp lmp lbmp eur usd gbp", "price preis prix precio prezzo pris cost tarif")
 OTHER_QUANTITY = vocabulary(
     "temp dir deg wd rrp lmp eur usd gbp std stddev sd lat lon lead horizon step co2 error index "
     "flag quality status chill",

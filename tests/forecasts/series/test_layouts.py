@@ -118,8 +118,8 @@ def test_a_column_for_each_hour(expect):
 
 def test_times_that_run_across_the_sheet(expect):
     stamps = ",".join(f"2026-01-15T{hour:02}:00Z" for hour in range(12))
-    content = f"time,{stamps}\nload,{','.join(map(str, range(12)))}\nprice{',5' * 12}\n"
-    expect(content, FIRST, list(range(12)))
+    content = f"time,{stamps}\nload,{','.join(map(str, range(1, 13)))}\nprice{',5' * 12}\n"
+    expect(content, FIRST, list(range(1, 13)))
 
 
 @pytest.mark.parametrize(
