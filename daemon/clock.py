@@ -5,6 +5,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 
 HOUR = timedelta(hours=1)
+MINUTE = timedelta(minutes=1)
 
 Clock = Callable[[], datetime]
 
@@ -36,6 +37,12 @@ class FastClock:
 def hour_of(instant: datetime) -> datetime:
     """The start of the UTC hour that holds an instant."""
     return instant.astimezone(UTC).replace(minute=0, second=0, microsecond=0)
+
+
+def step_of(instant: datetime, step: timedelta) -> datetime:
+    """The start of the step that holds an instant. Steps divide the UTC hour."""
+    hour = hour_of(instant)
+    return hour + (instant - hour) // step * step
 
 
 def iso(instant: datetime) -> str:

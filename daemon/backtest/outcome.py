@@ -53,11 +53,11 @@ class Outcome:
         return sum(hour.starts for hour in self.accounts)
 
     @property
-    def changed_unit_hours(self) -> int:
+    def changed_unit_hours(self) -> float:
         return sum(plan.changed_unit_hours for plan in self.plans)
 
     @property
-    def near_changed_unit_hours(self) -> int:
+    def near_changed_unit_hours(self) -> float:
         return sum(plan.near_changed_unit_hours for plan in self.plans)
 
     def priced_hours(self, unserved_price: float) -> list[float]:

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from daemon.config.fuel import FuelConfig
+from daemon.config.planning import MAX_HORIZON_H, PlanningConfig
 from daemon.config.renewable import RenewableConfig
 from daemon.config.storage import StorageConfig
 from daemon.config.table_files import KINDS, TableFile, read_table_file
@@ -24,7 +25,6 @@ TOKEN_VARIABLE = "WINDCOMMIT_HTTP_TOKEN"
 MAX_FARMS = 1_000
 MAX_TABLES = 1_000
 MAX_WORKERS = 1_024
-MAX_HORIZON_H = 168
 MAX_TIME_LIMIT_S = 3_000
 
 Variant = Literal["pso", "psoc", "cpso", "npso"]
@@ -72,15 +72,6 @@ class ReserveConfig(ConfigTable):
             self.wind_linear if linear is None else linear,
             self.wind_quadratic if quadratic is None else quadratic,
         )
-
-
-class PlanningConfig(ConfigTable):
-    horizon_h: int = Field(default=24, ge=1, le=MAX_HORIZON_H)
-    lead_min: float = Field(default=5.0, ge=0, le=55)
-    retry_min: float = Field(default=2.0, ge=0.1, le=60)
-    fetch_timeout_s: float = Field(default=60.0, gt=0, le=1_800)
-    retention_days: int = Field(default=400, ge=0, le=100_000)
-    step_min: Literal[5, 10, 15, 20, 30, 60] = 60
 
 
 class SolverConfig(ConfigTable):
@@ -214,6 +205,15 @@ class Config(ConfigTable):
             if count > 1:
                 raise ValueError(f"{count} farms are called {name!r}")
         return farms
+
+    @model_validator(mode="after")
+    def _the_search_fits_between_runs(self) -> Self:
+        if self.solver.time_limit_s > (most_s := self.planning.longest_search_s):
+            raise ValueError(
+                f"`solver.time_limit_s` does not fit between runs that are `planning.every_min` = "
+                f"{self.planning.every_min} minutes apart; write at most {most_s:g}"
+            )
+        return self
 
     @model_validator(mode="after")
     def _each_name_means_one_thing(self) -> Self:

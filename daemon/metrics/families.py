@@ -121,7 +121,7 @@ def run_metrics(last: RunSummary | None, in_force: RunSummary | None) -> Iterato
 
 
 def source_metrics(
-    sources: Mapping[str, SourceRecord], filled_hours: Mapping[str, int]
+    sources: Mapping[str, SourceRecord], filled_hours: Mapping[str, float]
 ) -> Iterator[Metric]:
     def by_source(name: str, text: str, values: list[float]) -> Metric:
         return gauge(f"forecast_{name}", text, dict(zip(sources, values, strict=True)), "source")

@@ -71,6 +71,7 @@ def run_once(
             winner=best.winner.variant if best.winner else None,
             state_assumed=state.assumed,
             newest_reading=state.newest_reading,
+            every_min=site.config.planning.every_min,
         )
         keep_hours = 24 * site.config.planning.retention_days
         return store.add_plan(

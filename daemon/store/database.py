@@ -12,6 +12,7 @@ APPLICATION_ID = 0x57434D54  # "WCMT": tells our file from another program's
 BUSY_TIMEOUT_S = 30
 
 # Entry N takes a store from version N to N + 1. Never edit one that was released: append.
+# Migrations only add, so that commands which only read can open an older store as it is.
 MIGRATIONS: tuple[tuple[str, ...], ...] = (
     (
         f"PRAGMA application_id = {APPLICATION_ID}",
@@ -38,6 +39,13 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         )""",
         "CREATE TABLE totals (id INTEGER PRIMARY KEY CHECK (id = 1), totals TEXT NOT NULL)",
     ),
+    (
+        "ALTER TABLE runs ADD COLUMN attempts INTEGER NOT NULL DEFAULT 1",
+        "ALTER TABLE runs ADD COLUMN failing_since TEXT",
+        "DROP INDEX one_plan_an_hour",
+        "CREATE UNIQUE INDEX one_plan_a_step ON runs (start) WHERE status = 'planned'",
+        "CREATE INDEX runs_by_status ON runs (status, id)",
+    ),
 )
 
 
@@ -55,6 +63,8 @@ def transaction(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connecti
         ) as db:
             db.row_factory = sqlite3.Row
             db.execute("PRAGMA foreign_keys = ON")
+            # With a rollback journal, only EXTRA makes a commit outlast a power cut.
+            db.execute("PRAGMA synchronous = EXTRA")
             db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
             yield db
             db.execute("COMMIT")

@@ -4,10 +4,11 @@ import sqlite3
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import zip_longest
 from pathlib import Path
 from typing import TypeVar
 
-from daemon.clock import HOUR, iso
+from daemon.clock import iso
 from daemon.errors import StoreError
 from daemon.plan import Plan, RunSummary
 from daemon.store import database, records
@@ -19,14 +20,14 @@ _LARGEST_ID = 2**63 - 1
 
 @dataclass(frozen=True)
 class BindingHour:
-    """An hour that units were to follow: hour `hour` of `plan`, 0 unless runs were missed."""
+    """A step that units were to follow: the one of `plan` whose index is `hour`."""
 
     plan: Plan
     hour: int
 
     @property
     def time(self) -> datetime:
-        return self.plan.start + self.hour * HOUR
+        return self.plan.time_of(self.hour)
 
 
 class StoreReader:
@@ -39,11 +40,11 @@ class StoreReader:
         self.path = state_dir / database.FILE_NAME
 
     def latest(self) -> RunSummary | None:
-        """The run that made the plan in force."""
+        """The run that made the newest plan."""
         return next(iter(self._summaries("status = 'planned' ORDER BY start DESC LIMIT 1")), None)
 
     def covering(self, instant: datetime) -> RunSummary | None:
-        """The run whose plan applies at an instant, if a plan reaches it."""
+        """The run whose plan is in force at an instant, if a plan reaches it."""
         clause = "status = 'planned' AND start <= ? ORDER BY start DESC LIMIT 1"
         return next((r for r in self._summaries(clause, iso(instant)) if instant < r.end), None)
 
@@ -65,10 +66,10 @@ class StoreReader:
         return self._summaries(f"{clause} ORDER BY id DESC LIMIT ? OFFSET ?", *span, *page)
 
     def count_runs(self) -> int:
-        return self._read(lambda db: db.execute("SELECT count(*) FROM runs").fetchone()[0], 0)
+        return self.read(lambda db: db.execute("SELECT count(*) FROM runs").fetchone()[0], 0)
 
     def latest_plan(self, *, up_to: datetime | None = None) -> Plan | None:
-        """The plan in force, or the last one that starts no later than `up_to`."""
+        """The newest plan, or the last one that starts no later than `up_to`."""
         clause = "status = 'planned' AND coalesce(start <= ?, 1) ORDER BY start DESC LIMIT 1"
         return self._plan(clause, iso(up_to) if up_to else None)
 
@@ -79,16 +80,16 @@ class StoreReader:
     def binding_hours(
         self, *, since: datetime | None = None, until: datetime | None = None
     ) -> Iterator[BindingHour]:
-        """The hours that were in force, oldest first, up to the latest plan's first hour."""
+        """The steps that were in force, oldest first, to the end of the newest plan's binding."""
         runs = self._summaries("status = 'planned' ORDER BY start")
-        ends = [run.start for run in runs[1:]] + [run.start + HOUR for run in runs[-1:]]
-        for run, end in zip(runs, ends, strict=True):
-            if (since and end <= since) or (until and run.start >= until):
+        for run, later in zip_longest(runs, runs[1:]):
+            if (since and later and later.start <= since) or (until and run.start >= until):
                 continue
             if plan := self.plan(run.id):
-                for hour, time in enumerate(plan.times):
+                end = later.start if later else plan.binding_end
+                for step, time in enumerate(plan.times):
                     if (since or time) <= time < min(end, until or end):
-                        yield BindingHour(plan, hour)
+                        yield BindingHour(plan, step)
 
     def sources(self, *, with_values: bool = False) -> dict[str, SourceRecord]:
         """How each forecast source last did and, if asked, its last good values."""
@@ -97,19 +98,19 @@ class StoreReader:
             rows = db.execute("SELECT * FROM sources")
             return {r["name"]: records.source_from_row(r, with_values=with_values) for r in rows}
 
-        return self._read(read, {})
+        return self.read(read, {})
 
     def totals(self) -> Totals:
-        return self._read(records.read_totals, Totals())
+        return self.read(records.read_totals, Totals())
 
     def check(self) -> None:
-        """Raise a StoreError if the file's structure or the plan in force is damaged."""
-        self._read(database.check_pages, None)
+        """Raise a StoreError if the file's structure or the newest plan is damaged."""
+        self.read(database.check_pages, None)
         self.latest_plan()
 
     def _summaries(self, clause: str, *values: object) -> list[RunSummary]:
         query = f"SELECT * FROM runs WHERE {clause}"
-        return self._read(
+        return self.read(
             lambda db: [records.summary_from_row(row) for row in db.execute(query, values)], []
         )
 
@@ -120,9 +121,12 @@ class StoreReader:
             row = db.execute(query, values).fetchone()
             return records.plan_from_row(row) if row else None
 
-        return self._read(read, None)
+        return self.read(read, None)
 
-    def _read(self, read: Callable[[sqlite3.Connection], T], empty: T) -> T:
+    def read(
+        self, read: Callable[[sqlite3.Connection], T], empty: T, *, since_format: int = 1
+    ) -> T:
+        """What `read` gives in one transaction, or `empty` if the store predates its tables."""
         try:
             self.path.stat()
         except FileNotFoundError:
@@ -131,9 +135,7 @@ class StoreReader:
             raise StoreError(f"{self.path}: {error.strerror}") from None
         with database.transaction(self.path) as db:
             version = database.version_of(db, self.path)
-            if 0 < version < len(database.MIGRATIONS):
-                raise StoreError(f"{self.path}: an older store; `run` or `tick` will upgrade it")
-            return read(db) if version else empty
+            return read(db) if version >= since_format else empty
 
 
 def _bounded(number: int) -> int:

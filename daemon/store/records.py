@@ -6,19 +6,16 @@ import zlib
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Any
 
-from pydantic import BaseModel, TypeAdapter
+from pydantic import BaseModel, ConfigDict, TypeAdapter, create_model
 
-from daemon.plan import Change, Figures, FilledHour, FuelUse, Plan, RunSummary
-from daemon.risk.statement import Risk
+from daemon.plan import Figures, Hours, Plan, RunSummary
 from daemon.store.database import DamagedRecordError
 from forecasts import LastGood
 from solver import (
-    Finding,
-    Restart,
     case_from_json,
     case_to_json,
     schedule_from_json,
@@ -37,9 +34,9 @@ class Totals(BaseModel):
     restarts: Counter[str] = Counter()
     lost_restarts: int = 0
     wins: Counter[str] = Counter()
-    changed_unit_hours: int = 0
+    changed_unit_hours: Hours = 0
     binding: dict[str, float] = {}
-    # Set when plans are withdrawn: the hours before it are in `binding` already.
+    # Set when plans are withdrawn: the steps before it are in `binding` already.
     counted_until: datetime | None = None
 
 
@@ -57,19 +54,9 @@ class SourceRecord:
 SOURCE = TypeAdapter(SourceRecord)
 
 
-class _Details(BaseModel):
-    """The fields of a plan that have no column of their own."""
-
-    findings: tuple[Finding, ...]
-    changes: tuple[Change, ...]
-    filled: tuple[FilledHour, ...]
-    notes: tuple[str, ...]
-    restarts: tuple[Restart, ...]
-    winner: str | None
-    state_assumed: bool
-    newest_reading: datetime | None
-    risk: Risk | None = None
-    fuel_use: tuple[FuelUse, ...] = ()
+_OWN_COLUMNS = ("id", "start", "ran_at", "seconds", "case", "schedule")
+_OTHERS: dict[str, Any] = {f.name: (f.type, f) for f in fields(Plan) if f.name not in _OWN_COLUMNS}
+_Details = create_model("Details", __config__=ConfigDict(ser_json_inf_nan="constants"), **_OTHERS)
 
 
 @contextmanager
@@ -109,6 +96,8 @@ def plan_from_row(row: sqlite3.Row) -> Plan:
 def summary_from_row(row: sqlite3.Row) -> RunSummary:
     with decoding(f"run {row['id']}"):
         failed = row["status"] == "failed"
+        cells = {"attempts": 1, "failing_since": None, **row}  # format 1 has neither
+        since = cells["failing_since"]
         return RunSummary(
             id=row["id"],
             start=datetime.fromisoformat(row["start"]),
@@ -118,6 +107,8 @@ def summary_from_row(row: sqlite3.Row) -> RunSummary:
             message=row["message"],
             replaced=row["status"] == "replaced",
             figures=None if failed else FIGURES.validate_json(row["figures"]),
+            attempts=cells["attempts"],
+            failing_since=datetime.fromisoformat(since) if since else None,
         )
 
 

@@ -1,7 +1,7 @@
 """Writing the store. A run is one transaction, so a crash leaves all of it or none."""
 
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
@@ -10,10 +10,10 @@ from typing import Self
 
 from filelock import FileLock, Timeout
 
-from daemon.clock import HOUR, iso
+from daemon.clock import iso
 from daemon.errors import StoreError
 from daemon.plan import Plan
-from daemon.store import database, records
+from daemon.store import counting, database, records
 from daemon.store.reader import StoreReader
 from daemon.store.records import SourceRecord, Totals
 
@@ -65,13 +65,13 @@ class Store(StoreReader):
         figures = records.FIGURES.dump_json(plan.figures).decode()
         with self._writing() as (db, totals):
             _withdraw_after(db, totals, plan.start)
-            _mark_replaced(db, plan.start)
+            _mark_replaced(db, "=", plan.start)
             run_id = _insert_run(db, plan.start, plan.ran_at, plan.seconds, "planned", "", figures)
             db.execute("INSERT INTO plans VALUES (?, ?, ?, ?)", (run_id, *blobs))
             _replace_sources(db, sources)
-            _count_plan(totals, plan)
+            counting.count_plan(totals, plan)
             if previous:
-                _count_followed_hours(totals, previous, plan.start)
+                counting.count_followed_steps(totals, previous, plan)
             if keep_hours:
                 _prune(db, keep_hours)
         return replace(plan, id=run_id)
@@ -92,12 +92,13 @@ class Store(StoreReader):
         text = message[:MAX_MESSAGE_CHARACTERS].encode(errors="replace").decode()
         try:
             with self._writing() as (db, totals):
-                _insert_run(db, start, ran_at, seconds, "failed", text, None)
+                if not _count_another_attempt(db, start, ran_at, seconds, text):
+                    _insert_run(db, start, ran_at, seconds, "failed", text, None)
                 if sources:
                     _replace_sources(db, sources)
                 totals.runs["failure"] += 1
                 totals.run_seconds += seconds
-                _prune_failures(db)
+                _keep_newest(db, "failed", MAX_FAILED_RUNS)
         except StoreError:
             self._unsaved_failures += 1
 
@@ -107,9 +108,14 @@ class Store(StoreReader):
         return self._unsaved_failures
 
     def rewind(self, start: datetime) -> None:
-        """Take the plans for hours after `start` out of force. They stay readable by id."""
+        """Take the plans for steps after `start` out of force. They stay readable by id."""
         with self._writing() as (db, totals):
             _withdraw_after(db, totals, start)
+
+    def write(self, write: Callable[[sqlite3.Connection], object]) -> None:
+        """Change other tables than the runs', in one transaction."""
+        with self._writing() as (db, _):
+            write(db)
 
     @contextmanager
     def _writing(self) -> Iterator[tuple[sqlite3.Connection, Totals]]:
@@ -133,19 +139,30 @@ def _insert_run(
     )
 
 
+def _count_another_attempt(
+    db: sqlite3.Connection, start: datetime, ran_at: datetime, seconds: float, message: str
+) -> bool:
+    """Fold a failure into the same one since the last plan. Tell whether there was one."""
+    query = """UPDATE runs SET attempts = attempts + 1, seconds = ?, ran_at = ?,
+            failing_since = coalesce(failing_since, ran_at)
+        WHERE status = 'failed' AND start = ? AND message = ?
+            AND id > coalesce((SELECT max(run_id) FROM plans), 0)"""
+    return db.execute(query, (seconds, iso(ran_at), iso(start), message)).rowcount > 0
+
+
 def _withdraw_after(db: sqlite3.Connection, totals: Totals, start: datetime) -> None:
-    query = "SELECT * FROM runs WHERE status = 'planned' AND start {} LIMIT 1"
-    kept = db.execute(query.format("<= ? ORDER BY start DESC"), (iso(start),)).fetchone()
-    gone = db.execute(query.format("> ? ORDER BY start"), (iso(start),)).fetchone()
+    query = "SELECT * FROM runs WHERE status = 'planned' AND start {} ? ORDER BY start DESC LIMIT 1"
+    kept = db.execute(query.format("<="), (iso(start),)).fetchone()
+    gone = db.execute(query.format(">"), (iso(start),)).fetchone()
     if kept and gone:
-        kept_until = records.summary_from_row(kept).end
-        totals.counted_until = min(kept_until, records.summary_from_row(gone).start)
-    _mark_replaced(db, start + HOUR)
+        counted = min(records.summary_from_row(kept).end, records.summary_from_row(gone).start)
+        totals.counted_until = max(counted, totals.counted_until or counted)
+    _mark_replaced(db, ">", start)
 
 
-def _mark_replaced(db: sqlite3.Connection, since: datetime) -> None:
-    query = "UPDATE runs SET status = 'replaced' WHERE status = 'planned' AND start >= ?"
-    db.execute(query, (iso(since),))
+def _mark_replaced(db: sqlite3.Connection, relation: str, start: datetime) -> None:
+    query = f"UPDATE runs SET status = 'replaced' WHERE status = 'planned' AND start {relation} ?"
+    db.execute(query, (iso(start),))
 
 
 def _replace_sources(db: sqlite3.Connection, sources: Mapping[str, SourceRecord]) -> None:
@@ -154,49 +171,22 @@ def _replace_sources(db: sqlite3.Connection, sources: Mapping[str, SourceRecord]
     db.executemany("INSERT INTO sources VALUES (?, ?, ?)", rows)
 
 
-def _count_plan(totals: Totals, plan: Plan) -> None:
-    totals.runs["success"] += 1
-    totals.run_seconds += plan.seconds
-    totals.restarts.update(restart.variant for restart in plan.restarts)
-    totals.lost_restarts += sum(restart.lost for restart in plan.restarts)
-    totals.changed_unit_hours += plan.figures.changed_unit_hours
-    if plan.winner:
-        totals.wins[plan.winner] += 1
-
-
-def _count_followed_hours(totals: Totals, previous: Plan, until: datetime) -> None:
-    """Count an hour only once a later plan exists: until then it can still be replaced."""
-    elapsed_h = (until - previous.start) // HOUR
-    totals.missed_runs += max(0, elapsed_h - 1)
-    for index, hour in enumerate(previous.accounts[:elapsed_h]):
-        if totals.counted_until and previous.start + index * HOUR < totals.counted_until:
-            continue
-        amounts = {
-            "cost": hour.cost,
-            "starts": hour.starts,
-            "load_mwh": hour.load_mw,
-            "wind_used_mwh": hour.wind_used_mw,
-            "wind_curtailed_mwh": hour.wind_curtailed_mw,
-            "unserved_mwh": previous.schedule.short_mw("load", index),
-        }
-        for name, amount in amounts.items():
-            totals.binding[name] = totals.binding.get(name, 0.0) + max(0.0, amount)
-
-
 def _prune(db: sqlite3.Connection, keep_hours: int) -> None:
-    """Keep a number of hourly plans, not a span of time, which a wrong clock could empty."""
+    """Keep a number of hours that have plans, not a span, which a wrong clock could empty."""
     db.execute(
         """DELETE FROM runs WHERE id < (
-            SELECT id FROM runs WHERE status = 'planned' ORDER BY start DESC LIMIT 1 OFFSET ?
+            SELECT min(id) FROM runs INDEXED BY one_plan_a_step WHERE status = 'planned'
+            GROUP BY substr(start, 1, 13) ORDER BY substr(start, 1, 13) DESC LIMIT 1 OFFSET ?
         )""",
         (keep_hours - 1,),
     )
+    _keep_newest(db, "replaced", keep_hours)
 
 
-def _prune_failures(db: sqlite3.Connection) -> None:
+def _keep_newest(db: sqlite3.Connection, status: str, count: int) -> None:
     db.execute(
-        """DELETE FROM runs WHERE status = 'failed' AND id <= (
-            SELECT id FROM runs WHERE status = 'failed' ORDER BY id DESC LIMIT 1 OFFSET ?
+        """DELETE FROM runs WHERE status = :status AND id <= (
+            SELECT id FROM runs WHERE status = :status ORDER BY id DESC LIMIT 1 OFFSET :count
         )""",
-        (MAX_FAILED_RUNS,),
+        {"status": status, "count": count},
     )

@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field
 
-from daemon.plan import Outcome, RunSummary
+from daemon.plan import Hours, Outcome, RunSummary
 
 
 class Health(BaseModel):
@@ -30,8 +30,8 @@ class RunFigures(BaseModel, from_attributes=True):
     wind_available_mwh: float
     wind_curtailed_mwh: float
     shortfall_mwh: dict[str, float] = Field(description="By kind, 0 where nothing is short")
-    changed_unit_hours: int = Field(description="Whose on or off differs from the plan before")
-    filled_hours: dict[str, int] = Field(description="Forecast hours filled in, by source")
+    changed_unit_hours: Hours = Field(description="Whose on or off differs from the plan before")
+    filled_hours: dict[str, Hours] = Field(description="Forecast hours filled in, by source")
     winner: str | None = Field(description="The variant of the best restart")
 
 

@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 from benchmarks.rig import COMMAND
-from daemon.clock import iso
+from daemon.clock import HOUR, iso
 from daemon.errors import StoreError
-from daemon.store import database, writer
+from daemon.store import counting, database, writer
 from solver import validate
 from tests.daemon.sites import at, initial
 
@@ -49,6 +49,49 @@ def test_a_store_of_version_1_opens_and_planning_goes_on_from_it(small_site):
     assert store.totals().runs == {"success": 4, "failure": 1}
 
 
+def test_a_store_of_version_1_is_read_whole_before_its_upgrade_and_alike_after(small_site):
+    store = small_site.store
+    execute(store.path, VERSION_1.read_text())
+    untouched = store.path.read_bytes()
+
+    def everything():
+        plans = [store.plan(run.id) for run in store.runs()]
+        return store.runs(), plans, store.totals(), store.sources(with_values=True)
+
+    before = everything()
+    assert store.path.read_bytes() == untouched
+    assert [plan and plan.step for plan in before[1]] == [HOUR, None, HOUR, HOUR]
+    with small_site.writer():
+        assert store.read(lambda db: database.version_of(db, store.path), 0) == 2
+    assert everything() == before
+
+
+def test_every_field_of_a_plan_is_stored(small_site):
+    plan = replace(small_site.run(0), warnings=("A is off its plan.",), every_min=15)
+    with small_site.writer() as store:
+        assert store.add_plan(plan, previous=None, sources={}) == store.latest_plan()
+
+
+def test_a_commit_outlasts_a_power_cut(small_site):
+    """SQLite syncs the folder after it unlinks the journal only under EXTRA, which is 3."""
+    small_site.run(0)
+    with database.transaction(small_site.store.path, write=True) as db:
+        assert db.execute("PRAGMA synchronous").fetchone()[0] == 3
+
+
+def test_the_same_failure_at_each_retry_is_one_run_with_a_count(small_site):
+    plan = small_site.run(0)
+    with small_site.writer() as store:
+        for minute in range(96):
+            store.add_failure(at(1), at(0, minute), 0.0, "no load")
+            store.add_failure(at(2), at(0, minute), 0.0, "no load")
+        store.add_plan(plan, previous=None, sources={})
+        store.add_failure(at(2), at(2), 0.0, "no load")
+    assert [run.attempts for run in store.runs()] == [1, 1, 96, 96, 1]
+    assert (store.run(2).failing_since, store.run(2).ran_at) == (at(0), at(0, 95))
+    assert store.totals().runs["failure"] == 193
+
+
 def test_a_migration_is_applied_once_and_wholly_or_not_at_all(small_site, monkeypatch):
     plan, released = small_site.run(0), database.MIGRATIONS
     before = small_site.store.path.read_bytes()
@@ -58,8 +101,7 @@ def test_a_migration_is_applied_once_and_wholly_or_not_at_all(small_site, monkey
         pass
     assert small_site.store.path.read_bytes() == before
     monkeypatch.setattr(database, "MIGRATIONS", (*released, (step,)))
-    with pytest.raises(StoreError, match="will upgrade it"):
-        small_site.store.latest()
+    assert small_site.store.latest_plan() == plan
     assert [small_site.run(hour).start for hour in (1, 2)] == [at(1), at(2)]
     assert small_site.store.plan(plan.id) == plan
 
@@ -119,7 +161,7 @@ def test_a_reader_sees_no_part_of_a_write_and_a_broken_write_leaves_none(small_s
         seen.append(small_site.store.latest_plan())
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(writer, "_count_plan", look_and_fail)
+    monkeypatch.setattr(counting, "count_plan", look_and_fail)
     with pytest.raises(KeyboardInterrupt):
         small_site.run(0)
     assert seen == [plan] == [small_site.store.latest_plan()]
@@ -141,8 +183,8 @@ def test_failed_runs_are_bounded_too(small_site, monkeypatch):
     monkeypatch.setattr(writer, "MAX_FAILED_RUNS", 3)
     plan = small_site.run(0)
     with small_site.writer() as store:
-        for _ in range(5):
-            store.add_failure(at(1), at(1), 0.0, "no load")
+        for number in range(5):
+            store.add_failure(at(1), at(1), 0.0, f"fault {number}")
     assert (store.count_runs(), store.totals().runs["failure"]) == (4, 5)
     assert store.latest_plan() == plan
 
