@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-from rich.console import Console
 
 from daemon.cli.options import DEFAULT_CONFIG, YEARS, ConfigOption, check_writable, positive
 from daemon.cli.terminal import tell
@@ -111,6 +110,7 @@ def backtest(
 @contextmanager
 def _progress(strategy: "Strategy") -> Iterator[Callable[[], object]]:
     """A bar on a terminal, and in a log a line for each tenth of the way."""
+    from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
     total, console = len(strategy.run_hours), Console(stderr=True)

@@ -38,13 +38,13 @@ def history(
     ] = None,
 ) -> None:
     """List past runs, or export the binding hours as CSV."""
-    from daemon.config import read_config
+    from daemon.config_file import read_basics
     from daemon.presentation.exports import hours_to_csv
     from daemon.store import StoreReader
 
     first = None if since is None else parse_instant(since, "--since")
     end = None if until is None else parse_instant(until, "--until")
-    site = read_config(config)
+    site = read_basics(config)
     store = StoreReader(site.state_dir)
     if form is Format.csv:
         if limit:

@@ -34,14 +34,14 @@ def show(
     html: HtmlOption = None,
 ) -> None:
     """Print the plan in force, or an older one."""
-    from daemon.config import read_config
+    from daemon.config_file import read_basics
     from daemon.presentation.exports import plan_to_csv, plan_to_json
     from daemon.presentation.plan_table import print_plan
     from daemon.store import StoreReader
     from solver import case_to_json
 
     check_writable(html)
-    site = read_config(config)
+    site = read_basics(config)
     store = StoreReader(site.state_dir)
     plan = _plan_in_force(store) if run is None else _plan_of(store, run)
     match form:

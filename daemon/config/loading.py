@@ -1,7 +1,5 @@
 """From a TOML file to a Config, or to a list of all that is wrong with it."""
 
-import codecs
-import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, get_args
@@ -10,11 +8,11 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from daemon.config.models import Config
+from daemon.config_file import read_toml
 from daemon.errors import ConfigError
 from daemon.plant.spelling import meant
 from forecasts import InputError
 
-MAX_CONFIG_BYTES = 1_000_000
 MAX_PROBLEMS = 50
 _TABLE_ERRORS = ("model_type", "model_attributes_type", "dict_type")
 _OTHER_WORDS = {
@@ -31,7 +29,7 @@ _GENERAL_KEYS = ("file", "folder", "url", "seed")
 
 def read_config(path: Path) -> Config:
     """Read a config file. Its paths are taken relative to its own folder."""
-    data = _read_toml(path)
+    data = read_toml(path)
     try:
         return Config.model_validate(data, context={"folder": path.parent}).with_table_files()
     except InputError as error:
@@ -39,27 +37,6 @@ def read_config(path: Path) -> Config:
     except ValidationError as error:
         problems = list(_problems(error.errors(), data))[:MAX_PROBLEMS]
         raise ConfigError("\n".join(f"{path}: {problem}" for problem in problems)) from None
-
-
-def _read_toml(path: Path) -> dict[str, Any]:
-    try:
-        with path.open("rb") as file:
-            content = file.read(MAX_CONFIG_BYTES + 1)
-        if len(content) > MAX_CONFIG_BYTES:
-            raise ConfigError(f"{path}: larger than {MAX_CONFIG_BYTES // 10**6} MB")
-        is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
-    except FileNotFoundError:
-        raise ConfigError(
-            f"{path}: no such file. Name one with --config, or make one with `windcommit init DIR`"
-        ) from None
-    except OSError as error:
-        raise ConfigError(f"{path}: {error.strerror}") from None
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise ConfigError(f"{path}, line {line}: not UTF-8 text; save the file as UTF-8") from None
-    except (ValueError, RecursionError) as error:
-        raise ConfigError(f"{path}: not valid TOML: {error}") from None
 
 
 def _problems(errors: list[ErrorDetails], data: dict[str, Any]) -> Iterator[str]:

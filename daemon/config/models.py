@@ -16,6 +16,7 @@ from daemon.config.storage import StorageConfig
 from daemon.config.table_files import KINDS, TableFile, read_table_file
 from daemon.config.trade import TradeConfig
 from daemon.config.values import Amount, Series, Share
+from daemon.config_file import DEFAULT_STATE_DIR
 from daemon.errors import ConfigError
 from daemon.plant.sheet import folded
 from forecasts import ConfigPath, ConfigTable, FileSource, InputError, LoadSource, Source, WindFarm
@@ -146,7 +147,7 @@ class BacktestConfig(ConfigTable):
 
 class Config(ConfigTable):
     timezone: Annotated[str, AfterValidator(_known_zone)] = "UTC"
-    state_dir: ConfigPath = Field(default=Path("state"), validate_default=True)
+    state_dir: ConfigPath = Field(default=Path(DEFAULT_STATE_DIR), validate_default=True)
     fleet: FleetConfig
     load: LoadSource
     wind_farm: tuple[WindFarm, ...] = Field(default=(), max_length=MAX_FARMS)

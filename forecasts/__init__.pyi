@@ -1,0 +1,44 @@
+from .errors import InputError
+from .gaps import FILLS, Fill, LastGood
+from .outlook import Outlook, build_outlooks
+from .series import Reading, read_series, read_series_file
+from .sources.choices import LoadSource
+from .sources.fetch import LOAD, Fetched, fetch_all
+from .sources.files import FileSource
+from .sources.options import ConfigPath, ConfigTable
+from .sources.protocol import Forecast, Request, Source, SourceUnavailableError
+from .sources.simulated import SimulatedLoad, SimulatedWind
+from .tables import Record, Records, read_file, read_records
+from .tables.numbers import is_missing
+from .wind_power import WindFarm
+
+__all__ = [
+    "FILLS",
+    "LOAD",
+    "ConfigPath",
+    "ConfigTable",
+    "Fetched",
+    "FileSource",
+    "Fill",
+    "Forecast",
+    "InputError",
+    "LastGood",
+    "LoadSource",
+    "Outlook",
+    "Reading",
+    "Record",
+    "Records",
+    "Request",
+    "SimulatedLoad",
+    "SimulatedWind",
+    "Source",
+    "SourceUnavailableError",
+    "WindFarm",
+    "build_outlooks",
+    "fetch_all",
+    "is_missing",
+    "read_file",
+    "read_records",
+    "read_series",
+    "read_series_file",
+]
