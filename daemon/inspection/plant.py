@@ -7,6 +7,9 @@ from daemon.planning.site import Plant
 from daemon.presentation.wording import some_of
 from solver import ThermalUnit
 
+_LEAST_BTU_PER_KWH = 3_412  # of a unit with no losses
+_MOST_CO2_T = 4  # a tonne of pure carbon gives 3.67
+
 
 def units_in_service(plant: Plant) -> list[ThermalUnit]:
     return [unit for unit in plant.units if unit.name not in plant.fleet.out_of_service]
@@ -38,6 +41,7 @@ def describe_plant(config: Config, plant: Plant) -> Iterator[str]:
 def plant_warnings(config: Config, plant: Plant) -> Iterator[str]:
     units = units_in_service(plant)
     yield from _fuel_warnings(config, plant, units)
+    yield from _scale_warnings(config, plant, units)
     inertia, needed = sum(unit.inertia for unit in units), config.reserve.inertia_minimum
     if inertia < needed:
         yield (
@@ -54,6 +58,29 @@ def _fuel_warnings(config: Config, plant: Plant, units: list[ThermalUnit]) -> It
         yield "co2_price changes no plan, because no fuel that is burnt has a co2_t"
 
 
+def _scale_warnings(config: Config, plant: Plant, units: list[ThermalUnit]) -> Iterator[str]:
+    """Figures that look as if they were written in another unit than the fuel's price."""
+    for fuel in config.fuel:
+        rates = {
+            unit.name: unit.curve_at(unit.max_mw) / unit.max_mw
+            for unit in units
+            if unit.fuel == fuel.name and unit.max_mw and plant.fleet.has_fuel_curve(unit.name)
+        }
+        measure = (fuel.unit or "").casefold()
+        if measure != "mj" and (high := [n for n in rates if rates[n] > _LEAST_BTU_PER_KWH]):
+            yield (
+                f"the heat rate of {some_of(high)} looks like BTU or kJ for each kWh. Divide it by "
+                f"1,000 if {fuel.name} is priced by the MMBTU or GJ"
+            )
+        if measure in ("", "mwh") and (low := [n for n in rates if 0 < rates[n] < 1]):
+            yield (
+                f"the heat rate of {some_of(low)} is below 1, like an efficiency. It is fuel for "
+                f"each MWh: 2.5 at 40%. If it is right, name the `unit` of {fuel.name}"
+            )
+        if fuel.co2_t > _MOST_CO2_T:
+            yield f"the co2_t of {fuel.name} is {fuel.co2_t:g}, which looks like kg; write tonnes"
+
+
 def trip_warnings(config: Config, plant: Plant, least_load_mw: float) -> Iterator[str]:
     """Whether the up reserve that the config asks for would make up for the worst single loss."""
     reserve = config.reserve
@@ -65,6 +92,7 @@ def trip_warnings(config: Config, plant: Plant, least_load_mw: float) -> Iterato
         if trade.can_trip and isinstance(trade.import_mw, float)
     }
     if reserve.cover_trips or not sizes_mw:
+        yield from _uncoverable_units(config, units_in_service(plant))
         return
     largest = max(sizes_mw, key=sizes_mw.__getitem__)
     reserve_mw = reserve.base_mw + reserve.load_share * max(0.0, least_load_mw)
@@ -74,3 +102,15 @@ def trip_warnings(config: Config, plant: Plant, least_load_mw: float) -> Iterato
             f"the largest unit, {largest} ({sizes_mw[largest]:,g} MW). "
             "Set reserve.cover_trips = true, or raise reserve.base_mw"
         )
+
+
+def _uncoverable_units(config: Config, units: list[ThermalUnit]) -> Iterator[str]:
+    room_mw = {unit.name: min(unit.max_mw - unit.min_mw, unit.reserve_up_max_mw) for unit in units}
+    total_mw = sum(room_mw.values())
+    total_mw += sum(store.charge_mw + store.discharge_mw for store in config.storage)
+    for unit in units:
+        if (others_mw := total_mw - room_mw[unit.name]) < unit.min_mw:
+            yield (
+                f"the rest of the plant can hold {others_mw:,g} MW of up reserve, which cannot "
+                f"cover a trip of {unit.name} even at its minimum of {unit.min_mw:,g} MW"
+            )

@@ -179,10 +179,7 @@ def unused_columns(
     used = {header for found in _matching_headers(records, columns).values() for header in found}
 
     def matters(header: str) -> bool:
-        known = (
-            word in _DESCRIPTIVE or word in harmless or word.isdecimal() for word in words(header)
-        )
-        if _is_remark(header) or all(known):
+        if is_descriptive(header, harmless):
             return False
         return any(not is_missing(record.text(header) or "") for record in records)
 
@@ -191,6 +188,19 @@ def unused_columns(
         for header in records.columns
         if header not in used
     )
+
+
+def unread_table_warnings(
+    records: Records, columns: Columns, required: Collection[str]
+) -> Iterator[str]:
+    """One table of a file is read. Say so if another sheet or list holds rows of the same kind."""
+    for title, rival in records.rivals().items():
+        is_alike = _matching_headers(rival, columns).keys() >= set(required)
+        if is_alike and len(rival) and not _is_remark(title):
+            yield (
+                f"{records.name}: the rows of {title!r} are passed over. Move them to the table "
+                "that is read, or start that title with 'note'"
+            )
 
 
 def is_descriptive(header: str, harmless: Collection[str] = ()) -> bool:

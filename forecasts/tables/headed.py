@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from itertools import zip_longest
 
 from forecasts.errors import HALF_WRITTEN, InputError, listed, quoted
@@ -13,6 +14,7 @@ from forecasts.tables.words import key
 from forecasts.tables.zones import zones_in
 
 _HEADER_WITHIN_ROWS = 200
+_LEAST_RIVAL_COLUMNS = 3
 _TOTALS = ("total", "totals", "totale", "grandtotal", "sum", "summe", "gesamt")
 _UNIT = re.compile(r"[\[(].*[\])]|MWh?|h|hours|[$€£%].*|\w+/\w+|-|", re.I)
 
@@ -47,7 +49,12 @@ def headed_table(sheets: list[Grid | Table], expected: Collection[str], name: st
     if len(filled) > 1:
         places = listed(table.title or table.name for table in filled)
         raise InputError(f"{name}: {places} all have these columns; keep one")
-    return filled[0]
+    rivals = [
+        sheet if isinstance(sheet, Table) else _under_header(sheet, at)
+        for score, sheet, at in found
+        if _LEAST_RIVAL_COLUMNS <= score < best
+    ]
+    return replace(filled[0], rivals=rivals)
 
 
 def _under_header(grid: Grid, at: int) -> Table:

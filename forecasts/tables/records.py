@@ -68,6 +68,11 @@ class Records:
         """The header of the first of `names` present, whatever its case and punctuation."""
         return next((column.header for name in names if (column := self._column(name))), None)
 
+    def rivals(self) -> dict[str, "Records"]:
+        """The file's other tables with some of the expected columns, by title. They go unread."""
+        tables = self._table.rivals
+        return {table.title or table.name: Records(table, self._zone) for table in tables}
+
     def raise_problems(self) -> None:
         if self.problems:
             raise InputError(*self.problems)

@@ -61,6 +61,8 @@ class Table:
     row_files: Sequence[str] = ()
     faults: tuple[str, ...] = ()
     """What is wrong with its shape. That matters only if this table is the one to be read."""
+    rivals: Sequence["Table"] = ()
+    """The file's other tables that have some of the columns that were looked for."""
 
     def __len__(self) -> int:
         return len(self.row_numbers)

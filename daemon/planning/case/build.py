@@ -29,7 +29,7 @@ def build_case(
     """`warn` is told of all input that the case does not take as it was written."""
     steps, reserve = Steps(start, config.planning.step_min, outlooks, warn), config.reserve
     for warning in plant.all_warnings:
-        warn(warning)
+        warn(f"A plant file needs a look. {warning}.")
     load_mw = steps.forecast(LOAD)
     case = Case(
         step_minutes=steps.minutes,

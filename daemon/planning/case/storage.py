@@ -14,8 +14,8 @@ def storage(table: StorageConfig, level_mwh: float, steps: Steps) -> Storage:
     level_mwh = min(max(0.0, level_mwh), table.capacity_mwh)
     if level_mwh < table.min_mwh - _NOTICEABLE_MWH:
         steps.warn(
-            f"{table.name} holds {level_mwh:.4g} MWh, which is below its min_mwh of "
-            f"{table.min_mwh:g}. The plan starts from {level_mwh:.4g} MWh, and goes no lower."
+            f"{table.name} is below its min_mwh of {table.min_mwh:g}. "
+            f"The plan starts from {level_mwh:.4g} MWh, and goes no lower."
         )
     up_mw, down_mw = table.reserve_up_max_mw, table.reserve_down_max_mw
     return Storage(

@@ -25,8 +25,9 @@ def thermal_units(
         units.append(replace(unit, initial=state.units[unit.name]))
     if inexact:
         steps.warn(
-            f"The fuel price changes within this plan, and the cost_constant of {some_of(inexact)} "
-            "moves with it, about its mean. Give no-load fuel as fuel_constant to have it exact."
+            "Some no-load costs are right only on average. The fuel price changes within this "
+            f"plan, and the cost_constant of {some_of(inexact)} moves with it. "
+            "Give no-load fuel as fuel_constant to have it exact."
         )
     return tuple(units)
 

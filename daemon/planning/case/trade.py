@@ -38,8 +38,8 @@ def _limits_mw(table: TradeConfig, steps: Steps) -> tuple[Values, Values]:
     flow_mw = [min(max(mw, min_mw[step]), max_mw[step]) for step, mw in enumerate(nominated)]
     if cut := [step for step, mw in enumerate(nominated) if mw != flow_mw[step]]:
         steps.warn(
-            f"{table.name}: nominated_mw is beyond import_mw or export_mw {steps.when(cut)}. "
-            "The plan keeps to the limit."
+            f"The nominated flow of {table.name} is beyond its limit. "
+            f"The plan keeps to the limit {steps.when(cut)}."
         )
     return flow_mw, flow_mw
 
@@ -58,7 +58,7 @@ def _prices(
             lowered += [step] * (min_mw[step] < 0)
     if lowered:
         steps.warn(
-            f"{table.name}: sell_price is above buy_price {steps.when(lowered)}. "
-            "The plan counts on no more than the buy_price for a sale."
+            f"The sell_price of {table.name} is above its buy_price. "
+            f"The plan counts on the buy_price for a sale {steps.when(lowered)}."
         )
     return buy, sell

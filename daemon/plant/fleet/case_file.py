@@ -8,12 +8,13 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+from daemon.plant.fleet.costs import CURVE_TOLERANCE_MW
 from daemon.plant.fleet.model import Entry, FuelNeeds
 from daemon.plant.fleet.service import service_of_keys
 from daemon.plant.sheet import UnusedColumn, is_descriptive
 from forecasts import InputError
 from forecasts.errors import listed
-from solver import CaseError, ThermalUnit
+from solver import CaseError, PiecewiseCost, ThermalUnit
 from solver.formats.case import case_from_bytes
 from solver.formats.thermal import UnitJson
 
@@ -71,6 +72,7 @@ def _warnings(data: Mapping[str, Any], units: tuple[ThermalUnit, ...]) -> Iterat
     for key, table in _ELSEWHERE.items():
         if data.get(key):
             yield f"its {key!r} is not read; describe that in the config, under {table}"
+    yield from _curve_warnings(data["thermal_generators"], units)
     advice = {
         "available_mw": ("available", "is passed over; list outages in the outage file"),
         "must_run": ("must_run", "is passed over; list those hours in the instructions file"),
@@ -79,6 +81,23 @@ def _warnings(data: Mapping[str, Any], units: tuple[ThermalUnit, ...]) -> Iterat
     for field, (key, what) in advice.items():
         if names := [unit.name for unit in units if _changes_the_plan(unit, field)]:
             yield f"{key!r} of {listed(names)} has no dates, and {what}"
+
+
+def _curve_warnings(keys_of: Mapping[str, Any], units: tuple[ThermalUnit, ...]) -> Iterator[str]:
+    curves = ("piecewise_production", "quadratic_production")
+    if doubled := [name for name, keys in keys_of.items() if all(map(keys.get, curves))]:
+        yield f"{curves[0]!r} of {listed(doubled)} is passed over for its {curves[1]!r}"
+    late = [
+        unit.name
+        for unit in units
+        if isinstance(unit.cost, PiecewiseCost)
+        and unit.cost.points[0][0] > unit.min_mw + CURVE_TOLERANCE_MW
+    ]
+    if late:
+        yield (
+            f"the cost curve of {listed(late)} starts above the minimum, so less output costs "
+            "as much as its first point; add a point at the minimum"
+        )
 
 
 def _changes_the_plan(unit: ThermalUnit, field: str) -> bool:

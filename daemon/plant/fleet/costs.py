@@ -9,7 +9,7 @@ from daemon.plant.sheet import Columns, Row
 from solver import PiecewiseCost, QuadraticCost, StartTier
 
 MAX_NUMBERED = 30
-_CURVE_TOLERANCE_MW = 0.01
+CURVE_TOLERANCE_MW = 0.01
 
 _FORMULA: Columns = {
     "cost_quadratic": ("quadratic", "quadratic cost"),
@@ -158,11 +158,14 @@ def _points(
         return None
     # The model's curve is flat past its ends, which would make that output free.
     min_mw, max_mw = span_mw
-    if min_mw is not None and points[0][0] > min_mw + _CURVE_TOLERANCE_MW:
+    if min_mw is not None and points[0][0] > min_mw + CURVE_TOLERANCE_MW:
         row.complain(pairs[0][0], f"the {of} points start above the minimum, {min_mw:g} MW")
-    if max_mw is not None and points[-1][0] < max_mw - _CURVE_TOLERANCE_MW:
+    if max_mw is not None and points[-1][0] < max_mw - CURVE_TOLERANCE_MW:
         row.complain(pairs[-1][0], f"the {of} points end below the maximum, {max_mw:g} MW")
         return None
+    for (_, column), ((_, before), (_, height)) in zip(pairs[1:], pairwise(points), strict=True):
+        if 0 <= height < before:
+            row.warn(column, f"falls as output rises; a point is the {of} of an hour, not of a MWh")
     return PiecewiseCost(points)
 
 

@@ -44,6 +44,9 @@ class Fleet:
     unused_columns: tuple[UnusedColumn, ...] = ()
     warnings: tuple[str, ...] = ()
 
+    def has_fuel_curve(self, name: str) -> bool:
+        return name in self.fuel_needs and self.fuel_needs[name].has_curve
+
 
 @dataclass(frozen=True)
 class SiteTerms:

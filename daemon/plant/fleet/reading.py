@@ -7,7 +7,7 @@ from pathlib import Path
 from daemon.plant.fleet import case_file, rts_gmlc, table
 from daemon.plant.fleet.foreign import refuse_foreign_file, refuse_foreign_table
 from daemon.plant.fleet.model import Entry, Fleet, SiteTerms
-from daemon.plant.sheet import Doubts, UnitNames, UnusedColumn, all_headers
+from daemon.plant.sheet import Doubts, UnitNames, UnusedColumn, all_headers, unread_table_warnings
 from forecasts import InputError, read_file, read_records
 from forecasts.errors import listed
 from forecasts.tables.unpack import unpack
@@ -54,7 +54,8 @@ def _read_table(
         if entry := layout.read_entry(row, terms):
             entries.append(entry)
     records.raise_problems()
-    return entries, layout.passed_over(records), doubts.lines(records.name)
+    unread = unread_table_warnings(records, table.COLUMNS, ("name", "min_mw", "max_mw"))
+    return entries, layout.passed_over(records), (*doubts.lines(records.name), *unread)
 
 
 def _fleet(

@@ -69,3 +69,18 @@ def test_the_checkouts_config_is_the_template_with_the_templates_fleet(tmp_path)
     assert own.model_dump(exclude=paths) == read_config(tmp_path / "config.toml").model_dump(
         exclude=paths
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("[[battery]]\n", "did you mean `storage`?"),
+        ("[[fuels]]\n", "did you mean `fuel`?"),
+        ("[boiler]\n", "see docs/configuration.md"),
+        ("[planning]\nhorizon_days = 2\n", "see docs/configuration.md"),
+        ("co2_price = 75\n", "move it to the top of the file"),
+    ],
+)
+def test_a_hint_is_given_only_where_it_means_the_same(tmp_path, text, hint):
+    (line,) = problems(tmp_path, TEMPLATE + text)
+    assert hint in line

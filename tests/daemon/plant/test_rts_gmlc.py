@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from daemon.plant import read_fleet
+from daemon.plant import load_fleet, read_fleet
 from solver import StartTier, UnitState, read_case
 
 HEADER = (
@@ -55,3 +55,19 @@ def test_costs_equal_those_that_pglib_uc_derived(shared, save, row):
     np.testing.assert_allclose(*tiers, rtol=1e-4)
     for field in ("min_up_h", "min_down_h", "start_limit_mw", "stop_limit_mw", "must_run"):
         assert getattr(ours, field) == getattr(theirs, field)
+
+
+def test_the_first_cost_point_is_at_its_own_share_and_not_at_the_minimum(save):
+    (unit,) = read_fleet(save(HEADER + COAL.replace(",0.4,0.7,", ",0.5,0.7,")))
+    np.testing.assert_allclose(unit.cost.points, [(40, 1000), (50, 1250), (70, 1590), (100, 2160)])
+
+
+def test_a_curve_that_ends_short_is_refused(problems):
+    (refusal,) = problems(read_fleet, HEADER + COAL.replace(",0.7,1,", ",0.7,0.9,"))
+    assert "ends at 90 MW, short of the maximum" in refusal
+
+
+def test_a_shutdown_cost_is_named(save):
+    text = HEADER.replace("\n", ",Non Fuel Shutdown Cost $\n") + COAL.replace("\n", ",70\n")
+    (warning,) = load_fleet(save(text)).warnings
+    assert "row 2, column 'Non Fuel Shutdown Cost $'" in warning
