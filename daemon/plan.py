@@ -201,6 +201,8 @@ class Plan:
             step_min=self.case.step_minutes,
             every_min=self.every_min,
             warnings=len(self.warnings),
+            fuel_burnt={use.fuel: sum(use.amount) for use in self.fuel_use},
+            co2_t=sum(sum(use.co2_t) for use in self.fuel_use),
         )
 
     def changed_unit_hours(self, within_h: int) -> Hours:
