@@ -6,8 +6,9 @@ archive -> history -> replay (run_once, settlement) -> outcome -> report
 
 from daemon.backtest.history import History, Period, read_history
 from daemon.backtest.outcome import Outcome
+from daemon.backtest.page import conclusion, write_page
 from daemon.backtest.replay import replay
-from daemon.backtest.report import summary_rows, write_hours, write_page
+from daemon.backtest.report import summary_rows, write_hours
 from daemon.backtest.reserve import Fit, ReserveEvidence, fit_reserve
 from daemon.backtest.strategies import Strategy, daily, hourly, perfect_foresight, work_folder
 
@@ -18,6 +19,7 @@ __all__ = [
     "Period",
     "ReserveEvidence",
     "Strategy",
+    "conclusion",
     "daily",
     "fit_reserve",
     "hourly",

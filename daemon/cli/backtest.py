@@ -101,8 +101,12 @@ def backtest(
     price = site.config.backtest.unserved_price
     header, *rows = past.summary_rows(outcomes, price)
     print_table(header, rows, text_columns=[0])
+    currency = site.config.currency
+    print("", *past.conclusion(outcomes, price, currency), sep="\n")
     page, hours = html or folder / "report.html", folder / "hours.csv"
-    past.write_page(page, outcomes, title=title, zone=period.zone, unserved_price=price)
+    past.write_page(
+        page, outcomes, title=title, zone=period.zone, unserved_price=price, currency=currency
+    )
     past.write_hours(hours, outcomes)
     tell(f"Chart: {page}\nEach hour: {hours}")
 

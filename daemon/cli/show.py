@@ -1,19 +1,27 @@
 """`windcommit show`"""
 
 import json
+import math
+import sys
+from datetime import date, datetime, timedelta
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
+from zoneinfo import ZoneInfo
 
 import typer
 
-from daemon.cli.options import DEFAULT_CONFIG, ConfigOption, HtmlOption, check_writable
+from daemon.cli.options import DEFAULT_CONFIG, YEARS, ConfigOption, HtmlOption, check_writable
 from daemon.cli.terminal import tell
-from daemon.clock import iso, system_clock
+from daemon.clock import HOUR, iso, system_clock
 from daemon.errors import DaemonError, UsageError
 
 if TYPE_CHECKING:
     from daemon.plan import Plan
+    from daemon.presentation.parts import Style
+    from daemon.presentation.timeline import PlanStep
     from daemon.store import StoreReader
+
+_DAYS_AHEAD = {"yesterday": -1, "today": 0, "tomorrow": 1}
 
 
 class Format(StrEnum):
@@ -32,43 +40,134 @@ def show(
         Format, typer.Option("--format", help="`json` is the schedule, `case` the run's input.")
     ] = Format.table,
     html: HtmlOption = None,
+    day: Annotated[
+        str | None,
+        typer.Option(metavar="DATE", help="One local day: today, tomorrow or 2026-03-29."),
+    ] = None,
 ) -> None:
-    """Print the plan in force, or an older one."""
+    """Print the newest plan from the present step on, an older plan, or one local day."""
     from daemon.config_file import read_basics
-    from daemon.presentation.exports import plan_to_csv, plan_to_json
-    from daemon.presentation.plan_table import print_plan
+    from daemon.presentation.parts import Style
     from daemon.store import StoreReader
-    from solver import case_to_json
 
     check_writable(html)
+    if day is not None and (html or form is Format.case):
+        raise UsageError("--day gives a table, CSV or JSON; a case and --html are of one whole run")
     site = read_basics(config)
-    store = StoreReader(site.state_dir)
-    plan = _plan_in_force(store) if run is None else _plan_of(store, run)
+    store, style = StoreReader(site.state_dir), Style(site.timezone, site.currency)
+    now = system_clock()
+    plan = _newest_plan(store, now) if run is None else _plan_of(store, run)
+    if day is not None:
+        _show_day(_parse_day(day, now, style), plan, store if run is None else None, form, style)
+        return
+    _show_plan(plan, _lead_in(store, plan, now) if run is None else [], form, style, now)
+    if html:
+        from daemon.web import write_report
+
+        write_report(
+            html, plan.case, plan.schedule, title=f"Run {plan.id}", plan=plan, **vars(style)
+        )
+
+
+def _show_plan(
+    plan: "Plan", lead_in: list["PlanStep"], form: Format, style: "Style", now: datetime
+) -> None:
+    from daemon.presentation.exports import plan_to_csv, plan_to_json
+    from solver import case_to_json
+
     match form:
         case Format.table:
-            print_plan(plan, site.timezone)
+            from daemon.presentation.plan_table import print_plan
+
+            print_plan(plan, style.timezone, style.currency, now=now, lead_in=lead_in)
         case Format.json:
             print(json.dumps(plan_to_json(plan)))
         case Format.csv:
             print(plan_to_csv(plan), end="")
         case Format.case:
             print(json.dumps(case_to_json(plan.case)))
-    if html:
-        from daemon.web import write_report
-
-        title = f"Run {plan.id}"
-        write_report(html, plan.case, plan.schedule, title=title, plan=plan, timezone=site.timezone)
+    if lead_in and form is not Format.table:
+        earlier = lead_in[0].plan.id
+        tell(f"This plan starts at {iso(plan.start)}. `--run {earlier}` gives the present step.")
 
 
-def _plan_in_force(store: "StoreReader") -> "Plan":
+def _show_day(
+    day: date, plan: "Plan", store: "StoreReader | None", form: Format, style: "Style"
+) -> None:
+    """From the plans in force, or without a `store` from `plan` alone."""
+    from daemon.presentation.exports import day_to_json, hours_to_csv
+    from daemon.presentation.plan_table import print_day
+    from daemon.presentation.tables import local_time
+    from daemon.presentation.timeline import bounds_of, steps_in_force, steps_of
+
+    zone = ZoneInfo(style.timezone)
+    start, end = bounds_of(day, zone)
+    if plan.end < end:
+        raise DaemonError(
+            f"run {plan.id} ends at {local_time(plan.end, zone)}, before {day} does. "
+            + _how_to_reach(plan, end)
+        )
+    found = steps_in_force(store, start, end) if store else steps_of(plan)
+    steps = [step for step in found if start <= step.start < end]
+    if not steps:
+        raise DaemonError(f"no stored plan covers {day}; `windcommit history` lists the runs")
+    planned = sum((step.end - step.start for step in steps), timedelta())
+    if planned < end - start:
+        tell(f"Plans cover only {planned / HOUR:g} of this day's {(end - start) / HOUR:g} hours.")
+    if form is Format.csv:
+        sys.stdout.writelines(hours_to_csv(steps, zone))
+    elif form is Format.json:
+        print(json.dumps(day_to_json(day, zone, steps)))
+    else:
+        print_day(day, steps, style.timezone, system_clock())
+
+
+def _how_to_reach(plan: "Plan", end: datetime) -> str:
+    from daemon.config.planning import MAX_HORIZON_H
+
+    needed_h = math.ceil((end - plan.start) / HOUR)
+    if needed_h > MAX_HORIZON_H:
+        return (
+            f"That is {needed_h} h from its start, and planning.horizon_h ends at {MAX_HORIZON_H}"
+        )
+    now_h = (plan.end - plan.start) / HOUR
+    return f"Raise planning.horizon_h from {now_h:g} to at least {needed_h}, and plan again"
+
+
+def _parse_day(text: str, now: datetime, style: "Style") -> date:
+    if (days := _DAYS_AHEAD.get(text.strip().lower())) is not None:
+        return now.astimezone(ZoneInfo(style.timezone)).date() + timedelta(days)
+    try:
+        day = date.fromisoformat(text.strip())
+    except ValueError:
+        raise UsageError(
+            f"--day: {text!r} is not today, tomorrow or a date like 2026-03-29"
+        ) from None
+    if day.year not in YEARS:
+        raise UsageError(f"--day: the year {day.year} is out of range")
+    return day
+
+
+def _newest_plan(store: "StoreReader", now: datetime) -> "Plan":
     plan, last = store.latest_plan(), next(iter(store.runs(limit=1)), None)
     if last and last.outcome == "failure":
         tell(f"The last run, for {iso(last.start)}, failed: {last.message}")
     if plan is None:
         raise DaemonError(f"{store.path.parent}: no plan yet. Make one with `windcommit tick`")
-    if plan.end <= system_clock():
+    if plan.end <= now:
         tell(f"This plan ended at {iso(plan.end)}, and there is no newer one.")
+    elif now < plan.start and not store.covering(now):
+        tell(f"No plan covers the present. This one starts at {iso(plan.start)}.")
     return plan
+
+
+def _lead_in(store: "StoreReader", plan: "Plan", now: datetime) -> list["PlanStep"]:
+    """The steps in force from now until a plan starts, for a day at most."""
+    from daemon.presentation.timeline import steps_in_force
+
+    if plan.start <= now or not store.covering(now):
+        return []
+    return list(steps_in_force(store, now, min(plan.start, now + 24 * HOUR)))
 
 
 def _plan_of(store: "StoreReader", run_id: int) -> "Plan":

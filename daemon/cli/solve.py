@@ -118,6 +118,7 @@ def _stop_on_interrupt() -> Iterator[Callable[[], bool]]:
 
 
 def _write_result(case: "Case", result: "Result", out: Path | None) -> None:
+    from daemon.presentation.proof import proof_of
     from solver import explain, schedule_to_json, validate
 
     schedule = result.schedule
@@ -136,12 +137,16 @@ def _write_result(case: "Case", result: "Result", out: Path | None) -> None:
     else:
         print(json.dumps(document))
     cost = describe_cost(schedule.cost, schedule.gap)
-    tell(f"Solved in {result.seconds:.1f} s with {len(result.restarts)} restarts: {cost}")
-    _tell_shortfalls([finding for finding in findings if finding.kind in schedule.shortfall_mw])
+    tell(f"Solved in {result.seconds:.1f} s with {len(result.restarts)} swarm restarts: {cost}")
+    if schedule.shortfall_mw:
+        _tell_shortfalls(case, [each for each in findings if each.kind in schedule.shortfall_mw])
+        for figure in proof_of(schedule, ""):
+            tell(f"{figure.label}: {figure.value} ({figure.note})")
 
 
-def _tell_shortfalls(findings: list["Finding"]) -> None:
+def _tell_shortfalls(case: "Case", findings: list["Finding"]) -> None:
+    noun = "Hour" if case.step_minutes == 60 else "Step"
     for finding in findings[:MAX_TOLD_FINDINGS]:
-        tell(f"Hour {finding.hour + 1}: {finding.text}")
+        tell(f"{noun} {finding.hour + 1}: {finding.text}")
     if (others := len(findings) - MAX_TOLD_FINDINGS) > 0:
         tell(f"{others} more shortfalls are in the schedule's `findings`")

@@ -147,6 +147,7 @@ class BacktestConfig(ConfigTable):
 
 class Config(ConfigTable):
     timezone: Annotated[str, AfterValidator(_known_zone)] = "UTC"
+    currency: str = Field(default="", max_length=8)
     state_dir: ConfigPath = Field(default=Path(DEFAULT_STATE_DIR), validate_default=True)
     fleet: FleetConfig
     load: LoadSource

@@ -1,14 +1,22 @@
-"""Plans as JSON and CSV, for the command line and the API alike."""
+"""Plans as JSON and CSV, for the command line, the API and publishing alike."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
+from datetime import date
+from itertools import groupby
 from typing import Any
+from zoneinfo import ZoneInfo
 
-from daemon.clock import HOUR, iso
+from daemon.clock import iso
 from daemon.plan import Plan
 from daemon.presentation.csv_text import csv_line
-from solver import SHORTFALL_KINDS, schedule_to_json
+from daemon.presentation.parts import Values
+from daemon.presentation.timeline import PlanStep, steps_of
+from daemon.presentation.topics import Topics
+from solver import schedule_to_json
+from solver.model.schedule import ShortfallKind
 
+# Programs read these columns by position, so the lists are closed. A topic's columns come last.
 _ACCOUNT_COLUMNS = (
     "load_mw",
     "thermal_mw",
@@ -24,63 +32,134 @@ _ACCOUNT_COLUMNS = (
     "units_on",
     "starts",
 )
+_SHORT_COLUMNS: tuple[ShortfallKind, ...] = (
+    "load",
+    "surplus",
+    "up_reserve",
+    "down_reserve",
+    "wind_swing",
+)
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:
     """The schedule's JSON, with times and all that the run has to say about it."""
+    times = [iso(step.start) for step in steps_of(plan)]
 
     def timed(items: Iterable[Any]) -> list[dict[str, Any]]:
-        return [{"time": iso(plan.start + item.hour * HOUR), **asdict(item)} for item in items]
+        return [{"time": times[item.hour], **asdict(item)} for item in items]
 
     return {
         "run": plan.id,
         "start": iso(plan.start),
         "ran_at": iso(plan.ran_at),
-        "times": [iso(time) for time in plan.times],
+        "times": times,
         **schedule_to_json(plan.schedule),
         "findings": timed(plan.findings),
         "changes": timed(plan.changes),
         "filled": timed(plan.filled),
-        "notes": list(plan.notes),
+        "notes": list(dict.fromkeys((*plan.warnings, *plan.notes))),
         "restarts": [asdict(restart) for restart in plan.restarts],
         "winner": plan.winner,
+        "step_minutes": plan.case.step_minutes,
+        "load": list(plan.case.load_mw),
+        "warnings": list(plan.warnings),
+        **dict(Topics(plan).gather(lambda topic: topic.json())),
     }
 
 
+def day_to_json(day: date, zone: ZoneInfo, steps: Sequence[PlanStep]) -> dict[str, Any]:
+    """The series of the schedule's JSON, joined from the plans that are in force on a day."""
+    joined: dict[str, Any] = {}
+    for _, group in groupby(enumerate(steps), lambda pair: pair[1].plan.id):
+        places = list(group)
+        plan = places[0][1].plan
+        series = {"load": list(plan.case.load_mw), **schedule_to_json(plan.schedule)}
+        _copy_steps(series, joined, [(row, step.step) for row, step in places], len(steps))
+    for amounts in joined["shortfall"].values():
+        amounts[:] = [amount or 0.0 for amount in amounts]
+    return {
+        "day": day.isoformat(),
+        "timezone": zone.key,
+        "times": [iso(step.start) for step in steps],
+        "local_times": [step.start.astimezone(zone).isoformat() for step in steps],
+        "runs": [step.plan.id for step in steps],
+        **joined,
+    }
+
+
+def _copy_steps(
+    source: dict[str, Any], target: dict[str, Any], places: list[tuple[int, int]], rows: int
+) -> None:
+    for key, value in source.items():
+        if isinstance(value, dict):
+            _copy_steps(value, target.setdefault(key, {}), places, rows)
+        elif isinstance(value, list) and value:
+            series = target.setdefault(key, [None] * rows)
+            for row, step in places:
+                series[row] = value[step]
+
+
 def plan_to_csv(plan: Plan) -> str:
-    """One row an hour: the totals, then each unit's output."""
-    return "".join(hours_to_csv((plan, hour) for hour in range(plan.case.hours)))
+    """One row a step: the totals, each unit's output, and then all else that the plan has."""
+    return "".join(hours_to_csv(steps_of(plan)))
 
 
-def hours_to_csv(hours: Iterable[tuple[Plan, int]]) -> Iterator[str]:
-    """Lines of CSV for hours of any plans. A unit's cell is empty while it is off or absent."""
-    units: dict[str, None] = {}
-    rows = []
-    for plan, hour in hours:
-        units |= dict.fromkeys(plan.schedule.thermal)
-        cells = [*_hour_cells(plan, hour), *_unit_cells(plan, hour, units)]
-        rows.append((csv_line(cells), len(units)))
-    shortfalls = (f"short_{kind}_mw" for kind in SHORTFALL_KINDS[:5])
+def hours_to_csv(hours: Iterable[tuple[Plan, int]], zone: ZoneInfo | None = None) -> Iterator[str]:
+    """Lines of CSV for steps of any plans. With a `zone`, a last column gives the local time.
+
+    A cell is empty while its unit is off, and where a plan has no such column.
+    """
+    units, others = _Block(), _Block()
+    rows, current = [], None
+    for plan, step in hours:
+        if plan is not current:
+            current = plan
+            unit_columns, other_columns = _columns(plan)
+        start = PlanStep(plan, step).start
+        first = csv_line([iso(start), *_fixed_cells(plan, step)])
+        last = f",{start.astimezone(zone).isoformat()}" if zone else ""
+        rows.append((first, units.row(unit_columns, step), others.row(other_columns, step), last))
+    shortfalls = (f"short_{kind}_mw" for kind in _SHORT_COLUMNS)
     header = ["time", "run", *_ACCOUNT_COLUMNS, *shortfalls, "causes", "filled", "changes"]
-    yield csv_line([*header, *(f"{name} (MW)" for name in units)]) + "\n"
-    for row, units_then in rows:
-        yield row + "," * (len(units) - units_then) + "\n"
+    # A farm may bear the name of a unit.
+    distinct = (f"{each} 2" if each in units.headings else each for each in others.headings)
+    yield csv_line([*header, *units.headings, *distinct, *["local_time"] * bool(zone)]) + "\n"
+    for first, unit_cells, other_cells, last in rows:
+        yield f"{first}{units.padded(*unit_cells)}{others.padded(*other_cells)}{last}\n"
 
 
-def _hour_cells(plan: Plan, hour: int) -> list[object]:
-    changes = (c for c in plan.changes if c.hour <= hour < c.hour + c.hours)
+class _Block:
+    """Columns that grow in number as later plans bring new ones. Rows are kept as text."""
+
+    def __init__(self) -> None:
+        self.headings: dict[str, None] = {}
+
+    def row(self, columns: dict[str, Values], step: int) -> tuple[str, int]:
+        self.headings |= dict.fromkeys(columns)
+        cells = (columns[each][step] if each in columns else None for each in self.headings)
+        return csv_line([None, *cells]), len(self.headings)
+
+    def padded(self, text: str, cells: int) -> str:
+        return text + "," * (len(self.headings) - cells)
+
+
+def _columns(plan: Plan) -> tuple[dict[str, Values], dict[str, Values]]:
+    topics = Topics(plan)
+    units: dict[str, Values] = {}
+    others: dict[str, Values] = {}
+    for resource in topics.gather(lambda topic: topic.resources()):
+        (units if resource.kind == "unit" else others)[f"{resource.name} (MW)"] = resource.power_mw
+    others |= {each.heading: each.values for each in topics.gather(lambda topic: topic.columns())}
+    return units, others
+
+
+def _fixed_cells(plan: Plan, step: int) -> list[object]:
+    changes = (c for c in plan.changes if c.hour <= step < c.hour + c.hours)
     return [
-        iso(plan.start + hour * HOUR),
         plan.id,
-        *(getattr(plan.accounts[hour], column) for column in _ACCOUNT_COLUMNS),
-        *(plan.schedule.short_mw(kind, hour) for kind in SHORTFALL_KINDS[:5]),
-        " ".join(finding.text for finding in plan.findings if finding.hour == hour),
-        ", ".join(f"{fill.source} {fill.method}" for fill in plan.filled if fill.hour == hour),
+        *(getattr(plan.accounts[step], column) for column in _ACCOUNT_COLUMNS),
+        *(plan.schedule.short_mw(kind, step) for kind in _SHORT_COLUMNS),
+        " ".join(finding.text for finding in plan.findings if finding.hour == step),
+        ", ".join(f"{fill.source} {fill.method}" for fill in plan.filled if fill.hour == step),
         ", ".join(f"{change.unit} now {'on' if change.on else 'off'}" for change in changes),
     ]
-
-
-def _unit_cells(plan: Plan, hour: int, units: Iterable[str]) -> Iterator[float | None]:
-    for name in units:
-        unit = plan.schedule.thermal.get(name)
-        yield unit.power_mw[hour] if unit and unit.on[hour] else None

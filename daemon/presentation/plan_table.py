@@ -1,127 +1,149 @@
-"""A plan as an operator reads it: is anything short, what starts and stops, and how hard."""
+"""A plan in the terminal: is anything short, what is due, and what each resource should give."""
 
-from collections.abc import Iterable, Iterator
-from itertools import groupby, islice
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from daemon.plan import Plan
+from daemon.presentation.numbers import count, duration
+from daemon.presentation.parts import Figure, Log, Style
+from daemon.presentation.proof import proof_of
+from daemon.presentation.step_tables import StepTables, is_short
 from daemon.presentation.tables import local_time, print_table
-from daemon.presentation.wording import describe_cost, describe_flags, printable, some_of
-from solver import SHORTFALL_KINDS
+from daemon.presentation.timeline import PlanStep, steps_of
+from daemon.presentation.topics import Topics
+from daemon.presentation.wording import (
+    describe_assumptions,
+    describe_shortfalls,
+    printable,
+    some_of,
+)
 
-MAX_UNIT_COLUMNS = 16
-MAX_CHANGES = 12
-_HEADERS = ("Hour", "Load", "Wind", "Curtailed", "Thermal", "Reserve", "Needed", "On", "To do")
-_FILL_WORDS = {
-    "interpolated": "interpolated",
-    "last_good": "taken from the last good forecast",
-    "day_before": "repeated from the day before",
-    "zero": "counted as zero",
-}
+MAX_ENTRIES = 12
+MAX_STEP_ROWS = 60
+IN_DETAIL = timedelta(hours=2)
 
 
-def print_plan(plan: Plan, timezone: str) -> None:
-    zone, figures = ZoneInfo(timezone), plan.figures
-    labels = _hour_labels(plan, zone)
-    print(f"Run {plan.id}: {figures.hours} hours from {local_time(plan.start, zone)}, in MW")
-    print(
-        f"{describe_cost(figures.cost, figures.gap).capitalize()}; starts {figures.starts}; wind "
-        f"{figures.wind_used_mwh:,.0f} MWh used, {figures.wind_curtailed_mwh:,.0f} MWh curtailed"
-    )
-    flags = ", ".join(describe_flags(figures))
-    print(f"ATTENTION: {flags}\n" if flags else "Load and reserve are met in every hour.\n")
-    rows = [[label, *_hour_cells(plan, hour)] for hour, label in enumerate(labels)]
-    short = {finding.hour for finding in plan.findings if finding.kind in SHORTFALL_KINDS}
-    print_table(_HEADERS, rows, text_columns={0, len(_HEADERS) - 1}, alarming_rows=short)
-    _print_outputs(plan, labels)
-    _print_section("Shortfalls", _findings(plan, labels, short=True))
-    _print_section("Curtailment", _findings(plan, labels, short=False))
-    _print_section("Changes since the last plan", _changes(plan, labels))
-    _print_section("Filled forecast hours", _fills(plan, labels))
+def print_plan(
+    plan: Plan,
+    timezone: str,
+    currency: str = "",
+    *,
+    now: datetime | None = None,
+    lead_in: Sequence[PlanStep] = (),
+) -> None:
+    """`lead_in` holds the steps from `now` to the plan's start, which are an earlier plan's."""
+    zone, topics = ZoneInfo(timezone), Topics(plan, Style(timezone, currency))
+    steps = [*lead_in, *steps_of(plan)]
+    ahead = [step for step in steps if now is None or now < step.end] or steps
+    tables = StepTables(steps, zone, now)
+    run = f"Run {plan.id}" if plan.id else "Not stored"
+    print(f"{run}: {_span(steps_of(plan))} from {local_time(plan.start, zone)}, in MW")
+    if lead_in:
+        print(f"Until then, run {lead_in[0].plan.id} is in force. Its steps come first below.")
+    _print_verdict(ahead, describe_assumptions(plan.figures))
+    _print_section("Warnings", plan.warnings)
+    print(f"\n{printable(_due(ahead[0], tables))}\n")
+    rows = _worth_a_row(steps, ahead[0], tables, zone)
+    tables.print_totals(rows)
+    tables.print_setpoints(rows, in_full=False)
+    if len(rows) < len(steps):
+        print(f"\n{len(rows)} of {len(steps)} steps are listed. `--format csv` gives them all.")
+    figures = [*topics.gather(lambda topic: topic.figures()), *proof_of(plan.schedule, currency)]
+    _print_section("The whole plan", _figure_lines(figures))
+    _print_logs(steps, tables)
+    for table in topics.gather(lambda topic: topic.tables()):
+        if table.rows:
+            print(f"\n{printable(table.title)}")
+            print_table(table.headers, table.rows[:MAX_ENTRIES], text_columns={0})
+            if (others := len(table.rows) - MAX_ENTRIES) > 0:
+                print(f"and {others} more")
     _print_section("Notes", plan.notes)
 
 
-def _hour_labels(plan: Plan, zone: ZoneInfo) -> list[str]:
-    """Across a clock change, an hour's name alone could mean either of two."""
-    times = [time.astimezone(zone) for time in plan.times]
-    has_change = len({time.utcoffset() for time in times}) > 1
-    return [time.strftime("%a %H:%M %Z" if has_change else "%a %H:%M") for time in times]
+def print_day(day: date, steps: Sequence[PlanStep], timezone: str, now: datetime) -> None:
+    """Every step of a local day, with a column for every resource."""
+    tables = StepTables(steps, ZoneInfo(timezone), now)
+    runs = list(dict.fromkeys(str(step.plan.id) for step in steps))
+    source = f"run {runs[0]}" if len(runs) == 1 else f"runs {some_of(runs)}"
+    print(f"{day:%A %Y-%m-%d} in {timezone}: {_span(steps)} from {source}, in MW")
+    _print_verdict(steps, ())
+    print()
+    tables.print_totals(steps)
+    tables.print_setpoints(steps, in_full=True)
+    _print_logs(steps, tables, only_trouble=True)
 
 
-def _hour_cells(plan: Plan, hour: int) -> list[str]:
-    totals = plan.accounts[hour]
-    amounts_mw = (
-        totals.load_mw,
-        totals.wind_used_mw,
-        totals.wind_curtailed_mw,
-        totals.thermal_mw,
-        totals.up_reserve_mw,
-        totals.up_reserve_needed_mw,
-    )
+def _span(steps: Sequence[PlanStep]) -> str:
+    minutes = [step.plan.case.step_minutes for step in steps]
+    hours, rest = divmod(sum(minutes), 60)
+    span = duration(sum(minutes)) if rest else count(hours, "hour")
+    return span if minutes[-1] == 60 else f"{span} in steps of {minutes[-1]} min"
+
+
+def _print_verdict(steps: Sequence[PlanStep], assumptions: Iterable[str]) -> None:
+    short: dict[str, float] = {}
+    for plan, step in steps:
+        for kind, amounts in plan.schedule.shortfall_mw.items():
+            hours = 1 if kind == "end_energy" else plan.case.step_h
+            short[kind] = short.get(kind, 0.0) + amounts[step] * hours
+    flags = ", ".join([*describe_shortfalls(short), *assumptions])
+    print(f"ATTENTION: {flags}" if flags else "Nothing is short.")
+
+
+def _due(step: PlanStep, tables: StepTables) -> str:
+    orders = [*tables.balancing(step), *tables.switches(step, in_full=True)]
+    when = "Due now" if tables.is_now(step) else "First step"
+    return f"{when}, {tables.label(step)}: {'; '.join(orders) or 'no start or stop'}"
+
+
+def _worth_a_row(
+    steps: Sequence[PlanStep], present: PlanStep, tables: StepTables, zone: ZoneInfo
+) -> Sequence[PlanStep]:
+    """Of many short steps: the next hours in full, then full hours and steps with news."""
+    if len(steps) <= MAX_STEP_ROWS:
+        return steps
     return [
-        *(_mw(plan, mw) for mw in amounts_mw),
-        str(totals.units_on),
-        "; ".join(_to_do(plan, hour)),
+        step
+        for before, step in zip([steps[0], *steps], steps, strict=False)
+        if present.start <= step.start < present.start + IN_DETAIL
+        or step.start.astimezone(zone).minute < step.plan.case.step_minutes
+        or any(tables.switches(step))
+        or is_short(step) != is_short(before)
     ]
 
 
-def _mw(plan: Plan, power_mw: float) -> str:
-    """An island's grid needs the decimals that would clutter a country's."""
-    peak_mw = max(plan.case.load_mw)
-    return f"{abs(power_mw):,.{(peak_mw < 100) + (peak_mw < 10)}f}"
+def _figure_lines(figures: Sequence[Figure]) -> Iterator[str]:
+    width = max(len(figure.label) for figure in figures)
+    for figure in figures:
+        yield f"{figure.label:{width}}  {figure.value}" + f" ({figure.note})" * bool(figure.note)
 
 
-def _to_do(plan: Plan, hour: int) -> Iterator[str]:
-    if any(plan.schedule.short_mw(kind, hour) for kind in SHORTFALL_KINDS):
-        yield "SHORT"
-    switched: dict[bool, list[str]] = {True: [], False: []}
-    for unit in plan.case.units:
-        on = (unit.initial.on, *plan.schedule.thermal[unit.name].on)
-        if on[hour] != on[hour + 1]:
-            switched[on[hour + 1]].append(unit.name)
-    for is_start, names in switched.items():
-        if names:
-            yield f"{'start' if is_start else 'stop'} {some_of(names)}"
+def _print_logs(
+    steps: Sequence[PlanStep], tables: StepTables, *, only_trouble: bool = False
+) -> None:
+    """The entries that touch the steps shown, from whichever plan each step is."""
+    shown: dict[int, list[PlanStep]] = {}
+    for step in steps:
+        shown.setdefault(step.plan.id, []).append(step)
+    lines: dict[str, list[str]] = {}
+    for own in shown.values():
+        is_newest = own[-1] is steps[-1] and not only_trouble
+        logs = Topics(own[0].plan).gather(lambda topic: topic.logs())
+        for log in sorted(logs, key=lambda log: not log.is_trouble):
+            if log.is_trouble or is_newest:
+                lines.setdefault(log.title, []).extend(_log_lines(log, own, tables))
+    for title, entries in lines.items():
+        others = len(entries) - MAX_ENTRIES
+        _print_section(title, entries[:MAX_ENTRIES] + [f"and {others} more"] * (others > 0))
 
 
-def _print_outputs(plan: Plan, labels: list[str]) -> None:
-    running = {name: unit for name, unit in plan.schedule.thermal.items() if any(unit.on)}
-    if len(running) > MAX_UNIT_COLUMNS:
-        print(f"\n{len(running)} units run; `windcommit show --format csv` gives their outputs.")
-    elif running:
-        rows = [
-            [label, *(_mw(plan, u.power_mw[h]) if u.on[h] else "-" for u in running.values())]
-            for h, label in enumerate(labels)
-        ]
-        print()
-        print_table(["Hour", *running], rows, text_columns={0})
+def _log_lines(log: Log, steps: Sequence[PlanStep], tables: StepTables) -> Iterator[str]:
+    for entry in log.entries:
+        if entry.step <= steps[-1].step and steps[0].step < entry.step + entry.steps:
+            yield f"{tables.label(PlanStep(steps[0].plan, entry.step))}  {entry.text}"
 
 
 def _print_section(title: str, lines: Iterable[str]) -> None:
     if text := "\n".join(f"  {line}" for line in lines):
         print(f"\n{title}\n{printable(text)}")
-
-
-def _findings(plan: Plan, labels: list[str], *, short: bool) -> Iterator[str]:
-    for finding in plan.findings:
-        if (finding.kind in SHORTFALL_KINDS) == short:
-            yield f"{labels[finding.hour]}  {finding.text}"
-
-
-def _changes(plan: Plan, labels: list[str]) -> Iterator[str]:
-    for change in islice(plan.changes, MAX_CHANGES):
-        state = "on" if change.on else "off"
-        yield f"{labels[change.hour]}  {change.unit} is now {state} for {change.hours} h"
-    if (others := len(plan.changes) - MAX_CHANGES) > 0:
-        yield f"and {others} more"
-
-
-def _fills(plan: Plan, labels: list[str]) -> Iterator[str]:
-    """Consecutive hours that were filled alike share a line."""
-    stretches = groupby(
-        enumerate(plan.filled),
-        lambda item: (item[1].source, item[1].method, item[1].hour - item[0]),
-    )
-    for (source, method, _), stretch in stretches:
-        hours = [fill.hour for _, fill in stretch]
-        yield f"{labels[hours[0]]}  {source} {_FILL_WORDS.get(method, method)}, {len(hours)} h"

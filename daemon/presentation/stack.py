@@ -1,55 +1,79 @@
-"""The layers of the dispatch chart: one for each unit, or bands of merit for a large fleet."""
+"""The thermal layers of the dispatch chart: one for each unit, fuel or band of cost."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import accumulate, groupby
 
+from daemon.presentation.inks import THERMAL, fuel_ink, unit_inks
 from solver import Case, Schedule
 
-MAX_UNIT_LAYERS = 12
+MAX_UNIT_LAYERS = 16
 BANDS = 6
+_BAND_INKS = ("#27498c", "#3f86c4", "#8cc1e3", "#f0c989", "#e8932c", "#b5482d")
 
 
 @dataclass(frozen=True)
 class Layer:
     label: str
     power_mw: tuple[float, ...]
+    ink: str
 
 
 @dataclass(frozen=True)
 class _Producer:
-    layer: Layer
-    energy_mwh: float
+    name: str
+    fuel: str | None
+    power_mw: tuple[float, ...]
     cost_per_mwh: float
 
 
 def dispatch_layers(case: Case, schedule: Schedule) -> list[Layer]:
     """All thermal output, cheapest first by fuel cost per MWh in this schedule."""
     producers = sorted(_producers(case, schedule), key=lambda producer: producer.cost_per_mwh)
-    if len(producers) <= MAX_UNIT_LAYERS:
-        return [producer.layer for producer in producers]
-    # Bands hold about equal energy, so that each is thick enough to see.
-    below_mwh = [0.0, *accumulate(producer.energy_mwh for producer in producers)]
-    band_mwh = below_mwh.pop() / BANDS
-    bands = groupby(zip(below_mwh, producers, strict=True), lambda pair: pair[0] // band_mwh)
-    return [_band([producer for _, producer in members]) for _, members in bands]
+    if len(case.units) <= MAX_UNIT_LAYERS:
+        inks = unit_inks(case.units)
+        return [Layer(each.name, each.power_mw, inks[each.name]) for each in producers]
+    if 1 < len({unit.fuel for unit in case.units}) <= MAX_UNIT_LAYERS:
+        return _by_fuel(producers)
+    return _by_cost(producers)
 
 
 def _producers(case: Case, schedule: Schedule) -> list[_Producer]:
     producers = []
     for unit in case.units:
         plan = schedule.thermal[unit.name]
-        if (energy_mwh := sum(plan.power_mw)) > 0:
-            hours = zip(plan.on, plan.power_mw, strict=True)
-            cost = sum(unit.fuel_cost(power_mw) for on, power_mw in hours if on)
-            layer = Layer(unit.name, plan.power_mw)
-            producers.append(_Producer(layer, energy_mwh, cost / energy_mwh))
+        if (output := sum(plan.power_mw)) > 0:
+            steps = enumerate(plan.power_mw)
+            cost = sum(unit.fuel_cost(mw, step) for step, mw in steps if plan.on[step])
+            producers.append(_Producer(unit.name, unit.fuel, plan.power_mw, cost / output))
     return producers
 
 
-def _band(members: list[_Producer]) -> Layer:
+def _by_fuel(producers: list[_Producer]) -> list[Layer]:
+    groups = defaultdict(list)
+    for producer in producers:
+        groups[producer.fuel].append(producer)
+    return [
+        Layer(fuel or "Other units", _total(members), fuel_ink(fuel) if fuel else THERMAL)
+        for fuel, members in groups.items()
+    ]
+
+
+def _by_cost(producers: list[_Producer]) -> list[Layer]:
+    """Bands hold about equal energy, so that each is thick enough to see."""
+    below = [0.0, *accumulate(sum(producer.power_mw) for producer in producers)]
+    band = below.pop() / BANDS
+    bands = groupby(zip(below, producers, strict=True), lambda pair: int(pair[0] // band))
+    return [_band([each for _, each in members], _BAND_INKS[index]) for index, members in bands]
+
+
+def _band(members: list[_Producer], ink: str) -> Layer:
     if len(members) == 1:
-        return members[0].layer
-    low, high = (f"{member.cost_per_mwh:,.4g}" for member in (members[0], members[-1]))
+        return Layer(members[0].name, members[0].power_mw, ink)
+    low, high = (f"{member.cost_per_mwh:,.1f}" for member in (members[0], members[-1]))
     costs = low if low == high else f"{low}–{high}"
-    hours = zip(*(member.layer.power_mw for member in members), strict=True)
-    return Layer(f"{len(members)} units at {costs}/MWh", tuple(map(sum, hours)))
+    return Layer(f"{len(members)} units at {costs}/MWh", _total(members), ink)
+
+
+def _total(members: list[_Producer]) -> tuple[float, ...]:
+    return tuple(map(sum, zip(*(member.power_mw for member in members), strict=True)))

@@ -1,84 +1,97 @@
-"""A plan as the data that the page draws. Hours count from the plan's first."""
+"""A plan as the data that the page draws. Steps count from the plan's first."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import asdict
-from operator import attrgetter
+from collections.abc import Iterator
+from dataclasses import is_dataclass
 from statistics import median
-from typing import Any, Protocol, TypeVar
+from typing import Any
 
 from daemon.clock import iso
 from daemon.plan import Plan
-from daemon.presentation.stack import dispatch_layers
-from solver import ThermalUnit, UnitPlan
+from daemon.presentation.numbers import count, digits_for, money
+from daemon.presentation.parts import Chart, Figure, Style
+from daemon.presentation.proof import proof_of
+from daemon.presentation.topics import Topics
+from daemon.presentation.topics.thermal import orders_of
+from daemon.presentation.wording import BALANCING
 
 Json = dict[str, Any]
 
-
-class Hourly(Protocol):
-    @property
-    def hour(self) -> int: ...
+MAX_HEADLINE = 70
 
 
-H = TypeVar("H", bound=Hourly)
-
-
-def plan_view(plan: Plan) -> Json:
-    schedule = plan.schedule
-    return {
+def plan_view(plan: Plan, style: Style | None = None) -> Json:
+    style = style or Style()
+    topics, case, short = Topics(plan, style), plan.case, plan.schedule.shortfall_mw
+    logs = [log for log in topics.gather(lambda topic: topic.logs()) if log.entries]
+    view = {
         "run": plan.id,
         "start": iso(plan.start),
         "ran_at": iso(plan.ran_at),
-        "figures": asdict(plan.figures),
-        "hours": [{**asdict(h), "wind_curtailed_mw": h.wind_curtailed_mw} for h in plan.accounts],
-        "shortfall_mw": dict(schedule.shortfall_mw),
-        "layers": [asdict(layer) for layer in dispatch_layers(plan.case, schedule)],
-        "units": [_unit(unit, schedule.thermal[unit.name]) for unit in plan.case.units],
-        "findings": _findings(plan),
-        "changes": [asdict(change) for change in plan.changes],
-        "filled": [
-            {**asdict(spell[0]), "hours": len(spell)}
-            for spell in _spells(plan.filled, attrgetter("source", "method"))
+        "steps": case.steps,
+        "step_min": case.step_minutes,
+        "digits": digits_for(max(map(abs, case.load_mw))),
+        "currency": style.currency,
+        "resources": topics.gather(lambda topic: topic.resources()),
+        "readings": [],
+        "orders": orders_of(plan),
+        "balancing": [
+            {"verb": verb, "object": what, "power_mw": short[kind]}
+            for kind, (verb, what) in BALANCING.items()
+            if kind in short
         ],
+        "changes": [{"unit": c.unit, "step": c.hour, "steps": c.hours} for c in plan.changes],
+        "shortfalls": [entry for log in logs if log.id == "shortfalls" for entry in log.entries],
+        "warnings": [_warning(note) for note in plan.warnings],
         "notes": plan.notes,
+        "dispatch": Chart("dispatch", "Dispatch", "MW", topics.gather(lambda t: t.layers())),
+        "figures": topics.gather(lambda topic: topic.figures()),
+        "charts": topics.gather(lambda topic: topic.charts()),
+        "logs": logs,
+        "tables": [table for table in topics.gather(lambda topic: topic.tables()) if table.rows],
+        "grid": _grid(plan, style),
+        "cost": plan.schedule.cost,
+        "winner": plan.winner,
+        "search": list(_search(plan, style)),
         "variants": list(_variants(plan)),
     }
+    return as_json(view)
 
 
-def _unit(unit: ThermalUnit, plan: UnitPlan) -> Json:
-    """`power_mw` is None while the unit is off, and `out` lists the hours of its outages."""
-    hours = zip(plan.on, plan.power_mw, strict=True)
-    return {
-        "name": unit.name,
-        "max_mw": unit.max_mw,
-        "was_on": unit.initial.on,
-        "power_mw": [round(power_mw, 2) if on else None for on, power_mw in hours],
-        "out": [hour for hour in range(len(plan.on)) if unit.is_out(hour)],
-    }
+def as_json(data: Any) -> Any:
+    """Parts as plain data, without the digits that no screen shows."""
+    if isinstance(data, float):
+        return round(data, 4)
+    if isinstance(data, list | tuple):
+        return [as_json(item) for item in data]
+    if isinstance(data, dict):
+        return {key: as_json(value) for key, value in data.items()}
+    return as_json(vars(data)) if is_dataclass(data) else data
 
 
-def _findings(plan: Plan) -> list[Json]:
-    """One entry for each spell of the same trouble, in the words of its worst hour."""
-    entries = []
-    for spell in _spells(plan.findings, attrgetter("kind", "cause", "units")):
-        worst = max(spell, key=attrgetter("amount_mw"))
-        entries.append(
-            {**asdict(worst), "hour": spell[0].hour, "hours": len(spell), "worst": worst.hour}
-        )
-    return entries
+def _warning(note: str) -> Json:
+    """A note's first sentence is its headline, if it is short enough for a tab's title."""
+    first, _, rest = note.partition(". ")
+    if len(first) > MAX_HEADLINE:
+        return {"heading": "Warning", "text": note}
+    return {"heading": first.rstrip("."), "text": rest}
 
 
-def _spells(items: Iterable[H], key: Callable[[H], Hashable]) -> list[Sequence[H]]:
-    """Group items that share a key and follow each other hour by hour, earliest first."""
-    spells: list[Sequence[H]] = []
-    open_spells: dict[Hashable, list[H]] = {}
-    for item in sorted(items, key=attrgetter("hour")):
-        spell = open_spells.get(key(item))
-        if spell is None or spell[-1].hour + 1 != item.hour:
-            spell = open_spells[key(item)] = []
-            spells.append(spell)
-        spell.append(item)
-    return spells
+def _grid(plan: Plan, style: Style) -> Json | None:
+    if plan.case.network is None:
+        return None
+    from daemon.presentation.diagram import diagram_of  # Slow to import, and seldom needed.
+
+    return diagram_of(plan.case, plan.schedule, style.currency)
+
+
+def _search(plan: Plan, style: Style) -> Iterator[Figure]:
+    schedule = plan.schedule
+    yield Figure("Cost", money(schedule.cost, style.currency))
+    yield from proof_of(schedule, style.currency)
+    if plan.seconds:
+        yield Figure("The run took", f"{plan.seconds:.1f} s")
+    yield Figure("Size", count(len(plan.case.units), "unit"), count(plan.case.steps, "step"))
 
 
 def _variants(plan: Plan) -> Iterator[Json]:

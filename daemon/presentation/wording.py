@@ -1,25 +1,44 @@
 """A plan in words, for logs and terminals."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from daemon.clock import iso
+from daemon.presentation.numbers import amount, fixed
+from daemon.presentation.parts import Tone
 
 if TYPE_CHECKING:
     from daemon.plan import Figures, Plan
 
 MAX_NAMES = 6
 
-_SHORTFALL_WORDS = {
-    "load": "load unserved",
-    "surplus": "surplus",
-    "up_reserve": "up reserve short",
-    "down_reserve": "down reserve short",
-    "wind_swing": "wind swing not followed",
-    "inertia": "inertia short",
-    "trip_cover": "trip cover short",
-    "end_energy": "stored energy short at the end",
+
+class ShortfallWords(NamedTuple):
+    """A headline, how grave it is, and a phrase for the total over a plan."""
+
+    heading: str
+    tone: Tone
+    total: str
+
+
+# The gravest first.
+SHORTFALLS = {
+    "load": ShortfallWords("Load not served", "bad", "{} MWh load unserved"),
+    "surplus": ShortfallWords("More output than load", "bad", "{} MWh surplus"),
+    "up_reserve": ShortfallWords("Up reserve short", "warn", "{} MWh up reserve short"),
+    "trip_cover": ShortfallWords("Trip not covered", "warn", "{} MWh trip cover short"),
+    "inertia": ShortfallWords("Inertia short", "warn", "inertia short"),
+    "down_reserve": ShortfallWords("Down reserve short", "warn", "{} MWh down reserve short"),
+    "wind_swing": ShortfallWords("Wind swing too fast", "warn", "{} MWh wind swing not followed"),
+    "end_energy": ShortfallWords(
+        "Storage ends low", "warn", "{} MWh stored energy short at the end"
+    ),
+}
+# What an operator must do about a shortfall.
+BALANCING: dict[Literal["load", "surplus"], tuple[str, str]] = {
+    "load": ("Shed", "of load"),
+    "surplus": ("Dump", "of surplus output"),
 }
 
 
@@ -40,11 +59,19 @@ def describe_cost(cost: float, gap: float | None) -> str:
 
 def describe_flags(figures: "Figures") -> Iterator[str]:
     """What a plan lacks, or had to assume."""
-    for kind, mwh in figures.shortfall_mwh.items():
-        if mwh:
-            yield f"{mwh:,.1f} MWh {_SHORTFALL_WORDS[kind]}"
+    yield from describe_shortfalls(figures.shortfall_mwh)
+    yield from describe_assumptions(figures)
+
+
+def describe_shortfalls(shortfall_mwh: Mapping[str, float]) -> Iterator[str]:
+    for kind, words in SHORTFALLS.items():
+        if mwh := shortfall_mwh.get(kind):
+            yield words.total.format(fixed(mwh, 1) if mwh >= 0.1 else amount(mwh))
+
+
+def describe_assumptions(figures: "Figures") -> Iterator[str]:
     if filled := sum(figures.filled_hours.values()):
-        yield f"{filled} h of forecast filled"
+        yield f"{filled:g} h of forecast filled"
     if figures.state_assumed:
         yield "state assumed"
 

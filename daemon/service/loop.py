@@ -42,6 +42,8 @@ def run_daemon(
                 registry=make_registry(store, clock, planner),
                 now=clock,
                 timezone=lambda: planner.pace.config.timezone,
+                currency=lambda: planner.pace.config.currency,
+                every_min=lambda: planner.pace.config.planning.every_min,
                 token=token,
                 allow_anonymous=config.http.allow_anonymous,
                 allowed_hosts=config.http.allowed_hosts,

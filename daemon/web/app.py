@@ -1,6 +1,5 @@
 """Put the routes together: health, metrics, the API and the page."""
 
-from collections.abc import Callable
 from importlib.metadata import version
 
 from fastapi import APIRouter, Depends, FastAPI, HTTPException, Request, Response
@@ -15,6 +14,7 @@ from daemon.store import StoreReader
 from daemon.web.access import require_token
 from daemon.web.api import api_routes
 from daemon.web.page.routes import page_routes
+from daemon.web.page.status import Live
 from daemon.web.plans import PlanShelf
 from daemon.web.schemas import Health, problems
 
@@ -24,12 +24,12 @@ def create_app(
     store: StoreReader,
     registry: CollectorRegistry,
     now: Clock,
-    timezone: Callable[[], str],
+    live: Live,
     token: str | None,
 ) -> FastAPI:
     app = FastAPI(
         title="windcommit",
-        summary="Hourly unit commitment plans, read-only. Times are UTC, and power is in MW.",
+        summary="Unit commitment plans, read-only. Times are UTC, and power is in MW.",
         version=version("windcommit"),
         # FastAPI's own routes are outside the token, and its docs pages load from a CDN.
         openapi_url=None,
@@ -41,7 +41,7 @@ def create_app(
     app.include_router(_health_routes(store, now))
     app.include_router(_metrics_routes(registry), dependencies=guard)
     app.include_router(api_routes(store, shelf), dependencies=guard)
-    app.include_router(page_routes(store, shelf, now, timezone), dependencies=guard)
+    app.include_router(page_routes(store, shelf, now, live), dependencies=guard)
 
     @app.get("/openapi.json", include_in_schema=False, dependencies=guard)
     def openapi() -> JSONResponse:
@@ -60,7 +60,7 @@ def _health_routes(store: StoreReader, now: Clock) -> APIRouter:
         return Health()
 
     @router.head("/readyz", include_in_schema=False)
-    @router.get("/readyz", summary="Whether a plan covers this hour", responses=problems(503))
+    @router.get("/readyz", summary="Whether a plan covers the present", responses=problems(503))
     def readiness() -> Health:
         try:
             if store.covering(now()):

@@ -5,7 +5,8 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field
 
-from daemon.plan import Hours, Outcome, RunSummary
+from daemon.plan import FuelUse, Hours, Outcome, RunSummary
+from daemon.risk.statement import Risk
 
 
 class Health(BaseModel):
@@ -20,7 +21,7 @@ class RunFigures(BaseModel, from_attributes=True):
     """A plan's totals, over all of its hours."""
 
     hours: int
-    cost: float = Field(description="Fuel and starts, in the fleet file's currency")
+    cost: float = Field(description="Fuel, starts, wear of storage and trades")
     lower_bound: float | None = Field(description="Proven, or null")
     gap: float | None = Field(description="The most that cost can exceed the optimum, as a share")
     fuel_cost: float
@@ -32,7 +33,9 @@ class RunFigures(BaseModel, from_attributes=True):
     shortfall_mwh: dict[str, float] = Field(description="By kind, 0 where nothing is short")
     changed_unit_hours: Hours = Field(description="Whose on or off differs from the plan before")
     filled_hours: dict[str, Hours] = Field(description="Forecast hours filled in, by source")
-    winner: str | None = Field(description="The variant of the best restart")
+    winner: str | None = Field(description="The variant of the best swarm restart")
+    fuel_burnt: dict[str, float] = Field(description="By fuel, in the unit of its price")
+    co2_t: float
 
 
 class Run(BaseModel, from_attributes=True):
@@ -44,6 +47,9 @@ class Run(BaseModel, from_attributes=True):
     message: str = Field(description="Why it failed; empty on success")
     replaced: bool = Field(description="Whether a later run planned the same hour again")
     figures: RunFigures | None = Field(description="Null if it failed")
+    end: datetime = Field(description="When its plan ends; `start` if it failed")
+    attempts: int = Field(description="How often in a row it failed in the same way")
+    failing_since: datetime | None
 
     @classmethod
     def of(cls, summary: RunSummary) -> Self:
@@ -101,25 +107,51 @@ class Restart(BaseModel):
     lost: bool
 
 
+class StorageSchedule(BaseModel):
+    power: list[float] = Field(description="Positive when it discharges")
+    energy: list[float] = Field(description="MWh at the end of each step")
+
+
+ByName = dict[str, list[float]]
+
+
 class Plan(BaseModel):
-    """A schedule. Every series has one value for each of `times`."""
+    """A schedule. Every series has one value for each of `times`.
+
+    A key that is not required is there only where the site has such a thing.
+    """
 
     run: int
     start: datetime
     ran_at: datetime
-    times: list[datetime] = Field(description="The start of each hour")
+    times: list[datetime] = Field(description="The start of each step")
     cost: float
     lower_bound: float | None
     gap: float | None
     thermal: dict[str, UnitSchedule]
-    renewable: dict[str, list[float]] = Field(description="Power used, by farm")
-    shortfall: dict[str, list[float]] = Field(description="Only the kinds that are short")
+    renewable: ByName = Field(description="Power used, by farm")
+    shortfall: ByName = Field(description="Only the kinds that are short")
     findings: list[Finding]
     changes: list[Change]
     filled: list[FilledHour]
-    notes: list[str]
+    notes: list[str] = Field(description="The warnings, and then how the plan was made")
     restarts: list[Restart]
     winner: str | None
+    step_minutes: int
+    load: list[float]
+    warnings: list[str] = Field(description="What is wrong, apart from shortfalls")
+    curtailed: ByName = Field({}, description="Power held back, by farm")
+    price: list[float] = Field([], description="The cost of one more MWh, with the same units on")
+    storage: dict[str, StorageSchedule] = {}
+    trades: ByName = Field({}, description="Buying is positive")
+    links: ByName = Field({}, description="Flow, positive from `from` to `to`")
+    flows: ByName = Field({}, description="By line, positive from `from` to `to`")
+    bus_prices: ByName = {}
+    bus_imbalance: ByName = Field({}, description="Load shed is positive, output dumped negative")
+    shortfall_bound: float | None = Field(None, description="No plan lacks less, in MW of reserve")
+    cost_bound: float | None = Field(None, description="No plan that lacks as little costs less")
+    fuel_use: list[FuelUse] = []
+    risk: Risk | None = None
 
 
 def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:

@@ -17,6 +17,7 @@ from daemon.errors import ListenError
 from daemon.store import StoreReader
 from daemon.web.app import create_app
 from daemon.web.hosts import KnownHostsOnly
+from daemon.web.page.status import Live
 
 log = logging.getLogger(__name__)
 
@@ -40,13 +41,16 @@ def serve(
     token: str | None = None,
     allow_anonymous: bool = False,
     allowed_hosts: Sequence[str] = (),
+    currency: Callable[[], str] = lambda: "",
+    every_min: Callable[[], int] = lambda: 60,
 ) -> Iterator[str]:
     """Serve for the length of the block, and give the page's URL. Port 0 takes a free one."""
     for warning in token_warnings(token):
         log.warning("Weak access control: %s", warning)
     is_private = not (token or allow_anonymous)
     with _listen(host, port, loopback_only=is_private) as listener:
-        app = create_app(store=store, registry=registry, now=now, timezone=timezone, token=token)
+        live = Live(timezone, currency, every_min)
+        app = create_app(store=store, registry=registry, now=now, live=live, token=token)
         if is_private:
             app.add_middleware(KnownHostsOnly, listed=[host, *allowed_hosts])
         config = uvicorn.Config(

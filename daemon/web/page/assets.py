@@ -37,22 +37,26 @@ def assets() -> dict[str, Document]:
 @cache
 def served_page() -> Document:
     """The page for the daemon. Its links are relative, so it works under a proxy's prefix."""
-    html = _render(lambda name: f"./static/{name}", _SERVED_POLICY, title="", report=None)
+    html = _render("page.html", "live.js", lambda name: f"./static/{name}", _SERVED_POLICY)
     return Document(html.encode(), "text/html")
 
 
-def standalone_page(title: str, report: dict[str, Any]) -> str:
-    """The page with its data and every file inside it."""
-    return _render(_data_url, _FILE_POLICY, title=title, report=report)
+def standalone_page(template: str, script: str, title: str, report: dict[str, Any]) -> str:
+    """A page with its data and every file inside it."""
+    return _render(template, script, _data_url, _FILE_POLICY, title=title, report=report)
 
 
-def _render(url_of: Callable[[str], str], policy: str, **content: Any) -> str:
+def _render(
+    template: str, script: str, url_of: Callable[[str], str], policy: str, **content: Any
+) -> str:
     # Scripts import each other by bare name, which this map turns into a link or the file itself.
     modules = {name: url_of(name) for name in assets() if name.endswith(".js") and name != PLOTLY}
     import_map = json.dumps({"imports": modules}, sort_keys=True)
     digest = base64.b64encode(hashlib.sha256(import_map.encode()).digest()).decode()
-    source = (files(__package__) / "page.html").read_text(encoding="utf-8")
-    return jinja2.Template(source, autoescape=True, trim_blocks=True).render(
+    loader = jinja2.PackageLoader(__package__, "")
+    templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
+    return templates.get_template(template).render(
+        script=script,
         url_of=url_of,
         import_map=import_map,
         policy=f"{_BASE_POLICY}; {policy.format(digest=digest)}",

@@ -1,13 +1,16 @@
-"""The operator's page as one self-contained HTML file."""
+"""Self-contained HTML files: the operator's page, and reports in its style."""
 
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 
+from daemon.clock import iso
 from daemon.plan import Plan
-from daemon.presentation.view import Json, plan_view
+from daemon.presentation.parts import Chart, Style, Table
+from daemon.presentation.undated import undated_plan
+from daemon.presentation.view import as_json, plan_view
 from daemon.web.page.assets import standalone_page
-from solver import Case, Restart, Schedule, explain
+from solver import Case, Restart, Schedule
 
 
 def write_report(
@@ -19,25 +22,29 @@ def write_report(
     restarts: Sequence[Restart] = (),
     plan: Plan | None = None,
     timezone: str = "UTC",
+    currency: str = "",
 ) -> None:
-    """Write a schedule's charts. A stored `plan` adds its times, changes and filled hours."""
-    view = plan_view(plan) if plan else _undated_view(case, schedule, restarts)
-    html = standalone_page(title, {"view": view, "timezone": timezone})
+    """Write a schedule's charts. A stored `plan` adds its times, changes and filled steps."""
+    view = plan_view(plan or undated_plan(case, schedule, restarts), Style(timezone, currency))
+    if plan is None:
+        view |= {"run": None, "start": None, "ran_at": None}
+    html = standalone_page("page.html", "report.js", title, {"view": view, "timezone": timezone})
     path.write_text(html, encoding="utf-8", errors="replace")
 
 
-def _undated_view(case: Case, schedule: Schedule, restarts: Sequence[Restart]) -> Json:
-    """A case has hours but no date, so the page numbers them."""
-    never = datetime.fromtimestamp(0, UTC)
-    priced = {restart.cost: restart.variant for restart in restarts if restart.cost is not None}
-    plan = Plan(
-        start=never,
-        ran_at=never,
-        seconds=0.0,
-        case=case,
-        schedule=schedule,
-        findings=explain(case, schedule),
-        restarts=tuple(restarts),
-        winner=priced[min(priced)] if priced else None,
-    )
-    return {**plan_view(plan), "run": None, "start": None, "ran_at": None}
+def write_sheet(
+    path: Path,
+    *,
+    title: str,
+    conclusion: Sequence[str],
+    tables: Sequence[Table],
+    charts: Sequence[Chart],
+    start: datetime,
+    step_min: int,
+    timezone: str,
+) -> None:
+    """Write a report. The conclusion's first sentence is its headline."""
+    parts = as_json({"conclusion": conclusion, "tables": tables, "charts": charts})
+    report = {**parts, "start": iso(start), "step_min": step_min, "timezone": timezone}
+    html = standalone_page("sheet.html", "sheet.js", title, report)
+    path.write_text(html, encoding="utf-8", errors="replace")

@@ -1,22 +1,20 @@
 """What the page loads. These routes serve the page alone, and are not part of the API."""
 
-from collections.abc import Callable
+from functools import lru_cache
 
 from fastapi import APIRouter, HTTPException, Request, Response
 
 from daemon.clock import Clock
-from daemon.plan import Plan
+from daemon.presentation.parts import Style
 from daemon.presentation.view import plan_view
 from daemon.store import StoreReader
 from daemon.web.documents import Document
 from daemon.web.page.assets import assets, served_page
-from daemon.web.page.status import Status, read_status
-from daemon.web.plans import PlanShelf
+from daemon.web.page.status import Live, Status, read_status
+from daemon.web.plans import PlanShelf, Renderer
 
 
-def page_routes(
-    store: StoreReader, shelf: PlanShelf, now: Clock, timezone: Callable[[], str]
-) -> APIRouter:
+def page_routes(store: StoreReader, shelf: PlanShelf, now: Clock, live: Live) -> APIRouter:
     router = APIRouter(include_in_schema=False)
 
     @router.api_route("/", methods=["GET", "HEAD"])
@@ -31,14 +29,16 @@ def page_routes(
 
     @router.get("/page/status")
     def status() -> Status:
-        return read_status(store, now(), timezone())
+        return read_status(store, now(), live)
 
     @router.get("/page/plans/{run_id}")
     def view(request: Request, run_id: int) -> Response:
-        return shelf.document(shelf.run(run_id), _as_view).reply(request)
+        return shelf.document(shelf.run(run_id), _viewer(live.style)).reply(request)
 
     return router
 
 
-def _as_view(plan: Plan) -> Document:
-    return Document.from_json(plan_view(plan))
+@lru_cache(4)
+def _viewer(style: Style) -> Renderer:
+    """The same function for the same style, since the shelf finds its documents by it."""
+    return lambda plan: Document.from_json(plan_view(plan, style))

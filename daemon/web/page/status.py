@@ -1,19 +1,36 @@
-"""The little that the page asks for every few seconds: is the plan fresh, and is there news?"""
+"""The little that the page asks for every few seconds: which plan applies, and is there news?"""
 
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel
 
 from daemon.clock import HOUR
 from daemon.plan import RunSummary
+from daemon.presentation.parts import Style
+from daemon.presentation.wording import SHORTFALLS
 from daemon.store import StoreReader
 from daemon.web.schemas import Run
 
-# A run may end a little into its hour. The stale-plan alert allows the same.
+# A run may end a little late. The stale-plan alert allows the same.
 GRACE = timedelta(minutes=10)
 
 Freshness = Literal["none", "early", "fresh", "stale", "expired"]
+
+
+@dataclass(frozen=True)
+class Live:
+    """What the page needs of the daemon, apart from its store. A reload may change each."""
+
+    timezone: Callable[[], str]
+    currency: Callable[[], str] = lambda: ""
+    every_min: Callable[[], int] = lambda: 60
+
+    @property
+    def style(self) -> Style:
+        return Style(self.timezone(), self.currency())
 
 
 class Source(BaseModel):
@@ -22,39 +39,54 @@ class Source(BaseModel):
 
 
 class Status(BaseModel):
+    """`before` is in force until `shown` starts."""
+
     now: datetime
     timezone: str
+    currency: str
+    every_min: int
     freshness: Freshness
-    in_force: Run | None
+    shown: Run | None
+    before: Run | None
     last_run: Run | None
+    readings: Sequence[Any]
     sources: dict[str, Source]
     wins: dict[str, int]
+    shortfall_kinds: list[dict[str, str]]
 
 
-def read_status(store: StoreReader, now: datetime, timezone: str) -> Status:
-    in_force = store.latest()
+def read_status(store: StoreReader, now: datetime, live: Live) -> Status:
+    in_force, shown = store.covering(now), store.latest()
+    if in_force and shown and shown.start > now + HOUR:
+        shown = in_force
     last_runs = store.runs(limit=1)
     return Status(
         now=now,
-        timezone=timezone,
-        freshness=freshness(in_force, now),
-        in_force=Run.of(in_force) if in_force else None,
+        timezone=live.timezone(),
+        currency=live.currency(),
+        every_min=live.every_min(),
+        freshness=_freshness(shown, in_force, now, timedelta(minutes=live.every_min())),
+        shown=Run.of(shown) if shown else None,
+        before=Run.of(in_force) if in_force and shown and in_force.id != shown.id else None,
         last_run=Run.of(last_runs[0]) if last_runs else None,
+        readings=[],
         sources={
             name: Source(ok=record.ok, updated_at=record.issued_at)
             for name, record in store.sources().items()
         },
         wins=store.totals().wins,
+        shortfall_kinds=[
+            {"kind": kind, "heading": words.heading, "tone": words.tone}
+            for kind, words in SHORTFALLS.items()
+        ],
     )
 
 
-def freshness(in_force: RunSummary | None, now: datetime) -> Freshness:
-    """A plan is fresh from the hour before its first until the next plan is overdue."""
-    if in_force is None or in_force.figures is None:
+def _freshness(
+    shown: RunSummary | None, in_force: RunSummary | None, now: datetime, every: timedelta
+) -> Freshness:
+    if shown is None:
         return "none"
-    age = now - in_force.start
-    if age >= in_force.figures.hours * HOUR:
-        return "expired"
-    if age > HOUR + GRACE:
-        return "stale"
-    return "early" if age < -HOUR else "fresh"
+    if in_force is None:
+        return "early" if now < shown.start else "expired"
+    return "stale" if now - shown.start > every + GRACE else "fresh"

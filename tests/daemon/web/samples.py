@@ -59,7 +59,7 @@ def troubled_plan(start=START, peaker="Peak"):
         short_mw=25.0,
         changes=(Change(peaker, 3, 2, on=True),),
         filled=tuple(FilledHour(peaker, hour, "interpolated") for hour in (7, 8)),
-        notes=(f"{peaker} is taken to have held its state.",),
+        warnings=(f"{peaker} is taken to have held its state.",),
     )
 
 

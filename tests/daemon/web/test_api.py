@@ -25,7 +25,7 @@ def test_the_plan_is_the_schedule_with_its_times(site):
 def test_the_description_names_every_field_of_a_plan(site):
     site.add(troubled_plan())
     body = site.http.get("api/plan").json()
-    described = schemas.Plan.model_validate(body).model_dump()
+    described = schemas.Plan.model_validate(body).model_dump(exclude_unset=True)
     assert described.keys() == body.keys()
     for key in ("findings", "changes", "filled", "restarts"):
         assert described[key][0].keys() == body[key][0].keys()

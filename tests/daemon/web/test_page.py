@@ -28,6 +28,12 @@ def drawn(page, chart):
     return dict(traces)
 
 
+def rows(page, card):
+    read = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent.trim()))"
+    expect(page.locator(f"{card} tbody tr").first).to_be_attached()
+    return page.locator(f"{card} tbody tr").evaluate_all(read)
+
+
 def refresh(page):
     page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
 
@@ -35,21 +41,27 @@ def refresh(page):
 def test_the_page_answers_at_a_glance_from_its_own_port(site, page):
     site.timezone = "Europe/Berlin"
     site.add(small_plan())
-    site.start(token="sesame")
+    site.start(token="sesame", currency=lambda: "€")
     asked = []
     page.on("request", lambda request: asked.append(request.url))
     page.goto(site.url.replace("//", "//operator:sesame@"))
 
-    says(page, "#freshness", "Fresh", "24 hours from Mon 13:00 CET")
-    says(page, "#next", "Mon 16:00 CET in 2 h 45 min", "Start Peak", "Then Mon 19:00 CET")
-    says(page, "#short", "Nothing is short")
-    says(page, "#figures", "39,700", "0.1%", "10 MWh")
-    says(page, "#variants", "npso ★", "2, 1 lost")
+    says(page, "#freshness", "Nothing is short", "24 hours from Mon 13:00 CET")
+    says(page, "#due", "Due now", "Mon 13:00–14:00 CET", "No start or stop")
+    says(page, "#next", "Mon 16:00 CET, in 2 h 45 min", "Start Peak at 40 MW")
+    assert rows(page, "#setpoints") == [["Base", "150", "150"], ["W1", "30", "30"]]
+    says(page, "#figures", "€39,700", "10 MWh curtailed")
+    expect(page.locator("#banners")).to_be_hidden()
+    expect(page.locator("#variants")).to_be_hidden()
     dispatch = drawn(page, "dispatch")
     assert dispatch["Peak"][2:7] == [None, 40, 40, 40, None]
     assert (dispatch["Load"][3], dispatch["Wind curtailed"][0]) == (220, 10)
     reserve = drawn(page, "up-reserve")
     assert (reserve["Held"][0], reserve["Needed"][0]) == (50, 20)
+    page.get_by_role("button", name="Solver").click()
+    expect(page.locator("#variants")).to_be_visible()
+    says(page, "#variants", "npso ★", "2, 1 lost")
+    says(page, "#search", "0.1%")
     with page.expect_download() as download:
         page.get_by_role("link", name="Download CSV").click()
     assert Path(download.value.path()).read_text().startswith("time,run,load_mw")
@@ -58,28 +70,30 @@ def test_the_page_answers_at_a_glance_from_its_own_port(site, page):
 
 def test_the_page_follows_the_daemon_through_good_and_bad(site, page):
     page.goto(site.url)
-    says(page, "#freshness", "No plan yet")
+    says(page, "#banners", "No plan yet")
     site.add(small_plan())
-    says(page, "#freshness", "Fresh")  # By its own timer; the steps below do not wait for it.
+    says(page, "#freshness", "Run 1")  # By its own timer; the steps below do not wait for it.
 
     site.now = START + 3.5 * HOUR
     site.fail(START + 3 * HOUR, "load.csv, row 4: not a number")
     refresh(page)
-    says(page, "#freshness", "Stale")
-    says(page, "#banners", "failed", "load.csv, row 4")
-    says(page, "#next", "Stop Peak", "Due since Mon 15:00 UTC: ▲ Start Peak")
+    says(page, "#banners", "stale", "failed", "load.csv, row 4")
+    expect(page).to_have_title("The last run failed · windcommit")
+    says(page, "#due", "Start Peak")
+    says(page, "#next", "Stop Peak")
 
     site.stop()
     refresh(page)
     says(page, "#banners", "The daemon is not answering", "from Mon 15:30 UTC")
-    expect(page).to_have_title("No answer · windcommit")
+    expect(page).to_have_title("The daemon is not answering · windcommit")
     expect(page.locator("#dispatch")).to_be_visible()
 
     site.now = START + 24 * HOUR
     site.start()
     refresh(page)
-    says(page, "#freshness", "Expired")
-    says(page, "#short", "Unknown")
+    says(page, "#banners", "The plan has expired")
+    says(page, "#due", "Unknown")
+    expect(page.locator("#freshness")).not_to_contain_text("Nothing is short")
 
     site.store.path.write_bytes(b"not a database" * 100)
     refresh(page)
@@ -92,10 +106,11 @@ def test_trouble_is_shown_with_its_cause_and_names_stay_text_on_a_phone(site, pa
     page.set_viewport_size({"width": 360, "height": 740})
     page.goto(site.url)
 
-    says(page, "#short", "Load not served", "Up to 25 MW in 2 hours, from Mon 16:00 UTC")
+    says(page, "#banners", "Load not served in 3 h 45 min")
     says(page, "#shortfalls", "Mon 16:00–18:00 UTC", f"{MARKUP} cannot ramp")
-    says(page, "#changes", MARKUP, "Now on")
-    says(page, "#forecasts", MARKUP, "interpolated", "Failed")
+    says(page, "#changes", MARKUP, "is now on")
+    says(page, "#forecasts", MARKUP, "interpolated")
+    says(page, "#sources", MARKUP, "Failed")
     says(page, "#runs", MARKUP)
     says(page, "#commitment", "<script>")
     assert drawn(page, "dispatch")["Load not served"][3:7] == [None, 25, 25, None]
@@ -112,16 +127,18 @@ def test_a_large_fleet_is_banded_paged_and_searched_in_the_dark(site, page):
     site.add(large_plan())
     page.emulate_media(color_scheme="dark")
     page.goto(site.url)
-    rows = page.locator("#commitment g.ytick")
+    units = page.locator("#commitment g.ytick")
 
-    says(page, "#next", "and 43 more")
+    says(page, "#next", "Start 48 units", "GEN562", "GEN609")
+    page.get_by_label("Find a setpoint").fill("gen934")
+    assert rows(page, "#setpoints") == [["GEN934", "off", "off"]]
     assert len(drawn(page, "dispatch")) < 12
     page.get_by_label("Units to show").select_option("all")
     page.locator("#unit-pager").get_by_role("button", name="Next").click()
     says(page, "#unit-pager", "25–48 of 934")
-    expect(rows.first).to_have_text("GEN25")
+    expect(units.first).to_have_text("GEN25")
     page.get_by_label("Find a unit").fill("gen934")
-    expect(rows).to_have_text(["GEN934"])
+    expect(units).to_have_text(["GEN934"])
 
     paper = page.locator("#dispatch .main-svg").first
     expect(paper).to_have_css("background-color", "rgb(23, 31, 41)")
@@ -139,17 +156,17 @@ def test_older_plans_open_and_a_repeated_hour_is_told_apart(site, page):
     assert drawn(page, "past-curtailment")[None][:4] == [10, 10, 10, None]
 
     page.locator("#runs").get_by_role("link", name="1", exact=True).click()
-    says(page, "#banners", "This is not the plan in force")
+    says(page, "#banners", "This is not the current plan")
     says(page, "#next", "Sun 02:00 CEST")
-    says(page, "#short", "from Sun 02:00 CET")
+    says(page, "#shortfalls", "Sun 02:00–04:00 CET")
 
     page.get_by_label("Local date and time").fill("2026-10-25T00:30")
     page.get_by_role("button", name="Open the plan").click()
     says(page, "#freshness", "Run 2")
     page.goto(f"{site.url}#run=99")
     says(page, "#banners", "Run 99 is not stored")
-    page.get_by_role("link", name="Back to the plan in force").click()
-    says(page, "#freshness", "Fresh", "Run 3")
+    page.get_by_role("link", name="Back to the current plan").click()
+    says(page, "#freshness", "Nothing is short", "Run 3")
 
 
 @pytest.mark.parametrize("is_stored", [True, False])
@@ -163,7 +180,7 @@ def test_a_report_is_one_file_that_asks_for_nothing(site, page, tmp_path, is_sto
     page.goto(path.as_uri())
 
     says(page, "#next", "Mon 10:00 EST" if is_stored else "Hour 4")
-    says(page, "#shortfalls", "Load not served", "25 MW")
+    says(page, "#shortfalls", "Load not served", "For 2 h")
     says(page, "#variants", "npso ★")
     expect(page).to_have_title(f"{MARKUP} · windcommit")
     assert drawn(page, "dispatch")["Base"] == [150] * 24

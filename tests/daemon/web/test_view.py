@@ -17,9 +17,13 @@ def test_the_layers_of_the_dispatch_add_up_to_the_thermal_output(units):
 def test_the_same_trouble_in_consecutive_hours_is_one_entry(site):
     site.add(troubled_plan())
     view = site.http.get("page/plans/1").json()
-    spells = [(row["kind"], row["hour"], row["hours"]) for row in view["findings"]]
-    assert spells == [("curtailment", 0, 1), ("load", 4, 2)]
-    assert [(row["hour"], row["hours"]) for row in view["filled"]] == [(7, 2)]
+    spells = {log["id"]: [(e["step"], e["steps"]) for e in log["entries"]] for log in view["logs"]}
+    assert spells == {
+        "changes": [(3, 2)],
+        "shortfalls": [(4, 2)],
+        "curtailment": [(0, 1)],
+        "forecasts": [(7, 2)],
+    }
 
 
 def test_a_plan_ages_from_early_to_expired(site):
@@ -29,5 +33,5 @@ def test_a_plan_ages_from_early_to_expired(site):
 
     assert after(0) == "none"
     site.add(small_plan())
-    ages = {-61: "early", -60: "fresh", 70: "fresh", 71: "stale", 1439: "stale", 1440: "expired"}
+    ages = {-1: "early", 0: "fresh", 70: "fresh", 71: "stale", 1439: "stale", 1440: "expired"}
     assert {minutes: after(minutes) for minutes in ages} == ages

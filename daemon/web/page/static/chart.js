@@ -1,30 +1,32 @@
-// What all charts share. On the x axis, hour h of a plan runs from h to h + 1.
+// What all charts share. On the x axis, step s of a plan runs from s to s + 1.
 
-import { byId, el } from "dom.js";
+import { byId, el, swatch } from "dom.js";
+import { shorten } from "format.js";
 import { colour } from "theme.js";
 
 const OPTIONS = { displayModeBar: false, typesetMath: false, showTips: false };
 const TICK_WIDTH_PX = 60;
-const TICK_STEPS_H = [1, 2, 3, 6, 12, 24];
+const LEAST_BAR_PX = 9; // Narrower bars are drawn without gaps, as one area.
+const LEAST_MW = 0.0005;
 
 /** Plotly reads a little HTML in its labels, links included. Users' text must pass through here. */
 export const plain = (text) =>
   text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
-export const middles = (hours) => Array.from({ length: hours }, (_, hour) => hour + 0.5);
+export const middles = (steps) => Array.from({ length: steps }, (_, step) => step + 0.5);
 
 export function draw(id, traces, layout) {
   const chart = byId(id);
   const common = {
     width: chart.clientWidth,
     height: chart.clientHeight,
-    margin: { l: 48, r: 8, t: 16, b: 34 },
+    margin: { l: 40, r: 8, t: 16, b: 34 },
     font: { family: getComputedStyle(chart).fontFamily, size: 11, color: colour("muted") },
     paper_bgcolor: colour("card"),
     plot_bgcolor: colour("card"),
     showlegend: false,
     dragmode: false,
-    barmode: "stack",
+    barmode: "relative",
     bargap: 0.06,
     hovermode: "x unified",
     hoverlabel: {
@@ -51,13 +53,12 @@ export const valueAxis = (rangemode = "tozero") => ({
   ticklabelstandoff: 4,
 });
 
-export function hourAxis(id, names, hours) {
-  const leastStep = (hours * TICK_WIDTH_PX) / Math.max(byId(id).clientWidth - 70, TICK_WIDTH_PX);
-  const every = TICK_STEPS_H.find((step) => step >= leastStep) ?? 24 * Math.ceil(leastStep / 24);
-  const ticks = names.ticks(hours, every);
+export function stepAxis(id, names, steps, marginPx = 70) {
+  const widthPx = Math.max(byId(id).clientWidth - marginPx, TICK_WIDTH_PX);
+  const ticks = names.ticks(steps, (steps * TICK_WIDTH_PX) / widthPx);
   return {
     type: "linear",
-    range: [0, hours],
+    range: [0, steps],
     fixedrange: true,
     showgrid: false,
     zeroline: false,
@@ -69,52 +70,61 @@ export function hourAxis(id, names, hours) {
     tickvals: ticks.map((tick) => tick.at),
     ticktext: ticks.map((tick) => tick.text),
     hoverformat: ".1f",
-    labelalias: Object.fromEntries(middles(hours).map((x, hour) => [x, names.span(hour, 1)])),
+    labelalias: Object.fromEntries(middles(steps).map((x, step) => [x, names.span(step, 1)])),
   };
 }
 
-/** A series of one value an hour. `look` is "solid", "hatched", "crossed" or "line". */
-export const series = (label, values, ink, look = "solid") => ({ label, values, ink, look });
+export const isCrowded = (id, steps) => byId(id).clientWidth / steps < LEAST_BAR_PX;
 
-export function seriesTraces({ label, values, ink, look }) {
-  const hover = {
-    x: middles(values.length),
-    y: values.map((value) => (value > 0.0005 || look === "line" ? value : null)),
-    name: plain(label),
-    hovertemplate: "%{y:,.1f} MW",
-  };
-  if (look === "line") {
-    const x = [...Array(values.length + 1).keys()];
-    const line = { color: ink, width: 2, shape: "hv" };
-    return [
-      { x, y: [...values, values.at(-1)], mode: "lines", line, hoverinfo: "skip" },
-      { ...hover, mode: "markers", marker: { color: ink, opacity: 0 } },
-    ];
+/** Draw a chart of one value a step, as `daemon.presentation.parts.Chart` describes it. */
+export function drawChart({ id, unit, series, from_zero }, { names, position }) {
+  const steps = series[0].values.length;
+  const crowded = isCrowded(id, steps);
+  draw(id, series.flatMap((each) => seriesTraces(each, unit, crowded)), {
+    xaxis: stepAxis(id, names, steps),
+    yaxis: valueAxis(from_zero ? "tozero" : "normal"),
+    bargap: crowded ? 0 : 0.06,
+    legend: { traceorder: "reversed" },
+    ...nowMarker(position, steps),
+  });
+  drawKey(`${id}-key`, series.toReversed());
+}
+
+function seriesTraces({ label, values, ink: name, look, lows }, unit, crowded) {
+  const ink = colour(name);
+  const hover = { x: middles(values.length), y: values, name: plain(shorten(label, 60)), hovertemplate: `%{y:,.1f} ${plain(unit)}` };
+  const stairs = (y, line) => ({
+    x: [...Array(y.length + 1).keys()], y: [...y, y.at(-1)], mode: "lines", line: { shape: "hv", ...line }, hoverinfo: "skip",
+  });
+  const point = { ...hover, mode: "markers", marker: { color: ink, opacity: 0 } };
+  if (look === "band") {
+    const fill = { fill: "tonexty", fillcolor: `${ink}40` };
+    const range = { customdata: lows, hovertemplate: `%{customdata:,.1f} to ${hover.hovertemplate}` };
+    return [stairs(lows, { width: 0 }), { ...stairs(values, { width: 0 }), ...fill }, { ...point, ...range }];
+  }
+  if (look === "line" || look === "dotted") {
+    return [stairs(values, { color: ink, width: crowded ? 1.5 : 2, dash: look === "line" ? "solid" : "dot" }), point];
   }
   const shape = { solid: "", hatched: "/", crossed: "x" }[look];
   const marker = {
     color: ink,
-    line: shape ? { color: ink, width: 1 } : { color: colour("card"), width: 0.5 },
+    line: { color: shape ? ink : colour("card"), width: crowded ? 0 : shape ? 1 : 0.5 },
     pattern: { shape, fgcolor: ink, bgcolor: colour("card"), size: 6, solidity: 0.4 },
   };
-  return [{ ...hover, type: "bar", marker }];
+  return [{ ...hover, y: values.map((value) => (Math.abs(value) > LEAST_MW ? value : null)), type: "bar", marker }];
 }
 
 /** A key in HTML, which wraps on a phone better than Plotly's legend. */
 export function drawKey(id, entries) {
-  const items = entries.map(({ label, ink, look, sign }) => {
-    const swatch = el("span", { className: sign ? "" : `swatch ${look}` }, sign);
-    swatch.style.setProperty("--ink", ink);
-    return el("li", {}, swatch, label);
-  });
-  byId(id).replaceChildren(...items);
+  const item = ({ label, ink, look, sign }) => el("li", {}, sign ?? swatch(ink, look), " ", shorten(label, 40));
+  byId(id).replaceChildren(...entries.map(item));
 }
 
 /** Layout for a line at the present, if the plan holds it. */
-export function nowMarker(position, hours) {
-  if (position == null || position < 0 || position > hours) return { shapes: [], annotations: [] };
+export function nowMarker(position, steps) {
+  if (position == null || position < 0 || position > steps) return { shapes: [], annotations: [] };
   const line = { color: colour("text"), width: 1, dash: "dot" };
-  const place = { x: position, y: 1, yref: "paper", yanchor: "bottom", xanchor: position < hours / 2 ? "left" : "right" };
+  const place = { x: position, y: 1, yref: "paper", yanchor: "bottom", xanchor: position < steps / 2 ? "left" : "right" };
   return {
     shapes: [{ type: "line", x0: position, x1: position, y0: 0, y1: 1, yref: "paper", line }],
     annotations: [{ ...place, text: "now", showarrow: false, borderpad: 0 }],
@@ -125,5 +135,20 @@ export function nowMarker(position, hours) {
 export function blend(from, to, share) {
   const channel = (hex, index) => parseInt(hex.slice(1 + 2 * index, 3 + 2 * index), 16);
   const mixed = [0, 1, 2].map((i) => channel(from, i) * (1 - share) + channel(to, i) * share);
-  return `rgb(${mixed.map(Math.round).join(",")})`;
+  return `#${mixed.map((level) => Math.round(level).toString(16).padStart(2, "0")).join("")}`;
+}
+
+/** An axis with a name for each row, the first at the top. */
+export function rowAxis(id, labels) {
+  return {
+    range: [labels.length - 0.5, -0.5],
+    tickvals: labels.map((_, row) => row),
+    ticktext: labels.map((label) => plain(shorten(label, byId(id).clientWidth < 500 ? 12 : 24))),
+    tickfont: { color: colour("text") },
+    ticklabelstandoff: 4,
+    automargin: true,
+    fixedrange: true,
+    showgrid: false,
+    zeroline: false,
+  };
 }

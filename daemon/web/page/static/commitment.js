@@ -1,14 +1,14 @@
-// The unit-by-hour chart. A large fleet is searched, filtered and shown a page at a time.
+// The unit-by-step chart. A large fleet is searched, filtered and shown a page at a time.
 
-import { draw, drawKey, hourAxis, middles, nowMarker, plain } from "chart.js";
+import { blend, draw, drawKey, isCrowded, middles, nowMarker, plain, rowAxis, stepAxis } from "chart.js";
 import { byId, muted, pager } from "dom.js";
 import { mw, shorten } from "format.js";
-import { switchesOf } from "switches.js";
 import { colour } from "theme.js";
 
 const UNITS_A_PAGE = 24;
 const ROW_PX = 22;
 const MARGINS_PX = 52;
+const PALEST = 0.6; // How far a unit's colour fades towards the card's at no output.
 
 let page = 0;
 let isFilterChosen = false;
@@ -36,113 +36,100 @@ export function drawCommitment(shown) {
   if (!units.length) return;
   chart.style.height = `${units.length * ROW_PX + MARGINS_PX}px`;
   const marks = marksOf(view, units);
-  draw("commitment", [...cells(view, units, names), ...marks.map(markTrace)], {
+  const changes = changeFrames(view, units);
+  draw("commitment", [...cells(view, units, names), changes, ...marks.map(markTrace)], {
     hovermode: "closest",
-    margin: { l: 48, r: 8, t: 16, b: MARGINS_PX - 16 },
-    xaxis: hourAxis("commitment", names, view.hours.length),
-    yaxis: unitAxis(units, chart.clientWidth),
-    ...nowMarker(position, view.hours.length),
+    margin: { l: 40, r: 8, t: 16, b: MARGINS_PX - 16 },
+    xaxis: stepAxis("commitment", names, view.steps, 110),
+    yaxis: rowAxis("commitment", units.map((unit) => unit.name)),
+    ...nowMarker(position, view.steps),
   });
   drawKey("commitment-key", [
-    { label: "Low output", ink: colour("thermal-low"), look: "solid" },
-    { label: "Full output", ink: colour("thermal-high"), look: "solid" },
+    { label: "A stronger colour is more output", sign: "" },
     ...marks.filter((mark) => mark.points.length),
+    ...(changes.x.length ? [{ label: "Changed since the last plan", ink: "text", look: "frame" }] : []),
   ]);
 }
 
 function matchingUnits(view) {
   const changed = new Set(view.changes.map((change) => change.unit));
+  const firstSwitch = new Map(view.orders.toReversed().map((order) => [order.unit, order.step]));
   const filters = {
     all: () => true,
-    switching: (unit) => switchesOf(unit).length,
+    switching: (unit) => firstSwitch.has(unit.name),
     running: (unit) => unit.power_mw.some((power) => power !== null),
     changed: (unit) => changed.has(unit.name),
     out: (unit) => unit.out.length,
   };
+  const fleet = view.resources.filter((resource) => resource.kind === "unit");
   const sought = byId("unit-search").value.trim().toLowerCase();
   if (!isFilterChosen) {
-    const isCrowded = view.units.length > UNITS_A_PAGE && view.units.some(filters.switching);
-    byId("unit-filter").value = isCrowded && !sought ? "switching" : "all";
+    const isLarge = fleet.length > UNITS_A_PAGE && firstSwitch.size > 0;
+    byId("unit-filter").value = isLarge && !sought ? "switching" : "all";
   }
-  const units = view.units
-    .filter(filters[byId("unit-filter").value])
-    .filter((unit) => unit.name.toLowerCase().includes(sought));
+  const units = fleet.filter(filters[byId("unit-filter").value]).filter((unit) => unit.name.toLowerCase().includes(sought));
   if (byId("unit-filter").value !== "switching") return units;
-  return units.sort((a, b) => switchesOf(a)[0].hour - switchesOf(b)[0].hour);
+  return units.sort((a, b) => firstSwitch.get(a.name) - firstSwitch.get(b.name));
 }
 
-/** A blank grid that answers the pointer, under the hours in which units run. */
+/** A blank grid that answers the pointer, under a row for each unit in its own colour. */
 function cells(view, units, names) {
-  const x = middles(view.hours.length);
   const grid = { type: "heatmap", x0: 0.5, dx: 1, y0: 0, dy: 1, zmin: 0, zmax: 1, showscale: false };
-  const gaps = { xgap: x.length > 48 ? 0 : 1, ygap: 3 };
-  const spans = x.map((_, hour) => names.span(hour, 1));
-  const eachCell = (read) =>
-    units.map((unit) => unit.power_mw.map((power, hour) => read(unit, power, hour)));
-  const describe = (unit, power, hour) => {
-    const idle = unit.out.includes(hour) ? "Outage" : "Off";
+  const gaps = { xgap: isCrowded("commitment", 1.5 * view.steps) ? 0 : 1, ygap: 3 };
+  const spans = middles(view.steps).map((_, step) => names.span(step, 1));
+  const describe = (unit) => (power, step) => {
+    const idle = unit.out.includes(step) ? "Outage" : "Off";
     const state = power === null ? idle : `${mw(power)} of ${mw(unit.max_mw)}`;
-    return `<b>${plain(shorten(unit.name, 60))}</b><br>${spans[hour]}<br>${state}`;
+    return `<b>${plain(shorten(unit.name, 60))}</b><br>${spans[step]}<br>${state}`;
   };
-  const scale = (low, high) => [[0, colour(low)], [1, colour(high)]];
-  return [
-    {
-      ...grid, ...gaps,
-      z: eachCell(() => 0),
-      colorscale: scale("off", "off"),
-      text: eachCell(describe),
-      hoverinfo: "text",
-    },
-    {
-      ...grid, ...gaps,
-      z: eachCell((unit, power) => (power === null ? null : power / (unit.max_mw || 1))),
-      colorscale: scale("thermal-low", "thermal-high"),
-      hoverinfo: "skip",
-    },
-  ];
+  const blank = {
+    ...grid, ...gaps,
+    z: units.map((unit) => unit.power_mw.map((_, step) => Number(unit.out.includes(step)))),
+    colorscale: [[0, colour("off")], [1, blend(colour("short"), colour("card"), 0.85)]],
+    text: units.map((unit) => unit.power_mw.map(describe(unit))),
+    hoverinfo: "text",
+  };
+  const row = (unit, y0) => ({
+    ...grid, ...gaps, y0,
+    z: [unit.power_mw.map((power) => (power === null ? null : power / (unit.max_mw || 1)))],
+    colorscale: [[0, blend(unit.ink, colour("card"), PALEST)], [1, unit.ink]],
+    hoverinfo: "skip",
+  });
+  return [blank, ...units.map(row)];
+}
+
+function changeFrames(view, units) {
+  const rows = new Map(units.map((unit, row) => [unit.name, row]));
+  const corners = view.changes.filter((change) => rows.has(change.unit)).flatMap(({ unit, step, steps }) => {
+    const [top, bottom] = [rows.get(unit) - 0.42, rows.get(unit) + 0.42];
+    return [[step, top], [step + steps, top], [step + steps, bottom], [step, bottom], [step, top], [null, null]];
+  });
+  const line = { color: colour("text"), width: 1 };
+  return { x: corners.map(([x]) => x), y: corners.map(([, y]) => y), mode: "lines", line, hoverinfo: "skip" };
 }
 
 function marksOf(view, units) {
-  const at = (hoursOf) => units.flatMap((unit, row) => hoursOf(unit).map((x) => [x + 0.5, row]));
-  const switching = (on) => (unit) =>
-    switchesOf(unit).filter((item) => item.on === on).map((item) => item.hour);
-  const changed = (unit) =>
-    view.changes
-      .filter((change) => change.unit === unit.name)
-      .flatMap((change) => Array.from({ length: change.hours }, (_, i) => change.hour + i));
-  const stops = (unit) => switching(false)(unit).filter((hour) => !unit.out.includes(hour));
-  const ink = colour("text");
+  const rows = new Map(units.map((unit, row) => [unit.name, row]));
+  const ordered = (action) =>
+    view.orders.filter((order) => order.action === action && rows.has(order.unit)).map((order) => [order.step + 0.5, rows.get(order.unit)]);
+  // Crosses stand apart however short the steps are.
+  const every = Math.ceil((14 * view.steps) / byId("commitment").clientWidth);
+  const outages = units.flatMap((unit, row) => unit.out.filter((_, index) => index % every === 0).map((step) => [step + 0.5, row]));
   return [
-    { label: "Changed since the last plan", look: "ring", symbol: "circle-open", ink: colour("changed"), points: at(changed) },
-    { label: "Start", sign: "▲", symbol: "triangle-up", ink, points: at(switching(true)) },
-    { label: "Stop", sign: "▼", symbol: "triangle-down", ink, points: at(stops) },
-    { label: "Outage", sign: "✕", symbol: "x-thin-open", ink: colour("short"), points: at((unit) => unit.out) },
-  ].map((mark) => ({ ...mark, cellPx: byId("commitment").clientWidth / (view.hours.length + 4) }));
+    { label: "Start", sign: "▲", symbol: "triangle-up", ink: "text", points: ordered("start") },
+    { label: "Stop", sign: "▼", symbol: "triangle-down", ink: "text", points: ordered("stop") },
+    { label: "Outage", sign: "✕", symbol: "x-thin-open", ink: "short", points: outages },
+  ];
 }
 
-function markTrace({ symbol, ink, points, look, cellPx }) {
+function markTrace({ symbol, ink, points }) {
   const isOpen = symbol.endsWith("-open");
-  const size = look === "ring" ? Math.min(15, cellPx) : Math.min(isOpen ? 7 : 10, cellPx * 0.8);
-  const line = { color: isOpen ? ink : colour("card"), width: isOpen ? 2 : 1 };
+  const line = { color: colour(isOpen ? ink : "card"), width: isOpen ? 2 : 1 };
   return {
     x: points.map(([x]) => x),
     y: points.map(([, row]) => row),
     mode: "markers",
-    marker: { symbol, size, color: ink, line },
+    marker: { symbol, size: isOpen ? 6 : 10, color: colour(ink), line },
     hoverinfo: "skip",
-  };
-}
-
-function unitAxis(units, widthPx) {
-  return {
-    range: [units.length - 0.5, -0.5],
-    tickvals: units.map((_, row) => row),
-    ticktext: units.map((unit) => plain(shorten(unit.name, widthPx < 500 ? 12 : 24))),
-    tickfont: { color: colour("text") },
-    ticklabelstandoff: 4,
-    automargin: true,
-    fixedrange: true,
-    showgrid: false,
-    zeroline: false,
   };
 }

@@ -11,6 +11,14 @@ export function el(tag, properties = {}, ...children) {
 export const muted = (...text) => el("p", { className: "muted" }, ...text);
 export const toned = (tone, text) => el("span", { className: `toned ${tone}` }, text);
 
+export const SIGNS = { good: "✓", warn: "!", bad: "✕" };
+
+export function swatch(ink, look = "solid") {
+  const element = el("span", { className: `swatch ${look}` });
+  element.style.setProperty("--ink", ink.startsWith("#") ? ink : `var(--${ink})`);
+  return element;
+}
+
 /** Give an element new children, unless they read the same: that keeps focus and selections. */
 export function update(element, ...children) {
   const draft = el("div", {}, ...children);
@@ -56,5 +64,5 @@ export function pagedTable(columns, rows, size = 8) {
 }
 
 function present(children) {
-  return children.flat().filter((child) => child !== false && child != null);
+  return children.flat(Infinity).filter((child) => child !== false && child != null);
 }

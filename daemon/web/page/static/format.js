@@ -12,8 +12,20 @@ export function amount(value, unit) {
 
 export const mw = (value) => amount(value, "MW");
 export const mwh = (value) => amount(value, "MWh");
-export const money = (value) => number(value, Math.abs(value) < 1000 ? 2 : 0);
 export const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
+
+/** A sign such as € stands before the number, and a code such as EUR after it. */
+export function money(value, currency) {
+  const digits = number(Math.abs(value), Math.abs(value) < 1000 ? 2 : 0);
+  const text = /^\p{L}{2}/u.test(currency) ? `${digits}\u00a0${currency}` : `${currency}${digits}`;
+  return value < 0 ? `−${text}` : text;
+}
+
+/** The same digits in every row of a column. */
+export function fixed(value, digits) {
+  const text = Math.abs(value).toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits });
+  return value < 0 && /[1-9]/.test(text) ? `−${text}` : text;
+}
 
 export function percent(share) {
   if (Math.abs(share) < 1e-9) return "0%";
@@ -36,14 +48,3 @@ export function someOf(names, most) {
   const listed = names.slice(0, most).map((name) => shorten(name, 32)).join(", ");
   return names.length > most ? `${listed} and ${names.length - most} more` : listed;
 }
-
-export const SHORTFALLS = {
-  load: "Load not served",
-  surplus: "Surplus output",
-  up_reserve: "Up reserve short",
-  down_reserve: "Down reserve short",
-  wind_swing: "Wind swing too large",
-};
-
-/** Being out of balance is worse than lacking a margin. The alerts draw the same line. */
-export const toneOf = (kind) => (["load", "surplus"].includes(kind) ? "bad" : "warn");

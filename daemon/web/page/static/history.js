@@ -1,14 +1,14 @@
-// Past runs: cost and curtailment as charts, and every run in a table that opens its plan.
+// What only a running daemon knows: past runs, as charts and a table, and how each source is doing.
 
-import { draw, hourAxis, valueAxis } from "chart.js";
-import { byId, el, pager, table, toned } from "dom.js";
-import { SHORTFALLS, money, mwh, percent, shorten, toneOf } from "format.js";
+import { draw, stepAxis, valueAxis } from "chart.js";
+import { bodyOf, byId, el, muted, pager, table, toned, update } from "dom.js";
+import { count, duration, money, mwh, number, shorten } from "format.js";
 import { get } from "requests.js";
 import { colour } from "theme.js";
-import { DatedHours, HOUR_MS } from "time.js";
+import { DatedSteps, MINUTE_MS } from "time.js";
 
-const CHARTED_HOURS = 7 * 24;
-const CHARTED_RUNS = 2 * CHARTED_HOURS; // Leaves room for failed and replaced runs.
+const CHARTED_MS = 7 * 24 * 60 * MINUTE_MS;
+const CHARTED_RUNS = 500; // The API's largest page.
 const RUNS_A_PAGE = 8;
 
 export async function loadHistory(page) {
@@ -17,54 +17,52 @@ export async function loadHistory(page) {
     get(`api/runs?per_page=${RUNS_A_PAGE}&page=${page + 1}`),
   ]);
   const planned = recent.runs.filter((run) => run.figures && !run.replaced);
-  const isRecent = (run) => Date.parse(planned[0].start) - Date.parse(run.start) < CHARTED_HOURS * HOUR_MS;
+  const isRecent = (run) => Date.parse(planned[0].start) - Date.parse(run.start) < CHARTED_MS;
   return { charted: planned.filter(isRecent).reverse(), listed, page };
 }
 
-export function listRuns({ listed, page }, zone, shownId, turnTo) {
+export function listRuns({ listed, page }, { status, zone }, shownId, turnTo) {
   const link = ({ id }) => el("a", { href: `#run=${id}`, ariaCurrent: id === shownId ? "true" : null }, id);
   const figure = (read) => (run) => (run.figures ? read(run.figures) : "");
   const columns = [
     ["Run", (run) => (run.figures ? link(run) : run.id), "tight"],
-    ["First hour", (run) => zone.dateAndTime(run.start), "words"],
-    ["Outcome", outcome, "words"],
-    ["Cost", figure((f) => money(f.cost)), "number"],
-    ["Gap", figure((f) => (f.gap === null ? "not proven" : percent(f.gap))), "number wide-only"],
+    ["From", (run) => zone.dateAndTime(run.start), "words"],
+    ["Outcome", (run) => outcome(run, status.shortfall_kinds), "words"],
+    ["Cost", figure((f) => money(f.cost, status.currency)), "number"],
     ["Curtailed", figure((f) => mwh(f.wind_curtailed_mwh)), "number wide-only"],
-    ["Unit-hours changed", figure((f) => f.changed_unit_hours), "number wide-only"],
-    ["Best variant", figure((f) => f.winner), "number wide-only"],
+    ["Unit-hours changed", figure((f) => number(f.changed_unit_hours, 2)), "number wide-only"],
   ];
-  byId("history").hidden = !listed.total;
+  byId("history").classList.toggle("empty", !listed.total);
   byId("runs").replaceChildren(table(columns, listed.runs), pager(page, RUNS_A_PAGE, listed.total, turnTo));
 }
 
-function outcome(run) {
-  if (!run.figures) return el("span", { title: run.message, className: "cause" }, toned("bad", "Failed"), ` ${shorten(run.message, 70)}`);
+function outcome(run, kinds) {
+  if (!run.figures) return el("span", { title: run.message, className: "cause" }, toned("bad", run.attempts > 1 ? `Failed ${run.attempts} times` : "Failed"), ` ${shorten(run.message, 70)}`);
   if (run.replaced) return "Replaced";
-  const short = Object.keys(SHORTFALLS).find((kind) => run.figures.shortfall_mwh[kind] > 0);
-  return short ? toned(toneOf(short), SHORTFALLS[short]) : "Planned";
+  const short = kinds.find(({ kind }) => run.figures.shortfall_mwh[kind] > 0);
+  return short ? toned(short.tone, short.heading) : "Planned";
 }
 
-export function drawHistory({ charted }, zone, shownId) {
-  byId("past-cost").closest(".columns").hidden = !charted.length;
-  if (!charted.length) return;
-  const names = new DatedHours(charted[0].start, zone);
-  const byHour = new Map(charted.map((run) => [names.position(Date.parse(run.start)), run]));
-  // An hour without a plan of its own stays a gap.
-  const runs = Array.from({ length: Math.max(...byHour.keys(), 11) + 1 }, (_, hour) => byHour.get(hour));
+export function drawHistory({ charted }, { status, zone }, shownId) {
+  byId("past-cost").closest(".columns").hidden = charted.length < 2;
+  if (!byId("past-cost").clientWidth) return;
+  const names = new DatedSteps(charted[0].start, status.every_min, zone);
+  const bySlot = new Map(charted.map((run) => [Math.floor(names.position(Date.parse(run.start))), run]));
+  // A time without a plan of its own stays a gap.
+  const runs = Array.from({ length: Math.max(...bySlot.keys(), 11) + 1 }, (_, slot) => bySlot.get(slot));
   const mark = (ink) => ({
     color: colour(ink),
     line: { color: colour("text"), width: runs.map((run) => (run?.id === shownId ? 2 : 0)) },
   });
   const trace = (field, format) => ({
-    x: runs.map((_, hour) => hour + 0.5),
+    x: runs.map((_, slot) => slot + 0.5),
     y: runs.map((run) => run?.figures[field] ?? null),
     text: runs.map((run) => run && `Run ${run.id}: ${format(run.figures[field])}`),
     hovertemplate: "%{text}<extra></extra>",
   });
   const cost = { mode: "lines+markers", line: { color: colour("link"), width: 1.5 }, marker: { ...mark("link"), size: 6 } };
   const curtailed = { type: "bar", textposition: "none", marker: mark("wind") };
-  drawRuns("past-cost", { ...trace("cost", money), ...cost }, costAxis(charted), names, runs);
+  drawRuns("past-cost", { ...trace("cost", (value) => money(value, status.currency)), ...cost }, costAxis(charted), names, runs);
   drawRuns("past-curtailment", { ...trace("wind_curtailed_mwh", mwh), ...curtailed }, valueAxis("nonnegative"), names, runs);
 }
 
@@ -77,7 +75,20 @@ function costAxis(runs) {
 }
 
 async function drawRuns(id, trace, yaxis, names, runs) {
-  const chart = await draw(id, [trace], { xaxis: hourAxis(id, names, runs.length), yaxis });
+  const chart = await draw(id, [trace], { xaxis: stepAxis(id, names, runs.length), yaxis });
   chart.removeAllListeners("plotly_click");
   chart.on("plotly_click", ({ points }) => (location.hash = `run=${runs[points[0].pointIndex].id}`));
+}
+
+export function listSources(sources, now) {
+  const age = (at) => (at ? `${duration(Math.max(0, now - Date.parse(at)))} ago` : "never");
+  const columns = [
+    ["Source", ([name]) => name],
+    ["Last reading", ([, source]) => (source.ok ? "✓ Read" : toned("bad", "✕ Failed")), "tight"],
+    ["Last new values", ([, source]) => age(source.updated_at), "number"],
+  ];
+  const worstFirst = Object.entries(sources).sort(([, a], [, b]) => a.ok - b.ok);
+  const rest = worstFirst.splice(8);
+  byId("sources").classList.toggle("empty", !worstFirst.length);
+  update(bodyOf("sources"), table(columns, worstFirst), rest.length > 0 && muted(`And ${count(rest.length, "more source")}.`));
 }

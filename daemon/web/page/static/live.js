@@ -1,14 +1,14 @@
-// The page on the daemon's port. It follows the plan in force, or shows the one that the address
+// The page on the daemon's port. It follows the current plan, or shows the one that the address
 // names: "#run=12", or "#at=2026-03-01T14:00" in local time.
 
 import { byId } from "dom.js";
-import { showFreshness } from "freshness.js";
-import { drawHistory, listRuns, loadHistory } from "history.js";
-import { drawPlan, movePresent, showPlan } from "plan.js";
+import { drawHistory, listRuns, listSources, loadHistory } from "history.js";
+import { byName, drawPlan, movePresent, showPlan } from "plan.js";
 import { Refusal, get } from "requests.js";
-import { listSources, listVariants } from "tables.js";
+import { listVariants } from "solver.js";
+import { showStanding } from "standing.js";
 import { watchAppearance } from "theme.js";
-import { DatedHours, Zone } from "time.js";
+import { DatedSteps, MINUTE_MS, Zone } from "time.js";
 
 const REFRESH_MS = 3_000;
 
@@ -32,34 +32,37 @@ function refresh() {
     } catch (error) {
       state.fault = error;
     }
-    showFreshness(state);
+    showStanding(state);
   });
   return queue;
 }
 
 async function refreshPlan() {
   const { status, zone } = state;
-  const key = JSON.stringify([location.hash, status.in_force, zone.name]);
-  if (key !== drawnFor.plan) {
+  const minute = Math.floor(Date.parse(status.now) / MINUTE_MS) * MINUTE_MS;
+  const key = JSON.stringify([location.hash, status.shown, status.before, status.currency, zone.name]);
+  const isNews = key !== drawnFor.plan;
+  if (isNews) {
     const view = await loadWantedView();
-    state.isOlder = Boolean(view) && view.run !== status.in_force?.id;
-    state.shown = view && { view, names: new DatedHours(view.start, zone), position: null };
-    if (view) state.shown.position = present();
-    showPlan(state.shown);
+    const isOlder = Boolean(view) && view.run !== status.shown?.id;
+    const before = view && !isOlder && status.before ? await get(`page/plans/${status.before.id}`) : null;
+    const placed = (view) => {
+      const names = new DatedSteps(view.start, view.step_min, zone);
+      return { view, names, position: isOlder ? null : names.position(minute) };
+    };
+    Object.assign(state, { isOlder, shown: view && { ...placed(view), before: before && placed(before) } });
     Object.assign(byId("download"), { hidden: !view, href: `api/runs/${view?.run}/plan?format=csv` });
-    drawnFor.plan = key;
-  } else if (state.shown && present() !== state.shown.position) {
-    movePresent(state.shown, present());
   }
-  if (!state.shown) return;
-  listSources(state.isOlder ? {} : status.sources, Date.parse(status.now));
-  listVariants(state.shown, status.wins);
-}
-
-/** Hours into the plan in force, to the minute. An older plan has no present. */
-function present() {
-  const minute = Math.floor(Date.parse(state.status.now) / 60_000) * 60_000;
-  return state.isOlder ? null : state.shown.names.position(minute);
+  const { shown, isOlder } = state;
+  if (shown) {
+    shown.readings = byName([...shown.view.readings, ...(isOlder ? [] : status.readings)]);
+    shown.now = Date.parse(isOlder ? shown.view.ran_at : status.now);
+    listVariants(shown, isOlder ? null : status.wins);
+  }
+  if (isNews) showPlan(shown);
+  else if (shown && !isOlder) movePresent(shown, minute);
+  drawnFor.plan = key;
+  listSources(isOlder ? {} : status.sources, Date.parse(status.now));
 }
 
 async function loadWantedView() {
@@ -77,7 +80,7 @@ async function loadWantedView() {
 async function wantedRun() {
   const [, id] = location.hash.match(/^#run=(\d+)$/) ?? [];
   const [, local] = location.hash.match(/^#at=(\d{4}-\d\d-\d\dT\d\d:\d\d)$/) ?? [];
-  if (!Date.parse(`${local}Z`)) return id ?? state.status.in_force?.id;
+  if (!Date.parse(`${local}Z`)) return id ?? state.status.shown?.id;
   return (await get(`api/plan?at=${new Date(state.zone.instantOf(local)).toISOString()}`)).run;
 }
 
@@ -85,11 +88,11 @@ async function refreshHistory() {
   const key = JSON.stringify([drawnFor.plan, state.status.last_run, state.historyPage]);
   if (key === drawnFor.history) return;
   state.history = await loadHistory(state.historyPage);
-  listRuns(state.history, state.zone, state.shown?.view.run, (page) => {
+  listRuns(state.history, state, state.shown?.view.run, (page) => {
     state.historyPage = page;
     refresh();
   });
-  drawHistory(state.history, state.zone, state.shown?.view.run);
+  drawHistory(state.history, state, state.shown?.view.run);
   drawnFor.history = key;
 }
 
@@ -100,7 +103,7 @@ async function keepRefreshing() {
 
 watchAppearance(() => {
   if (state.shown) drawPlan(state.shown);
-  if (state.history) drawHistory(state.history, state.zone, state.shown?.view.run);
+  if (state.history) drawHistory(state.history, state, state.shown?.view.run);
 });
 byId("find-plan").onsubmit = (event) => {
   event.preventDefault();

@@ -1,40 +1,88 @@
-// Showing one plan. `shown` is `{view, names, position}`: the plan's data, the names of its hours,
-// and how many hours into it the present lies (null for a file or an older plan).
+// Showing one plan. `shown` is `{view, names, position, before, readings, now}`: the plan's data,
+// the names of its steps, how many steps into it the present lies (null for a file or an older
+// plan), the plan that applies until it starts, the readings by name, and the time that they age to.
 
-import { answerNext, answerShort, showFigures } from "answers.js";
-import { drawDispatch, drawReserve } from "balance.js";
-import { nowMarker } from "chart.js";
+import { chartCard, logCard, showCards, showFigures, tableCard } from "cards.js";
+import { drawChart, nowMarker } from "chart.js";
 import { drawCommitment } from "commitment.js";
-import { byId, el } from "dom.js";
-import { listChanges, listFindings, listForecasts, listSwitches } from "tables.js";
+import { bodyOf, byId, muted, update } from "dom.js";
+import { count } from "format.js";
+import { drawGrid } from "grid.js";
+import { listOrders, showOrders } from "orders.js";
+import { showSetpoints } from "setpoints.js";
+
+let openView = "plan";
+
+export const byName = (readings) => new Map(readings.map((reading) => [reading.name, reading]));
+
+export function describeSpan({ steps, step_min }) {
+  const hours = (steps * step_min) / 60;
+  const span = Number.isInteger(hours) ? count(hours, "hour") : `${hours.toFixed(1)} hours`;
+  return step_min === 60 ? span : `${span} in steps of ${step_min} min`;
+}
 
 export function showPlan(shown) {
   for (const part of document.querySelectorAll(".of-plan")) part.hidden = !shown;
-  if (!shown) return;
-  const parts = [answerNext, answerShort, showFigures, listFindings, listSwitches, listChanges, listForecasts];
-  for (const show of parts) show(shown);
+  if (!shown) return switchView("plan");
+  const { view } = shown;
+  const inPlace = (parts, place) => parts.filter((part) => part.place === place);
+  showFigures("figures", view.figures);
+  showFigures("search", view.search);
+  showCards("charts", inPlace(view.charts, "plan").map(chartCard));
+  showCards("grid-cards", [...inPlace(view.charts, "grid").map(chartCard), ...inPlace(view.tables, "grid").map((table) => tableCard(table))]);
+  showPresent(shown);
+  listAhead(shown);
+  byId("notes").hidden = !view.notes.length;
+  update(bodyOf("notes"), view.notes.map((note) => muted(note)));
+  byId("grid-tab").hidden = !view.grid;
+  byId("tabs").onclick = ({ target }) => {
+    if (!target.value) return;
+    switchView(target.value);
+    dispatchEvent(new Event("viewchange"));
+  };
+  switchView(openView === "grid" && !view.grid ? "plan" : openView);
   drawPlan(shown);
 }
 
+function switchView(name) {
+  openView = name;
+  for (const part of document.querySelectorAll("[data-view]")) part.hidden = part.dataset.view !== name;
+  for (const tab of byId("tabs").children) tab.ariaPressed = tab.value === name;
+}
+
+function showPresent(shown) {
+  showOrders(shown);
+  showSetpoints(shown);
+}
+
+/** The lists whose order depends on the present step. */
+function listAhead(shown) {
+  const { logs, tables } = shown.view;
+  const cards = (isTrouble) => logs.filter((log) => log.is_trouble === isTrouble).map((log) => logCard(log, shown));
+  listOrders(shown);
+  showCards("troubles", cards(true));
+  showCards("details", [...cards(false), ...tables.filter((table) => table.place === "plan").map((table) => tableCard(table))]);
+}
+
+/** A chart needs its width, so only those of the open view are drawn. */
 export function drawPlan(shown) {
-  for (const drawChart of [drawDispatch, drawReserve, drawCommitment]) drawChart(shown);
+  if (openView === "plan") {
+    drawChart(shown.view.dispatch, shown);
+    drawCommitment(shown);
+  }
+  if (openView === "grid") drawGrid(shown);
+  for (const chart of shown.view.charts) if (chart.place === openView) drawChart(chart, shown);
 }
 
 /** Let time pass, and leave alone whatever the reader has paged to. */
-export function movePresent(shown, position) {
-  const isNewHour = Math.floor(position) !== Math.floor(shown.position);
-  shown.position = position;
-  answerNext(shown);
-  answerShort(shown);
-  if (isNewHour) listSwitches(shown);
-  for (const id of ["dispatch", "up-reserve", "down-reserve", "commitment"]) {
-    if (!byId(id).hidden) Plotly.relayout(id, nowMarker(position, shown.view.hours.length));
+export function movePresent(shown, instant) {
+  const steps = () => [shown, shown.before].map((plan) => Math.floor(plan?.position)).join();
+  const [earlier, position] = [steps(), shown.position];
+  for (const plan of [shown, shown.before]) if (plan) plan.position = plan.names.position(instant);
+  showPresent(shown);
+  if (steps() !== earlier) listAhead(shown);
+  if (shown.position === position) return;
+  for (const chart of document.querySelectorAll(".of-plan .js-plotly-plot")) {
+    if (chart.clientWidth) Plotly.relayout(chart, nowMarker(shown.position, shown.view.steps));
   }
 }
-
-export const banner = (tone, heading, ...text) =>
-  el("p", { className: `banner ${tone}` }, el("strong", {}, heading), " ", ...text);
-
-/** What the run had to say about its plan, such as a state that it had to assume. */
-export const noteBanners = (view) =>
-  view.notes.length ? [banner("warn", "Note.", el("span", { className: view.notes.length > 1 ? "cause" : "" }, view.notes.join("\n")))] : [];

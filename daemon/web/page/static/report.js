@@ -1,26 +1,22 @@
 // The page as a file: one plan, whose data is inside it.
 
-import { answer } from "answers.js";
-import { byId, el, muted, update } from "dom.js";
-import { count } from "format.js";
-import { drawPlan, noteBanners, showPlan } from "plan.js";
-import { listVariants } from "tables.js";
+import { byId, toned, update } from "dom.js";
+import { planNews, showNews } from "news.js";
+import { byName, describeSpan, drawPlan, showPlan } from "plan.js";
+import { listVariants } from "solver.js";
 import { watchAppearance } from "theme.js";
-import { DatedHours, NumberedHours, Zone } from "time.js";
+import { DatedSteps, NumberedSteps, Zone } from "time.js";
 
 const { view, timezone } = JSON.parse(byId("report").textContent);
 const zone = new Zone(timezone);
-const names = view.start ? new DatedHours(view.start, zone) : new NumberedHours();
-const shown = { view, names, position: null };
-const size = `${count(view.units.length, "unit")}, ${count(view.hours.length, "hour")}`;
+const names = view.start ? new DatedSteps(view.start, view.step_min, zone) : new NumberedSteps(view.step_min);
+const shown = { view, names, position: null, readings: byName(view.readings), now: Date.parse(view.ran_at) };
 
-if (view.start) {
-  const from = el("p", {}, `${size} from ${zone.dateAndTime(view.start)}.`);
-  answer("freshness", "", `Run ${view.run}`, from, muted("A saved copy: it does not refresh."));
-} else {
-  answer("freshness", "", size, muted("A case has no date, so its hours are numbered."));
-}
-update(byId("banners"), noteBanners(view));
+const about = view.start
+  ? `Run ${view.run}: ${describeSpan(view)} from ${zone.dateAndTime(view.start)}. This is a saved copy, and does not refresh.`
+  : `${describeSpan(view)}. A case has no date, so its steps are numbered.`;
+const worst = showNews(planNews(shown));
+update(byId("freshness"), !worst && toned("good", "✓ Nothing is short. "), about);
 listVariants(shown);
 watchAppearance(() => byId("dispatch").data && drawPlan(shown));
 showPlan(shown);

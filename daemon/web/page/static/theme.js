@@ -5,10 +5,11 @@ import { byId } from "dom.js";
 const KEY = "windcommit-theme";
 const system = matchMedia("(prefers-color-scheme: dark)");
 
-export const colour = (name) =>
-  getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+/** An ink is "#rrggbb", or the name of one of the theme's colours. */
+export const colour = (ink) =>
+  ink.startsWith("#") ? ink : getComputedStyle(document.documentElement).getPropertyValue(`--${ink}`).trim();
 
-/** Apply the theme, and call `redraw` whenever it or the page's width changes. */
+/** Apply the theme, and call `redraw` whenever it, the open view or the width changes. */
 export function watchAppearance(redraw) {
   let chosen = inStorage((storage) => storage.getItem(KEY));
   const isDark = () => (chosen ? chosen === "dark" : system.matches);
@@ -23,6 +24,7 @@ export function watchAppearance(redraw) {
     apply();
   };
   system.onchange = apply;
+  addEventListener("viewchange", redraw);
   apply();
 
   let width = document.body.clientWidth;

@@ -1,6 +1,7 @@
 // Instants, in milliseconds, as the site's local time. The browser's own zone is never used.
 
-export const HOUR_MS = 3_600_000;
+export const MINUTE_MS = 60_000;
+const DAY_MIN = 24 * 60;
 
 export class Zone {
   constructor(name) {
@@ -19,21 +20,34 @@ export class Zone {
     }
   }
 
+  #known = new Map();
+
   parts(instant) {
-    const parts = this.format.formatToParts(new Date(instant));
-    const named = Object.fromEntries(parts.map(({ type, value }) => [type, value]));
-    return { ...named, clock: `${named.hour}:${named.minute}` };
+    if (!this.#known.has(instant)) {
+      const parts = this.format.formatToParts(new Date(instant));
+      const named = Object.fromEntries(parts.map(({ type, value }) => [type, value]));
+      this.#known.set(instant, { ...named, clock: `${named.hour}:${named.minute}` });
+    }
+    return this.#known.get(instant);
   }
 
   /** "Sun 02:00 CEST": with its zone, the hour that a clock change repeats is told apart. */
   time(instant) {
-    const { weekday, clock, timeZoneName } = this.parts(instant);
-    return `${weekday} ${clock} ${timeZoneName}`;
+    return `${this.parts(instant).weekday} ${this.clock(instant)}`;
+  }
+
+  date(instant) {
+    const { weekday, day, month, year } = this.parts(instant);
+    return `${weekday} ${day} ${month} ${year}`;
+  }
+
+  clock(instant) {
+    const { clock, timeZoneName } = this.parts(instant);
+    return `${clock} ${timeZoneName}`;
   }
 
   dateAndTime(instant) {
-    const { weekday, day, month, year, clock, timeZoneName } = this.parts(instant);
-    return `${weekday} ${day} ${month} ${year}, ${clock} ${timeZoneName}`;
+    return `${this.date(instant)}, ${this.clock(instant)}`;
   }
 
   /** The instant of a local "2026-03-01T14:00". */
@@ -47,66 +61,87 @@ export class Zone {
   }
 }
 
-/** Names for the hours of a plan that has a date. */
-export class DatedHours {
-  constructor(start, zone) {
+/** The first round spacing of ticks that leaves each label room. */
+const TICK_SPACINGS_MIN = [15, 30, 60, 120, 180, 360, 720, DAY_MIN];
+const spacing = (leastMin) =>
+  TICK_SPACINGS_MIN.find((minutes) => minutes >= leastMin) ?? DAY_MIN * Math.ceil(leastMin / DAY_MIN);
+
+/** Names for the steps of a plan that has a date. */
+export class DatedSteps {
+  constructor(start, stepMin, zone) {
     this.start = Date.parse(start);
+    this.stepMin = stepMin;
     this.zone = zone;
   }
 
-  instant(hour) {
-    return this.start + hour * HOUR_MS;
+  instant(step) {
+    return this.start + step * this.stepMin * MINUTE_MS;
   }
 
-  /** How far into the plan an instant lies, in hours. */
+  /** How far into the plan an instant lies, in steps. */
   position(instant) {
-    return (instant - this.start) / HOUR_MS;
+    return (instant - this.start) / (this.stepMin * MINUTE_MS);
   }
 
-  name(hour) {
-    return this.zone.time(this.instant(hour));
+  name(step) {
+    return this.zone.time(this.instant(step));
   }
 
-  span(hour, hours) {
-    const [from, to] = [hour, hour + hours].map((h) => this.zone.parts(this.instant(h)));
-    if (from.timeZoneName !== to.timeZoneName) {
-      return `${this.name(hour)} – ${this.name(hour + hours)}`;
-    }
+  brief(step) {
+    return this.zone.parts(this.instant(step)).clock;
+  }
+
+  span(step, steps) {
+    const [from, to] = [step, step + steps].map((each) => this.zone.parts(this.instant(each)));
+    if (from.timeZoneName !== to.timeZoneName) return `${this.name(step)} – ${this.name(step + steps)}`;
     const end = from.day === to.day ? `–${to.clock}` : ` – ${to.weekday} ${to.clock}`;
     return `${from.weekday} ${from.clock}${end} ${to.timeZoneName}`;
   }
 
-  /** Axis ticks on round local hours. The first of each day or zone says which it is. */
-  ticks(hours, every) {
+  /** Axis ticks on round local times. The first of each day or zone says which it is. */
+  ticks(steps, leastSteps) {
+    const every = spacing(Math.max(1, leastSteps) * this.stepMin);
+    const quarter = 15 * MINUTE_MS;
     const ticks = [];
     let previous;
-    for (let hour = 0; hour < hours; hour++) {
-      const local = this.zone.parts(this.instant(hour));
-      const day = Math.floor(this.instant(hour) / (24 * HOUR_MS));
-      if (Number(local.hour) % every || day % Math.ceil(every / 24)) continue;
+    for (let at = Math.ceil(this.start / quarter) * quarter; at < this.instant(steps); at += quarter) {
+      const local = this.zone.parts(at);
+      if ((Number(local.hour) * 60 + Number(local.minute)) % every) continue;
       const notes = [
         local.day !== previous?.day && `${local.weekday} ${local.day}`,
         local.timeZoneName !== previous?.timeZoneName && local.timeZoneName,
       ];
-      ticks.push({ at: hour, text: `${local.clock}<br>${notes.filter(Boolean).join(" ")}` });
+      ticks.push({ at: this.position(at), text: `${local.clock}<br>${notes.filter(Boolean).join(" ")}` });
       previous = local;
+      // A clock change can bring the next tick forward by an hour.
+      at += Math.max(0, every - 75) * MINUTE_MS;
     }
     return ticks;
   }
 }
 
-/** Names for the hours of a case, which has no date. */
-export class NumberedHours {
-  name(hour) {
-    return `Hour ${hour + 1}`;
+/** Names for the steps of a case, which has no date. */
+export class NumberedSteps {
+  constructor(stepMin) {
+    this.noun = stepMin === 60 ? "Hour" : "Step";
+    this.stepMin = stepMin;
   }
 
-  span(hour, hours) {
-    return hours === 1 ? this.name(hour) : `Hours ${hour + 1}–${hour + hours}`;
+  name(step) {
+    return `${this.noun} ${step + 1}`;
   }
 
-  ticks(hours, every) {
-    const marked = [...Array(hours).keys()].filter((hour) => hour % every === 0);
-    return marked.map((hour) => ({ at: hour + 0.5, text: hour ? `${hour + 1}` : "Hour 1" }));
+  brief(step) {
+    return this.name(step);
+  }
+
+  span(step, steps) {
+    return steps === 1 ? this.name(step) : `${this.noun}s ${step + 1}–${step + steps}`;
+  }
+
+  ticks(steps, leastSteps) {
+    const every = Math.ceil(spacing(leastSteps * this.stepMin) / this.stepMin);
+    const marked = [...Array(steps).keys()].filter((step) => step % every === 0);
+    return marked.map((step) => ({ at: step + 0.5, text: step ? `${step + 1}` : this.name(0) }));
   }
 }

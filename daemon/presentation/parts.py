@@ -1,0 +1,110 @@
+"""The shapes in which a plan is shown. The terminal, the page and the exports each lay them out.
+
+A series has one value for each step of the plan. An ink is "#rrggbb", or the name of a colour of
+the page's theme.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+Values = Sequence[float | None]
+Tone = Literal["", "warn", "bad"]
+Look = Literal["solid", "hatched", "crossed", "line", "dotted", "band"]
+Place = Literal["plan", "grid"]
+
+
+@dataclass(frozen=True)
+class Style:
+    """How a site writes times and money."""
+
+    timezone: str = "UTC"
+    currency: str = ""
+
+
+@dataclass(frozen=True)
+class Resource:
+    """Anything with a setpoint. Its power is None while it is off, and `out` lists steps."""
+
+    kind: str
+    name: str
+    ink: str
+    power_mw: Values
+    max_mw: float = 0.0
+    out: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class Order:
+    """A unit starts, stops, or goes out of service."""
+
+    step: int
+    action: Literal["start", "stop", "out"]
+    unit: str
+    power_mw: float
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    values: Values
+
+
+@dataclass(frozen=True)
+class Series:
+    """Solid, hatched and crossed series are stacked. A band reaches from `lows` to `values`."""
+
+    label: str
+    values: Sequence[float]
+    ink: str
+    look: Look = "solid"
+    lows: Sequence[float] = ()
+
+
+@dataclass(frozen=True)
+class Chart:
+    id: str
+    title: str
+    unit: str
+    series: Sequence[Series]
+    from_zero: bool = True
+    place: Place = "plan"
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: str
+    value: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Something that holds for `steps` steps from `step`."""
+
+    step: int
+    steps: int
+    text: str
+    heading: str = ""
+    tone: Tone = ""
+
+
+@dataclass(frozen=True)
+class Log:
+    """Entries in order of time. The page puts a log of trouble before the other details."""
+
+    id: str
+    title: str
+    entries: Sequence[Entry]
+    is_trouble: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first column holds names, and the others figures."""
+
+    id: str
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    place: Place = "plan"

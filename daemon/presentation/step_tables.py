@@ -1,0 +1,121 @@
+"""Terminal tables with a row for each step: the whole system, and each resource's setpoint."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from daemon.plan import Plan
+from daemon.presentation.numbers import amount, digits_for, fixed
+from daemon.presentation.parts import Column, Values
+from daemon.presentation.tables import print_table
+from daemon.presentation.timeline import PlanStep
+from daemon.presentation.topics import Topics
+from daemon.presentation.topics.thermal import orders_of
+from daemon.presentation.wording import BALANCING, some_of
+
+COLUMNS_A_TABLE = 16
+_VERBS = {"start": "start", "stop": "stop", "out": "out of service:"}
+_FIRST_COLUMNS = {
+    "Load": "load_mw",
+    "Wind": "wind_used_mw",
+    "Curtailed": "wind_curtailed_mw",
+    "Thermal": "thermal_mw",
+    "Reserve": "up_reserve_mw",
+    "Needed": "up_reserve_needed_mw",
+}
+
+
+class StepTables:
+    """The steps may belong to several plans. The one that holds `now` is marked."""
+
+    def __init__(self, steps: Sequence[PlanStep], zone: ZoneInfo, now: datetime | None) -> None:
+        self._steps, self._zone, self._now = steps, zone, now
+        self._plans = {step.plan.id: step.plan for step in steps}
+        self._digits = digits_for(max(max(map(abs, p.case.load_mw)) for p in self._plans.values()))
+        # Across a clock change, a time alone could mean either of two.
+        has_change = len({step.start.astimezone(zone).utcoffset() for step in steps}) > 1
+        self._format = "%a %H:%M %Z" if has_change else "%a %H:%M"
+        self._switches: dict[tuple[int, int, str], list[str]] = defaultdict(list)
+        for plan in self._plans.values():
+            for order in orders_of(plan):
+                self._switches[plan.id, order.step, order.action].append(order.unit)
+
+    def label(self, step: PlanStep) -> str:
+        return step.start.astimezone(self._zone).strftime(self._format)
+
+    def is_now(self, step: PlanStep) -> bool:
+        return self._now is not None and step.start <= self._now < step.end
+
+    def switches(self, step: PlanStep, *, in_full: bool = False) -> Iterator[str]:
+        for action, verb in _VERBS.items():
+            if names := self._switches.get((step.plan.id, step.step, action)):
+                yield f"{verb} {', '.join(names) if in_full else some_of(names)}"
+
+    def balancing(self, step: PlanStep) -> Iterator[str]:
+        for kind, (verb, what) in BALANCING.items():
+            if power_mw := step.plan.schedule.short_mw(kind, step.step):
+                yield f"{verb.lower()} {amount(power_mw, 'MW')} {what}"
+
+    def print_totals(self, steps: Sequence[PlanStep]) -> None:
+        columns = self._joined(_totals)
+        rows = [
+            [
+                *self._cells(step, columns),
+                str(step.plan.accounts[step.step].units_on),
+                "; ".join([*["SHORT"] * is_short(step), *self.switches(step)]),
+            ]
+            for step in steps
+        ]
+        headers = ["Time", *columns, "On", "To do"]
+        short = {row for row, step in enumerate(steps) if is_short(step)}
+        print_table(headers, rows, text_columns={0, len(headers) - 1}, alarming_rows=short)
+
+    def print_setpoints(self, steps: Sequence[PlanStep], *, in_full: bool) -> None:
+        """Unless `in_full`, idle units are left out, and so is a table too wide to read."""
+        columns = self._joined(_setpoints)
+        names = [
+            name
+            for name, by_plan in columns.items()
+            if in_full or any(mw is not None for values in by_plan.values() for mw in values)
+        ]
+        if len(names) > 2 * COLUMNS_A_TABLE and not in_full:
+            print(f"\n{len(names)} resources run; `windcommit show --format csv` lists them all.")
+            return
+        width = -(-len(names) // -(-len(names) // COLUMNS_A_TABLE)) if names else 1
+        for first in range(0, len(names), width):
+            part = {name: columns[name] for name in names[first : first + width]}
+            print()
+            print_table(["Time", *part], [self._cells(s, part) for s in steps], text_columns={0})
+
+    def _joined(self, of_plan: Callable[[Plan], list[Column]]) -> dict[str, dict[int, Values]]:
+        columns: dict[str, dict[int, Values]] = defaultdict(dict)
+        for plan in self._plans.values():
+            for column in of_plan(plan):
+                # A farm may bear the name of a unit.
+                is_taken = plan.id in columns[column.heading]
+                columns[column.heading + " 2" * is_taken][plan.id] = column.values
+        return columns
+
+    def _cells(self, step: PlanStep, columns: dict[str, dict[int, Values]]) -> list[str]:
+        series = (by_plan.get(step.plan.id) for by_plan in columns.values())
+        values = (each[step.step] if each else None for each in series)
+        cells = ("-" if value is None else fixed(value, self._digits) for value in values)
+        return [self.label(step) + " now" * self.is_now(step), *cells]
+
+
+def is_short(step: PlanStep) -> bool:
+    return any(amounts[step.step] for amounts in step.plan.schedule.shortfall_mw.values())
+
+
+def _totals(plan: Plan) -> list[Column]:
+    first = [
+        Column(heading, [getattr(account, field) for account in plan.accounts])
+        for heading, field in _FIRST_COLUMNS.items()
+    ]
+    return first + Topics(plan).gather(lambda topic: topic.totals())
+
+
+def _setpoints(plan: Plan) -> list[Column]:
+    resources = Topics(plan).gather(lambda topic: topic.resources())
+    return [Column(resource.name, resource.power_mw) for resource in resources]

@@ -1,0 +1,51 @@
+"""Steps in order of time. Each belongs to the plan that is in force then."""
+
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, time, timedelta
+from typing import TYPE_CHECKING, NamedTuple
+from zoneinfo import ZoneInfo
+
+from daemon.clock import step_of
+from daemon.plan import Plan
+
+if TYPE_CHECKING:
+    from daemon.store import StoreReader
+
+# No step is shorter, and every step starts on a multiple of it.
+_GRAIN = timedelta(minutes=5)
+
+
+class PlanStep(NamedTuple):
+    plan: Plan
+    step: int
+
+    @property
+    def start(self) -> datetime:
+        return self.plan.time_of(self.step)
+
+    @property
+    def end(self) -> datetime:
+        return self.plan.time_of(self.step + 1)
+
+
+def steps_of(plan: Plan) -> list[PlanStep]:
+    return [PlanStep(plan, step) for step in range(plan.case.steps)]
+
+
+def steps_in_force(store: "StoreReader", since: datetime, until: datetime) -> Iterator[PlanStep]:
+    """The steps that reach into a period. A time that no plan covers is left out."""
+    plan, last = None, None
+    instant = step_of(since, _GRAIN)
+    while instant < until:
+        if run := store.covering(instant):
+            plan = plan if plan and plan.id == run.id else store.plan(run.id)
+            if plan and (key := (plan.id, plan.step_at(instant))) != last:
+                last = key
+                yield PlanStep(plan, key[1])
+        instant += _GRAIN
+
+
+def bounds_of(day: date, zone: ZoneInfo) -> tuple[datetime, datetime]:
+    """A local day's start and end, in UTC. They lie 23 or 25 hours apart where clocks change."""
+    start, end = (datetime.combine(day + timedelta(days), time(), zone) for days in (0, 1))
+    return start.astimezone(UTC), end.astimezone(UTC)

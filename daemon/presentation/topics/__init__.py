@@ -1,0 +1,37 @@
+"""What there is to say about a plan: one file for each kind of resource, and each other subject.
+
+To show a new kind everywhere, write its `Topic` and list it here.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from daemon.plan import Plan
+from daemon.presentation.parts import Style
+from daemon.presentation.topics.balance import Balance
+from daemon.presentation.topics.fuel import Fuels
+from daemon.presentation.topics.network import Grid
+from daemon.presentation.topics.price import Price
+from daemon.presentation.topics.renewable import Renewables
+from daemon.presentation.topics.risk import Uncertainty
+from daemon.presentation.topics.security import Security
+from daemon.presentation.topics.storage import Stores
+from daemon.presentation.topics.thermal import Units
+from daemon.presentation.topics.topic import Topic
+from daemon.presentation.topics.trade import Trades
+
+T = TypeVar("T")
+
+# In the order of the dispatch chart's layers, from the bottom.
+_TOPICS = (Units, Trades, Stores, Renewables, Balance, Price, Fuels, Security, Uncertainty, Grid)
+
+
+class Topics:
+    """All the topics that a plan has."""
+
+    def __init__(self, plan: Plan, style: Style | None = None) -> None:
+        topics = (kind(plan, style or Style()) for kind in _TOPICS)
+        self._topics = [topic for topic in topics if topic.applies()]
+
+    def gather(self, parts_of: Callable[[Topic], Iterable[T]]) -> list[T]:
+        return [part for topic in self._topics for part in parts_of(topic)]

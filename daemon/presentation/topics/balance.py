@@ -1,0 +1,48 @@
+"""The load, all that is short or curtailed with its cause, and forecasts that had to be filled."""
+
+from collections.abc import Iterator
+from operator import attrgetter
+
+from daemon.presentation.inks import SOLAR, WIND
+from daemon.presentation.parts import Entry, Log, Series
+from daemon.presentation.topics.topic import Topic, spells, visible
+from daemon.presentation.wording import SHORTFALLS
+
+_FILL_WORDS = {
+    "interpolated": "interpolated",
+    "last_good": "taken from the last good forecast",
+    "day_before": "repeated from the day before",
+    "zero": "counted as zero",
+}
+
+
+class Balance(Topic):
+    def layers(self) -> list[Series]:
+        unserved_mw = self.schedule.shortfall_mw.get("load", ())
+        return visible(
+            Series(SHORTFALLS["load"].heading, unserved_mw, "short", "crossed"),
+            Series("Wind curtailed", self.each_step("wind_curtailed_mw"), WIND, "hatched"),
+            Series("Others curtailed", self.each_step("other_curtailed_mw"), SOLAR, "hatched"),
+            Series("Load", self.case.load_mw, "text", "line"),
+        )
+
+    def logs(self) -> Iterator[Log]:
+        findings = list(self._findings())
+        short = [entry for entry in findings if entry.heading]
+        yield Log("shortfalls", "Shortfalls", short, is_trouble=True)
+        yield Log("curtailment", "Curtailment", [each for each in findings if not each.heading])
+        yield Log("forecasts", "Gaps in the forecasts", list(self._fills()))
+
+    def _findings(self) -> Iterator[Entry]:
+        """One entry for each spell of the same trouble, in the words of its worst step."""
+        for spell in spells(self.plan.findings, attrgetter("kind", "cause")):
+            worst = max(spell, key=attrgetter("amount_mw"))
+            lead = f"For {self.length(len(spell))}, at worst: " if len(spell) > 1 else ""
+            words = SHORTFALLS.get(worst.kind)
+            heading, tone = (words.heading, words.tone) if words else ("", "")
+            yield Entry(spell[0].hour, len(spell), lead + worst.text, heading, tone)
+
+    def _fills(self) -> Iterator[Entry]:
+        for first, *others in spells(self.plan.filled, attrgetter("source", "method")):
+            how, steps = _FILL_WORDS.get(first.method, first.method), 1 + len(others)
+            yield Entry(first.hour, steps, f"{first.source} {how}, {self.length(steps)}")

@@ -1,0 +1,101 @@
+"""The grid: flows on lines and links, how loaded each is, and prices by bus."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean
+
+from daemon.presentation.numbers import LEAST_MW, amount, count, per_mwh
+from daemon.presentation.parts import Chart, Column, Figure, Series, Table
+from daemon.presentation.topics.topic import Topic
+from solver import Case, Schedule, value_at
+
+FULL = 0.995
+LISTED = 10
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A line or a link. `loading` is its flow as a share of its limit in that direction."""
+
+    name: str
+    from_bus: str
+    to_bus: str
+    flow_mw: Sequence[float]
+    loading: Sequence[float]
+    out: Sequence[int]
+
+
+class Grid(Topic):
+    @cached_property
+    def _branches(self) -> list[Branch]:
+        return branches_of(self.case, self.schedule)
+
+    def applies(self) -> bool:
+        return self.case.network is not None
+
+    def columns(self) -> Iterator[Column]:
+        schedule = self.schedule
+        for name, flow_mw in (*schedule.link_mw.items(), *schedule.flow_mw.items()):
+            yield Column(f"{name} flow (MW)", flow_mw)
+        for bus, price in schedule.bus_price.items():
+            yield Column(f"{bus} price", price)
+        for bus, imbalance_mw in schedule.bus_imbalance_mw.items():
+            yield Column(f"{bus} imbalance (MW)", imbalance_mw)
+
+    def figures(self) -> Iterator[Figure]:
+        if branches := self._branches:
+            full = sum(max(branch.loading) >= FULL for branch in branches)
+            worst = f"{branches[0].name} reaches {max(branches[0].loading):.0%}"
+            yield Figure("At their limit", count(full, "line"), worst)
+
+    def charts(self) -> Iterator[Chart]:
+        if steps := list(zip(*self.schedule.bus_price.values(), strict=True)):
+            low, high = list(map(min, steps)), list(map(max, steps))
+            series = [
+                Series("Cheapest to dearest bus", high, "#9467d6", "band", low),
+                Series("Mean of the buses", list(map(fmean, steps)), "link", "line"),
+            ]
+            unit = per_mwh(self.style.currency)
+            yield Chart("bus-price-range", "Prices by bus", unit, series, place="grid")
+
+    def tables(self) -> Iterator[Table]:
+        lines = [
+            [
+                f"{branch.name} ({branch.from_bus} to {branch.to_bus})",
+                amount(max(branch.flow_mw, key=abs)),
+                f"{max(branch.loading):.0%}",
+                self.length(full) if (full := sum(s >= FULL for s in branch.loading)) else "-",
+            ]
+            for branch in self._branches[:LISTED]
+        ]
+        headers = ["", "Most MW", "Loading", "At its limit"]
+        yield Table("lines", "Most loaded lines", headers, lines, place="grid")
+        prices = sorted(self.schedule.bus_price.items(), key=lambda each: -fmean(each[1]))
+        title = "Prices by bus" if len(prices) <= LISTED else "Dearest and cheapest buses"
+        del prices[LISTED // 2 : -(LISTED // 2)]
+        rows = [[bus, *(amount(of(price)) for of in (fmean, min, max))] for bus, price in prices]
+        title += f", {per_mwh(self.style.currency)}"
+        yield Table("bus-prices", title, ["", "Mean", "Least", "Most"], rows, place="grid")
+
+
+def branches_of(case: Case, schedule: Schedule) -> list[Branch]:
+    """The most loaded first, and among equals the one that is so for longest."""
+    assert case.network
+    steps, branches = range(case.steps), []
+    for line in case.network.lines:
+        if flow_mw := schedule.flow_mw.get(line.name):
+            loading = [_share(flow_mw[step], value_at(line.limit_mw, step)) for step in steps]
+            out = [step for step in steps if value_at(line.out, step)]
+            branches.append(Branch(line.name, line.from_bus, line.to_bus, flow_mw, loading, out))
+    for link in case.network.links:
+        flow_mw = schedule.link_mw[link.name]
+        limits = [(value_at(link.min_mw, step), value_at(link.max_mw, step)) for step in steps]
+        loading = [_share(mw, ends[mw > 0]) for mw, ends in zip(flow_mw, limits, strict=True)]
+        out = [step for step in steps if limits[step] == (0, 0)]
+        branches.append(Branch(link.name, link.from_bus, link.to_bus, flow_mw, loading, out))
+    return sorted(branches, key=lambda each: (-round(max(each.loading), 2), -sum(each.loading)))
+
+
+def _share(flow_mw: float, limit_mw: float) -> float:
+    return abs(flow_mw / limit_mw) if abs(limit_mw) > LEAST_MW else 0.0

@@ -1,0 +1,44 @@
+"""The marginal price: what one more MWh of load would cost, with the same units running."""
+
+from collections.abc import Iterator
+from statistics import fmean
+
+from daemon.presentation.inks import TRADE, shade
+from daemon.presentation.numbers import amount, money, per_mwh
+from daemon.presentation.parts import Chart, Column, Figure, Series
+from daemon.presentation.topics.topic import Topic
+from solver import value_at
+
+MAX_TRADES_DRAWN = 3
+
+
+class Price(Topic):
+    def applies(self) -> bool:
+        return bool(self.schedule.price)
+
+    def totals(self) -> Iterator[Column]:
+        yield Column("Price", self.schedule.price)
+
+    def columns(self) -> Iterator[Column]:
+        yield Column("price", self.schedule.price)
+
+    def figures(self) -> Iterator[Figure]:
+        price = self.schedule.price
+        mean = f"{money(fmean(price), self.style.currency)}/MWh"
+        yield Figure(
+            "Mean marginal price", mean, f"from {amount(min(price))} to {amount(max(price))}"
+        )
+
+    def charts(self) -> Iterator[Chart]:
+        steps = range(self.case.steps)
+        offers = [
+            Series(
+                f"{trade.name}, to buy",
+                [value_at(trade.buy_price, step) for step in steps],
+                shade(TRADE, index),
+                "dotted",
+            )
+            for index, trade in enumerate(self.case.trades[:MAX_TRADES_DRAWN])
+        ]
+        series = [*offers, Series("Marginal price", self.schedule.price, "link", "line")]
+        yield Chart("price", "Marginal price", per_mwh(self.style.currency), series)

@@ -1,0 +1,55 @@
+"""Thermal units: outputs, starts and stops, and what changed since the last plan."""
+
+from collections.abc import Iterator
+
+from daemon.plan import Plan
+from daemon.presentation.inks import unit_inks
+from daemon.presentation.numbers import count, money
+from daemon.presentation.parts import Entry, Figure, Log, Order, Resource, Series
+from daemon.presentation.stack import dispatch_layers
+from daemon.presentation.topics.topic import Topic
+
+
+class Units(Topic):
+    def resources(self) -> Iterator[Resource]:
+        inks = unit_inks(self.case.units)
+        for unit in self.case.units:
+            plan = self.schedule.thermal[unit.name]
+            power_mw = [mw if on else None for on, mw in zip(plan.on, plan.power_mw, strict=True)]
+            out = [step for step, on in enumerate(plan.on) if not on and unit.is_out(step)]
+            yield Resource("unit", unit.name, inks[unit.name], power_mw, unit.max_mw, out)
+
+    def layers(self) -> Iterator[Series]:
+        for layer in dispatch_layers(self.case, self.schedule):
+            yield Series(layer.label, layer.power_mw, layer.ink)
+
+    def figures(self) -> Iterator[Figure]:
+        figures, currency = self.plan.figures, self.style.currency
+        starts = f"with {money(figures.start_cost, currency)} for {count(figures.starts, 'start')}"
+        yield Figure("Cost", money(figures.cost, currency), starts if figures.starts else "")
+
+    def logs(self) -> Iterator[Log]:
+        entries = [
+            Entry(
+                change.hour,
+                change.hours,
+                f"{change.unit} is now {'on' if change.on else 'off'}"
+                f" for {self.length(change.hours)}",
+            )
+            for change in sorted(self.plan.changes, key=lambda change: change.hour)
+        ]
+        yield Log("changes", "Changes since the last plan", entries)
+
+
+def orders_of(plan: Plan) -> list[Order]:
+    """Every start and stop, earliest first. The first step is compared with the state before it."""
+    orders = []
+    for unit in plan.case.units:
+        planned = plan.schedule.thermal[unit.name]
+        before = (unit.initial.on, *planned.on)
+        for step, on in enumerate(planned.on):
+            if on and not before[step]:
+                orders.append(Order(step, "start", unit.name, planned.power_mw[step]))
+            elif before[step] and not on:
+                orders.append(Order(step, "out" if unit.is_out(step) else "stop", unit.name, 0.0))
+    return sorted(orders, key=lambda order: (order.step, order.action != "start"))

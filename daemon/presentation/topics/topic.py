@@ -1,0 +1,102 @@
+"""What a topic may contribute to the terminal, the page and the exports."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from operator import attrgetter
+from typing import Any, Protocol, TypeVar
+
+from daemon.plan import Plan
+from daemon.presentation.numbers import LEAST_MW, duration
+from daemon.presentation.parts import Chart, Column, Figure, Log, Resource, Series, Style, Table
+
+MAX_NAMED_SERIES = 6
+
+
+class Topic:
+    """Each part is empty unless a topic overrides it."""
+
+    def __init__(self, plan: Plan, style: Style) -> None:
+        self.plan, self.case, self.schedule = plan, plan.case, plan.schedule
+        self.style = style
+
+    def applies(self) -> bool:
+        return True
+
+    def resources(self) -> Iterable[Resource]:
+        """Rows of the table of setpoints, each also a column of the tables and the CSV."""
+        return ()
+
+    def layers(self) -> Iterable[Series]:
+        """Series of the dispatch chart."""
+        return ()
+
+    def totals(self) -> Iterable[Column]:
+        """Columns of the terminal's table of the whole system."""
+        return ()
+
+    def columns(self) -> Iterable[Column]:
+        """Columns of the CSV, beyond each resource's power."""
+        return ()
+
+    def json(self) -> Iterable[tuple[str, Any]]:
+        """Keys of the plan's JSON, beyond the schedule's own."""
+        return ()
+
+    def figures(self) -> Iterable[Figure]:
+        return ()
+
+    def charts(self) -> Iterable[Chart]:
+        return ()
+
+    def logs(self) -> Iterable[Log]:
+        return ()
+
+    def tables(self) -> Iterable[Table]:
+        return ()
+
+    def each_step(self, field: str) -> list[float]:
+        """One field of the plan's accounts."""
+        return [getattr(account, field) for account in self.plan.accounts]
+
+    def mwh(self, power_mw: Iterable[float]) -> float:
+        return sum(power_mw) * self.case.step_h
+
+    def length(self, steps: int) -> str:
+        return duration(steps * self.case.step_minutes)
+
+
+def visible(*series: Series) -> list[Series]:
+    """Leave out stacked series that are zero throughout."""
+    return [
+        each
+        for each in series
+        if each.look == "line" or any(abs(value) > LEAST_MW for value in each.values)
+    ]
+
+
+def few(series: Sequence[Series], label: str) -> Sequence[Series]:
+    """The series themselves, or their sum if a key could not tell them apart."""
+    if len(series) <= MAX_NAMED_SERIES:
+        return series
+    total = [sum(values) for values in zip(*(each.values for each in series), strict=True)]
+    return [Series(label, total, series[0].ink, series[0].look)]
+
+
+class _InStep(Protocol):
+    @property
+    def hour(self) -> int: ...
+
+
+S = TypeVar("S", bound=_InStep)
+
+
+def spells(items: Iterable[S], key: Callable[[S], Hashable]) -> list[list[S]]:
+    """Group items that share a key and follow each other step by step, earliest first."""
+    found: list[list[S]] = []
+    open_spells: dict[Hashable, list[S]] = {}
+    for item in sorted(items, key=attrgetter("hour")):
+        spell = open_spells.get(key(item))
+        if spell is None or spell[-1].hour + 1 != item.hour:
+            spell = open_spells[key(item)] = []
+            found.append(spell)
+        spell.append(item)
+    return found

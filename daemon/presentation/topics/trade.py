@@ -1,0 +1,62 @@
+"""Trades: cables and markets. Buying is positive, and selling negative."""
+
+from collections.abc import Iterator
+
+from daemon.presentation.inks import TRADE, shade
+from daemon.presentation.numbers import amount, money
+from daemon.presentation.parts import Chart, Column, Figure, Resource, Series
+from daemon.presentation.topics.topic import Topic, few, visible
+from solver import value_at
+
+
+class Trades(Topic):
+    def applies(self) -> bool:
+        return bool(self.case.trades)
+
+    def resources(self) -> Iterator[Resource]:
+        for index, trade in enumerate(self.case.trades):
+            out = [
+                step
+                for step in range(self.case.steps)
+                if value_at(trade.min_mw, step) == value_at(trade.max_mw, step) == 0
+            ]
+            power_mw = self.schedule.trade_mw[trade.name]
+            yield Resource("trade", trade.name, shade(TRADE, index), power_mw, out=out)
+
+    def layers(self) -> list[Series]:
+        return visible(*few(self._flows(), "Trades"))
+
+    def totals(self) -> Iterator[Column]:
+        yield Column("Import", self.each_step("trade_mw"))
+
+    def columns(self) -> Iterator[Column]:
+        yield Column("trade_mw", self.each_step("trade_mw"))
+        yield Column("trade_cost", self.each_step("trade_cost"))
+
+    def figures(self) -> Iterator[Figure]:
+        flows_mw = [mw for series in self.schedule.trade_mw.values() for mw in series]
+        bought, sold = (self.mwh(max(0.0, sign * mw) for mw in flows_mw) for sign in (1, -1))
+        cost = money(sum(self.each_step("trade_cost")), self.style.currency)
+        yield Figure(
+            "Bought", amount(bought, "MWh"), f"{amount(sold, 'MWh')} sold, net cost {cost}"
+        )
+
+    def charts(self) -> Iterator[Chart]:
+        steps, trades = range(self.case.steps), self.case.trades
+        most = [sum(value_at(trade.max_mw, step) for trade in trades) for step in steps]
+        least = [sum(value_at(trade.min_mw, step) for trade in trades) for step in steps]
+        # A market without a real limit would flatten the chart.
+        reach_mw = 2 * max(map(abs, self.case.load_mw))
+        limits = [
+            Series(label, limit, "muted", "dotted")
+            for label, limit in (("Export limit", least), ("Import limit", most))
+            if max(map(abs, limit)) <= reach_mw
+        ]
+        series = [*few(self._flows(), "All trades"), *visible(*limits)]
+        yield Chart("trades", "Trades, buying above zero", "MW", series)
+
+    def _flows(self) -> list[Series]:
+        return [
+            Series(trade.name, self.schedule.trade_mw[trade.name], shade(TRADE, index))
+            for index, trade in enumerate(self.case.trades)
+        ]

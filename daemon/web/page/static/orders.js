@@ -1,0 +1,67 @@
+// What is due now, what comes next, and the list of all starts and stops.
+
+import { bodyOf, byId, el, muted, pagedTable, toned, update } from "dom.js";
+import { duration, mw, shorten } from "format.js";
+import { MINUTE_MS } from "time.js";
+import { firstSteps, ordersAhead } from "timeline.js";
+
+const VERBS = { start: "▲\u00a0Start", stop: "▼\u00a0Stop", out: "✕\u00a0Out of service:" };
+const MOST_WITH_OUTPUT = 8;
+
+const at = ({ plan, step }) => (order) => order.plan === plan && order.step === step;
+const heading = (id, title, note) => update(byId(id).firstElementChild, title, el("span", { className: "muted" }, ` ${note}`));
+
+export function showOrders(shown) {
+  const [first] = firstSteps(shown);
+  byId("next").hidden = !first;
+  if (!first) {
+    heading("due", "Due now", "");
+    return update(bodyOf("due"), el("p", { className: "order" }, "Unknown"), muted("The plan has ended."));
+  }
+  const orders = ordersAhead(shown);
+  showDue(first, orders.filter(at(first)));
+  showNext(orders.filter((order) => !at(first)(order)));
+}
+
+function showDue({ plan, step, isNow }, orders) {
+  heading("due", isNow ? "Due now" : "First step", plan.names.span(step, 1));
+  const balance = plan.view.balancing
+    .filter(({ power_mw }) => power_mw[step] > 0)
+    .map(({ verb, object, power_mw }) => el("p", { className: "order" }, toned("bad", `${verb} ${mw(power_mw[step])} ${object}`)));
+  const lines = [...balance, ...orderLines(orders)];
+  update(bodyOf("due"), lines.length ? lines : el("p", { className: "order calm" }, "No start or stop. Follow the setpoints."));
+}
+
+function showNext(orders) {
+  if (!orders.length) {
+    heading("next", "Next", "");
+    return update(bodyOf("next"), muted("No later start or stop in this plan."));
+  }
+  const { plan, step } = orders[0];
+  const wait = plan.position == null ? "" : `, in ${duration((step - plan.position) * plan.view.step_min * MINUTE_MS + 1)}`;
+  heading("next", "Next", plan.names.name(step) + wait);
+  update(bodyOf("next"), orderLines(orders.filter(at(orders[0]))));
+}
+
+/** One line for each verb, which names every unit. */
+function orderLines(orders) {
+  return Object.entries(VERBS).flatMap(([action, verb]) => {
+    const units = orders.filter((order) => order.action === action);
+    const isLong = units.length > MOST_WITH_OUTPUT;
+    const name = ({ unit, power_mw }) => shorten(unit, 80) + (action === "start" && !isLong ? ` at ${mw(power_mw)}` : "");
+    const names = el("span", { className: isLong ? "many" : "" }, units.map(name).join(", "));
+    return units.length ? [el("p", { className: "order" }, `${verb} `, isLong && `${units.length} units `, names)] : [];
+  });
+}
+
+export function listOrders(shown) {
+  const action = (order) => (order.action === "start" ? `▲ Start, ${mw(order.power_mw)}` : order.action === "out" ? "✕ Outage" : "▼ Stop");
+  const columns = [
+    ["When", ({ plan, step }) => plan.names.name(step), "words"],
+    ["Unit", (order) => order.unit],
+    ["What", action, "tight"],
+  ];
+  const rows = ordersAhead(shown);
+  byId("switches").hidden = !rows.length;
+  bodyOf("switches").replaceChildren(pagedTable(columns, rows, shown.view.resources.length > 16 ? 16 : 8));
+}

@@ -1,0 +1,82 @@
+// What each resource should give in this step and the next, beside what was last measured.
+
+import { bodyOf, byId, el, muted, pager, swatch, table, toned, update } from "dom.js";
+import { duration, fixed, mwh, shorten, someOf } from "format.js";
+import { firstSteps } from "timeline.js";
+
+const ROWS_A_PAGE = 14;
+const MOST_ON_ONE_PAGE = 20;
+
+let page = 0;
+
+export function showSetpoints(shown) {
+  const steps = firstSteps(shown);
+  byId("setpoints").hidden = !steps.length;
+  if (!steps.length) return;
+  const all = rowsOf(steps, shown.readings);
+  const search = byId("setpoint-search");
+  search.hidden = all.length <= MOST_ON_ONE_PAGE;
+  const sought = search.hidden ? "" : search.value.trim().toLowerCase();
+  const isIdle = (row) => row.cells.every(({ power }) => power == null) && !row.isSwitching && !(row.reading?.power_mw > 0);
+  const rows = all.filter((row) => (sought ? row.name.toLowerCase().includes(sought) : !isIdle(row)));
+  const size = rows.length > MOST_ON_ONE_PAGE ? ROWS_A_PAGE : MOST_ON_ONE_PAGE;
+  if (rows.length > size) rows.sort((a, b) => b.isOffPlan - a.isOffPlan || b.isSwitching - a.isSwitching || change(b) - change(a));
+  page = Math.max(0, Math.min(page, Math.ceil(rows.length / size) - 1));
+  const turnTo = (to) => {
+    page = to;
+    bodyOf("setpoints").replaceChildren();
+    showSetpoints(shown);
+  };
+  search.oninput = () => turnTo(0);
+  const idle = sought ? [] : all.filter(isIdle);
+  const listed = (label, names) => names.length > 0 && muted(`${label}: ${someOf(names.map((row) => row.name), 12)}`);
+  update(
+    bodyOf("setpoints"),
+    table(columnsOf(steps, all, shown), rows.slice(page * size, (page + 1) * size)),
+    pager(page, size, rows.length, turnTo),
+    listed("Off", idle.filter((row) => !row.cells[0].isOut)),
+    listed("Out of service", idle.filter((row) => row.cells[0].isOut)),
+  );
+}
+
+const change = ({ cells: [now, next = now] }) => Math.abs((next.power ?? 0) - (now.power ?? 0));
+
+/** The two steps may belong to two plans, whose resources differ. */
+function rowsOf(steps, readings) {
+  const rows = new Map();
+  steps.forEach(({ plan: { view }, step }, column) => {
+    const switching = new Set(view.orders.filter((order) => order.step === step).map((order) => order.unit));
+    for (const { kind, name, ink, power_mw, out } of view.resources) {
+      const key = `${kind} ${name}`;
+      const reading = readings.get(name);
+      if (!rows.has(key)) rows.set(key, { name, ink, reading, cells: steps.map(() => ({})), isSwitching: false });
+      const row = rows.get(key);
+      row.cells[column] = { power: power_mw[step], isOut: out.includes(step) };
+      row.isSwitching ||= switching.has(name);
+      row.isOffPlan = Boolean(reading?.is_off_plan);
+    }
+  });
+  return [...rows.values()];
+}
+
+function columnsOf(steps, rows, { view, now }) {
+  const setpoint = ({ power, isOut }) =>
+    isOut && !power ? toned("bad", "out") : power == null ? el("span", { className: "muted" }, "off") : fixed(power, view.digits);
+  const planned = steps.map(({ plan, step, isNow }, column) => [
+    isNow ? "Now" : plan.names.brief(step),
+    (row) => setpoint(row.cells[column]),
+    column ? "number" : "number strong",
+  ]);
+  const measured = ({ reading, isOffPlan }) => {
+    if (!reading) return "–";
+    const power = reading.power_mw == null ? "–" : fixed(reading.power_mw, view.digits);
+    return isOffPlan ? toned("warn", `! ${power}`) : power;
+  };
+  const age = ({ reading }) => (reading ? duration(Math.max(0, now - Date.parse(reading.time))).replace("under a minute", "<1 min") : "");
+  const name = ({ name, ink, reading }) => [
+    swatch(ink), " ", shorten(name, 60),
+    reading?.energy_mwh != null && el("span", { className: "muted" }, ` ${mwh(reading.energy_mwh)}`),
+  ];
+  const readings = rows.some((row) => row.reading) ? [["Measured", measured, "number"], ["Age", age, "number muted"]] : [];
+  return [["", name], ...planned, ...readings];
+}
