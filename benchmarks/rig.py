@@ -11,14 +11,15 @@ from dataclasses import dataclass, replace
 from importlib.resources import files
 from itertools import pairwise
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import httpx
 from prometheus_client.parser import text_string_to_metric_families
 
 from daemon.clock import HOUR, iso
+from daemon.plan import Plan
 from daemon.store import BindingHour
-from solver import SHORTFALL_KINDS, Case, Renewable, Schedule, UnitPlan, validate
+from solver import SHORTFALL_KINDS, Case, Schedule, StoragePlan, UnitPlan, validate, value_at
 
 T = TypeVar("T")
 
@@ -110,31 +111,61 @@ def join_binding_hours(hours: Sequence[BindingHour]) -> tuple[Case, Schedule]:
     """One case from the first plan's state, and one schedule that costs what the hours did.
 
     Reserve is left out: what a unit holds depends on the next hour, which may since have changed.
+    So are the stores' end levels, which each plan has for its own end, and the grid.
     """
-    first, zeros = hours[0].plan.case, (0.0,) * len(hours)
-    steps = [(each.plan.case, each.plan.schedule, each.hour) for each in hours]
-    totals = [each.plan.accounts[each.hour] for each in hours]
+    first = hours[0].plan.case
+
+    def joined(of: Callable[[Plan], Any]) -> tuple[Any, ...]:
+        return tuple(value_at(of(each.plan), each.hour) for each in hours)
+
+    def members(kind: str, *series: str) -> tuple[Any, ...]:
+        def of(index: int, key: str) -> tuple[Any, ...]:
+            return joined(lambda plan: getattr(getattr(plan.case, kind)[index], key))
+
+        return tuple(
+            replace(member, **{key: of(index, key) for key in series})
+            for index, member in enumerate(getattr(first, kind))
+        )
+
+    def planned(table: str, name: str, key: str = "") -> tuple[Any, ...]:
+        entries = ((getattr(each.plan.schedule, table)[name], each.hour) for each in hours)
+        return tuple((getattr(entry, key) if key else entry)[step] for entry, step in entries)
+
     case = Case(
-        load_mw=tuple(hour.load_mw for hour in totals),
-        reserve_mw=zeros,
+        step_minutes=first.step_minutes,
+        load_mw=joined(lambda plan: plan.case.load_mw),
+        reserve_mw=(0.0,) * len(hours),
+        inertia_minimum=joined(lambda plan: plan.case.inertia_minimum),
         units=tuple(
-            replace(unit, available_mw=tuple(c.units[index].upper_mw(h) for c, _, h in steps))
-            for index, unit in enumerate(first.units)
+            replace(unit, available_mw=tuple(h.plan.case.units[n].upper_mw(h.hour) for h in hours))
+            for n, unit in enumerate(members("units", "fuel_price", "must_run"))
         ),
-        renewables=(Renewable("wind", zeros, tuple(hour.wind_available_mw for hour in totals)),),
+        renewables=members("renewables", "min_mw", "max_mw"),
+        storage=tuple(
+            replace(store, end_mwh=0.0)
+            for store in members("storage", "charge_mw", "discharge_mw", "inflow_mw")
+        ),
+        trades=members("trades", "min_mw", "max_mw", "buy_price", "sell_price"),
     )
     schedule = Schedule(
-        cost=sum(hour.cost for hour in totals),
+        cost=sum(each.plan.accounts[each.hour].cost for each in hours),
         thermal={
-            unit.name: UnitPlan(
-                tuple(s.thermal[unit.name].on[h] for _, s, h in steps),
-                tuple(s.thermal[unit.name].power_mw[h] for _, s, h in steps),
+            u.name: UnitPlan(
+                planned("thermal", u.name, "on"), planned("thermal", u.name, "power_mw")
             )
-            for unit in first.units
+            for u in first.units
         },
-        renewable_mw={"wind": tuple(hour.wind_used_mw for hour in totals)},
+        renewable_mw={farm.name: planned("renewable_mw", farm.name) for farm in first.renewables},
+        storage={
+            s.name: StoragePlan(
+                *(planned("storage", s.name, k) for k in ("power_mw", "energy_mwh"))
+            )
+            for s in first.storage
+        },
+        trade_mw={trade.name: planned("trade_mw", trade.name) for trade in first.trades},
         shortfall_mw={
-            kind: tuple(s.short_mw(kind, h) for _, s, h in steps) for kind in SHORTFALL_KINDS
+            kind: tuple(each.plan.schedule.short_mw(kind, each.hour) for each in hours)
+            for kind in SHORTFALL_KINDS
         },
     )
     return case, schedule
