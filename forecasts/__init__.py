@@ -1,4 +1,4 @@
-"""Files and services in, hourly UTC series of load and available wind power out.
+"""Files and services in, UTC series of load, available power, prices and limits out.
 
 The public names are in `__init__.pyi`. Each is imported at its first use, so that reading a
 stored forecast does not wait for pandas and httpx.

@@ -2,11 +2,11 @@ from .errors import InputError
 from .gaps import FILLS, Fill, LastGood
 from .outlook import Outlook, build_outlooks
 from .series import Reading, read_series, read_series_file
-from .sources.choices import LoadSource
+from .sources.choices import LoadSource, RenewableSource, SeriesSource
 from .sources.fetch import LOAD, Fetched, fetch_all
 from .sources.files import FileSource
 from .sources.options import ConfigPath, ConfigTable
-from .sources.protocol import Forecast, Request, Source, SourceUnavailableError
+from .sources.protocol import Forecast, Kind, Request, Source, SourceUnavailableError
 from .sources.simulated import SimulatedLoad, SimulatedWind
 from .tables import Record, Records, read_file, read_records
 from .tables.numbers import is_missing
@@ -22,13 +22,16 @@ __all__ = [
     "Fill",
     "Forecast",
     "InputError",
+    "Kind",
     "LastGood",
     "LoadSource",
     "Outlook",
     "Reading",
     "Record",
     "Records",
+    "RenewableSource",
     "Request",
+    "SeriesSource",
     "SimulatedLoad",
     "SimulatedWind",
     "Source",

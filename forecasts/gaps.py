@@ -1,24 +1,22 @@
-"""Fill the hours that a forecast lacks, and remember it for the runs that get none."""
+"""Fill the steps that a forecast lacks, and remember it for the runs that get none."""
 
 import hashlib
-from collections.abc import Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict
 
-from forecasts.sources.protocol import DAY, HOUR, Forecast, Kind, hour_starts
+from forecasts.grid import Grid, Values
+from forecasts.sources.protocol import DAY, HOUR, Forecast, Kind
 
 MAX_INTERPOLATED_HOURS = 3
 # A forecast's hours outside this window around the run's first hour are of no use to it.
-_USED_PAST = 2 * DAY
-_KEPT_FUTURE = 16 * DAY
+USED_PAST = 2 * DAY
+KEPT_FUTURE = 16 * DAY
 
 Fill = Literal["interpolated", "last_good", "day_before", "zero"]
 FILLS: tuple[Fill, ...] = ("interpolated", "last_good", "day_before", "zero")
-
-Values = Mapping[datetime, float]
 
 
 class LastGood(BaseModel):
@@ -36,14 +34,19 @@ class LastGood(BaseModel):
     issued_at: AwareDatetime
     digest: str
     subject: str | None = None
+    step_min: int = 60
+
+    @property
+    def grid(self) -> Grid:
+        return Grid.through(next(iter(self.values), None), timedelta(minutes=self.step_min))
 
 
 def remember(
     forecast: Forecast, last_good: LastGood | None, *, start: datetime, now: datetime
 ) -> LastGood:
-    """Lay a forecast over the last good one, keeping the hours that later runs can use."""
+    """Lay a forecast over the last good one, at the same step, and keep what later runs can use."""
     earlier = last_good.values if last_good else {}
-    usable = _usable(forecast.values, start, start + _KEPT_FUTURE)
+    usable = _usable(forecast.values, start, start + KEPT_FUTURE)
     digest = hashlib.sha256(repr(sorted(forecast.values.items())).encode()).hexdigest()
     issued_at = now - forecast.age
     if last_good:
@@ -53,8 +56,8 @@ def remember(
         is_new = has_news and digest != last_good.digest
         issued_at = min(now, max(issued_at, last_good.issued_at) if is_new else last_good.issued_at)
     known = sorted({**earlier, **usable}.items())
-    # Of the past, the latest value for each hour of the day is all that filling needs.
-    past = {hour.hour: (hour, value) for hour, value in known if hour < start}
+    # Of the past, the latest value for each time of day is all that filling needs.
+    past = {hour.time(): (hour, value) for hour, value in known if hour < start}
     kept = [*sorted(past.values()), *((hour, value) for hour, value in known if hour >= start)]
     return LastGood(
         kind=forecast.kind,
@@ -63,20 +66,27 @@ def remember(
         issued_at=issued_at,
         digest=digest,
         subject=forecast.subject,
+        step_min=forecast.step.seconds // 60,
     )
 
 
 def fill_gaps(
-    fresh: Values, last_good: Values, *, kind: Kind, start: datetime, hours: int
+    fresh: Values,
+    last_good: Values,
+    *,
+    kind: Kind,
+    start: datetime,
+    hours: float,
+    step: timedelta = HOUR,
 ) -> list[tuple[float | None, Fill | None]]:
-    """Return each hour's value, and how it was filled if the fresh forecast lacks it.
+    """Return each step's value, and how it was filled if the fresh forecast lacks it.
 
     The value is None only for load at a time of day that no forecast has covered.
     """
     fresh = _usable(fresh, start, start + hours * HOUR + DAY)
-    within_fresh = _interpolated(fresh)
+    within_fresh = _interpolated(fresh, step)
     known = {**last_good, **within_fresh, **fresh}
-    within_known = _interpolated(known)
+    within_known = _interpolated(known, step)
     layers: list[tuple[Values, Fill | None]] = [
         (fresh, None),
         (within_fresh, "interpolated"),
@@ -84,30 +94,30 @@ def fill_gaps(
         (within_known, "interpolated"),
     ]
     history = {**within_known, **known}
-    latest = {hour.hour: history[hour] for hour in sorted(history) if hour < start}
+    latest = {at.time(): history[at] for at in sorted(history) if at < start}
     filled: list[tuple[float | None, Fill | None]] = []
-    for hour in hour_starts(start, hours):
-        if found := next(((layer[hour], how) for layer, how in layers if hour in layer), None):
-            latest[hour.hour] = found[0]
+    for at in (start + n * step for n in range(round(hours * HOUR / step))):
+        if found := next(((layer[at], how) for layer, how in layers if at in layer), None):
+            latest[at.time()] = found[0]
             filled.append(found)
         else:
             filled.append(
-                (latest.get(hour.hour), "day_before") if kind == "load" else (0.0, "zero")
+                (latest.get(at.time()), "day_before") if kind == "load" else (0.0, "zero")
             )
     return filled
 
 
 def _usable(values: Values, start: datetime, end: datetime) -> dict[datetime, float]:
-    first = start - _USED_PAST
+    first = start - USED_PAST
     return {hour: value for hour, value in values.items() if first <= hour < end}
 
 
-def _interpolated(values: Values) -> dict[datetime, float]:
-    """The hours of each short gap, on the line between its two ends."""
+def _interpolated(values: Values, step: timedelta) -> dict[datetime, float]:
+    """The steps of each short gap, on the line between its two ends."""
     between: dict[datetime, float] = {}
     for before, after in pairwise(sorted(values)):
-        steps = (after - before) // HOUR
-        if steps <= MAX_INTERPOLATED_HOURS + 1:
+        steps = (after - before) // step
+        if steps > 1 and (steps - 1) * step <= MAX_INTERPOLATED_HOURS * HOUR:
             rise = (values[after] - values[before]) / steps
-            between |= {before + n * HOUR: values[before] + n * rise for n in range(1, steps)}
+            between |= {before + n * step: values[before] + n * rise for n in range(1, steps)}
     return between

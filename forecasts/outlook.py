@@ -1,22 +1,43 @@
-"""From what the sources answered to the megawatts that a run plans with."""
+"""From what the sources answered to the values that a run plans with, one for each step."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from datetime import UTC, datetime
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime, timedelta
+from typing import Protocol
 
+from forecasts import held
 from forecasts.errors import InputError
 from forecasts.gaps import Fill, LastGood, fill_gaps, remember
+from forecasts.grid import Grid, Values
+from forecasts.resample import regrid
+from forecasts.screening import IMPLAUSIBLE_RATIO, screened
+from forecasts.series.reader import BadValue
 from forecasts.sources.fetch import LOAD, Fetched
-from forecasts.sources.protocol import HOUR, Forecast, Kind, SourceUnavailableError
-from forecasts.wind_power import IMPLAUSIBLE_RATIO, WindFarm
+from forecasts.sources.protocol import HELD_KINDS, HOUR, Forecast, Kind, SourceUnavailableError
+
+
+class Producer(Protocol):
+    """A wind farm or another renewable."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def capacity_mw(self) -> float: ...
+
+    def power_mw(self, values: Sequence[float], kind: Kind = ...) -> tuple[float, ...]:
+        """The power that is available, for the values of its forecast."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Outlook:
-    """The load, or one farm's available power, for every hour of a plan.
+    """The load, a producer's available power, or a price or limit, for every step of a plan.
 
-    `fills` says how each hour was filled, or None. `origin` is None if the source did not answer;
+    `fills` says how each step was filled, or None. `origin` is None if the source did not answer;
     `warnings` then say why. `last_good` is for the caller to store and hand to the next run.
+    `members_mw` are an ensemble's equally likely courses. `quantiles_mw` has, for a chance such
+    as 0.1, the values that the outcome stays below with that chance.
     """
 
     power_mw: tuple[float, ...]
@@ -24,29 +45,59 @@ class Outlook:
     origin: str | None
     warnings: tuple[str, ...]
     last_good: LastGood | None
+    members_mw: tuple[tuple[float, ...], ...] = ()
+    quantiles_mw: Mapping[float, tuple[float, ...]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _Horizon:
+    start: datetime
+    end: datetime
+    grid: Grid
+    now: datetime
+
+    @property
+    def steps(self) -> list[datetime]:
+        return self.grid.starts(self.start, self.end)
+
+    def touched_by(self, bad_values: Sequence[BadValue]) -> list[BadValue]:
+        touching = (bad for bad in bad_values if bad.start < self.end and bad.end > self.start)
+        return sorted(touching, key=lambda bad: bad.start)
 
 
 def build_outlooks(
     fetched: Mapping[str, Fetched],
-    farms: Sequence[WindFarm],
+    farms: Sequence[Producer],
     last_good: Mapping[str, LastGood],
     *,
     start: datetime,
-    hours: int,
+    hours: float,
     now: datetime,
+    step_min: int = 60,
 ) -> dict[str, Outlook]:
     """Fill the gaps of what `fetch_all` gave, and turn wind into power. Reads and writes nothing.
 
-    Raises one InputError for all sources whose content is bad, and for load that nothing can fill.
+    A name that is neither `LOAD` nor one of `farms` is that of a price or a limit. Raises one
+    InputError for all sources whose content is bad, and for values that nothing can fill.
     """
     start = start.astimezone(UTC)
+    grid = Grid.through(start, timedelta(minutes=step_min))
+    horizon = _Horizon(start, start + hours * HOUR, grid, now)
     by_name = {farm.name: farm for farm in farms}
     outlooks = {}
     problems: list[str] = []
     for name, answer in fetched.items():
-        farm = None if name == LOAD else by_name[name]
+        if not isinstance(answer, Forecast | SourceUnavailableError):
+            problems += answer.problems
+            continue
+        memory = last_good.get(name)
+        if memory and not _can_stand_in(memory, answer):
+            memory = None
         try:
-            outlooks[name] = _outlook(answer, last_good.get(name), farm, start, hours, now)
+            if name == LOAD or name in by_name:
+                outlooks[name] = _forecast_outlook(answer, memory, by_name.get(name), horizon)
+            else:
+                outlooks[name] = _held_outlook(name, answer, memory, horizon)
         except InputError as error:
             problems += error.problems
     if problems:
@@ -54,35 +105,94 @@ def build_outlooks(
     return outlooks
 
 
-def _outlook(
-    answer: Fetched,
+def _forecast_outlook(
+    answer: Forecast | SourceUnavailableError,
     last_good: LastGood | None,
-    farm: WindFarm | None,
-    start: datetime,
-    hours: int,
-    now: datetime,
+    producer: Producer | None,
+    horizon: _Horizon,
 ) -> Outlook:
-    if isinstance(answer, InputError):
-        raise answer
+    """Gaps are filled and speeds become power at the source's own step, and then at the plan's."""
     forecast = answer if isinstance(answer, Forecast) else None
-    if last_good and not _can_stand_in(last_good, answer):
-        last_good = None
-    memory = remember(forecast, last_good, start=start, now=now) if forecast else last_good
-    kind: Kind = memory.kind if memory else "wind" if farm else "load"
-    earlier = last_good.values if last_good else {}
-    fresh = forecast.values if forecast else {}
-    filled = fill_gaps(fresh, earlier, kind=kind, start=start, hours=hours)
-    values = [value for value, _ in filled if value is not None]
-    if len(values) < hours:
-        first_unknown = next(n for n, (value, _) in enumerate(filled) if value is None)
-        raise InputError(_no_load(answer, start + first_unknown * HOUR))
-    if farm and forecast and kind == "power":
-        _check_fits(farm, forecast, max(values))
+    own = forecast.grid if forecast else last_good.grid if last_good else horizon.grid
+    earlier = regrid(last_good.values, last_good.grid, own) if last_good else {}
+    memory, warnings = last_good, [str(answer)]
+    if forecast:
+        capacity_mw = producer.capacity_mw if producer else None
+        forecast, doubts = screened(forecast, earlier, horizon.start, horizon.end, capacity_mw)
+        memory = last_good and last_good.model_copy(update={"values": earlier})
+        memory = remember(forecast, memory, start=own.floor(horizon.start), now=horizon.now)
+        warnings = [*_warnings(forecast, doubts, horizon), *_straddling(forecast, horizon)]
+    kind: Kind = memory.kind if memory else "power" if producer else "load"
+
+    needed = own.starts(horizon.start, horizon.end)
+    filled = _filled_around(needed, own, forecast.values if forecast else {}, earlier, kind)
+    if unknown := next((at for at in needed if at not in filled), None):
+        raise InputError(_lack("load", forecast or answer, unknown, horizon))
+    values = {at: value for at, (value, _) in filled.items()}
+    if producer and forecast and kind != "wind":
+        _check_fits(producer, forecast, max(values[at] for at in needed))
     return Outlook(
-        power_mw=farm.power_mw(values, kind) if farm else tuple(values),
-        fills=tuple(how for _, how in filled),
+        power_mw=_at_plan_steps(values, kind, own, producer, horizon),
+        fills=tuple(
+            next(filter(None, (filled[at][1] for at in own.starts(s, s + horizon.grid.step))), None)
+            for s in horizon.steps
+        ),
         origin=forecast.origin if forecast else None,
-        warnings=forecast.warnings if forecast else (str(answer),),
+        warnings=tuple(warnings),
+        last_good=memory,
+    )
+
+
+def _filled_around(
+    needed: list[datetime], own: Grid, fresh: Values, earlier: Values, kind: Kind
+) -> dict[datetime, tuple[float, Fill | None]]:
+    """The needed steps, and where it is known one more on each side, to interpolate toward."""
+    times = [needed[0] - own.step, *needed, needed[-1] + own.step]
+    hours = len(times) * own.step / HOUR
+    filled = fill_gaps(fresh, earlier, kind=kind, start=times[0], hours=hours, step=own.step)
+    return {
+        at: (value, how)
+        for at, (value, how) in zip(times, filled, strict=True)
+        if value is not None and (how != "zero" or needed[0] <= at <= needed[-1])
+    }
+
+
+def _at_plan_steps(
+    values: Values, kind: Kind, own: Grid, producer: Producer | None, horizon: _Horizon
+) -> tuple[float, ...]:
+    within = (-math.inf, math.inf) if min(values.values()) < 0 else None
+    if producer:
+        values = dict(zip(values, producer.power_mw(list(values.values()), kind), strict=True))
+        within = (0.0, producer.capacity_mw)
+    stepped = regrid(values, own, horizon.grid, within=within)
+    return tuple(stepped[at] for at in horizon.steps)
+
+
+def _held_outlook(
+    name: str,
+    answer: Forecast | SourceUnavailableError,
+    last_good: LastGood | None,
+    horizon: _Horizon,
+) -> Outlook:
+    forecast = answer if isinstance(answer, Forecast) else None
+    kind: Kind = forecast.kind if forecast else last_good.kind if last_good else HELD_KINDS[0]
+    fresh = held.worth_keeping(forecast.values, horizon.start) if forecast else {}
+    known = held.joined(fresh, last_good.values if last_good else {}, kind)
+    if not known or min(known) > horizon.start:
+        raise InputError(_lack(name, answer, horizon.start, horizon))
+    values, fills = zip(
+        *held.hold(fresh, known, kind, horizon.steps, horizon.grid.step), strict=True
+    )
+    memory = last_good
+    if forecast:
+        # The value that holds at the start may have been set long before, and is news as well.
+        dated = remember(forecast, last_good, start=min(known), now=horizon.now)
+        memory = dated.model_copy(update={"values": held.worth_keeping(known, horizon.start)})
+    return Outlook(
+        power_mw=values,
+        fills=fills,
+        origin=forecast.origin if forecast else None,
+        warnings=tuple(_warnings(forecast, [], horizon)) if forecast else (str(answer),),
         last_good=memory,
     )
 
@@ -94,19 +204,53 @@ def _can_stand_in(last_good: LastGood, answer: Forecast | SourceUnavailableError
     return answer.subject in (None, last_good.subject)
 
 
-def _no_load(answer: Fetched, hour: datetime) -> str:
+def _warnings(forecast: Forecast, doubts: Sequence[BadValue], horizon: _Horizon) -> list[str]:
+    warnings = list(forecast.warnings)
+    if dropped := horizon.touched_by(forecast.bad_values):
+        warnings.append(f"no data in {_count(dropped)}, now filled. {_first(dropped)}")
+    if kept := horizon.touched_by(doubts):
+        warnings.append(f"{_count(kept)} far out of range, but used. {_first(kept)}")
+    return warnings
+
+
+def _count(bad_values: Sequence[BadValue]) -> str:
+    return f"{len(bad_values)} value{'s' * (len(bad_values) > 1)}"
+
+
+def _first(bad_values: Sequence[BadValue]) -> str:
+    first = bad_values[0]
+    advice = "; if the load can really be zero, set `signed = true`" * first.is_zero
+    return f"At {first.start:%Y-%m-%d %H:%M} UTC: {first.message}{advice}"
+
+
+def _straddling(forecast: Forecast, horizon: _Horizon) -> list[str]:
+    """Steps that cut through the source's own blend each peak with its neighbours."""
+    own, plan = forecast.grid, horizon.grid
+    if (own.offset_s - plan.offset_s) % math.gcd(own.step_s, plan.step_s) == 0:
+        return []
+    fitting_min = max(5, math.gcd(own.step_s, own.offset_s, plan.step_s) // 60)
+    periods = "hours" if own.step == HOUR else "steps"
+    return [
+        f"its {periods} straddle the plan's steps. They start {own.offset_s // 60} minutes past "
+        f"the UTC hour, so peaks are averaged away. Set `step_min = {fitting_min}` in [planning]"
+    ]
+
+
+def _lack(what: str, answer: Fetched, time: datetime, horizon: _Horizon) -> str:
     if not isinstance(answer, Forecast):
-        return f"{answer}, and no earlier load forecast can stand in"
-    lack = f"{answer.origin}: no load for {hour:%Y-%m-%d %H:%M} UTC, nor for the day before"
+        return f"{answer}, and no earlier {what} forecast can stand in"
+    lack = f"{answer.origin}: no {what} for {time:%Y-%m-%d %H:%M} UTC, nor for the day before"
+    if dropped := replace(horizon, start=time).touched_by(answer.bad_values):
+        return f"{lack}. {_first(dropped)}"
     if not answer.values:
         return lack
     first, last = min(answer.values), max(answer.values)
     return f"{lack}; it runs from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} UTC"
 
 
-def _check_fits(farm: WindFarm, forecast: Forecast, highest_mw: float) -> None:
-    if highest_mw > IMPLAUSIBLE_RATIO * farm.capacity_mw:
+def _check_fits(producer: Producer, forecast: Forecast, highest_mw: float) -> None:
+    if highest_mw > IMPLAUSIBLE_RATIO * producer.capacity_mw and not forecast.is_from_service:
         raise InputError(
-            f"{forecast.origin}: {highest_mw:g} MW is far beyond the {farm.capacity_mw:g} MW of "
-            f"{farm.name!r}; check unit, column and scale"
+            f"{forecast.origin}: {highest_mw:g} MW is far beyond the {producer.capacity_mw:g} MW "
+            f"of {producer.name!r}; check unit, column and scale"
         )

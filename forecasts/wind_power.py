@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, field_validator, model_validator
 
+from forecasts.screening import IMPLAUSIBLE_RATIO
 from forecasts.sources.choices import WindSource
 from forecasts.sources.fetch import LOAD
 from forecasts.sources.open_meteo import OpenMeteoSource
@@ -17,8 +18,6 @@ from forecasts.sources.protocol import Kind
 
 # No turbine cuts out this early, so a table that ends sooner has left out its flat top.
 _LOWEST_CUT_OUT = 18.0
-# Beyond this many times the capacity, a power is in the wrong unit or is another farm's.
-IMPLAUSIBLE_RATIO = 2.0
 
 # No turbine runs in such a wind, so a higher figure is in km/h.
 Speed = Annotated[float, Field(ge=0, le=60)]

@@ -12,6 +12,7 @@ from daemon.config_file import read_toml
 from daemon.errors import ConfigError
 from daemon.plant.spelling import meant
 from forecasts import InputError
+from forecasts.sources.simulated import SimulatedSeries
 
 MAX_PROBLEMS = 50
 _TABLE_ERRORS = ("model_type", "model_attributes_type", "dict_type")
@@ -142,7 +143,9 @@ def known_keys(model: type[BaseModel] = Config, prefix: str = "") -> Iterator[st
     """Every key that holds a value, with its tables: `solver.workers`."""
     for name, field in model.model_fields.items():
         tables = list(_models_in(field.annotation))
-        if not tables:
+        # The keys of a series' source are those of any source.
+        if not tables or SimulatedSeries in tables:
             yield prefix + name
+            continue
         for table in tables:
             yield from known_keys(table, f"{prefix}{name}.")

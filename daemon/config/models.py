@@ -19,7 +19,17 @@ from daemon.config.values import Amount, Series, Share
 from daemon.config_file import DEFAULT_STATE_DIR
 from daemon.errors import ConfigError
 from daemon.plant.sheet import folded
-from forecasts import ConfigPath, ConfigTable, FileSource, InputError, LoadSource, Source, WindFarm
+from forecasts import (
+    LOAD,
+    ConfigPath,
+    ConfigTable,
+    FileSource,
+    InputError,
+    Kind,
+    LoadSource,
+    Source,
+    WindFarm,
+)
 from solver import Settings
 
 TOKEN_VARIABLE = "WINDCOMMIT_HTTP_TOKEN"
@@ -42,6 +52,12 @@ def _known_zone(name: str) -> str:
         like = known[nearest[0]]
         raise ValueError(f'{name!r} is not a time zone; write one like "{like}"') from None
     return name
+
+
+def _series_kind(name: str) -> Kind:
+    return (
+        "flow" if name.endswith(".nominated_mw") else "limit" if name.endswith("_mw") else "price"
+    )
 
 
 class FleetConfig(ConfigTable):
@@ -190,6 +206,25 @@ class Config(ConfigTable):
     def resources(self) -> tuple[WindFarm | RenewableConfig | StorageConfig | TradeConfig, ...]:
         """All that gives or takes power, apart from the fleet's units."""
         return (*self.wind_farm, *self.renewable, *self.storage, *self.trade)
+
+    @property
+    def producers(self) -> tuple[WindFarm | RenewableConfig, ...]:
+        """All whose available power is forecast."""
+        return (*self.wind_farm, *self.renewable)
+
+    @property
+    def sources(self) -> dict[str, Source]:
+        """Every source that a run asks, by name."""
+        forecasts = {producer.name: producer.forecast for producer in self.producers}
+        return {LOAD: self.load, **forecasts, **self.series}
+
+    @property
+    def source_kinds(self) -> dict[str, Kind]:
+        """What each of `sources` gives. A wind farm's may answer with power instead."""
+        kinds: dict[str, Kind] = {name: _series_kind(name) for name in self.series}
+        kinds.update((farm.name, "wind") for farm in self.wind_farm)
+        kinds.update((table.name, "renewable") for table in self.renewable)
+        return {LOAD: "load", **kinds}
 
     @property
     def series(self) -> dict[str, Source]:

@@ -4,16 +4,33 @@ import unicodedata
 from collections.abc import Iterator
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
 
-from forecasts import LOAD, ConfigTable, Source
+from forecasts import LOAD, ConfigTable, SeriesSource, Source
 
 MAX_MW = 1e7
 MAX_PRICE = 1e9
 
 Amount = Annotated[float, Field(ge=0, le=MAX_MW)]
 Share = Annotated[float, Field(ge=0, le=1)]
-Series = Annotated[float, Field(ge=-MAX_PRICE, le=MAX_PRICE)]
+
+
+def file_by_default(source: Any) -> Any:
+    """A table with a `path` or a `url` need not say which source it is."""
+    if isinstance(source, dict) and "source" not in source:
+        return {"source": "url" if "url" in source else "file", **source}
+    return source
+
+
+def _number_or_table(series: Any) -> str:
+    return "a table" if isinstance(series, dict | ConfigTable) else "a number"
+
+
+Series = Annotated[
+    Annotated[float, Field(ge=-MAX_PRICE, le=MAX_PRICE), Tag("a number")]
+    | Annotated[SeriesSource, BeforeValidator(file_by_default), Tag("a table")],
+    Discriminator(_number_or_table),
+]
 
 
 def _not_negative(series: Any) -> Any:

@@ -69,17 +69,32 @@ def gather_forecasts(
     site: Site, before: Mapping[str, SourceRecord], start: datetime, now: datetime
 ) -> Forecasts:
     """Each source is judged alone, so that a good forecast is kept even if the run fails."""
-    hours, timeout_s = site.config.planning.horizon_h, site.config.planning.fetch_timeout_s
-    timed = {name: _Timed(source, timeout_s) for name, source in site.sources.items()}
-    wind = {name: source for name, source in timed.items() if name != LOAD}
-    answers = fetch_all(timed[LOAD], wind, start=start, hours=hours, timeout_s=timeout_s)
+    config, planning = site.config, site.config.planning
+    timed = {
+        name: _Timed(source, planning.fetch_timeout_s) for name, source in site.sources.items()
+    }
+    answers = fetch_all(
+        timed[LOAD],
+        {name: source for name, source in timed.items() if name != LOAD},
+        start=start,
+        hours=planning.horizon_h,
+        timeout_s=planning.fetch_timeout_s,
+        step_min=planning.step_min,
+        kinds=config.source_kinds,
+    )
     last_good = {name: record.last_good for name, record in before.items() if record.last_good}
     outlooks: dict[str, Outlook] = {}
     problems: list[str] = []
     for name, answer in answers.items():
         try:
             outlooks |= build_outlooks(
-                {name: answer}, site.config.wind_farm, last_good, start=start, hours=hours, now=now
+                {name: answer},
+                config.producers,
+                last_good,
+                start=start,
+                hours=planning.horizon_h,
+                now=now,
+                step_min=planning.step_min,
             )
         except InputError as error:
             problems += error.problems

@@ -8,7 +8,7 @@ from typing import Self
 from daemon.config import Config
 from daemon.plant import Fleet, Outage, Telemetry, load_fleet, read_outages, read_telemetry
 from daemon.plant.sheet import UnitNames, UnusedColumn, unused_column_warnings
-from forecasts import LOAD, InputError, Source
+from forecasts import InputError, Source
 from solver import Settings, ThermalUnit
 
 
@@ -41,7 +41,7 @@ class Site:
     def from_config(cls, config: Config) -> Self:
         return cls(
             config=config,
-            sources={LOAD: config.load, **{farm.name: farm.forecast for farm in config.wind_farm}},
+            sources=config.sources,
             settings=Settings(**config.solver.model_dump(exclude={"workers", "ray_address"})),
         )
 

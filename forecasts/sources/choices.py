@@ -8,7 +8,12 @@ from forecasts.sources.eia import EiaSource
 from forecasts.sources.entsoe import EntsoeSource
 from forecasts.sources.files import FileSource
 from forecasts.sources.open_meteo import OpenMeteoSource
-from forecasts.sources.simulated import SimulatedLoad, SimulatedWind
+from forecasts.sources.simulated import (
+    SimulatedLoad,
+    SimulatedSeries,
+    SimulatedSolar,
+    SimulatedWind,
+)
 from forecasts.sources.url import UrlSource
 
 LoadSource = Annotated[
@@ -19,3 +24,5 @@ WindSource = Annotated[
     SimulatedWind | FileSource | UrlSource | OpenMeteoSource,
     Field(discriminator="source"),
 ]
+RenewableSource = Annotated[SimulatedSolar | FileSource | UrlSource, Field(discriminator="source")]
+SeriesSource = Annotated[SimulatedSeries | FileSource | UrlSource, Field(discriminator="source")]

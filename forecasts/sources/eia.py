@@ -8,13 +8,14 @@ from typing import Any, Literal
 import httpx
 from pydantic import Field
 
-from forecasts.errors import InputError
+from forecasts.series.reader import BadValue
 from forecasts.sources.protocol import HOUR, Forecast, Request, SourceUnavailableError
 from forecasts.sources.service import Service, Url, Variable, endpoint, whole_days
 
 PAGE_ROWS = 5_000
 MAX_PAGES = 20
 _UNIT = "megawatthours"
+_LARGEST_MW = 1e7
 
 
 class EiaSource(Service):
@@ -45,32 +46,37 @@ class EiaSource(Service):
             "api_key": token,
         }
         rows = self._all_rows(self.address.copy_merge_params(query), request)
-        values = dict(
-            self._hour_and_load(row, number)
-            for number, row in enumerate(rows, 1)
-            if row.get("value") not in (None, "") and row.get("type", "DF") == "DF"
-        )
+        values: dict[datetime, float] = {}
+        bad_values, unplaced = [], []
+        for number, row in enumerate(rows, 1):
+            if row.get("value") in (None, "") or row.get("type", "DF") != "DF":
+                continue
+            where = f"{self.label}, row {number}"
+            if (hour := _hour(row)) is None:
+                unplaced.append(f"{where}: the period {row.get('period')!r} is not a UTC hour")
+            elif cause := self._fault(row):
+                is_zero = _number(row) == 0
+                bad_values.append(BadValue(hour, hour + HOUR, f"{where}: {cause}", is_zero))
+            else:
+                values[hour] = _number(row) * self.scale
         if not values:
-            raise SourceUnavailableError(f"no demand forecast for {self.respondent}")
-        origin = f"{self.label} ({self.respondent}, type DF, unit MW, zone UTC, stamp end)"
-        return Forecast(kind="load", values=values, origin=origin)
+            causes = [*unplaced, *(bad.message for bad in bad_values)]
+            lack = f"no demand forecast for {self.respondent}"
+            raise SourceUnavailableError("; ".join([lack, *causes[:1]]))
+        return Forecast(
+            kind="load",
+            values=values,
+            origin=f"{self.label} ({self.respondent}, type DF, unit MW, zone UTC, stamp end)",
+            warnings=tuple(unplaced[:1]),
+            bad_values=tuple(bad_values),
+        )
 
-    def _hour_and_load(self, row: dict[str, Any], number: int) -> tuple[datetime, float]:
-        """Every row is one hour, however many are absent around it."""
-        where, period, value = f"{self.label}, row {number}", row.get("period"), row["value"]
-        try:
-            hour = datetime.strptime(str(period), "%Y-%m-%dT%H").replace(tzinfo=UTC) - HOUR
-        except (ValueError, OverflowError):
-            raise InputError(f"{where}: the period {period!r} is not a UTC hour") from None
+    def _fault(self, row: dict[str, Any]) -> str | None:
         if (unit := row.get("value-units", _UNIT)) != _UNIT:
-            raise InputError(f"{where}: the unit is {unit!r}, not {_UNIT}")
-        try:
-            load_mw = float(str(value))
-        except ValueError:
-            load_mw = math.nan
-        if not 0 <= load_mw < math.inf:
-            raise InputError(f"{where}: {value!r} is not a load, at {period}")
-        return hour, load_mw * self.scale
+            return f"the unit is {unit!r}, not {_UNIT}"
+        load_mw = _number(row)
+        is_a_load = abs(load_mw) < _LARGEST_MW and (load_mw > 0 or self.signed)
+        return None if is_a_load else f"{row['value']!r} is not a load"
 
     def _all_rows(self, url: httpx.URL, request: Request) -> list[dict[str, Any]]:
         rows: list[dict[str, Any]] = []
@@ -90,6 +96,21 @@ class EiaSource(Service):
                 return str(message)
         _page(body)
         return None
+
+
+def _hour(row: dict[str, Any]) -> datetime | None:
+    """Every row is one hour, however many are absent around it."""
+    try:
+        return datetime.strptime(str(row.get("period")), "%Y-%m-%dT%H").replace(tzinfo=UTC) - HOUR
+    except (ValueError, OverflowError):
+        return None
+
+
+def _number(row: dict[str, Any]) -> float:
+    try:
+        return float(str(row["value"]))
+    except ValueError:
+        return math.nan
 
 
 def _page(body: bytes) -> tuple[list[dict[str, Any]], int]:

@@ -6,7 +6,6 @@ import httpx
 from defusedxml import ElementTree
 from pydantic import Field
 
-from forecasts.series import read_series
 from forecasts.sources.protocol import Forecast, Request
 from forecasts.sources.service import Service, Url, Variable, endpoint, whole_days
 
@@ -34,7 +33,9 @@ class EntsoeSource(Service):
             "securityToken": token,
         }
         body = self._get(self.address.copy_merge_params(query), request)
-        return self._forecast(read_series(body, self.label, kind="load"), "load", self.label)
+        return self._forecast(
+            self._read_series(body, self.label, "load"), "load", self.label, request
+        )
 
     @staticmethod
     def _complaint(body: bytes) -> str | None:

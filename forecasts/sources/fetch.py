@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 
 from forecasts.errors import InputError
-from forecasts.sources.protocol import Forecast, Request, Source, SourceUnavailableError
+from forecasts.sources.protocol import Forecast, Kind, Request, Source, SourceUnavailableError
 
 LOAD = "load"
 """The load forecast's name, beside the farms' names."""
@@ -28,10 +28,13 @@ def fetch_all(
     start: datetime,
     hours: int,
     timeout_s: float = 30.0,
+    step_min: int | None = None,
+    kinds: Mapping[str, Kind] | None = None,
 ) -> dict[str, Fetched]:
     """Return each source's forecast or error, under `LOAD` and the farms' names.
 
-    Nothing is raised, and a source that hangs is left behind after `timeout_s`.
+    `kinds` names the sources in `wind` that give something else, such as a price. Nothing is
+    raised, and a source that hangs is left behind after `timeout_s`.
     """
     began = time.monotonic()
     sources = {LOAD: load, **wind}
@@ -40,10 +43,11 @@ def fetch_all(
     def ask(name: str) -> None:
         request = Request(
             name=name,
-            kind="load" if name == LOAD else "wind",
+            kind="load" if name == LOAD else (kinds or {}).get(name, "wind"),
             start=start.astimezone(UTC),
             hours=hours,
             deadline=began + _SOURCE_SHARE * timeout_s,
+            step_min=step_min,
         )
         answers[name] = _answer(sources[name], request)
 

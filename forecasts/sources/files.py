@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Literal
 
 from forecasts.errors import InputError
+from forecasts.sources.inbox import Inbox
 from forecasts.sources.options import AnyLayout, ConfigPath
-from forecasts.sources.protocol import Forecast, Request, SourceUnavailableError, hour_starts
+from forecasts.sources.protocol import Forecast, Request, SourceUnavailableError
 from forecasts.tables import read_file
 
 MAX_FILES = 1_000
@@ -39,29 +40,22 @@ class FileSource(AnyLayout):
                 "a folder; add a pattern like *.csv" if _is_folder(self.path) else "no such file"
             )
             raise SourceUnavailableError(f"{self.path}: {cause}")
-        newest = self._read_file(files[0], request)
-        values, origins, warnings = dict(newest.values), [newest.origin], []
-        lacking = set(hour_starts(request.start, request.hours)) - values.keys()
+        inbox = Inbox(self._read_file(files[0], request), request)
+        warnings = []
         for count, path in enumerate(files[1:], 1):
-            if not lacking:
+            if inbox.is_complete:
                 break
             if count == MAX_FILES or request.seconds_left < _SPARE_S:
                 warnings.append(f"{self.path}: only the newest {count} files were searched")
                 break
             try:
-                older = self._read_file(path, request)
+                inbox.add_older(self._read_file(path, request))
             except InputError as error:
                 # A broken file that a newer one has replaced must not fail every later run.
-                if not any(hour <= request.start for hour in values):
+                if not inbox.reaches_the_start:
                     raise
                 warnings.append(f"passed over an older file: {error.problems[0]}")
-                continue
-            if not lacking.isdisjoint(older.values):
-                origins.append(older.origin)
-                lacking.difference_update(older.values)
-            values |= {hour: value for hour, value in older.values.items() if hour not in values}
-        told = tuple(warnings[:_MAX_WARNINGS])
-        return replace(newest, values=values, origin="; ".join(origins), warnings=told)
+        return replace(inbox.forecast(), warnings=tuple(warnings[:_MAX_WARNINGS]))
 
     def _read_file(self, path: Path, request: Request) -> Forecast:
         before, content = _written(path), read_file(path)

@@ -7,7 +7,6 @@ from typing import Literal
 import httpx
 from pydantic import Field
 
-from forecasts.series import read_series
 from forecasts.sources.protocol import Forecast, Request, SourceUnavailableError
 from forecasts.sources.service import Service, Url, endpoint, whole_days
 
@@ -56,8 +55,8 @@ class OpenMeteoSource(Service):
             body = self._get(self.address.copy_merge_params(given), request)
         finally:
             _turns.release()
-        reading = read_series(body, self.label, kind="wind", column=variable)
-        return self._forecast(reading, "wind", self.label)
+        reading = self._read_series(body, self.label, "wind", column=variable)
+        return self._forecast(reading, "wind", self.label, request)
 
     @staticmethod
     def _complaint(body: bytes) -> str | None:

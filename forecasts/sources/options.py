@@ -1,17 +1,28 @@
 """The config keys that several sources share."""
 
 import json
+import math
 from abc import abstractmethod
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
 
 from forecasts.errors import InputError
+from forecasts.resample import at_own_step
 from forecasts.series import Reading, read_series
-from forecasts.sources.protocol import Forecast, Kind, Request, SourceUnavailableError
+from forecasts.series.intervals import Intervals
+from forecasts.series.reader import BadValue
+from forecasts.sources.protocol import (
+    HELD_KINDS,
+    HOUR,
+    Forecast,
+    Kind,
+    Request,
+    SourceUnavailableError,
+)
 
 _POWER_UNITS = ("kw", "mw", "gw")
 _HINTS = {"timezone", "column", "unit", "stamp", "date_order", "decimal"}
@@ -65,19 +76,57 @@ class SourceTable(ConfigTable):
 
 
 class Scaled(SourceTable):
-    """A source whose values are multiplied by `scale`, say from a whole zone to one fleet."""
+    """A source whose values are multiplied by `scale`, say from a whole zone to one fleet.
+
+    A `signed` load can really be zero or negative, as it can behind much rooftop solar.
+    """
 
     scale: float = Field(default=1.0, gt=0, le=1e9)
+    signed: bool = False
 
-    def _forecast(self, reading: Reading, kind: Kind, name: str) -> Forecast:
-        known = reading.values.dropna() * self.scale
-        hours: list[datetime] = list(known.index.to_pydatetime())  # type: ignore[attr-defined]
+    def _read_series(self, content: bytes, name: str, kind: Kind, **hints: Any) -> Reading:
+        signed = self.signed and kind == "load"
+        read_as = "limit" if kind == "flow" else kind
+        return read_series(content, name, kind=read_as, signed=signed, lenient=True, **hints)
+
+    def _forecast(self, reading: Reading, kind: Kind, name: str, request: Request) -> Forecast:
         taken = (
             f"column {reading.column!r}, unit {reading.unit}, "
             f"zone {reading.timezone}, stamp {reading.stamp}"
         )
-        values = dict(zip(hours, known.tolist(), strict=True))
-        return Forecast(kind=kind, values=values, origin=f"{name} ({taken})")
+        rows, step, bad_values = reading.intervals, HOUR, reading.bad_values
+        if rows and kind in HELD_KINDS:
+            values, negative = _held_values(rows, kind, name)
+            bad_values += negative
+        elif rows and request.step_min:
+            grid, values = at_own_step(rows)
+            step = grid.step
+        else:
+            known = reading.values.dropna()
+            hours: list[datetime] = list(known.index.to_pydatetime())  # type: ignore[attr-defined]
+            values = dict(zip(hours, known.tolist(), strict=True))
+        return Forecast(
+            kind=kind,
+            values={at: value * self.scale for at, value in values.items()},
+            origin=f"{name} ({taken})",
+            step=step,
+            bad_values=bad_values,
+        )
+
+
+def _held_values(
+    rows: Intervals, kind: Kind, name: str
+) -> tuple[dict[datetime, float], tuple[BadValue, ...]]:
+    values, negative = {}, []
+    columns = (rows.starts_s.tolist(), rows.lengths_s.tolist(), rows.values.tolist())
+    for start_s, length_s, value in zip(*columns, strict=True):
+        at = datetime.fromtimestamp(start_s, UTC)
+        if value < 0 and kind == "limit":
+            cause = f"{value:g} MW at {at:%Y-%m-%d %H:%M} UTC is negative, which a limit cannot be"
+            negative.append(BadValue(at, at + timedelta(seconds=length_s), f"{name}: {cause}"))
+        elif not math.isnan(value):
+            values[at] = value
+    return values, tuple(negative)
 
 
 class AnyLayout(Scaled):
@@ -98,13 +147,22 @@ class AnyLayout(Scaled):
         kind = self._kind(request)
         hints = self.model_dump(include=_HINTS, exclude_none=True)
         try:
-            return self._forecast(read_series(content, name, kind=kind, **hints), kind, name)
+            reading = self._read_series(content, name, kind, **hints)
+            _check_mostly_readable(reading)
         except InputError as error:
             # Not taken for power unasked: a file of speeds with one bad value reads so too.
             if kind == "wind" and not self.unit and (power := _as_power(content, name, hints)):
                 advice = f'if {power.column!r} is the farm\'s power, set unit = "{power.unit}"'
                 raise InputError(*error.problems, f"{name}: {advice}") from None
             raise
+        return self._forecast(reading, kind, name, request)
+
+
+def _check_mostly_readable(reading: Reading) -> None:
+    """A column that is mostly bad values is the wrong column, or is in the wrong unit."""
+    bad_values = [bad for bad in reading.bad_values if not bad.is_zero]
+    if reading.intervals and len(bad_values) > len(reading.intervals.values) / 2:
+        raise InputError(bad_values[0].message)
 
 
 def _as_power(content: bytes, name: str, hints: dict[str, Any]) -> Reading | None:

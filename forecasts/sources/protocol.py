@@ -4,13 +4,23 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Literal, Protocol
+from itertools import pairwise
+from typing import TYPE_CHECKING, Literal, Protocol
+
+from forecasts.errors import InputError
+from forecasts.grid import Grid
+
+if TYPE_CHECKING:
+    from forecasts.series.reader import BadValue
 
 HOUR = timedelta(hours=1)
 DAY = timedelta(days=1)
 
-Kind = Literal["load", "wind", "power"]
-"""Load in MW, wind speed in m/s, or a wind farm's power in MW."""
+Kind = Literal["load", "wind", "power", "renewable", "price", "limit", "flow"]
+"""Wind is a speed in m/s. Load, a wind farm's power and another renewable's are in MW."""
+
+HELD_KINDS: tuple[Kind, ...] = ("price", "limit", "flow")
+"""Each value of these holds until the next. Limits and flows are in MW; a flow has a sign."""
 
 
 class SourceUnavailableError(Exception):
@@ -22,15 +32,23 @@ class SourceUnavailableError(Exception):
     subject: str | None = None
 
 
+class BadReplyError(InputError, SourceUnavailableError):
+    """A service's reply that cannot be read. The user cannot mend it, so it fails no run."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """The hours that a run wants from one source. `deadline` is on `time.monotonic`."""
+    """The hours that a run wants from one source. `deadline` is on `time.monotonic`.
+
+    With the plan's `step_min`, a source answers at its own step. Without it, it gives hourly means.
+    """
 
     name: str
-    kind: Literal["load", "wind"]
+    kind: Kind
     start: datetime
     hours: int
     deadline: float
+    step_min: int | None = None
 
     @property
     def end(self) -> datetime:
@@ -43,11 +61,12 @@ class Request:
 
 @dataclass(frozen=True, kw_only=True)
 class Forecast:
-    """Values by UTC hour start. A missing hour is absent, and there may be hours to spare.
+    """Values by the UTC start of their `step`. A missing one is absent, and some may be spare.
 
     `origin` tells an operator what was read, and how. `age` is how long ago the newest values were
     written, where the source can tell. `warnings` name what it had to pass over. `subject`
     says what is being forecast, so that the values of another subject never stand in for it.
+    `bad_values` were there but are no data, and are left out of `values`.
     """
 
     kind: Kind
@@ -56,6 +75,13 @@ class Forecast:
     age: timedelta = timedelta(0)
     warnings: tuple[str, ...] = ()
     subject: str | None = None
+    step: timedelta = HOUR
+    bad_values: tuple["BadValue", ...] = ()
+    is_from_service: bool = False
+
+    @property
+    def grid(self) -> Grid:
+        return Grid.through(next(iter(self.values), None), self.step)
 
 
 class Source(Protocol):
@@ -68,3 +94,18 @@ class Source(Protocol):
 def hour_starts(start: datetime, hours: int) -> list[datetime]:
     """The start of each of some consecutive hours."""
     return [start + hour * HOUR for hour in range(hours)]
+
+
+def published_until(values: Mapping[datetime, float], kind: Kind) -> datetime | None:
+    """Where a held series with a rhythm ends. None for a list of changes, whose last one stays."""
+    times = sorted(values)
+    waits = [after - before for before, after in pairwise(times[-4:])]
+    if not waits:
+        return None
+    if len(waits) == 3 and waits[-1] <= HOUR and waits.count(waits[-1]) > 1:
+        return times[-1] + waits[-1]
+    if abs(waits[-1] - DAY) <= HOUR:
+        return times[-1] + DAY
+    if kind == "price" and times[-1] - DAY in values:  # Blocks, such as peak and off-peak.
+        return times[times.index(times[-1] - DAY) + 1] + DAY
+    return None

@@ -15,7 +15,7 @@ from pydantic import AfterValidator, Field
 from forecasts.errors import InputError
 from forecasts.sources.http import download
 from forecasts.sources.options import ConfigPath, Scaled
-from forecasts.sources.protocol import DAY, Forecast, Request, SourceUnavailableError
+from forecasts.sources.protocol import DAY, BadReplyError, Forecast, Request, SourceUnavailableError
 from forecasts.sources.redaction import redact, secrets_in
 
 MAX_TOKEN_BYTES = 16_000
@@ -81,11 +81,20 @@ class Service(Scaled):
         try:
             forecast = self._ask(request, token)
         except SourceUnavailableError as error:
-            failure: Exception = SourceUnavailableError(redact(f"{self.label}: {error}", secrets))
+            failure = SourceUnavailableError(redact(f"{self.label}: {error}", secrets))
         except InputError as error:
-            failure = InputError(*(redact(problem, secrets) for problem in error.problems))
+            failure = BadReplyError(*(redact(problem, secrets) for problem in error.problems))
         else:
-            return replace(forecast, origin=redact(forecast.origin, secrets))
+            return replace(
+                forecast,
+                origin=redact(forecast.origin, secrets),
+                warnings=tuple(redact(warning, secrets) for warning in forecast.warnings),
+                bad_values=tuple(
+                    replace(bad, message=redact(bad.message, secrets))
+                    for bad in forecast.bad_values
+                ),
+                is_from_service=True,
+            )
         # Raised out here, so that it does not drag along the error that shows the token.
         raise failure
 
@@ -130,4 +139,5 @@ def endpoint(base_url: str, path: str) -> httpx.URL:
 
 def whole_days(request: Request) -> tuple[datetime, datetime]:
     """UTC midnights around a request, with a day to spare on each side for filling gaps."""
-    return request.start.replace(hour=0) - DAY, request.end.replace(hour=0) + 2 * DAY
+    first, last = (time.replace(hour=0, minute=0) for time in (request.start, request.end))
+    return first - DAY, last + 2 * DAY

@@ -1,10 +1,12 @@
-"""Made-up load and wind, for trying the daemon without data.
+"""Made-up load, wind, sun and prices, for trying the daemon without data.
 
 The truth depends on the seed and the hour alone. A forecast is the truth less the news that has
 yet to come, so its error grows with lead time, and each hour revises it a little.
 """
 
 import zlib
+from abc import abstractmethod
+from dataclasses import replace
 from datetime import datetime
 from typing import Literal, Self
 
@@ -31,6 +33,7 @@ _WEATHER_SCALES = ((36, 0.7), (9, 0.25), (2, 0.05))
 _NEWS_CORRELATION = 0.9
 _NEWS_REACH_H = 72
 _NEWS_STREAM = 0
+_SUNRISE_H, _SUNSET_H = 6, 18
 
 
 class _Simulated(SourceTable):
@@ -72,8 +75,16 @@ class _Simulated(SourceTable):
             total[lead:] += _correlated(draws) * reach[: len(draws)]
         return self.error * total / np.linalg.norm(reach[:24])
 
-    def _forecast(self, request: Request, truth: Floats) -> Forecast:
-        values = np.round(truth * np.exp(self._errors(request)), 2).tolist()
+    @abstractmethod
+    def _truth(self, request: Request) -> Floats:
+        """What comes in each hour."""
+
+    def _fetch(self, request: Request) -> Forecast:
+        if request.start.minute:
+            start = request.start.replace(minute=0)
+            request = replace(request, start=start, hours=request.hours + 1)
+        errors = self._errors(request) if self.error else 0.0
+        values = np.round(self._truth(request) * np.exp(errors), 2).tolist()
         return Forecast(
             kind=request.kind,
             values=dict(zip(hour_starts(request.start, request.hours), values, strict=True)),
@@ -94,14 +105,10 @@ class SimulatedLoad(_Simulated):
             raise ValueError(f"min_mw {self.min_mw:g} exceeds peak_mw {self.peak_mw:g}")
         return self
 
-    def _fetch(self, request: Request) -> Forecast:
-        hours = hour_starts(request.start, request.hours)
-        shape = np.array(
-            [_DAY_SHAPE[h.hour] * (_WEEKEND_SHARE if h.weekday() >= 5 else 1.0) for h in hours]
-        )
-        usual_mw = self.min_mw + (self.peak_mw - self.min_mw) * shape
+    def _truth(self, request: Request) -> Floats:
+        usual_mw = self.min_mw + (self.peak_mw - self.min_mw) * _load_shape(request)
         weather = 1 + _LOAD_WEATHER_SHARE * self._weather(request, stream=1)
-        return self._forecast(request, usual_mw * weather)
+        return usual_mw * weather
 
 
 class SimulatedWind(_Simulated):
@@ -110,9 +117,57 @@ class SimulatedWind(_Simulated):
     mean_speed: float = Field(default=9.0, ge=0, le=40)
     error: float = Field(default=0.18, ge=0, le=1)
 
-    def _fetch(self, request: Request) -> Forecast:
+    def _truth(self, request: Request) -> Floats:
         east, north = self._weather(request, stream=1), self._weather(request, stream=2)
-        return self._forecast(request, self.mean_speed * np.hypot(east, north) / np.sqrt(np.pi / 2))
+        return np.asarray(self.mean_speed * np.hypot(east, north) / np.sqrt(np.pi / 2))
+
+
+class SimulatedSolar(_Simulated):
+    """Sun from 06:00 to 18:00 UTC, behind passing clouds. `peak_mw` is a clear noon's power."""
+
+    peak_mw: float = Field(gt=0, le=1e6)
+    error: float = Field(default=0.1, ge=0, le=0.2)
+
+    def _truth(self, request: Request) -> Floats:
+        hours = np.array([hour.hour + 0.5 for hour in hour_starts(request.start, request.hours)])
+        height = np.sin(np.pi * np.clip((hours - _SUNRISE_H) / (_SUNSET_H - _SUNRISE_H), 0, 1))
+        clearness = np.clip(0.75 + 0.2 * self._weather(request, stream=1), 0.15, 1.0)
+        return np.asarray(self.peak_mw * height * clearness)
+
+
+class SimulatedSeries(_Simulated):
+    """A price or a limit between `low` and `high` that follows the load, or changes `daily`.
+
+    Series with one seed move alike, so that a selling price can stay below a buying price.
+    """
+
+    low: float = Field(ge=-1e7, le=1e7)
+    high: float = Field(ge=-1e7, le=1e7)
+    daily: bool = False
+    error: float = Field(default=0.0, ge=0, le=0)
+
+    @model_validator(mode="after")
+    def _high_is_highest(self) -> Self:
+        if self.low > self.high:
+            raise ValueError(f"low {self.low:g} exceeds high {self.high:g}")
+        return self
+
+    def _truth(self, request: Request) -> Floats:
+        market = replace(request, name="market")
+        if self.daily:
+            days = [hour.toordinal() for hour in hour_starts(request.start, request.hours)]
+            drawn = {day: self._random(market, day).random() for day in set(days)}
+            shares = np.array([drawn[day] for day in days])
+        else:
+            shares = np.clip(_load_shape(request) + 0.1 * self._weather(market, stream=1), 0, 1)
+        return self.low + (self.high - self.low) * shares
+
+
+def _load_shape(request: Request) -> Floats:
+    hours = hour_starts(request.start, request.hours)
+    return np.array(
+        [_DAY_SHAPE[h.hour] * (_WEEKEND_SHARE if h.weekday() >= 5 else 1.0) for h in hours]
+    )
 
 
 def _hour_number(hour: datetime) -> int:

@@ -242,15 +242,16 @@ def test_eia_failures_are_told(server, eia, status, body, cause):
 @pytest.mark.parametrize(
     "row",
     [
-        *(demand_row(14, value) for value in ("-30", "inf", "high", True, [1])),
+        *(demand_row(14, value) for value in ("0", "-30", "inf", "high", True, [1])),
         demand_row("14-06", "5"),
         demand_row(14, "5", **{"value-units": "kilowatthours"}),
     ],
 )
-def test_a_bad_eia_row_is_named(server, eia, row):
+def test_a_bad_eia_row_is_named_and_costs_that_hour_alone(server, eia, row):
     server.plays((200, demand_page([demand_row(13, "1"), row])))
-    with pytest.raises(InputError, match="row 2: "):
-        eia()
+    forecast = eia()
+    assert forecast.values == from_noon(1)
+    assert "row 2: " in "".join([*forecast.warnings, *(b.message for b in forecast.bad_values)])
 
 
 def test_a_url_takes_the_runs_hours_and_the_readers_keys(server, ask):
@@ -286,10 +287,11 @@ def test_a_message_beside_the_data_is_no_error(server, ask):
     assert ask("load", source="url", url=server.url).values == from_noon(5, 5)
 
 
-def test_a_bad_value_from_a_url_is_bad_input(server, ask):
+def test_a_bad_value_from_a_url_is_left_out(server, ask):
     server.plays((200, CSV + "2026-03-02T14:00Z,-30\n"))
-    with pytest.raises(InputError, match=rf"{server.url}/load.csv.*row 4"):
-        ask("load", source="url", url=f"{server.url}/load.csv")
+    forecast = ask("load", source="url", url=f"{server.url}/load.csv")
+    assert forecast.values == from_noon(100, 110)
+    assert forecast.bad_values[0].message.startswith(f"{server.url}/load.csv, row 4")
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ FAULTS = {
     "xml": lambda h: h.reply(
         200, f"<MarketDocument><Reason><text>{TOKEN}</text></Reason></MarketDocument>"
     ),
-    "cell": lambda h: h.reply(200, f"{CSV}2026-03-02T14:00Z,{TOKEN}\n"),
+    "cell": lambda h: h.reply(200, f"time,value\n2026-03-02T14:00Z,{TOKEN}\n"),
     "header": lambda h: h.reply(500, "", {"X-Request": echo(h)}),
     "not http": lambda h: h.wfile.write(f"{echo(h)}\r\n\r\n".encode()),
     "redirect": lambda h: h.reply(307, "", {"Location": h.path}),
@@ -62,6 +62,13 @@ def test_no_failure_shows_the_token(server, ask, caplog, source):
     first = server.seen[0]
     assert TOKEN in first.query.values() or first.headers["Authorization"] == f"Bearer {TOKEN}"
     assert not shows_token(caplog.text)
+
+
+def test_a_bad_value_that_quotes_the_token_does_not_show_it(server, ask):
+    server.plays((200, f"{CSV}2026-03-02T14:00Z,{TOKEN}\n"))
+    forecast = ask("load", source="url", url=server.url, token_env="KEY")
+    assert "row 4" in forecast.bad_values[0].message
+    assert not shows_token(repr(forecast))
 
 
 def test_secrets_written_into_a_url_are_not_shown(server, ask, caplog):
