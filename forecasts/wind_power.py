@@ -41,6 +41,7 @@ class WindFarm(ConfigTable):
     measured_height_m: Height | None = None
     shear_exponent: float = Field(default=1 / 7, ge=0, le=1)
     roughness_length_m: float | None = Field(default=None, gt=0, le=5)
+    bus: str | None = Field(default=None, min_length=1, max_length=200, coerce_numbers_to_str=True)
 
     def power_mw(self, values: Sequence[float], kind: Kind = "wind") -> tuple[float, ...]:
         """The power available, from speeds at the measured height or from a forecast in MW."""

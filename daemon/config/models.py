@@ -4,13 +4,15 @@ import os
 from collections import Counter
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from daemon.config.fuel import FuelConfig
+from daemon.config.network import NetworkConfig, ZoneConfig
 from daemon.config.planning import MAX_HORIZON_H, PlanningConfig
+from daemon.config.pypsa_storage import read_pypsa_storage
 from daemon.config.renewable import RenewableConfig
 from daemon.config.storage import StorageConfig
 from daemon.config.table_files import KINDS, TableFile, read_table_file
@@ -18,6 +20,7 @@ from daemon.config.trade import TradeConfig
 from daemon.config.values import Amount, Series, Share
 from daemon.config_file import DEFAULT_STATE_DIR
 from daemon.errors import ConfigError
+from daemon.plant.pypsa import is_pypsa_folder
 from daemon.plant.sheet import folded
 from forecasts import (
     LOAD,
@@ -178,7 +181,12 @@ class Config(ConfigTable):
     renewable: tuple[RenewableConfig, ...] = Field(default=(), max_length=MAX_TABLES)
     storage: tuple[StorageConfig, ...] = Field(default=(), max_length=MAX_TABLES)
     trade: tuple[TradeConfig, ...] = Field(default=(), max_length=MAX_TABLES)
+    network: NetworkConfig | None = None
     _table_files: tuple[TableFile, ...] = ()
+
+    @property
+    def zones(self) -> tuple[ZoneConfig, ...]:
+        return self.network.zone if self.network else ()
 
     @property
     def table_files(self) -> tuple[TableFile, ...]:
@@ -199,6 +207,9 @@ class Config(ConfigTable):
                 problems += error.problems
         if problems:
             raise InputError(*problems)
+        if is_pypsa_folder(self.fleet.file):
+            files.append(read_pypsa_storage(self.fleet.file, [r.name for r in config.resources]))
+            config = config.model_copy(update={"storage": (*config.storage, *files[-1].tables)})
         config._table_files = tuple(files)
         return config
 
@@ -234,6 +245,16 @@ class Config(ConfigTable):
         if not isinstance(self.co2_price, float):
             sources["co2_price"] = self.co2_price
         return sources
+
+    @model_validator(mode="before")
+    @classmethod
+    def _the_fleet_may_come_with_the_grid(cls, keys: Any) -> Any:
+        network, fleet = (
+            keys.get(k, {}) if isinstance(keys, dict) else 0 for k in ("network", "fleet")
+        )
+        if isinstance(network, dict) and isinstance(fleet, dict) and "file" in network:
+            return keys | {"fleet": {"file": network["file"]} | fleet}
+        return keys
 
     @field_validator("wind_farm")
     @classmethod

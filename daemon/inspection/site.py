@@ -9,6 +9,7 @@ from pathlib import Path
 from daemon.clock import HOUR, hour_of, iso
 from daemon.config import Config, read_config
 from daemon.config.exposure import resolve_listen, token_warnings
+from daemon.inspection.grid import describe_grid, grid_problems, grid_warnings
 from daemon.inspection.plant import (
     describe_plant,
     other_capacity_mw,
@@ -89,7 +90,9 @@ def _inspect_plant(report: Report, site: Site, start: datetime, since: datetime)
     plant, files = site.read_plant(start, since), site.config.fleet
     capacity_mw = _capacity_mw(plant)
     report.found.append(f"Fleet: {files.file}, {len(plant.units)} units, {capacity_mw:,g} MW")
-    report.found += describe_plant(site.config, plant)
+    report.found += (*describe_grid(site.config, plant), *describe_plant(site.config, plant))
+    report.problems += grid_problems(site.config, plant)
+    report.warnings += grid_warnings(site.config, plant)
     report.warnings += (*plant.all_warnings, *plant_warnings(site.config, plant))
     if files.outages:
         report.found.append(f"Outages: {files.outages}, {len(plant.outages)} that have not ended")

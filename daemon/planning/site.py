@@ -6,7 +6,9 @@ from datetime import datetime
 from typing import Self
 
 from daemon.config import Config
+from daemon.planning.grid import read_site_grid
 from daemon.plant import Fleet, Outage, Telemetry, load_fleet, read_outages, read_telemetry
+from daemon.plant.grid import Grid, Rating
 from daemon.plant.sheet import UnitNames, UnusedColumn, unused_column_warnings
 from forecasts import InputError, Source
 from solver import Settings, ThermalUnit
@@ -22,6 +24,8 @@ class Plant:
     fleet: Fleet = field(default_factory=Fleet)
     unused_columns: tuple[UnusedColumn, ...] = ()
     warnings: tuple[str, ...] = ()
+    grid: Grid | None = None
+    ratings: tuple[Rating, ...] = ()
 
     @property
     def all_warnings(self) -> tuple[str, ...]:
@@ -49,6 +53,7 @@ class Site:
         """Read the fleet, its outages and its telemetry afresh. InputError lists every problem."""
         files, zone = self.config.fleet, self.config.timezone
         fleet = self.read_fleet()
+        grid, ratings = read_site_grid(self.config, fleet, start)
         units = fleet.units
         outages: tuple[Outage, ...] = ()
         telemetry = self.telemetry
@@ -67,15 +72,23 @@ class Site:
                 problems += error.problems
         if problems:
             raise InputError(*problems)
-        sheets = (fleet, *self.config.table_files)
+        sheets = (fleet, *self.config.table_files, *filter(None, [grid]))
         unused_columns = [column for sheet in sheets for column in sheet.unused_columns]
         warnings = [warning for sheet in sheets for warning in sheet.warnings]
-        return Plant(units, outages, telemetry, fleet, tuple(unused_columns), tuple(warnings))
+        return Plant(
+            units, outages, telemetry, fleet, tuple(unused_columns), tuple(warnings), grid, ratings
+        )
 
     def read_fleet(self) -> Fleet:
         config, path = self.config, self.config.fleet.file
         fuels = [fuel.name for fuel in config.fuel]
-        fleet = load_fleet(path, fuels=fuels, step_min=config.planning.step_min)
+        fleet = load_fleet(
+            path,
+            fuels=fuels,
+            step_min=config.planning.step_min,
+            configured=[resource.name for resource in config.resources],
+            has_the_grid=config.network is not None and config.network.file == path,
+        )
         names = UnitNames(unit.name for unit in fleet.units)
         others = (*config.renewable, *config.storage, *config.trade)
         if taken := next(filter(None, (names.find(table.name) for table in others)), None):

@@ -23,6 +23,7 @@ from tests.daemon.sites import Healthy, at
 DOCS = Path(__file__).parents[2] / "docs"
 KEYS_ELSEWHERE = {"load": "forecasts.md", "wind_farm": "forecasts.md", "backtest": "backtest.md"}
 KEYS_ELSEWHERE |= dict.fromkeys(("fuel", "renewable", "storage", "trade"), "whole-plant.md")
+KEYS_ELSEWHERE["network"] = "network.md"
 
 
 def page(name):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from daemon.config import Config
+from daemon.planning.case.network import loads_mw, on_grid
 from daemon.planning.case.renewable import renewables
 from daemon.planning.case.steps import Steps
 from daemon.planning.case.storage import storage
@@ -13,7 +14,7 @@ from daemon.planning.case.trade import trade
 from daemon.planning.site import Plant
 from daemon.planning.state import State
 from daemon.plant import apply_outages
-from forecasts import LOAD, Outlook
+from forecasts import Outlook
 from solver import Case, WindReserve, case_from_json, case_to_json
 
 
@@ -30,10 +31,10 @@ def build_case(
     steps, reserve = Steps(start, config.planning.step_min, outlooks, warn), config.reserve
     for warning in plant.all_warnings:
         warn(f"A plant file needs a look. {warning}.")
-    load_mw = steps.forecast(LOAD)
+    load_mw, by_bus_mw = loads_mw(config, plant, steps)
     case = Case(
         step_minutes=steps.minutes,
-        load_mw=load_mw,
+        load_mw=tuple(load_mw),
         units=thermal_units(config, plant, state, steps),
         renewables=renewables(config, steps),
         storage=tuple(storage(table, table.first_level_mwh, steps) for table in config.storage),
@@ -47,6 +48,7 @@ def build_case(
         wind_fluctuation_limit=reserve.wind_fluctuation_limit,
         initial_wind_mw=state.wind_mw,
     )
+    case = on_grid(case, plant, by_bus_mw, steps)
     case = replace(
         case, units=apply_outages(case.units, plant.outages, start=start, hours=case.steps)
     )

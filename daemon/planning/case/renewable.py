@@ -8,7 +8,8 @@ from solver import Renewable
 def renewables(config: Config, steps: Steps) -> tuple[Renewable, ...]:
     nothing_mw = (0.0,) * steps.count
     found = [
-        Renewable(farm.name, nothing_mw, steps.forecast(farm.name)) for farm in config.wind_farm
+        Renewable(farm.name, nothing_mw, steps.forecast(farm.name), bus=farm.bus)
+        for farm in config.wind_farm
     ]
     for table in config.renewable:
         power_mw = steps.forecast(table.name)

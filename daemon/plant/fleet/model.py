@@ -65,10 +65,11 @@ class SiteTerms:
         if hours is not None and hours > _MOST_HOURS:
             row.complain(column, f"{hours:g} hours is over a century")
             return None
-        if hours is None:
-            return None
+        return None if hours is None else self.rounded_up(hours)
+
+    def rounded_up(self, hours: float) -> float:
         # A third of an hour is written 0.333 or 0.334, and is one step of 20 minutes either way.
-        return self._in_hours(math.ceil(hours * 60 / self.step_min - 0.005))
+        return self._in_hours(math.ceil(min(hours, _MOST_HOURS) * 60 / self.step_min - 0.005))
 
     def hours_held(self, hours: float) -> float:
         """A time that has passed, rounded down to the plan's steps."""

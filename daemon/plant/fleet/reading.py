@@ -4,9 +4,10 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from daemon.plant.fleet import case_file, rts_gmlc, table
+from daemon.plant.fleet import case_file, pypsa, rts_gmlc, table
 from daemon.plant.fleet.foreign import refuse_foreign_file, refuse_foreign_table
 from daemon.plant.fleet.model import Entry, Fleet, SiteTerms
+from daemon.plant.pypsa import is_pypsa_folder
 from daemon.plant.sheet import Doubts, UnitNames, UnusedColumn, all_headers, unread_table_warnings
 from forecasts import InputError, read_file, read_records
 from forecasts.errors import listed
@@ -21,12 +22,33 @@ def read_fleet(path: Path) -> tuple[ThermalUnit, ...]:
     return load_fleet(path).units
 
 
-def load_fleet(path: Path, *, fuels: Collection[str] | None = None, step_min: int = 60) -> Fleet:
-    """Read a fleet table, RTS-GMLC's gen.csv or a case file. InputError lists every problem.
+def load_fleet(
+    path: Path,
+    *,
+    fuels: Collection[str] | None = None,
+    step_min: int = 60,
+    configured: Collection[str] = (),
+    has_the_grid: bool = False,
+) -> Fleet:
+    """Read a fleet in any format that docs/fleet.md names. InputError lists every problem.
 
-    `fuels` are those that the config prices.
+    `fuels` are those that the config prices, and `configured` names its other plant. A MATPOWER
+    case is a fleet only if it `has_the_grid` too, as it lacks most of what commitment needs.
     """
     terms = SiteTerms(None if fuels is None else UnitNames(fuels), step_min)
+    if is_pypsa_folder(path):
+        entries, unused, warnings = pypsa.read_entries(path, terms, configured)
+        no_grid = f"{path}: its lines are not planned; name it as the `file` of [network] too"
+        is_alone = not has_the_grid and any(
+            (path / f"{k}.csv").is_file() for k in ("lines", "links")
+        )
+        return _fleet(path, terms, entries, unused, [*warnings, *[no_grid] * is_alone])
+    if has_the_grid and path.is_dir():
+        return _fleet(path, terms, *_read_table(path / "gen.csv", terms))
+    if has_the_grid:
+        from daemon.plant.fleet import matpower  # Its parser takes a while to import.
+
+        return _fleet(path, terms, *matpower.read_entries(path))
     for _, content in unpack(read_file(path), str(path)):
         refuse_foreign_file(path, content)
         if case_file.is_case(content):

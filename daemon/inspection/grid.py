@@ -1,0 +1,65 @@
+"""What `check` says of the grid: what it found, and load that nothing can reach."""
+
+from collections.abc import Iterator
+
+from daemon.config import Config
+from daemon.inspection.plant import units_in_service
+from daemon.planning.site import Plant
+from daemon.plant.grid import Grid
+from daemon.plant.grid.reach import unreachable_load
+from daemon.plant.sheet import UnitNames
+from forecasts.errors import listed
+
+
+def describe_grid(config: Config, plant: Plant) -> Iterator[str]:
+    if not (config.network and (grid := plant.grid)):
+        return
+    counts = (
+        _counted(len(grid.buses), "bus", "buses"),
+        _counted(len(grid.lines), "line", "lines"),
+        _counted(len(grid.links), "link", "links"),
+        _counted(len(grid.contingencies), "contingency", "contingencies"),
+    )
+    yield f"Grid: {config.network.file or config.network.buses}, {', '.join(counts)}"
+    if idle := [line.name for line in grid.lines if line.out]:
+        yield f"Lines out of service: {listed(idle)}"
+    if free := [line.name for line in grid.lines if line.limit_mw == float("inf")]:
+        yield f"Lines without a limit: {listed(free)}"
+    for zone, buses in grid.zones.items():
+        yield f"Zone {zone}: {_counted(len(buses), 'bus', 'buses')}"
+    if config.network.ratings:
+        rated = len({rating.name for rating in plant.ratings})
+        yield f"Ratings: {config.network.ratings}, for {rated} of the lines and links"
+
+
+def grid_problems(config: Config, plant: Plant) -> Iterator[str]:
+    if plant.grid and (buses := unreachable_load(plant.grid, _supplied(config, plant, plant.grid))):
+        yield (
+            f"nothing can reach the load at the {'buses' if len(buses) > 1 else 'bus'} "
+            f"{listed(buses)}: no line or link in service leads there from any unit, farm or "
+            "import, so every plan will leave it unserved"
+        )
+
+
+def grid_warnings(config: Config, plant: Plant) -> Iterator[str]:
+    if not (grid := plant.grid):
+        return
+    resources = UnitNames(one.name for one in (*plant.units, *config.resources))
+    if shared := [one.name for one in (*grid.lines, *grid.links) if resources.find(one.name)]:
+        yield f"an outage cannot name the lines {listed(shared)}, as other plant has these names"
+    if low := [
+        line.name for line in grid.lines if (line.emergency_mw or 1e99) < line.limit_mw < 1e99
+    ]:  # type: ignore[operator]
+        yield f"the emergency limit is below the normal limit for {listed(low)}"
+
+
+def _supplied(config: Config, plant: Plant, grid: Grid) -> list[str]:
+    """A store without an inflow only gives back what reached it."""
+    stores = [store for store in config.storage if store.inflow_mw]
+    imports = [trade for trade in config.trade if trade.import_mw or trade.nominated_mw]
+    givers = (*units_in_service(plant), *config.wind_farm, *config.renewable, *stores, *imports)
+    return [bus for one in givers if (bus := grid.bus_of(one.name, one.bus))]
+
+
+def _counted(count: int, one: str, several: str) -> str:
+    return f"{count:,} {one if count == 1 else several}"

@@ -1,0 +1,79 @@
+"""The grid in each step: the load at its buses, its ratings, and each resource's place on it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from daemon.config import Config
+from daemon.planning.case.ratings import rated
+from daemon.planning.case.steps import Steps, compact
+from daemon.planning.site import Plant
+from daemon.plant.grid import Grid, GridBus
+from forecasts import LOAD
+from solver import Bus, Case, Network
+
+Values = Sequence[float]
+
+# Two forecasts of the same load may differ by this share before it is worth a warning.
+_NOTICEABLE_SHARE = 0.05
+
+
+def loads_mw(config: Config, plant: Plant, steps: Steps) -> tuple[Values, Mapping[str, Values]]:
+    """The system's load, and that of each bus that has any."""
+    system_mw, grid = steps.forecast(LOAD), plant.grid
+    if grid is None:
+        return system_mw, {}
+    if not config.zones:
+        return system_mw, _shared(system_mw, grid.buses)
+    zones_mw = {zone.name: steps.forecast(zone.series_name("load")) for zone in config.zones}
+    by_bus = {
+        bus: mw
+        for zone, buses in grid.zones.items()
+        for bus, mw in _shared(zones_mw[zone], buses).items()
+    }
+    total_mw = list(map(sum, zip(*zones_mw.values(), strict=True)))
+    if others := [bus for bus in grid.buses if bus.load_weight and bus.name not in by_bus]:
+        rest_mw = [max(0.0, whole - part) for whole, part in zip(system_mw, total_mw, strict=True)]
+        by_bus |= _shared(rest_mw, others)
+        total_mw = list(map(max, system_mw, total_mw))
+    _warn_of_a_difference(system_mw, total_mw, steps)
+    return total_mw, by_bus
+
+
+def on_grid(case: Case, plant: Plant, by_bus_mw: Mapping[str, Values], steps: Steps) -> Case:
+    if (grid := plant.grid) is None:
+        return case
+    lines, links = rated(grid, plant.ratings, steps)
+    buses = tuple(Bus(bus.name, compact(by_bus_mw.get(bus.name, (0.0,)))) for bus in grid.buses)
+    return replace(
+        case,
+        network=Network(buses=buses, lines=lines, links=links, contingencies=grid.contingencies),
+        units=_placed(case.units, grid),
+        renewables=_placed(case.renewables, grid),
+        storage=_placed(case.storage, grid),
+        trades=_placed(case.trades, grid),
+    )
+
+
+def _placed(resources: tuple[Any, ...], grid: Grid) -> tuple[Any, ...]:
+    """Only a unit that is out of service gets this far without a bus, and any will do for it."""
+    first = grid.buses[0].name
+    return tuple(replace(one, bus=grid.bus_of(one.name, one.bus) or first) for one in resources)
+
+
+def _shared(load_mw: Values, buses: Sequence[GridBus]) -> dict[str, Values]:
+    if len(buses) == 1:
+        return {buses[0].name: load_mw}
+    total = sum(bus.load_weight for bus in buses)
+    return {bus.name: [mw * bus.load_weight / total for mw in load_mw] for bus in buses}
+
+
+def _warn_of_a_difference(system_mw: Values, zones_mw: Values, steps: Steps) -> None:
+    gaps_mw = [abs(whole - parts) for whole, parts in zip(system_mw, zones_mw, strict=True)]
+    if apart := [
+        at for at, mw in enumerate(gaps_mw) if mw > _NOTICEABLE_SHARE * abs(system_mw[at])
+    ]:
+        steps.warn(
+            "The zones' forecasts do not add up to the load forecast. They are up to "
+            f"{max(gaps_mw):,.0f} MW from it {steps.when(apart)}. The plan follows the zones."
+        )

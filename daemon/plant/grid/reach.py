@@ -1,0 +1,39 @@
+"""Where the plant stands on the grid, and the load that none of it can reach."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from daemon.plant.grid.model import Grid
+from forecasts.errors import listed
+from solver import value_at
+
+
+def placement_problems(
+    grid: Grid, written: Mapping[str, str | None], file: object
+) -> Iterator[str]:
+    """`written` has the bus that `file` gives to each of its resources."""
+    lost = {name: bus for name, bus in written.items() if grid.bus_of(name, bus) is None}
+    if unplaced := [name for name, bus in lost.items() if bus is None]:
+        yield f"{file}: with a [network], `bus` is needed for {listed(unplaced)}"
+    for bus in dict.fromkeys(filter(None, lost.values())):
+        names = listed(name for name in lost if lost[name] == bus)
+        yield f"{file}: {bus!r}, where {names} should stand, is not a bus of the grid"
+
+
+def unreachable_load(grid: Grid, supplied: Iterable[str]) -> list[str]:
+    """The buses with load to which no line or link leads from any of the `supplied` ones."""
+    onward: dict[str, list[str]] = {bus.name: [] for bus in grid.buses}
+    ways = [(line, not line.out, not line.out) for line in grid.lines]
+    links = [
+        (link, value_at(link.max_mw, 0) > 0, value_at(link.min_mw, 0) < 0) for link in grid.links
+    ]
+    for branch, forward, backward in (*ways, *links):
+        onward[branch.from_bus] += [branch.to_bus] * forward
+        onward[branch.to_bus] += [branch.from_bus] * backward
+    reached, pending = set(), list(supplied)
+    while pending:
+        if (bus := pending.pop()) not in reached:
+            reached.add(bus)
+            pending += onward[bus]
+    alone = {buses[0].name for buses in grid.zones.values() if len(buses) == 1}
+    loaded = (bus.name for bus in grid.buses if bus.load_weight > 0 or bus.name in alone)
+    return [bus for bus in loaded if bus not in reached]
