@@ -22,6 +22,7 @@ NEAR_BUSES = 80
 _MARGIN_PX = np.array([55.0, 18.0])
 _LABEL_PX = 7.5  # for each letter, as the page draws it
 _MAX_LETTERS = 12
+_CLEAR_PX = 24.0
 
 
 def diagram_of(case: Case, schedule: Schedule, currency: str) -> dict[str, Any]:
@@ -121,13 +122,17 @@ def _layout(
     reach = np.maximum(np.ptp(points, axis=0), 0.2 * np.ptp(points) + 1e-9)
     middle = (points.max(axis=0) + points.min(axis=0)) / 2
     points = size / 2 + (points - middle) / reach * (size - 2 * _MARGIN_PX)
-    return size.tolist(), _spread(points, buses, size).round(1).tolist()
+    return size.tolist(), _spread(points, buses, pairs, size).round(1).tolist()
 
 
 def _spread(
-    points: NDArray[np.float64], buses: Sequence[str], size: NDArray[np.int64]
+    points: NDArray[np.float64],
+    buses: Sequence[str],
+    pairs: Sequence[tuple[str, str]],
+    size: NDArray[np.int64],
 ) -> NDArray[np.float64]:
-    """Push apart labels that touch, so that the line between them shows."""
+    """Push apart labels that touch, and push each off the lines that only pass it."""
+    ends = np.array([[buses.index(bus) for bus in pair] for pair in pairs], int).reshape(-1, 2)
     widths = np.array([10 + _LABEL_PX * min(len(bus), _MAX_LETTERS) for bus in buses])
     room = np.stack(np.broadcast_arrays((widths[:, None] + widths) / 2 + 26, 44.0), axis=-1)
     points = points + np.random.default_rng(0).normal(0, 0.1, points.shape)
@@ -135,5 +140,18 @@ def _spread(
         gaps = (points[:, None] - points) / room
         length = np.linalg.norm(gaps, axis=-1, keepdims=True)
         push = gaps / np.maximum(length, 1e-9) * np.maximum(0, 1 - length) * room
-        points = np.clip(points + 0.3 * push.sum(axis=1), _MARGIN_PX, size - _MARGIN_PX)
+        points += 0.3 * (push.sum(axis=1) + _off_lines(points, ends))
+        points = np.clip(points, _MARGIN_PX, size - _MARGIN_PX)
     return points
+
+
+def _off_lines(points: NDArray[np.float64], ends: NDArray[np.int64]) -> NDArray[np.float64]:
+    """A line that runs under a bus would seem to end there."""
+    starts, ways = points[ends[:, 0]], points[ends[:, 1]] - points[ends[:, 0]]
+    offsets = points[:, None] - starts
+    along = (offsets * ways).sum(axis=-1) / np.maximum((ways**2).sum(axis=-1), 1e-9)
+    away = offsets - along[..., None] * ways
+    distance = np.linalg.norm(away, axis=-1)
+    overlap = np.maximum(0, _CLEAR_PX - distance) * ((along > 0.05) & (along < 0.95))
+    push: NDArray[np.float64] = away * (overlap / np.maximum(distance, 1e-9))[..., None]
+    return push.sum(axis=1)

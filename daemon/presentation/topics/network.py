@@ -63,7 +63,7 @@ class Grid(Topic):
         lines = [
             [
                 f"{branch.name} ({branch.from_bus} to {branch.to_bus})",
-                amount(max(branch.flow_mw, key=abs)),
+                amount(max(map(abs, branch.flow_mw))),
                 f"{max(branch.loading):.0%}",
                 self.length(full) if (full := sum(s >= FULL for s in branch.loading)) else "-",
             ]

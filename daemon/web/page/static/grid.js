@@ -68,9 +68,9 @@ function drawStep({ view, names }, step) {
   byId("diagram-time").textContent = names.span(step, 1);
   byId("diagram-note").textContent = note;
   const worstFirst = branches.toSorted((a, b) => b.loading[step] - a.loading[step]);
-  const load = (branch) => (branch.loading[step] >= LEVELS[0].from ? toned("bad", "100%") : share(branch.loading[step]));
+  const load = (branch) => toned(branch.loading[step] >= LEVELS[0].from ? "bad" : "plain", share(branch.loading[step]));
   const way = ({ from, to, flow_mw }) => (flow_mw[step] < 0 ? `${to} → ${from}` : `${from} → ${to}`);
-  const columns = [["Line", (branch) => branch.name], ["Flow", way], ["MW", (branch) => number(Math.abs(branch.flow_mw[step])), "number"], ["Load", load, "number"]];
+  const columns = [["Line", (branch) => branch.name], ["Flow", way], ["MW", (branch) => number(Math.abs(branch.flow_mw[step])), "number"], ["Loading", load, "number"]];
   byId("diagram-lines").replaceChildren(branches.length ? table(columns, worstFirst.slice(0, LISTED_LINES)) : muted("The grid has no line."));
 
   const priceInk = (price) => blend(colour("card"), colour("dear"), high > low ? Math.min(1, Math.max(0, (price - low) / (high - low))) : 0);

@@ -48,7 +48,8 @@ function orderLines(orders) {
   return Object.entries(VERBS).flatMap(([action, verb]) => {
     const units = orders.filter((order) => order.action === action);
     const isLong = units.length > MOST_WITH_OUTPUT;
-    const name = ({ unit, power_mw }) => shorten(unit, 80) + (action === "start" && !isLong ? ` at ${mw(power_mw)}` : "");
+    if (isLong) units.sort((a, b) => a.unit.localeCompare(b.unit, "en", { numeric: true }));
+    const name = ({ unit, power_mw }) => shorten(unit, 80) + (power_mw > 0 && !isLong ? `\u00a0at\u00a0${mw(power_mw)}` : "");
     const names = el("span", { className: isLong ? "many" : "" }, units.map(name).join(", "));
     return units.length ? [el("p", { className: "order" }, `${verb} `, isLong && `${units.length} units `, names)] : [];
   });

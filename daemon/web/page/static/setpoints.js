@@ -20,7 +20,8 @@ export function showSetpoints(shown) {
   const isIdle = (row) => row.cells.every(({ power }) => power == null) && !row.isSwitching && !(row.reading?.power_mw > 0);
   const rows = all.filter((row) => (sought ? row.name.toLowerCase().includes(sought) : !isIdle(row)));
   const size = rows.length > MOST_ON_ONE_PAGE ? ROWS_A_PAGE : MOST_ON_ONE_PAGE;
-  if (rows.length > size) rows.sort((a, b) => b.isOffPlan - a.isOffPlan || b.isSwitching - a.isSwitching || change(b) - change(a));
+  const isPaged = rows.length > size;
+  if (isPaged) rows.sort((a, b) => b.isOffPlan - a.isOffPlan || change(b) - change(a) || output(b) - output(a));
   page = Math.max(0, Math.min(page, Math.ceil(rows.length / size) - 1));
   const turnTo = (to) => {
     page = to;
@@ -34,11 +35,13 @@ export function showSetpoints(shown) {
     bodyOf("setpoints"),
     table(columnsOf(steps, all, shown), rows.slice(page * size, (page + 1) * size)),
     pager(page, size, rows.length, turnTo),
+    isPaged && muted("The largest changes come first."),
     listed("Off", idle.filter((row) => !row.cells[0].isOut)),
     listed("Out of service", idle.filter((row) => row.cells[0].isOut)),
   );
 }
 
+const output = ({ cells: [now] }) => (now.power == null ? -1 : Math.abs(now.power));
 const change = ({ cells: [now, next = now] }) => Math.abs((next.power ?? 0) - (now.power ?? 0));
 
 /** The two steps may belong to two plans, whose resources differ. */
