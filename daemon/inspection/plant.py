@@ -1,10 +1,11 @@
 """What `check` says of the plant: what it found, and rules that this plant cannot keep."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from daemon.config import Config
 from daemon.planning.site import Plant
 from daemon.presentation.wording import some_of
+from forecasts import Outlook
 from solver import ThermalUnit
 
 _LEAST_BTU_PER_KWH = 3_412  # of a unit with no losses
@@ -15,10 +16,16 @@ def units_in_service(plant: Plant) -> list[ThermalUnit]:
     return [unit for unit in plant.units if unit.name not in plant.fleet.out_of_service]
 
 
-def other_capacity_mw(config: Config) -> float:
-    """What stores and imports can add to the fleet, as far as the config gives it in numbers."""
-    stores_mw = sum(store.discharge_mw for store in config.storage)
-    return stores_mw + sum(mw for trade in config.trade if isinstance(mw := trade.import_mw, float))
+def other_sizes_mw(config: Config, outlooks: Mapping[str, Outlook]) -> dict[str, float]:
+    """The most that each store and trade can give."""
+    sizes_mw = {store.name: store.discharge_mw for store in config.storage}
+    for trade in config.trade:
+        key = "import_mw" if trade.nominated_mw is None else "nominated_mw"
+        if isinstance(given := getattr(trade, key), float):
+            sizes_mw[trade.name] = max(0.0, given)
+        elif outlook := outlooks.get(trade.series_name(key)):
+            sizes_mw[trade.name] = max(0.0, *outlook.power_mw)
+    return sizes_mw
 
 
 def describe_plant(config: Config, plant: Plant) -> Iterator[str]:
@@ -81,16 +88,14 @@ def _scale_warnings(config: Config, plant: Plant, units: list[ThermalUnit]) -> I
             yield f"the co2_t of {fuel.name} is {fuel.co2_t:g}, which looks like kg; write tonnes"
 
 
-def trip_warnings(config: Config, plant: Plant, least_load_mw: float) -> Iterator[str]:
+def trip_warnings(
+    config: Config, plant: Plant, others_mw: Mapping[str, float], least_load_mw: float
+) -> Iterator[str]:
     """Whether the up reserve that the config asks for would make up for the worst single loss."""
     reserve = config.reserve
     sizes_mw = {unit.name: unit.max_mw for unit in units_in_service(plant)}
-    sizes_mw |= {store.name: store.discharge_mw for store in config.storage}
-    sizes_mw |= {
-        trade.name: trade.import_mw
-        for trade in config.trade
-        if trade.can_trip and isinstance(trade.import_mw, float)
-    }
+    firm = {trade.name for trade in config.trade if not trade.can_trip}
+    sizes_mw |= {name: mw for name, mw in others_mw.items() if name not in firm}
     if reserve.cover_trips or not sizes_mw:
         yield from _uncoverable_units(config, units_in_service(plant))
         return

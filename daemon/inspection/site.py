@@ -12,7 +12,7 @@ from daemon.config.exposure import resolve_listen, token_warnings
 from daemon.inspection.grid import describe_grid, grid_problems, grid_warnings
 from daemon.inspection.plant import (
     describe_plant,
-    other_capacity_mw,
+    other_sizes_mw,
     plant_warnings,
     trip_warnings,
     units_in_service,
@@ -21,6 +21,7 @@ from daemon.planning import RUN_FAILURES, Site
 from daemon.planning.outlook import gather_forecasts
 from daemon.planning.site import Plant
 from daemon.planning.state import readings_since
+from daemon.presentation.numbers import fixed
 from daemon.presentation.wording import some_of
 from daemon.store import SourceRecord, StoreReader
 from forecasts import LOAD, Outlook
@@ -61,11 +62,12 @@ def inspect_site(config_path: Path, now: datetime) -> Report:
     forecasts = gather_forecasts(site, remembered, start, now)
     report.problems += forecasts.problems
     for name, outlook in forecasts.outlooks.items():
-        _inspect_outlook(report, name, outlook, start)
+        _inspect_outlook(report, site.config, name, outlook, start)
     if plant and LOAD in forecasts.outlooks:
         load_mw = forecasts.outlooks[LOAD].power_mw
-        _compare_sizes(report, max(load_mw), _capacity_mw(plant) + other_capacity_mw(site.config))
-        report.warnings += trip_warnings(site.config, plant, min(load_mw))
+        others_mw = other_sizes_mw(site.config, forecasts.outlooks)
+        _compare_sizes(report, max(load_mw), _capacity_mw(plant) + sum(others_mw.values()))
+        report.warnings += trip_warnings(site.config, plant, others_mw, min(load_mw))
     return report
 
 
@@ -79,10 +81,10 @@ def _inspect_store(report: Report, config: Config, start: datetime) -> dict[str,
     store = StoreReader(config.state_dir)
     store.check()
     latest = store.latest()
-    plan = f"the plan in force starts at {iso(latest.start)}" if latest else "no plan yet"
+    plan = f"the newest plan starts at {iso(latest.start)}" if latest else "no plan yet"
     report.found.append(f"Store: {store.path}, {plan}")
     if latest and latest.start > start:
-        report.warnings.append("the plan in force starts later than the next run, which it bars")
+        report.warnings.append("the newest plan starts later than the next run, which it bars")
     return store.sources(with_values=True)
 
 
@@ -109,19 +111,24 @@ def _capacity_mw(plant: Plant) -> float:
     return sum(unit.max_mw for unit in units_in_service(plant))
 
 
-def _inspect_outlook(report: Report, name: str, outlook: Outlook, start: datetime) -> None:
-    lines = [f"Forecast {name}: {warning}" for warning in outlook.warnings]
+def _inspect_outlook(
+    report: Report, config: Config, name: str, outlook: Outlook, start: datetime
+) -> None:
+    label = f"{'Series' if name in config.series else 'Forecast'} {name}"
+    lines = [f"{label}: {warning}" for warning in outlook.warnings]
     if outlook.origin is None:
         report.problems += lines
         return
-    power_mw = outlook.power_mw
-    report.found.append(
-        f"Forecast {name}: {outlook.origin}, {min(power_mw):,.1f} to {max(power_mw):,.1f} MW"
-    )
+    values, is_price = outlook.power_mw, config.source_kinds[name] == "price"
+    low, high = (fixed(value, 2 if is_price else 1) for value in (min(values), max(values)))
+    report.found.append(f"{label}: {outlook.origin}, {low} to {high}{'' if is_price else ' MW'}")
     report.warnings += lines
     if filled := sum(map(bool, outlook.fills)):
-        lack = f"Forecast {name} lacks {filled} of the {len(power_mw)} hours from {iso(start)}"
-        (report.problems if filled == len(power_mw) else report.warnings).append(lack)
+        hours = (
+            f"{filled * config.planning.step_min / 60:g} of the {config.planning.horizon_h} hours"
+        )
+        lack = f"{label} lacks {hours} from {iso(start)}"
+        (report.problems if filled == len(values) else report.warnings).append(lack)
 
 
 def _compare_sizes(report: Report, peak_mw: float, capacity_mw: float) -> None:
