@@ -23,7 +23,7 @@ from solver.timing import Budget
 def plan_blind(*arguments: Any) -> RestartJob:
     """As many decodes as the swarm would make, all from random positions."""
     job = plan_restart(*arguments)
-    return replace(job, particles=job.particles * (job.steps + 1), steps=0)
+    return replace(job, particles=job.particles * (job.moves + 1), moves=0)
 
 
 def best_restart(case: solver.Case, settings: solver.Settings, *, blind: bool = False) -> float:
@@ -40,7 +40,7 @@ def one_variant(variant: str, case: solver.Case, settings: solver.Settings) -> f
 
 
 def recombined(case: solver.Case, settings: solver.Settings, *, blind: bool = False) -> float:
-    with patch("solver.search.strategy.plan_restart", plan_blind if blind else plan_restart):
+    with patch("solver.search.tasks.plan_restart", plan_blind if blind else plan_restart):
         schedule = solver.solve(case, settings).schedule
     return math.inf if schedule.shortfall_mw else schedule.cost
 

@@ -1,78 +1,119 @@
 """The Lagrangian bound: at any prices, no schedule costs less than the needs less the profits."""
 
-import math
-
 import numpy as np
 from numpy.random import Generator
 
-from solver.bound.cutting_planes import maximise
 from solver.bound.loosen import loosen
+from solver.bound.master import AT_STAKE, STANDBY, Master
 from solver.encodings.admm import Market
-from solver.encodings.levels import Levels
+from solver.encodings.levels import Levels, search_levels
 from solver.encodings.price_kernels import respond
 from solver.encodings.workspace import idle_days, make_scratch
-from solver.problem.arrays import (
-    ENERGY,
-    FALL,
-    RISE,
-    Fleet,
-    Floats,
-    Problem,
-    System,
-    later,
-    needs_mw,
-)
+from solver.exact.part import Goal
+from solver.problem.arrays import Floats
+from solver.problem.candidate import Candidate
+from solver.problem.problem import Problem
+from solver.problem.requirements import SHORTAGE_WEIGHTS, SURPLUS
+from solver.problem.services import ENERGY, SERVICES, UP
+from solver.problem.thermal import Fleet
 from solver.timing import Budget
 
-_STEPS_IN_MEAN_UNIT = 8
-_GROUP_HOURS = 800  # More groups of units need fewer steps, but make each dearer.
+_LEVELS_IN_MEAN_UNIT = 8
+_MOST_ROUNDS = 300
+# The box reaches this share of each price, or of the usual price if that is more.
+_FIRST_RADIUS, _LEAST_RADIUS = 0.05, 0.002
+_CLOSE_ENOUGH = 2e-7
 
 
-class _Dual:
-    """The dual function of a fleet on some levels."""
+class _Responses:
+    """The best days of a fleet, on some levels, against the prices of the master's pools."""
 
-    def __init__(self, fleet: Fleet, system: System, levels: Levels) -> None:
-        self._fleet, self._system, self._levels = fleet, system, levels
-        self._scratch, self._days = (
-            make_scratch(fleet, levels),
-            idle_days(fleet, system.wind_max_mw),
-        )
+    def __init__(self, problem: Problem, fleet: Fleet, levels: Levels, master: Master) -> None:
+        self._fleet, self._levels, self._master = fleet, levels, master
+        self._scratch, self._days = make_scratch(fleet, levels), idle_days(problem)
 
-    def terms(self, needed_prices: Floats) -> tuple[Floats, Floats]:
-        """Its parts and their slopes: the losses of each group of units, then the needs' worth."""
-        system, days, units = self._system, self._days, np.arange(len(self._fleet.out))
-        prices = np.zeros_like(system.base_need_mw)
-        prices[system.needed] = needed_prices.reshape(-1, prices.shape[1])
-        losses = respond(self._fleet, self._levels, units, prices, self._scratch, days)
-        need_mw = needs_mw(system, _best_wind_mw(system, prices))[system.needed].ravel()
-        supply_mw = days.supply_mw[:, system.needed].reshape(len(units), -1)
-        firsts = units[:: math.ceil(self._fleet.out.size / _GROUP_HOURS)]
-        return (
-            np.append(np.add.reduceat(losses, firsts), needed_prices @ need_mw),
-            np.vstack([-np.add.reduceat(supply_mw, firsts), need_mw]),
-        )
-
-
-def lagrangian_bound(problem: Problem, rng: Generator, budget: Budget) -> float:
-    """A bound on schedules that lack nothing."""
-    market, system = Market.open(problem, _STEPS_IN_MEAN_UNIT, rng, budget), problem.system
-    lowest = np.zeros_like(market.prices)
-    lowest[ENERGY] = -np.inf
-    prices = maximise(
-        _Dual(problem.fleet, system, market.levels).terms,
-        np.maximum(market.prices, lowest)[system.needed].ravel(),
-        lowest[system.needed].ravel(),
-        market.usual_price,
-        budget.part(budget.left_s * 0.7),
-    )
-    loose, levels = loosen(problem.fleet)
-    return float(_Dual(loose, system, levels).terms(prices)[0].sum())
+    def losses(self, pool_prices: Floats, *, offered: bool) -> float:
+        """The units' least cost less earnings. Days that are `offered` go to the master."""
+        fleet, days = self._fleet, self._days
+        prices = np.vstack([pool_prices, 0 * pool_prices[:1]])[self._master.pool_of]
+        prices[:, [ENERGY, UP]] += prices[:, AT_STAKE, None]
+        idle_worth = prices[:, STANDBY].clip(min=0.0) * fleet.standby_mw
+        by_service = np.ascontiguousarray(prices[:, :STANDBY])
+        losses = respond(fleet, self._levels, by_service, idle_worth, self._scratch, days)
+        if offered:
+            supply_mw = np.zeros(prices.shape)
+            supply_mw[:, :STANDBY], supply_mw[:, STANDBY] = (
+                days.supply_mw,
+                fleet.standby_mw * ~days.on,
+            )
+            supply_mw[:, UP:] *= prices[:, UP:] >= 0  # No unit need offer reserve at a loss.
+            supply_mw[:, AT_STAKE] = supply_mw[:, ENERGY] + supply_mw[:, UP]
+            self._master.add_days(supply_mw, days.merit)
+        return float(losses.sum() - idle_worth.sum())
 
 
-def _best_wind_mw(system: System, prices: Floats) -> Floats:
-    swing_price = (prices[FALL] - prices[RISE]) * system.swing_limited
-    slope = system.wind_linear @ prices + swing_price - later(swing_price, 0.0)
-    curvature = 2 * system.wind_quadratic @ prices
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        best_mw = np.where(slope < 0, -slope / np.abs(curvature), 0.0)
-    return best_mw.clip(system.wind_min_mw, system.wind_max_mw)
+def lagrangian_bound(
+    problem: Problem, near: Candidate, goal: Goal, rng: Generator, budget: Budget
+) -> float:
+    master, fleet = Master(problem, near, goal), problem.fleet
+    if goal.is_shortage:
+        fleet = _costless(fleet)
+        prices, usual_price = _shortage_prices(problem, near), 1.0
+    else:
+        opening = budget.part(budget.left_s / 4)
+        market = Market.open(problem, _LEVELS_IN_MEAN_UNIT, near.watch, rng, opening)
+        prices, usual_price = _market_prices(market), market.usual_price
+    start = np.zeros((master.count + 1, problem.shape[1]))
+    start[master.pool_of] = prices
+    responses = _Responses(problem, fleet, search_levels(fleet, _LEVELS_IN_MEAN_UNIT), master)
+    climbing = budget.part(budget.left_s * 0.7)
+    if not (best := _climb(master, responses, start[:-1], usual_price, climbing, budget)):
+        return -np.inf
+    return best[1] + _Responses(problem, *loosen(fleet), master).losses(best[0], offered=False)
+
+
+def _climb(
+    master: Master, responses: _Responses, start: Floats, usual_price: float, budget: Budget,
+    at_most: Budget,
+) -> tuple[Floats, float] | None:  # fmt: skip
+    """The best prices found, and the value of the rest of the plant at those."""
+    value = responses.losses(start, offered=True)
+    if not (best := master.solve(start, start, at_most)):
+        return None
+    value, radius = value + best.plant_value, _FIRST_RADIUS
+    for _ in range(_MOST_ROUNDS):
+        reach = radius * np.maximum(np.abs(best.prices), usual_price)
+        if budget.is_spent:
+            break
+        answer = master.solve(best.prices - reach, best.prices + reach, budget)
+        if not answer or answer.promised - value <= _CLOSE_ENOUGH * abs(value):
+            break
+        reached = answer.plant_value + responses.losses(answer.prices, offered=True)
+        kept = (reached - value) / (answer.promised - value)
+        radius = max(radius * (1.5 if kept > 0.4 else 1.0 if kept > 0 else 0.8), _LEAST_RADIUS)
+        if kept > 0:
+            best, value = answer, reached
+    return best.prices, best.plant_value
+
+
+def _market_prices(market: Market) -> Floats:
+    """By unit, supply and step."""
+    (units, steps), needs, lines = market.problem.shape, market.needs, market.lines
+    prices = np.zeros((units, AT_STAKE + 1, steps))
+    prices[:, :STANDBY], prices[:, STANDBY] = needs.prices, needs.prices[UP] * needs.counts_standby
+    prices[:, ENERGY] -= lines.factor[market.problem.fleet.bus] @ lines.tolls
+    return prices
+
+
+def _shortage_prices(problem: Problem, near: Candidate) -> Floats:
+    """What is short is worth its weight."""
+    weights = SHORTAGE_WEIGHTS[:, None] * (near.missing_mw > 0)
+    prices = np.zeros((problem.shape[0], AT_STAKE + 1, problem.shape[1]))
+    prices[:, :STANDBY], prices[:, STANDBY] = weights[: len(SERVICES)], weights[UP]
+    prices[:, ENERGY] += weights[UP] - weights[SURPLUS]
+    return prices
+
+
+def _costless(fleet: Fleet) -> Fleet:
+    names = ("fuel_price", "variable_cost", "start_cost", "first_start_cost", "on_bias")
+    return fleet._replace(**{name: 0 * getattr(fleet, name) for name in names})

@@ -4,26 +4,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.problem.arrays import Fleet, Floats, Ints
-from solver.problem.costs import corners_mw, fuel_costs
+from solver.problem.arrays import Floats, Ints
+from solver.problem.costs import corners_mw, curve_costs
+from solver.problem.thermal import Fleet
 
 _MOST_RUNGS = 8
-_MOST_STEPS = 12
+_MOST_GAPS = 12
+_MOST_SLOW_RUNGS = 80
 _MOST_CORNERS = 24
 
 
 class Levels(NamedTuple):
-    """By unit: rising outputs, padded with the last, and the hourly cost of each."""
+    """By unit: rising outputs, padded with the last, and its cost curve at each."""
 
     size: Ints
     mw: Floats
     cost: Floats
 
 
-def search_levels(fleet: Fleet, steps_in_mean_unit: float) -> Levels:
+def search_levels(fleet: Fleet, levels_in_mean_unit: float) -> Levels:
     """Every output at which a rule or a cost turns, and enough between them to balance."""
-    step_mw = max(fleet.max_mw.mean() / steps_in_mean_unit, 1e-6)
-    return tabulate(fleet, [_unit_levels(fleet, unit, step_mw) for unit in range(len(fleet.out))])
+    gap_mw = max(fleet.max_mw.mean() / levels_in_mean_unit, 1e-6)
+    return tabulate(fleet, [_unit_levels(fleet, unit, gap_mw) for unit in range(len(fleet.out))])
 
 
 def tabulate(fleet: Fleet, by_unit: list[Floats]) -> Levels:
@@ -31,13 +33,19 @@ def tabulate(fleet: Fleet, by_unit: list[Floats]) -> Levels:
     mw = np.repeat(fleet.max_mw[:, None], count.max(), axis=1)
     for unit, levels in enumerate(by_unit):
         mw[unit, : len(levels)] = levels
-    return Levels(count, mw, fuel_costs(fleet, mw))
+    return Levels(count, mw, curve_costs(fleet, mw))
 
 
-def _unit_levels(fleet: Fleet, unit: int, step_mw: float) -> Floats:
+def _unit_levels(fleet: Fleet, unit: int, gap_mw: float) -> Floats:
     low_mw, high_mw = fleet.min_mw[unit], fleet.max_mw[unit]
     up_mw, down_mw = fleet.ramp_up_mw[unit], fleet.ramp_down_mw[unit]
     corners = corners_mw(fleet, unit)
+    if 0 < (ramp_mw := min(up_mw, down_mw)) < (high_mw - low_mw) / _MOST_RUNGS:
+        # A slow unit needs every rung of one ladder, or it would climb slower than it can.
+        rung_mw = max(ramp_mw, (high_mw - low_mw) / _MOST_SLOW_RUNGS)
+        first_mw = [fleet.first_floor_mw[unit], fleet.first_ceiling_mw[unit]]
+        ladder_mw = [*np.arange(low_mw, high_mw, rung_mw), high_mw, *fleet.upper_mw[unit]]
+        return np.unique(np.clip(ladder_mw + first_mw * int(rung_mw > ramp_mw), low_mw, high_mw))
     rungs = np.arange(_MOST_RUNGS)
     wanted = [
         corners[:: 1 + len(corners) // _MOST_CORNERS],
@@ -52,7 +60,7 @@ def _unit_levels(fleet: Fleet, unit: int, step_mw: float) -> Floats:
         wanted.append(fleet.first_floor_mw[unit] - rungs * down_mw)
     levels = np.unique(np.concatenate(wanted).clip(low_mw, high_mw))
     levels = levels[np.diff(levels, append=np.inf) > 1e-8]
-    widest_mw = max(min(step_mw, up_mw, down_mw), (high_mw - low_mw) / _MOST_STEPS, 1e-6)
+    widest_mw = max(min(gap_mw, up_mw, down_mw), (high_mw - low_mw) / _MOST_GAPS, 1e-6)
     parts = np.ceil(np.diff(levels) / widest_mw - 1e-9).astype(int).clip(min=1)
     place = np.concatenate([[0], np.cumsum(parts)])
     return np.interp(np.arange(place[-1] + 1), place, levels)

@@ -1,4 +1,4 @@
-"""The paper's encoding: a position holds each unit's output in each hour."""
+"""The paper's encoding: a position holds each unit's output in each step."""
 
 import numpy as np
 from numpy.random import Generator
@@ -6,16 +6,20 @@ from numpy.random import Generator
 from solver.encodings.offers import no_offers, sorted_offers
 from solver.encodings.output_kernels import decode_outputs
 from solver.exact.dispatch import dispatch
-from solver.problem.arrays import Floats, Problem
-from solver.problem.candidate import Candidate, appraise
+from solver.problem.arrays import Floats
+from solver.problem.candidate import Candidate, Others, appraise
 from solver.problem.costs import full_load_prices
+from solver.problem.problem import Problem
+from solver.problem.watch import Watch
 from solver.timing import Budget
 
 
 class OutputEncoding:
     """`guide` is the problem as the decoder sees it; schedules are judged on `problem`."""
 
-    def __init__(self, problem: Problem, guide: Problem, rng: Generator, budget: Budget) -> None:
+    def __init__(
+        self, problem: Problem, guide: Problem, watch: Watch, rng: Generator, budget: Budget
+    ) -> None:
         self._problem, self._guide, self._rng, self._budget = problem, guide, rng, budget
         self._offers = sorted_offers(problem) if problem.convex else no_offers(problem)
         self._cheapest_first = np.argsort(full_load_prices(problem.fleet))
@@ -24,9 +28,9 @@ class OutputEncoding:
 
     def start(self, particles: int) -> Floats:
         """A unit that does one thing all day is a better first guess than noise."""
-        units, hours = self._problem.shape
+        units, steps = self._problem.shape
         level = self._rng.random((particles, units, 1))
-        noise = self._rng.normal(0.0, 0.1, (particles, units, hours))
+        noise = self._rng.normal(0.0, 0.1, (particles, units, steps))
         return (level + noise).clip(0.0, 1.0).reshape(particles, -1)
 
     def score(self, positions: Floats) -> Floats:
@@ -38,6 +42,8 @@ class OutputEncoding:
 
     def candidates(self, best_positions: Floats) -> list[Candidate]:
         self.score(best_positions[:1])
-        draft = appraise(self._problem, self._on.copy(), self._power_mw, self._wind_mw.copy())
+        draft = appraise(
+            self._problem, self._on.copy(), self._power_mw, Others.of_wind(self._wind_mw)
+        )
         found = dispatch(self._problem, draft, self._budget, exact=False)
         return [found] if found else []

@@ -1,9 +1,9 @@
-"""Arrays of linear expressions, so that a constraint is written once for all units and hours.
+"""Arrays of linear expressions, so that a constraint is written once for all units and steps.
 
 Modelling libraries take longer to build these programs than HiGHS takes to solve them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -28,6 +28,12 @@ class Linear:
         none = np.empty(0, np.int64)
         return Linear(np.asarray(constant, np.float64), none, none, np.empty(0))
 
+    @staticmethod
+    def total(terms: "list[Linear]") -> "Linear":
+        """A long sum, which copies each term once."""
+        parts = zip(*((term.cell, term.column, term.weight) for term in terms), strict=True)
+        return Linear(np.sum([term.constant for term in terms], 0), *map(np.concatenate, parts))
+
     def __add__(self, other: "Linear | NDArray | float") -> "Linear":
         if not isinstance(other, Linear):
             return Linear(self.constant + other, self.cell, self.column, self.weight)
@@ -38,11 +44,16 @@ class Linear:
             np.concatenate([self.weight, other.weight]),
         )
 
+    __radd__ = __add__
+
     def __neg__(self) -> "Linear":
         return Linear(-self.constant, self.cell, self.column, -self.weight)
 
     def __sub__(self, other: "Linear | NDArray | float") -> "Linear":
         return self + -other
+
+    def __rsub__(self, other: NDArray | float) -> "Linear":
+        return -self + other
 
     def __mul__(self, factor: NDArray | float) -> "Linear":
         weight = self.weight * np.broadcast_to(factor, self.constant.shape).ravel()[self.cell]
@@ -51,14 +62,14 @@ class Linear:
 
     __rmul__ = __mul__
 
-    def shifted(self, by_h: int) -> "Linear":
-        """Each hour takes the expression of `by_h` hours earlier, or zero beyond the horizon."""
-        hours = self.constant.shape[-1]
-        source = np.arange(hours) - by_h
-        constant = self.constant[..., source % hours] * ((source >= 0) & (source < hours))
-        target = self.cell % hours + by_h
-        kept = (target >= 0) & (target < hours)
-        return Linear(constant, self.cell[kept] + by_h, self.column[kept], self.weight[kept])
+    def shifted(self, by: int) -> "Linear":
+        """Each step takes the expression of `by` steps earlier, or zero beyond the horizon."""
+        steps = self.constant.shape[-1]
+        source = np.arange(steps) - by
+        constant = self.constant[..., source % steps] * ((source >= 0) & (source < steps))
+        target = self.cell % steps + by
+        kept = (target >= 0) & (target < steps)
+        return Linear(constant, self.cell[kept] + by, self.column[kept], self.weight[kept])
 
     def summed(self) -> "Linear":
         """The sum over the first axis."""
@@ -69,6 +80,18 @@ class Linear:
         """Add each entry of a flat array of expressions into its cell of a new array."""
         constant = np.bincount(cell, self.constant, int(np.prod(shape))).reshape(shape)
         return Linear(constant.astype(np.float64), cell[self.cell], self.column, self.weight)
+
+    def placed(self, rows: Ints, count: int) -> "Linear":
+        """Add each row into its row of a table with `count` rows. A negative row is dropped."""
+        steps, kept = self.constant.shape[1], self * (rows >= 0)[:, None]
+        cell = (rows.clip(min=0)[:, None] * steps + np.arange(steps)).ravel()
+        return replace(kept, constant=kept.constant.ravel()).gathered(cell, (count, steps))
+
+    def spread(self, count: int) -> "Linear":
+        """A table of `count` rows, each of which is this one row."""
+        cell = (np.arange(count)[:, None] * self.constant.size + self.cell).ravel()
+        constant = np.tile(self.constant, (count, 1))
+        return Linear(constant, cell, np.tile(self.column, count), np.tile(self.weight, count))
 
     def varies(self) -> Flags:
         return self.per_cell(np.ones(len(self.cell))) > 0

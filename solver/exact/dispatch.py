@@ -1,17 +1,23 @@
-"""The cheapest outputs for a given commitment, over all hours at once."""
+"""The cheapest outputs for a given commitment, over all steps at once, and their prices."""
 
+from dataclasses import replace
+
+import highspy
 import numpy as np
 
 from solver.exact.model import Model, build_model
 from solver.exact.program import is_solved, run
-from solver.problem.arrays import Floats, Problem
+from solver.problem.arrays import Floats
 from solver.problem.candidate import Candidate, best_of
+from solver.problem.problem import Problem
 from solver.timing import Budget
 
 # Tangents close in on the outputs from one round to the next.
 _ROUGH_SPREADS = (0.02,)
 _EXACT_SPREADS = (0.02, 0.003, 0.0004, 0.00005)
 _PENALTY_IN_PRICES = 20.0
+_WASTE_IN_PRICES = 1e-7  # settles ties, so that stores seldom need a choice
+_CHOICE_GAP = 1e-6
 
 
 def dispatch(
@@ -19,34 +25,59 @@ def dispatch(
 ) -> Candidate | None:
     """Keep the draft's commitment. Never worse than the draft; None if time ran out first."""
     best, near = None, draft
-    for spread in _EXACT_SPREADS if exact and not problem.linear else _ROUGH_SPREADS:
-        if budget.is_spent:
+    spreads = list(_EXACT_SPREADS if exact and not problem.linear else _ROUGH_SPREADS)
+    while spreads and not budget.is_spent:
+        model = build_model(problem, near, np.zeros_like(near.on), spread=spreads[0])
+        if (solved := _least_short_then_cheapest(model, budget)) is None:
             break
-        model = build_model(problem, near, np.zeros_like(near.on), spread=spread)
-        if (columns := _least_short_then_cheapest(model, budget)) is None:
-            break
+        columns, prices = solved
         near = model.candidate(columns)
-        best = best_of([near, best or draft])
-    return best
+        if near.watch.size == model.watch.size:
+            spreads.pop(0)
+        best = replace(best_of([near, best or draft]), watch=near.watch, prices=prices)
+    return best if best and best.is_valid else None
 
 
-def _least_short_then_cheapest(model: Model, budget: Budget) -> Floats | None:
-    penalty = _PENALTY_IN_PRICES * model.problem.dearest_price
-    highs = model.program.to_highs(model.merit + model.shortage * penalty)
-    highs.setOptionValue("presolve", "off")
-    columns = run(highs, budget.left_s)
-    if columns is None or not is_solved(highs):
+def _least_short_then_cheapest(model: Model, budget: Budget) -> tuple[Floats, Floats] | None:
+    """The columns, and the prices."""
+    plant, price, whole = model.plant, model.problem.dearest_price, model.program.has_choices
+    merit = plant.merit + plant.stored.waste.summed() * (_WASTE_IN_PRICES * price)
+    highs = model.program.to_highs(merit + plant.shortage * (_PENALTY_IN_PRICES * price))
+    highs.setOptionValue("presolve", "on" if whole else "off")
+    highs.setOptionValue("mip_rel_gap", _CHOICE_GAP)
+    columns = run(highs, budget.left_s / (3 if whole else 1), whole=whole)
+    if columns is None or not (whole or is_solved(highs)):
         return None
-    if (penalised := model.shortage.value(columns).sum()) < 1e-6:
+    is_short = (penalised := plant.shortage.value(columns).sum()) > 1e-6
+    if is_short and not plant.astray.value(columns).any():
+        columns = _least_short(model, highs, columns, penalised, budget)
+    if is_short or whole:
+        _settle(model, highs, columns, budget)
+    return columns, plant.prices(highs)
+
+
+def _least_short(
+    model: Model, highs: highspy.Highs, columns: Floats, penalised: float, budget: Budget
+) -> Floats:
+    """No finite penalty is sure to outweigh every saving, so ask for the least shortage itself."""
+    plant, whole = model.plant, model.program.has_choices
+    model.minimise(highs, plant.shortage)
+    least = run(highs, budget.left_s / 2, whole=whole)
+    if least is None or (shortage := plant.shortage.value(least).sum()) > penalised - 1e-5:
         return columns
-    # No finite penalty is sure to outweigh every saving, so ask for the least shortage itself.
-    model.minimise(highs, model.shortage)
-    least = run(highs, budget.left_s)
-    if least is None or not is_solved(highs):
-        return columns
-    if np.isclose(shortage := model.shortage.value(least).sum(), penalised, rtol=0, atol=1e-5):
-        return columns
-    model.minimise(highs, model.merit)
-    model.limit_shortage(highs, shortage)
-    cheapest = run(highs, budget.left_s)
+    model.minimise(highs, plant.merit)
+    plant.limit_shortage(highs, shortage)
+    cheapest = run(highs, budget.left_s / 2, whole=whole)
+    if shortage > 0:
+        highs.changeRowBounds(highs.getNumRow() - 1, -np.inf, np.inf)
     return least if cheapest is None else cheapest
+
+
+def _settle(model: Model, highs: highspy.Highs, columns: Floats, budget: Budget) -> None:
+    """Solve once more with the choices made and the shortage given, so that prices are costs."""
+    slack, whole = model.plant.shortage.column, np.flatnonzero(model.program.whole)
+    highs.changeColsBounds(len(slack), slack, np.zeros(len(slack)), columns[slack] + 1e-9)
+    highs.changeColsBounds(len(whole), whole, columns[whole].round(), columns[whole].round())
+    highs.changeColsIntegrality(len(whole), whole, np.zeros(len(whole), np.uint8))
+    model.minimise(highs, model.plant.merit)
+    run(highs, budget.left_s)

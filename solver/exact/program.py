@@ -29,12 +29,14 @@ class Program:
     def has_choices(self) -> bool:
         return bool(self.whole.any())
 
-    def variables(self, lower: ArrayLike, upper: ArrayLike, *, whole: bool = False) -> Linear:
+    def variables(
+        self, lower: ArrayLike, upper: ArrayLike, *, whole: bool = False, by_unit: bool = True
+    ) -> Linear:
         low, high = np.broadcast_arrays(np.asarray(lower, float), np.asarray(upper, float))
         free = high > low + _EPSILON
         cell = np.flatnonzero(free)
         column = np.arange(len(cell)) + len(self.lower)
-        scale = np.broadcast_to(self.copies if whole else 1.0, free.shape)[free]
+        scale = np.broadcast_to(self.copies if whole and by_unit else 1.0, free.shape)[free]
         self.lower = np.concatenate([self.lower, low[free] * scale])
         self.upper = np.concatenate([self.upper, high[free] * scale])
         self.whole = np.concatenate([self.whole, np.full(len(cell), whole)])
@@ -46,23 +48,25 @@ class Program:
         bound = np.where(weight > 0, self.upper[column], self.lower[column])
         return expression.constant + expression.per_cell(weight * bound)
 
-    def at_most(self, left: Linear, right: Linear | Floats, where: Flags | bool = True) -> None:
-        """Require `left <= right`."""
+    def at_most(self, left: Linear, right: Linear | Floats, where: Flags | bool = True) -> Ints:
+        """Require `left <= right`. Returns each cell's row, or -1 where it needs none."""
         excess = left - right
         kept = where & excess.varies() & (self.highest(excess) > _EPSILON)
-        self._add_rows(excess, kept, np.full(kept.sum(), -np.inf))
+        return self.between(excess, -np.inf, 0.0, kept)
 
-    def equal(self, left: Linear, right: Linear | Floats, where: Flags | bool = True) -> None:
+    def equal(self, left: Linear, right: Linear | Floats, where: Flags | bool = True) -> Ints:
         excess = left - right
-        kept = where & excess.varies()
-        self._add_rows(excess, kept, -excess.constant[kept])
+        return self.between(excess, 0.0, 0.0, where & excess.varies())
 
-    def _add_rows(self, excess: Linear, kept: Flags, lower: Floats) -> None:
+    def between(
+        self, value: Linear, low: Floats | float, high: Floats | float, kept: Flags
+    ) -> Ints:
         row = np.where(kept.ravel(), np.cumsum(kept) - 1 + self.rows, -1)
-        used = kept.ravel()[excess.cell]
-        self._entries.append((row[excess.cell[used]], excess.column[used], excess.weight[used]))
-        self._row_bounds.append((lower, -excess.constant[kept]))
-        self.rows += len(lower)
+        used = kept.ravel()[value.cell]
+        self._entries.append((row[value.cell[used]], value.column[used], value.weight[used]))
+        self._row_bounds.append(((low - value.constant)[kept], (high - value.constant)[kept]))
+        self.rows += int(kept.sum())
+        return row.reshape(kept.shape)
 
     def weights(self, expression: Linear) -> Floats:
         """By column, its weight in the sum of all of an expression's cells."""
@@ -104,6 +108,12 @@ def run(highs: highspy.Highs, seconds: float, *, whole: bool = False) -> Floats 
     if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         return None
     return np.array(highs.getSolution().col_value)
+
+
+def duals(highs: highspy.Highs, rows: Ints) -> Floats:
+    """What raising each row's limit by one would add to the objective. Zero for a row of -1."""
+    solution = highs.getSolution()
+    return np.append(solution.row_dual, 0.0)[rows] if solution.dual_valid else np.zeros(rows.shape)
 
 
 def is_solved(highs: highspy.Highs) -> bool:

@@ -1,5 +1,7 @@
 """Branch and bound over the part of the commitment that is left free."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import highspy
@@ -7,14 +9,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.exact.model import Model, build_model
+from solver.exact.part import Goal
 from solver.exact.program import is_solved, run
-from solver.problem.arrays import Flags, Floats, Ints, Problem, widened
-from solver.problem.candidate import SHORTAGE_WEIGHTS, Candidate
+from solver.problem.arrays import Flags, Floats, Ints, widened
+from solver.problem.candidate import Candidate
+from solver.problem.problem import Problem
+from solver.problem.requirements import SHORTAGE_WEIGHTS
 from solver.timing import Budget
 
+Options = Mapping[str, float]
+
 _GAP = 2e-6
+_MOST_NODES = 300
 # A neighbourhood comes with a good start and is one of many, so HiGHS's own extras cost time.
-_LEAN = {
+LEAN: Options = {
+    "mip_max_nodes": _MOST_NODES,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_heuristic_run_rins": False,
@@ -26,11 +35,13 @@ _LEAN = {
 
 
 class Found(NamedTuple):
-    """`least_merit` holds for all schedules in the part searched that lack nothing."""
+    """`least_merit` holds for all schedules in the part searched that lack at most `shortage`."""
 
     draft: Candidate | None
-    least_merit: float
-    exhausted: bool
+    exhausted: bool = False
+    least_merit: float = -np.inf
+    shortage: float = 0.0
+    least_shortage: float = 0.0
 
 
 def branch_and_bound(
@@ -38,74 +49,68 @@ def branch_and_bound(
     incumbent: Candidate,
     free: Flags,
     moving: Flags,
-    most_nodes: int,
     budget: Budget,
+    options: Options = LEAN,
 ) -> Found:
     """The least shortage first, then the least merit."""
     model = build_model(problem, incumbent, free, moving=moving)
-    shortage = (SHORTAGE_WEIGHTS @ np.abs(incumbent.missing_mw))[widened(moving, 1)].sum()
-    on, columns, exhausted = incumbent.on, None, True
+    shortage = (SHORTAGE_WEIGHTS @ incumbent.missing_mw)[widened(moving, 1)].sum()
+    on, columns, exhausted, least_shortage = incumbent.on, None, True, 0.0
     if shortage:
-        highs = _prepare(model, model.program.to_highs(model.shortage), on, most_nodes, **_LEAN)
+        highs = _prepare(model, Goal(None), on, options)
         if (columns := run(highs, budget.left_s / 2, whole=model.program.has_choices)) is None:
-            return Found(None, -np.inf, exhausted=False)
-        on, shortage = model.candidate(columns).on, float(model.shortage.value(columns).sum())
+            return Found(None)
+        on, shortage = model.candidate(columns).on, float(model.plant.shortage.value(columns).sum())
         shortage, exhausted = shortage * (shortage > 1e-6), is_solved(highs)
-    highs = model.program.to_highs(model.merit)
-    model.limit_shortage(highs, shortage)
-    cheapest = run(
-        _prepare(model, highs, on, most_nodes, **_LEAN),
-        budget.left_s,
-        whole=model.program.has_choices,
-    )
+        least_shortage = _proven(model, highs)
+    highs = _prepare(model, Goal(shortage), on, options)
+    cheapest = run(highs, budget.left_s, whole=model.program.has_choices)
     columns = columns if cheapest is None else cheapest
-    return Found(
-        None if columns is None else model.candidate(columns),
-        -np.inf if shortage or cheapest is None else _proven(model, highs),
-        exhausted and is_solved(highs),
-    )
+    draft = None if columns is None else model.candidate(columns)
+    exhausted &= is_solved(highs) and bool(draft and draft.watch.size == model.watch.size)
+    least_merit = -np.inf if cheapest is None else _proven(model, highs)
+    return Found(draft, exhausted, least_merit, shortage, least_shortage)
 
 
 def count_twins(
-    problem: Problem, incumbent: Candidate, most_nodes: int, budget: Budget
+    problem: Problem, incumbent: Candidate, budget: Budget
 ) -> tuple[float, Ints | None]:
-    """A bound on merit, and how many of each set of twins run in each hour, by its first unit.
+    """A bound on merit, and how many of each set of twins run in each step, by its first unit.
 
     Counts spare branch and bound the many orders of one answer.
     """
     model = build_model(problem, incumbent, problem.open_cells, grouped=True)
-    highs = model.program.to_highs(model.merit)
-    model.limit_shortage(highs, 0.0)
     counts = np.zeros(problem.shape, np.int64)
     np.add.at(counts, problem.twin_of, incumbent.on)
-    columns = run(_prepare(model, highs, counts, most_nodes), budget.left_s, whole=True)
-    if columns is None:
+    highs = _prepare(model, Goal(0.0), counts, {"mip_max_nodes": _MOST_NODES})
+    if (columns := run(highs, budget.left_s, whole=True)) is None:
         return -np.inf, None
-    counts[model.rows] = (model.on.value(columns) * model.program.copies).round()
+    counts[model.units.rows] = (model.units.on.value(columns) * model.program.copies).round()
     return _proven(model, highs), counts
 
 
-def relax(problem: Problem, incumbent: Candidate, budget: Budget) -> tuple[float, Floats | None]:
-    """The linear relaxation's bound on schedules that lack nothing, and its statuses."""
-    model = build_model(problem, incumbent, problem.open_cells)
-    highs = model.program.to_highs(model.merit)
-    model.limit_shortage(highs, 0.0)
+def relax(
+    problem: Problem, near: Candidate, goal: Goal, budget: Budget
+) -> tuple[float, Floats | None]:
+    """The linear relaxation's bound, and its statuses."""
+    near = replace(near, watch=goal.watch(problem, near))
+    model = build_model(problem, near, problem.open_cells)
+    highs = model.plant.to_highs(model.program, goal)
     highs.setOptionValue("solve_relaxation", True)
     columns = run(highs, budget.left_s)
     if columns is None or not is_solved(highs):
         return -np.inf, None
     on = np.zeros(problem.shape)
-    on[model.rows] = model.on.value(columns).round(4)
+    on[model.units.rows] = model.units.on.value(columns).round(4)
     return highs.getInfo().objective_function_value, on
 
 
-def _prepare(
-    model: Model, highs: highspy.Highs, on: NDArray, most_nodes: int, **options: int
-) -> highspy.Highs:
-    for name, value in {"mip_rel_gap": _GAP, "mip_max_nodes": most_nodes, **options}.items():
+def _prepare(model: Model, goal: Goal, on: NDArray, options: Options) -> highspy.Highs:
+    highs = model.plant.to_highs(model.program, goal)
+    for name, value in {"mip_rel_gap": _GAP, **options}.items():
         highs.setOptionValue(name, value)
-    start = on[model.rows].ravel()[model.on.cell].astype(np.float64)
-    highs.setSolution(len(start), model.on.column.astype(np.int32), start)
+    start = on[model.units.rows].ravel()[model.units.on.cell].astype(np.float64)
+    highs.setSolution(len(start), model.units.on.column.astype(np.int32), start)
     return highs
 
 

@@ -1,23 +1,28 @@
 """A better dispatch for costs that are not convex, where a linear program sees only their hull."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.random import Generator
 
 from solver.encodings.levels import tabulate
 from solver.improve.anneal_kernels import Terrain, anneal
-from solver.problem.arrays import UP, Problem, earlier, later, needs_mw
+from solver.problem.arrays import earlier, later
 from solver.problem.candidate import Candidate, appraise, best_of
 from solver.problem.costs import corners_mw, roughness
+from solver.problem.problem import Problem
+from solver.problem.services import INERTIA, UP, needs_mw
+from solver.problem.thermal import supplies_mw
 from solver.timing import Budget
 
-_VISITS_PER_PAIR, _MOST_VISITS = 1_000, 300_000  # to single hours, by pairs of units
+_VISITS_PER_PAIR, _MOST_VISITS = 1_000, 300_000  # to single steps, by pairs of units
 _STAGES = 40
 _HEAT = 0.3  # the first temperature, in mean heights of a ripple
 _COOLING = 0.03  # the last temperature, as a share of the first
 
 
 def polish(problem: Problem, start: Candidate, rng: Generator, budget: Budget) -> Candidate:
-    """Keeps the commitment and the wind, and never returns worse than `start`."""
+    """Keeps the commitment and all but the units' outputs, and never returns worse than `start`."""
     fleet, terrain = problem.fleet, _terrain(problem, start)
     units = np.flatnonzero((terrain.high_mw > terrain.low_mw).any(axis=1))
     if len(units) < 2:
@@ -30,8 +35,8 @@ def polish(problem: Problem, start: Candidate, rng: Generator, budget: Budget) -
         if budget.is_spent:
             break
         anneal(fleet, terrain, units, np.full(passes // _STAGES, temperature), rng, power_mw)
-        best = best_of([best, appraise(problem, start.on, power_mw, start.wind_mw)])
-    return best
+        best = best_of([best, appraise(problem, start.on, power_mw, start.others)])
+    return replace(best, watch=start.watch, prices=start.prices)
 
 
 def _terrain(problem: Problem, start: Candidate) -> Terrain:
@@ -47,7 +52,11 @@ def _terrain(problem: Problem, start: Candidate) -> Terrain:
     low_mw = np.repeat(fleet.min_mw[:, None], on.shape[1], axis=1)
     low_mw[:, 0] = np.where(stays[:, 0], fleet.first_floor_mw, fleet.min_mw)
     corners = tabulate(fleet, [corners_mw(fleet, unit) for unit in range(len(on))])
-    need_mw = needs_mw(problem.system, start.wind_mw) - start.missing_mw
+    need_mw = needs_mw(problem.system, start.wind_mw)
+    if problem.system.cover_trips or problem.hedges:
+        need_mw[UP] = np.inf
+    # What other resources hold, or what is short anyway, is not asked of the units.
+    need_mw = np.minimum(need_mw, supplies_mw(fleet, on, start.power_mw).sum(axis=1))
     return Terrain(
         on=on,
         ramped=on & earlier(on, False),
@@ -56,5 +65,5 @@ def _terrain(problem: Problem, start: Candidate) -> Terrain:
         reach_mw=reach_mw,
         corner_count=corners.size,
         corner_mw=corners.mw,
-        reserve_need_mw=need_mw[UP:],
+        reserve_need_mw=need_mw[UP:INERTIA],
     )

@@ -1,7 +1,7 @@
-"""Annealing over valve points: a few units at a time, all hours at once.
+"""Annealing over valve points: a few units at a time, all steps at once.
 
 Between two corners a rippled cost is concave, so a good dispatch has nearly every unit on a corner
-or a ramp limit. Each pass draws such outputs for each hour, and chains the hours within the ramps.
+or a ramp limit. Each pass draws such outputs for each step, and chains the steps within the ramps.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,8 @@ import numpy as np
 from numpy.random import Generator
 
 from solver.jit import inlined, inner, kernel
-from solver.problem.arrays import Flags, Fleet, Floats, Ints
+from solver.problem.arrays import Flags, Floats, Ints
+from solver.problem.thermal import Fleet
 
 _MOST_MOVERS = 5
 _DRAWS = 24
@@ -18,20 +19,20 @@ _SLACK_MW = 1e-9
 
 
 class Terrain(NamedTuple):
-    """By unit and hour unless noted: all that a fixed commitment leaves to choose from."""
+    """By unit and step unless noted: all that a fixed commitment leaves to choose from."""
 
     on: Flags
-    ramped: Flags  # on in this hour and in the one before, within the plan
+    ramped: Flags  # on in this step and in the one before, within the plan
     low_mw: Floats
     high_mw: Floats
     reach_mw: Floats  # most output plus up reserve, the ramp aside
     corner_count: Ints  # by unit
     corner_mw: Floats  # by unit and corner
-    reserve_need_mw: Floats  # by reserve service and hour
+    reserve_need_mw: Floats  # by reserve service and step
 
 
 @inlined
-def _fuel_cost(fleet: Fleet, unit: int, mw: float) -> float:
+def _fuel_cost(fleet: Fleet, unit: int, step: int, mw: float) -> float:
     cost = fleet.kink_cost[unit, 0] + fleet.quadratic[unit] * mw * mw
     for end in range(1, fleet.kink_mw.shape[1]):
         from_mw, to_mw = fleet.kink_mw[unit, end - 1], fleet.kink_mw[unit, end]
@@ -39,21 +40,22 @@ def _fuel_cost(fleet: Fleet, unit: int, mw: float) -> float:
             rise = fleet.kink_cost[unit, end] - fleet.kink_cost[unit, end - 1]
             cost += rise * (min(mw, to_mw) - from_mw) / (to_mw - from_mw)
     angle = fleet.valve_frequency[unit] * (mw - fleet.min_mw[unit])
-    return cost + fleet.valve_amplitude[unit] * abs(np.sin(angle))
+    cost += fleet.valve_amplitude[unit] * abs(np.sin(angle))
+    return cost * fleet.fuel_price[unit, step] + fleet.variable_cost[unit] * mw
 
 
 @inner
-def _draw_hour(
-    fleet: Fleet, terrain: Terrain, movers: Ints, hour: int, power_mw: Floats,
+def _draw_step(
+    fleet: Fleet, terrain: Terrain, movers: Ints, step: int, power_mw: Floats,
     drawn_mw: Floats, cost: Floats, dice: Floats,
 ) -> int:  # fmt: skip
     """Draw outputs with the present total, the present ones first. Returns how many."""
     low_mw, high_mw, corner_mw = terrain.low_mw, terrain.high_mw, terrain.corner_mw
-    count, hours = 0, power_mw.shape[1]
+    count, steps = 0, power_mw.shape[1]
     for draw in range(_DRAWS):
         slack, spare_mw = int(dice[draw, 0] * len(movers)), 0.0
         for index, unit in enumerate(movers):
-            mw, die = power_mw[unit, hour], dice[draw, index + 1]
+            mw, die = power_mw[unit, step], dice[draw, index + 1]
             if draw and index != slack and die < 0.55:
                 last = terrain.corner_count[unit] - 1
                 above = 0
@@ -65,83 +67,83 @@ def _draw_hour(
                 mw = corner_mw[unit, above if die < 0.275 else below]
             elif draw and index != slack and die < 0.7:
                 choice = int((die - 0.55) / 0.15 * 4)
-                other = hour + (1 if choice % 2 else -1)
-                if 0 <= other < hours:
+                other = step + (1 if choice % 2 else -1)
+                if 0 <= other < steps:
                     climb_mw = fleet.ramp_up_mw[unit] if choice < 2 else -fleet.ramp_down_mw[unit]
-                    mw = power_mw[unit, other] + climb_mw * (hour - other)
-            drawn_mw[count, index] = min(max(mw, low_mw[unit, hour]), high_mw[unit, hour])
-            spare_mw += power_mw[unit, hour] - drawn_mw[count, index]
+                    mw = power_mw[unit, other] + climb_mw * (step - other)
+            drawn_mw[count, index] = min(max(mw, low_mw[unit, step]), high_mw[unit, step])
+            spare_mw += power_mw[unit, step] - drawn_mw[count, index]
         drawn_mw[count, slack] += spare_mw
         unit, mw = movers[slack], drawn_mw[count, slack]
-        fits = low_mw[unit, hour] - _SLACK_MW <= mw <= high_mw[unit, hour] + _SLACK_MW
+        fits = low_mw[unit, step] - _SLACK_MW <= mw <= high_mw[unit, step] + _SLACK_MW
         if draw == 0 or (fits and abs(spare_mw) > _SLACK_MW):
             cost[count] = 0.0
             for index, unit in enumerate(movers):
-                if terrain.on[unit, hour]:
-                    cost[count] += _fuel_cost(fleet, unit, drawn_mw[count, index])
+                if terrain.on[unit, step]:
+                    cost[count] += _fuel_cost(fleet, unit, step, drawn_mw[count, index])
             count += 1
     return count
 
 
 @inner
 def _hold(
-    fleet: Fleet, terrain: Terrain, unit: int, hour: int, before_mw: float, mw: float,
+    fleet: Fleet, terrain: Terrain, unit: int, step: int, before_mw: float, mw: float,
     sign: float, held_mw: Floats,
 ) -> None:  # fmt: skip
     """Add a unit's four reserves, (8) to (11), to `held_mw`."""
-    if terrain.on[unit, hour]:
-        reach_mw, above_mw = terrain.reach_mw[unit, hour], mw - fleet.min_mw[unit]
-        if terrain.ramped[unit, hour]:
+    if terrain.on[unit, step]:
+        reach_mw, above_mw = terrain.reach_mw[unit, step], mw - fleet.min_mw[unit]
+        if terrain.ramped[unit, step]:
             reach_mw = min(reach_mw, before_mw + fleet.ramp_up_mw[unit])
         held_mw[0] += sign * min(reach_mw - mw, fleet.up_cap_mw[unit])
         held_mw[1] += sign * min(above_mw, fleet.down_cap_mw[unit])
         held_mw[2] += sign * min(above_mw, fleet.ramp_down_mw[unit])
-        held_mw[3] += sign * min(fleet.upper_mw[unit, hour] - mw, fleet.ramp_up_mw[unit])
+        held_mw[3] += sign * min(fleet.upper_mw[unit, step] - mw, fleet.ramp_up_mw[unit])
 
 
 @inner
 def _count_spare(
     fleet: Fleet, terrain: Terrain, units: Ints, power_mw: Floats, sign: float, spare_mw: Floats
 ) -> None:
-    for hour in range(len(spare_mw)):
+    for step in range(len(spare_mw)):
         for unit in units:
-            before_mw, mw = power_mw[unit, hour - 1], power_mw[unit, hour]
-            _hold(fleet, terrain, unit, hour, before_mw, mw, sign, spare_mw[hour])
+            before_mw, mw = power_mw[unit, step - 1], power_mw[unit, step]
+            _hold(fleet, terrain, unit, step, before_mw, mw, sign, spare_mw[step])
 
 
 @inner
-def _chain_hours(
+def _chain_steps(
     fleet: Fleet, terrain: Terrain, movers: Ints, counts: Ints, drawn_mw: Floats, value: Floats,
     spare_mw: Floats, reserves: bool, source: Ints,
 ) -> None:  # fmt: skip
     """Turn each draw's `value` into that of the cheapest chain that ends in it."""
     held_mw = np.zeros(4)
-    for hour in range(len(counts)):
-        for draw in range(counts[hour]):
-            best, source[hour, draw] = np.inf, 0
-            for before in range(counts[hour - 1] if hour else 1):
-                reached = value[hour - 1, before] if hour else 0.0
+    for step in range(len(counts)):
+        for draw in range(counts[step]):
+            best, source[step, draw] = np.inf, 0
+            for before in range(counts[step - 1] if step else 1):
+                reached = value[step - 1, before] if step else 0.0
                 if reached >= best:
                     continue
                 fits = True
                 for index, unit in enumerate(movers):
-                    mw, before_mw = drawn_mw[hour, draw, index], drawn_mw[hour - 1, before, index]
-                    floor_mw = min(fleet.upper_mw[unit, hour], before_mw - fleet.ramp_down_mw[unit])
+                    mw, before_mw = drawn_mw[step, draw, index], drawn_mw[step - 1, before, index]
+                    floor_mw = min(fleet.upper_mw[unit, step], before_mw - fleet.ramp_down_mw[unit])
                     within = floor_mw - 1e-7 <= mw <= before_mw + fleet.ramp_up_mw[unit] + 1e-7
-                    fits &= within or not terrain.ramped[unit, hour]
+                    fits &= within or not terrain.ramped[unit, step]
                 if fits and reserves:
                     for service in range(len(held_mw)):
-                        held_mw[service] = spare_mw[hour, service]
+                        held_mw[service] = spare_mw[step, service]
                     for index, unit in enumerate(movers):
                         mw, before_mw = (
-                            drawn_mw[hour, draw, index],
-                            drawn_mw[hour - 1, before, index],
+                            drawn_mw[step, draw, index],
+                            drawn_mw[step - 1, before, index],
                         )
-                        _hold(fleet, terrain, unit, hour, before_mw, mw, 1.0, held_mw)
+                        _hold(fleet, terrain, unit, step, before_mw, mw, 1.0, held_mw)
                     fits = held_mw.min() > -1e-7
                 if fits or draw == before == 0:
-                    best, source[hour, draw] = reached, before
-            value[hour, draw] += best
+                    best, source[step, draw] = reached, before
+            value[step, draw] += best
 
 
 @kernel
@@ -150,9 +152,9 @@ def anneal(
     power_mw: Floats,
 ) -> None:  # fmt: skip
     """One pass over `power_mw` at each temperature. No reserve falls below its need."""
-    hours, reserves = power_mw.shape[1], terrain.reserve_need_mw.max() > 0
-    drawn_mw, value = np.zeros((hours, _DRAWS, _MOST_MOVERS)), np.zeros((hours, _DRAWS))
-    counts, source = np.zeros(hours, np.int64), np.zeros((hours, _DRAWS), np.int64)
+    steps, reserves = power_mw.shape[1], terrain.reserve_need_mw.max() > 0
+    drawn_mw, value = np.zeros((steps, _DRAWS, _MOST_MOVERS)), np.zeros((steps, _DRAWS))
+    counts, source = np.zeros(steps, np.int64), np.zeros((steps, _DRAWS), np.int64)
     dice, spare_mw = np.empty((_DRAWS, _MOST_MOVERS + 1)), -terrain.reserve_need_mw.T.copy()
     _count_spare(fleet, terrain, np.arange(len(power_mw)), power_mw, 1.0, spare_mw)
     for temperature in temperatures:
@@ -160,23 +162,23 @@ def anneal(
         for index in range(len(movers)):
             other = index + int(rng.random() * (len(units) - index))
             units[index], units[other] = units[other], units[index]
-        # The same dice in every hour propose the runs of like moves that ramps call for.
+        # The same dice in every step propose the runs of like moves that ramps call for.
         for draw in range(_DRAWS):
             for index in range(len(movers) + 1):
                 dice[draw, index] = rng.random()
-        for hour in range(hours):
-            counts[hour] = _draw_hour(
-                fleet, terrain, movers, hour, power_mw, drawn_mw[hour], value[hour], dice
+        for step in range(steps):
+            counts[step] = _draw_step(
+                fleet, terrain, movers, step, power_mw, drawn_mw[step], value[step], dice
             )
-            for draw in range(counts[hour]):
-                value[hour, draw] += temperature * np.log(rng.standard_exponential() + 1e-300)
+            for draw in range(counts[step]):
+                value[step, draw] += temperature * np.log(rng.standard_exponential() + 1e-300)
         if reserves:
             _count_spare(fleet, terrain, movers, power_mw, -1.0, spare_mw)
-        _chain_hours(fleet, terrain, movers, counts, drawn_mw, value, spare_mw, reserves, source)
+        _chain_steps(fleet, terrain, movers, counts, drawn_mw, value, spare_mw, reserves, source)
         draw = int(np.argmin(value[-1, : counts[-1]]))
-        for hour in range(hours - 1, -1, -1):
+        for step in range(steps - 1, -1, -1):
             for index, unit in enumerate(movers):
-                power_mw[unit, hour] = drawn_mw[hour, draw, index]
-            draw = source[hour, draw]
+                power_mw[unit, step] = drawn_mw[step, draw, index]
+            draw = source[step, draw]
         if reserves:
             _count_spare(fleet, terrain, movers, power_mw, 1.0, spare_mw)

@@ -1,6 +1,6 @@
 """Which statuses to free for branch and bound.
 
-Each takes opinions on every status, by opinion, unit and hour. The first is the best schedule's;
+Each takes opinions on every status, by opinion, unit and step. The first is the best schedule's;
 the rest come from other schedules, or from the linear relaxation and so may be fractions.
 """
 
@@ -10,8 +10,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from solver.problem.arrays import Flags, Ints, Problem, earlier, later, widened
+from solver.problem.arrays import Flags, Ints, earlier, later, widened
 from solver.problem.costs import full_load_prices
+from solver.problem.problem import Problem
 
 Neighbourhood = Callable[[Problem, NDArray, int, int, Generator], Flags]
 
@@ -24,45 +25,45 @@ def disputed(problem: Problem, opinions: NDArray, size: int, focus: int, rng: Ge
         free |= opinion != opinions[0]
         if free.sum() >= size:
             break
-    return free & _hours_around(free.sum(axis=0), 2 * size, focus)
+    return free & _steps_around(free.sum(axis=0), 2 * size, focus)
 
 
 def nearby(problem: Problem, opinions: NDArray, size: int, focus: int, rng: Generator) -> Flags:
-    """All that is disputed in a stretch of hours, and an hour's play at each switch."""
+    """All that is disputed in a stretch of steps, and a step's play at each switch."""
     switches = opinions[0] != earlier(opinions[0], problem.fleet.was_on)
     free = np.any(opinions != opinions[0], axis=0) | switches | later(switches, False)
-    return free & _hours_around(free.sum(axis=0), size, focus)
+    return free & _steps_around(free.sum(axis=0), size, focus)
 
 
 def marginal(problem: Problem, opinions: NDArray, size: int, focus: int, rng: Generator) -> Flags:
-    """Every status, in a stretch of hours, of the units that are nearest the margin in it."""
-    units, hours = problem.shape
-    length_h = max(rng.uniform(0.6, 1.6) * np.sqrt(size), size / units)
-    stretch = _hours_around(np.ones(hours, np.int64), length_h, focus)
+    """Every status, in a stretch of steps, of the units that are nearest the margin in it."""
+    units, steps = problem.shape
+    length_steps = max(rng.uniform(0.6, 1.6) * np.sqrt(size), size / units)
+    stretch = _steps_around(np.ones(steps, np.int64), length_steps, focus)
     free, order = problem.open_cells & stretch, nearest_margin(problem, opinions, stretch, rng)
     free[order[np.cumsum(free[order].sum(axis=1)) > max(size, stretch.sum())]] = False
     return free
 
 
-def nearest_margin(problem: Problem, opinions: NDArray, hours: Flags, rng: Generator) -> Ints:
-    """All units in a random order, led by those that switch or are disputed in some hours."""
+def nearest_margin(problem: Problem, opinions: NDArray, steps: Flags, rng: Generator) -> Ints:
+    """All units in a random order, led by those that switch or are disputed in some steps."""
     fleet, on = problem.fleet, opinions[0]
-    switches = (on != earlier(on, fleet.was_on)) & widened(hours, 1)
-    active = np.any([switches, *((opinions != on) & hours)], axis=(0, 2))
+    switches = (on != earlier(on, fleet.was_on)) & widened(steps, 1)
+    active = np.any([switches, *((opinions != on) & steps)], axis=(0, 2))
     rank = full_load_prices(fleet).argsort().argsort() / len(on)
-    margin = np.median(rank[active]) if active.any() else on[:, hours].mean()
+    margin = np.median(rank[active]) if active.any() else on[:, steps].mean()
     return (~active * (0.5 + np.abs(rank - margin)) + rng.random(len(on))).argsort()
 
 
-def pick_focus(opinions: NDArray, short_hours: Flags, rng: Generator) -> int:
-    """Any hour, but more often one that is short or much disputed."""
+def pick_focus(opinions: NDArray, short_steps: Flags, rng: Generator) -> int:
+    """Any step, but more often one that is short or much disputed."""
     weights = 1.0 + np.any(opinions != opinions[0], axis=0).sum(axis=0) ** 2
-    weights += short_hours * 2 * weights.sum() / max(short_hours.sum(), 1)
+    weights += short_steps * 2 * weights.sum() / max(short_steps.sum(), 1)
     return int(rng.choice(len(weights), p=weights / weights.sum()))
 
 
-def _hours_around(weights: Ints, total: float, centre: int) -> Flags:
-    """The hours nearest to one, until their weights add up to a total."""
+def _steps_around(weights: Ints, total: float, centre: int) -> Flags:
+    """The steps nearest to one, until their weights add up to a total."""
     order = np.abs(np.arange(len(weights)) - centre).argsort(kind="stable")
     chosen = np.zeros(len(weights), np.bool_)
     chosen[order] = np.cumsum(weights[order]) - weights[order] < total

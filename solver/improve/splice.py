@@ -1,58 +1,69 @@
-"""Joins the best hours of several schedules, with no mixed-integer solver."""
+"""Joins the best steps of several schedules, with no mixed-integer solver."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from solver.problem.arrays import Flags, Fleet, Floats, Ints, Problem
-from solver.problem.candidate import Candidate, appraise, hourly_penalties
-from solver.problem.costs import fuel_costs, start_costs_at
+from solver.problem.arrays import Flags, Floats, Ints
+from solver.problem.candidate import Candidate, Others, appraise, step_penalties
+from solver.problem.costs import start_costs_at
+from solver.problem.problem import Problem
+from solver.problem.storage import follow_levels
+from solver.problem.thermal import Fleet
 
 _SLACK_MW = 1e-7
 
 
 def splice(problem: Problem, pool: Sequence[Candidate]) -> Candidate:
-    """A dynamic program over hours, which may change schedule wherever the unit rules allow."""
-    fleet, hours = problem.fleet, problem.shape[1]
+    """A dynamic program over steps, which may change schedule wherever the unit rules allow."""
+    fleet, steps = problem.fleet, problem.shape[1]
     on, power_mw = np.stack([c.on for c in pool]), np.stack([c.power_mw for c in pool])
-    running_cost = np.stack([_hourly_costs(problem, candidate) for candidate in pool])
+    running_cost = np.stack([_step_costs(problem, member, pool[0].prices) for member in pool])
     members = np.arange(len(pool))
     value = running_cost[:, 0] + (on[:, :, 0] & ~fleet.was_on) @ fleet.first_start_cost[:, 0]
-    # The hour of each unit's last change, on the best path to each member.
-    changed = np.where(on[:, :, 0] != fleet.was_on, 0, -2 * hours)
-    source = np.zeros((hours, len(pool)), np.int64)
-    for hour in range(1, hours):
-        before, now = on[:, :, hour - 1], on[:, :, hour]
-        held_h = hour - changed
-        start_cost = start_costs_at(fleet, hour, changed)
+    # The step of each unit's last change, on the best path to each member.
+    changed = np.where(on[:, :, 0] != fleet.was_on, 0, -2 * steps)
+    source = np.zeros((steps, len(pool)), np.int64)
+    for step in range(1, steps):
+        before, now = on[:, :, step - 1], on[:, :, step]
+        held_steps = step - changed
+        start_cost = start_costs_at(fleet, step, changed)
         reached = value[:, None] + (start_cost * ~before) @ now.T
-        reached[~_may_follow(fleet, hour, held_h, on, power_mw)] = np.inf
-        source[hour] = reached.argmin(axis=0)
-        value = reached[source[hour], members] + running_cost[:, hour]
-        changed = np.where(before[source[hour]] != now, hour, changed[source[hour]])
+        reached[~_may_follow(fleet, step, held_steps, on, power_mw)] = np.inf
+        source[step] = reached.argmin(axis=0)
+        value = reached[source[step], members] + running_cost[:, step]
+        changed = np.where(before[source[step]] != now, step, changed[source[step]])
     if np.isinf(value.min()):
         return pool[0]
-    path = np.full(hours, value.argmin())
-    for hour in range(hours - 1, 0, -1):
-        path[hour - 1] = source[hour, path[hour]]
-    chosen = path, slice(None), np.arange(hours)
-    wind_mw = np.stack([c.wind_mw for c in pool])[path, np.arange(hours)]
-    return appraise(problem, on[chosen].T.copy(), power_mw[chosen].T.copy(), wind_mw)
+    path = np.full(steps, value.argmin())
+    for step in range(steps - 1, 0, -1):
+        path[step - 1] = source[step, path[step]]
+    chosen = path, slice(None), np.arange(steps)
+    others = Others(
+        np.stack([c.others.infeed_mw for c in pool])[chosen].T,
+        np.stack([c.others.store_mw for c in pool])[chosen].T,
+    )
+    return appraise(problem, on[chosen].T.copy(), power_mw[chosen].T.copy(), others, pool[0].watch)
 
 
-def _hourly_costs(problem: Problem, candidate: Candidate) -> Floats:
-    costs = (fuel_costs(problem.fleet, candidate.power_mw) + problem.fleet.on_bias) * candidate.on
-    return costs.sum(axis=0) + hourly_penalties(problem, candidate)
+def _step_costs(problem: Problem, candidate: Candidate, prices: Floats | None) -> Floats:
+    """Energy taken from a store is not free: it would have to be put back in some other step."""
+    costs, stores = candidate.step_merit + step_penalties(problem, candidate), problem.stores
+    if prices is None or not len(stores.bus):
+        return costs
+    _, level_mwh = follow_levels(stores, candidate.others.store_mw)
+    worth = np.median(prices[stores.bus], axis=1) * problem.steps_an_hour
+    return costs - worth @ np.diff(level_mwh, prepend=stores.initial_mwh[:, None])
 
 
-def _may_follow(fleet: Fleet, hour: int, held_h: Ints, on: Flags, power_mw: Floats) -> Flags:
+def _may_follow(fleet: Fleet, step: int, held_steps: Ints, on: Flags, power_mw: Floats) -> Flags:
     """By the member left and the member entered: whether (13) to (16) hold for all units."""
-    before, before_mw = on[:, :, hour - 1], power_mw[:, :, hour - 1]
-    may_stop = (held_h >= fleet.min_up_h) & (before_mw <= fleet.stop_mw + _SLACK_MW)
-    may_be_off = ~before | may_stop | fleet.out[:, hour]
-    start_mw = np.where(held_h >= fleet.min_down_h, fleet.start_mw, -1.0)
+    before, before_mw = on[:, :, step - 1], power_mw[:, :, step - 1]
+    may_stop = (held_steps >= fleet.min_up_steps) & (before_mw <= fleet.stop_mw + _SLACK_MW)
+    may_be_off = ~before | may_stop | fleet.out[:, step]
+    start_mw = np.where(held_steps >= fleet.min_down_steps, fleet.start_mw, -1.0)
     most_mw = np.where(before, before_mw + fleet.ramp_up_mw, start_mw) + _SLACK_MW
-    least_mw = np.minimum(before_mw - fleet.ramp_down_mw, fleet.upper_mw[:, hour]) - _SLACK_MW
-    now_mw = power_mw[:, :, hour]
+    least_mw = np.minimum(before_mw - fleet.ramp_down_mw, fleet.upper_mw[:, step]) - _SLACK_MW
+    now_mw = power_mw[:, :, step]
     may_run = (least_mw[:, None] <= now_mw) & (now_mw <= most_mw[:, None])
-    return np.all(np.where(on[:, :, hour], may_run, may_be_off[:, None]), axis=2)
+    return np.all(np.where(on[:, :, step], may_run, may_be_off[:, None]), axis=2)

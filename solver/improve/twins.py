@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.problem.arrays import Flags, Ints, Problem
+from solver.problem.arrays import Flags, Ints
 from solver.problem.candidate import Candidate
 from solver.problem.costs import start_costs_at
+from solver.problem.problem import Problem
 
 
 def aligned(problem: Problem, pool: Sequence[Candidate]) -> list[Candidate]:
@@ -26,19 +27,19 @@ def aligned_statuses(problem: Problem, statuses: Sequence[NDArray]) -> NDArray:
 
 def shared_out(problem: Problem, counts: Ints) -> Flags:
     """Statuses for counts of running twins: stop the longest on, and start the cheapest."""
-    fleet, (units, hours) = problem.fleet, problem.shape
+    fleet, (units, steps) = problem.fleet, problem.shape
     on, now, changed = np.zeros(problem.shape, np.bool_), fleet.was_on.copy(), np.full(units, -1)
-    for hour in range(hours):
-        held_h = np.where(changed < 0, 2 * hours, hour - changed)
-        start_cost = start_costs_at(fleet, hour, changed)
-        start_cost[(changed >= 0) & (held_h < fleet.min_down_h)] = np.inf
-        order = np.lexsort((-held_h, np.where(now, 0.0, start_cost)))
+    for step in range(steps):
+        held_steps = np.where(changed < 0, 2 * steps, step - changed)
+        start_cost = start_costs_at(fleet, step, changed)
+        start_cost[(changed >= 0) & (held_steps < fleet.min_down_steps)] = np.inf
+        order = np.lexsort((-held_steps, np.where(now, 0.0, start_cost)))
         for leader in np.flatnonzero(problem.twin_counts):
             twins = order[problem.twin_of[order] == leader]
-            lacking = counts[leader, hour] - now[twins].sum()
+            lacking = counts[leader, step] - now[twins].sum()
             switching = twins[now[twins] == (lacking < 0)][: abs(lacking)]
-            now[switching], changed[switching] = lacking > 0, hour
-        on[:, hour] = now
+            now[switching], changed[switching] = lacking > 0, step
+        on[:, step] = now
     return on
 
 

@@ -9,7 +9,7 @@ from solver.model.series import MAX_MW, Series, order_problems, series_problems,
 MAX_BUSES = 10_000
 MAX_LINES = 15_000
 MAX_CONTINGENCY_PAIRS = 10_000_000  # lines times contingencies, which is one table in memory
-_DEMAND_ROUNDING = 1e-4  # the share by which the buses' demands may miss the system's
+_DEMAND_ROUNDING_MW = 5e-3  # by which the buses' demands may miss the system's
 
 
 @dataclass(frozen=True)
@@ -113,6 +113,6 @@ def _load_problems(buses: Sequence[Bus], load_mw: Sequence[float]) -> Iterator[s
     yield from problems
     for step, system_mw in enumerate(() if problems else load_mw):
         total_mw = sum(value_at(bus.load_mw, step) for bus in buses)
-        if not math.isclose(total_mw, system_mw, rel_tol=_DEMAND_ROUNDING, abs_tol=5e-3):
-            yield f"step {step + 1}: the buses' demands add up to {total_mw:g}, not {system_mw:g}"
+        if abs(total_mw - system_mw) > _DEMAND_ROUNDING_MW:
+            yield f"step {step + 1}: the buses' demands add up to {total_mw}, not {system_mw}"
             return

@@ -72,7 +72,8 @@ def _size_problems(unit: ThermalUnit) -> Iterator[Problem]:
             yield field, f"{field} is {value:g}; it must be zero or more"
     can_start = unit.start_limit_mw >= unit.min_mw - TOLERANCE_MW
     has_outage = any(map(unit.is_out, range(len(unit.available_mw or ()))))
-    if unit.must_run == 1 and not can_start and (has_outage or not unit.initial.on):
+    is_held = any(unit.must_run) if isinstance(unit.must_run, tuple | list) else unit.must_run
+    if is_held and not can_start and (has_outage or not unit.initial.on):
         yield "start_limit_mw", "it must run, but its start limit is below its minimum"
 
 

@@ -1,1 +1,1 @@
-"""A case as the search sees it: arrays by unit and hour, and candidates priced on them."""
+"""A case as the search sees it: arrays by resource and step. Only here do hours become steps."""

@@ -2,89 +2,142 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.series import TOLERANCE_MW
-from solver.problem.arrays import (
-    ENERGY,
-    Flags,
-    Fleet,
-    Floats,
-    Problem,
-    earlier,
-    later,
-    needs_mw,
-)
+from solver.model.series import TOLERANCE_MW, TOLERANCE_MWH
+from solver.problem.arrays import Flags, Floats
 from solver.problem.costs import fuel_costs, start_costs
+from solver.problem.infeeds import NO_BUS
+from solver.problem.problem import Problem
+from solver.problem.requirements import OVERLOAD, RESERVES, SHORTAGE_WEIGHTS, SURPLUS, load_lack
+from solver.problem.services import ENERGY, UP, Totals
+from solver.problem.storage import follow_levels, store_reserves_mw
+from solver.problem.thermal import idle_supplies_mw, supplies_mw
+from solver.problem.watch import Watch
 
-# By service: any reserve is given up before load is.
-SHORTAGE_WEIGHTS = np.array([1000.0, 1.0, 1.0, 1.0, 1.0])
 NEGLIGIBLE_MW = TOLERANCE_MW / 5
 _PENALTY_IN_PRICES = 3.0
 
 
+class Others(NamedTuple):
+    """By row and step, the power of all that is not a thermal unit."""
+
+    infeed_mw: Floats
+    store_mw: Floats
+    imbalance_mw: Floats | None = None  # by bus: load shed, less output dumped
+
+    @staticmethod
+    def of_wind(wind_mw: Floats) -> "Others":
+        return Others(wind_mw[None].copy(), np.zeros((0, len(wind_mw))))
+
+
 @dataclass(frozen=True)
 class Candidate:
-    """Keeps every unit rule. `missing_mw` is by service and hour; negative energy is a surplus."""
+    """Keeps every resource's own rules. `missing_mw` is by requirement and step."""
 
     on: Flags
     power_mw: Floats
+    others: Others
     wind_mw: Floats
     missing_mw: Floats
     cost: float
-    merit: float  # the cost plus the fleet's bias
+    merit: float  # the cost, plus the fleet's bias and the hedge's charges
+    step_merit: Floats  # by step, without the starts
+    watch: Watch
+    prices: Floats | None = None  # by bus and step, if a dispatch gave them
 
-    @property
+    @cached_property
     def shortage(self) -> float:
-        return float(SHORTAGE_WEIGHTS @ np.abs(self.missing_mw).sum(axis=1))
+        return float(SHORTAGE_WEIGHTS @ self.missing_mw.sum(axis=1))
+
+    @cached_property
+    def is_valid(self) -> bool:
+        """A draft may still overload the grid."""
+        return not self.missing_mw[OVERLOAD].any()
 
     @property
     def rank(self) -> tuple[float, float]:
         """Lower is better: no saving makes up for a shortage."""
-        return float(np.ceil(self.shortage * 100 - 1e-2)), self.merit
+        return float(np.ceil(self.shortage * 100 - 1e-2)) if self.is_valid else np.inf, self.merit
 
 
-def appraise(problem: Problem, on: Flags, power_mw: Floats, wind_mw: Floats) -> Candidate:
-    fleet = problem.fleet
-    power_mw = power_mw * on
-    missing_mw = needs_mw(problem.system, wind_mw) - supplies_mw(fleet, on, power_mw).sum(axis=1)
-    missing_mw[ENERGY + 1 :].clip(min=0.0, out=missing_mw[ENERGY + 1 :])
-    missing_mw[np.abs(missing_mw) < NEGLIGIBLE_MW] = 0.0
-    cost = float((fuel_costs(fleet, power_mw) * on + start_costs(fleet, on)).sum())
-    return Candidate(on, power_mw, wind_mw, missing_mw, cost, cost + (fleet.on_bias * on).sum())
+def appraise(
+    problem: Problem, on: Flags, power_mw: Floats, others: Others, watch: Watch | None = None
+) -> Candidate:
+    fleet, infeeds, system, watch = problem.fleet, problem.infeeds, problem.system, watch or Watch()
+    store_mw, level_mwh = follow_levels(problem.stores, others.store_mw)
+    infeed_mw = others.infeed_mw.clip(infeeds.low_mw, infeeds.high_mw)
+    power_mw, others = power_mw * on, Others(infeed_mw, store_mw, others.imbalance_mw)
+    totals = _totals(problem, on, power_mw, others, level_mwh)
+    missing_mw = np.zeros((len(SHORTAGE_WEIGHTS), on.shape[1]))
+    for row, requirement in enumerate(RESERVES, 1):
+        if requirement.applies(system):
+            missing_mw[row] = requirement.lack(system, totals)
+    lack_mw = load_lack(system, totals)
+    if problem.grid:
+        imbalance_mw = np.zeros((1, 1)) if others.imbalance_mw is None else others.imbalance_mw
+        missing_mw[ENERGY] = imbalance_mw.clip(min=0.0).sum(axis=0)
+        missing_mw[SURPLUS] = -imbalance_mw.clip(max=0.0).sum(axis=0)
+        broken, overload_mw = problem.grid.overloads(generation_mw(problem, power_mw, others))
+        missing_mw[OVERLOAD] = overload_mw + np.abs(lack_mw - imbalance_mw.sum(axis=0))
+        watch = watch.joined(Watch(limits=broken))
+    else:
+        missing_mw[ENERGY], missing_mw[SURPLUS] = lack_mw, -lack_mw
+    missing_mw[missing_mw < NEGLIGIBLE_MW] = 0.0
+    running = (fuel_costs(fleet, power_mw) * on).sum(axis=0) + infeeds.costs(infeed_mw).sum(axis=0)
+    running += problem.stores.discharge_cost @ store_mw.clip(min=0.0)
+    steering = (fleet.on_bias * on).sum(axis=0)
+    steering += sum(hedge.charges(system, totals) for hedge in problem.hedges)
+    cost = float(running.sum() + start_costs(fleet, on).sum())
+    merit, step_merit = cost + float(steering.sum()), running + steering
+    return Candidate(on, power_mw, others, totals.wind, missing_mw, cost, merit, step_merit, watch)
+
+
+def _totals(
+    problem: Problem, on: Flags, power_mw: Floats, others: Others, level_mwh: Floats
+) -> Totals:
+    infeeds, stores, system = problem.infeeds, problem.stores, problem.system
+    by_unit = supplies_mw(problem.fleet, on, power_mw)
+    standby_mw, quick_mw = idle_supplies_mw(problem.fleet, on)
+    thermal = Totals(*by_unit.sum(axis=1))._replace(standby=standby_mw, quick=quick_mw)
+    wind_mw = others.infeed_mw[infeeds.is_wind].sum(axis=0)
+    fed = Totals(energy=others.infeed_mw[infeeds.from_bus == NO_BUS].sum(axis=0), wind=wind_mw)
+    up_mw, down_mw = store_reserves_mw(stores, others.store_mw, level_mwh)
+    below_mwh, last = stores.end_mwh - level_mwh[:, -1], np.arange(on.shape[1]) == on.shape[1] - 1
+    stored = Totals(others.store_mw.sum(axis=0), up_mw.sum(axis=0), down_mw.sum(axis=0))
+    stored = stored._replace(below_end=last * below_mwh[below_mwh > TOLERANCE_MWH / 10].sum())
+    trips = [power_mw + by_unit[UP], others.store_mw + up_mw, others.infeed_mw[infeeds.can_trip]]
+    return Totals.summed([thermal, fed, stored])._replace(
+        wind_square=wind_mw**2,
+        wind_rise=np.diff(wind_mw, prepend=system.initial_wind_mw) * system.swing_limited,
+        worst_trip=np.vstack(trips).max(axis=0) if system.cover_trips else 0.0,
+    )
+
+
+def generation_mw(problem: Problem, power_mw: Floats, others: Others) -> Floats:
+    """By bus and step, all that is put in before the load."""
+    assert problem.grid
+    infeeds, total_mw = problem.infeeds, np.zeros_like(problem.grid.load_mw)
+    links = infeeds.from_bus != NO_BUS
+    np.add.at(total_mw, problem.fleet.bus, power_mw)
+    np.add.at(total_mw, infeeds.bus, others.infeed_mw)
+    np.add.at(total_mw, infeeds.from_bus[links], -others.infeed_mw[links])
+    np.add.at(total_mw, problem.stores.bus, others.store_mw)
+    return total_mw if others.imbalance_mw is None else total_mw + others.imbalance_mw
 
 
 def best_of(candidates: Iterable[Candidate]) -> Candidate:
     return min(candidates, key=lambda candidate: candidate.rank)
 
 
-def hourly_penalties(problem: Problem, candidate: Candidate) -> Floats:
-    shortage = SHORTAGE_WEIGHTS @ np.abs(candidate.missing_mw)
+def step_penalties(problem: Problem, candidate: Candidate) -> Floats:
+    shortage = SHORTAGE_WEIGHTS @ candidate.missing_mw
     return _PENALTY_IN_PRICES * problem.dearest_price * shortage
 
 
 def penalised(problem: Problem, candidate: Candidate) -> float:
     """One number for a swarm to follow, which lets it pass through small shortages."""
-    return candidate.merit + float(hourly_penalties(problem, candidate).sum())
-
-
-def supplies_mw(fleet: Fleet, on: Flags, power_mw: Floats) -> Floats:
-    """What is supplied, by service, unit and hour: equations (8) to (11)."""
-    ramped_mw = earlier(power_mw + fleet.ramp_up_mw[:, None], fleet.first_ceiling_mw)
-    ceiling_mw = np.where(earlier(on, fleet.was_on), ramped_mw, fleet.start_mw[:, None])
-    stops_next = ~later(on | fleet.out, True)
-    ceiling_mw = np.minimum(
-        ceiling_mw, np.where(stops_next, fleet.stop_ceiling_mw[:, None], np.inf)
-    )
-    above_min_mw = power_mw - fleet.min_mw[:, None]
-    supplied_mw = np.stack(
-        [
-            power_mw,
-            np.minimum(np.minimum(ceiling_mw, fleet.upper_mw) - power_mw, fleet.up_cap_mw[:, None]),
-            np.minimum(above_min_mw, fleet.down_cap_mw[:, None]),
-            np.minimum(above_min_mw, fleet.ramp_down_mw[:, None]),
-            np.minimum(fleet.upper_mw - power_mw, fleet.ramp_up_mw[:, None]),
-        ]
-    )
-    return supplied_mw.clip(min=0.0) * on
+    return candidate.merit + float(step_penalties(problem, candidate).sum())

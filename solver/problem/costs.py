@@ -2,11 +2,17 @@
 
 import numpy as np
 
-from solver.problem.arrays import Flags, Fleet, Floats, Ints, earlier
+from solver.problem.arrays import Flags, Floats, Ints, earlier
+from solver.problem.thermal import Fleet
 
 
 def fuel_costs(fleet: Fleet, power_mw: Floats) -> Floats:
-    """The hourly cost of each unit (row) at each of its outputs (columns)."""
+    """By unit and step, the cost of running at an output."""
+    return fleet.fuel_price * curve_costs(fleet, power_mw) + fleet.variable_cost[:, None] * power_mw
+
+
+def curve_costs(fleet: Fleet, power_mw: Floats) -> Floats:
+    """Each unit's (row) curve at each of its outputs (columns): a step at its mean fuel price."""
     cost = fleet.kink_cost[:, :1] + fleet.quadratic[:, None] * power_mw**2
     slopes, widths_mw = kink_slopes(fleet), np.diff(fleet.kink_mw)
     for piece in range(slopes.shape[1]):
@@ -19,23 +25,23 @@ def fuel_costs(fleet: Fleet, power_mw: Floats) -> Floats:
 
 
 def start_costs(fleet: Fleet, on: Flags) -> Floats:
-    """By unit and hour, the cost of the start in it, if any."""
-    hours = np.arange(on.shape[1])
+    """By unit and step, the cost of the start in it, if any."""
+    steps = np.arange(on.shape[1])
     never = -2
     before_first = np.where(fleet.was_on, -1, never)
-    last_on = earlier(np.where(on, hours, never), before_first)
+    last_on = earlier(np.where(on, steps, never), before_first)
     last_on = np.maximum.accumulate(last_on, axis=1)
-    off_h = np.clip(hours - last_on - 1, 0, len(hours))
-    cost = np.take_along_axis(fleet.start_cost, off_h, axis=1)
+    off_steps = np.clip(steps - last_on - 1, 0, len(steps))
+    cost = np.take_along_axis(fleet.start_cost, off_steps, axis=1)
     cost = np.where(last_on == never, fleet.first_start_cost, cost)
     return cost * (on & ~earlier(on, fleet.was_on))
 
 
-def start_costs_at(fleet: Fleet, hour: int, changed: Ints) -> Floats:
-    """Each unit's cost of starting in `hour`. `changed` is its stop's hour, or negative if none."""
-    units, hours = fleet.out.shape
-    cost = fleet.start_cost[np.arange(units), (hour - changed).clip(max=hours)]
-    return np.where(changed < 0, fleet.first_start_cost[:, hour], cost)
+def start_costs_at(fleet: Fleet, step: int, changed: Ints) -> Floats:
+    """Each unit's cost of starting in `step`. `changed` is its stop's step, or negative if none."""
+    units, steps = fleet.out.shape
+    cost = fleet.start_cost[np.arange(units), (step - changed).clip(max=steps)]
+    return np.where(changed < 0, fleet.first_start_cost[:, step], cost)
 
 
 def kink_slopes(fleet: Fleet) -> Floats:
@@ -67,7 +73,15 @@ def roughness(fleet: Fleet) -> Floats:
 
 def is_convex(fleet: Fleet) -> bool:
     """Rounding in a published curve does not count."""
-    return bool(roughness(fleet).sum() <= 1e-7 * np.abs(fleet.kink_cost[:, -1]).sum())
+    is_smooth = roughness(fleet).sum() <= 1e-7 * np.abs(fleet.kink_cost[:, -1]).sum()
+    return bool(is_smooth) and not is_overturned(fleet)
+
+
+def is_overturned(fleet: Fleet) -> bool:
+    """Whether a negative fuel price turns some unit's bent curve upside down."""
+    has_kink = (np.diff(fleet.kink_mw) > 0).sum(axis=1) > 1
+    is_bent = has_kink | (fleet.quadratic != 0) | (fleet.valve_amplitude != 0)
+    return bool((fleet.fuel_price[is_bent] < 0).any())
 
 
 def corners_mw(fleet: Fleet, unit: int) -> Floats:
@@ -81,11 +95,11 @@ def corners_mw(fleet: Fleet, unit: int) -> Floats:
 
 def full_load_prices(fleet: Fleet) -> Floats:
     """Each unit's cost per MW at its maximum."""
-    return fuel_costs(fleet, fleet.max_mw[:, None])[:, 0] / np.maximum(fleet.max_mw, 1.0)
+    return fuel_costs(fleet, fleet.max_mw[:, None]).mean(axis=1) / np.maximum(fleet.max_mw, 1.0)
 
 
 def merit_order(fleet: Fleet, net_load_mw: Floats) -> tuple[Floats, float]:
-    """A first guess at hourly prices and the total cost: units at full load, cheapest first."""
+    """A first guess at the prices and the total cost: units at full load, cheapest first."""
     size_mw, average = fleet.max_mw, full_load_prices(fleet)
     order = np.argsort(average)
     stacked_mw = np.cumsum(size_mw[order])

@@ -1,26 +1,32 @@
 """What the search has learnt so far."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from solver.problem.arrays import Floats, Problem
+from solver.problem.arrays import Floats
 from solver.problem.candidate import Candidate, best_of, penalised
+from solver.problem.problem import Problem
+from solver.problem.watch import Watch
 from solver.search.jobs import Job, Outcome, RestartJob
 from solver.search.result import Restart
 
 _POOL_CELLS = 200_000
 _FEWEST_KEPT, _MOST_KEPT = 12, 150
 _IMPROVED_KEPT = 6
+_SAME_SHORTAGE = 1e-5
 
 
 class Findings:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.best: Candidate | None = None
+        self.watch = Watch()
         self.relaxed_on: Floats | None = None
         self.restarts: list[Restart] = []
         self.winner: Restart | None = None
         self._winning_rank = (np.inf, np.inf, 0)
-        self._least_cost = self._least_merit = -np.inf
+        self._proofs: list[Outcome] = []
         self._exhausted = False
         self._sampled: list[Candidate] = []
         self._improved: list[Candidate] = []
@@ -32,8 +38,8 @@ class Findings:
             return
         if outcome.relaxed_on is not None:
             self.relaxed_on = outcome.relaxed_on
-        self._least_cost = max(self._least_cost, outcome.least_cost)
-        self._least_merit = max(self._least_merit, outcome.least_merit)
+        if self.problem.provable and max(outcome.least_merit, outcome.least_cost) > -np.inf:
+            self._proofs.append(replace(outcome, candidates=(), relaxed_on=None))
         self._exhausted |= outcome.whole and outcome.exhausted and self.problem.convex
         if isinstance(job, RestartJob):
             room = np.clip(_POOL_CELLS // self.problem.fleet.out.size, _FEWEST_KEPT, _MOST_KEPT)
@@ -41,27 +47,54 @@ class Findings:
         else:
             self._improved = self._distinct([*self._improved, *outcome.candidates])[:_IMPROVED_KEPT]
         if outcome.candidates:
+            for candidate in outcome.candidates:
+                self.watch = self.watch.joined(candidate.watch)
             known = [self.best] if self.best else []
             self.best = best_of(self._sorted([*known, *outcome.candidates]))
+            self.best = replace(self.best, watch=self.watch)
 
     def pool(self) -> list[Candidate]:
         """Good schedules, the best first."""
         assert self.best
-        return [self.best, *(c for c in self._improved + self._sampled if c is not self.best)]
+        others = self._improved + self._sampled
+        return [self.best, *(one for one in others if one.power_mw is not self.best.power_mw)]
+
+    @property
+    def least_cost(self) -> float | None:
+        """Proven of all schedules that lack no more than the best."""
+        least = max((proof.least_cost for proof in self._valid_proofs()), default=-np.inf)
+        if not self.best or not np.isfinite(least):
+            return None
+        # The margin covers the tolerances of HiGHS and the rounding of sums.
+        return float(min(least - 1e-8 * abs(least), self.best.cost))
+
+    @property
+    def least_shortage(self) -> float | None:
+        if not self.best or not self._proofs:
+            return None
+        least = max(0.0, *(proof.least_shortage for proof in self._proofs))
+        return float(min(least, self.best.shortage))
 
     @property
     def lower_bound(self) -> float | None:
-        """A bound says nothing of a schedule that saves by leaving something short."""
-        if not self.best or self.best.shortage or not np.isfinite(self._least_cost):
-            return None
-        # The margin covers the tolerances of HiGHS and the rounding of sums.
-        return float(min(self._least_cost - 1e-8 * abs(self._least_cost), self.best.cost))
+        """It says nothing of a schedule that saves by leaving something short."""
+        return None if not self.best or self.best.shortage else self.least_cost
 
     def is_proven(self, gap_tolerance: float) -> bool:
-        if not self.best or self.best.shortage or self._exhausted:
+        if not self.best or self._exhausted:
             return self._exhausted
-        gap = min(self.best.cost - self._least_cost, self.best.merit - self._least_merit)
-        return gap <= gap_tolerance * abs(self.best.cost)
+        if self.best.shortage > (self.least_shortage or 0.0) * (1 + 1e-7) + _SAME_SHORTAGE:
+            return False
+        cost = self.best.merit if self.problem.hedges else self.best.cost
+        gaps = (
+            min(cost - proof.least_cost, self.best.merit - proof.least_merit)
+            for proof in self._valid_proofs()
+        )
+        return min(gaps, default=np.inf) <= gap_tolerance * abs(self.best.cost)
+
+    def _valid_proofs(self) -> list[Outcome]:
+        shortage = self.best.shortage if self.best else np.inf
+        return [proof for proof in self._proofs if shortage <= proof.shortage + _SAME_SHORTAGE]
 
     def _sorted(self, candidates: list[Candidate]) -> list[Candidate]:
         """In an order that does not depend on when each was found."""

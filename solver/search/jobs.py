@@ -11,30 +11,35 @@ from solver.bound.lagrangian import lagrangian_bound
 from solver.encodings.outputs import OutputEncoding
 from solver.encodings.prices import PriceEncoding
 from solver.exact.dispatch import dispatch
+from solver.exact.part import Goal
 from solver.exact.search import branch_and_bound, count_twins, relax
+from solver.exact.unaided import plan_unaided
 from solver.improve.anneal import polish
-from solver.improve.hourly import MOST_UNITS, plan_hourly
+from solver.improve.combinations import MOST_UNITS, plan_combinations
 from solver.improve.neighbourhoods import Neighbourhood, nearest_margin, pick_focus
 from solver.improve.splice import splice
 from solver.improve.twins import aligned, aligned_statuses, shared_out
-from solver.problem.arrays import Floats, Problem, widened
+from solver.problem.arrays import Floats, widened
 from solver.problem.candidate import Candidate
-from solver.search.steady import without_bias
+from solver.problem.problem import Problem
+from solver.problem.watch import Watch
+from solver.search.steady import unsteered
 from solver.swarm.flight import fly
 from solver.swarm.rules import RULES
 from solver.timing import Budget
 
-_RAMP_ROOM_H = 2  # how far outputs may move beyond the freed statuses
-_MOST_NODES = 300
+_RAMP_ROOM_STEPS = 2  # how far outputs may move beyond the freed statuses
 
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """`least_cost` and `least_merit` are proven for all schedules that lack nothing."""
+    """`least_cost` and `least_merit` are proven for all schedules that lack at most `shortage`."""
 
     candidates: Sequence[Candidate] = ()
     least_cost: float = -np.inf
     least_merit: float = -np.inf
+    shortage: float = 0.0
+    least_shortage: float = 0.0
     relaxed_on: Floats | None = None
     exhausted: bool = False  # nothing better lies in the part searched
     whole: bool = False  # that part was the whole problem
@@ -54,15 +59,17 @@ class Job:
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
         raise NotImplementedError
 
-    def _finished(self, draft: Candidate, rng: Generator, budget: Budget) -> Candidate:
-        """The best outputs for a draft's commitment."""
-        best = dispatch(self.problem, draft, budget) or draft
-        if self.problem.convex:
-            return best
-        return polish(self.problem, best, rng, budget)
+    def _finished(self, draft: Candidate | None, rng: Generator, budget: Budget) -> list[Candidate]:
+        """The best outputs for a draft's commitment, if there is time to find them."""
+        best = draft and dispatch(self.problem, draft, budget)
+        if not best:
+            return []
+        return [best if self.problem.convex else polish(self.problem, best, rng, budget)]
 
     def _least_cost(self, least_merit: float) -> float:
-        return least_merit - self.problem.fleet.on_bias.clip(min=0.0).sum()
+        """The steadiness charge has a known limit. A hedge's has none."""
+        steering = np.inf if self.problem.hedges else self.problem.fleet.on_bias.clip(min=0.0).sum()
+        return least_merit - steering
 
 
 def perform(job: Job, seconds: float) -> Outcome:
@@ -74,19 +81,27 @@ class RestartJob(Job):
     """One swarm. Its decoder follows `guide`, which is the problem or a variation of it."""
 
     guide: Problem
+    watch: Watch
     encoding: type[PriceEncoding] | type[OutputEncoding]
     variant: str
     particles: int
-    steps: int
+    moves: int
 
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
-        encoding = self.encoding(self.problem, self.guide, rng, budget)
+        encoding = self.encoding(self.problem, self.guide, self.watch, rng, budget)
         start, flight = encoding.start(self.particles), budget.part(budget.left_s * 0.7)
-        places = fly(encoding.score, start, RULES[self.variant], self.steps, rng, flight)
+        places = fly(encoding.score, start, RULES[self.variant], self.moves, rng, flight)
         found = sorted(encoding.candidates(places), key=lambda candidate: candidate.rank)
         if found and not self.problem.linear:
-            found[0] = self._finished(found[0], rng, budget)
+            found[:1] = self._finished(found[0], rng, budget) or found[:1]
         return Outcome(candidates=found)
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnaidedJob(Job):
+    def _work(self, rng: Generator, budget: Budget) -> Outcome:
+        found = plan_unaided(self.problem, budget)
+        return Outcome(candidates=[found] if found else [])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,11 +110,11 @@ class SpliceJob(Job):
 
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
         draft = splice(self.problem, aligned(self.problem, self.pool))
-        return Outcome(candidates=[self._finished(draft, rng, budget)])
+        return Outcome(candidates=self._finished(draft, rng, budget))
 
 
 @dataclass(frozen=True, kw_only=True)
-class HourlyJob(Job):
+class CombinationsJob(Job):
     pool: Sequence[Candidate]
     afresh: bool
 
@@ -108,8 +123,8 @@ class HourlyJob(Job):
         opinions, all_day = np.stack([c.on for c in pool]), np.ones(problem.shape[1], np.bool_)
         units = nearest_margin(problem, opinions, all_day, rng)
         units = units[problem.open_cells[units].any(axis=1)][:MOST_UNITS]
-        draft = plan_hourly(problem, pool, units, self.afresh, budget)
-        return Outcome(candidates=[self._finished(draft, rng, budget)] if draft else [])
+        draft = plan_combinations(problem, pool, units, self.afresh, budget)
+        return Outcome(candidates=self._finished(draft, rng, budget))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,21 +143,25 @@ class BranchJob(Job):
             opinions = aligned_statuses(problem, [best.on, *self.opinions])
             focus = pick_focus(opinions, np.any(best.missing_mw, axis=0), rng)
             free = free & self.neighbourhood(problem, opinions, self.size, focus, rng)
-            moving, whole = widened(np.any(free, axis=0), _RAMP_ROOM_H), False
+            moving, whole = widened(np.any(free, axis=0), _RAMP_ROOM_STEPS), False
+        elif best.shortage:
+            best = replace(best, watch=best.watch.joined(Goal(None).watch(problem, best)))
         if not moving.any():
             return Outcome(exhausted=True)
-        searching = budget.part(budget.left_s * 0.85)
-        found = branch_and_bound(problem, best, free, moving, _MOST_NODES, searching)
+        found = branch_and_bound(problem, best, free, moving, budget.part(budget.left_s * 0.85))
         is_new = found.draft is not None and bool((found.draft.on != best.on).any())
-        if found.draft and (is_new or found.draft.rank < best.rank):
-            best = self._finished(found.draft, rng, budget)
-        least_merit = found.least_merit if whole else -np.inf
+        is_better = found.draft is not None and found.draft.rank < best.rank
+        candidates = self._finished(found.draft, rng, budget) if is_new or is_better else []
+        if not whole:
+            return Outcome(candidates=candidates, exhausted=found.exhausted)
         return Outcome(
-            candidates=[best],
-            least_cost=self._least_cost(least_merit),
-            least_merit=least_merit,
+            candidates=candidates,
+            least_cost=self._least_cost(found.least_merit),
+            least_merit=found.least_merit,
+            shortage=found.shortage,
+            least_shortage=found.least_shortage,
             exhausted=found.exhausted,
-            whole=whole and not is_new,
+            whole=not is_new,
         )
 
 
@@ -154,30 +173,43 @@ class CountJob(Job):
 
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
         problem, searching, found = self.problem, budget.part(budget.left_s * 0.85), []
-        least_merit, counts = count_twins(problem, self.best, _MOST_NODES, searching)
+        least_merit, counts = count_twins(problem, self.best, searching)
         if counts is not None:
             # Ramps that the twins keep on average may be more than one of them can keep.
             wished = replace(self.best, on=shared_out(problem, counts))
             fixed, all_day = np.zeros_like(wished.on), np.ones(problem.shape[1], np.bool_)
-            if draft := branch_and_bound(problem, wished, fixed, all_day, 1, budget).draft:
-                found = [self._finished(draft, rng, budget)]
+            draft = branch_and_bound(problem, wished, fixed, all_day, budget).draft
+            found = self._finished(draft, rng, budget)
         least_cost = self._least_cost(least_merit)
         return Outcome(candidates=found, least_cost=least_cost, least_merit=least_merit)
 
 
 @dataclass(frozen=True, kw_only=True)
-class RelaxJob(Job):
-    """The linear relaxation: a bound, and an opinion on the commitment."""
+class ProofJob(Job):
+    """Bounds the cost of schedules that lack no more than `best`, and what any must lack."""
 
     best: Candidate
 
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
-        least_cost, on = relax(without_bias(self.problem), self.best, budget)
-        return Outcome(least_cost=least_cost, relaxed_on=on)
+        shortage, least_shortage = self.best.shortage, 0.0
+        if shortage:
+            least_shortage, _ = self._prove(Goal(None), rng, budget.part(budget.left_s / 2))
+        least_cost, on = self._prove(Goal(shortage), rng, budget)
+        return Outcome(
+            least_cost=least_cost, shortage=shortage, least_shortage=least_shortage, relaxed_on=on
+        )
+
+    def _prove(self, goal: Goal, rng: Generator, budget: Budget) -> tuple[float, Floats | None]:
+        raise NotImplementedError
 
 
-@dataclass(frozen=True, kw_only=True)
-class BoundJob(Job):
-    def _work(self, rng: Generator, budget: Budget) -> Outcome:
-        problem = without_bias(self.problem)
-        return Outcome(least_cost=lagrangian_bound(problem, rng, budget))
+class RelaxJob(ProofJob):
+    """The linear relaxation, which is also an opinion on the commitment."""
+
+    def _prove(self, goal: Goal, rng: Generator, budget: Budget) -> tuple[float, Floats | None]:
+        return relax(unsteered(self.problem), self.best, goal, budget)
+
+
+class BoundJob(ProofJob):
+    def _prove(self, goal: Goal, rng: Generator, budget: Budget) -> tuple[float, Floats | None]:
+        return lagrangian_bound(unsteered(self.problem), self.best, goal, rng, budget), None

@@ -1,19 +1,24 @@
 """Gets the numba kernels ready, so that no search spends its time limit on them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numba.core import event
 
 from solver.bound.lagrangian import lagrangian_bound
+from solver.encodings.admm import Market
 from solver.encodings.outputs import OutputEncoding
+from solver.exact.part import Goal
 from solver.improve.anneal import polish
 from solver.improve.anneal_kernels import anneal
-from solver.improve.hourly import plan_hourly
+from solver.improve.combinations import plan_combinations
 from solver.model.case import Case
+from solver.model.storage import Storage
 from solver.model.thermal import QuadraticCost, ThermalUnit, UnitState
 from solver.problem.build import build_problem
+from solver.problem.watch import Watch
 from solver.timing import Budget
 
 
@@ -39,11 +44,14 @@ def load_kernels(announce: Callable[[], object] | None = None) -> None:
         ThermalUnit(name=name, min_mw=0.0, max_mw=2.0, cost=cost, initial=state, must_run=True)
         for name in "AB"
     )
-    problem = build_problem(Case(load_mw=(2.0, 3.0), reserve_mw=(0.0, 0.0), units=units))
+    case = Case(load_mw=(2.0, 3.0), reserve_mw=(0.0, 0.0), units=units)
+    store = Storage(name="S", charge_mw=1.0, discharge_mw=1.0, capacity_mwh=1.0, initial_mwh=0.0)
+    problem, with_store = build_problem(case), build_problem(replace(case, storage=(store,)))
     rng, budget = np.random.default_rng(0), Budget(np.inf)
     with event.install_listener("numba:compile", _FirstCompilation(announce)):
-        lagrangian_bound(problem, rng, budget)
-        outputs = OutputEncoding(problem, problem, rng, budget)
+        Market.open(with_store, 1, Watch(), rng, budget)
+        outputs = OutputEncoding(problem, problem, Watch(), rng, budget)
         pool = outputs.candidates(outputs.start(1))
-        plan_hourly(problem, pool, np.arange(1), True, budget)
+        lagrangian_bound(problem, pool[0], Goal(0.0), rng, budget)
+        plan_combinations(problem, pool, np.arange(1), True, budget)
         polish(problem, pool[0], rng, budget)

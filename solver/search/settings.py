@@ -13,6 +13,8 @@ class Settings:
     With a previous plan, each unit-hour that changes in the first `steady_hours` must save
     `steady_saving` of the plan's cost, or of 100 mean units' in a larger fleet. Zero ignores
     the previous plan.
+
+    `exact_only` plans with HiGHS alone, to within 1%: a stopgap while the kernels compile.
     """
 
     time_limit_s: float = 10.0
@@ -23,6 +25,7 @@ class Settings:
     max_restarts: int | None = None
     steady_saving: float = 0.0006
     steady_hours: int = 6
+    exact_only: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "variants", tuple(dict.fromkeys(self.variants)))

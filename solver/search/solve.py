@@ -1,8 +1,10 @@
 """One search, from a case to its best schedule."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from solver.model.case import Case
+from solver.model.schedule import Schedule
 from solver.problem.build import build_problem
 from solver.problem.schedules import to_schedule
 from solver.search.findings import Findings
@@ -24,7 +26,8 @@ def search(
     on_progress: Callable[[Progress], None] | None,
     should_stop: Callable[[], bool] | None,
 ) -> Result:
-    load_kernels()
+    if not settings.exact_only:
+        load_kernels()
     budget = Budget(settings.time_limit_s, should_stop)
     problem, anchor = with_previous(build_problem(case), case, previous, settings)
     findings = Findings(problem)
@@ -36,10 +39,18 @@ def search(
     if findings.best is None:
         raise NoScheduleError(_why_none(case, budget))
     return Result(
-        schedule=to_schedule(case, findings.best, findings.lower_bound),
+        schedule=_with_bounds(to_schedule(case, problem, findings.best), findings),
         restarts=tuple(findings.restarts),
         winner=findings.winner,
         seconds=budget.spent_s,
+    )
+
+
+def _with_bounds(schedule: Schedule, findings: Findings) -> Schedule:
+    if not schedule.shortfall_mw:
+        return replace(schedule, lower_bound=findings.lower_bound)
+    return replace(
+        schedule, shortfall_bound=findings.least_shortage, cost_bound=findings.least_cost
     )
 
 
@@ -58,5 +69,5 @@ def _why_none(case: Case, budget: Budget) -> str:
         return "the search was stopped, or lost all its restarts, before it had a schedule"
     return (
         f"{budget.seconds:g} s is too short to find any schedule for {len(case.units)} units"
-        f" over {case.hours} hours; raise the time limit"
+        f" over {case.steps * case.step_h:g} hours; raise the time limit"
     )

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from solver.model.case import Case
-from solver.problem.arrays import ENERGY, Floats, Problem
+from solver.problem.arrays import Floats
 from solver.problem.build import find_twins
 from solver.problem.costs import merit_order
+from solver.problem.problem import Problem
 from solver.search.settings import Settings
 
 Commitments = Mapping[str, Sequence[bool]]
@@ -23,17 +24,18 @@ def with_previous(
     """The problem with a charge on early changes, and a guide that clings to the whole old plan."""
     if not previous or not settings.steady_saving:
         return problem, None
-    fleet, system, statuses = problem.fleet, problem.system, _statuses(case, previous)
-    _, cost = merit_order(fleet, system.base_need_mw[ENERGY] - system.wind_max_mw)
-    early = np.arange(case.hours) < settings.steady_hours
+    fleet, statuses = problem.fleet, _statuses(case, previous)
+    _, cost = merit_order(fleet, problem.net_load_mw)
+    early = np.arange(case.steps) < settings.steady_hours * problem.steps_an_hour
     charged_cost = abs(cost) * min(1, _MOST_CHARGED_UNITS / len(case.units))
-    charge = early * settings.steady_saving * charged_cost
+    charge = early * settings.steady_saving * charged_cost * case.step_h
     clinging = charge + np.abs(fleet.kink_cost[:, :1]) / 2
     return _with_bias(problem, -statuses * charge), _with_bias(problem, -statuses * clinging)
 
 
-def without_bias(problem: Problem) -> Problem:
-    return _with_bias(problem, np.zeros(problem.shape))
+def unsteered(problem: Problem) -> Problem:
+    """The problem whose merit is its cost."""
+    return _with_bias(replace(problem, hedges=()), np.zeros(problem.shape))
 
 
 def _with_bias(problem: Problem, on_bias: Floats) -> Problem:
@@ -42,9 +44,9 @@ def _with_bias(problem: Problem, on_bias: Floats) -> Problem:
 
 
 def _statuses(case: Case, previous: Commitments) -> Floats:
-    """By unit and hour: 1 for on, -1 for off, and 0 where the previous plan is silent."""
-    statuses = np.zeros((len(case.units), case.hours))
+    """By unit and step: 1 for on, -1 for off, and 0 where the previous plan is silent."""
+    statuses = np.zeros((len(case.units), case.steps))
     for row, unit in zip(statuses, case.units, strict=True):
-        on = np.array(previous.get(unit.name, ()), bool)[: case.hours]
+        on = np.array(previous.get(unit.name, ()), bool)[: case.steps]
         row[: len(on)] = np.where(on, 1.0, -1.0)
     return statuses

@@ -1,6 +1,11 @@
 """Cases whose answers can be worked out on paper."""
 
+import numpy as np
+
 from solver import Case, QuadraticCost, Renewable, Settings, ThermalUnit, UnitState, solve, validate
+from solver.bound.lagrangian import lagrangian_bound
+from solver.exact.unaided import forced_only
+from solver.timing import Budget
 
 FEW_RESTARTS = Settings(max_restarts=3, time_limit_s=120)
 LONG_OFF = UnitState(False, 99)
@@ -22,6 +27,11 @@ def case(load_mw, *units, reserve_mw=0.0, wind_mw=None, **rules):
         renewables=farms,
         **rules,
     )
+
+
+def bound_of(problem, goal, seed=0, near=None):
+    near = near or forced_only(problem)
+    return lagrangian_bound(problem, near, goal, np.random.default_rng(seed), Budget(600))
 
 
 def planned(problem, settings=FEW_RESTARTS, **options):

@@ -7,18 +7,19 @@ import numpy as np
 import pytest
 
 from solver import VARIANTS, case_from_json, case_to_json, schedule_to_json, validate
-from solver.bound.lagrangian import lagrangian_bound
 from solver.encodings.outputs import OutputEncoding
 from solver.encodings.prices import PriceEncoding
-from solver.improve.hourly import plan_hourly
+from solver.exact.part import Goal
+from solver.improve.combinations import plan_combinations
 from solver.improve.splice import splice
 from solver.problem.build import build_problem
 from solver.problem.schedules import to_schedule
+from solver.problem.watch import Watch
 from solver.search.jobs import BranchJob, CountJob
 from solver.timing import Budget
 from tests.solver.enumeration import optimum
 from tests.solver.random_cases import random_case
-from tests.solver.small_cases import FEW_RESTARTS, planned
+from tests.solver.small_cases import FEW_RESTARTS, bound_of, planned
 
 ALL_COSTS = ("linear", "piecewise", "quadratic", "valve", "concave")
 
@@ -34,8 +35,7 @@ def test_the_search_finds_the_optimum_of_enumeration_and_no_bound_exceeds_it(see
         return
     assert schedule.cost == pytest.approx(least, rel=1e-5, abs=1e-3)
     assert schedule.lower_bound <= least + 1e-6
-    rng = np.random.default_rng(seed)
-    assert lagrangian_bound(build_problem(case), rng, Budget(60)) <= least + 1e-6
+    assert bound_of(build_problem(case), Goal(0.0), seed) <= least + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -51,13 +51,13 @@ def test_every_stage_keeps_the_unit_rules_and_declares_what_it_lacks(seed):
     case = random_case(seed, units=4, hours=7, costs=ALL_COSTS[: 2 + seed % 4])
     problem, rng, budget, pool = build_problem(case), np.random.default_rng(seed), Budget(60), []
     for kind in (PriceEncoding, OutputEncoding):
-        encoding = kind(problem, problem, rng, budget)
+        encoding = kind(problem, problem, Watch(), rng, budget)
         positions = encoding.start(2)
         encoding.score(positions)
         pool += encoding.candidates(positions)
-    pool += [splice(problem, pool), plan_hourly(problem, pool, np.arange(3), True, budget)]
+    pool += [splice(problem, pool), plan_combinations(problem, pool, np.arange(3), True, budget)]
     for candidate in pool:
-        assert validate(case, to_schedule(case, candidate, None)) == []
+        assert validate(case, to_schedule(case, problem, candidate)) == []
 
 
 def with_twins(case, copies):
@@ -70,14 +70,14 @@ def test_counts_of_twins_give_valid_schedules_and_a_true_bound():
     for seed in range(40):
         case = with_twins(random_case(seed, units=2, hours=6, costs=ALL_COSTS[:2]), 3)
         problem, rng = build_problem(case), np.random.default_rng(seed)
-        encoding = OutputEncoding(problem, problem, rng, Budget(60))
+        encoding = OutputEncoding(problem, problem, Watch(), rng, Budget(60))
         encoding.score(positions := encoding.start(1))
         start = encoding.candidates(positions)[0]
         basics = {"problem": problem, "seed": seed, "seconds": 60, "best": start}
         counted, exact = CountJob(**basics).run(Budget(60)), BranchJob(**basics).run(Budget(60))
         for candidate in counted.candidates:
-            assert validate(case, to_schedule(case, candidate, None)) == []
-        if not (best := exact.candidates[0]).shortage:
+            assert validate(case, to_schedule(case, problem, candidate)) == []
+        if not (best := [*exact.candidates, start][0]).shortage:
             assert counted.least_cost <= best.cost + 1e-3
             solved += 1
             closed += any(found.cost <= best.cost + 1e-3 for found in counted.candidates)

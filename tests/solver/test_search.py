@@ -5,16 +5,14 @@ import sys
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from benchmarks.resize import resized
 from solver import VARIANTS, NoScheduleError, Settings, solve, validate
-from solver.bound.lagrangian import lagrangian_bound
+from solver.exact.part import Goal
 from solver.problem.build import build_problem
-from solver.timing import Budget
 from tests.solver.random_cases import random_case
-from tests.solver.small_cases import FEW_RESTARTS, LONG_OFF, case, planned, unit
+from tests.solver.small_cases import FEW_RESTARTS, LONG_OFF, bound_of, case, planned, unit
 
 MEDIUM = random_case(8, units=20, hours=6)
 
@@ -165,7 +163,7 @@ def test_published_cases_reach_their_best_known_cost(published, name, best_known
 
 def test_the_lagrangian_bound_of_a_large_fleets_day_is_close(published):
     day = resized(published("pglib/ferc-2015-01-01_hw"), units=300, hours=24)
-    bound = lagrangian_bound(build_problem(day), np.random.default_rng(0), Budget(600))
+    bound = bound_of(build_problem(day), Goal(0.0))
     relaxation = 1_599_367  # by HiGHS, on the tight model
     assert bound == pytest.approx(relaxation, rel=5e-4)
 
@@ -175,10 +173,10 @@ def test_no_kernel_is_left_to_compile_within_a_time_limit():
     program = """
 import solver
 from numba.core.dispatcher import Dispatcher
-from solver.encodings import output_kernels, price_kernels
+from solver.encodings import output_kernels, price_kernels, store_kernels
 from solver.improve import anneal_kernels
 solver.compile_kernels()
-for module in (output_kernels, price_kernels, anneal_kernels):
+for module in (output_kernels, price_kernels, store_kernels, anneal_kernels):
     for name, kernel in vars(module).items():
         if isinstance(kernel, Dispatcher) and not name.startswith("_"):
             print(len(kernel.signatures))

@@ -5,25 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.exact.algebra import Linear
-from solver.exact.commitment import Commitment
+from solver.exact.part import Window
 from solver.exact.pieces import Pieces
 from solver.exact.program import Program
-from solver.problem.arrays import DOWN, FALL, RISE, UP, Flags, Fleet, Floats, earlier
+from solver.exact.thermal_commitment import Commitment
+from solver.problem.arrays import Flags, Floats, earlier
+from solver.problem.services import DOWN, FALL, RISE, UP
+from solver.problem.thermal import Fleet
 
 
 class Output(NamedTuple):
-    """By unit and hour. `supplies` has one entry for each service."""
+    """By unit and step. `supplies` has one entry for each service."""
 
     supplies: list[Linear]
     fuel_cost: Linear
-
-
-class Window(NamedTuple):
-    """Outputs stay at `power_mw` except in the `moving` hours. Reserve can change in `watched`."""
-
-    moving: Flags
-    watched: Flags
-    power_mw: Floats
 
 
 class _Limits:
@@ -44,14 +39,14 @@ class _Limits:
         self.stop_ceiling_mw = (fleet.stop_ceiling_mw[:, None] - low_mw).clip(min=0)
         # Outages and derates cut minimum up times and ramps short.
         regular = (fleet.upper_mw == fleet.max_mw[:, None]).all(axis=1) & ~fleet.out.any(axis=1)
-        self.sure_up_h = np.where(regular, fleet.min_up_h, 1)[:, None]
+        self.sure_up_steps = np.where(regular, fleet.min_up_steps, 1)[:, None]
         may_do_both = program.highest(self.start) * program.highest(self.stops_next) > 0
-        self.brief = (self.sure_up_h == 1) & may_do_both
+        self.brief = (self.sure_up_steps == 1) & may_do_both
 
     def slice(
         self, from_mw: Floats | float, to_mw: Floats, stop_mw: Floats
     ) -> tuple[Linear, Linear]:
-        """The limit on one slice of output, and a second one for runs of a single hour."""
+        """The limit on one slice of output, and a second one for runs of a single step."""
         width_mw = to_mw - from_mw
         at_start = width_mw - np.clip(self.start_mw - from_mw, 0, width_mw)
         at_stop = width_mw - np.clip(stop_mw - from_mw, 0, width_mw)
@@ -67,15 +62,15 @@ class _Limits:
             differs = (limits[0] - limits[1]) * self.brief
             self.program.at_most(used, limits[1], where & differs.varies())
 
-    def approach(self, event: Linear, step: int, first_mw: Floats, ramp_mw: Floats) -> Linear:
-        """The range lost in the hours after a start (step 1) or before a stop (step -1)."""
+    def approach(self, event: Linear, direction: int, first_mw: Floats, ramp_mw: Floats) -> Linear:
+        """The range lost after a start (direction 1) or before a stop (direction -1)."""
         lost = event * 0.0
-        for age_h in range(1, int(self.sure_up_h.max()) - 1):
-            cut_mw = (self.range_mw - first_mw - age_h * ramp_mw[:, None]).clip(min=0)
-            cut_mw *= age_h < self.sure_up_h - 1
+        for age in range(1, int(self.sure_up_steps.max()) - 1):
+            cut_mw = (self.range_mw - first_mw - age * ramp_mw[:, None]).clip(min=0)
+            cut_mw *= age < self.sure_up_steps - 1
             if not cut_mw.any():
                 break
-            lost += event.shifted(step * age_h) * cut_mw
+            lost += event.shifted(direction * age) * cut_mw
         return lost
 
 
@@ -87,6 +82,7 @@ def add_output(
     needed: Flags,
     drops: Flags | None,
     window: Window,
+    near_mw: Floats,
 ) -> Output:
     """`drops` says where a derate overrides ramp-down; None leaves that to the solver."""
     limits = _Limits(program, fleet, commitment, window.watched)
@@ -97,7 +93,7 @@ def add_output(
     ):
         limit = limits.slice(from_mw, to_mw, limits.stop_mw)
         most_mw = np.minimum((to_mw - from_mw) * maybe_on, program.highest(limit[0]))
-        kept_mw = np.clip(window.power_mw - fleet.min_mw[:, None] - from_mw, 0.0, to_mw - from_mw)
+        kept_mw = np.clip(near_mw - fleet.min_mw[:, None] - from_mw, 0.0, to_mw - from_mw)
         piece = program.variables(
             kept_mw * ~window.moving, np.where(window.moving, most_mw, kept_mw)
         )
@@ -112,7 +108,7 @@ def add_output(
         (RISE, on * limits.range_mw - above_min, fleet.ramp_up_mw),
     ):
         supplies.append(_capped(limits, room, cap_mw) if needed[service] else on * 0.0)
-    return Output(supplies, fuel_cost)
+    return Output([*supplies, on * fleet.inertia[:, None]], fuel_cost)
 
 
 def _capped(limits: _Limits, room: Linear, cap_mw: Floats) -> Linear:

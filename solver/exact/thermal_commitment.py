@@ -6,12 +6,13 @@ import numpy as np
 
 from solver.exact.algebra import Linear
 from solver.exact.program import Program
-from solver.problem.arrays import Flags, Fleet, Floats, Ints, earlier
+from solver.problem.arrays import Flags, Floats, Ints, earlier
 from solver.problem.costs import start_costs
+from solver.problem.thermal import Fleet
 
 
 class Commitment(NamedTuple):
-    """By unit and hour. `stop` marks the first hour off; `cost` is that of the starts."""
+    """By unit and step. `stop` marks the first step off; `cost` is that of the starts."""
 
     on: Linear
     start: Linear
@@ -40,19 +41,26 @@ def _add_minimum_times(
     program: Program, fleet: Fleet, on: Linear, start: Linear, stop: Linear
 ) -> None:
     """Equations (15) and (16), in the form of Rajan and Takriti (2005)."""
-    hours = np.arange(fleet.out.shape[1])
-    since_outage_h = hours - np.maximum.accumulate(np.where(fleet.out, hours, -1), axis=1)
-    up_window_h = np.minimum(fleet.min_up_h[:, None], since_outage_h)
-    down_window_h = np.broadcast_to(fleet.min_down_h[:, None], fleet.out.shape)
-    program.at_most(_recent(start, up_window_h), on)
-    program.at_most(_recent(stop, down_window_h), -on + 1.0)
+    steps = np.arange(fleet.out.shape[1])
+    since_outage_steps = steps - np.maximum.accumulate(np.where(fleet.out, steps, -1), axis=1)
+    up_window_steps = np.minimum(fleet.min_up_steps[:, None], since_outage_steps)
+    down_window_steps = np.broadcast_to(fleet.min_down_steps[:, None], fleet.out.shape)
+    program.at_most(_recent(start, up_window_steps), on)
+    program.at_most(_recent(stop, down_window_steps), -on + 1.0)
 
 
-def _recent(events: Linear, window_h: Ints) -> Linear:
-    total = events * (window_h > 0)
-    for age_h in range(1, window_h.max()):
-        total += events.shifted(age_h) * (window_h > age_h)
-    return total
+def rested(fleet: Fleet, commitment: Commitment) -> Linear:
+    """By unit and step: off, and long enough since any stop."""
+    stands_by = (fleet.standby_mw + fleet.quick_mw).any(axis=1)
+    window_steps = np.broadcast_to((fleet.rest_steps * stands_by)[:, None], fleet.out.shape)
+    return 1.0 - commitment.on - _recent(commitment.stop, window_steps)
+
+
+def _recent(events: Linear, window_steps: Ints) -> Linear:
+    terms = [
+        events.shifted(age) * (window_steps > age) for age in range(max(window_steps.max(), 1))
+    ]
+    return Linear.total(terms)
 
 
 def _add_start_costs(program: Program, fleet: Fleet, start: Linear, stop: Linear) -> Linear:
@@ -62,27 +70,27 @@ def _add_start_costs(program: Program, fleet: Fleet, start: Linear, stop: Linear
     """
     shape = fleet.out.shape
     # A start that gets cheaper with time off is priced at its cheapest: still a lower bound.
-    by_off_h, first = _least_from_here(fleet.start_cost), fleet.first_start_cost
-    first = np.where(fleet.was_on[:, None], by_off_h[:, -1:], first)
-    cold = np.maximum(by_off_h[:, -1:], first)
+    by_off_steps, first = _least_from_here(fleet.start_cost), fleet.first_start_cost
+    first = np.where(fleet.was_on[:, None], by_off_steps[:, -1:], first)
+    cold = np.maximum(by_off_steps[:, -1:], first)
     may_start, may_stop = program.highest(start) > 0, program.highest(stop) > 0
-    unit, hour = np.nonzero(may_start)
-    stop_hour = np.arange(shape[1])
-    off_h = hour[:, None] - stop_hour
-    rebate = cold[unit, hour, None] - by_off_h[unit[:, None], off_h.clip(min=0)]
-    pair, stop_hour = np.nonzero(
-        (off_h >= fleet.min_down_h[unit, None]) & may_stop[unit] & (rebate > 0)
+    unit, step = np.nonzero(may_start)
+    stop_step = np.arange(shape[1])
+    off_steps = step[:, None] - stop_step
+    rebate = cold[unit, step, None] - by_off_steps[unit[:, None], off_steps.clip(min=0)]
+    pair, stop_step = np.nonzero(
+        (off_steps >= fleet.min_down_steps[unit, None]) & may_stop[unit] & (rebate > 0)
     )
     match = program.variables(0.0, np.ones(len(pair)))
-    start_cell = unit[pair] * shape[1] + hour[pair]
+    start_cell = unit[pair] * shape[1] + step[pair]
     first_match = program.variables(0.0, may_start & (first < cold))
     program.at_most(match.gathered(start_cell, shape) + first_match, start)
-    program.at_most(match.gathered(unit[pair] * shape[1] + stop_hour, shape), stop)
+    program.at_most(match.gathered(unit[pair] * shape[1] + stop_step, shape), stop)
     first_starts = Linear(
         np.zeros(shape[0]), first_match.cell // shape[1], first_match.column, first_match.weight
     )
     program.at_most(first_starts, np.ones(shape[0]))
-    rebates = (match * rebate[pair, stop_hour]).gathered(start_cell, shape)
+    rebates = (match * rebate[pair, stop_step]).gathered(start_cell, shape)
     return start * cold - rebates - first_match * (cold - first)
 
 

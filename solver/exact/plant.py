@@ -1,0 +1,104 @@
+"""All of a program but the thermal units: the other resources, the grid and the requirements."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+from solver.exact.algebra import Linear
+from solver.exact.balance import add_hedge, add_reserves, add_totals
+from solver.exact.infeeds import add_infeeds
+from solver.exact.network import Flows, add_flows, add_imbalances
+from solver.exact.part import Goal, Part, Window
+from solver.exact.program import Program, duals
+from solver.exact.storage import Stored, add_stores
+from solver.problem.arrays import Floats, Ints
+from solver.problem.candidate import NEGLIGIBLE_MW, Candidate, Others
+from solver.problem.problem import Problem
+from solver.problem.requirements import LOAD_WEIGHT, OVERLOAD, SHORTAGE_WEIGHTS, load_lack
+from solver.problem.watch import Watch
+
+
+@dataclass(frozen=True)
+class Plant:
+    """`merit`, `shortage` and `astray` are by step. What is astray has yet to be put at a bus."""
+
+    merit: Linear
+    shortage: Linear
+    astray: Linear
+    infeeds: Linear
+    stored: Stored
+    imbalance: Linear | None
+    flows: Flows | None
+    balance_rows: Ints
+
+    def to_highs(self, program: Program, goal: Goal) -> highspy.Highs:
+        highs = program.to_highs(self.shortage if goal.is_shortage else self.merit)
+        if goal.most_shortage is not None:
+            self.limit_shortage(highs, goal.most_shortage)
+        return highs
+
+    def limit_shortage(self, highs: highspy.Highs, most: float) -> None:
+        slack, weight = self.shortage.column, self.shortage.weight
+        if most > 0:
+            most = (most - self.shortage.constant.sum()) * (1 + 1e-9) + 1e-5
+            highs.addRow(0.0, most, len(slack), slack, weight)
+        else:
+            highs.changeColsBounds(len(slack), slack, 0 * weight, 0 * weight)
+
+    def others(self, columns: Floats) -> Others:
+        lacking_mw = self.imbalance.value(columns) if self.imbalance else np.zeros(0)
+        lacking_mw[np.abs(lacking_mw) < 1e-7] = 0.0
+        return Others(
+            self.infeeds.value(columns),
+            self.stored.power.value(columns),
+            lacking_mw if lacking_mw.any() else None,
+        )
+
+    def overlooked(self, problem: Problem, columns: Floats) -> Watch:
+        """What a solution shows to be missing from the program, line limits aside."""
+        shedding = np.flatnonzero(self.astray.value(columns) > NEGLIGIBLE_MW / 10)
+        return Watch(choices=self.stored.cheats(problem.stores, columns), shedding=shedding)
+
+    def prices(self, highs: highspy.Highs) -> Floats:
+        """By bus and step, the cost of one more MW of load."""
+        at_slack_bus = duals(highs, self.balance_rows)[None]
+        return at_slack_bus + self.flows.tolls(highs) if self.flows else at_slack_bus
+
+
+def add_plant(
+    program: Program,
+    problem: Problem,
+    thermal: Part,
+    near: Candidate,
+    watch: Watch,
+    window: Window,
+    spread: float | None,
+) -> Plant:
+    system, others = problem.system, near.others
+    fed, infeeds = add_infeeds(program, problem.infeeds, others.infeed_mw, window)
+    stored = add_stores(
+        program, problem.stores, others.store_mw, window, watch.choices, system.needed
+    )
+    parts = [thermal, fed, stored.part]
+    totals = add_totals(program, system, parts, near.wind_mw, window, spread)
+    shortage = add_reserves(program, system, totals, window)
+    merits = [add_hedge(program, system, hedge, totals, window) for hedge in problem.hedges]
+    merit = Linear.total([*merits, *(part.merit for part in parts)])
+
+    shedding = np.isin(np.arange(problem.shape[1]), watch.shedding)
+    endless = np.where(window.watched & ~shedding, np.inf, 0.0)
+    short, surplus = program.variables(0.0, endless), program.variables(0.0, endless)
+    astray, imbalance, flows = short * 0.0, None, None
+    if problem.grid:
+        shed, dumped = add_imbalances(program, problem, shedding, others.imbalance_mw, window)
+        imbalance = shed - dumped
+        put_in = [pair for part in parts for pair in part.put_in]
+        put_in.append((imbalance, np.arange(len(problem.grid.load_mw))))
+        flows = add_flows(program, problem.grid, put_in, watch.limits, shedding, window)
+        astray = short + surplus + flows.overload
+        shortage += flows.overload * SHORTAGE_WEIGHTS[OVERLOAD]
+        short, surplus = short + shed.summed(), surplus + dumped.summed()
+    rows = program.equal(short - surplus, load_lack(system, totals), window.watched)
+    shortage += (short + surplus) * (LOAD_WEIGHT * window.watched)
+    return Plant(merit, shortage, astray, infeeds, stored, imbalance, flows, rows)

@@ -1,0 +1,72 @@
+"""The whole problem: each kind of resource, and what the system needs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.problem.arrays import Flags, Floats, Ints
+from solver.problem.grid import Grid
+from solver.problem.hedge import Hedge
+from solver.problem.infeeds import Infeeds
+from solver.problem.services import ENERGY, INERTIA, System
+from solver.problem.storage import Stores
+from solver.problem.thermal import Fleet
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`twin_of` gives, for each unit, the first unit that it could swap plans with.
+
+    Unless it is `provable`, the programs are no relaxation of the case, and give no bound.
+    """
+
+    fleet: Fleet
+    infeeds: Infeeds
+    stores: Stores
+    grid: Grid | None
+    system: System
+    hedges: tuple[Hedge, ...]
+    twin_of: Ints
+    convex: bool
+    provable: bool
+    dearest_price: float  # for a MW and a step
+    steps_an_hour: float
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        units, steps = self.fleet.out.shape
+        return units, steps
+
+    @property
+    def open_cells(self) -> Flags:
+        """The unit-steps whose status is a choice."""
+        return ~self.fleet.must_on & ~self.fleet.must_off
+
+    @property
+    def twin_counts(self) -> Ints:
+        """The size of each set of twins, at its first unit. Zero at the others."""
+        return np.bincount(self.twin_of, minlength=len(self.twin_of))
+
+    @property
+    def linear(self) -> bool:
+        """Whether one linear program dispatches a commitment exactly."""
+        return self.convex and not (self.fleet.quadratic.any() or self.system.wind_quadratic.any())
+
+    @property
+    def is_wind_thermal(self) -> bool:
+        """Whether it is the paper's problem: units and wind on one bus, with spinning reserve.
+
+        It can be decoded step by step: no price changes, and no status is forced after a choice.
+        """
+        fleet, after_choice = self.fleet, np.logical_or.accumulate(self.open_cells, axis=1)
+        more = self.grid or self.hedges or len(self.stores.bus) or len(self.infeeds.bus) > 1
+        secured = self.system.cover_trips or self.system.needed[INERTIA] or fleet.standby_mw.any()
+        after_outage = np.logical_or.accumulate(fleet.out, axis=1)
+        instructed = after_choice & (fleet.must_on | (fleet.must_off & ~after_outage))
+        return not (more or secured or instructed.any() or (fleet.fuel_price != 1).any())
+
+    @property
+    def net_load_mw(self) -> Floats:
+        """By step, the load that free sources leave."""
+        free_mw = (self.infeeds.high_mw * self.infeeds.is_free).sum(axis=0)
+        return self.system.base_need_mw[ENERGY] - free_mw

@@ -1,0 +1,81 @@
+"""Stores as arrays, and what they supply."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.model.case import Case
+from solver.problem.arrays import Floats, Ints, by_step
+
+
+class Stores(NamedTuple):
+    """One row each. Levels count from a store's least level."""
+
+    span_mwh: Floats
+    initial_mwh: Floats
+    end_mwh: Floats
+    kept: Floats  # the share of the level that outlasts a step
+    stored_per_mw: Floats  # MWh gained by charging for a step
+    drawn_per_mw: Floats  # MWh lost by discharging for a step
+    discharge_cost: Floats  # for a MW and a step
+    up_per_mwh: Floats  # the up reserve that a stored MWh can keep up
+    down_per_mwh: Floats
+    up_cap_mw: Floats
+    down_cap_mw: Floats
+    bus: Ints
+    # By store and step.
+    charge_mw: Floats
+    discharge_mw: Floats
+    inflow_mwh: Floats
+
+
+def build_stores(case: Case, bus_of: Mapping[str | None, int]) -> Stores:
+    def column(name: str) -> Floats:
+        return np.array([getattr(store, name) for store in case.storage], np.float64)
+
+    def table(name: str) -> Floats:
+        return by_step([getattr(store, name) for store in case.storage], case.steps)
+
+    into, out_of, least_mwh = map(column, ("charge_efficiency", "discharge_efficiency", "min_mwh"))
+    span_mwh = column("capacity_mwh") - least_mwh
+    most_mw = (table("charge_mw") + table("discharge_mw")).max(axis=1)
+    return Stores(
+        span_mwh=span_mwh,
+        initial_mwh=(column("initial_mwh") - least_mwh).clip(0.0, span_mwh),
+        end_mwh=(column("end_mwh") - least_mwh).clip(min=0.0),
+        kept=(1 - column("self_discharge")) ** case.step_h,
+        stored_per_mw=into * case.step_h,
+        drawn_per_mw=case.step_h / out_of,
+        discharge_cost=column("discharge_cost") * case.step_h,
+        up_per_mwh=out_of / column("reserve_hours"),
+        down_per_mwh=1 / into / column("reserve_hours"),
+        up_cap_mw=np.minimum(column("reserve_up_max_mw"), most_mw),
+        down_cap_mw=np.minimum(column("reserve_down_max_mw"), most_mw),
+        bus=np.array([bus_of.get(store.bus, 0) for store in case.storage], np.int64),
+        charge_mw=table("charge_mw"),
+        discharge_mw=table("discharge_mw"),
+        inflow_mwh=table("inflow_mw") * case.step_h,
+    )
+
+
+def follow_levels(stores: Stores, wished_mw: Floats) -> tuple[Floats, Floats]:
+    """The powers, cut back to what the levels allow, and the level at the end of each step."""
+    power_mw = wished_mw.clip(-stores.charge_mw, stores.discharge_mw)
+    level_mwh, now_mwh = np.empty_like(power_mw), stores.initial_mwh
+    for step in range(power_mw.shape[1] if len(power_mw) else 0):
+        now_mwh, inflow_mwh = now_mwh * stores.kept, stores.inflow_mwh[:, step]
+        least_mw = (now_mwh - stores.span_mwh) / stores.stored_per_mw
+        most_mw = (now_mwh + inflow_mwh) / stores.drawn_per_mw
+        power_mw[:, step] = mw = np.minimum(np.maximum(power_mw[:, step], least_mw), most_mw)
+        now_mwh = now_mwh - mw * np.where(mw > 0, stores.drawn_per_mw, stores.stored_per_mw)
+        level_mwh[:, step] = now_mwh = (now_mwh + inflow_mwh).clip(0.0, stores.span_mwh)
+    return power_mw, level_mwh
+
+
+def store_reserves_mw(stores: Stores, power_mw: Floats, level_mwh: Floats) -> tuple[Floats, Floats]:
+    """Up and down reserve, by store and step."""
+    room_mwh = stores.span_mwh[:, None] - level_mwh
+    up_mw = np.minimum(stores.discharge_mw - power_mw, level_mwh * stores.up_per_mwh[:, None])
+    down_mw = np.minimum(stores.charge_mw + power_mw, room_mwh * stores.down_per_mwh[:, None])
+    return up_mw.clip(0, stores.up_cap_mw[:, None]), down_mw.clip(0, stores.down_cap_mw[:, None])

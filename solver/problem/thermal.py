@@ -1,0 +1,91 @@
+"""Thermal units as arrays, and what they supply."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.problem.arrays import Flags, Floats, Ints, earlier, later
+
+
+class Fleet(NamedTuple):
+    """Thermal units, one row each. Every limit is finite. Ramps and costs are those of a step."""
+
+    min_mw: Floats
+    max_mw: Floats
+    ramp_up_mw: Floats
+    ramp_down_mw: Floats
+    start_mw: Floats  # most output in the step of a start
+    stop_mw: Floats  # most output in the step before a stop
+    stop_ceiling_mw: Floats  # most output plus up reserve in that step
+    up_cap_mw: Floats
+    down_cap_mw: Floats
+    min_up_steps: Ints
+    min_down_steps: Ints
+    cold_steps: Ints  # steps off after which the start cost no longer changes
+    was_on: Flags
+    first_floor_mw: Floats  # limits of the first step for a unit that stays on
+    first_ceiling_mw: Floats
+    inertia: Floats
+    rest_steps: Ints  # off before it may stand by. Unlike the minimum down time, it may be zero
+    bus: Ints
+    variable_cost: Floats  # for each MW and step; the curve includes it if the fuel has one price
+    quadratic: Floats
+    valve_amplitude: Floats
+    valve_frequency: Floats
+    # By unit and point: the piecewise linear part of the cost, padded with its last point.
+    kink_mw: Floats
+    kink_cost: Floats
+    # By unit and steps off.
+    start_cost: Floats
+    # By unit and step.
+    first_start_cost: Floats  # for a unit that has been off since before the first step
+    fuel_price: Floats  # multiplies the curve; all ones if the curve includes it
+    standby_mw: Floats  # while off and rested
+    quick_mw: Floats
+    upper_mw: Floats
+    derate_floor_mw: Floats  # an output that ramp-down never forbids
+    out: Flags
+    must_on: Flags
+    must_off: Flags
+    on_bias: Floats  # steers the search towards the last plan; no part of the cost
+
+    def take(self, rows: Ints | Flags) -> "Fleet":
+        return Fleet._make(column[rows] for column in self)
+
+
+def supplies_mw(fleet: Fleet, on: Flags, power_mw: Floats) -> Floats:
+    """What is supplied, by service, unit and step: equations (8) to (11)."""
+    ramped_mw = earlier(power_mw + fleet.ramp_up_mw[:, None], fleet.first_ceiling_mw)
+    ceiling_mw = np.where(earlier(on, fleet.was_on), ramped_mw, fleet.start_mw[:, None])
+    stops_next = ~later(on | fleet.out, True)
+    ceiling_mw = np.minimum(
+        ceiling_mw, np.where(stops_next, fleet.stop_ceiling_mw[:, None], np.inf)
+    )
+    above_min_mw = power_mw - fleet.min_mw[:, None]
+    supplied_mw = np.stack(
+        [
+            power_mw,
+            np.minimum(np.minimum(ceiling_mw, fleet.upper_mw) - power_mw, fleet.up_cap_mw[:, None]),
+            np.minimum(above_min_mw, fleet.down_cap_mw[:, None]),
+            np.minimum(above_min_mw, fleet.ramp_down_mw[:, None]),
+            np.minimum(fleet.upper_mw - power_mw, fleet.ramp_up_mw[:, None]),
+            np.broadcast_to(fleet.inertia[:, None], on.shape),
+        ]
+    )
+    return supplied_mw.clip(min=0.0) * on
+
+
+def rested(fleet: Fleet, on: Flags) -> Flags:
+    """By unit and step: off, and long enough since any stop within the plan."""
+    steps = np.arange(on.shape[1])
+    stops = ~on & earlier(on, fleet.was_on)
+    stopped = np.maximum.accumulate(np.where(stops, steps, -len(steps) - 1), axis=1)
+    return ~on & (steps - stopped >= fleet.rest_steps[:, None])
+
+
+def idle_supplies_mw(fleet: Fleet, on: Flags) -> tuple[Floats | float, Floats | float]:
+    """By step: the standby reserve, and the quick starts, of the stopped units."""
+    if not (fleet.standby_mw.any() or fleet.quick_mw.any()):
+        return 0.0, 0.0
+    ready = rested(fleet, on)
+    return (fleet.standby_mw * ready).sum(axis=0), (fleet.quick_mw * ready).sum(axis=0)

@@ -1,0 +1,165 @@
+"""Turns thermal units into the fleet's rows: hours become steps, and states become forced steps."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from solver.model.case import Case
+from solver.model.series import TOLERANCE_H, TOLERANCE_MW
+from solver.model.thermal import QuadraticCost, ThermalUnit
+from solver.problem.arrays import Flags, Floats
+from solver.problem.thermal import Fleet
+
+# Rounding in a stored state or a file must not forbid a start or a stop.
+_GRACE_MW = TOLERANCE_MW / 2
+_WHOLE = ("min_up_steps", "min_down_steps", "cold_steps", "rest_steps", "bus")
+_FLAGS = ("was_on", "out", "must_on", "must_off")
+
+
+def build_fleet(case: Case, bus_of: Mapping[str | None, int]) -> Fleet:
+    rows: list[dict[str, Any]] = [
+        _unit_row(unit, case.steps, case.step_h) | {"bus": bus_of.get(unit.bus, 0)}
+        for unit in case.units
+    ]
+    points = max(len(row["kink_mw"]) for row in rows)
+    for row in rows:
+        for name in ("kink_mw", "kink_cost"):
+            row[name] += row[name][-1:] * (points - len(row[name]))
+    kinds = dict.fromkeys(_WHOLE, "int64") | dict.fromkeys(_FLAGS, "bool")
+    return Fleet._make(
+        np.array([row[name] for row in rows], kinds.get(name, "float64")) for name in Fleet._fields
+    )
+
+
+def is_narrowed(fleet: Fleet) -> bool:
+    """Whether some unit is forced on so soon after an outage that it had to stop ahead of it.
+
+    The rules would also let it run into the outage and rest, which the search leaves out.
+    """
+    for unit, step in zip(*np.nonzero(fleet.out[:, 1:] & ~fleet.must_off[:, :-1]), strict=True):
+        if fleet.must_on[unit, step + 1 : step + 1 + fleet.rest_steps[unit]].any():
+            return True
+    return False
+
+
+def _in_steps(hours: float, step_h: float) -> int:
+    """The steps that it takes for a time to pass."""
+    return max(0, math.ceil((min(hours, 1e9) - TOLERANCE_H) / step_h))
+
+
+def _unit_row(unit: ThermalUnit, steps: int, step_h: float) -> dict[str, Any]:
+    state, range_mw = unit.initial, unit.max_mw - unit.min_mw
+    up_mw, down_mw = unit.ramp_up_mw * step_h, unit.ramp_down_mw * step_h
+    upper_mw = np.minimum(unit.max_mw, unit.available_mw or np.full(steps, np.inf))
+    out = (upper_mw < unit.min_mw) | ((upper_mw == 0) & (unit.max_mw > 0))
+    upper_mw = upper_mw.clip(min=unit.min_mw)
+    must_on, must_off = _forced_steps(unit, upper_mw, out, step_h)
+    start_cost = _start_costs(unit, np.arange(steps + 1.0) * step_h)
+    off_h = 0 if state.on else state.held_h
+    ready = ~out & (state.on | (np.arange(steps) >= _in_steps(unit.min_down_h - off_h, step_h)))
+
+    def reachable(limit_mw: float) -> float:
+        if unit.min_mw - _GRACE_MW <= limit_mw < unit.min_mw:
+            return unit.min_mw
+        return min(limit_mw, unit.max_mw)
+
+    start_mw = reachable(min(unit.start_limit_mw, unit.min_mw + up_mw))
+    can_rush = unit.quick_start and start_mw >= unit.min_mw
+    return _cost_row(unit, steps, step_h) | {
+        "min_mw": unit.min_mw,
+        "max_mw": unit.max_mw,
+        "ramp_up_mw": min(up_mw, range_mw),
+        "ramp_down_mw": min(down_mw, range_mw),
+        "start_mw": start_mw,
+        "stop_mw": reachable(min(unit.stop_limit_mw, unit.min_mw + down_mw)),
+        "stop_ceiling_mw": reachable(unit.stop_limit_mw),
+        "up_cap_mw": min(unit.reserve_up_max_mw, range_mw),
+        "down_cap_mw": min(unit.reserve_down_max_mw, range_mw),
+        "min_up_steps": min(max(1, _in_steps(unit.min_up_h, step_h)), steps),
+        "min_down_steps": min(max(1, _in_steps(unit.min_down_h, step_h)), steps),
+        "rest_steps": min(_in_steps(unit.min_down_h, step_h), steps),
+        "cold_steps": np.flatnonzero(np.diff(start_cost)).max(initial=-1) + 1,
+        "was_on": state.on,
+        "first_floor_mw": min(upper_mw[0], max(unit.min_mw, state.power_mw - down_mw)),
+        "first_ceiling_mw": min(upper_mw[0], max(unit.min_mw, state.power_mw + up_mw)),
+        "inertia": unit.inertia,
+        "start_cost": start_cost,
+        "first_start_cost": _start_costs(unit, off_h + np.arange(steps) * step_h),
+        "standby_mw": np.minimum(unit.standby_mw, upper_mw) * ready,
+        "quick_mw": np.minimum(start_mw, upper_mw) * ready * can_rush,
+        "upper_mw": upper_mw,
+        "derate_floor_mw": upper_mw,
+        "out": out,
+        "must_on": must_on,
+        "must_off": must_off,
+        "on_bias": np.zeros(steps),
+    }
+
+
+def _start_costs(unit: ThermalUnit, off_h: Floats) -> Floats:
+    lags_h, costs = np.array([(tier.lag_h, tier.cost) for tier in unit.start_tiers], float).T
+    return costs[(np.searchsorted(lags_h, off_h + TOLERANCE_H, side="right") - 1).clip(min=0)]
+
+
+def _cost_row(unit: ThermalUnit, steps: int, step_h: float) -> dict[str, Any]:
+    curve = unit.cost
+    if isinstance(curve, QuadraticCost):
+        kink_mw = [unit.min_mw, unit.max_mw]
+        kink_cost = [curve.constant + curve.linear * mw for mw in kink_mw]
+    else:
+        inside = sorted({mw for mw, _ in curve.points if unit.min_mw < mw < unit.max_mw})
+        kink_mw = [unit.min_mw, *inside, unit.max_mw]
+        kink_cost = [unit.curve_at(mw) for mw in kink_mw]
+        curve = QuadraticCost(0.0, 0.0, 0.0)
+    prices = np.broadcast_to(np.asarray(unit.fuel_price, float), steps)
+    scale = step_h * (np.abs(prices).mean() or 1.0)
+    is_steady = bool((prices == prices[0]).all() and prices[0] > 0)
+    included = unit.variable_cost * step_h * is_steady
+    return {
+        "kink_mw": kink_mw,
+        "kink_cost": [c * scale + included * mw for mw, c in zip(kink_mw, kink_cost, strict=True)],
+        "quadratic": curve.quadratic * scale,
+        "valve_amplitude": abs(curve.valve_amplitude) * scale if curve.valve_frequency else 0.0,
+        "valve_frequency": abs(curve.valve_frequency) if curve.valve_amplitude else 0.0,
+        "fuel_price": np.ones(steps) if is_steady else prices * step_h / scale,
+        "variable_cost": unit.variable_cost * step_h - included,
+    }
+
+
+def _forced_steps(
+    unit: ThermalUnit, upper_mw: Floats, out: Flags, step_h: float
+) -> tuple[Flags, Flags]:
+    """The steps in which the initial state, outages and `must_run` leave no choice.
+
+    They are those of the path that stops as early as it may.
+    """
+    wanted = np.broadcast_to(np.asarray(unit.must_run, bool), out.shape).copy()
+    must_on, must_off = np.zeros_like(out), out.copy()
+    down_mw = unit.ramp_down_mw * step_h
+    stop_mw = min(unit.stop_limit_mw, unit.min_mw + down_mw) + _GRACE_MW
+    can_start = unit.start_limit_mw >= unit.min_mw - _GRACE_MW
+    step, chosen_stop = 0, None
+    while step < len(out):
+        if step == 0:
+            on, held_h, least_mw = unit.initial.on, unit.initial.held_h, unit.initial.power_mw
+            longest_on_h = held_h * on  # had it started as early as it could
+        may_start = can_start and held_h + TOLERANCE_H >= unit.min_down_h
+        if out[step]:
+            runs = False
+        elif on:
+            runs = wanted[step] or longest_on_h + TOLERANCE_H < unit.min_up_h or least_mw > stop_mw
+            chosen_stop = None if runs else step
+        elif wanted[step] and not may_start and chosen_stop is not None:
+            # That stop leaves no time to rest, and any later one would leave less.
+            wanted[chosen_stop], step, chosen_stop = True, 0, None
+            continue
+        else:
+            must_off[step] = (must_off[step - 1] if step else True) and not may_start
+            runs = wanted[step] and may_start
+        must_on[step] = runs
+        longest_on_h = 0.0 if must_off[step] else longest_on_h + step_h
+        least_mw = min(upper_mw[step], max(unit.min_mw, least_mw - down_mw))
+        on, held_h, step = runs, held_h + step_h if runs == on else step_h, step + 1
+    return must_on, must_off

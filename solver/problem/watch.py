@@ -1,0 +1,24 @@
+"""The rules that a program holds only where some schedule was found to need them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.problem.arrays import Ints
+
+_NONE = np.empty(0, np.int64)
+
+
+class Watch(NamedTuple):
+    """Sorted sets, which only grow. Leaving a limit or a store's choice out is a relaxation."""
+
+    limits: Ints = _NONE  # of the grid
+    choices: Ints = _NONE  # store-steps that must either charge or discharge, and spill when full
+    shedding: Ints = _NONE  # steps in which each bus may shed load or dump output
+
+    def joined(self, other: "Watch") -> "Watch":
+        return Watch._make(map(np.union1d, self, other))
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self))

@@ -1,0 +1,328 @@
+"""Each kind of job says when it applies, when it is due, and how many a counted search makes."""
+
+import itertools
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from solver.improve.neighbourhoods import disputed, marginal, nearby
+from solver.problem.candidate import Candidate
+from solver.problem.problem import Problem
+from solver.search import jobs
+from solver.search.findings import Findings
+from solver.search.jobs import Job, Outcome
+from solver.search.restarts import plan_restart
+from solver.search.settings import Settings
+from solver.timing import Budget
+
+_RESTART_SHARE = 0.35  # of the time, once there is something to recombine
+_RESTARTS_PER_SPLICE = 3
+_BOUND_AFTER = 0.4  # of the time limit: a good schedule matters more than its proof
+_BRANCHES_IN_LIMIT = 6
+_LONGEST_BRANCH_S = 6.0  # A stop request waits for HiGHS.
+_MOST_SMALL_UNITS = 30
+# In unit-steps.
+_LEAST_SIZE, _FIRST_SIZE, _PROVABLE_SIZE, _MOST_RELAXED_CELLS = 16, 100, 300, 8_000
+
+T = TypeVar("T", bound="Task")
+
+
+@dataclass
+class Search:
+    """What the tasks of one search share."""
+
+    findings: Findings
+    settings: Settings
+    anchor: Problem | None
+    budget: Budget
+    tasks: list["Task"] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.problem = problem = self.findings.problem
+        self.seeds = itertools.count(self.settings.seed * 1_000_003)
+        self.choices = int(problem.open_cells.sum())
+        self.is_small = problem.shape[0] <= _MOST_SMALL_UNITS and self.choices > 0
+        self.may_branch = (problem.convex or self.choices > 0) and not self.settings.swarm_only
+
+    def all_of(self, kind: type[T]) -> list[T]:
+        return [task for task in self.tasks if isinstance(task, kind)]
+
+    def started(self, kind: type["Task"]) -> int:
+        return sum(task.started for task in self.all_of(kind))
+
+    def ended(self, kind: type["Task"]) -> int:
+        return sum(task.ended for task in self.all_of(kind))
+
+
+class Task:
+    """By default a task applies to every problem, and runs once, as soon as it can."""
+
+    needs_schedule = True
+    is_unaided = False
+
+    def __init__(self, search: Search) -> None:
+        self.search, self.problem, self.budget = search, search.problem, search.budget
+        self.started = self.ended = 0
+        self.spent_s = 0.0
+
+    def applies(self) -> bool:
+        return True
+
+    def is_due(self) -> bool:
+        return not self.started
+
+    def quota(self, restarts: int) -> int:
+        return 1
+
+    def start(self) -> Job:
+        job = self._job()
+        self.started += 1
+        return job
+
+    def end(self, job: Job, outcome: Outcome | None) -> None:
+        self.ended += 1
+        self.spent_s += outcome.seconds if outcome else 0.0
+
+    def _job(self) -> Job:
+        raise NotImplementedError
+
+    @property
+    def _best(self) -> Candidate:
+        assert self.search.findings.best
+        return self.search.findings.best
+
+    def _basics(self, seconds: float) -> dict[str, Any]:
+        seconds = self.budget.left_s if self.search.settings.max_restarts else seconds
+        return {"problem": self.problem, "seed": next(self.search.seeds), "seconds": seconds}
+
+
+class Unaided(Task):
+    needs_schedule, is_unaided = False, True
+
+    def _job(self) -> Job:
+        return jobs.UnaidedJob(**self._basics(self.budget.left_s))
+
+
+class Restarts(Task):
+    needs_schedule = False
+
+    def is_due(self) -> bool:
+        search, ways = self.search, self.search.all_of(Branching)
+        if not ways or not search.findings.best:
+            return True
+        in_all_s = sum(task.spent_s for task in [*search.all_of(Restarts), *ways])
+        has_tried_all = all(way.started for way in ways if way.is_ready)
+        return has_tried_all and in_all_s - sum(w.spent_s for w in ways) < _RESTART_SHARE * in_all_s
+
+    def quota(self, restarts: int) -> int:
+        return 0
+
+    def _job(self) -> Job:
+        search, number = self.search, self.search.started(Restarts)
+        best = None if search.settings.max_restarts else search.findings.best
+        return plan_restart(
+            number, self.problem, search.settings, search.anchor, best, self.budget.left_s
+        )
+
+
+class OpeningRestarts(Restarts):
+    def is_due(self) -> bool:
+        return self.started < (1 if self.search.is_small else 2) or not self.search.findings.best
+
+    def quota(self, restarts: int) -> int:
+        return restarts
+
+
+class Splice(Task):
+    def is_due(self) -> bool:
+        return self.search.ended(Restarts) // _RESTARTS_PER_SPLICE > self.started
+
+    def _job(self) -> Job:
+        return jobs.SpliceJob(**self._basics(self.budget.left_s), pool=self.search.findings.pool())
+
+
+class Combinations(Task):
+    def applies(self) -> bool:
+        return self.search.is_small and self.problem.is_wind_thermal
+
+    def is_due(self) -> bool:
+        return self.started < max(self.search.started(Splice), self.search.may_branch)
+
+    def _job(self) -> Job:
+        pool, afresh = self.search.findings.pool(), not self.search.settings.swarm_only
+        return jobs.CombinationsJob(**self._basics(self.budget.left_s), pool=pool, afresh=afresh)
+
+
+class Proof(Task):
+    """It runs again if it was lost, or if it allowed a shortage that has since been mended."""
+
+    _allowed: float | None = None
+
+    def applies(self) -> bool:
+        return self.problem.provable
+
+    def is_due(self) -> bool:
+        if self.started != self.ended or self.started > 1:
+            return False
+        if self._best.shortage:
+            return self._allowed is None and self._is_late
+        return self._allowed != 0
+
+    def quota(self, restarts: int) -> int:
+        # A proof takes as long as a few restarts, which is too much of a very small budget.
+        return self.problem.shape[0] <= _MOST_SMALL_UNITS or restarts > _RESTARTS_PER_SPLICE
+
+    def end(self, job: Job, outcome: Outcome | None) -> None:
+        super().end(job, outcome)
+        self._allowed = outcome.shortage if outcome else self._allowed
+
+    @property
+    def _is_late(self) -> bool:
+        return self.budget.spent_s > _BOUND_AFTER * self.budget.seconds
+
+
+class Bound(Proof):
+    def is_due(self) -> bool:
+        is_relaxing = self.search.started(Relax) > self.search.ended(Relax)
+        if self.search.is_small:
+            return super().is_due()
+        return self._is_late and not is_relaxing and self._is_needed and super().is_due()
+
+    def quota(self, restarts: int) -> int:
+        return super().quota(restarts) * (self.search.is_small or not self.search.all_of(Relax))
+
+    @property
+    def _is_needed(self) -> bool:
+        has_tried = self.search.ended(Relax) or not self.search.all_of(Relax)
+        return bool(has_tried) and self.search.findings.relaxed_on is None
+
+    def _job(self) -> Job:
+        seconds = min(self.budget.left_s * 0.8, max(2 * _LONGEST_BRANCH_S, self.budget.seconds / 4))
+        return jobs.BoundJob(**self._basics(seconds), best=self._best)
+
+
+class Relax(Proof):
+    def applies(self) -> bool:
+        return self.problem.fleet.out.size <= _MOST_RELAXED_CELLS
+
+    def is_due(self) -> bool:
+        has_opened = self.search.started(Branching) or not self.search.may_branch
+        return bool(has_opened) and super().is_due()
+
+    def _job(self) -> Job:
+        seconds = min(self.budget.left_s * 0.7, max(_LONGEST_BRANCH_S, self.budget.seconds / 3))
+        return jobs.RelaxJob(**self._basics(seconds), best=self._best)
+
+
+class Whole(Task):
+    """Branch and bound over every status of a small problem, which may prove it at once."""
+
+    def applies(self) -> bool:
+        return self.search.may_branch and self.search.choices <= _PROVABLE_SIZE
+
+    def quota(self, restarts: int) -> int:
+        return 0
+
+    def _job(self) -> Job:
+        seconds = min(self.budget.seconds / 4, _LONGEST_BRANCH_S)
+        return jobs.BranchJob(**self._basics(seconds), best=self._best)
+
+
+class Count(Task):
+    def applies(self) -> bool:
+        counted = self.problem.open_cells[self.problem.twin_counts > 0].sum()
+        is_few = counted <= _PROVABLE_SIZE < self.search.choices
+        return self.search.may_branch and is_few
+
+    def is_due(self) -> bool:
+        return not (self.started or self._best.shortage)
+
+    def quota(self, restarts: int) -> int:
+        return not self._best.shortage
+
+    def _job(self) -> Job:
+        seconds = min(self.budget.left_s * 0.7, _LONGEST_BRANCH_S)
+        return jobs.CountJob(**self._basics(seconds), best=self._best)
+
+
+class Branching(Task):
+    """One way to choose what branch and bound may change. Its size follows its solve times."""
+
+    neighbourhood: Any  # a `Neighbourhood`
+    first_size = 1.0  # relative to the other ways
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        # Every status of a small fleet is near the margin, which makes the same number far harder.
+        self._size = self.first_size * _FIRST_SIZE / (3 if search.is_small else 1)
+
+    @property
+    def is_ready(self) -> bool:
+        return True
+
+    def applies(self) -> bool:
+        return self.search.may_branch
+
+    def is_due(self) -> bool:
+        return self is min(self._ready_ways(), key=lambda way: way.spent_s)
+
+    def quota(self, restarts: int) -> int:
+        is_next = self is min(self._ready_ways(), key=lambda way: way.started)
+        return self.started + (is_next and self.search.started(Branching) < restarts)
+
+    def end(self, job: Job, outcome: Outcome | None) -> None:
+        super().end(job, outcome)
+        if outcome:
+            self.spent_s -= job.seconds
+            quick = bool(self.search.settings.max_restarts) or outcome.seconds < job.seconds / 4
+            growth = 0.7 if not outcome.exhausted else 1.3 if quick else 1.0
+            self._size = min(max(self._size * growth, _LEAST_SIZE), self.problem.fleet.out.size)
+
+    def _ready_ways(self) -> list["Branching"]:
+        return [way for way in self.search.all_of(Branching) if way.is_ready]
+
+    def _opinions(self) -> list[Any]:
+        findings = self.search.findings
+        others = [member.on for member in findings.pool()[1:]]
+        return others if findings.relaxed_on is None else [*others, findings.relaxed_on]
+
+    def _job(self) -> Job:
+        seconds = min(max(self.budget.seconds / _BRANCHES_IN_LIMIT, 0.5), _LONGEST_BRANCH_S)
+        job = jobs.BranchJob(
+            **self._basics(seconds),
+            best=self._best,
+            neighbourhood=type(self).neighbourhood,
+            opinions=self._opinions(),
+            size=int(self._size),
+        )
+        self.spent_s += job.seconds  # Until it ends, so that other workers take other ways.
+        return job
+
+
+class NearRelaxation(Branching):
+    neighbourhood, first_size = nearby, 2.0
+
+    @property
+    def is_ready(self) -> bool:
+        return self.search.findings.relaxed_on is not None
+
+    def _opinions(self) -> list[Any]:
+        return [self.search.findings.relaxed_on]
+
+
+class Disputed(Branching):
+    neighbourhood = disputed
+
+
+class Nearby(Branching):
+    neighbourhood, first_size = nearby, 1.5
+
+
+class Marginal(Branching):
+    neighbourhood, first_size = marginal, 2.0
+
+
+# The first that is due is started.
+TASKS: tuple[type[Task], ...] = (
+    *(Unaided, OpeningRestarts, Splice, Combinations, Bound, Whole, Count, Relax, Restarts),
+    *(NearRelaxation, Disputed, Nearby, Marginal),
+)

@@ -1,0 +1,134 @@
+"""Small seeded cases with every kind of resource, at a random step, and on a random grid."""
+
+import math
+import random
+from dataclasses import replace
+
+from solver import Bus, Line, Link, Network, Renewable, ReserveBlock, Storage, Trade
+from tests.solver.random_cases import random_case
+
+
+def random_plant(seed, *, units=4, steps=6, costs=("linear", "piecewise"), grid=False):
+    dice, case = random.Random(seed), random_case(seed, units=units, hours=steps, costs=costs)
+    size_mw = max(case.load_mw)
+
+    def series(low, high):
+        values = tuple(round(dice.uniform(low, high), 2) for _ in range(steps))
+        return dice.choice([values, values[0]])
+
+    def some(make):
+        return tuple(make(number) for number in range(dice.choice([0, 1, 1, 2])))
+
+    def unit(plain):
+        first = dice.randrange(steps)
+        instructed = tuple(first <= step < first + 2 for step in range(steps))
+        return replace(
+            plain,
+            fuel_price=dice.choice([1.0, series(0.5, 2)]),
+            variable_cost=dice.choice([0.0, 4.0]),
+            inertia=dice.choice([0.0, 1.0, 3.0]),
+            standby_mw=dice.choice([0.0, 0.0, plain.max_mw / 2]),
+            quick_start=dice.random() < 0.3,
+            min_up_h=dice.choice([plain.min_up_h, 0.5]),
+            min_down_h=dice.choice([plain.min_down_h, 0.5]),
+            must_run=instructed if dice.random() < 0.15 else plain.must_run,
+        )
+
+    def store(number):
+        capacity_mwh = size_mw * dice.choice([0.1, 0.5])
+        min_mwh = capacity_mwh * dice.choice([0, 0.2])
+        return Storage(
+            name=f"S{number}",
+            charge_mw=dice.choice([0.0, 0.2 * size_mw, series(0, 0.3 * size_mw)]),
+            discharge_mw=series(0.05 * size_mw, 0.3 * size_mw),
+            capacity_mwh=capacity_mwh,
+            min_mwh=min_mwh,
+            initial_mwh=dice.choice([min_mwh, capacity_mwh, capacity_mwh / 2]),
+            end_mwh=dice.choice([0.0, capacity_mwh / 2]),
+            charge_efficiency=dice.choice([1.0, 0.8]),
+            discharge_efficiency=dice.choice([1.0, 0.9]),
+            self_discharge=dice.choice([0.0, 0.1]),
+            inflow_mw=dice.choice([0.0, 0.0, series(0, 0.2 * size_mw)]),
+            discharge_cost=dice.choice([0.0, 3.0]),
+            reserve_hours=dice.choice([1.0, 0.25]),
+            reserve_up_max_mw=dice.choice([math.inf, 5.0]),
+        )
+
+    def trade(number):
+        price = series(-20, 60)
+        lower = tuple(p - 5 for p in price) if isinstance(price, tuple) else price - 5
+        low_mw, high_mw = dice.choice([(-0.2, 0.3), (0, 0.5), (0.05, 0.05), (-0.05, -0.05)])
+        return Trade(
+            name=f"T{number}",
+            min_mw=low_mw * size_mw,
+            max_mw=high_mw * size_mw,
+            buy_price=price,
+            sell_price=dice.choice([None, lower]),
+            can_trip=dice.random() < 0.5,
+        )
+
+    def solar(number):
+        most_mw = tuple(round(dice.uniform(0, 0.15 * size_mw)) for _ in range(steps))
+        return Renewable(f"P{number}", dice.choice([most_mw, (0.0,) * steps]), most_mw, False)
+
+    fleet = tuple(map(unit, case.units))
+    case = replace(
+        case,
+        step_minutes=dice.choice([5, 10, 15, 20, 30, 60, 60, 60]),
+        units=fleet,
+        renewables=case.renewables + some(solar),
+        storage=some(store),
+        trades=some(trade),
+        reserve_down_mw=dice.choice([0.0, 0.0, 0.03 * size_mw]),
+        inertia_minimum=dice.choice([0.0, 0.4 * sum(unit.inertia for unit in fleet)]),
+        cover_trips=dice.random() < 0.25,
+    )
+    return _on_a_grid(case, dice) if grid else case
+
+
+def hedged(case):
+    blocks = (
+        ReserveBlock(firm_wind_mw=10.0, price=8.0),
+        ReserveBlock(firm_wind_mw=0.0, need_mw=15.0, price=30.0, counts_quick_starts=True),
+    )
+    return replace(case, hedge=blocks)
+
+
+def _on_a_grid(case, dice):
+    """It may have islands, parallel lines, and buses that nothing reaches."""
+    names, size_mw = [f"B{number}" for number in range(dice.randint(2, 5))], max(case.load_mw)
+    shares = [1, *(dice.choice([0, 1, 2]) for _ in names[1:])]
+    buses = tuple(
+        Bus(name, tuple(mw * share / sum(shares) for mw in case.load_mw))
+        for name, share in zip(names, shares, strict=True)
+    )
+
+    def line(number):
+        from_bus, to_bus = dice.sample(names, 2)
+        limit_mw = dice.choice([math.inf, 0.15 * size_mw, 0.3 * size_mw, 0.5 * size_mw])
+        return Line(
+            name=f"L{number}",
+            from_bus=from_bus,
+            to_bus=to_bus,
+            reactance=dice.uniform(0.05, 0.5),
+            limit_mw=limit_mw,
+            emergency_mw=dice.choice([None, 1.3 * limit_mw]),
+            out=dice.random() < 0.25 and tuple(dice.random() < 0.4 for _ in case.load_mw),
+        )
+
+    def placed(resources):
+        return tuple(replace(resource, bus=dice.choice(names)) for resource in resources)
+
+    lines = tuple(map(line, range(dice.randint(len(names) - 2, 2 * len(names) + 1))))
+    link = Link(name="K", from_bus=names[0], to_bus=names[-1], min_mw=-30.0, max_mw=0.4 * size_mw)
+    lost = tuple(line.name for line in lines if dice.random() < 0.3)
+    return replace(
+        case,
+        network=Network(
+            buses=buses, lines=lines, links=(link,) * dice.randint(0, 1), contingencies=lost
+        ),
+        **{
+            kind: placed(getattr(case, kind))
+            for kind in ("units", "renewables", "storage", "trades")
+        },
+    )
