@@ -19,7 +19,16 @@ from prometheus_client.parser import text_string_to_metric_families
 from daemon.clock import HOUR, iso
 from daemon.plan import Plan
 from daemon.store import BindingHour
-from solver import SHORTFALL_KINDS, Case, Schedule, StoragePlan, UnitPlan, validate, value_at
+from solver import (
+    SHORTFALL_KINDS,
+    Case,
+    Network,
+    Schedule,
+    StoragePlan,
+    UnitPlan,
+    validate,
+    value_at,
+)
 
 T = TypeVar("T")
 
@@ -111,7 +120,7 @@ def join_binding_hours(hours: Sequence[BindingHour]) -> tuple[Case, Schedule]:
     """One case from the first plan's state, and one schedule that costs what the hours did.
 
     Reserve is left out: what a unit holds depends on the next hour, which may since have changed.
-    So are the stores' end levels, which each plan has for its own end, and the grid.
+    So are the stores' end levels, which each plan has for its own end.
     """
     first = hours[0].plan.case
 
@@ -146,6 +155,7 @@ def join_binding_hours(hours: Sequence[BindingHour]) -> tuple[Case, Schedule]:
             for store in members("storage", "charge_mw", "discharge_mw", "inflow_mw")
         ),
         trades=members("trades", "min_mw", "max_mw", "buy_price", "sell_price"),
+        network=first.network and _joined_network(hours, first.network),
     )
     schedule = Schedule(
         cost=sum(each.plan.accounts[each.hour].cost for each in hours),
@@ -163,9 +173,35 @@ def join_binding_hours(hours: Sequence[BindingHour]) -> tuple[Case, Schedule]:
             for s in first.storage
         },
         trade_mw={trade.name: planned("trade_mw", trade.name) for trade in first.trades},
+        link_mw={name: planned("link_mw", name) for name in hours[0].plan.schedule.link_mw},
+        bus_imbalance_mw={
+            bus: joined(lambda plan, bus=bus: plan.schedule.bus_imbalance_mw.get(bus, 0.0))
+            for bus in {bus for each in hours for bus in each.plan.schedule.bus_imbalance_mw}
+        },
         shortfall_mw={
             kind: tuple(each.plan.schedule.short_mw(kind, each.hour) for each in hours)
             for kind in SHORTFALL_KINDS
         },
     )
     return case, schedule
+
+
+def _joined_network(hours: Sequence[BindingHour], first: Network) -> Network:
+    def joined(kind: str, index: int, key: str) -> tuple[Any, ...]:
+        def of(member: Any) -> Any:  # A line without an emergency limit has its normal one.
+            return member.limit_mw if (value := getattr(member, key)) is None else value
+
+        return tuple(value_at(of(getattr(h.plan.case.network, kind)[index]), h.hour) for h in hours)
+
+    def members(kind: str, *series: str) -> tuple[Any, ...]:
+        return tuple(
+            replace(member, **{key: joined(kind, index, key) for key in series})
+            for index, member in enumerate(getattr(first, kind))
+        )
+
+    return replace(
+        first,
+        buses=members("buses", "load_mw"),
+        lines=members("lines", "limit_mw", "emergency_mw", "out"),
+        links=members("links", "min_mw", "max_mw"),
+    )

@@ -77,7 +77,7 @@ def build_outlooks(
 ) -> dict[str, Outlook]:
     """Fill the gaps of what `fetch_all` gave, and turn wind into power. Reads and writes nothing.
 
-    A name that is neither `LOAD` nor one of `farms` is that of a price or a limit. Raises one
+    A name is `LOAD`, a zone's (`North.load`), one of `farms`, or a price's or limit's. Raises one
     InputError for all sources whose content is bad, and for values that nothing can fill.
     """
     start = start.astimezone(UTC)
@@ -94,7 +94,7 @@ def build_outlooks(
         if memory and not _can_stand_in(memory, answer):
             memory = None
         try:
-            if name == LOAD or name in by_name:
+            if name.rpartition(".")[2] == LOAD or name in by_name:
                 outlooks[name] = _forecast_outlook(answer, memory, by_name.get(name), horizon)
             else:
                 outlooks[name] = _held_outlook(name, answer, memory, horizon)

@@ -169,7 +169,7 @@ class Config(ConfigTable):
     currency: str = Field(default="", max_length=8)
     state_dir: ConfigPath = Field(default=Path(DEFAULT_STATE_DIR), validate_default=True)
     fleet: FleetConfig
-    load: LoadSource
+    load: LoadSource | None
     wind_farm: tuple[WindFarm, ...] = Field(default=(), max_length=MAX_FARMS)
     reserve: ReserveConfig = ReserveConfig()
     planning: PlanningConfig = PlanningConfig()
@@ -227,7 +227,13 @@ class Config(ConfigTable):
     def sources(self) -> dict[str, Source]:
         """Every source that a run asks, by name."""
         forecasts = {producer.name: producer.forecast for producer in self.producers}
-        return {LOAD: self.load, **forecasts, **self.series}
+        return {**self.loads, **forecasts, **self.series}
+
+    @property
+    def loads(self) -> dict[str, Source]:
+        """The sources of the system's load, unless it is the zones' sum, and of each zone's."""
+        zones = {zone.series_name(LOAD): zone.load for zone in self.zones}
+        return {LOAD: self.load, **zones} if self.load else {**zones}
 
     @property
     def source_kinds(self) -> dict[str, Kind]:
@@ -235,7 +241,7 @@ class Config(ConfigTable):
         kinds: dict[str, Kind] = {name: _series_kind(name) for name in self.series}
         kinds.update((farm.name, "wind") for farm in self.wind_farm)
         kinds.update((table.name, "renewable") for table in self.renewable)
-        return {LOAD: "load", **kinds}
+        return {**dict.fromkeys(self.loads, "load"), **kinds}
 
     @property
     def series(self) -> dict[str, Source]:
@@ -248,13 +254,15 @@ class Config(ConfigTable):
 
     @model_validator(mode="before")
     @classmethod
-    def _the_fleet_may_come_with_the_grid(cls, keys: Any) -> Any:
+    def _the_grid_may_bring_fleet_and_load(cls, keys: Any) -> Any:
         network, fleet = (
             keys.get(k, {}) if isinstance(keys, dict) else 0 for k in ("network", "fleet")
         )
-        if isinstance(network, dict) and isinstance(fleet, dict) and "file" in network:
-            return keys | {"fleet": {"file": network["file"]} | fleet}
-        return keys
+        if not (isinstance(network, dict) and isinstance(fleet, dict)):
+            return keys
+        if "file" in network:
+            keys = keys | {"fleet": {"file": network["file"]} | fleet}
+        return {"load": None} | keys if network.get("zone") else keys
 
     @field_validator("wind_farm")
     @classmethod

@@ -1,6 +1,8 @@
 """What `check` says of the grid: what it found, and load that nothing can reach."""
 
+import math
 from collections.abc import Iterator
+from typing import Any
 
 from daemon.config import Config
 from daemon.inspection.plant import units_in_service
@@ -9,6 +11,7 @@ from daemon.plant.grid import Grid
 from daemon.plant.grid.reach import unreachable_load
 from daemon.plant.sheet import UnitNames
 from forecasts.errors import listed
+from solver import value_at
 
 
 def describe_grid(config: Config, plant: Plant) -> Iterator[str]:
@@ -23,7 +26,7 @@ def describe_grid(config: Config, plant: Plant) -> Iterator[str]:
     yield f"Grid: {config.network.file or config.network.buses}, {', '.join(counts)}"
     if idle := [line.name for line in grid.lines if line.out]:
         yield f"Lines out of service: {listed(idle)}"
-    if free := [line.name for line in grid.lines if line.limit_mw == float("inf")]:
+    if free := [line.name for line in grid.lines if line.limit_mw == math.inf]:
         yield f"Lines without a limit: {listed(free)}"
     for zone, buses in grid.zones.items():
         yield f"Zone {zone}: {_counted(len(buses), 'bus', 'buses')}"
@@ -44,12 +47,14 @@ def grid_problems(config: Config, plant: Plant) -> Iterator[str]:
 def grid_warnings(config: Config, plant: Plant) -> Iterator[str]:
     if not (grid := plant.grid):
         return
-    resources = UnitNames(one.name for one in (*plant.units, *config.resources))
-    if shared := [one.name for one in (*grid.lines, *grid.links) if resources.find(one.name)]:
+    resources = UnitNames([unit.name for unit in plant.units] + [r.name for r in config.resources])
+    if shared := [branch.name for branch in grid.branches if resources.find(branch.name)]:
         yield f"an outage cannot name the lines {listed(shared)}, as other plant has these names"
     if low := [
-        line.name for line in grid.lines if (line.emergency_mw or 1e99) < line.limit_mw < 1e99
-    ]:  # type: ignore[operator]
+        line.name
+        for line in grid.lines
+        if value_at(line.emergency_mw or math.inf, 0) < value_at(line.limit_mw, 0) < math.inf
+    ]:
         yield f"the emergency limit is below the normal limit for {listed(low)}"
 
 
@@ -57,7 +62,7 @@ def _supplied(config: Config, plant: Plant, grid: Grid) -> list[str]:
     """A store without an inflow only gives back what reached it."""
     stores = [store for store in config.storage if store.inflow_mw]
     imports = [trade for trade in config.trade if trade.import_mw or trade.nominated_mw]
-    givers = (*units_in_service(plant), *config.wind_farm, *config.renewable, *stores, *imports)
+    givers: list[Any] = [*units_in_service(plant), *config.producers, *stores, *imports]
     return [bus for one in givers if (bus := grid.bus_of(one.name, one.bus))]
 
 

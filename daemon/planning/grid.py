@@ -7,6 +7,7 @@ from daemon.plant import Fleet
 from daemon.plant.grid import Grid, Rating, read_grid, read_ratings
 from daemon.plant.grid.reach import placement_problems
 from forecasts import InputError
+from forecasts.errors import listed
 
 
 def read_site_grid(
@@ -29,6 +30,11 @@ def read_site_grid(
         *placement_problems(grid, units, config.fleet.file),
         *placement_problems(grid, others, "the config"),
     ]
+    zoned = {bus.name for buses in grid.zones.values() for bus in buses}
+    others_with_load = [bus.name for bus in grid.buses if bus.load_weight and bus.name not in zoned]
+    if config.load is None and others_with_load:
+        cause = f"the buses {listed(others_with_load)} have load, and are in no [[network.zone]]"
+        problems.append(f"the config: {cause}; add their zone, or the whole system's [load]")
     if problems:
         raise InputError(*problems)
     if network.ratings is None:

@@ -74,7 +74,7 @@ def gather_forecasts(
         name: _Timed(source, planning.fetch_timeout_s) for name, source in site.sources.items()
     }
     answers = fetch_all(
-        timed[LOAD],
+        timed.get(LOAD),
         {name: source for name, source in timed.items() if name != LOAD},
         start=start,
         hours=planning.horizon_h,
@@ -101,7 +101,16 @@ def gather_forecasts(
     records = {
         name: _record(outlooks.get(name), before.get(name), timed[name].seconds) for name in answers
     }
+    if LOAD not in timed and all(name in outlooks for name in config.loads):
+        outlooks = {LOAD: _sum_of([outlooks[name] for name in config.loads]), **outlooks}
     return Forecasts(outlooks, records, tuple(dict.fromkeys(problems)))
+
+
+def _sum_of(zones: list[Outlook]) -> Outlook:
+    """Each zone tells of its own gaps and warnings."""
+    load_mw = tuple(sum(parts) for parts in zip(*(zone.power_mw for zone in zones), strict=True))
+    fills, origin = (None,) * len(load_mw), "the sum of the zones"
+    return Outlook(power_mw=load_mw, fills=fills, origin=origin, warnings=(), last_good=None)
 
 
 def _record(outlook: Outlook | None, before: SourceRecord | None, seconds: float) -> SourceRecord:

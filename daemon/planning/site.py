@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Self
 
 from daemon.config import Config
+from daemon.config.table_files import TableFile
 from daemon.planning.grid import read_site_grid
 from daemon.plant import Fleet, Outage, Telemetry, load_fleet, read_outages, read_telemetry
 from daemon.plant.grid import Grid, Rating
@@ -72,7 +73,8 @@ class Site:
                 problems += error.problems
         if problems:
             raise InputError(*problems)
-        sheets = (fleet, *self.config.table_files, *filter(None, [grid]))
+        sheets: list[Fleet | Grid | TableFile] = [fleet, *self.config.table_files]
+        sheets += [grid] if grid else []
         unused_columns = [column for sheet in sheets for column in sheet.unused_columns]
         warnings = [warning for sheet in sheets for warning in sheet.warnings]
         return Plant(

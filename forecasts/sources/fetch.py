@@ -22,7 +22,7 @@ Fetched = Forecast | SourceUnavailableError | InputError
 
 
 def fetch_all(
-    load: Source,
+    load: Source | None,
     wind: Mapping[str, Source],
     *,
     start: datetime,
@@ -37,7 +37,7 @@ def fetch_all(
     raised, and a source that hangs is left behind after `timeout_s`.
     """
     began = time.monotonic()
-    sources = {LOAD: load, **wind}
+    sources = {LOAD: load, **wind} if load else wind
     answers: dict[str, Fetched] = {}
 
     def ask(name: str) -> None:

@@ -53,7 +53,7 @@ class SmallSite:
         self.folder = folder
         self.config = folder / "config.toml"
         self.store = StoreReader(folder / "state")
-        self._keys = {}
+        self.keys = {}
         self.configure(
             fleet={"file": "fleet.csv"},
             load={"source": "file", "path": "load.csv"},
@@ -66,8 +66,8 @@ class SmallSite:
     def configure(self, **keys):
         for key, value in keys.items():
             is_table = isinstance(value, dict)
-            self._keys[key] = self._keys.get(key, {}) | value if is_table else value
-        self.write("config.toml", *(f"{key} = {toml(value)}" for key, value in self._keys.items()))
+            self.keys[key] = self.keys.get(key, {}) | value if is_table else value
+        self.write("config.toml", *(f"{key} = {toml(value)}" for key, value in self.keys.items()))
 
     def write(self, name, *lines):
         (self.folder / name).write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")

@@ -31,7 +31,7 @@ def loads_mw(config: Config, plant: Plant, steps: Steps) -> tuple[Values, Mappin
         for zone, buses in grid.zones.items()
         for bus, mw in _shared(zones_mw[zone], buses).items()
     }
-    total_mw = list(map(sum, zip(*zones_mw.values(), strict=True)))
+    total_mw: list[float] = [sum(parts) for parts in zip(*zones_mw.values(), strict=True)]
     if others := [bus for bus in grid.buses if bus.load_weight and bus.name not in by_bus]:
         rest_mw = [max(0.0, whole - part) for whole, part in zip(system_mw, total_mw, strict=True)]
         by_bus |= _shared(rest_mw, others)

@@ -72,6 +72,10 @@ class Grid:
     unused_columns: tuple[UnusedColumn, ...] = ()
     warnings: tuple[str, ...] = ()
 
+    @property
+    def branches(self) -> tuple[Line | Link, ...]:
+        return (*self.lines, *self.links)
+
     @cached_property
     def bus_names(self) -> BusNames:
         return BusNames(self.buses)

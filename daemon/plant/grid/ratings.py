@@ -46,7 +46,7 @@ def read_ratings(
     path: Path, grid: Grid, *, since: datetime, until: datetime, timezone: str
 ) -> tuple[Rating, ...]:
     """The ratings that hold between two times. Values for other times are not looked at."""
-    names = UnitNames(branch.name for branch in (*grid.lines, *grid.links))
+    names = UnitNames(branch.name for branch in grid.branches)
     records = read_records(path, expected=all_headers(COLUMNS), timezone=timezone)
     is_long = records.find("name", *COLUMNS["name"])
     ratings = list((_by_row if is_long else _by_column)(records, names, since, until))

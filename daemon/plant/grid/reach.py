@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from daemon.plant.grid.model import Grid
 from forecasts.errors import listed
-from solver import value_at
+from solver import Line, value_at
 
 
 def placement_problems(
@@ -22,11 +22,11 @@ def placement_problems(
 def unreachable_load(grid: Grid, supplied: Iterable[str]) -> list[str]:
     """The buses with load to which no line or link leads from any of the `supplied` ones."""
     onward: dict[str, list[str]] = {bus.name: [] for bus in grid.buses}
-    ways = [(line, not line.out, not line.out) for line in grid.lines]
-    links = [
-        (link, value_at(link.max_mw, 0) > 0, value_at(link.min_mw, 0) < 0) for link in grid.links
-    ]
-    for branch, forward, backward in (*ways, *links):
+    for branch in grid.branches:
+        if isinstance(branch, Line):
+            forward = backward = not branch.out
+        else:
+            forward, backward = value_at(branch.max_mw, 0) > 0, value_at(branch.min_mw, 0) < 0
         onward[branch.from_bus] += [branch.to_bus] * forward
         onward[branch.to_bus] += [branch.from_bus] * backward
     reached, pending = set(), list(supplied)

@@ -44,7 +44,10 @@ def read_grid(
     problems = list(_bus_problems(draft, buses or file))
     all_buses = tuple(bus for _, bus in draft.buses)
     joiner = _Joiner(BusNames(all_buses), draft, problems)
-    all_lines, all_links = joiner.joined(draft.lines), joiner.joined(draft.links)
+    all_lines, all_links = (
+        joiner.joined([(at, _usable(line)) for at, line in draft.lines]),
+        joiner.joined(draft.links),
+    )
     grid = Grid(
         buses=all_buses,
         lines=all_lines,
@@ -103,7 +106,8 @@ class _Joiner:
 
     def __init__(self, buses: BusNames, draft: Draft, problems: list[str]) -> None:
         self._buses, self._problems = buses, problems
-        self._given = {folded(branch.name) for _, branch in (*draft.lines, *draft.links)}
+        self._given = {folded(line.name) for _, line in draft.lines}
+        self._given |= {folded(link.name) for _, link in draft.links}
         self._places: dict[str, str] = {}
         self._between: Counter[tuple[str, str]] = Counter()
 
@@ -114,7 +118,7 @@ class _Joiner:
             name = branch.name or self._new_name(start, end)
             if (first := self._places.setdefault(folded(name), place)) != place:
                 self._problems.append(f"{place}: {name!r} is also the name in {first}")
-            joined.append(_usable(replace(branch, name=name, from_bus=start, to_bus=end)))
+            joined.append(replace(branch, name=name, from_bus=start, to_bus=end))
             self._problems += [f"{place}: {name!r} {cause}" for cause in _faults(joined[-1])]
         return tuple(joined)
 
@@ -133,11 +137,9 @@ class _Joiner:
                 return name
 
 
-def _usable(branch: Branch) -> Branch:
+def _usable(line: Line) -> Line:
     """A line that is out of service carries nothing, so it may lack a reactance."""
-    if isinstance(branch, Line) and branch.out and not branch.reactance:
-        return replace(branch, reactance=1.0)
-    return branch
+    return replace(line, reactance=1.0) if line.out and not line.reactance else line
 
 
 def _faults(branch: Line | Link) -> Iterator[str]:
