@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Literal
 
 from daemon.clock import HOUR, MINUTE, step_of
+from daemon.conditions import ConditionFigures, Conditions
 from daemon.risk.statement import Risk
 from solver import SHORTFALL_KINDS, Case, Finding, HourAccount, Restart, Schedule, account
 
@@ -76,6 +77,7 @@ class Figures:
     step_min: int = 60
     every_min: int = 60
     warnings: int = 0
+    conditions: ConditionFigures = field(default_factory=ConditionFigures)
     fuel_burnt: Mapping[str, float] = field(default_factory=dict)
     co2_t: float = 0.0
 
@@ -132,6 +134,7 @@ class Plan:
     risk: Risk | None = None
     every_min: int = 60
     warnings: tuple[str, ...] = ()
+    conditions: Conditions = field(default_factory=Conditions, repr=False)
     fuel_use: tuple[FuelUse, ...] = ()
 
     @property
@@ -201,6 +204,7 @@ class Plan:
             step_min=self.case.step_minutes,
             every_min=self.every_min,
             warnings=len(self.warnings),
+            conditions=self.conditions.figures,
             fuel_burnt={use.fuel: sum(use.amount) for use in self.fuel_use},
             co2_t=sum(sum(use.co2_t) for use in self.fuel_use),
         )

@@ -70,6 +70,10 @@ class FleetConfig(ConfigTable):
     storage: ConfigPath | None = None
     trades: ConfigPath | None = None
     renewables: ConfigPath | None = None
+    instructions: ConfigPath | None = None
+    renamed: dict[str, str] = Field(default_factory=dict)
+    off_plan_hold_h: float = Field(default=2.0, ge=0, le=MAX_HORIZON_H)
+    telemetry_quiet_min: float = Field(default=30.0, ge=1, le=1_440)
 
 
 class ReserveConfig(ConfigTable):

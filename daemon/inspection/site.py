@@ -20,7 +20,8 @@ from daemon.inspection.plant import (
 from daemon.planning import RUN_FAILURES, Site
 from daemon.planning.outlook import gather_forecasts
 from daemon.planning.site import Plant
-from daemon.planning.state import readings_since
+from daemon.planning.state import Past, carry_state
+from daemon.planning.state.holds import unfollowed
 from daemon.presentation.numbers import fixed
 from daemon.presentation.wording import some_of
 from daemon.store import SourceRecord, StoreReader
@@ -51,14 +52,14 @@ def inspect_site(config_path: Path, now: datetime) -> Report:
     report, start = Report(), hour_of(now) + HOUR
     site = Site.from_config(read_config(config_path))
     remembered: dict[str, SourceRecord] = {}
-    previous = plant = None
+    past, plant = Past(start), None
     with report.step():
         _inspect_access(report, site.config)
     with report.step():
         remembered = _inspect_store(report, site.config, start)
-        previous = StoreReader(site.config.state_dir).latest_plan(up_to=start)
+        past = Past.of(StoreReader(site.config.state_dir), start)
     with report.step():
-        plant = _inspect_plant(report, site, start, readings_since(previous, start))
+        plant = _inspect_plant(report, site, past, now)
     forecasts = gather_forecasts(site, remembered, start, now)
     report.problems += forecasts.problems
     for name, outlook in forecasts.outlooks.items():
@@ -88,23 +89,37 @@ def _inspect_store(report: Report, config: Config, start: datetime) -> dict[str,
     return store.sources(with_values=True)
 
 
-def _inspect_plant(report: Report, site: Site, start: datetime, since: datetime) -> Plant:
-    plant, files = site.read_plant(start, since), site.config.fleet
+def _inspect_plant(report: Report, site: Site, past: Past, now: datetime) -> Plant:
+    plant, files = site.read_plant(past.start, past.readings_since), site.config.fleet
     capacity_mw = _capacity_mw(plant)
     report.found.append(f"Fleet: {files.file}, {len(plant.units)} units, {capacity_mw:,g} MW")
     report.found += (*describe_grid(site.config, plant), *describe_plant(site.config, plant))
     report.problems += grid_problems(site.config, plant)
     report.warnings += grid_warnings(site.config, plant)
     report.warnings += (*plant.all_warnings, *plant_warnings(site.config, plant))
+    _inspect_state(report, site.config, plant, past, now)
+    return plant
+
+
+def _inspect_state(report: Report, config: Config, plant: Plant, past: Past, now: datetime) -> None:
+    files, state = config.fleet, carry_state(config, plant, past, now)
     if files.outages:
-        report.found.append(f"Outages: {files.outages}, {len(plant.outages)} that have not ended")
+        count = sum(not outage.has_ended(past.start) for outage in plant.outages)
+        report.found.append(f"Outages: {files.outages}, {count} that have not ended")
+    if files.instructions:
+        count = len(plant.instructions)
+        report.found.append(f"Instructions: {files.instructions}, {count} that have not ended")
+        report.warnings += unfollowed(plant.instructions)
+    if unknown := [new for new in files.renamed.values() if not plant.resources.find(new)]:
+        report.warnings.append(f"fleet.renamed gives names not in the fleet: {some_of(unknown)}")
+    if plant.telemetry and plant.telemetry.problem:
+        report.problems.append(plant.telemetry.problem)
+        return
     if plant.telemetry:
         readings = plant.telemetry.readings
         newest = f", the newest at {iso(readings[-1].time)}" if readings else ""
         report.found.append(f"Telemetry: {files.telemetry}, {len(readings)} new readings{newest}")
-        if strangers := plant.telemetry.unknown_units:
-            report.warnings.append(f"telemetry names units not in the fleet: {some_of(strangers)}")
-    return plant
+    report.warnings += (*state.warnings, *state.notes)
 
 
 def _capacity_mw(plant: Plant) -> float:

@@ -14,7 +14,7 @@ from daemon.planning.changes import changes_between, commitment_from
 from daemon.planning.fuel_use import fuel_use
 from daemon.planning.outlook import gather_forecasts
 from daemon.planning.site import Site
-from daemon.planning.state import carry_state, readings_since
+from daemon.planning.state import Past, carry_state, conditions_of
 from daemon.store import SourceRecord, Store
 from forecasts import InputError
 from solver import Case, CaseError, NoScheduleError, Schedule, Workers, explain, solve, validate
@@ -46,8 +46,9 @@ def run_once(
         forecasts = gather_forecasts(site, store.sources(with_values=True), start, now)
         attempt.sources = forecasts.records
         forecasts.raise_problems()
-        plant = site.read_plant(start, readings_since(previous, start))
-        state = carry_state(plant, previous, start, now)
+        past = Past.of(store, start)
+        plant = site.read_plant(start, past.readings_since)
+        state = carry_state(site.config, plant, past, now)
         warnings: list[str] = []
         case = build_case(
             site.config, plant, state, forecasts.outlooks, start, warn=warnings.append
@@ -56,6 +57,7 @@ def run_once(
         before_search()
         best = solve(case, site.settings, workers=workers, previous=steady, should_stop=should_stop)
         _accept(case, best.schedule, should_stop)
+        conditions, unfollowed = conditions_of(plant, state, case, best.schedule, start)
         plan = Plan(
             start=start,
             ran_at=now,
@@ -65,7 +67,9 @@ def run_once(
             findings=explain(case, best.schedule),
             changes=changes_between(steady, best.schedule),
             filled=forecasts.filled,
-            notes=(*warnings, *state.notes, *forecasts.notes),
+            notes=(*state.notes, *forecasts.notes),
+            warnings=(*state.warnings, *unfollowed, *warnings),
+            conditions=conditions,
             fuel_use=fuel_use(site.config.fuel, plant.fleet, case, best.schedule),
             restarts=best.restarts,
             winner=best.winner.variant if best.winner else None,
@@ -95,7 +99,7 @@ def _refuse_an_earlier_hour(start: datetime, previous: Plan | None) -> None:
 
 
 def _accept(case: Case, schedule: Schedule, should_stop: Callable[[], bool]) -> None:
-    """Rolling rule 9. A search that was cut short must not replace a finished one, either."""
+    """Neither an invalid schedule nor a search that was cut short may replace a good plan."""
     if should_stop():
         raise RunStoppedError("the run was stopped")
     if violations := validate(case, schedule):

@@ -1,15 +1,27 @@
 """Where a run gets its input, and how it is to search."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Self
 
+from daemon.conditions import Instruction, Outage
 from daemon.config import Config
 from daemon.config.table_files import TableFile
 from daemon.planning.grid import read_site_grid
-from daemon.plant import Fleet, Outage, Telemetry, load_fleet, read_outages, read_telemetry
+from daemon.plant import (
+    Fleet,
+    Telemetry,
+    load_fleet,
+    read_instructions,
+    read_outages,
+    read_telemetry,
+)
 from daemon.plant.grid import Grid, Rating
+from daemon.plant.periods import Remarks
+from daemon.plant.resources import Resource, Resources
 from daemon.plant.sheet import UnitNames, UnusedColumn, unused_column_warnings
 from forecasts import InputError, Source
 from solver import Settings, ThermalUnit
@@ -27,6 +39,8 @@ class Plant:
     warnings: tuple[str, ...] = ()
     grid: Grid | None = None
     ratings: tuple[Rating, ...] = ()
+    instructions: tuple[Instruction, ...] = ()
+    resources: Resources = field(default_factory=lambda: Resources(()))
 
     @property
     def all_warnings(self) -> tuple[str, ...]:
@@ -51,35 +65,77 @@ class Site:
         )
 
     def read_plant(self, start: datetime, readings_since: datetime) -> Plant:
-        """Read the fleet, its outages and its telemetry afresh. InputError lists every problem."""
+        """Read the plant's files afresh. InputError lists every problem, but for telemetry's."""
         files, zone = self.config.fleet, self.config.timezone
-        fleet = self.read_fleet()
+        fleet, remarks = self.read_fleet(), Remarks()
         grid, ratings = read_site_grid(self.config, fleet, start)
-        units = fleet.units
+        resources = Resources((*fleet.units, *self._resources(grid)), files.renamed)
         outages: tuple[Outage, ...] = ()
-        telemetry = self.telemetry
+        instructions: tuple[Instruction, ...] = ()
         problems: list[str] = []
-        if files.outages:
-            try:
-                outages = read_outages(files.outages, units, since=start, timezone=zone)
-            except InputError as error:
-                problems += error.problems
-        if files.telemetry and telemetry is None:
-            try:
-                telemetry = read_telemetry(
-                    files.telemetry, units, timezone=zone, since=readings_since
+        with _gathering(problems):
+            if files.outages:
+                outages = read_outages(
+                    files.outages,
+                    resources,
+                    since=start,
+                    look_back=start - readings_since,
+                    timezone=zone,
+                    remarks=remarks,
                 )
-            except InputError as error:
-                problems += error.problems
+        with _gathering(problems):
+            if files.instructions:
+                instructions = read_instructions(
+                    files.instructions, resources, since=start, timezone=zone, remarks=remarks
+                )
         if problems:
             raise InputError(*problems)
-        sheets: list[Fleet | Grid | TableFile] = [fleet, *self.config.table_files]
-        sheets += [grid] if grid else []
-        unused_columns = [column for sheet in sheets for column in sheet.unused_columns]
-        warnings = [warning for sheet in sheets for warning in sheet.warnings]
+        telemetry = self._read_telemetry(resources, readings_since, remarks)
+        sheets: list[Fleet | Grid | TableFile | Remarks] = [fleet, *self.config.table_files]
+        sheets += [grid, remarks] if grid else [remarks]
         return Plant(
-            units, outages, telemetry, fleet, tuple(unused_columns), tuple(warnings), grid, ratings
+            fleet.units,
+            outages,
+            telemetry,
+            fleet,
+            unused_columns=tuple(column for sheet in sheets for column in sheet.unused_columns),
+            warnings=tuple(warning for sheet in sheets for warning in sheet.warnings),
+            grid=grid,
+            ratings=ratings,
+            instructions=instructions,
+            resources=resources,
         )
+
+    def _read_telemetry(
+        self, resources: Resources, since: datetime, remarks: Remarks
+    ) -> Telemetry | None:
+        """A run can do without telemetry, so a file that cannot be read does not fail it."""
+        path, zone = self.config.fleet.telemetry, self.config.timezone
+        if self.telemetry:
+            return replace(self.telemetry, exact=True)
+        try:
+            if path:
+                return read_telemetry(path, resources, timezone=zone, since=since, remarks=remarks)
+        except InputError as error:
+            return Telemetry((), (), problem=" ".join(error.problems[:3]))
+        return None
+
+    def _resources(self, grid: Grid | None) -> Iterator[Resource]:
+        """All that the plant's files can name besides the fleet's units."""
+        config = self.config
+        for farm in config.wind_farm:
+            yield Resource(farm.name, "renewable", farm.capacity_mw)
+        for table in config.renewable:
+            yield Resource(table.name, "renewable", table.capacity_mw)
+        for store in config.storage:
+            rating_mw = max(store.charge_mw, store.discharge_mw)
+            yield Resource(store.name, "storage", rating_mw, capacity_mwh=store.capacity_mwh)
+        for trade in config.trade:
+            yield Resource(trade.name, "trade", _rating_mw(trade.import_mw, trade.export_mw))
+        for line in grid.lines if grid else ():
+            yield Resource(line.name, "line", _rating_mw(line.limit_mw))
+        for link in grid.links if grid else ():
+            yield Resource(link.name, "line", _rating_mw(link.min_mw, link.max_mw))
 
     def read_fleet(self) -> Fleet:
         config, path = self.config, self.config.fleet.file
@@ -99,3 +155,18 @@ class Site:
                 "config. Remove its row if it is the same thing, or else rename one"
             )
         return fleet
+
+
+def _rating_mw(*limits_mw: object) -> float:
+    """The widest of some limits, or infinity if they are not plain numbers."""
+    given = (mw for mw in limits_mw if mw is not None)
+    sizes_mw = (abs(mw) if isinstance(mw, float | int) else math.inf for mw in given)
+    return max(sizes_mw, default=math.inf)
+
+
+@contextmanager
+def _gathering(problems: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        problems += error.problems

@@ -1,18 +1,22 @@
-"""The files that describe the plant: its fleet, its outages and its telemetry."""
+"""The files that describe the plant: its fleet, outages, instructions and telemetry."""
 
+from daemon.conditions import Instruction, Outage
 from daemon.plant.fleet import Fleet, FuelNeeds, load_fleet, read_fleet
-from daemon.plant.outages import Outage, apply_outages, read_outages
+from daemon.plant.instructions import read_instructions
+from daemon.plant.outages import apply_outages, read_outages
 from daemon.plant.telemetry import Telemetry, UnitReading, read_telemetry
 
 __all__ = [
     "Fleet",
     "FuelNeeds",
+    "Instruction",
     "Outage",
     "Telemetry",
     "UnitReading",
     "apply_outages",
     "load_fleet",
     "read_fleet",
+    "read_instructions",
     "read_outages",
     "read_telemetry",
 ]

@@ -1,95 +1,209 @@
-"""What the units were measured to be doing."""
+"""What the plant was measured to be doing. A bad row costs that row alone."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from daemon.plant.sheet import UNIT_HEADERS, Columns, Row, UnitNames, all_headers, rows_of
-from forecasts import read_records
+from daemon.conditions import FaultKind
+from daemon.plant.periods import NAME_HEADERS, Remarks
+from daemon.plant.resources import Resource, Resources, as_resources
+from daemon.plant.sheet import Columns, Row, all_headers, rows_of, unused_columns
+from forecasts import InputError, Records
+from forecasts.tables.recent import read_recent_records
 from solver import ThermalUnit
 
 # A meter reads a little outside a unit's limits. This share of the maximum outside is a mistake.
 _IMPLAUSIBLE_SHARE = 0.5
-# A standing unit's meter seldom shows exactly zero.
-_NOISE_SHARE = 0.02
+_IMPLAUSIBLE_LEVEL_SHARE = 0.1
 
 COLUMNS: Columns = {
     "time": ("timestamp", "date time", "time UTC"),
-    "unit": ("name", *UNIT_HEADERS),
+    "unit": NAME_HEADERS,
     "on": ("status", "state", "online", "running"),
     "power_mw": ("power", "MW", "output", "output MW"),
+    "energy_mwh": ("energy", "MWh", "level", "level MWh", "stored MWh", "SoC MWh"),
+    "energy_pct": (
+        *("energy percent", "level pct", "level percent", "percent", "percentage"),
+        *("SoC", "SoC pct", "SoC percent", "state of charge"),
+    ),
+    "quality": ("data quality", "validity"),
 }
+_REQUIRED = ("time", "unit", ("power_mw", "energy_mwh", "energy_pct"))
 _TELLTALES = ("power", "output", "kw")
+_MEASURED_BESIDES = ("mvar", "reactive", "frequency", "hz", "temperature", "current", "setpoint")
+_BAD_QUALITY = re.compile(r"bad|invalid|suspect|stale|questionable|uncertain|fail", re.I)
+_PERCENTAGE = re.compile(r"(-?\d{1,9}(?:[.,]\d+)?) ?%")
 
 
 @dataclass(frozen=True)
 class UnitReading:
-    """One unit at one instant. `power_mw` may lie a little outside the unit's limits."""
+    """One resource at one instant. `power_mw` may lie a little outside its limits.
+
+    Where the row gave no status, `on` was inferred from the meter, which showed `metered_mw`.
+    """
 
     time: datetime
     unit: str
     on: bool
     power_mw: float
     row: int
+    energy_mwh: float | None = None
+    has_power: bool = field(default=True, compare=False)
+    metered_mw: float | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class ReadingFault:
+    """A row that was passed over. One with no readable stamp has that of a row beside it."""
+
+    kind: FaultKind
+    time: datetime | None
+    text: str
 
 
 @dataclass(frozen=True)
 class Telemetry:
-    """The fleet's readings, oldest first, and the names in the file that the fleet lacks."""
+    """The readings, oldest first, and what was passed over. `problem` cost the whole file.
+
+    A replay's readings are `exact`: they are believed as they are, and no cause for a warning.
+    """
 
     readings: tuple[UnitReading, ...]
     unknown_units: tuple[str, ...]
+    faults: tuple[ReadingFault, ...] = ()
+    problem: str | None = None
+    exact: bool = False
 
 
 def read_telemetry(
-    path: Path, units: Sequence[ThermalUnit], *, timezone: str, since: datetime | None = None
+    path: Path,
+    units: Sequence[ThermalUnit] | Resources,
+    *,
+    timezone: str,
+    since: datetime | None = None,
+    remarks: Remarks | None = None,
 ) -> Telemetry:
-    """Read the rows from `since` on. InputError lists every problem.
+    """Read the rows from `since` on. InputError means that the file as a whole cannot be used.
 
     `timezone` is for stamps that name none. An unknown name is no error: an export holds other
     plant too, and units that have left.
     """
-    records = read_records(path, expected=all_headers(COLUMNS), timezone=timezone)
-    by_name = {unit.name: unit for unit in units}
-    names = UnitNames(by_name)
-    readings, unknown = [], set()
-    required = ("time", "unit", "power_mw")
-    for row in rows_of(records, COLUMNS, required=required, telltales=_TELLTALES):
+    records = read_recent_records(
+        path, expected=all_headers(COLUMNS), timezone=timezone, since=since, times_of=_times_of
+    )
+    rows = list(rows_of(records, COLUMNS, required=_REQUIRED, telltales=_TELLTALES))
+    misshapen = _take_row_problems(records)
+    resources = as_resources(units)
+    readings, unknown, times = [], set(), {}
+    faults: dict[int, tuple[FaultKind, str]] = {n: ("unreadable", t) for n, t in misshapen.items()}
+    for row in (row for row in rows if row.record.row not in misshapen):
+        records.problems.clear()
         row.require("time", "unit")
         # A logger on local time writes such rows every autumn, and nobody is there to mend them.
         time, written = row.time("time", skip_repeated=True), row.text("unit")
-        if written is None or (time and since and time < since):
+        if time:
+            times[row.record.row] = time
+        if time and since and time < since:
             continue
-        if (name := names.find(written)) is None:
-            unknown.add(written)
-        elif reading := _reading(row, by_name[name], time):
+        resource = resources.find(written) if written else None
+        if written and (resource is None or resource.kind == "line"):
+            unknown.update([] if resource else [written])
+            continue
+        reading = _reading(row, resource, time) if resource and time else None
+        if records.problems:
+            faults[row.record.row] = "unreadable", records.problems[0]
+        elif reading and resource and _complain_of_range(row, resource, reading):
+            faults[row.record.row] = "spike", records.problems[0]
+        elif reading:
             readings.append(reading)
-    records.raise_problems()
+    if remarks:
+        remarks.unused_columns += unused_columns(records, COLUMNS, harmless=_MEASURED_BESIDES)
     readings.sort(key=lambda reading: reading.time)
-    return Telemetry(tuple(readings), tuple(sorted(unknown)))
+    return Telemetry(tuple(readings), tuple(sorted(unknown)), _dated(faults, times, since))
 
 
-def _reading(row: Row, unit: ThermalUnit, time: datetime | None) -> UnitReading | None:
+def _times_of(records: Records) -> list[datetime | None]:
+    return [row.time("time") for row in rows_of(records, COLUMNS, required=(), telltales=None)]
+
+
+def _take_row_problems(records: Records) -> dict[int, str]:
+    """The problems with the shape of single rows, by row. Any other is one with the header."""
+    of_row = re.compile(re.escape(records.name) + r", row (\d+): ")
+    found = [(of_row.match(problem), problem) for problem in records.problems]
+    if of_header := [problem for match, problem in found if match is None]:
+        raise InputError(*of_header)
+    return {int(match[1]): problem for match, problem in found if match}
+
+
+def _dated(
+    faults: dict[int, tuple[FaultKind, str]], times: dict[int, datetime], since: datetime | None
+) -> tuple[ReadingFault, ...]:
+    """An undated row takes the later stamp of its neighbours, so that in time it is forgotten."""
+    rows = sorted({*faults, *times})
+    beside: dict[int, list[datetime]] = {row: [] for row in faults}
+    for order in (rows, rows[::-1]):
+        last = None
+        for row in order:
+            last = times.get(row, last)
+            if last and row in beside:
+                beside[row].append(last)
+    dated = (
+        ReadingFault(kind, max(beside[row], default=None), text)
+        for row, (kind, text) in sorted(faults.items())
+    )
+    return tuple(fault for fault in dated if not (since and fault.time and fault.time < since))
+
+
+def _reading(row: Row, resource: Resource, time: datetime) -> UnitReading | None:
+    if _BAD_QUALITY.match(row.text("quality") or ""):
+        row.complain("quality", f"the reading is marked {row.text('quality')!r}")
     on, power_mw = row.boolean("on"), row.number("power_mw")
-    if on:
+    energy_mwh = _level_mwh(row, resource) if resource.kind == "storage" else None
+    if on and energy_mwh is None:
         row.require("power_mw")
-    if power_mw is not None:
-        if cause := _implausible(unit, on, power_mw):
-            row.complain("power_mw", cause)
-        if on is None:
-            on = power_mw > max(unit.min_mw / 2, _NOISE_SHARE * unit.max_mw)
-    if time is None or on is None:
+    if on is None and power_mw is None and energy_mwh is None:
         return None
-    output_mw = max(0.0, power_mw or 0.0) if on else 0.0
-    return UnitReading(time, unit.name, on, output_mw, row.record.row)
+    metered_mw = (power_mw or 0.0) if on is None else None
+    output_mw = power_mw or 0.0
+    if resource.kind == "unit":
+        if on is None:
+            on = output_mw > max(resource.min_mw / 2, resource.noise_mw)
+        output_mw = max(0.0, output_mw) if on else 0.0
+    else:
+        on = bool(on) or abs(output_mw) > resource.noise_mw
+    number, has_power = row.record.row, power_mw is not None
+    return UnitReading(
+        time, resource.name, on, output_mw, number, energy_mwh, has_power, metered_mw
+    )
 
 
-def _implausible(unit: ThermalUnit, on: bool | None, power_mw: float) -> str | None:
-    margin_mw = max(1.0, _IMPLAUSIBLE_SHARE * unit.max_mw)
-    if not -margin_mw <= power_mw <= unit.max_mw + margin_mw:
-        return f"{power_mw:g} MW is far outside the 0 to {unit.max_mw:g} MW of {unit.name}"
-    # Below its minimum a unit that is called off may be starting or stopping.
-    if on is False and power_mw > unit.min_mw + max(1.0, _NOISE_SHARE * unit.max_mw):
-        return f"{power_mw:g} MW, but the row says that {unit.name} is off"
+def _level_mwh(row: Row, store: Resource) -> float | None:
+    for column in ("energy_mwh", "energy_pct"):
+        if percentage := _PERCENTAGE.fullmatch(row.text(column) or ""):
+            return float(percentage[1].replace(",", ".")) * store.capacity_mwh / 100
+        if (number := row.number(column)) is not None:
+            is_share = column == "energy_pct" or "%" in row.headers[column]
+            return number * store.capacity_mwh / 100 if is_share else number
     return None
+
+
+def _complain_of_range(row: Row, resource: Resource, reading: UnitReading) -> bool:
+    name, rating_mw, power_mw = resource.name, resource.rating_mw, row.number("power_mw") or 0.0
+    low_mw = -rating_mw if resource.kind in ("storage", "trade") else 0.0
+    margin_mw = max(1.0, _IMPLAUSIBLE_SHARE * rating_mw)
+    capacity_mwh, level_mwh = resource.capacity_mwh, reading.energy_mwh or 0.0
+    if not low_mw - margin_mw <= power_mw <= rating_mw + margin_mw:
+        limits = f"the {low_mw:g} to {rating_mw:g} MW of {name}"
+        row.complain("power_mw", f"{power_mw:g} MW is far outside {limits}")
+    # Below its minimum a unit that is called off may be starting or stopping.
+    elif not reading.on and power_mw > resource.min_mw + max(1.0, resource.noise_mw):
+        row.complain("power_mw", f"{power_mw:g} MW, but the row says that {name} is off")
+    elif abs(level_mwh - capacity_mwh / 2) > (0.5 + _IMPLAUSIBLE_LEVEL_SHARE) * capacity_mwh:
+        limits = f"the 0 to {capacity_mwh:g} MWh of {name}"
+        column = "energy_mwh" if row.has("energy_mwh") else "energy_pct"
+        row.complain(column, f"{level_mwh:g} MWh is far outside {limits}")
+    else:
+        return False
+    return True

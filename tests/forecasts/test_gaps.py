@@ -1,4 +1,4 @@
-"""Rolling rule 6: interpolate, then the last good forecast, then the day before or zero."""
+"""Interpolate, then the last good forecast, then the day before or zero."""
 
 import random
 from datetime import UTC, datetime, timedelta

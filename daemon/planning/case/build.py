@@ -1,7 +1,6 @@
 """A run's case: the plant in its present state, the forecasts and the reserve rules."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from datetime import datetime
 
 from daemon.config import Config
@@ -12,8 +11,7 @@ from daemon.planning.case.storage import storage
 from daemon.planning.case.thermal import thermal_units, without_idle_plant
 from daemon.planning.case.trade import trade
 from daemon.planning.site import Plant
-from daemon.planning.state import State
-from daemon.plant import apply_outages
+from daemon.planning.state import State, restrict
 from forecasts import Outlook
 from solver import Case, WindReserve, case_from_json, case_to_json
 
@@ -37,7 +35,7 @@ def build_case(
         load_mw=tuple(load_mw),
         units=thermal_units(config, plant, state, steps),
         renewables=renewables(config, steps),
-        storage=tuple(storage(table, table.first_level_mwh, steps) for table in config.storage),
+        storage=tuple(storage(each, state.stored_mwh[each.name], steps) for each in config.storage),
         trades=tuple(trade(table, steps) for table in config.trade),
         reserve_mw=tuple(reserve.base_mw + reserve.load_share * max(0.0, mw) for mw in load_mw),
         reserve_down_mw=reserve.down_mw,
@@ -49,9 +47,6 @@ def build_case(
         initial_wind_mw=state.wind_mw,
     )
     case = on_grid(case, plant, by_bus_mw, steps)
-    case = replace(
-        case, units=apply_outages(case.units, plant.outages, start=start, hours=case.steps)
-    )
-    case = without_idle_plant(case, plant.fleet)
+    case = restrict(without_idle_plant(case, plant.fleet), plant, state, start)
     # What is solved is then exactly what is stored, and is sure to be readable again.
     return case_from_json(case_to_json(case), "the run's case")

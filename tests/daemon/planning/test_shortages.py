@@ -1,4 +1,4 @@
-"""Rolling rule 8: a bad day gets a plan that says what it lacks, and why."""
+"""A bad day gets a plan that says what it lacks, and why."""
 
 from tests.daemon.sites import dear_spare, findings, initial, output, unit
 

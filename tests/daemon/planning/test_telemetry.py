@@ -1,8 +1,7 @@
-"""Rolling rule 3. In the plan for 10:00, A runs at 100 MW, and C is started at 11:00."""
+"""Readings and the state. In the plan for 10:00, A runs at 100 MW, and C is started at 11:00."""
 
 import pytest
 
-from forecasts import InputError
 from tests.daemon.sites import at, dear_spare, initial, output, unit
 
 
@@ -56,16 +55,24 @@ def test_a_reading_counts_once(planned):
     assert output(planned.run(11), "A")[0] == 80
     plan = planned.run(12)
     assert initial(plan, "A") == (True, 52, 80)
-    assert plan.notes == ("Telemetry has no reading that is newer than the last run.",)
+    assert plan.conditions.quiet
 
 
-def test_a_second_run_for_the_hour_takes_up_a_trip_and_keeps_it(planned):
+def test_a_second_run_for_the_hour_takes_up_a_trip_and_the_next_run_keeps_it(planned):
     planned.run(11)
     planned.telemetry((at(10, 57), "A", False, 0))
     assert initial(planned.run(11, now=at(10, 58)), "A") == (False, 1, 0)
     planned.telemetry()
-    assert initial(planned.run(11, now=at(10, 59)), "A") == (False, 1, 0)
     assert initial(planned.run(12), "A") == (False, 2, 0)
+
+
+def test_a_wrong_reading_is_deleted_and_the_hour_is_planned_again(planned):
+    planned.telemetry((at(10, 50), "A", False, 0))
+    assert output(planned.run(11), "A")[0] == 0
+    planned.telemetry()
+    plan = planned.run(11, now=at(10, 58))
+    assert (initial(plan, "A"), output(plan, "A")[0]) == ((True, 51, 100), 100)
+    assert plan.conditions.off_plan == ()
 
 
 def test_telemetry_for_every_unit_leaves_nothing_to_assume(planned):
@@ -83,11 +90,3 @@ def test_strange_names_and_stamps_are_noted(planned):
     notes = " ".join(planned.run(11).notes)
     assert "not in the fleet: Z" in notes
     assert "check its clock and time zone" in notes
-
-
-def test_bad_telemetry_and_bad_outages_are_told_together(planned):
-    planned.telemetry((at(10, 50), "A", True, "much"))
-    planned.outages(("Z", 12, 14, 0))
-    with pytest.raises(InputError, match=r"(?s)outages\.csv.*row 2.*telemetry\.csv.*row 2"):
-        planned.run(11)
-    assert planned.store.latest().start == at(10)

@@ -1,5 +1,6 @@
 """Readings of what the units are doing."""
 
+import re
 from datetime import UTC, datetime
 
 import pytest
@@ -56,16 +57,18 @@ def test_a_bad_row_of_the_past_does_not_spoil_a_growing_log(save, read):
     assert [reading.row for reading in read(path, since=NOON).readings] == [3]
 
 
-def test_every_problem_is_told(problems, read):
-    rows = ["Gas,1,60000", "Gas,0,150", "Gas,1,NaN", "Gas,perhaps,50", ",1,50"]
+def test_a_bad_row_costs_that_row_alone(save, read):
+    rows = ["Gas,1,60000", "Gas,0,150", "Gas,1,NaN", "Gas,perhaps,50", ",1,50", "Gas,1,70"]
     text = HEADER + "".join(f"2026-03-20T12:00Z,{row}\n" for row in rows) + "noon,Gas,1,50\n"
-    assert [problem.partition(":")[0] for problem in problems(read, text)] == [
-        "row 2, column 'power_mw'",
-        "row 3, column 'power_mw'",
-        "row 4, column 'power_mw'",
-        "row 5, column 'on'",
-        "row 6, column 'unit'",
-        "row 7, column 'time'",
+    telemetry = read(save(text))
+    assert [reading.power_mw for reading in telemetry.readings] == [70]
+    assert [(f.kind, *re.findall(r"row \d, column '\w+'", f.text)) for f in telemetry.faults] == [
+        ("spike", "row 2, column 'power_mw'"),
+        ("spike", "row 3, column 'power_mw'"),
+        ("unreadable", "row 4, column 'power_mw'"),
+        ("unreadable", "row 5, column 'on'"),
+        ("unreadable", "row 6, column 'unit'"),
+        ("unreadable", "row 8, column 'time'"),
     ]
 
 
@@ -75,6 +78,6 @@ def test_a_log_on_local_time_outlives_the_night_when_the_clocks_go_back(save, re
     assert [f"{reading.time:%H:%M}" for reading in read(path).readings] == ["23:30", "02:30"]
 
 
-def test_a_time_that_the_clocks_skip_shows_a_wrong_zone(problems, read):
-    (problem,) = problems(read, f"{HEADER}2026-03-29 02:30,Gas,1,70\n")
-    assert "clocks change" in problem
+def test_a_time_that_the_clocks_skip_shows_a_wrong_zone(save, read):
+    (fault,) = read(save(f"{HEADER}2026-03-29 02:30,Gas,1,70\n")).faults
+    assert "clocks change" in fault.text
