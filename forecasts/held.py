@@ -56,7 +56,7 @@ def hold(
     flags = np.stack([read_s != minutes_s, is_old]).reshape(2, len(steps), -1).any(axis=2)
     return [
         (mean, "day_before" if repeated else "last_good" if old else None)
-        for mean, (repeated, old) in zip(means.tolist(), flags.T.tolist(), strict=True)
+        for mean, (repeated, old) in zip(means.tolist(), np.asarray(flags).T.tolist(), strict=True)
     ]
 
 

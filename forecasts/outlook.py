@@ -14,7 +14,14 @@ from forecasts.resample import regrid
 from forecasts.screening import IMPLAUSIBLE_RATIO, screened
 from forecasts.series.reader import BadValue
 from forecasts.sources.fetch import LOAD, Fetched
-from forecasts.sources.protocol import HELD_KINDS, HOUR, Forecast, Kind, SourceUnavailableError
+from forecasts.sources.protocol import (
+    HELD_KINDS,
+    HOUR,
+    Forecast,
+    Kind,
+    SourceUnavailableError,
+    published_until,
+)
 
 
 class Producer(Protocol):
@@ -37,7 +44,8 @@ class Outlook:
     `fills` says how each step was filled, or None. `origin` is None if the source did not answer;
     `warnings` then say why. `last_good` is for the caller to store and hand to the next run.
     `members_mw` are an ensemble's equally likely courses. `quantiles_mw` has, for a chance such
-    as 0.1, the values that the outcome stays below with that chance.
+    as 0.1, the values that the outcome stays below with that chance. A source
+    `is_on_schedule` if the steps that it lacks are only those that it has yet to publish.
     """
 
     power_mw: tuple[float, ...]
@@ -47,6 +55,7 @@ class Outlook:
     last_good: LastGood | None
     members_mw: tuple[tuple[float, ...], ...] = ()
     quantiles_mw: Mapping[float, tuple[float, ...]] = field(default_factory=dict)
+    is_on_schedule: bool = False
 
 
 @dataclass(frozen=True)
@@ -131,6 +140,12 @@ def _forecast_outlook(
     values = {at: value for at, (value, _) in filled.items()}
     if producer and forecast and kind != "wind":
         _check_fits(producer, forecast, max(values[at] for at in needed))
+    variants = _variants(forecast, values, needed) if forecast else {}
+    if forecast and forecast.variants and not variants:
+        warnings.append("its ensemble lacks most of the plan's steps, and is not used")
+    members_mw, quantiles_mw = _members_and_quantiles(
+        {key: _at_plan_steps(each, kind, own, producer, horizon) for key, each in variants.items()}
+    )
     return Outlook(
         power_mw=_at_plan_steps(values, kind, own, producer, horizon),
         fills=tuple(
@@ -140,7 +155,40 @@ def _forecast_outlook(
         origin=forecast.origin if forecast else None,
         warnings=tuple(warnings),
         last_good=memory,
+        members_mw=members_mw,
+        quantiles_mw=quantiles_mw,
+        is_on_schedule=forecast is not None and _has_all_that_is_due(forecast, needed),
     )
+
+
+def _has_all_that_is_due(forecast: Forecast, needed: list[datetime]) -> bool:
+    if forecast.due_until is None:
+        return False
+    last_due = forecast.grid.floor(forecast.due_until) - forecast.step
+    due = [at for at in needed if at <= last_due] or [last_due]
+    return all(at in forecast.values for at in due)
+
+
+def _variants(
+    forecast: Forecast, central: Values, needed: list[datetime]
+) -> dict[str | float, Values]:
+    """Each member or quantile that has most steps. It follows the median where it has none."""
+    return {
+        key: {at: values.get(at, value) for at, value in central.items()}
+        for key, values in forecast.variants.items()
+        if sum(at in values for at in needed) > len(needed) / 2
+    }
+
+
+def _members_and_quantiles(
+    variants_mw: Mapping[str | float, tuple[float, ...]],
+) -> tuple[tuple[tuple[float, ...], ...], dict[float, tuple[float, ...]]]:
+    chances = sorted(key for key in variants_mw if isinstance(key, float))
+    if not chances:
+        return tuple(variants_mw.values()), {}
+    # A higher speed gives less power once it passes the cut-out.
+    by_step = map(sorted, zip(*variants_mw.values(), strict=True))
+    return (), dict(zip(chances, zip(*by_step, strict=True), strict=True))
 
 
 def _filled_around(
@@ -187,13 +235,17 @@ def _held_outlook(
     if forecast:
         # The value that holds at the start may have been set long before, and is news as well.
         dated = remember(forecast, last_good, start=min(known), now=horizon.now)
-        memory = dated.model_copy(update={"values": held.worth_keeping(known, horizon.start)})
+        # A list of changes is up to date however long ago the last one was.
+        issued_at = dated.issued_at if published_until(known, kind) else horizon.now
+        kept = held.worth_keeping(known, horizon.start)
+        memory = dated.model_copy(update={"values": kept, "issued_at": issued_at})
     return Outlook(
         power_mw=values,
         fills=fills,
         origin=forecast.origin if forecast else None,
         warnings=tuple(_warnings(forecast, [], horizon)) if forecast else (str(answer),),
         last_good=memory,
+        is_on_schedule=forecast is not None and fills[0] != "day_before",
     )
 
 

@@ -29,6 +29,17 @@ def at_own_step(rows: Intervals) -> tuple[Grid, dict[datetime, float]]:
     return grid, _spread(starts_s[known], lengths_s[known], rows.values[known], grid, None)
 
 
+def at_step(rows: Intervals, step_min: int) -> dict[datetime, float]:
+    """A file's rows at a plan's step. A first or last step that they cover in part is left out."""
+    own, values = at_own_step(rows)
+    if not values:
+        return {}
+    grid = Grid(60 * step_min)
+    first, end = min(values), max(values) + own.step
+    stepped = regrid(values, own, grid)
+    return {at: value for at, value in stepped.items() if first <= at <= end - grid.step}
+
+
 def regrid(
     values: Values, old: Grid, new: Grid, *, within: tuple[float, float] | None = None
 ) -> dict[datetime, float]:

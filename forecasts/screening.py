@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
-from itertools import groupby
+from itertools import groupby, pairwise
 from statistics import median, quantiles
 
 from forecasts.gaps import USED_PAST
@@ -75,18 +75,33 @@ def _odd_loads(
 
 
 def _odd_speeds(fresh: Values, forecast: Forecast) -> Iterator[tuple[datetime, str]]:
-    step = forecast.step
-    for at, speed in fresh.items():
-        beside = [fresh[other] for other in (at - step, at + step) if other in fresh]
-        has_leapt = bool(beside) and speed > max(beside) + _LEAP_M_S
-        if has_leapt or speed > _FASTEST_FORECAST_M_S:
-            yield at, f"{speed:g} m/s is far above the wind around it"
-    for is_zero, group in groupby(sorted(fresh), key=lambda at: fresh[at] == 0):
-        run = list(group)
-        beside = [fresh[other] for other in (run[0] - step, run[-1] + step) if other in fresh]
-        if is_zero and (min(beside) > _BREEZE_M_S if beside else len(run) * step >= DAY):
+    too_fast = {at for at, speed in fresh.items() if speed > _FASTEST_FORECAST_M_S}
+    too_fast |= _above_leaps({at: s for at, s in fresh.items() if s and at not in too_fast})
+    for at in too_fast:
+        yield at, f"{fresh[at]:g} m/s is far above the wind around it"
+    times = sorted(fresh.keys() - too_fast)
+    runs = [list(run) for _, run in groupby(times, key=lambda at: fresh[at] == 0)]
+    for before, run, after in zip([[], *runs], runs, [*runs[1:], []], strict=False):
+        beside = [fresh[at] for at in (*before[-1:], *after[:1])]
+        is_sudden = min(beside) > _BREEZE_M_S if beside else len(run) * forecast.step >= DAY
+        if fresh[run[0]] == 0 and is_sudden:
             for at in run:
                 yield at, "the wind is exactly zero, which feeds write for a value that they lack"
+
+
+def _above_leaps(speeds: Values) -> set[datetime]:
+    """The stretches that the wind leaps up into and down from, unless they are most of it."""
+    times = sorted(speeds)
+    stretches = [times[:1]]
+    for before, at in pairwise(times):
+        if abs(speeds[at] - speeds[before]) > _LEAP_M_S + (at - before) / HOUR:
+            stretches.append([])
+        stretches[-1].append(at)
+    high = median(speeds.values()) + _LEAP_M_S if speeds else 0.0
+    short = (stretch for stretch in stretches if len(stretch) < len(times) / 2)
+    return {
+        at for stretch in short if min(map(speeds.__getitem__, stretch)) > high for at in stretch
+    }
 
 
 def _odd_powers(fresh: Values, capacity_mw: float | None) -> Iterator[tuple[datetime, str]]:

@@ -1,6 +1,7 @@
 """`windcommit forecast`"""
 
 import math
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -12,8 +13,8 @@ from daemon.cli.terminal import tell
 def forecast(
     file: Annotated[Path, typer.Argument(metavar="FILE")],
     kind: Annotated[
-        Literal["load", "wind", "power"],
-        typer.Option(help="Load, wind speed, or a wind farm's power."),
+        Literal["load", "wind", "power", "renewable", "price", "limit"],
+        typer.Option(help="Load, wind speed, a farm's or other renewable's power, or a series."),
     ],
     timezone: Annotated[
         str | None, typer.Option(metavar="Z", help="For stamps that name no zone.")
@@ -30,12 +31,21 @@ def forecast(
     decimal: Annotated[
         Literal["point", "comma"] | None, typer.Option(help="For numbers such as 1,234.")
     ] = None,
+    step: Annotated[
+        int | None,
+        typer.Option(metavar="MINUTES", help="Give the values that a run at this step takes."),
+    ] = None,
+    signed: Annotated[
+        bool, typer.Option("--signed", help="The load can really be zero or negative.")
+    ] = False,
 ) -> None:
     """Print a forecast file as it is read.
 
-    Times are UTC hour starts, values are MW or m/s, and a missing hour has no value.
+    Times are the UTC starts of the hours or steps. Values are MW, m/s or prices, and blank where
+    they are missing.
     """
     from forecasts import read_series_file
+    from forecasts.resample import at_step
 
     reading = read_series_file(
         file,
@@ -46,11 +56,23 @@ def forecast(
         stamp=stamp,
         date_order=date_order,
         decimal=decimal,
+        step_min=60 if step is None else step,
+        signed=signed,
     )
     tell(
         f"{file}: column {reading.column!r}, unit {reading.unit}, "
         f"zone {reading.timezone}, stamp {reading.stamp}"
     )
+    if zeros := reading.bad_values:
+        tell(f"{zeros[0].message}. {len(zeros)} such rows are left blank; --signed keeps them")
+    rows = reading.intervals
+    values: dict[datetime, float] = dict(
+        zip(reading.values.index, reading.values.tolist(), strict=True)
+    )
+    # A file of wind speeds that are all hours apart would print as little but gaps.
+    is_sparse = rows is not None and rows.are_samples and rows.lengths_s.min() > 3600
+    if rows and (step or is_sparse) and kind not in ("price", "limit"):
+        values = dict.fromkeys(values, math.nan) | at_step(rows, step or 60)
     print("time,value")
-    for hour, value in zip(reading.values.index, reading.values.tolist(), strict=True):
-        print(f"{hour.isoformat()},{'' if math.isnan(value) else round(value, 6)}")
+    for time, value in sorted(values.items()):
+        print(f"{time.isoformat()},{'' if math.isnan(value) else round(value, 6)}")

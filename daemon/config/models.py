@@ -223,6 +223,15 @@ class Config(ConfigTable):
         return (*self.wind_farm, *self.renewable, *self.storage, *self.trade)
 
     @property
+    def fetch_timeout_s(self) -> float:
+        """`planning.fetch_timeout_s`. Unless that is set, a slow service gets one whole try."""
+        planning = self.planning
+        if "fetch_timeout_s" in planning.model_fields_set:
+            return planning.fetch_timeout_s
+        tries_s = (getattr(source, "timeout_s", 0.0) for source in self.sources.values())
+        return max(planning.fetch_timeout_s, min(1.2 * max(tries_s), planning.every.seconds / 2))
+
+    @property
     def producers(self) -> tuple[WindFarm | RenewableConfig, ...]:
         """All whose available power is forecast."""
         return (*self.wind_farm, *self.renewable)

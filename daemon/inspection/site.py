@@ -143,7 +143,10 @@ def _inspect_outlook(
             f"{filled * config.planning.step_min / 60:g} of the {config.planning.horizon_h} hours"
         )
         lack = f"{label} lacks {hours} from {iso(start)}"
-        (report.problems if filled == len(values) else report.warnings).append(lack)
+        if outlook.is_on_schedule:
+            report.found.append(f"{lack}, which are not published yet")
+        else:
+            (report.problems if filled == len(values) else report.warnings).append(lack)
 
 
 def _compare_sizes(report: Report, peak_mw: float, capacity_mw: float) -> None:

@@ -135,6 +135,8 @@ def source_metrics(
     yield by_source("updated_timestamp_seconds", "When it last gave new values.", updated_at)
     yield by_source("duration_seconds", "Time of its last reading.", [r.seconds for r in records])
     yield by_source("filled_steps", "Hours of the plan that the source did not give.", filled)
+    on_schedule: list[float] = [record.on_schedule for record in records]
+    yield by_source("on_schedule", "1 if it lacks only what it has yet to publish.", on_schedule)
 
 
 def _timestamp(instant: datetime | None) -> float:

@@ -70,15 +70,13 @@ def gather_forecasts(
 ) -> Forecasts:
     """Each source is judged alone, so that a good forecast is kept even if the run fails."""
     config, planning = site.config, site.config.planning
-    timed = {
-        name: _Timed(source, planning.fetch_timeout_s) for name, source in site.sources.items()
-    }
+    timed = {name: _Timed(source, config.fetch_timeout_s) for name, source in site.sources.items()}
     answers = fetch_all(
         timed.get(LOAD),
         {name: source for name, source in timed.items() if name != LOAD},
         start=start,
         hours=planning.horizon_h,
-        timeout_s=planning.fetch_timeout_s,
+        timeout_s=config.fetch_timeout_s,
         step_min=planning.step_min,
         kinds=config.source_kinds,
     )
@@ -121,7 +119,8 @@ def _record(outlook: Outlook | None, before: SourceRecord | None, seconds: float
             fetched_at=good.fetched_at,
             issued_at=good.issued_at,
             last_good=good,
+            on_schedule=outlook.is_on_schedule,
         )
     if before:
-        return replace(before, ok=False, seconds=seconds)
+        return replace(before, ok=False, seconds=seconds, on_schedule=False)
     return SourceRecord(ok=False, seconds=seconds)

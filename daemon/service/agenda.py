@@ -41,7 +41,7 @@ class Pace:
     def lead(self) -> timedelta:
         """How long before its hour a run starts: early enough to fetch and search in time."""
         search_s = (self.time_limit_s + RUN_OVERHEAD_S) * self.speed
-        needed_s = search_s + self.config.planning.fetch_timeout_s
+        needed_s = search_s + self.config.fetch_timeout_s
         lead_s = math.ceil(max(60 * self.config.planning.lead_min, needed_s))
         return min(MAX_LEAD, timedelta(seconds=lead_s))
 

@@ -49,6 +49,7 @@ class SourceRecord:
     fetched_at: datetime | None = None
     issued_at: datetime | None = None
     last_good: LastGood | None = None
+    on_schedule: bool = False
 
 
 SOURCE = TypeAdapter(SourceRecord)

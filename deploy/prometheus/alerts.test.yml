@@ -334,6 +334,16 @@ tests:
         exp_samples:
           - {labels: '{source="load", severity="warning"}', value: 1}
 
+  - name: WindcommitForecastRunningOut is quiet on a service that has published all that is due
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_forecast_filled_steps{source="load"}', values: 24}
+      - {series: 'windcommit_forecast_on_schedule{source="load"}', values: 1}
+      - {series: windcommit_plan_start_timestamp_seconds, values: 3600}
+      - {series: windcommit_plan_end_timestamp_seconds, values: 90000}
+    alert_rule_test:
+      - {alertname: WindcommitForecastRunningOut, eval_time: 0m, exp_alerts: []}
+
   - name: WindcommitForecastRunningOut is quiet on 12
     interval: 5m
     input_series:

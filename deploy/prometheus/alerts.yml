@@ -137,6 +137,7 @@ groups:
         expr: >-
           windcommit_forecast_filled_steps > ignoring (source) group_left ()
           (windcommit_plan_end_timestamp_seconds - windcommit_plan_start_timestamp_seconds) / 3600 / 2
+          unless windcommit_forecast_on_schedule == 1
         labels: {severity: warning}
         annotations:
           summary: Most of a forecast is filled in

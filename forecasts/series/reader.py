@@ -1,7 +1,7 @@
 """The reader's stages, in order: bytes, table, column, time axis, unit, steps."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from forecasts.errors import InputError, quoted, setting
 from forecasts.series.axis import Axis, read_axis
 from forecasts.series.candidates import Candidate, find_candidates
 from forecasts.series.choice import choose
+from forecasts.series.ensemble import choose_variants
 from forecasts.series.intervals import STEPS_MIN, Intervals
 from forecasts.series.options import Kind, Options, Stamp
 from forecasts.series.reshape import join_alike, stack_hour_columns
@@ -72,16 +73,39 @@ def read_series(
     A load of zero is missing and a negative one is refused, unless it is `signed`. If `lenient`,
     a value that would be refused is missing instead. `bad_values` lists the rows of both sorts.
     """
+    zone = _zone(timezone, name)
+    if step_min not in STEPS_MIN:
+        raise InputError(f"{name}: a step of {step_min} minutes is none of {sorted(STEPS_MIN)}")
+    options = Options(kind, zone, column or None, unit, stamp, date_order, decimal, signed)
+    chosen = choose(_candidates(data, options, name), options, name)
+    return _read_chosen(chosen, options, name, step_min, lenient=lenient)
+
+
+def read_ensemble(
+    data: bytes, name: str, *, kind: Kind, signed: bool = False, **hints: Any
+) -> dict[str | float, Reading]:
+    """An ensemble's members by name, or quantiles by chance, each as a lenient `read_series`."""
+    keys = ("column", "unit", "stamp", "date_order", "decimal")
+    zone = _zone(hints.get("timezone"), name)
+    options = Options(kind, zone, signed=signed, **{key: hints.get(key) for key in keys})
+    variants = choose_variants(_candidates(data, options, name), options.column, name)
+    return {
+        variant: _read_chosen(series, options, name, 60, lenient=True)
+        for variant, series in variants.items()
+    }
+
+
+def _zone(timezone: str | None, name: str) -> tzinfo | None:
     zone = named_zone(timezone) if timezone else None
     if timezone and zone is None:
         advice = f"set {setting('timezone')} to one such as Europe/Berlin, UTC or UTC+10"
         raise InputError(f"{name}: the time zone {quoted(timezone)} is not known; {advice}")
-    if step_min not in STEPS_MIN:
-        raise InputError(f"{name}: a step of {step_min} minutes is none of {sorted(STEPS_MIN)}")
-    options = Options(kind, zone, column or None, unit, stamp, date_order, decimal, signed)
+    return zone
 
-    tables = [stack_hour_columns(table) for table in join_alike(read_tables(data, name))]
-    chosen = choose(_candidates(tables, options, name), options, name)
+
+def _read_chosen(
+    chosen: Candidate, options: Options, name: str, step_min: int, *, lenient: bool
+) -> Reading:
     table, time, cells = _own_rows(chosen)
     try:
         numbers = read_numbers(table, cells, options, lenient=lenient)
@@ -93,7 +117,8 @@ def read_series(
         values, faults = convert(cells, numbers, found_unit, axis, options, lenient=lenient)
     except CellError as error:
         raise table.error(error.index, error.cause) from None
-    intervals = Intervals.on_axis(axis, values, are_samples=kind == "wind" and not axis.has_ends)
+    are_samples = options.kind == "wind" and not axis.has_ends
+    intervals = Intervals.on_axis(axis, values, are_samples=are_samples)
     _check_span(intervals, step_min, name)
     return Reading(
         intervals.means(step_min),
@@ -126,7 +151,8 @@ def _bad_value(fault: Fault, table: Table, cells: Column, axis: Axis) -> BadValu
     return BadValue(start, end, message, fault.is_zero)
 
 
-def _candidates(tables: list[Table], options: Options, name: str) -> list[Candidate]:
+def _candidates(data: bytes, options: Options, name: str) -> list[Candidate]:
+    tables = [stack_hour_columns(table) for table in join_alike(read_tables(data, name))]
     found = ((table, find_time_columns(table, whole_days=options.is_held)) for table in tables)
     timed = [(table, time) for table, time in found if time]
     if not timed:

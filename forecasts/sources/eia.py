@@ -10,7 +10,14 @@ from pydantic import Field
 
 from forecasts.series.reader import BadValue
 from forecasts.sources.protocol import HOUR, Forecast, Request, SourceUnavailableError
-from forecasts.sources.service import Service, Url, Variable, endpoint, whole_days
+from forecasts.sources.service import (
+    Service,
+    Url,
+    Variable,
+    end_of_published_days,
+    endpoint,
+    whole_days,
+)
 
 PAGE_ROWS = 5_000
 MAX_PAGES = 20
@@ -69,6 +76,8 @@ class EiaSource(Service):
             origin=f"{self.label} ({self.respondent}, type DF, unit MW, zone UTC, stamp end)",
             warnings=tuple(unplaced[:1]),
             bad_values=tuple(bad_values),
+            # Today's forecast is all that there is, and it comes by 11:00 Eastern time.
+            due_until=end_of_published_days(request, "America/New_York", 13, days_ahead=0),
         )
 
     def _fault(self, row: dict[str, Any]) -> str | None:

@@ -1,13 +1,24 @@
 """The day-ahead load forecast of the ENTSO-E Transparency Platform."""
 
+import io
+import zipfile
+from dataclasses import replace
 from typing import Literal
 
 import httpx
 from defusedxml import ElementTree
 from pydantic import Field
 
-from forecasts.sources.protocol import Forecast, Request
-from forecasts.sources.service import Service, Url, Variable, endpoint, whole_days
+from forecasts.sources.protocol import HOUR, Forecast, Request
+from forecasts.sources.service import (
+    Service,
+    Url,
+    Variable,
+    end_of_published_days,
+    endpoint,
+    whole_days,
+)
+from forecasts.tables.unpack import ZIP_MAGIC
 
 
 class EntsoeSource(Service):
@@ -17,6 +28,8 @@ class EntsoeSource(Service):
     area: str = Field(pattern=r"^[0-9A-Z-]{16}$")
     token_env: Variable | None = "ENTSOE_TOKEN"
     base_url: Url = "https://web-api.tp.entsoe.eu"
+    # Sound replies are known to take a minute and a half.
+    timeout_s: float = Field(default=100.0, gt=0, le=3600)
 
     @property
     def address(self) -> httpx.URL:
@@ -33,9 +46,9 @@ class EntsoeSource(Service):
             "securityToken": token,
         }
         body = self._get(self.address.copy_merge_params(query), request)
-        return self._forecast(
-            self._read_series(body, self.label, "load"), "load", self.label, request
-        )
+        # Tomorrow's forecast is due in the morning. The easternmost zones' day ends an hour sooner.
+        due_until = end_of_published_days(request, "Europe/Brussels", 13, days_ahead=1) - HOUR
+        return replace(self._read_forecast(body, self.label, "load", request), due_until=due_until)
 
     @staticmethod
     def _complaint(body: bytes) -> str | None:
@@ -44,6 +57,10 @@ class EntsoeSource(Service):
 
 def market_complaint(body: bytes) -> str | None:
     """The reason in a market document that holds no data. ValueError for any other text."""
+    if body.startswith(ZIP_MAGIC):
+        if not zipfile.is_zipfile(io.BytesIO(body)):
+            raise ValueError("cut short")
+        return None
     try:
         root = ElementTree.fromstring(body)
     except (ElementTree.ParseError, LookupError) as error:

@@ -17,6 +17,7 @@ class Inbox:
         self._newest, self._request = newest, request
         self._is_held = newest.kind in HELD_KINDS
         self._grid, self._values = newest.grid, dict(newest.values)
+        self._variants = dict(newest.variants)
         self._origins = [newest.origin]
         self._spans: list[tuple[datetime, datetime]] = []
         self._bad_values = self._new_bad_values(newest, {})
@@ -47,6 +48,7 @@ class Inbox:
         return replace(
             self._newest,
             values=self._values,
+            variants=self._variants,
             step=self._grid.step,
             origin="; ".join(self._origins),
             bad_values=tuple(self._bad_values),
@@ -56,6 +58,11 @@ class Inbox:
         if not older.values:
             return {}
         grid = self._grid.shared_with(older.grid) if self._values else older.grid
+        self._variants = {
+            key: regrid(older.variants.get(key, {}), older.grid, grid)
+            | regrid(values, self._grid, grid)
+            for key, values in self._variants.items()
+        }
         self._grid, self._values = grid, regrid(self._values, self._grid, grid)
         return regrid(older.values, older.grid, grid)
 

@@ -1,17 +1,21 @@
-"""Wind speed from Open-Meteo's forecast API."""
+"""Wind speed from Open-Meteo's forecast and ensemble APIs."""
 
 import json
 import threading
+from contextlib import suppress
+from dataclasses import replace
 from typing import Literal
 
 import httpx
 from pydantic import Field
 
+from forecasts.errors import InputError
 from forecasts.sources.protocol import Forecast, Request, SourceUnavailableError
 from forecasts.sources.service import Service, Url, endpoint, whole_days
 
 FREE_URL = "https://api.open-meteo.com"
 CUSTOMER_URL = "https://customer-api.open-meteo.com"
+ENSEMBLE_MODEL = "icon_seamless"
 # The service limits the requests that one address has open, and every farm asks at once.
 MAX_OPEN_REQUESTS = 4
 _turns = threading.BoundedSemaphore(MAX_OPEN_REQUESTS)
@@ -26,26 +30,38 @@ class OpenMeteoSource(Service):
     height_m: int = Field(default=80, ge=10, le=200)
     cell_selection: Literal["land", "sea", "nearest"] = "land"
     model: str | None = None
+    ensemble: bool = False
     base_url: Url | None = None
 
     @property
     def address(self) -> httpx.URL:
         usual = CUSTOMER_URL if self.token_env or self.token_file else FREE_URL
+        if self.ensemble:
+            return endpoint(self.base_url or usual.replace("api.", "ensemble-api."), "/v1/ensemble")
         return endpoint(self.base_url or usual, "/v1/forecast")
 
     def _ask(self, request: Request, token: str | None) -> Forecast:
+        if (request.step_min or 60) < 60 and not self.ensemble:
+            # Not every model has every height by the quarter hour.
+            with suppress(SourceUnavailableError, InputError):
+                half_time = replace(request, deadline=request.deadline - request.seconds_left / 2)
+                return self._ask_for("minutely_15", half_time, token)
+        return self._ask_for("hourly", request, token)
+
+    def _ask_for(self, steps: str, request: Request, token: str | None) -> Forecast:
         first, last = whole_days(request)
         variable = f"wind_speed_{self.height_m}m"
+        bound = "hour" if steps == "hourly" else steps
         query: dict[str, str | float | None] = {
             "latitude": self.latitude,
             "longitude": self.longitude,
-            "hourly": variable,
+            steps: variable,
             "wind_speed_unit": "ms",
             "timeformat": "unixtime",
-            "start_hour": f"{first:%Y-%m-%dT%H:%M}",
-            "end_hour": f"{last:%Y-%m-%dT%H:%M}",
+            f"start_{bound}": f"{first:%Y-%m-%dT%H:%M}",
+            f"end_{bound}": f"{last:%Y-%m-%dT%H:%M}",
             "cell_selection": self.cell_selection,
-            "models": self.model,
+            "models": self.model or (ENSEMBLE_MODEL if self.ensemble else None),
             "apikey": token,
         }
         given = {key: value for key, value in query.items() if value is not None}
@@ -55,8 +71,8 @@ class OpenMeteoSource(Service):
             body = self._get(self.address.copy_merge_params(given), request)
         finally:
             _turns.release()
-        reading = self._read_series(body, self.label, "wind", column=variable)
-        return self._forecast(reading, "wind", self.label, request)
+        read = self._read_ensemble if self.ensemble else self._read_forecast
+        return read(body, self.label, "wind", request, column=variable)
 
     @staticmethod
     def _complaint(body: bytes) -> str | None:
@@ -65,7 +81,7 @@ class OpenMeteoSource(Service):
             raise ValueError("not one place's forecast")
         if reply.get("error"):
             return str(reply.get("reason") or "an error")
-        hourly = reply.get("hourly")
+        hourly = reply.get("hourly") or reply.get("minutely_15")
         series = [v for k, v in hourly.items() if k != "time"] if isinstance(hourly, dict) else []
         if not any(isinstance(s, list) and s.count(None) < len(s) for s in series):
             return "no wind speeds; the weather model may lack this height"

@@ -14,7 +14,8 @@ from forecasts.errors import InputError
 from forecasts.resample import at_own_step
 from forecasts.series import Reading, read_series
 from forecasts.series.intervals import Intervals
-from forecasts.series.reader import BadValue
+from forecasts.series.reader import BadValue, read_ensemble
+from forecasts.sources.ensemble import joined_variants
 from forecasts.sources.protocol import (
     HELD_KINDS,
     HOUR,
@@ -84,12 +85,26 @@ class Scaled(SourceTable):
     scale: float = Field(default=1.0, gt=0, le=1e9)
     signed: bool = False
 
-    def _read_series(self, content: bytes, name: str, kind: Kind, **hints: Any) -> Reading:
+    def _read_forecast(
+        self, content: bytes, name: str, kind: Kind, request: Request, **hints: Any
+    ) -> Forecast:
         signed = self.signed and kind == "load"
         read_as = "limit" if kind == "flow" else kind
-        return read_series(content, name, kind=read_as, signed=signed, lenient=True, **hints)
+        reading = read_series(content, name, kind=read_as, signed=signed, lenient=True, **hints)
+        return self._forecast(reading, kind, name, request)
+
+    def _read_ensemble(
+        self, content: bytes, name: str, kind: Kind, request: Request, **hints: Any
+    ) -> Forecast:
+        if kind in ("price", "limit", "flow"):
+            raise InputError(f"{name}: a price or a limit cannot be an `ensemble`")
+        signed = self.signed and kind == "load"
+        readings = read_ensemble(content, name, kind=kind, signed=signed, **hints)
+        variants = {key: self._forecast(r, kind, name, request) for key, r in readings.items()}
+        return joined_variants(variants, name)
 
     def _forecast(self, reading: Reading, kind: Kind, name: str, request: Request) -> Forecast:
+        _check_mostly_readable(reading)
         taken = (
             f"column {reading.column!r}, unit {reading.unit}, "
             f"zone {reading.timezone}, stamp {reading.stamp}"
@@ -138,6 +153,7 @@ class AnyLayout(Scaled):
     stamp: Literal["start", "end"] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
     decimal: Literal["point", "comma"] | None = None
+    ensemble: bool = False
 
     def _kind(self, request: Request) -> Kind:
         in_power = (self.unit or "").strip().lower().startswith(_POWER_UNITS)
@@ -146,16 +162,15 @@ class AnyLayout(Scaled):
     def _read(self, content: bytes, name: str, request: Request) -> Forecast:
         kind = self._kind(request)
         hints = self.model_dump(include=_HINTS, exclude_none=True)
+        read = self._read_ensemble if self.ensemble else self._read_forecast
         try:
-            reading = self._read_series(content, name, kind, **hints)
-            _check_mostly_readable(reading)
+            return read(content, name, kind, request, **hints)
         except InputError as error:
             # Not taken for power unasked: a file of speeds with one bad value reads so too.
             if kind == "wind" and not self.unit and (power := _as_power(content, name, hints)):
                 advice = f'if {power.column!r} is the farm\'s power, set unit = "{power.unit}"'
                 raise InputError(*error.problems, f"{name}: {advice}") from None
             raise
-        return self._forecast(reading, kind, name, request)
 
 
 def _check_mostly_readable(reading: Reading) -> None:

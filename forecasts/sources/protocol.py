@@ -2,13 +2,13 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import TYPE_CHECKING, Literal, Protocol
 
 from forecasts.errors import InputError
-from forecasts.grid import Grid
+from forecasts.grid import Grid, Values
 
 if TYPE_CHECKING:
     from forecasts.series.reader import BadValue
@@ -66,7 +66,9 @@ class Forecast:
     `origin` tells an operator what was read, and how. `age` is how long ago the newest values were
     written, where the source can tell. `warnings` name what it had to pass over. `subject`
     says what is being forecast, so that the values of another subject never stand in for it.
-    `bad_values` were there but are no data, and are left out of `values`.
+    `bad_values` were there but are no data, and are left out of `values`. `variants` are an
+    ensemble's members by name, or quantiles by chance. A service with a timetable owes no values
+    from `due_until` on.
     """
 
     kind: Kind
@@ -78,6 +80,8 @@ class Forecast:
     step: timedelta = HOUR
     bad_values: tuple["BadValue", ...] = ()
     is_from_service: bool = False
+    variants: Mapping[str | float, Values] = field(default_factory=dict)
+    due_until: datetime | None = None
 
     @property
     def grid(self) -> Grid:

@@ -5,9 +5,10 @@ import re
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime, time
 from typing import Annotated
 from urllib.parse import unquote
+from zoneinfo import ZoneInfo
 
 import httpx
 from pydantic import AfterValidator, Field
@@ -48,7 +49,7 @@ class Service(Scaled):
 
     token_env: Variable | None = None
     token_file: ConfigPath | None = None
-    timeout_s: float = Field(default=10.0, gt=0, le=3600)
+    timeout_s: float = Field(default=30.0, gt=0, le=3600)
     retries: int = Field(default=3, ge=0, le=10)
     max_reply_mb: float = Field(default=20.0, gt=0, le=1000)
 
@@ -139,5 +140,12 @@ def endpoint(base_url: str, path: str) -> httpx.URL:
 
 def whole_days(request: Request) -> tuple[datetime, datetime]:
     """UTC midnights around a request, with a day to spare on each side for filling gaps."""
-    first, last = (time.replace(hour=0, minute=0) for time in (request.start, request.end))
+    first, last = (at.replace(hour=0, minute=0) for at in (request.start, request.end))
     return first - DAY, last + 2 * DAY
+
+
+def end_of_published_days(request: Request, zone: str, by_hour: int, days_ahead: int) -> datetime:
+    """How far a service must have got that publishes one local day, daily by a local hour."""
+    local = request.start.astimezone(ZoneInfo(zone))
+    first_unpublished = local.date() + (days_ahead + (local.hour >= by_hour)) * DAY
+    return datetime.combine(first_unpublished, time(), local.tzinfo).astimezone(UTC)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -79,6 +80,7 @@ def _market_table(root: Element, name: str) -> Table:
                 rows.append((*point, _UNITS.get(unit, unit), *labels))
     if root.find(".//{*}Point/{*}quantity") is None or not rows:
         raise InputError(f"{name}: the document holds no quantities of load or wind")
+    rows = _finest(rows)
     kind = _field(root, "type")
     quantity = _QUANTITIES.get(kind, f"other quantity {kind}" if kind else "quantity")
     process = _PROCESSES.get(_field(root, "process.processType"), "")
@@ -88,6 +90,24 @@ def _market_table(root: Element, name: str) -> Table:
         for header, cells in zip(headers, zip(*rows, strict=True), strict=True)
     ]
     return Table(name, columns, range(1, len(rows) + 1), separator=",", row_word="point")
+
+
+def _finest(rows: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
+    """Where a series is given at two resolutions, keep the finer wherever it is complete."""
+    spans = [(datetime.fromisoformat(row[0]), datetime.fromisoformat(row[1])) for row in rows]
+    lengths = sorted({end - start for start, end in spans})
+    if len(lengths) == 1:
+        return rows
+    has_value = {(*span, row[4:]) for span, row in zip(spans, rows, strict=True) if row[2]}
+    dropped = set()
+    for (start, end), row in zip(spans, rows, strict=True):
+        for fine in lengths[: lengths.index(end - start)]:
+            times = [start + n * fine for n in range((end - start) // fine + 1)]
+            parts = [(*span, row[4:]) for span in pairwise(times)]
+            known = [part in has_value for part in parts]
+            is_covered = all(known) if row[2] else any(known)
+            dropped.update([(start, end, row[4:])] if is_covered else parts)
+    return [row for span, row in zip(spans, rows, strict=True) if (*span, row[4:]) not in dropped]
 
 
 def _points(period: Element, holds: bool, name: str, before: int) -> Iterator[tuple[str, str, str]]:

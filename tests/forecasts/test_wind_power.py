@@ -93,6 +93,9 @@ def test_any_farm_rises_to_its_capacity_and_no_further():
         ({"losses": 8}, "less than 1"),
         ({"turbines": 20}, "multiplies a power_curve"),
         ({"power_curve": CURVE, "rated": 12}, "replaces rated"),
+        ({"power_curve": [(3, 0), (8, 1), (8, 2), (25, 3)]}, "two outputs at 8 m/s"),
+        ({"air_density": 1.1, "elevation_m": 900}, "air_density replaces elevation_m"),
+        ({"air_density": 1225}, "less than or equal to 1.7"),
         ({"power_curve": CURVE[::-1]}, "by rising speed"),
         ({"power_curve": []}, "two or more"),
         ({"power_curve": CURVE[:3]}, "set cut_out"),
@@ -108,3 +111,31 @@ def test_any_farm_rises_to_its_capacity_and_no_further():
 def test_a_farm_that_would_give_wrong_power_is_refused(keys, cause):
     with pytest.raises(ValidationError, match=cause):
         farm(**keys)
+
+
+@pytest.mark.parametrize("end", [[(25, 0)], [(25, 0), (40, 0)]])
+@pytest.mark.parametrize("keys", [{}, {"cut_out": 30}])
+def test_a_curve_may_draw_its_cut_out_as_a_drop(end, keys):
+    assert farm(power_curve=CURVE + end, **keys).power_mw([24.9, 25, 25.01]) == (60, 60, 0)
+
+
+def test_a_curve_may_draw_its_cut_in_as_a_step():
+    curve = [(0, 0), (3, 0), (3, 0.3), (13, 3), (25, 3)]
+    assert farm(power_curve=curve).power_mw([2.99, 3, 8]) == pytest.approx([0, 6, 33])
+
+
+def test_thin_air_lowers_the_power_but_not_the_rating_or_the_cut_out():
+    thin = farm(cut_in=0, air_density=0.98).power_mw([6, 14, 25, 25.01])
+    assert thin == pytest.approx([0.8 * 60 / 8, 60, 60, 0])
+    dense = farm(power_curve=[*CURVE, (25, 0)], air_density=1.4).power_mw([8, 25, 25.01])
+    assert dense == pytest.approx([20 + 8 * 8 * ((1.4 / 1.225) ** (1 / 3) - 1), 60, 0])
+
+
+@pytest.mark.parametrize(
+    ("keys", "density"),
+    [({"elevation_m": 2000}, 1.0065), ({"temperature_c": -20}, 1.3944), ({}, 1.225)],
+)
+def test_the_density_follows_the_standard_atmosphere(keys, density):
+    assert farm(**keys).power_mw([8]) == pytest.approx(
+        farm(air_density=density).power_mw([8]), 1e-3
+    )

@@ -1,7 +1,9 @@
 """What each service is asked, and how its replies are read."""
 
+import io
 import json
 import threading
+import zipfile
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -84,6 +86,39 @@ def test_open_meteo_failures_are_told(server, open_meteo, status, body, cause):
     server.plays((status, body))
     with pytest.raises(SourceUnavailableError, match=cause):
         open_meteo()
+
+
+def test_open_meteo_is_asked_for_quarter_hours_and_else_for_hours(server):
+    source = OpenMeteoSource(latitude=0, longitude=0, base_url=server.url)
+    fine = json.loads(weather([7, 8, 9, 10, 11]).replace("hourly", "minutely_15"))
+    fine["minutely_15"]["time"] = [int(NOON.timestamp()) + 900 * n for n in range(5)]
+
+    def step_and_speeds():
+        wind = fetch_all(SimulatedLoad(), {"W": source}, start=NOON, hours=1, step_min=15)["W"]
+        return wind.step.seconds, list(wind.values.values())
+
+    server.plays((200, json.dumps(fine)))
+    assert step_and_speeds() == (900, [7, 8, 9, 10, 11])
+    asked = {"minutely_15": "wind_speed_80m", "start_minutely_15": "2026-03-01T00:00"}
+    assert asked.items() <= server.seen[0].query.items()
+    server.plays((400, '{"error": true, "reason": "No such variable"}'), (200, weather([7, 8])))
+    assert step_and_speeds() == (3600, [7, 8])
+
+
+def test_open_meteos_ensemble_gives_its_control_run_and_members(server, open_meteo):
+    reply = json.loads(weather([7, 8]))
+    for name, speeds in (("member01", [5, None]), ("member02", [12, 10])):
+        reply["hourly"][f"wind_speed_80m_{name}"] = speeds
+        reply["hourly_units"][f"wind_speed_80m_{name}"] = "m/s"
+    server.plays((200, json.dumps(reply)))
+    forecast = open_meteo(ensemble=True)
+    assert (forecast.values, len(forecast.variants)) == (from_noon(7, 9), 3)
+    assert (server.seen[0].path, server.seen[0].query["models"]) == (
+        "/v1/ensemble",
+        "icon_seamless",
+    )
+    paid = OpenMeteoSource(latitude=0, longitude=0, token_env="KEY", ensemble=True)
+    assert paid.address.host == "customer-ensemble-api.open-meteo.com"
 
 
 def test_an_open_meteo_token_selects_the_commercial_host():
@@ -172,6 +207,28 @@ def test_entsoe_failures_are_told(server, entsoe, status, body, cause):
     server.plays((status, body))
     with pytest.raises(SourceUnavailableError, match=cause):
         entsoe()
+
+
+def zipped(*documents):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for number, document in enumerate(documents):
+            archive.writestr(f"{number}.xml", document)
+    return packed.getvalue()
+
+
+def test_a_zipped_reply_is_read_and_a_cut_one_asked_for_again(server, entsoe):
+    reply = zipped(*(market_document((h, h + 2, "PT60M", {1: h, 2: h + 1})) for h in (12, 14)))
+    server.plays((200, reply[:-30]), (200, reply))
+    assert entsoe().values == from_noon(12, 13, 14, 15)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_two_resolutions_the_finer_counts_where_it_is_complete(server, entsoe, order):
+    hourly = (12, 15, "PT60M", {1: 100, 2: 200, 3: 300})
+    quarters = (13, 15, "PT15M", {1: 210, 2: 220, 3: 230, 4: 240, 5: 999})
+    server.plays((200, market_document(*[hourly, quarters][::order])))
+    assert entsoe().values == from_noon(100, 225, 300)
 
 
 def test_a_base_url_may_end_in_the_services_path(server, ask):

@@ -1,0 +1,43 @@
+"""One forecast from an ensemble's members, or from quantiles: their median, and all of them."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime
+from statistics import median
+
+import numpy as np
+
+from forecasts.errors import InputError
+from forecasts.grid import Values
+from forecasts.resample import regrid
+from forecasts.sources.protocol import Forecast
+
+
+def joined_variants(forecasts: Mapping[str | float, Forecast], name: str) -> Forecast:
+    """Members come by their names, and quantiles by their chances."""
+    first = max(forecasts.values(), key=lambda forecast: len(forecast.values))
+    variants = {key: regrid(each.values, each.grid, first.grid) for key, each in forecasts.items()}
+    chances = [key for key in variants if isinstance(key, float)]
+    if chances and not min(chances) <= 0.5 <= max(chances):
+        raise InputError(f"{name}: the quantiles must include the median, or lie on both its sides")
+    values = _medians(variants)
+    bad_values = {bad.start: bad for each in forecasts.values() for bad in each.bad_values}
+    return replace(
+        first,
+        values=values,
+        origin=f"{first.origin}, {len(variants)} {'quantiles' if chances else 'members'}",
+        bad_values=tuple(bad for at, bad in bad_values.items() if at not in values),
+        variants=variants,
+    )
+
+
+def _medians(variants: Mapping[str | float, Values]) -> dict[datetime, float]:
+    medians = {}
+    for at in sorted({at for values in variants.values() for at in values}):
+        known = {key: values[at] for key, values in variants.items() if at in values}
+        chances = sorted(key for key in known if isinstance(key, float))
+        if not chances:
+            medians[at] = median(known.values())
+        elif chances[0] <= 0.5 <= chances[-1]:
+            medians[at] = float(np.interp(0.5, chances, sorted(known.values())))
+    return medians
