@@ -12,6 +12,7 @@ from daemon.cli.fit_reserve import fit_reserve
 from daemon.cli.forecast import forecast
 from daemon.cli.history import history
 from daemon.cli.init import init
+from daemon.cli.node import node
 from daemon.cli.run import run
 from daemon.cli.show import show
 from daemon.cli.solve import solve
@@ -30,7 +31,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (init, run, tick, show, history, solve, forecast, check, backtest, fit_reserve):
+for command in (init, run, tick, show, history, solve, forecast, check, backtest, fit_reserve, node):
     app.command()(command)
 
 

@@ -30,6 +30,8 @@ from daemon.workers.messages import (
 PATROL_INTERVAL_S = 1.0
 # Long enough for a node with an empty cache to compile the kernels.
 PREPARE_TIMEOUT_S = 600.0
+# Ray can take a minute to give up on a node that is cut off, whose actors would swallow jobs.
+PING_TIMEOUT_S = 10.0
 
 Event = Request | Callable[[], None]
 
@@ -105,9 +107,9 @@ class Crew:
         self._cpus = sum(int(node["Resources"].get("CPU", 0)) for node in nodes)
         for member in list(self._members):
             if time.monotonic() > member.deadline:
-                self._lose(member, "it hung")
+                self._lose(member, "it hung, or its node is cut off")
             elif member.ready and not member.job and not member.pinged:
-                member.pinged = True
+                member.pinged, member.deadline = True, time.monotonic() + PING_TIMEOUT_S
                 self._when_done(member, member.handle.ping.remote(), self._take_ping)
         self._resize()
         self._send_census()
@@ -153,6 +155,8 @@ class Crew:
 
     def _take_ping(self, member: Member, _: None) -> None:
         member.pinged = False
+        if not member.job:
+            member.deadline = math.inf
 
     def _take_result(self, member: Member, answer: tuple[bool, bytes]) -> None:
         assert member.job

@@ -17,7 +17,6 @@ from urllib.parse import urlsplit
 from daemon.workers import sandbox
 from daemon.workers.messages import LOCAL, Connect, Gone
 
-OBJECT_STORE_BYTES = 90 * 2**20
 REACH_TIMEOUT_S = 5.0
 CLEAR_UP = "--clear-up"
 
@@ -68,7 +67,7 @@ def start_private_ray(connect: Connect, folder: Path) -> None:
         num_gpus=0,
         include_dashboard=False,
         log_to_driver=False,
-        object_store_memory=OBJECT_STORE_BYTES,
+        object_store_memory=sandbox.OBJECT_STORE_BYTES,
         _temp_dir=str(folder),
     )
 

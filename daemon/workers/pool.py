@@ -30,6 +30,9 @@ from daemon.workers.packing import Packer, finish
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
+# Each try at a lost cluster loads Ray anew, so they get rarer.
+FIRST_REJOIN_S, LAST_REJOIN_S = 2.0, 120.0
+
 
 @dataclass(frozen=True, kw_only=True)
 class PoolStatus:
@@ -57,6 +60,8 @@ class WorkerPool:
         self._refreshes = 0
         self._settled = 0
         self._closed = False
+        self._rejoin: threading.Timer | None = None
+        self._rejoin_s = FIRST_REJOIN_S
         with self._changed:
             self._reconnect()
 
@@ -108,6 +113,8 @@ class WorkerPool:
         with self._changed:
             self._closed = True
             link = self._link
+            if self._rejoin:
+                self._rejoin.cancel()
         if link:
             link.close()
 
@@ -138,7 +145,7 @@ class WorkerPool:
     def _take_census(self, census: Census) -> None:
         if census.problem and census.problem != self._status.problem:
             log.warning("Ray workers are missing: %s", census.problem)
-        self._settled = census.settled
+        self._settled, self._rejoin_s = census.settled, FIRST_REJOIN_S
         self._status = PoolStatus(
             connected=True,
             alive=census.alive,
@@ -154,11 +161,23 @@ class WorkerPool:
             reason = "the pool is closed"
             self._status = PoolStatus(lost=before.lost)
         else:
-            log.warning("Solving without Ray until it is back: %s", reason)
+            if reason != before.problem:
+                log.warning("Solving without Ray until it is back: %s", reason)
+            if self._connect.address != LOCAL:
+                self._rejoin_later()
             lost = before.lost + before.alive
             self._status = PoolStatus(wanted=max(1, before.wanted), lost=lost, problem=reason)
         while self._futures:
             self._futures.popitem()[1].set_exception(WorkerLostError(reason))
+
+    def _rejoin_later(self) -> None:
+        """Between runs too, so that the next one finds its actors ready."""
+        if self._rejoin:
+            self._rejoin.cancel()
+        self._rejoin = threading.Timer(self._rejoin_s, self.refresh)
+        self._rejoin.daemon = True
+        self._rejoin.start()
+        self._rejoin_s = min(2 * self._rejoin_s, LAST_REJOIN_S)
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""The folder, environment and process session that hold everything a Ray driver starts."""
+"""The folder, environment and process session that hold all that a Ray driver or node starts."""
 
 import fcntl
 import os
@@ -19,6 +19,7 @@ MAX_FOLDER_BYTES = 43
 # Ray probes cloud metadata addresses unless this file is in HOME.
 BOOTSTRAP_FILE = "ray_bootstrap_config.yaml"
 KILL_WAIT_S = 5.0
+OBJECT_STORE_BYTES = 90 * 2**20
 
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
@@ -29,7 +30,7 @@ NO_CALLS_HOME = {
     "RAY_ENABLE_AUTO_CONNECT": "0",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
 }
-# A private Ray runs for months, and nobody reads its statistics.
+# Ray runs for months, and nobody reads its statistics.
 NO_BOOKKEEPING = {
     "RAY_enable_metrics_collection": "0",
     "RAY_event_stats": "0",
@@ -37,6 +38,8 @@ NO_BOOKKEEPING = {
     "RAY_ROTATION_MAX_BYTES": str(2**22),
     "RAY_ROTATION_BACKUP_COUNT": "1",
 }
+# All that a node's jobs get to see. Beside the daemon, the rest would hold its tokens.
+NODE_VARIABLES = ("RAY_", "NUMBA_", "PYTHON", "PATH", "LD_LIBRARY_PATH", "LANG", "LC_", "TMPDIR")
 
 
 def claim_folder() -> tuple[Path, int]:
@@ -82,10 +85,7 @@ def private_environment(folder: Path) -> dict[str, str]:
     return {
         **joining_environment(),
         **NO_BOOKKEEPING,
-        "HOME": str(folder),
-        # numba's cache is under the real HOME when the package's folder is read-only.
-        "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"),  # noqa: PTH111
-        "RAY_TMPDIR": str(folder),
+        **_at_home_in(folder),
         # Nothing restarts a private control server, so there is no point in waiting for it.
         "RAY_gcs_rpc_server_reconnect_timeout_s": "3",
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
@@ -94,10 +94,45 @@ def private_environment(folder: Path) -> dict[str, str]:
     }
 
 
+def node_environment(folder: Path) -> dict[str, str]:
+    """For a node of the user's cluster, who may tune Ray but cannot switch its token off."""
+    inherited = joining_environment().items()
+    return {
+        **NO_BOOKKEEPING,
+        # A head that was restarted knows none of its old nodes, so a long wait gains nothing.
+        "RAY_gcs_rpc_server_reconnect_timeout_s": "20",
+        **{name: value for name, value in inherited if name.startswith(NODE_VARIABLES)},
+        **ONE_THREAD,
+        **_at_home_in(folder),
+        **cluster_token_setting(),
+        "RAY_AUTH_MODE": "token",
+    }
+
+
+def cluster_token_setting() -> dict[str, str]:
+    """The variable that leads Ray to the user's token from any HOME. Empty if there is no token."""
+    if token := os.environ.get("RAY_AUTH_TOKEN", "").strip():
+        return {"RAY_AUTH_TOKEN": token}
+    with suppress(OSError, RuntimeError):
+        path = Path(os.environ.get("RAY_AUTH_TOKEN_PATH") or "~/.ray/auth_token").expanduser()
+        if path.read_bytes().strip():
+            return {"RAY_AUTH_TOKEN_PATH": str(path.absolute())}
+    return {}
+
+
+def _at_home_in(folder: Path) -> dict[str, str]:
+    return {
+        "HOME": str(folder),
+        # numba's cache is under the real HOME when the package's folder is read-only.
+        "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"),  # noqa: PTH111
+        "RAY_TMPDIR": str(folder),
+    }
+
+
 def clear(session_id: int, folder: Path) -> None:
-    """Kill all that a driver started and remove its folder. Ray holds nothing worth saving."""
+    """Kill all that a driver or node started, and remove its folder. Ray has nothing to save."""
     deadline = time.monotonic() + KILL_WAIT_S
-    while (members := _session_members(session_id)) and time.monotonic() < deadline:
+    while (members := session_members(session_id)) and time.monotonic() < deadline:
         for pid in members:
             with suppress(ProcessLookupError):
                 os.kill(pid, signal.SIGKILL)
@@ -105,7 +140,7 @@ def clear(session_id: int, folder: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
 
 
-def _session_members(session_id: int) -> list[int]:
+def session_members(session_id: int) -> list[int]:
     # Ray's workers leave their process group, and outlive their parents, but keep their session.
     members = []
     for pid in set(psutil.pids()) - {0, os.getpid()}:

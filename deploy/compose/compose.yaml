@@ -1,4 +1,5 @@
 # Starting it, and the three secrets in .env: docs/deployment.md
+# Needs Compose 2.20 or later, but not 2.34.0: in those, Prometheus's user cannot read its secret.
 name: windcommit
 
 x-hardened: &hardened
@@ -17,7 +18,7 @@ x-node: &node
   pull_policy: never
   init: true
   read_only: true
-  tmpfs: [/tmp]
+  tmpfs: ["/tmp:size=512m,mode=1777"]
   shm_size: 256m
   environment: *ray-token
   networks: [ray]
@@ -36,24 +37,28 @@ services:
       - ./site:/etc/windcommit:ro
       - state:/var/lib/windcommit
       - kernels:/var/cache/windcommit
-    networks: [ray, web]
+    # Its Ray node listens on all of these, so it shares none with Prometheus or Grafana.
+    networks:
+      ray: {}
+      outside: {}
+      relay: {aliases: [daemon]}
     ports: ["127.0.0.1:9464:9464"]
     stop_grace_period: 30s
     depends_on: [ray-head]
 
   ray-head:
     <<: *node
-    command: ray start --block --head --port=6379 --num-cpus=0 --object-store-memory=100000000 --include-dashboard=false
+    command: windcommit node ray-head:6379 --head
     healthcheck:
-      test: [CMD, ray, health-check, "--address=ray-head:6379"]
+      test: [CMD, socat, /dev/null, "TCP:ray-head:6379"]
       start_period: 30s
 
   ray-worker:
     <<: *node
-    command: ray start --block --address=ray-head:6379 --num-cpus=1 --object-store-memory=100000000
+    command: windcommit node ray-head:6379 --cpus 1
     volumes:
       - kernels:/var/cache/windcommit
-    # `ray start --block` ends by itself if the node fails.
+    # `windcommit node` watches the node, and restarts it.
     healthcheck: {disable: true}
     depends_on: [ray-head]
     deploy:
@@ -61,6 +66,20 @@ services:
       resources:
         limits: {memory: 3g}
 
+  # Passes on the daemon's one port, and stands for the daemon on the `web` network.
+  relay:
+    <<: *hardened
+    image: windcommit
+    pull_policy: never
+    init: true
+    read_only: true
+    command: socat TCP-LISTEN:9464,fork,reuseaddr TCP:daemon:9464
+    healthcheck: {disable: true}
+    networks:
+      relay: {}
+      web: {aliases: [windcommit]}
+
+  # It has no sign-in, and holds the site's costs, so its port is not published.
   prometheus:
     <<: *hardened
     image: prom/prometheus:v3.5.0
@@ -74,7 +93,6 @@ services:
       - prometheus:/prometheus
     secrets: [windcommit-token]
     networks: [web]
-    ports: ["127.0.0.1:9090:9090"]
 
   grafana:
     <<: *hardened
@@ -83,6 +101,8 @@ services:
       GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_PASSWORD:?put it in .env}
       GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/windcommit.json
       GF_ANALYTICS_REPORTING_ENABLED: "false"
+      GF_ANALYTICS_CHECK_FOR_UPDATES: "false"
+      GF_ANALYTICS_CHECK_FOR_PLUGIN_UPDATES: "false"
     volumes:
       - ../grafana/provisioning:/etc/grafana/provisioning:ro
       - ../grafana/dashboards:/etc/grafana/dashboards:ro
@@ -92,6 +112,9 @@ services:
 
 networks:
   ray: {internal: true}
+  relay: {internal: true}
+  # The daemon's way to forecast services, and that of its published port.
+  outside: {}
   web: {}
 
 volumes:

@@ -1,13 +1,17 @@
 # The probes are set here because KubeRay's own need Ray's dashboard, which the image lacks.
+# Liveness asks the raylet, since `ray start --block` goes on after a raylet's orderly end.
 apiVersion: ray.io/v1
 kind: RayCluster
 metadata:
   name: windcommit-ray
 spec:
+  # Without this, which needs KubeRay 1.6, a new image would leave the old pods running.
+  upgradeStrategy: {type: Recreate}
   headGroupSpec:
     rayStartParams:
       num-cpus: "0"
       include-dashboard: "false"
+      node-manager-port: "6380"
       object-store-memory: "100000000"
     template:
       metadata:
@@ -31,7 +35,7 @@ spec:
             readinessProbe:
               tcpSocket: {port: 6379}
             livenessProbe:
-              tcpSocket: {port: 6379}
+              tcpSocket: {port: 6380}
               initialDelaySeconds: 60
               failureThreshold: 6
             resources:
