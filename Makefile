@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+LOWEST := .venv/lowest
+QUIET := --quiet --disable-pip-version-check
+INSTALL := $(BIN)/pip install $(QUIET) --constraint constraints.txt
 
-.PHONY: run test lint benchmarks
+.PHONY: run test lint lowest benchmarks
 
 run: .venv/with-product
 	$(BIN)/windcommit run
@@ -16,6 +18,14 @@ lint: .venv/with-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Starts the product, installed as a user would, on the lowest versions that pyproject.toml allows.
+lowest: | $(BIN)/pip
+	$(PYTHON) -m venv --clear --without-pip $(LOWEST)
+	$(BIN)/python .ci/lowest_versions.py > $(LOWEST)/constraints.txt
+	$(BIN)/pip --python $(LOWEST)/bin/python install $(QUIET) --no-compile \
+		--constraint $(LOWEST)/constraints.txt .
+	$(LOWEST)/bin/python .ci/start_product.py
 
 benchmarks: .venv/with-benchmarks
 	@echo "Installed. docs/benchmarks.md has the command of each benchmark."

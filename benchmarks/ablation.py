@@ -9,11 +9,11 @@ import math
 import statistics
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
 import solver
+from benchmarks.inputs import case_file
 from solver.problem.build import build_problem
 from solver.search.jobs import RestartJob
 from solver.search.restarts import plan_restart
@@ -55,7 +55,7 @@ ARMS = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="+", type=Path)
+    parser.add_argument("cases", nargs="+", type=case_file)
     parser.add_argument("--seconds", type=float, default=4.0)
     parser.add_argument("--seeds", type=int, default=5)
     options = parser.parse_args()

@@ -2,13 +2,12 @@
 
     python -m benchmarks.backtest DATA WORK [--chart FILE]
 
-DATA holds backtest/, cases/ and referee.py. Plans are kept in WORK, so a second call resumes.
+DATA holds RTS-GMLC's files. Plans are kept in WORK, so a second call resumes.
 docs/backtest.md has the assumptions and the results.
 """
 
 import argparse
 import json
-import runpy
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -19,6 +18,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.inputs import data_folder, extra_libraries, judge_in
 from benchmarks.rts_site import FITTED_UNTIL, Year, read_year
 from daemon import backtest
 from daemon.backtest import History, Outcome, Period, Strategy
@@ -39,7 +39,7 @@ Reserve = dict[str, float]
 def main() -> None:
     options = parse_options()
     year = read_year(options.data)
-    judge = runpy.run_path(str(options.data / "referee.py"))["judge"]
+    judge = judge_in(options.data)
     reserves = fitted_reserve(year, [0], "binding hour"), fitted_reserve(year, range(24), "day")
     compile_kernels()
     weeks = {}
@@ -60,7 +60,7 @@ def main() -> None:
 
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path)
+    parser.add_argument("data", type=data_folder)
     parser.add_argument("work", type=Path)
     parser.add_argument("--days", type=int, default=7)
     parser.add_argument("--weeks", nargs="+", default=["windy", "calm"])
@@ -186,8 +186,9 @@ def print_table(title: str, outcomes: dict[str, Outcome]) -> None:
 
 
 def draw(weeks: dict[str, dict[str, Outcome]], path: Path) -> None:
-    import matplotlib.dates as dates
-    import matplotlib.pyplot as plt
+    with extra_libraries():
+        import matplotlib.dates as dates
+        import matplotlib.pyplot as plt
 
     figure, axes = plt.subplots(
         3, len(weeks), figsize=(11, 7.5), sharex="col", sharey="row", squeeze=False

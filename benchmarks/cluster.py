@@ -21,11 +21,14 @@ from pathlib import Path
 from typing import TypeVar
 
 import httpx
-import yaml
 
 from benchmarks.hosts import Host, make_hosts, sealed, why_not
+from benchmarks.inputs import extra_libraries
 from benchmarks.rig import parse_metrics, seam_faults
 from daemon.store import StoreReader
+
+with extra_libraries():
+    import yaml
 
 T = TypeVar("T")
 

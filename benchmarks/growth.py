@@ -10,12 +10,15 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import numpy as np
 
 import solver
+from benchmarks.inputs import case_file, extra_libraries
 from benchmarks.resize import resized
 from daemon.workers import open_workers
+
+with extra_libraries():
+    import matplotlib.pyplot as plt
 
 BY_UNITS = [(units, 24) for units in (10, 30, 100, 300, 1000)]
 BY_HOURS = [(100, hours) for hours in (24, 48, 96, 168)]
@@ -87,8 +90,8 @@ def report_workers(path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("large", type=Path, help="the case that the sizes are drawn from")
-    parser.add_argument("for_workers", type=Path, help="the case whose restarts are counted")
+    parser.add_argument("large", type=case_file, help="the case that the sizes are drawn from")
+    parser.add_argument("for_workers", type=case_file, help="the case whose restarts are counted")
     parser.add_argument("--plot", type=Path, default=Path("growth.png"))
     options = parser.parse_args()
     report_sizes(options.large, options.plot)

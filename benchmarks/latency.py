@@ -1,6 +1,6 @@
 """How fast the metrics and the page answer while the daemon solves, against the same daemon idle.
 
-python benchmarks/latency.py [--case CASE.json] [--workers N] [--runs N] [--time-limit S]
+python -m benchmarks.latency [--case CASE.json] [--workers N] [--runs N] [--time-limit S]
 """
 
 import argparse
@@ -19,6 +19,7 @@ from pathlib import Path
 import httpx
 import numpy as np
 
+from benchmarks.inputs import case_file
 from solver import read_case
 
 WINDCOMMIT = (sys.executable, "-c", "from daemon.cli import main; main()")
@@ -41,7 +42,7 @@ http.listen = "127.0.0.1:0"
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--case", type=Path, help="take its fleet; by default the example's")
+    parser.add_argument("--case", type=case_file, help="take its fleet; by default the example's")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--runs", type=int, default=4)
     parser.add_argument("--time-limit", type=float, default=20)

@@ -14,13 +14,16 @@ from pathlib import Path
 from typing import Any
 
 import highspy
-import matplotlib.pyplot as plt
-from egret.model_library.unit_commitment.uc_utils import SlackType
-from egret.models.unit_commitment import create_tight_unit_commitment_model
-from egret.parsers.pglib_uc_parser import create_ModelData
-from pyomo.environ import value
 
 import solver
+from benchmarks.inputs import case_file, extra_libraries
+
+with extra_libraries():
+    import matplotlib.pyplot as plt
+    from egret.model_library.unit_commitment.uc_utils import SlackType
+    from egret.models.unit_commitment import create_tight_unit_commitment_model
+    from egret.parsers.pglib_uc_parser import create_ModelData
+    from pyomo.environ import value
 
 Trace = list[tuple[float, float]]  # CPU seconds, and the best cost by then
 
@@ -149,7 +152,7 @@ def draw(path: Path, traces: list[Trace], axes: Any) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="+", type=Path, help="pglib-uc files")
+    parser.add_argument("cases", nargs="+", type=case_file, help="pglib-uc files")
     parser.add_argument("--plot", type=Path, default=Path("peer.png"))
     parser.add_argument("--keep", type=Path, help="a folder for the peer's schedules")
     parser.add_argument("--jobs", type=int, default=1, help="cases at a time, a core each")

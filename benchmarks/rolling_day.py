@@ -4,7 +4,6 @@ python -m benchmarks.rolling_day DATA [--seconds-per-hour N] [--workers N]
 """
 
 import argparse
-import runpy
 import subprocess
 import sys
 import tempfile
@@ -14,6 +13,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.inputs import data_folder, judge_in
 from benchmarks.rig import COMMAND, join_binding_hours
 from benchmarks.rts_site import HOUR, Year, read_year
 from daemon.store import StoreReader
@@ -25,11 +25,11 @@ START_UP_S = 300
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path)
+    parser.add_argument("data", type=data_folder)
     parser.add_argument("--seconds-per-hour", type=float, default=20)
     parser.add_argument("--workers", type=int, default=2)
     options = parser.parse_args()
-    judge = runpy.run_path(str(options.data / "referee.py"))["judge"]
+    judge = judge_in(options.data)
     with tempfile.TemporaryDirectory() as folder:
         store = run_daemon(read_year(options.data), Path(folder), options)
         sys.exit(0 if report(store, judge) else 1)

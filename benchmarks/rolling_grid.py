@@ -8,7 +8,6 @@ is moved so that its midnight is the hour under way. The outage is written only 
 """
 
 import argparse
-import runpy
 import subprocess
 import sys
 import tempfile
@@ -17,6 +16,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.inputs import data_folder, judge_in
 from benchmarks.rig import COMMAND
 from benchmarks.rolling_day import HOURS, START_UP_S, report
 from daemon.store import StoreReader
@@ -52,12 +52,12 @@ forecast = {{ source = "file", path = "wind.csv", column = "{name}", unit = "MW"
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path)
+    parser.add_argument("data", type=data_folder)
     parser.add_argument("--seconds-per-hour", type=float, default=30)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--line", default="CA-1")
     options = parser.parse_args()
-    judge = runpy.run_path(str(options.data / "referee.py"))["judge"]
+    judge = judge_in(options.data)
     midnight = pd.Timestamp.now("UTC").floor("h")
     with tempfile.TemporaryDirectory() as folder:
         write_site(Path(folder), midnight, options)

@@ -31,7 +31,19 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (init, run, tick, show, history, solve, forecast, check, backtest, fit_reserve, node):
+for command in (
+    init,
+    run,
+    tick,
+    show,
+    history,
+    solve,
+    forecast,
+    check,
+    backtest,
+    fit_reserve,
+    node,
+):
     app.command()(command)
 
 

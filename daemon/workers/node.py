@@ -39,6 +39,11 @@ class Node:
     is_head: bool
     cpus: int
 
+    @property
+    def head(self) -> str:
+        host = f"[{self.head_host}]" if ":" in self.head_host else self.head_host
+        return f"{host}:{self.head_port}"
+
 
 def keep_running(node: Node, pause: Pause) -> None:
     """Run the node until told to stop, and start it afresh whenever it ends or cannot start."""
@@ -52,7 +57,7 @@ def keep_running(node: Node, pause: Pause) -> None:
         try:
             trouble = _run_once(node, pause)
         except OSError as error:
-            trouble = f"{node.head_host}:{node.head_port}: {error.strerror or error}"
+            trouble = f"{node.head}: {error.strerror or error}"
         if pause(0):
             return
         if trouble and trouble != last_trouble:
@@ -94,7 +99,7 @@ def _ray_arguments(node: Node, address: str, folder: Path) -> list[str]:
     head = ["--head", f"--port={node.head_port}", "--include-dashboard=false", "--no-monitor"]
     return [
         "start",
-        *(head if node.is_head else [f"--address={_joined(node.head_host, node.head_port)}"]),
+        *(head if node.is_head else [f"--address={node.head}"]),
         f"--node-ip-address={address}",
         f"--num-cpus={node.cpus}",
         "--num-gpus=0",
@@ -158,7 +163,3 @@ def _last_line(output: Path) -> str:
     # A traceback's message may run over several lines.
     start = max((n for n, line in enumerate(lines) if "Error: " in line), default=len(lines) - 1)
     return " ".join(" ".join(lines[start:]).split())[:400] or "`ray start` failed"
-
-
-def _joined(host: str, port: int) -> str:
-    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"

@@ -69,15 +69,19 @@ def _remove_abandoned_folders(parent: Path) -> None:
                 os.close(claim)
 
 
+def import_path() -> str:
+    """The PYTHONPATH with which a child, in any folder, imports what this process does."""
+    return os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
+
+
 def joining_environment() -> dict[str, str]:
     """For a driver on the user's cluster: HOME and the token stay the user's own."""
-    import_path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
     paths = {
         name: str(Path(os.environ[name]).absolute())
         for name in ("NUMBA_CACHE_DIR", "RAY_AUTH_TOKEN_PATH")
         if os.environ.get(name)
     }
-    return {**os.environ, **paths, **ONE_THREAD, **NO_CALLS_HOME, "PYTHONPATH": import_path}
+    return {**os.environ, **paths, **ONE_THREAD, **NO_CALLS_HOME, "PYTHONPATH": import_path()}
 
 
 def private_environment(folder: Path) -> dict[str, str]:

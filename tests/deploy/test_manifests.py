@@ -9,6 +9,7 @@ import pytest
 import yaml
 
 from daemon.config import read_config
+from daemon.workers import sandbox
 
 EXAMPLE_FLEET = Path("/usr/share/windcommit/fleet.csv")
 SITES = ("docker", "compose/site", "kubernetes")
@@ -68,6 +69,43 @@ def test_compose_keeps_ray_private_and_publishes_on_loopback_alone(compose):
             assert service["environment"]["RAY_AUTH_TOKEN"].startswith("${RAY_AUTH_TOKEN:?")
         if name.startswith("ray-"):
             assert (service["networks"], service.get("ports")) == (["ray"], None)
+
+
+def test_only_the_relay_joins_a_network_of_the_daemons_node_to_another(compose):
+    services = compose["services"]
+    exposed = set(services["windcommit"]["networks"])
+    neighbours = {name for name, service in services.items() if exposed & set(service["networks"])}
+    assert neighbours == {"windcommit", "ray-head", "ray-worker", "relay"}
+    (target,) = services["windcommit"]["networks"]["relay"]["aliases"]
+    assert services["relay"]["command"].endswith(f" TCP:{target}:9464")
+
+
+def test_prometheus_scrapes_through_the_relay_and_is_not_published(deploy, compose):
+    (job,) = yaml.safe_load((deploy / "compose/prometheus.yml").read_text())["scrape_configs"]
+    (alias,) = compose["services"]["relay"]["networks"]["web"]["aliases"]
+    assert job["static_configs"] == [{"targets": [f"{alias}:9464"]}]
+    assert "ports" not in compose["services"]["prometheus"]
+
+
+def test_rays_logs_are_capped_in_the_image_and_its_memory_disk_in_compose(deploy, compose):
+    variables = dict(re.findall(r"(RAY_\w+)=(\S+)", (deploy / "docker/Dockerfile").read_text()))
+    assert sandbox.NO_BOOKKEEPING.items() <= variables.items()
+    for service in compose["services"].values():
+        assert all("size=" in mount for mount in service.get("tmpfs", []))
+
+
+def test_kuberay_replaces_pods_on_a_change_and_when_their_raylet_has_ended(kubernetes):
+    ray = kubernetes["RayCluster"]["spec"]
+    assert ray["upgradeStrategy"] == {"type": "Recreate"}
+    for group in (ray["headGroupSpec"], *ray["workerGroupSpecs"]):
+        (container,) = group["template"]["spec"]["containers"]
+        raylet_port = int(group["rayStartParams"]["node-manager-port"])
+        assert container["livenessProbe"]["tcpSocket"] == {"port": raylet_port}
+
+
+def test_the_manual_names_the_versions_that_the_files_need(deploy):
+    manual = (deploy.parent / "docs/deployment.md").read_text()
+    assert all(words in manual for words in ("Compose 2.20", "2.34.0", "KubeRay 1.6"))
 
 
 def test_compose_mounts_files_that_exist(deploy, compose):
