@@ -11,6 +11,7 @@ from prometheus_client.registry import Collector
 from daemon.clock import Clock
 from daemon.errors import StoreError
 from daemon.metrics import families
+from daemon.metrics.conditions import condition_metrics
 from daemon.metrics.families import counter, gauge
 from daemon.plan import RunSummary
 from daemon.store import SourceRecord, Store, Totals
@@ -58,6 +59,7 @@ class _StoreCollector(Collector):
         figures = in_force.figures if in_force else None
         if in_force and figures:
             yield from families.plan_metrics(in_force.start, figures)
+            yield from condition_metrics(figures.conditions)
         yield from families.total_metrics(totals, store.unsaved_failures)
         yield from families.run_metrics(last, in_force)
         yield from families.source_metrics(sources, figures.filled_hours if figures else {})

@@ -236,6 +236,91 @@ tests:
     alert_rule_test:
       - {alertname: WindcommitStateAssumed, eval_time: 5m, exp_alerts: []}
 
+  - name: WindcommitOffPlan fires when a unit has stopped
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_off_plan{kind="stopped"}', values: 0 1}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitOffPlan", alertstate="firing"})
+        eval_time: 5m
+        exp_samples:
+          - {labels: '{kind="stopped", severity="warning"}', value: 1}
+
+  - name: WindcommitOffPlan is quiet once an outage explains the stop
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_off_plan{kind="stopped"}', values: 1 0}
+    alert_rule_test:
+      - {alertname: WindcommitOffPlan, eval_time: 5m, exp_alerts: []}
+
+  - name: WindcommitOutputOffPlan fires when three plans in a row find it
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_off_plan{kind="output"}', values: 1x35}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitOutputOffPlan", alertstate="firing"})
+        eval_time: 155m
+        exp_samples:
+          - {labels: '{kind="output", severity="info"}', value: 1}
+
+  - name: WindcommitOutputOffPlan is quiet after one such plan
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_off_plan{kind="output"}', values: 1x12 0x23}
+    alert_rule_test:
+      - {alertname: WindcommitOutputOffPlan, eval_time: 155m, exp_alerts: []}
+
+  - name: WindcommitTelemetryQuiet fires when a plan had no reading
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_telemetry_quiet', values: 0 1x4}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitTelemetryQuiet", alertstate="firing"})
+        eval_time: 20m
+        exp_samples:
+          - {labels: '{severity="warning"}', value: 1}
+
+  - name: WindcommitTelemetryQuiet is quiet while readings come
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_telemetry_quiet', values: 0x5}
+    alert_rule_test:
+      - {alertname: WindcommitTelemetryQuiet, eval_time: 20m, exp_alerts: []}
+
+  - name: WindcommitTelemetryBad fires when a meter stays frozen
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_telemetry_bad_readings{kind="frozen"}', values: 12x35}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitTelemetryBad", alertstate="firing"})
+        eval_time: 155m
+        exp_samples:
+          - {labels: '{severity="info"}', value: 1}
+
+  - name: WindcommitTelemetryBad is quiet after one bad hour
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_telemetry_bad_readings{kind="frozen"}', values: 1x12 0x23}
+    alert_rule_test:
+      - {alertname: WindcommitTelemetryBad, eval_time: 155m, exp_alerts: []}
+
+  - name: WindcommitInstructionNotFollowed fires when a plan has such a row
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_plan_instructions_not_followed', values: 0 1}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitInstructionNotFollowed", alertstate="firing"})
+        eval_time: 5m
+        exp_samples:
+          - {labels: '{severity="warning"}', value: 1}
+
+  - name: WindcommitInstructionNotFollowed is quiet once the row is mended
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_plan_instructions_not_followed', values: 1 0}
+    alert_rule_test:
+      - {alertname: WindcommitInstructionNotFollowed, eval_time: 5m, exp_alerts: []}
+
   - name: WindcommitCurtailmentHigh fires when two plans waste a third of the wind
     interval: 5m
     input_series:

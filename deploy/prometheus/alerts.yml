@@ -93,6 +93,44 @@ groups:
           summary: The plan starts from an assumed state
           description: No plan or telemetry covered the hours before it. Compare its first hour with the plant.
 
+      - alert: WindcommitOffPlan
+        expr: windcommit_off_plan{kind=~"stopped|running"} > 0
+        labels: {severity: warning}
+        annotations:
+          summary: A unit is off its plan
+          description: '{{ $value }} {{ $labels.kind }} against the plan. The page names them.'
+
+      - alert: WindcommitOutputOffPlan
+        expr: windcommit_off_plan{kind="output"} > 0
+        for: 150m
+        labels: {severity: info}
+        annotations:
+          summary: Output has been far from the plan for hours
+          description: The page names the units. Check for a derate that the outage file lacks.
+
+      - alert: WindcommitTelemetryQuiet
+        expr: windcommit_telemetry_quiet == 1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: Telemetry has gone quiet
+          description: Plans assume that the plant followed the last one, and will not notice a trip.
+
+      - alert: WindcommitTelemetryBad
+        expr: sum without (kind) (windcommit_telemetry_bad_readings) > 0
+        for: 150m
+        labels: {severity: info}
+        annotations:
+          summary: Telemetry keeps giving bad readings
+          description: The plan's notes give the rows and their causes.
+
+      - alert: WindcommitInstructionNotFollowed
+        expr: windcommit_plan_instructions_not_followed > 0
+        labels: {severity: warning}
+        annotations:
+          summary: The plan cannot follow an instruction
+          description: The page gives the row and the cause.
+
       - alert: WindcommitCurtailmentHigh
         # The second condition keeps a calm day's few MWh from counting.
         expr: >-
