@@ -1,0 +1,50 @@
+"""A source's track record: each hour's forecast as it was issued, and what then came."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from daemon.risk.statement import Accuracy
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrackRecord:
+    """Consecutive hours, up to the one before a run's. NaN is a value that is not known.
+
+    `issued_mw` is by hour of issue and lead. `seen_mw` is what came, where it says something about
+    the weather of the moment. `came_mw` is the part of that from which errors may be learnt.
+    """
+
+    issued_mw: Floats
+    seen_mw: Floats
+    came_mw: Floats
+
+    @property
+    def outcomes_mw(self) -> Floats:
+        """What came, laid out like `issued_mw`."""
+        hours, leads = self.issued_mw.shape
+        return sliding_window_view(np.append(self.came_mw, np.full(leads, np.nan)), leads)[:hours]
+
+    @property
+    def learnt_hours(self) -> int:
+        return int(np.isfinite(self.issued_mw[:, 0] + self.came_mw).sum())
+
+    def accuracy(self, source: str) -> list[Accuracy]:
+        """The errors at each lead that has any."""
+        by_lead = (row[np.isfinite(row)] for row in (self.issued_mw - self.outcomes_mw).T)
+        return [
+            Accuracy(
+                source=source,
+                lead_h=lead_h,
+                hours=len(errors_mw),
+                bias_mw=float(errors_mw.mean()),
+                mean_absolute_mw=float(np.abs(errors_mw).mean()),
+                root_mean_square_mw=float(np.sqrt(np.square(errors_mw).mean())),
+            )
+            for lead_h, errors_mw in enumerate(by_lead, 1)
+            if len(errors_mw)
+        ]
