@@ -61,7 +61,7 @@ def fit_errors(
     came = np.vstack([record.outcomes_mw, np.full_like(forecast_mw, np.nan)]).T / size_mw
     readings, age_h = _readings(record, late)
     readings /= size_mw
-    shifts = _shift_features(issued, readings)
+    shifts = _shift_features(issued, readings, age_h)
     known = np.isfinite(came + shifts.sum(axis=2))
     shifts, issued = np.nan_to_num(shifts), np.nan_to_num(issued)
     errors = np.where(known, came - issued, 0.0)
@@ -104,12 +104,14 @@ def _around(issued: Floats, offsets: range) -> Floats:
     return np.where(np.isnan(near), issued, near)
 
 
-def _shift_features(issued: Floats, readings: Floats) -> Floats:
-    """The level, where the forecast heads, and how the last readings lay and moved."""
+def _shift_features(issued: Floats, readings: Floats, age_h: int) -> Floats:
+    """The level, where the forecast heads, how the last readings lay and moved, and their error."""
     ahead = _around(issued, range(1, 5)) - issued
     columns = [np.ones_like(issued), issued - 0.5, ahead[0], ahead.mean(axis=0)]
     if readings.size:
-        columns += [readings[:, 0] - issued, readings[:, 0] - readings[:, 1]]
+        said = np.append(np.full(age_h + 1, np.nan), issued[0])[: len(readings)]
+        last = readings[:, 0]
+        columns += [last - issued, last - readings[:, 1], np.nan_to_num(last - said)]
     return np.stack(np.broadcast_arrays(*columns), axis=2)
 
 
