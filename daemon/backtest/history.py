@@ -10,7 +10,6 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from daemon.backtest.archive import Archive, read_forecasts, read_outcomes, request_for
 from daemon.clock import HOUR, iso
 from daemon.config import Config
 from daemon.errors import ConfigError
@@ -24,6 +23,7 @@ from forecasts import (
     WindFarm,
     build_outlooks,
 )
+from forecasts.archive import Archive, read_forecasts, read_outcomes, request_for
 
 Floats = NDArray[np.float64]
 SIMULATED_DAYS = 90

@@ -7,13 +7,13 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from daemon.backtest.archive import request_for
 from daemon.backtest.history import History, Period
 from daemon.config import Config
 from daemon.config.models import MAX_HORIZON_H
 from daemon.planning import Site
 from daemon.plant import read_fleet
 from forecasts import Forecast
+from forecasts.archive import request_for
 
 _LONGEST_DAY_H = 25
 

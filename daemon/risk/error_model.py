@@ -105,7 +105,7 @@ def _around(issued: Floats, offsets: range) -> Floats:
 
 
 def _shift_features(issued: Floats, readings: Floats, age_h: int) -> Floats:
-    """The level, where the forecast heads, how the last readings lay and moved, and their error."""
+    """The level, where the forecast heads, and the last readings: place, trend and error."""
     ahead = _around(issued, range(1, 5)) - issued
     columns = [np.ones_like(issued), issued - 0.5, ahead[0], ahead.mean(axis=0)]
     if readings.size:
@@ -116,7 +116,7 @@ def _shift_features(issued: Floats, readings: Floats, age_h: int) -> Floats:
 
 
 def _size_features(issued: Floats, expected: Floats, readings: Floats) -> Floats:
-    """The level, and how restless the forecast and the last readings are. Logarithms, 0 if usual."""
+    """The level, and how restless the forecast and the readings are. Logarithms, 0 if usual."""
     slope = _around(issued, range(-4, 5)).std(axis=0)
     restless = np.nan_to_num(np.abs(np.diff(readings, axis=1)).sum(axis=1))
     columns = [

@@ -6,10 +6,10 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from daemon.backtest import Period, read_history
-from daemon.backtest.archive import request_for
 from daemon.config import read_config
 from daemon.errors import ConfigError
 from forecasts import InputError
+from forecasts.archive import request_for
 
 FIRST_DAY = Period(date(2026, 1, 5), 1, ZoneInfo("UTC"))
 

@@ -3,14 +3,16 @@
 import math
 import re
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from daemon.clock import HOUR
-from forecasts import LOAD, FileSource, Forecast, InputError, Request, SourceUnavailableError
+from forecasts.errors import InputError
+from forecasts.sources.fetch import LOAD
+from forecasts.sources.files import FileSource
+from forecasts.sources.protocol import HOUR, Forecast, Request, SourceUnavailableError
 
 ALWAYS = datetime(1800, 1, 1, tzinfo=UTC)
 # 2026-01-05T06:00, 20260105T0600, 2026-01-05_06, 202601050600 and the like.
@@ -66,13 +68,8 @@ def read_forecasts(
     """
     files = _read_files(name, source)
     first = next(iter(files.values()))
-    stamped = sorted((at, path) for path in files if (at := _issued_at(path)))
-    if len(stamped) == len(files) > 1:
-        versions: dict[datetime, list[tuple[datetime, float]]] = {}
-        for issued_at, path in stamped:
-            for hour, value in files[path].values.items():
-                versions.setdefault(hour, []).append((issued_at + lead, value))
-        return Archive(first, versions, f"{len(files)} files, each known from the time in its name")
+    if stamps := issue_times(files):
+        return archive_of_issues([(at, files[path]) for at, path in stamps], lead)
     versions = {
         hour: [(_midnight_before(hour, zone) - published_h * HOUR, value)]
         for hour, value in _without_revisions(files.items()).items()
@@ -80,18 +77,36 @@ def read_forecasts(
     return Archive(first, versions, f"each day known {published_h} h before it begins")
 
 
+def issue_times(paths: Collection[Path]) -> list[tuple[datetime, Path]]:
+    """The files by time of issue, or none unless there are several and each name gives one."""
+    stamped = sorted((at, path) for path in paths if (at := _issued_at(path)))
+    return stamped if len(stamped) == len(paths) > 1 else []
+
+
+def archive_of_issues(issues: Sequence[tuple[datetime, Forecast]], lead: timedelta) -> Archive:
+    """`issues` are forecasts with their times of issue, oldest first."""
+    versions: dict[datetime, list[tuple[datetime, float]]] = {}
+    for issued_at, forecast in issues:
+        for hour, value in forecast.values.items():
+            versions.setdefault(hour, []).append((issued_at + lead, value))
+    timing = f"{len(issues)} files, each known from the time in its name"
+    return Archive(issues[0][1], versions, timing)
+
+
+def read_whole(name: str, source: FileSource, path: Path) -> Forecast:
+    """All that one of a source's files holds."""
+    try:
+        return source.model_copy(update={"path": path}).fetch(request_for(name, ALWAYS, 1))
+    except SourceUnavailableError as error:
+        raise InputError(str(error)) from None
+
+
 def _midnight_before(instant: datetime, zone: ZoneInfo) -> datetime:
     return datetime.combine(instant.astimezone(zone).date(), time(), zone).astimezone(UTC)
 
 
 def _read_files(name: str, source: FileSource) -> dict[Path, Forecast]:
-    request = request_for(name, ALWAYS, 1)
-    files = {}
-    for path in sorted(source.files()):
-        try:
-            files[path] = source.model_copy(update={"path": path}).fetch(request)
-        except SourceUnavailableError as error:
-            raise InputError(str(error)) from None
+    files = {path: read_whole(name, source, path) for path in sorted(source.files())}
     if not any(file.values for file in files.values()):
         raise InputError(f"{source.path}: {'holds no value' if files else 'no such file'}")
     return files
