@@ -1,78 +1,98 @@
-"""What each part of the search is worth, at equal time on one core.
+"""What the swarms are worth, at equal time on one core.
 
-python -m benchmarks.ablation CASE.json... [--seconds 4] [--seeds 5]
+python -m benchmarks.ablation CASE.json... [--seconds 4] [--seeds 10] [--arms NAME...]
+
+The published cases are those of pglib-uc, https://github.com/power-grid-lib/pglib-uc.
 """
 
 import argparse
 import itertools
 import math
 import statistics
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
 import solver
-from benchmarks.inputs import case_file
 from solver.problem.build import build_problem
-from solver.search.jobs import RestartJob
-from solver.search.restarts import plan_restart
+from solver.search.findings import Findings
+from solver.search.restarts import RestartJob, StatusSwarm, plan_restart
 from solver.timing import Budget
+
+Planner = Callable[..., RestartJob]
 
 
 def plan_blind(*arguments: Any) -> RestartJob:
-    """As many decodes as the swarm would make, all from random positions."""
+    """Schedules from prices alone, with no swarm after them."""
+    job = plan_restart(*arguments)
+    return replace(job, particles=0) if isinstance(job, StatusSwarm) else plan_still(*arguments)
+
+
+def plan_still(*arguments: Any) -> RestartJob:
+    """As many positions as the swarm would try, all at random: no velocity rule."""
     job = plan_restart(*arguments)
     return replace(job, particles=job.particles * (job.moves + 1), moves=0)
 
 
-def best_restart(case: solver.Case, settings: solver.Settings, *, blind: bool = False) -> float:
-    problem, budget, best = build_problem(case), Budget(settings.time_limit_s), math.inf
+def restarts_alone(planner: Planner, case: solver.Case, settings: solver.Settings) -> float:
+    findings, budget = Findings(build_problem(case)), Budget(settings.time_limit_s)
     for number in itertools.takewhile(lambda _: not budget.is_spent, itertools.count()):
-        job = (plan_blind if blind else plan_restart)(number, problem, settings, None, None, 0.0)
-        found = job.run(budget).candidates
-        best = min([best, *(candidate.cost for candidate in found if not candidate.shortage)])
-    return best
+        known = findings.pool() if findings.best else ()
+        job = planner(number, findings.problem, settings, None, known, 0.0)
+        findings.take(job, job.run(budget))
+    return findings.best.cost if findings.best and not findings.best.shortage else math.inf
 
 
 def one_variant(variant: str, case: solver.Case, settings: solver.Settings) -> float:
-    return best_restart(case, replace(settings, variants=(variant,)))
+    return restarts_alone(plan_restart, case, replace(settings, variants=(variant,)))
 
 
-def recombined(case: solver.Case, settings: solver.Settings, *, blind: bool = False) -> float:
-    with patch("solver.search.tasks.plan_restart", plan_blind if blind else plan_restart):
+def whole_search(planner: Planner, case: solver.Case, settings: solver.Settings) -> float:
+    with patch("solver.search.tasks.plan_restart", planner):
         schedule = solver.solve(case, settings).schedule
     return math.inf if schedule.shortfall_mw else schedule.cost
 
 
 ARMS = {
+    "blind": partial(restarts_alone, plan_blind),
+    "still": partial(restarts_alone, plan_still),
+    "swarms": partial(restarts_alone, plan_restart),
     **{variant: partial(one_variant, variant) for variant in solver.VARIANTS},
-    "blind": partial(best_restart, blind=True),
-    "swarms, recombined": recombined,
-    "blind, recombined": partial(recombined, blind=True),
+    "whole-blind": partial(whole_search, plan_blind),
+    "whole": partial(whole_search, plan_restart),
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="+", type=case_file)
+    parser.add_argument("cases", nargs="+", help="FILE, or FILE=COST with its best known cost")
     parser.add_argument("--seconds", type=float, default=4.0)
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--arms", nargs="+", choices=ARMS, default=list(ARMS))
     options = parser.parse_args()
     solver.compile_kernels()
-    print("Percent above the best cost of any arm: median (worst)")
-    print(f"| Case | {' | '.join(ARMS)} |")
-    for path in options.cases:
-        case, costs = solver.read_case(path), {name: [] for name in ARMS}
-        for seed, name in itertools.product(range(options.seeds), ARMS):
+    print("Percent above the best known cost: mean ± its standard error")
+    print(f"| Case | {' | '.join(options.arms)} |")
+    for path, _, best_known in (entry.partition("=") for entry in options.cases):
+        case, costs = solver.read_case(path), {name: [] for name in options.arms}
+        for seed, name in itertools.product(range(options.seeds), options.arms):
             settings = solver.Settings(time_limit_s=options.seconds, seed=seed)
             costs[name].append(ARMS[name](case, settings))
-        least = min(map(min, costs.values()))
-        cells = (
-            f"{100 * (statistics.median(arm) / least - 1):.3f} ({100 * (max(arm) / least - 1):.3f})"
-            for arm in costs.values()
-        )
-        print(f"| {path.stem} | {' | '.join(cells)} |", flush=True)
+        least = min(float(best_known or "inf"), *map(min, costs.values()))
+        cells = (_summary([100 * (cost / least - 1) for cost in arm]) for arm in costs.values())
+        print(f"| {Path(path).stem} | {' | '.join(cells)} |", flush=True)
+
+
+def _summary(percents: list[float]) -> str:
+    whole = [percent for percent in percents if math.isfinite(percent)]
+    short = f" ({len(percents) - len(whole)} short)" * (len(whole) < len(percents))
+    if len(whole) < 2:
+        return f"{whole}{short}"
+    error = statistics.stdev(whole) / math.sqrt(len(whole))
+    return f"{statistics.mean(whole):.3f} ± {error:.3f}{short}"
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from solver.encodings.workspace import Days, Lines, Needs, Scratch, idle_days, m
 from solver.problem.arrays import Flags, Floats, Ints
 from solver.problem.candidate import Candidate, Others, appraise, generation_mw
 from solver.problem.costs import full_load_prices, merit_order
-from solver.problem.grid import no_limits
+from solver.problem.grid import NEGLIGIBLE_FLOW_MW, no_limits
 from solver.problem.infeeds import NO_BUS
 from solver.problem.problem import Problem
 from solver.problem.services import ENERGY, FALL, INERTIA, SERVICES, UP, needs_mw
@@ -26,13 +26,14 @@ _RESERVE_RHO = 4.0  # relative to energy's: a lack of reserve is small, and must
 _OPENING_GROWTH, _OPENING_SWEEPS = 8.0, 28
 _MOST_CLOSING_SWEEPS = 40
 _CLOSING_RISE, _CLOSING_NUDGE = 1.1, 0.02
+_RELIEVING_RISE = 0.2
 _SWEEPS_BETWEEN_FLOWS = 6
 _NEARLY_FULL = 0.98  # of a line's limit: a dispatch would soon run into it
 
 
 @dataclass
 class Market:
-    """The state of the augmented Lagrangian. Only the `traders` among the units replan."""
+    """The state of the augmented Lagrangian."""
 
     problem: Problem
     levels: Levels
@@ -42,24 +43,20 @@ class Market:
     lines: Lines
     watched: Ints
     days: Days
-    traders: Ints
 
     @staticmethod
     def open(
         problem: Problem, levels_in_mean_unit: float, watch: Watch, rng: Generator, budget: Budget
     ) -> "Market":
         """From merit-order prices, find prices near the dual optimum under a light penalty."""
-        fleet, (units, steps), days = problem.fleet, problem.shape, idle_days(problem)
+        fleet, steps, days = problem.fleet, problem.shape[1], idle_days(problem)
         levels = search_levels(fleet, levels_in_mean_unit)
         needs, usual_price = _first_needs(problem, days)
         lines, scratch = (
             open_lines(no_limits(steps), np.zeros((1, steps))),
             make_scratch(fleet, levels),
         )
-        traders = np.arange(units)
-        market = Market(
-            problem, levels, scratch, usual_price, needs, lines, watch.limits, days, traders
-        )
+        market = Market(problem, levels, scratch, usual_price, needs, lines, watch.limits, days)
         market._watch_lines()
         market.tighten(_OPENING_GROWTH, _OPENING_SWEEPS, rng, budget)
         return market
@@ -99,6 +96,17 @@ class Market:
             self._sweep(rng, hedged=False)
             prices[:] = np.maximum(prices, floor)
 
+    def relieve(self, steps: Flags, rng: Generator, budget: Budget) -> None:
+        """Raise the tolls of lines that are overloaded in some steps, until none is."""
+        for _ in range(_MOST_CLOSING_SWEEPS):
+            lines = self.lines
+            over_mw = (lines.flow_mw - lines.flow_mw.clip(lines.low_mw, lines.high_mw)) * steps
+            if np.abs(over_mw).max(initial=0.0) < NEGLIGIBLE_FLOW_MW or budget.is_spent:
+                return
+            nudge = _RELIEVING_RISE * (np.abs(lines.tolls) + self.usual_price)
+            lines.tolls[:] += np.sign(over_mw) * nudge
+            self._sweep(rng, hedged=False)
+
     def draft(self, problem: Problem, watch: Watch) -> Candidate:
         """The days as a schedule of `problem`, of which the market's own may be a variation."""
         if problem.grid:
@@ -119,7 +127,7 @@ class Market:
         problem, needs, lines = self.problem, self.needs, self.lines
         sweep(
             problem.fleet, problem.infeeds, problem.system, self.levels,
-            rng.permutation(self.traders), needs, lines, self.scratch, self.days,
+            rng.permutation(problem.shape[0]), needs, lines, self.scratch, self.days,
         )  # fmt: skip
         for store in range(len(problem.stores.bus)):
             self._replan_store(store)

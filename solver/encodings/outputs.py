@@ -5,22 +5,17 @@ from numpy.random import Generator
 
 from solver.encodings.offers import no_offers, sorted_offers
 from solver.encodings.output_kernels import decode_outputs
-from solver.exact.dispatch import dispatch
 from solver.problem.arrays import Floats
 from solver.problem.candidate import Candidate, Others, appraise
 from solver.problem.costs import full_load_prices
 from solver.problem.problem import Problem
-from solver.problem.watch import Watch
-from solver.timing import Budget
 
 
 class OutputEncoding:
     """`guide` is the problem as the decoder sees it; schedules are judged on `problem`."""
 
-    def __init__(
-        self, problem: Problem, guide: Problem, watch: Watch, rng: Generator, budget: Budget
-    ) -> None:
-        self._problem, self._guide, self._rng, self._budget = problem, guide, rng, budget
+    def __init__(self, problem: Problem, guide: Problem, rng: Generator) -> None:
+        self._problem, self._guide, self._rng = problem, guide, rng
         self._offers = sorted_offers(problem) if problem.convex else no_offers(problem)
         self._cheapest_first = np.argsort(full_load_prices(problem.fleet))
         self._on, self._power_mw = np.zeros(problem.shape, np.bool_), np.zeros(problem.shape)
@@ -40,10 +35,7 @@ class OutputEncoding:
             self._on, self._power_mw, self._wind_mw,
         )  # fmt: skip
 
-    def candidates(self, best_positions: Floats) -> list[Candidate]:
-        self.score(best_positions[:1])
-        draft = appraise(
-            self._problem, self._on.copy(), self._power_mw, Others.of_wind(self._wind_mw)
-        )
-        found = dispatch(self._problem, draft, self._budget, exact=False)
-        return [found] if found else []
+    def draft(self, position: Floats) -> Candidate:
+        self.score(position[None])
+        others = Others.of_wind(self._wind_mw)
+        return appraise(self._problem, self._on.copy(), self._power_mw, others)

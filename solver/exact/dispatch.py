@@ -5,6 +5,7 @@ from dataclasses import replace
 import highspy
 import numpy as np
 
+from solver.exact.algebra import Linear
 from solver.exact.model import Model, build_model
 from solver.exact.program import is_solved, run
 from solver.problem.arrays import Floats
@@ -38,11 +39,16 @@ def dispatch(
     return best if best and best.is_valid else None
 
 
+def penalised_merit(model: Model) -> Linear:
+    plant, price = model.plant, model.problem.dearest_price
+    merit = plant.merit + plant.stored.waste.summed() * (_WASTE_IN_PRICES * price)
+    return merit + plant.shortage * (_PENALTY_IN_PRICES * price)
+
+
 def _least_short_then_cheapest(model: Model, budget: Budget) -> tuple[Floats, Floats] | None:
     """The columns, and the prices."""
-    plant, price, whole = model.plant, model.problem.dearest_price, model.program.has_choices
-    merit = plant.merit + plant.stored.waste.summed() * (_WASTE_IN_PRICES * price)
-    highs = model.program.to_highs(merit + plant.shortage * (_PENALTY_IN_PRICES * price))
+    plant, whole = model.plant, model.program.has_choices
+    highs = model.program.to_highs(penalised_merit(model))
     highs.setOptionValue("presolve", "on" if whole else "off")
     highs.setOptionValue("mip_rel_gap", _CHOICE_GAP)
     columns = run(highs, budget.left_s / (3 if whole else 1), whole=whole)

@@ -16,6 +16,9 @@ from solver.problem.problem import Problem
 
 Neighbourhood = Callable[[Problem, NDArray, int, int, Generator], Flags]
 
+_RAMP_ROOM_STEPS = 2
+_MOST_CELLS_ALL_DAY = 600
+
 
 def disputed(problem: Problem, opinions: NDArray, size: int, focus: int, rng: Generator) -> Flags:
     """Recombination: the statuses on which a few good opinions differ from the best."""
@@ -60,6 +63,13 @@ def pick_focus(opinions: NDArray, short_steps: Flags, rng: Generator) -> int:
     weights = 1.0 + np.any(opinions != opinions[0], axis=0).sum(axis=0) ** 2
     weights += short_steps * 2 * weights.sum() / max(short_steps.sum(), 1)
     return int(rng.choice(len(weights), p=weights / weights.sum()))
+
+
+def moving_steps(problem: Problem, free: Flags) -> Flags:
+    """Outputs may change near the freed statuses, or all day in a small plant with stores."""
+    if len(problem.stores.bus) and free.size <= _MOST_CELLS_ALL_DAY and free.any():
+        return np.ones(problem.shape[1], np.bool_)
+    return widened(np.any(free, axis=0), round(_RAMP_ROOM_STEPS * problem.steps_an_hour**0.5))
 
 
 def _steps_around(weights: Ints, total: float, centre: int) -> Flags:

@@ -30,7 +30,9 @@ def to_schedule(case: Case, problem: Problem, candidate: Candidate) -> Schedule:
         cost=candidate.cost,
         thermal={unit.name: UnitPlan(tuple(on), tuple(mw)) for unit, on, mw in days},
         renewable_mw=_named(case.renewables, _shared_out(case, farm_mw)),
-        shortfall_mw={kind: tuple(mw.tolist()) for kind, mw in short_mw.items() if mw.any()},
+        shortfall_mw={
+            kind: tuple(mw.round(6).tolist()) for kind, mw in short_mw.items() if mw.any()
+        },
         storage={store.name: _storage_plan(store, mw, case.step_h) for store, mw in stores},
         trade_mw=_named(case.trades, trade_mw),
         price=() if prices is None else tuple(_system_prices(problem, prices).tolist()),

@@ -8,13 +8,18 @@ from solver.problem.arrays import Floats
 from solver.problem.candidate import Candidate, best_of, penalised
 from solver.problem.problem import Problem
 from solver.problem.watch import Watch
-from solver.search.jobs import Job, Outcome, RestartJob
+from solver.search.jobs import Job, Outcome
+from solver.search.restarts import RestartJob
 from solver.search.result import Restart
 
 _POOL_CELLS = 200_000
 _FEWEST_KEPT, _MOST_KEPT = 12, 150
 _IMPROVED_KEPT = 6
-_SAME_SHORTAGE = 1e-5
+
+
+def _is_within(shortage: float, most: float) -> bool:
+    """To the tolerance with which programs hold a shortage."""
+    return shortage <= most * (1 + 1e-8) + 1e-4
 
 
 class Findings:
@@ -83,7 +88,7 @@ class Findings:
     def is_proven(self, gap_tolerance: float) -> bool:
         if not self.best or self._exhausted:
             return self._exhausted
-        if self.best.shortage > (self.least_shortage or 0.0) * (1 + 1e-7) + _SAME_SHORTAGE:
+        if not _is_within(self.best.shortage, self.least_shortage or 0.0):
             return False
         cost = self.best.merit if self.problem.hedges else self.best.cost
         gaps = (
@@ -94,7 +99,7 @@ class Findings:
 
     def _valid_proofs(self) -> list[Outcome]:
         shortage = self.best.shortage if self.best else np.inf
-        return [proof for proof in self._proofs if shortage <= proof.shortage + _SAME_SHORTAGE]
+        return [proof for proof in self._proofs if _is_within(shortage, proof.shortage)]
 
     def _sorted(self, candidates: list[Candidate]) -> list[Candidate]:
         """In an order that does not depend on when each was found."""

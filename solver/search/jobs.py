@@ -8,27 +8,20 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from solver.bound.lagrangian import lagrangian_bound
-from solver.encodings.outputs import OutputEncoding
-from solver.encodings.prices import PriceEncoding
 from solver.exact.dispatch import dispatch
 from solver.exact.part import Goal
 from solver.exact.search import branch_and_bound, count_twins, relax
 from solver.exact.unaided import plan_unaided
 from solver.improve.anneal import polish
 from solver.improve.combinations import MOST_UNITS, plan_combinations
-from solver.improve.neighbourhoods import Neighbourhood, nearest_margin, pick_focus
+from solver.improve.neighbourhoods import Neighbourhood, moving_steps, nearest_margin, pick_focus
 from solver.improve.splice import splice
 from solver.improve.twins import aligned, aligned_statuses, shared_out
-from solver.problem.arrays import Floats, widened
+from solver.problem.arrays import Floats
 from solver.problem.candidate import Candidate
 from solver.problem.problem import Problem
-from solver.problem.watch import Watch
 from solver.search.steady import unsteered
-from solver.swarm.flight import fly
-from solver.swarm.rules import RULES
 from solver.timing import Budget
-
-_RAMP_ROOM_STEPS = 2  # how far outputs may move beyond the freed statuses
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +36,7 @@ class Outcome:
     relaxed_on: Floats | None = None
     exhausted: bool = False  # nothing better lies in the part searched
     whole: bool = False  # that part was the whole problem
+    freed: int = 0  # the statuses in it
     seconds: float = 0.0
 
 
@@ -74,27 +68,6 @@ class Job:
 
 def perform(job: Job, seconds: float) -> Outcome:
     return job.run(Budget(seconds))
-
-
-@dataclass(frozen=True, kw_only=True)
-class RestartJob(Job):
-    """One swarm. Its decoder follows `guide`, which is the problem or a variation of it."""
-
-    guide: Problem
-    watch: Watch
-    encoding: type[PriceEncoding] | type[OutputEncoding]
-    variant: str
-    particles: int
-    moves: int
-
-    def _work(self, rng: Generator, budget: Budget) -> Outcome:
-        encoding = self.encoding(self.problem, self.guide, self.watch, rng, budget)
-        start, flight = encoding.start(self.particles), budget.part(budget.left_s * 0.7)
-        places = fly(encoding.score, start, RULES[self.variant], self.moves, rng, flight)
-        found = sorted(encoding.candidates(places), key=lambda candidate: candidate.rank)
-        if found and not self.problem.linear:
-            found[:1] = self._finished(found[0], rng, budget) or found[:1]
-        return Outcome(candidates=found)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,7 +116,7 @@ class BranchJob(Job):
             opinions = aligned_statuses(problem, [best.on, *self.opinions])
             focus = pick_focus(opinions, np.any(best.missing_mw, axis=0), rng)
             free = free & self.neighbourhood(problem, opinions, self.size, focus, rng)
-            moving, whole = widened(np.any(free, axis=0), _RAMP_ROOM_STEPS), False
+            moving, whole = moving_steps(problem, free), False
         elif best.shortage:
             best = replace(best, watch=best.watch.joined(Goal(None).watch(problem, best)))
         if not moving.any():
@@ -153,7 +126,7 @@ class BranchJob(Job):
         is_better = found.draft is not None and found.draft.rank < best.rank
         candidates = self._finished(found.draft, rng, budget) if is_new or is_better else []
         if not whole:
-            return Outcome(candidates=candidates, exhausted=found.exhausted)
+            return Outcome(candidates=candidates, exhausted=found.exhausted, freed=int(free.sum()))
         return Outcome(
             candidates=candidates,
             least_cost=self._least_cost(found.least_merit),
@@ -162,6 +135,7 @@ class BranchJob(Job):
             least_shortage=found.least_shortage,
             exhausted=found.exhausted,
             whole=not is_new,
+            freed=int(free.sum()),
         )
 
 

@@ -50,8 +50,8 @@ def load_kernels(announce: Callable[[], object] | None = None) -> None:
     rng, budget = np.random.default_rng(0), Budget(np.inf)
     with event.install_listener("numba:compile", _FirstCompilation(announce)):
         Market.open(with_store, 1, Watch(), rng, budget)
-        outputs = OutputEncoding(problem, problem, Watch(), rng, budget)
-        pool = outputs.candidates(outputs.start(1))
+        outputs = OutputEncoding(problem, problem, rng)
+        pool = [outputs.draft(outputs.start(1)[0])]
         lagrangian_bound(problem, pool[0], Goal(0.0), rng, budget)
         plan_combinations(problem, pool, np.arange(1), True, budget)
         polish(problem, pool[0], rng, budget)

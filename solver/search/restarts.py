@@ -1,24 +1,94 @@
-"""Chooses each restart's variant, encoding, size and guide."""
+"""The swarms, and the choice of each one's variant, encoding and guide."""
 
-import math
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
 
 from solver.encodings.outputs import OutputEncoding
-from solver.encodings.prices import PriceEncoding
-from solver.problem.candidate import Candidate
+from solver.encodings.prices import decode_prices
+from solver.encodings.statuses import StatusEncoding
+from solver.improve.neighbourhoods import moving_steps, nearby, pick_focus
+from solver.improve.twins import aligned_statuses
+from solver.problem.candidate import Candidate, best_of
 from solver.problem.problem import Problem
 from solver.problem.requirements import SURPLUS
 from solver.problem.services import ENERGY, SERVICES
 from solver.problem.watch import Watch
-from solver.search.jobs import RestartJob
+from solver.search.jobs import Job, Outcome
 from solver.search.settings import Settings
+from solver.swarm.flight import fly
+from solver.swarm.rules import RULES
+from solver.timing import Budget
 
 _MOST_UNITS_FOR_OUTPUTS = 15
-_OUTPUT_PARTICLES, _OUTPUT_MOVES = 20, 80
-_DECODED_CELLS = 24_000  # unit-steps that a swarm over prices decodes in all
-_FEWEST_DECODES, _MOST_DECODES = 2, 6
+_DECODED_CELLS = 12_000  # unit-steps that a restart decodes from prices, in all
+_MOST_DECODES = 3
+_DISPUTED_STATUSES = 150
+_MOST_KNOWN = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class RestartJob(Job):
+    """One swarm. Its decoder follows `guide`, which is the problem or a variation of it."""
+
+    guide: Problem
+    variant: str
+    particles: int
+    moves: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutputSwarm(RestartJob):
+    """The paper's swarm, over every unit's output in every step."""
+
+    particles: int = 20
+    moves: int = 80
+
+    def _work(self, rng: Generator, budget: Budget) -> Outcome:
+        encoding = OutputEncoding(self.problem, self.guide, rng)
+        start, flight = encoding.start(self.particles), budget.part(budget.left_s * 0.7)
+        places = fly(encoding.score, start, RULES[self.variant], self.moves, rng, flight)
+        return Outcome(candidates=self._finished(encoding.draft(places[0]), rng, budget))
+
+
+@dataclass(frozen=True, kw_only=True)
+class StatusSwarm(RestartJob):
+    """Decodes new schedules from prices, then flies over what they and the `known` dispute."""
+
+    decodes: int
+    known: Sequence[Candidate] = ()
+    particles: int = 4
+    moves: int = 10
+
+    def _work(self, rng: Generator, budget: Budget) -> Outcome:
+        watch = self.known[0].watch if self.known else Watch()
+        found, wished = decode_prices(self.problem, self.guide, watch, self.decodes, rng, budget)
+        if not found:
+            return Outcome()
+        base = replace(best_of([*self.known, *found]), watch=found[-1].watch)
+        opinions = [member.on for member in (*found, *self.known)] + [wished] * (not self.known)
+        flown = self._flown(base, opinions, rng, budget)
+        if not self.problem.linear and not flown:
+            flown = self._finished(best_of(found), rng, budget)
+        return Outcome(candidates=[*flown, *found])
+
+    def _flown(
+        self, base: Candidate, statuses: list[NDArray], rng: Generator, budget: Budget
+    ) -> list[Candidate]:
+        problem, opinions = self.problem, aligned_statuses(self.problem, [base.on, *statuses])
+        focus = pick_focus(opinions, np.any(base.missing_mw, axis=0), rng)
+        free = problem.open_cells & nearby(problem, opinions, _DISPUTED_STATUSES, focus, rng)
+        if not (self.particles and free.any()) or budget.is_spent:
+            return []
+        flight = budget.part(budget.left_s * 0.7)
+        encoding = StatusEncoding(problem, base, free, moving_steps(problem, free), rng, flight)
+        start = encoding.start(self.particles)
+        fly(encoding.score, start, RULES[self.variant], self.moves, rng, flight)
+        return self._finished(encoding.best_draft(), rng, budget)
 
 
 def plan_restart(
@@ -26,37 +96,23 @@ def plan_restart(
     problem: Problem,
     settings: Settings,
     anchor: Problem | None,
-    best: Candidate | None,
+    known: Sequence[Candidate],
     seconds: float,
 ) -> RestartJob:
-    """`anchor` guides some restarts to the previous plan. `best` shows what cannot be had."""
+    """`anchor` guides some restarts to the previous plan. The best of the `known` comes first."""
     variants = settings.variants
     # Shifting the turn each round gives every variant every encoding and guide.
     variant = variants[(settings.seed + number + number // len(variants)) % len(variants)]
     # Not the first, which may be the only one: the anchor also clings to stale late steps.
     guide = anchor if anchor and number % 8 == 1 else problem
-    if best and best.shortage and number % 4 >= 2:
-        guide = _conceding(guide, best)
-    decodes = np.clip(_DECODED_CELLS // problem.fleet.out.size, _FEWEST_DECODES, _MOST_DECODES)
-    if number < 2 and decodes == _FEWEST_DECODES:
-        decodes = 1  # A large fleet's first schedule should not wait for a whole swarm.
-    particles = math.ceil(math.sqrt(decodes))
-    job = RestartJob(
-        problem=problem,
-        guide=guide,
-        watch=best.watch if best else Watch(),
-        encoding=PriceEncoding,
-        variant=variant,
-        particles=particles,
-        moves=int(decodes // particles - 1),
-        seed=int(np.random.SeedSequence([settings.seed, number]).generate_state(1)[0]),
-        seconds=seconds,
-    )
+    if known and known[0].shortage and number % 4 >= 2:
+        guide = _conceding(guide, known[0])
+    seed = int(np.random.SeedSequence([settings.seed, number]).generate_state(1)[0])
+    basics: dict[str, Any] = {"problem": problem, "guide": guide, "variant": variant, "seed": seed}
     if _suits_outputs(problem, number):
-        return replace(
-            job, encoding=OutputEncoding, particles=_OUTPUT_PARTICLES, moves=_OUTPUT_MOVES
-        )
-    return job
+        return OutputSwarm(**basics, seconds=seconds)
+    decodes = int(np.clip(_DECODED_CELLS // problem.fleet.out.size, 1, _MOST_DECODES))
+    return StatusSwarm(**basics, seconds=seconds, decodes=decodes, known=known[:_MOST_KNOWN])
 
 
 def _suits_outputs(problem: Problem, number: int) -> bool:

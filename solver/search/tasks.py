@@ -118,9 +118,10 @@ class Restarts(Task):
 
     def _job(self) -> Job:
         search, number = self.search, self.search.started(Restarts)
-        best = None if search.settings.max_restarts else search.findings.best
+        is_alone = search.settings.max_restarts or not search.findings.best
+        known = [] if is_alone else search.findings.pool()
         return plan_restart(
-            number, self.problem, search.settings, search.anchor, best, self.budget.left_s
+            number, self.problem, search.settings, search.anchor, known, self.budget.left_s
         )
 
 
@@ -161,11 +162,14 @@ class Proof(Task):
         return self.problem.provable
 
     def is_due(self) -> bool:
-        if self.started != self.ended or self.started > 1:
+        if self.started != self.ended or self.started > 2:
             return False
-        if self._best.shortage:
-            return self._allowed is None and self._is_late
-        return self._allowed != 0
+        if self._allowed is None:
+            return True
+        shortage = self._best.shortage
+        return shortage < self._allowed - 0.01 and (
+            not shortage or (self._is_late and self.started < 2)
+        )
 
     def quota(self, restarts: int) -> int:
         # A proof takes as long as a few restarts, which is too much of a very small budget.
@@ -272,9 +276,11 @@ class Branching(Task):
     def end(self, job: Job, outcome: Outcome | None) -> None:
         super().end(job, outcome)
         if outcome:
-            self.spent_s -= job.seconds
+            # A way that finds little to free must not keep its turn by being quick.
+            self.spent_s += max(job.seconds / 20 - outcome.seconds, 0.0) - job.seconds
             quick = bool(self.search.settings.max_restarts) or outcome.seconds < job.seconds / 4
-            growth = 0.7 if not outcome.exhausted else 1.3 if quick else 1.0
+            is_full = outcome.freed > self._size / 2
+            growth = 0.7 if not outcome.exhausted else 1.3 if quick and is_full else 1.0
             self._size = min(max(self._size * growth, _LEAST_SIZE), self.problem.fleet.out.size)
 
     def _ready_ways(self) -> list["Branching"]:

@@ -8,14 +8,14 @@ import pytest
 
 from solver import VARIANTS, case_from_json, case_to_json, schedule_to_json, validate
 from solver.encodings.outputs import OutputEncoding
-from solver.encodings.prices import PriceEncoding
+from solver.exact.dispatch import dispatch
 from solver.exact.part import Goal
 from solver.improve.combinations import plan_combinations
 from solver.improve.splice import splice
 from solver.problem.build import build_problem
 from solver.problem.schedules import to_schedule
-from solver.problem.watch import Watch
 from solver.search.jobs import BranchJob, CountJob
+from solver.search.restarts import plan_restart
 from solver.timing import Budget
 from tests.solver.enumeration import optimum
 from tests.solver.random_cases import random_case
@@ -50,11 +50,9 @@ def test_every_schedule_passes_the_validator(seed):
 def test_every_stage_keeps_the_unit_rules_and_declares_what_it_lacks(seed):
     case = random_case(seed, units=4, hours=7, costs=ALL_COSTS[: 2 + seed % 4])
     problem, rng, budget, pool = build_problem(case), np.random.default_rng(seed), Budget(60), []
-    for kind in (PriceEncoding, OutputEncoding):
-        encoding = kind(problem, problem, Watch(), rng, budget)
-        positions = encoding.start(2)
-        encoding.score(positions)
-        pool += encoding.candidates(positions)
+    encoding = OutputEncoding(problem, problem, rng)
+    pool += map(encoding.draft, encoding.start(2))
+    pool += plan_restart(0, problem, FEW_RESTARTS, None, (), 60).run(budget).candidates
     pool += [splice(problem, pool), plan_combinations(problem, pool, np.arange(3), True, budget)]
     for candidate in pool:
         assert validate(case, to_schedule(case, problem, candidate)) == []
@@ -70,9 +68,8 @@ def test_counts_of_twins_give_valid_schedules_and_a_true_bound():
     for seed in range(40):
         case = with_twins(random_case(seed, units=2, hours=6, costs=ALL_COSTS[:2]), 3)
         problem, rng = build_problem(case), np.random.default_rng(seed)
-        encoding = OutputEncoding(problem, problem, Watch(), rng, Budget(60))
-        encoding.score(positions := encoding.start(1))
-        start = encoding.candidates(positions)[0]
+        encoding = OutputEncoding(problem, problem, rng)
+        start = dispatch(problem, encoding.draft(encoding.start(1)[0]), Budget(60))
         basics = {"problem": problem, "seed": seed, "seconds": 60, "best": start}
         counted, exact = CountJob(**basics).run(Budget(60)), BranchJob(**basics).run(Budget(60))
         for candidate in counted.candidates:
