@@ -1,0 +1,92 @@
+"""The rows of the telemetry file that a run has not yet taken into account."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+from daemon.clock import HOUR, MINUTE, iso
+from daemon.conditions import Measured
+from daemon.planning.state.past import Course, Courses, Past
+from daemon.plant.telemetry import ReadingFault, Telemetry, UnitReading
+
+# The clock that stamps the readings may be this far ahead of ours.
+_CLOCK_SKEW = 2 * MINUTE
+
+
+@dataclass
+class News:
+    """The readings of each resource, oldest first, and the rows that were passed over."""
+
+    readings: dict[str, list[UnitReading]] = field(default_factory=dict)
+    faults: list[ReadingFault] = field(default_factory=list)
+    read_until: datetime | None = None
+
+
+def news_of(
+    telemetry: Telemetry, past: Past, courses: Mapping[str, Courses], now: datetime
+) -> News:
+    until, before = max(past.start, now + _CLOCK_SKEW), past.before
+    seen = before.conditions.read_until if before else None
+    if before is None:
+        since = past.readings_since
+    else:
+        since = max(before.ran_at, before.newest_reading or before.ran_at)
+    faults = [f for f in telemetry.faults if f.time is None or f.time > (seen or since)]
+    news = News(faults=faults)
+    by_time: dict[str, dict[datetime, UnitReading]] = {}
+    for reading in telemetry.readings:
+        if reading.time > until:
+            text = f"row {reading.row}, {reading.unit} at {iso(reading.time)}"
+            news.faults.append(ReadingFault("future", reading.time, text))
+        elif (own := courses.get(reading.unit)) and _is_new(reading, own.before, since):
+            same = by_time.setdefault(reading.unit, {})
+            same[reading.time] = _merged(same.get(reading.time), reading)
+    news.readings = {name: list(own.values()) for name, own in by_time.items()}
+    for own in courses.values():
+        if own.replaced and (kept := own.replaced.measured):
+            _keep_overwritten(news, kept, own, telemetry.problem is not None)
+    stamps = [*(r.time for r in telemetry.readings), *(f.time for f in telemetry.faults)]
+    news.read_until = max((t for t in (seen, *stamps) if t and t <= until), default=None)
+    return news
+
+
+def _is_new(reading: UnitReading, before: Course | None, since: datetime) -> bool:
+    """A row may reach the file after the last run, though it was stamped before it."""
+    if before is None or before.measured is None:
+        return reading.time > since
+    # One from before a start or stop that has been counted would seem to undo it.
+    held = before.unit.initial.held_h * HOUR if before.unit else before.plan.step
+    return reading.time > before.measured.time and reading.time >= before.plan.start - held
+
+
+def _merged(first: UnitReading | None, second: UnitReading) -> UnitReading:
+    """Of two rows with one stamp the later counts, but a store's level may have its own row."""
+    if first is None:
+        return second
+    powered = second if second.has_power or not first.has_power else first
+    level_mwh = first.energy_mwh if second.energy_mwh is None else second.energy_mwh
+    return replace(powered, energy_mwh=level_mwh)
+
+
+def _keep_overwritten(news: News, kept: Measured, own: Courses, is_unreadable: bool) -> None:
+    """A snapshot no longer holds the reading that the replaced plan began from.
+
+    It still counts if the file bears it out, or cannot be read. One that was deleted does not.
+    """
+    known = own.before.measured if own.before else None
+    if known and kept.time <= known.time:
+        return
+    readings = news.readings.get(kept.name, [])
+    first = readings[0] if readings else None
+    is_borne_out = first and kept.time <= own.start < first.time and kept.on == first.on
+    if is_unreadable or is_borne_out:
+        reading = UnitReading(
+            kept.time,
+            kept.name,
+            kept.on,
+            kept.power_mw or 0.0,
+            0,
+            kept.energy_mwh,
+            has_power=kept.power_mw is not None,
+        )
+        news.readings[kept.name] = [reading, *readings]

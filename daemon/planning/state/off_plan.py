@@ -1,0 +1,129 @@
+"""Resources that are not doing as planned, and how long one that has stopped is left out."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import takewhile
+
+from daemon.conditions import Instruction, OffPlan, OffPlanKind, Outage
+from daemon.planning.state.past import INSTANT, Course, Courses
+from daemon.planning.state.screening import OFF_PLAN_SHARE, scale_mw, switch_time
+from daemon.planning.state.units import ran_h
+from daemon.plant.resources import Resource
+from daemon.plant.telemetry import UnitReading
+
+
+def off_plan(
+    resource: Resource,
+    courses: Courses,
+    readings: Sequence[UnitReading],
+    outages: Sequence[Outage],
+    instructions: Sequence[Instruction],
+    hold: timedelta,
+) -> OffPlan | None:
+    """Judge by the newest reading. `outages` and `instructions` are the resource's own."""
+    readings = [r for r in readings if r.has_power or r.metered_mw is None]
+    found, course = _found(resource, courses, readings, hold) or _remembered(courses, readings)
+    if found is None or course is None:
+        return None
+    moment = readings[-1].time if readings else found.since
+    if _is_explained(found, resource, moment, outages, instructions):
+        return None
+    if found.until is None:
+        return found
+    # An instruction that the unit was already under when it stopped says nothing of its repair.
+    news = [each for each in instructions if each.on and not each.has_ended(courses.now)]
+    lifts = [each.start for each in news if each.start > found.since or not course.knows(each)]
+    until = min([found.until, *lifts])
+    return replace(found, until=until if until > courses.now else None)
+
+
+def _found(
+    resource: Resource, courses: Courses, readings: Sequence[UnitReading], hold: timedelta
+) -> tuple[OffPlan, Course] | None:
+    if not readings:
+        return None
+    newest = readings[-1]
+    kind, course = _kind(resource, courses, newest), courses.in_force(newest.time)
+    since = newest.time
+    if kind is None and not newest.on:
+        # It has stayed off since it stopped, and by now the plan has it off as well.
+        standing = takewhile(lambda reading: not reading.on, reversed(readings))
+        newest = next((r for r in standing if _kind(resource, courses, r) == "stopped"), newest)
+        kind, course = _kind(resource, courses, newest), courses.in_force(newest.time)
+        if newest.time + hold <= courses.now:
+            return None
+    asked = courses.asked(newest.time)
+    if kind is None or course is None or asked is None:
+        return None
+    earlier = (reading for reading in reversed(readings) if reading.time <= newest.time)
+    for reading in takewhile(lambda r: _kind(resource, courses, r) == kind, earlier):
+        since = reading.time
+    found = OffPlan(
+        name=resource.name,
+        kind=kind,
+        since=since,
+        planned_mw=asked.power_mw,
+        measured_mw=newest.power_mw,
+    )
+    if kind == "stopped":
+        # However short the hold, what has stopped in the step under way is out for that step.
+        least = courses.now + INSTANT if newest.time > courses.start else newest.time
+        until = max(newest.time + hold, least)
+        found = replace(found, until=until, ran_h=ran_h(courses.before, courses.start))
+    return found, course
+
+
+def _remembered(
+    courses: Courses, readings: Sequence[UnitReading]
+) -> tuple[OffPlan | None, Course | None]:
+    """A replaced plan's finding needs a reading that still bears it out."""
+    for course in (courses.replaced if readings else None, courses.before):
+        if course and (stopped := course.stopped) and stopped.until:
+            is_back = any(reading.on and reading.time >= stopped.since for reading in readings)
+            is_borne_out = course is courses.before or not readings[-1].on
+            if stopped.until > courses.now and is_borne_out and not is_back:
+                return replace(stopped, ran_h=None), course
+    return None, None
+
+
+def _kind(resource: Resource, courses: Courses, reading: UnitReading) -> OffPlanKind | None:
+    course, moment = courses.in_force(reading.time), courses.moment(reading.time)
+    if course is None or (asked := course.at(moment)) is None:
+        return None
+    plan, step = course.plan, course.plan.step_at(moment)
+    following = course.setpoint(step + 1)
+    is_late_in_step = moment + switch_time(plan.step) >= plan.time_of(step + 1)
+    if is_late_in_step and following and following.on == reading.on != asked.on:
+        return None
+    margin_mw = OFF_PLAN_SHARE * scale_mw(resource, asked.power_mw)
+    if resource.kind == "unit" and not (reading.on and asked.on):
+        return "running" if reading.on else "stopped" if asked.on else None
+    # A farm or a store that gives nothing may be becalmed or empty. Only its status tells.
+    is_sure = resource.kind == "trade" or reading.metered_mw is None
+    if not reading.on and is_sure and abs(asked.power_mw) > margin_mw:
+        return "stopped"
+    if resource.kind == "renewable" or not reading.has_power:
+        return None
+    # On its way from one setpoint to the next, it is following the plan.
+    near = (course.setpoint(step - 1), asked, following)
+    near_mw = [each.power_mw for each in near if each and (each.on or resource.kind != "unit")]
+    if not min(near_mw) - margin_mw <= reading.power_mw <= max(near_mw) + margin_mw:
+        return "output"
+    return None
+
+
+def _is_explained(
+    found: OffPlan,
+    resource: Resource,
+    moment: datetime,
+    outages: Sequence[Outage],
+    instructions: Sequence[Instruction],
+) -> bool:
+    for outage in (each for each in outages if each.overlaps(found.since, moment + INSTANT)):
+        if found.kind == "stopped" and resource.is_stopped_at(outage.available_mw):
+            return True
+        if found.kind == "output" and abs(found.planned_mw) > outage.available_mw:
+            return True
+    wanted = {"stopped": False, "running": True}.get(found.kind)
+    return any(each.on == wanted and each.holds_at(moment) for each in instructions)

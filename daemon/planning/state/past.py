@@ -1,0 +1,150 @@
+"""The earlier plans that a run goes on from, and what they asked of each resource."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from typing import NamedTuple, Self
+
+from daemon.clock import HOUR
+from daemon.conditions import Instruction, Measured, OffPlan
+from daemon.plan import Plan
+from daemon.plant.resources import Resources
+from daemon.store import StoreReader
+from solver import Storage, ThermalUnit
+
+# With no earlier run to compare with, a reading older than this says nothing of the present.
+FIRST_RUN_READINGS = 24 * HOUR
+INSTANT = timedelta(seconds=1)
+
+
+@dataclass(frozen=True)
+class Past:
+    """`before` is the newest plan that starts before `start`. `replaced` starts at `start` too.
+
+    A second run for a step goes on from `before` again, so that a corrected file takes effect.
+    """
+
+    start: datetime
+    before: Plan | None = None
+    replaced: Plan | None = None
+
+    @classmethod
+    def of(cls, store: StoreReader, start: datetime) -> Self:
+        newest = store.latest_plan(up_to=start)
+        if newest is None or newest.start < start:
+            return cls(start, newest)
+        return cls(start, store.latest_plan(up_to=start - INSTANT), newest)
+
+    @property
+    def last_run(self) -> datetime:
+        return min(self.before.ran_at, self.start) if self.before else self.start
+
+    @property
+    def readings_since(self) -> datetime:
+        """No earlier reading can matter. One that reaches the file late may precede the run."""
+        if self.before is None:
+            return self.start - FIRST_RUN_READINGS
+        return min(self.before.ran_at, self.before.start - self.before.step)
+
+
+class Setpoint(NamedTuple):
+    on: bool
+    power_mw: float
+
+
+@dataclass(frozen=True)
+class Course:
+    """One resource in one earlier plan, whatever it was called there."""
+
+    plan: Plan
+    power_mw: Sequence[float]
+    on: Sequence[bool] | None = None
+    unit: ThermalUnit | None = None
+    store: Storage | None = None
+    measured: Measured | None = None
+    stopped: OffPlan | None = None
+    instructions: tuple[Instruction, ...] = ()
+    switched: bool | None = None
+
+    def setpoint(self, step: int) -> Setpoint | None:
+        """Before the plan, what held when it was made goes on. After it nothing is asked."""
+        if step < 0 and self.unit:
+            return Setpoint(self.unit.initial.on, self.unit.initial.power_mw)
+        if step < 0 and self.measured and (planned_mw := self.measured.planned_mw) is not None:
+            return Setpoint(planned_mw != 0, planned_mw)
+        if not 0 <= step < len(self.power_mw):
+            return None
+        if self.on is None:
+            return Setpoint(self.power_mw[step] != 0, self.power_mw[step])
+        return Setpoint(bool(self.on[step]), max(0.0, self.power_mw[step]))
+
+    def at(self, instant: datetime) -> Setpoint | None:
+        return self.setpoint(self.plan.step_at(instant))
+
+    def due(self, instant: datetime) -> datetime:
+        """Since when the setpoint of an instant has been asked for."""
+        return max(self.plan.time_of(self.plan.step_at(instant)), self.plan.ran_at)
+
+    def knows(self, instruction: Instruction) -> bool:
+        key = instruction.start, instruction.on
+        return any((each.start, each.on) == key for each in self.instructions)
+
+
+@dataclass(frozen=True)
+class Courses:
+    """One resource in the plans of a `Past`. `now` is no earlier than `start`."""
+
+    start: datetime
+    now: datetime
+    before: Course | None
+    replaced: Course | None
+
+    @property
+    def is_under_way(self) -> bool:
+        return self.now > self.start
+
+    def moment(self, time: datetime) -> datetime:
+        """A reading stamped as the first step begins tells how the step before it ended."""
+        is_at_the_end = time == self.start or (time > self.start and not self.is_under_way)
+        return self.start - INSTANT if is_at_the_end else time
+
+    def in_force(self, time: datetime) -> Course | None:
+        return self.replaced if self.replaced and self.moment(time) > self.start else self.before
+
+    def asked(self, time: datetime) -> Setpoint | None:
+        course = self.in_force(time)
+        return course.at(self.moment(time)) if course else None
+
+
+def courses_of(plan: Plan | None, resources: Resources) -> dict[str, Course]:
+    """A plan's resources that are still there, by their present names."""
+    if plan is None:
+        return {}
+    found, conditions = dict(_plain_courses(plan)), plan.conditions
+    measured = {each.name: each for each in conditions.measured}
+    stopped = {each.name: each for each in conditions.off_plan if each.kind == "stopped"}
+    instructions: dict[str, list[Instruction]] = {}
+    for instruction in conditions.instructions:
+        instructions.setdefault(instruction.unit, []).append(instruction)
+    return {
+        new: replace(
+            found[old],
+            measured=replace(measured[old], name=new) if old in measured else None,
+            stopped=replace(stopped[old], name=new) if old in stopped else None,
+            instructions=tuple(instructions.get(old, ())),
+            switched=conditions.switched.get(old),
+        )
+        for old, new in resources.present_names(found).items()
+    }
+
+
+def _plain_courses(plan: Plan) -> Iterator[tuple[str, Course]]:
+    """Units come last: where a farm shares a unit's name, that name means the unit."""
+    schedule = plan.schedule
+    for name, power_mw in (*schedule.renewable_mw.items(), *schedule.trade_mw.items()):
+        yield name, Course(plan, power_mw)
+    for store in plan.case.storage:
+        yield store.name, Course(plan, schedule.storage[store.name].power_mw, store=store)
+    for unit in plan.case.units:
+        own = schedule.thermal[unit.name]
+        yield unit.name, Course(plan, own.power_mw, own.on, unit=unit)

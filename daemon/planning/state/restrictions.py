@@ -1,0 +1,109 @@
+"""Outages, stops and instructions, laid over a run's case."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import TypeVar
+
+from daemon.clock import MINUTE
+from daemon.conditions import Conditions, Outage
+from daemon.planning.site import Plant
+from daemon.planning.state.carry import State
+from daemon.planning.state.holds import held, unfollowed, with_causes
+from daemon.plant.outages import limit_unit, limits_by_name
+from solver import Case, Line, Link, Network, Renewable, Schedule, Storage, Trade, value_at
+
+Limit = Sequence[float]
+TradeOrLink = TypeVar("TradeOrLink", Trade, Link)
+
+
+def restrict(case: Case, plant: Plant, state: State, start: datetime) -> Case:
+    step = case.step_minutes * MINUTE
+    limits = limits_by_name(_outages(plant, state), start, step, case.steps)
+    return held(limited(case, limits), plant, state, start)
+
+
+def limited(case: Case, limits: Mapping[str, Limit]) -> Case:
+    """Limit resources, lines and links by name, in MW for each step, and in both directions.
+
+    A name that two of them share means the first, in the order of `Case.resources`.
+    """
+    left = dict(limits)
+    return replace(
+        case,
+        units=tuple(limit_unit(u, left.pop(u.name)) if u.name in left else u for u in case.units),
+        renewables=tuple(_renewable(each, left.pop(each.name, None)) for each in case.renewables),
+        storage=tuple(_store(each, left.pop(each.name, None)) for each in case.storage),
+        trades=tuple(_both_ways(each, left.pop(each.name, None)) for each in case.trades),
+        network=_network(case.network, left),
+    )
+
+
+def conditions_of(
+    plant: Plant, state: State, case: Case, schedule: Schedule, start: datetime
+) -> tuple[Conditions, tuple[str, ...]]:
+    """What to store with the plan, and a warning for each instruction that it does not follow."""
+    end = start + case.steps * case.step_minutes * MINUTE
+    instructions = with_causes(case, schedule, plant, state, start)
+    outages = tuple(outage for outage in plant.outages if outage.overlaps(start, end))
+    conditions = replace(state.conditions, outages=outages, instructions=instructions)
+    return conditions, tuple(unfollowed(instructions))
+
+
+def _outages(plant: Plant, state: State) -> Iterator[Outage]:
+    """One that ended within the step under way is over, but for a unit that it left standing."""
+    for outage in plant.outages:
+        unit = state.units.get(outage.unit)
+        if not outage.has_ended(state.now) or (unit and not unit.on and unit.held_h == 0):
+            yield outage
+    for each in state.conditions.off_plan:
+        if each.until:
+            yield Outage(each.name, min(each.since, state.now), each.until, 0.0, None, 0)
+
+
+def _within(series: float | tuple[float, ...], limit: Limit) -> tuple[float, ...]:
+    return tuple(min(max(value_at(series, step), -mw), mw) + 0.0 for step, mw in enumerate(limit))
+
+
+def _renewable(farm: Renewable, limit: Limit | None) -> Renewable:
+    if limit is None:
+        return farm
+    return replace(farm, min_mw=_within(farm.min_mw, limit), max_mw=_within(farm.max_mw, limit))
+
+
+def _store(store: Storage, limit: Limit | None) -> Storage:
+    if limit is None:
+        return store
+    charge_mw, discharge_mw = _within(store.charge_mw, limit), _within(store.discharge_mw, limit)
+    return replace(store, charge_mw=charge_mw, discharge_mw=discharge_mw)
+
+
+def _both_ways(path: TradeOrLink, limit: Limit | None) -> TradeOrLink:
+    if limit is None:
+        return path
+    return replace(path, min_mw=_within(path.min_mw, limit), max_mw=_within(path.max_mw, limit))
+
+
+def _network(network: Network | None, limits: Mapping[str, Limit]) -> Network | None:
+    if network is None or not limits:
+        return network
+    return replace(
+        network,
+        lines=tuple(_line(line, limits.get(line.name)) for line in network.lines),
+        links=tuple(_both_ways(link, limits.get(link.name)) for link in network.links),
+    )
+
+
+def _line(line: Line, limit: Limit | None) -> Line:
+    """A line that is out carries nothing, and the others' flows change. A derate is a limit."""
+    if limit is None:
+        return line
+    if 0 in limit:
+        out = tuple(bool(value_at(line.out, step)) or mw == 0 for step, mw in enumerate(limit))
+        line = replace(line, out=out)
+    derate = [mw or math.inf for mw in limit]
+    if min(derate) == math.inf:
+        return line
+    emergency_mw = None if line.emergency_mw is None else _within(line.emergency_mw, derate)
+    return replace(line, limit_mw=_within(line.limit_mw, derate), emergency_mw=emergency_mw)

@@ -1,0 +1,197 @@
+"""Which of a resource's new readings to believe. One that is not believed costs that one alone."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+
+from daemon.clock import HOUR, MINUTE, iso
+from daemon.conditions import FaultKind, Measured, Repeats
+from daemon.planning.state.past import Courses, Setpoint
+from daemon.plant.resources import NOISE_SHARE, Resource
+from daemon.plant.telemetry import ReadingFault, UnitReading
+
+# This share of the rating away from the plan is more than regulation explains.
+OFF_PLAN_SHARE = 0.1
+# A reading is weighed against the one before it only if that is no older than this.
+NEIGHBOURLY = 15 * MINUTE
+_LONGEST_SWITCH = 10 * MINUTE
+_FROZEN_COUNT = 4
+_FROZEN_TIME = 45 * MINUTE
+
+
+@dataclass
+class Screened:
+    """`readings` are the sound ones, and `measured` is the newest that any run has seen.
+
+    `retracts` means that the stop which the last run believed has proved to be a dropout.
+    """
+
+    readings: list[UnitReading] = field(default_factory=list)
+    faults: list[ReadingFault] = field(default_factory=list)
+    measured: Measured | None = None
+    retracts: bool = False
+
+    def reject(self, kind: FaultKind, reading: UnitReading, what: str) -> None:
+        text = f"row {reading.row}, {reading.unit} at {iso(reading.time)}: {what}"
+        self.faults.append(ReadingFault(kind, reading.time, text))
+
+
+def screen(
+    resource: Resource, readings: Sequence[UnitReading], courses: Courses, usual: Setpoint | None
+) -> Screened:
+    """`usual` is what a unit would be doing where no plan says."""
+    known = courses.before.measured if courses.before else None
+    found = Screened(measured=known)
+    readings = [_with_status(r, resource, courses.asked(r.time) or usual) for r in readings]
+    found.retracts = _retracts(readings, courses)
+    repeats = known.repeats if known else None
+    for index, reading in enumerate(readings):
+        last, asked = found.measured, courses.asked(reading.time)
+        following = readings[index + 1] if index + 1 < len(readings) else None
+        repeats = _repeats(reading, last, repeats, asked)
+        if _is_frozen(reading, resource, repeats, asked):
+            what = f"the same value since {iso(repeats.since)}, though the plan has moved"
+            found.reject("frozen", reading, what)
+        elif _is_lone(reading, last, following, resource, asked):
+            kind: FaultKind = "spike" if reading.on else "dropout"
+            found.reject(kind, reading, f"{'on' if reading.on else 'off'} in this reading alone")
+        elif _is_a_jump(reading, last, following, resource, courses):
+            found.reject("spike", reading, "a jump that it cannot have made")
+        else:
+            found.measured = _measured(reading, last, asked, repeats)
+            if not _is_switching(reading, last, resource, courses):
+                found.readings.append(reading)
+    if found.measured and repeats:
+        found.measured = replace(found.measured, repeats=repeats)
+    return found
+
+
+def agrees(resource: Resource, power_mw: float, planned_mw: float) -> bool:
+    return abs(power_mw - planned_mw) <= NOISE_SHARE * scale_mw(resource, planned_mw)
+
+
+def scale_mw(resource: Resource, planned_mw: float) -> float:
+    return resource.rating_mw if math.isfinite(resource.rating_mw) else abs(planned_mw)
+
+
+def switch_time(step: timedelta) -> timedelta:
+    """How much earlier or later than planned a unit may start or stop."""
+    return min(_LONGEST_SWITCH, step / 2)
+
+
+def _with_status(reading: UnitReading, resource: Resource, asked: Setpoint | None) -> UnitReading:
+    """A meter alone cannot tell a unit at a low setpoint from a standing one. The plan can."""
+    metered_mw = reading.metered_mw
+    if resource.kind != "unit" or metered_mw is None or reading.on or not (asked and asked.on):
+        return reading
+    is_near = asked.power_mw - metered_mw <= OFF_PLAN_SHARE * resource.rating_mw
+    if is_near and max(0.0, metered_mw) >= resource.min_mw / 2:
+        return replace(reading, on=True, power_mw=max(0.0, metered_mw))
+    return reading
+
+
+def _repeats(
+    reading: UnitReading, last: Measured | None, repeats: Repeats | None, asked: Setpoint | None
+) -> Repeats:
+    power_mw = reading.power_mw if reading.has_power else None
+    if last and repeats and (last.power_mw, last.energy_mwh) == (power_mw, reading.energy_mwh):
+        return replace(repeats, count=repeats.count + 1)
+    return Repeats(reading.time, 1, asked.power_mw if asked else None)
+
+
+def _is_frozen(
+    reading: UnitReading, resource: Resource, repeats: Repeats, asked: Setpoint | None
+) -> bool:
+    """Plant can really stand still at zero or at a limit, so those values are never frozen."""
+    if repeats.count < _FROZEN_COUNT or reading.time - repeats.since < _FROZEN_TIME:
+        return False
+    if asked is None or repeats.planned_mw is None:
+        return False
+    limits_mw = (0.0, resource.min_mw, resource.rating_mw)
+    return not (
+        any(math.isclose(abs(reading.power_mw), mw, abs_tol=1e-3) for mw in limits_mw)
+        or agrees(resource, reading.power_mw, 0.0)
+        or agrees(resource, reading.power_mw, asked.power_mw)
+        or agrees(resource, repeats.planned_mw, asked.power_mw)
+    )
+
+
+def _is_lone(
+    reading: UnitReading,
+    last: Measured | None,
+    following: UnitReading | None,
+    resource: Resource,
+    asked: Setpoint | None,
+) -> bool:
+    if last is None or following is None or (asked and asked.on == reading.on):
+        return False
+    if resource.kind != "unit" and (reading.on or asked is None):
+        return False
+    return last.on == following.on != reading.on
+
+
+def _retracts(readings: Sequence[UnitReading], courses: Courses) -> bool:
+    before = courses.before
+    if not (readings and before and before.stopped and before.measured):
+        return False
+    first, since = readings[0], before.stopped.since
+    return first.on and since == before.measured.time and first.time - since <= NEIGHBOURLY
+
+
+def _is_a_jump(
+    reading: UnitReading,
+    last: Measured | None,
+    following: UnitReading | None,
+    resource: Resource,
+    courses: Courses,
+) -> bool:
+    """A rise beyond the ramp or the rating, or a level beyond the power, that nothing confirms."""
+    if last is None or reading.time - last.time > NEIGHBOURLY:
+        return False
+    elapsed_h = (reading.time - last.time) / HOUR
+    if reading.energy_mwh is not None and last.energy_mwh is not None:
+        # Twice the rating allows for losses and inflow.
+        reach_mwh = 2 * resource.rating_mw * elapsed_h + OFF_PLAN_SHARE * resource.capacity_mwh
+        later_mwh = following.energy_mwh if following else None
+        is_confirmed = later_mwh is not None and abs(later_mwh - reading.energy_mwh) <= reach_mwh
+        return abs(reading.energy_mwh - last.energy_mwh) > reach_mwh and not is_confirmed
+    unit, asked = courses.before and courses.before.unit, courses.asked(reading.time)
+    if not (unit and asked and last.on and last.power_mw is not None):
+        return False
+    reach_mw = min(resource.rating_mw, last.power_mw + unit.ramp_up_mw * NEIGHBOURLY / HOUR)
+    most_mw = max(reach_mw, asked.power_mw, last.power_mw) + OFF_PLAN_SHARE * resource.rating_mw
+    return reading.power_mw > most_mw and not (following and following.power_mw > most_mw)
+
+
+def _is_switching(
+    reading: UnitReading, last: Measured | None, resource: Resource, courses: Courses
+) -> bool:
+    """Whether it still shows what it did before, just after the plan asked for a start or stop."""
+    course, asked = courses.in_force(reading.time), courses.asked(reading.time)
+    if not (course and asked and last) or not last.on == reading.on != asked.on:
+        return False
+    moment = courses.moment(reading.time)
+    earlier = course.setpoint(course.plan.step_at(moment) - 1)
+    is_new = earlier is None or earlier.on != asked.on
+    is_recent = moment < course.due(moment) + switch_time(course.plan.step)
+    return is_new and is_recent and reading.energy_mwh is None
+
+
+def _measured(
+    reading: UnitReading, last: Measured | None, asked: Setpoint | None, repeats: Repeats
+) -> Measured:
+    measured = Measured(
+        name=reading.unit,
+        time=reading.time,
+        on=reading.on,
+        power_mw=reading.power_mw if reading.has_power or not reading.on else None,
+        energy_mwh=reading.energy_mwh,
+        planned_mw=asked.power_mw if asked else None,
+        repeats=repeats,
+    )
+    if reading.energy_mwh is not None and not reading.has_power:
+        # A store's power and its level may come in rows of their own.
+        power_mw = last.power_mw if last and reading.time - last.time <= NEIGHBOURLY else None
+        return replace(measured, power_mw=power_mw)
+    return measured

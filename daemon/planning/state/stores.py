@@ -1,0 +1,101 @@
+"""A store's level: the plan in force, followed, and corrected by what is known."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from itertools import pairwise
+
+from daemon.clock import HOUR
+from daemon.conditions import Outage
+from daemon.planning.state.past import Course, Courses
+from daemon.planning.state.screening import agrees, switch_time
+from daemon.plant.resources import Resource
+from daemon.plant.telemetry import UnitReading
+
+# A state of charge is often given in whole percent.
+_LEVEL_NOISE_SHARE = 0.01
+
+
+def carry_level(
+    resource: Resource,
+    first_mwh: float,
+    courses: Courses,
+    readings: Sequence[UnitReading],
+    outages: Sequence[Outage],
+    *,
+    exact: bool,
+) -> tuple[float, float]:
+    """The level at the run's start, and how far a level that was measured has moved it."""
+    start, before = courses.start, courses.before
+    levels = [reading for reading in readings if reading.energy_mwh is not None]
+    time, measured_mwh = (levels[-1].time, levels[-1].energy_mwh) if levels else (start, None)
+    if before is None or before.store is None:
+        return first_mwh if measured_mwh is None else measured_mwh, 0.0
+
+    def moved(level_mwh: float, since: datetime, until: datetime) -> float:
+        for course, a, b in _stretches(courses, since, until):
+            level_mwh = _moved(resource, level_mwh, course, a, b, readings, outages)
+        return level_mwh
+
+    began, initial_mwh = before.plan.start, before.store.initial_mwh
+    planned_mwh = moved(initial_mwh, began, start)
+    if measured_mwh is None:
+        return planned_mwh, 0.0
+    if exact:
+        return measured_mwh, 0.0
+    expected_mwh = [moved(initial_mwh, began, time)]
+    if time <= start <= time + switch_time(before.plan.step):
+        expected_mwh.append(planned_mwh)
+    noise_mwh = _LEVEL_NOISE_SHARE * resource.capacity_mwh
+    if any(abs(measured_mwh - mwh) <= noise_mwh for mwh in expected_mwh):
+        return planned_mwh, 0.0
+    if time > start:
+        # The new plan moves the level for the whole step, so what has moved already is taken off.
+        level_mwh = planned_mwh + measured_mwh - expected_mwh[0]
+    else:
+        level_mwh = moved(measured_mwh, max(time, began), start)
+    return level_mwh, level_mwh - planned_mwh
+
+
+def _stretches(
+    courses: Courses, since: datetime, until: datetime
+) -> list[tuple[Course, datetime, datetime]]:
+    turn = min(until, courses.start)
+    both = ((courses.before, since, turn), (courses.replaced or courses.before, turn, until))
+    return [(course, a, b) for course, a, b in both if course and a < b]
+
+
+def _moved(
+    resource: Resource,
+    level_mwh: float,
+    course: Course,
+    since: datetime,
+    until: datetime,
+    readings: Sequence[UnitReading],
+    outages: Sequence[Outage],
+) -> float:
+    """A measured power that is off the plan holds until the next reading or the step's end."""
+    plan, store = course.plan, course.store
+    if store is None:
+        return level_mwh
+    metered = [reading for reading in readings if reading.has_power]
+    edges = [time for outage in outages for time in (outage.start, outage.end) if time]
+    times = {*plan.times, plan.end, *edges, *(reading.time for reading in metered)}
+    waiting, last = metered[::-1], None
+    for a, b in pairwise([since, *sorted(t for t in times if since < t < until), until]):
+        while waiting and waiting[-1].time <= a:
+            last = waiting.pop()
+        step, asked = plan.step_at(a), course.at(a)
+        power_mw = asked.power_mw if asked else 0.0
+        for outage in (outage for outage in outages if outage.holds_at(a)):
+            power_mw = min(max(power_mw, -outage.available_mw), outage.available_mw)
+        if (
+            last
+            and plan.step_at(last.time) == step
+            and not agrees(resource, last.power_mw, power_mw)
+        ):
+            power_mw = last.power_mw
+        step = min(max(0, step), plan.case.steps - 1)
+        floor_mwh = min(level_mwh, store.min_mwh)
+        level_mwh = store.level_after(level_mwh, power_mw, step, (b - a) / HOUR)
+        level_mwh = min(max(floor_mwh, level_mwh), max(store.capacity_mwh, resource.capacity_mwh))
+    return level_mwh

@@ -1,0 +1,217 @@
+"""A thermal unit's state: the plan in force, followed, and corrected by what is known."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import groupby
+from typing import NamedTuple
+
+from daemon.clock import HOUR, MINUTE
+from daemon.conditions import Outage
+from daemon.planning.state.past import INSTANT, Course, Courses, Setpoint
+from daemon.planning.state.screening import Screened, agrees
+from daemon.plant.resources import Resource
+from solver import ThermalUnit, UnitState
+
+# With no reading to tell, a start or stop that has been due for this long has been made.
+_TAKEN_AS_MADE = 2 * MINUTE
+
+
+class Sighting(NamedTuple):
+    """What a reading or an outage says of a unit. No `power_mw` means that it is as planned."""
+
+    time: datetime
+    on: bool
+    power_mw: float | None
+
+
+class Carried(NamedTuple):
+    """`switched` is a start or stop of the step under way that has already been made."""
+
+    state: UnitState
+    switched: bool | None
+    is_known: bool
+
+
+def carry_unit(
+    unit: ThermalUnit,
+    courses: Courses,
+    screened: Screened,
+    outages: Sequence[Outage],
+    step: timedelta,
+    *,
+    exact: bool,
+) -> Carried:
+    """`outages` are the unit's own that had not ended at the last run."""
+    resource, start = Resource.of_unit(unit), courses.start
+    seen = []
+    for reading in screened.readings:
+        asked = courses.asked(reading.time)
+        is_on_plan = asked and asked.on and agrees(resource, reading.power_mw, asked.power_mw)
+        power_mw = None if is_on_plan and not exact else reading.power_mw
+        seen.append(Sighting(courses.moment(reading.time), reading.on, power_mw))
+    is_known = bool(seen)
+    seen = sorted([*seen, *_stops(resource, outages, seen, courses)], key=lambda each: each.time)
+    earlier = [each for each in seen if each.time < start]
+    if (before := courses.before) and before.unit:
+        state = _followed(_retracted(before, screened), before, earlier, start)
+    else:
+        state = _corrected(unit.initial, earlier, start, step)
+    state, switched = _derated(state, outages, earlier, start), None
+    if courses.is_under_way:
+        state, switched = _under_way(state, seen[len(earlier) :], courses, unit)
+    if state.on and state.power_mw + unit.ramp_up_mw * (step / HOUR) < unit.min_mw:
+        # From over one ramp below its minimum it would have no lawful next step.
+        state = replace(state, power_mw=unit.min_mw)
+    return Carried(replace(state, held_h=_tidy(state.held_h)), switched, is_known)
+
+
+def ran_h(course: Course | None, start: datetime) -> float | None:
+    """How long a unit would have been running at `start`, had it kept to its plan."""
+    if course is None or course.unit is None:
+        return None
+    state = _followed(course.unit.initial, course, (), start)
+    return _tidy(state.held_h) if state.on else None
+
+
+def _stops(
+    resource: Resource, outages: Sequence[Outage], seen: Sequence[Sighting], courses: Courses
+) -> list[Sighting]:
+    """An outage stopped the unit when it began, unless the unit was seen running all the same."""
+    return [
+        Sighting(outage.start, False, 0.0)
+        for outage in outages
+        if resource.is_stopped_at(outage.available_mw)
+        and outage.start < courses.now
+        and not any(each.on and outage.holds_at(each.time) for each in seen)
+        and not _is_counted(outage, courses.before)
+    ]
+
+
+def _is_counted(outage: Outage, before: Course | None) -> bool:
+    """Whether the last plan began with the unit off and out, so that it holds the stop already."""
+    if before is None or before.unit is None or outage.start >= before.plan.start:
+        return False
+    return not before.unit.initial.on
+
+
+def _retracted(course: Course, screened: Screened) -> UnitState:
+    assert course.unit
+    if screened.retracts and course.stopped and course.stopped.ran_h is not None:
+        return UnitState(True, course.stopped.ran_h, course.stopped.planned_mw)
+    return course.unit.initial
+
+
+def _followed(
+    state: UnitState, course: Course, seen: Sequence[Sighting], start: datetime
+) -> UnitState:
+    """Walk from a plan's first step to `start`.
+
+    A sighting holds until the next one, or until the plan starts or stops a unit that was seen
+    to be following it. Past the plan's end, nothing changes without a sighting.
+    """
+    plan = course.plan
+    early = [each for each in seen if each.time < plan.start]
+    later = groupby(seen[len(early) :], lambda each: plan.step_at(each.time))
+    by_step = {step: list(group) for step, group in later}
+    state = _corrected(state, early, plan.start, plan.step)
+    began = course.setpoint(-1)
+    is_seen = bool(early and began and early[-1].on != began.on)
+    planned = range(min(plan.case.steps, plan.step_at(start - INSTANT) + 1))
+    reached = plan.start
+    for step in sorted({*planned, *by_step}):
+        begins, ends = plan.time_of(step), min(start, plan.time_of(step + 1))
+        state = replace(state, held_h=state.held_h + (begins - reached) / HOUR)
+        asked, earlier, reached = course.setpoint(step), course.setpoint(step - 1), ends
+        if own := by_step.get(step):
+            is_seen, power_mw = True, own[-1].power_mw
+            if power_mw is None:
+                is_seen, power_mw = False, asked.power_mw if asked else state.power_mw
+            on = [each.on for each in own]
+        elif asked and earlier and (not is_seen or state.on == earlier.on != asked.on):
+            is_seen, on, power_mw = False, [asked.on], asked.power_mw
+        else:
+            on, power_mw = [state.on], state.power_mw
+        held_h = state.held_h if all(each == state.on for each in on) else 0.0
+        state = UnitState(on[-1], held_h + (ends - begins) / HOUR, power_mw if on[-1] else 0.0)
+    return replace(state, held_h=state.held_h + (start - reached) / HOUR)
+
+
+def _corrected(
+    state: UnitState, seen: Sequence[Sighting], at: datetime, step: timedelta
+) -> UnitState:
+    """A state that is already that of the instant `at`, with what was seen laid over it."""
+    if not seen:
+        return state
+    on, streak = next(groupby(reversed(seen), lambda each: each.on))
+    alike = list(streak)
+    power_mw = state.power_mw if seen[-1].power_mw is None else seen[-1].power_mw
+    if on == state.on and len(alike) == len(seen):
+        return replace(state, power_mw=power_mw)
+    steps = -((alike[-1].time - at) // step)
+    return UnitState(on, max(1, steps) * (step / HOUR), power_mw)
+
+
+def _derated(
+    state: UnitState, outages: Sequence[Outage], seen: Sequence[Sighting], start: datetime
+) -> UnitState:
+    """A derate that the plan did not know has held the output down, unless a reading says not."""
+    for outage in outages:
+        is_seen_since = seen and seen[-1].time >= outage.start
+        if outage.holds_at(start - INSTANT) and not is_seen_since and state.on:
+            state = replace(state, power_mw=min(state.power_mw, outage.available_mw))
+    return state
+
+
+def _under_way(
+    state: UnitState, seen: Sequence[Sighting], courses: Courses, unit: ThermalUnit
+) -> tuple[UnitState, bool | None]:
+    """The state to plan a step from that has begun: what has happened in it cannot be undone."""
+    ordered = _ordered(courses)
+    course = courses.in_force(courses.now)
+    is_due = course and courses.now - course.due(courses.start) >= _TAKEN_AS_MADE
+    is_made = ordered is not None and (is_due or (course and course.switched is not None))
+    on = seen[-1].on if seen else ordered if is_made else state.on
+    switched = ordered if on == ordered != state.on else None
+    if not on:
+        was_on = state.on or any(each.on for each in seen)
+        return UnitState(False, 0.0 if was_on else state.held_h), switched
+    if switched and state.held_h >= unit.min_down_h and all(each.on for each in seen[-1:]):
+        # The new plan makes this start again, so that it is paid for, and only once.
+        return state, switched
+    power_mw = seen[-1].power_mw if seen else None
+    if power_mw is None:
+        power_mw = _planned_from(state, courses, bool(seen))
+    has_held = state.on and all(each.on for each in seen)
+    return UnitState(True, state.held_h if has_held else 0.0, power_mw), None
+
+
+def _ordered(courses: Courses) -> bool | None:
+    """The start or stop that the plan in force chose for the step under way."""
+    course = courses.in_force(courses.now)
+    if course is None or course.unit is None:
+        return None
+    step = course.plan.step_at(courses.start)
+    if step == 0 and course.switched is not None:
+        return course.switched
+    asked, earlier = course.setpoint(step), course.setpoint(step - 1)
+    if asked is None or earlier is None or asked.on == earlier.on:
+        return None
+    is_forced = not asked.on and course.unit.is_out(step)
+    return None if is_forced else asked.on
+
+
+def _planned_from(state: UnitState, courses: Courses, is_seen: bool) -> float:
+    """The output that the setpoint of the step under way was reached from."""
+    replaced = courses.replaced
+    began: Setpoint | None = replaced.setpoint(-1) if replaced and is_seen else None
+    if began and began.on and replaced and replaced.plan.ran_at > courses.start:
+        return began.power_mw
+    asked = courses.asked(courses.now)
+    return state.power_mw if state.on or asked is None else asked.power_mw
+
+
+def _tidy(hours: float) -> float:
+    """Whole minutes, so that thirds of an hour do not drift, and whole hours as whole numbers."""
+    minutes = round(hours * 60)
+    return minutes / 60 if minutes % 60 else minutes // 60

@@ -1,0 +1,33 @@
+"""Whether telemetry has news that should not wait for the next scheduled run."""
+
+from datetime import datetime
+
+from daemon.clock import step_of
+from daemon.conditions import Conditions
+from daemon.plan import Plan
+from daemon.planning.site import Site
+from daemon.planning.state.carry import carry_state
+from daemon.planning.state.past import INSTANT, Past
+from forecasts import InputError
+
+
+def tripped(site: Site, plan: Plan, now: datetime) -> frozenset[str]:
+    """What has stopped, or is back from such a stop, without the plan's knowing.
+
+    A file that cannot be read brings no news: the next run tells what is wrong with it.
+    """
+    # The state at this very instant, as a plan that began then would see it.
+    past = Past(max(now, plan.start) + INSTANT, plan)
+    try:
+        plant = site.read_plant(step_of(now, site.config.planning.step), past.readings_since)
+    except InputError:
+        return frozenset()
+    found = carry_state(site.config, plant, past, now).conditions
+    stopped, known = _stopped(found), _stopped(plan.conditions)
+    running = {each.name for each in found.measured if each.on}
+    news = {name for name, since in stopped.items() if name not in known or since > known[name]}
+    return frozenset(news | (known.keys() & running) - stopped.keys())
+
+
+def _stopped(conditions: Conditions) -> dict[str, datetime]:
+    return {each.name: each.since for each in conditions.off_plan if each.kind == "stopped"}

@@ -1,0 +1,133 @@
+"""What a plan says of the state that it began from. All is well when it says nothing."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
+
+from daemon.clock import HOUR, iso
+from daemon.conditions import Conditions, Measured, OffPlan
+from daemon.config import Config
+from daemon.planning.site import Plant
+from daemon.planning.state.past import Courses, Past
+from daemon.plant.telemetry import ReadingFault, Telemetry
+from daemon.presentation.wording import MAX_NAMES, some_of
+from solver import UnitState
+
+_EXAMPLES = 3
+
+
+def assumption(unknown: Sequence[str], count: int) -> Iterator[str]:
+    who = "all units" if len(unknown) == count else some_of(unknown)
+    yield (
+        "The state before this plan is assumed. No plan covered the time before it, and no "
+        f"telemetry tells of it: {who} are taken to have held their last state."
+    )
+
+
+def fleet_changes(plant: Plant, past: Past) -> Iterator[str]:
+    if (plan := past.before or past.replaced) is None:
+        return
+    earlier = [*plan.schedule.thermal, *plan.schedule.storage]
+    names = plant.resources.present_names(earlier)
+    kept = set(names.values())
+    if added := [unit.name for unit in plant.units if unit.name not in kept]:
+        yield f"New in the fleet, in the state that the fleet file gives: {some_of(added)}."
+    if removed := [name for name in earlier if name not in names]:
+        yield f"No longer in the fleet: {some_of(removed)}."
+
+
+def outages_missed(plant: Plant, past: Past, courses: Mapping[str, Courses]) -> Iterator[str]:
+    """Outages that are over, and that the plan of their time took no account of."""
+    missed = []
+    for outage in plant.outages:
+        own = courses.get(outage.unit)
+        is_between_runs = outage.has_ended(past.start) and not outage.has_ended(past.last_run)
+        if own and past.before and is_between_runs:
+            asked = own.asked(max(outage.start, past.before.start))
+            if asked and abs(asked.power_mw) > outage.available_mw + 1e-3:
+                missed.append(outage.unit)
+    if missed:
+        yield f"An outage has come and gone since the last run: {some_of(dict.fromkeys(missed))}."
+
+
+def corrections(
+    config: Config,
+    plant: Plant,
+    conditions: Conditions,
+    states: Mapping[str, UnitState],
+    moved_mwh: Mapping[str, float],
+) -> Iterator[str]:
+    """The readings that are too near the plan for a warning, and can still change the new one."""
+    warned = {each.name for each in conditions.off_plan}
+    measured = {each.name: each for each in conditions.measured if each.name not in warned}
+    step_h, found = config.planning.step / HOUR, []
+    for unit in plant.units:
+        each, state = measured.get(unit.name), states[unit.name]
+        ramp_mw = min(unit.ramp_up_mw, unit.ramp_down_mw) * step_h
+        is_bound = ramp_mw < unit.max_mw - unit.min_mw or unit.stop_limit_mw < unit.max_mw
+        if not (each and each.planned_mw is not None and state.on and is_bound):
+            continue
+        if state.power_mw == each.power_mw and abs(state.power_mw - each.planned_mw) > 1e-3:
+            found.append(f"{unit.name} at {state.power_mw:.4g} MW, not {each.planned_mw:.4g}")
+    found += [
+        f"{name} with {abs(mwh):.4g} MWh {'more' if mwh > 0 else 'less'} than planned"
+        for name, mwh in moved_mwh.items()
+        if abs(mwh) > 0.01
+    ]
+    if found:
+        yield f"Readings differ from the last plan. This one starts from {'; '.join(_few(found))}."
+
+
+def passed_over(telemetry: Telemetry | None, faults: Sequence[ReadingFault]) -> Iterator[str]:
+    if bad := [fault.text for fault in faults if fault.kind != "future"]:
+        count = "1 bad reading was" if len(bad) == 1 else f"{len(bad):,} bad readings were"
+        yield f"Telemetry: {count} passed over. {'; '.join(_few(bad, _EXAMPLES))}."
+    if future := [fault.text for fault in faults if fault.kind == "future"]:
+        yield (
+            "Telemetry is stamped in the future. It was left out "
+            f"({'; '.join(_few(future, 1))}); check its clock and time zone."
+        )
+    if telemetry and telemetry.unknown_units:
+        yield f"Telemetry names units not in the fleet: {some_of(telemetry.unknown_units)}."
+
+
+def astray(found: Iterable[OffPlan]) -> Iterator[str]:
+    by_kind: dict[str, list[OffPlan]] = {}
+    for each in found:
+        by_kind.setdefault(each.kind, []).append(each)
+    stopped = by_kind.get("stopped", [])
+    for each in stopped[:MAX_NAMES]:
+        rest = "This plan counts on it again."
+        if each.until:
+            rest = (
+                f"It is left out until {iso(each.until)}, unless a reading shows it running or "
+                "an instruction holds it on. If it will be out for longer, enter an outage."
+            )
+        yield (
+            f"{each.name} is off its plan: it has stopped. It was to give {each.planned_mw:.4g} MW "
+            f"at {iso(each.since)}, and no outage says why it did not. {rest}"
+        )
+    if others := [each.name for each in stopped[MAX_NAMES:]]:
+        yield f"{len(others)} more have stopped against the plan. They are {some_of(others)}."
+    if running := [each.name for each in by_kind.get("running", [])]:
+        yield f"Off plan, and running: {some_of(running)}. The last plan had them stopped."
+    if moved := by_kind.get("output"):
+        figures = [f"{e.name} gave {e.measured_mw:.4g} MW, not {e.planned_mw:.4g}" for e in moved]
+        yield f"Off plan in output: {some_of(e.name for e in moved)}. {'; '.join(_few(figures))}."
+
+
+def silence(
+    telemetry: Telemetry | None, conditions: Conditions, silent: Sequence[Measured]
+) -> Iterator[str]:
+    rest = "This plan takes the plant to have followed the last one."
+    if telemetry and telemetry.problem:
+        yield f"The telemetry file cannot be read. {rest} {telemetry.problem}"
+    elif conditions.quiet:
+        newest: datetime | None = max((each.time for each in silent), default=None)
+        since = f"since {iso(newest)}" if newest else "in the last 24 hours"
+        yield f"Telemetry has gone quiet. It has had no sound reading {since}. {rest}"
+    elif names := [each.name for each in silent if each.planned_mw]:
+        yield f"Some telemetry has gone quiet. There is no new, sound reading of {some_of(names)}."
+
+
+def _few(texts: Sequence[str], most: int = MAX_NAMES) -> list[str]:
+    return [*texts[:most], *([f"and {len(texts) - most:,} more"] * (len(texts) > most))]
