@@ -28,7 +28,7 @@ def service(server, monkeypatch):  # noqa: F811
 
 
 def use_eia(site, service):
-    site._keys["load"] = {}
+    site.keys["load"] = {}
     site.configure(load={"source": "eia", "respondent": "ERCO", "base_url": service.url})
 
 
@@ -128,7 +128,7 @@ def test_a_real_storm_and_a_real_calm_from_a_service_are_believed(feeds, service
 
 
 def test_a_reply_that_cannot_be_read_is_a_service_that_is_down(feeds, service):
-    feeds.site._keys["load"] = {}
+    feeds.site.keys["load"] = {}
     feeds.site.configure(load={"source": "url", "url": service.url})
     rows = "".join(f"{iso(at(hour))},100\n" for hour in range(30))
     service.plays((200, f"time,load (MW)\n{rows}"), (200, f"time,load [horses]\n{rows}"))
@@ -149,7 +149,7 @@ def test_the_eia_owes_todays_forecast_only_from_the_afternoon(feeds, service, ho
 
 
 def test_entsoe_is_given_time_for_a_reply_that_takes_90_s(small_site):
-    small_site._keys["load"] = {}
+    small_site.keys["load"] = {}
     small_site.configure(load={"source": "entsoe", "area": "10YDK-1--------W"})
     config = read_config(small_site.config)
     assert 90 < config.load.timeout_s < 0.9 * config.fetch_timeout_s
