@@ -64,7 +64,7 @@ def forecast(
         f"zone {reading.timezone}, stamp {reading.stamp}"
     )
     if zeros := reading.bad_values:
-        tell(f"{zeros[0].message}. {len(zeros)} such rows are left blank; --signed keeps them")
+        tell(f"{zeros[0].message}. Such rows ({len(zeros)}) are blank unless you add --signed")
     rows = reading.intervals
     values: dict[datetime, float] = dict(
         zip(reading.values.index, reading.values.tolist(), strict=True)
