@@ -18,15 +18,19 @@ class StoreError(DaemonError):
 
 
 class RunRefusedError(DaemonError):
-    """A run for an hour before that of the plan in force."""
+    """A run for a time before the newest plan starts."""
 
 
 class RunStoppedError(DaemonError):
-    """A run that was given up because the daemon is ending."""
+    """A run that was given up because the daemon is ending, or must replan first."""
 
 
 class InvalidPlanError(DaemonError):
     """A schedule that the validator did not pass."""
+
+
+class PublishError(DaemonError):
+    """A plan that did not reach its folder or its receiver."""
 
 
 class ListenError(DaemonError, ValueError):

@@ -24,9 +24,9 @@ def run(
         ),
     ] = None,
 ) -> None:
-    """The daemon: plan at once, then every hour.
+    """The daemon: plan at once, then on schedule and after each trip.
 
-    SIGTERM ends it, and SIGHUP makes it replan now.
+    SIGTERM ends it, and SIGHUP makes it replan from the step under way.
     """
     # Caught before the slow imports, so that an early SIGTERM also ends with status 0.
     # A SimpleQueue, unlike an Event, is safe to use from a signal handler.

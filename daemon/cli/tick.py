@@ -2,14 +2,19 @@
 
 from contextlib import closing
 from datetime import datetime
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from daemon.cli.options import DEFAULT_CONFIG, ConfigOption, parse_instant
 from daemon.cli.terminal import tell
-from daemon.clock import HOUR, hour_of, iso, system_clock
+from daemon.clock import HOUR, iso, step_of, system_clock
 from daemon.errors import UsageError
+
+if TYPE_CHECKING:
+    from daemon.config import Config
+    from daemon.config.planning import PlanningConfig
+    from daemon.plan import Plan
 
 
 def tick(
@@ -18,27 +23,33 @@ def tick(
         str | None,
         typer.Option(
             metavar="ISO",
-            help="The plan's first hour, in UTC unless it has an offset. Default: the next one.",
+            help="The plan's first step, in UTC unless it has an offset. Default: the next run's.",
         ),
     ] = None,
     rewind: Annotated[
-        bool, typer.Option("--rewind", help="Withdraw any plans for later hours.")
+        bool, typer.Option("--rewind", help="Withdraw any plans that start later.")
+    ] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only print the plan: store and publish nothing.")
     ] = False,
 ) -> None:
-    """Make one plan, and put it in force."""
-    start, now = _start_and_now(at)
+    """Make one plan, store it and publish it."""
+    wanted = None if at is None else parse_instant(at, "--at")
 
     from daemon.config import read_config
     from daemon.planning import Site, run_once
     from daemon.presentation.plan_table import print_plan
-    from daemon.store import Store
+    from daemon.store import DryStore, Store
     from daemon.warm_up import start_promptly
     from daemon.workers import PromptWorkers
 
     site = Site.from_config(read_config(config))
-    solver = site.config.solver
+    planning, solver = site.config.planning, site.config.solver
+    start, now = _start_and_now(wanted, planning)
+    if not dry_run:
+        _warn_if_it_bars_live_runs(start, planning)
     with (
-        Store(site.config.state_dir) as store,
+        (DryStore if dry_run else Store)(site.config.state_dir) as store,
         closing(PromptWorkers(solver.workers, solver.ray_address)) as workers,
     ):
         latest = store.latest()
@@ -47,19 +58,42 @@ def tick(
             store,
             start,
             now,
-            rewind=rewind,
+            rewind=rewind or dry_run,
             workers=workers,
             before_search=lambda: start_promptly(workers),
         )
-    if latest and latest.start > start:
+    if latest and latest.start > start and not dry_run:
         tell(f"Withdrew the later plans, up to that for {iso(latest.start)}")
-    print_plan(plan, site.config.timezone)
+    print_plan(plan, site.config.timezone, site.config.currency, now=now)
+    if not dry_run and (site.config.publish.folder or site.config.publish.url):
+        _publish(plan, site.config)
 
 
-def _start_and_now(at: str | None) -> tuple[datetime, datetime]:
-    """A run for a far-off hour takes place at that hour, as far as telemetry and ages go."""
+def _start_and_now(at: datetime | None, planning: "PlanningConfig") -> tuple[datetime, datetime]:
+    """A run for a far-off time takes place at that time, as far as telemetry and ages go."""
     now = system_clock()
-    start = hour_of(now) + HOUR if at is None else parse_instant(at, "--at")
-    if start != hour_of(start):
-        raise UsageError(f"--at: a plan starts on a full UTC hour, such as {iso(hour_of(start))}")
-    return start, now if abs(start - now) <= HOUR else start
+    start = at or planning.next_start(now)
+    if start != (nearest := step_of(start, planning.step)):
+        step = "a full UTC hour" if planning.step == HOUR else f"a step of {planning.step_min} min"
+        raise UsageError(f"--at: a plan starts on {step}, such as {iso(nearest)}")
+    is_live = start - HOUR <= now < start + planning.step
+    return start, now if is_live else start
+
+
+def _warn_if_it_bars_live_runs(start: datetime, planning: "PlanningConfig") -> None:
+    if start > planning.next_start(system_clock()):
+        tell(
+            f"Warning: a stored plan for {iso(start)} blocks live planning until then, since runs "
+            "for earlier times are refused. To only look at it, press Ctrl-C and add --dry-run. "
+            "`windcommit tick --rewind` withdraws it."
+        )
+
+
+def _publish(plan: "Plan", config: "Config") -> None:
+    from daemon.publish import Publisher
+
+    publisher = Publisher()
+    publisher.publish(plan, config)
+    # A receiver that is down gets a second and a third try, and one that hangs its full time.
+    for target in publisher.finish(config.publish.timeout_s):
+        tell(f"Warning: run {plan.id} is stored, but did not reach `publish.{target}`")

@@ -12,6 +12,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from daemon.config.fuel import FuelConfig
 from daemon.config.network import NetworkConfig, ZoneConfig
 from daemon.config.planning import MAX_HORIZON_H, PlanningConfig
+from daemon.config.publish import PublishConfig
 from daemon.config.pypsa_storage import read_pypsa_storage
 from daemon.config.renewable import RenewableConfig
 from daemon.config.storage import StorageConfig
@@ -179,6 +180,7 @@ class Config(ConfigTable):
     planning: PlanningConfig = PlanningConfig()
     solver: SolverConfig = SolverConfig()
     http: HttpConfig = HttpConfig()
+    publish: PublishConfig = PublishConfig()
     backtest: BacktestConfig = BacktestConfig()
     co2_price: Series = 0.0
     fuel: tuple[FuelConfig, ...] = Field(default=(), max_length=MAX_TABLES)

@@ -1,11 +1,11 @@
 """The `[planning]` table: how long a plan and its steps are, and how often a run is made."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
-from daemon.clock import MINUTE
+from daemon.clock import MINUTE, step_of
 from forecasts import ConfigTable
 
 MAX_HORIZON_H = 168
@@ -20,6 +20,7 @@ class PlanningConfig(ConfigTable):
     every_min: int = 60
     lead_min: float = Field(default=5.0, ge=0, le=55)
     retry_min: float = Field(default=2.0, ge=0.1, le=60)
+    replan_limit_s: float = Field(default=20.0, gt=0, le=3_000)
     fetch_timeout_s: float = Field(default=60.0, gt=0, le=1_800)
     retention_days: int = Field(default=400, ge=0, le=100_000)
 
@@ -39,6 +40,10 @@ class PlanningConfig(ConfigTable):
     @property
     def longest_search_s(self) -> float:
         return round(SEARCH_SHARE * self.every.total_seconds())
+
+    def next_start(self, now: datetime) -> datetime:
+        """The first step of the next scheduled plan."""
+        return step_of(now, self.every) + self.every
 
     @field_validator("step_min", "every_min")
     @classmethod

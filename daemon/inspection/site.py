@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from daemon.clock import HOUR, hour_of, iso
+from daemon.clock import iso
 from daemon.config import Config, read_config
 from daemon.config.exposure import resolve_listen, token_warnings
 from daemon.inspection.grid import describe_grid, grid_problems, grid_warnings
@@ -17,6 +17,7 @@ from daemon.inspection.plant import (
     trip_warnings,
     units_in_service,
 )
+from daemon.inspection.publishing import inspect_publishing
 from daemon.planning import RUN_FAILURES, Site
 from daemon.planning.outlook import gather_forecasts
 from daemon.planning.site import Plant
@@ -49,12 +50,14 @@ class Report:
 
 
 def inspect_site(config_path: Path, now: datetime) -> Report:
-    report, start = Report(), hour_of(now) + HOUR
     site = Site.from_config(read_config(config_path))
+    report, start = Report(), site.config.planning.next_start(now)
     remembered: dict[str, SourceRecord] = {}
     past, plant = Past(start), None
     with report.step():
         _inspect_access(report, site.config)
+    with report.step():
+        inspect_publishing(site.config, report.found, report.warnings)
     with report.step():
         remembered = _inspect_store(report, site.config, start)
         past = Past.of(StoreReader(site.config.state_dir), start)

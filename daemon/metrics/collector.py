@@ -14,6 +14,7 @@ from daemon.metrics import families
 from daemon.metrics.conditions import condition_metrics
 from daemon.metrics.families import counter, gauge
 from daemon.plan import RunSummary
+from daemon.publish import Publisher
 from daemon.store import SourceRecord, Store, Totals
 from daemon.workers import PoolStatus
 
@@ -28,11 +29,13 @@ class Condition(Protocol):
     def pool_status(self) -> PoolStatus: ...
 
 
-def make_registry(store: Store, clock: Clock, condition: Condition) -> CollectorRegistry:
+def make_registry(
+    store: Store, clock: Clock, condition: Condition, publisher: Publisher | None = None
+) -> CollectorRegistry:
     registry = CollectorRegistry()
     ProcessCollector(registry=registry)
     registry.register(_StoreCollector(store))
-    registry.register(_DaemonCollector(clock, condition))
+    registry.register(_DaemonCollector(clock, condition, publisher or Publisher()))
     return registry
 
 
@@ -68,7 +71,8 @@ class _StoreCollector(Collector):
 
 
 class _DaemonCollector(Collector):
-    def __init__(self, clock: Clock, condition: Condition) -> None:
+    def __init__(self, clock: Clock, condition: Condition, publisher: Publisher) -> None:
+        self._publisher = publisher
         self._clock = clock
         self._condition = condition
         self._version = version("windcommit")
@@ -82,3 +86,4 @@ class _DaemonCollector(Collector):
         yield gauge("workers_alive", "Ray actors ready for work.", pool.alive)
         yield gauge("workers_wanted", "Ray actors asked for.", pool.wanted)
         yield counter("workers_lost", "Ray actors that died or hung.", pool.lost)
+        yield from families.publish_metrics(self._publisher.deliveries)

@@ -12,6 +12,7 @@ from prometheus_client.core import (
 
 from daemon.clock import HOUR
 from daemon.plan import Figures, RunSummary
+from daemon.publish import Deliveries
 from daemon.store import SourceRecord, Totals
 from solver import VARIANTS, HourAccount
 
@@ -137,6 +138,17 @@ def source_metrics(
     yield by_source("filled_steps", "Hours of the plan that the source did not give.", filled)
     on_schedule: list[float] = [record.on_schedule for record in records]
     yield by_source("on_schedule", "1 if it lacks only what it has yet to publish.", on_schedule)
+
+
+def publish_metrics(targets: Mapping[str, Deliveries]) -> Iterator[Metric]:
+    up = {target: each.problem is None for target, each in targets.items()}
+    delivered_at = {target: each.last_success_s for target, each in targets.items()}
+    successes = {target: each.successes for target, each in targets.items()}
+    failures = {target: each.failures for target, each in targets.items()}
+    yield gauge("publish_up", "0 if the last attempt to hand a plan on failed.", up, "target")
+    yield gauge("publish_last_success_timestamp_seconds", "Last delivery.", delivered_at, "target")
+    yield counter("published_plans", "Plans handed on.", successes, "target")
+    yield counter("publish_failures", "Attempts to hand a plan on that failed.", failures, "target")
 
 
 def _timestamp(instant: datetime | None) -> float:

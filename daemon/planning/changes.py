@@ -1,7 +1,8 @@
-"""The last plan's commitment as seen from a later hour, and what a new plan changes in it."""
+"""The last plan's commitment as seen from a later step, and what a new plan changes in it."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import groupby
 
 from daemon.clock import HOUR
@@ -11,16 +12,19 @@ from solver import Schedule
 Commitment = Mapping[str, Sequence[bool]]
 
 
-def commitment_from(plan: Plan | None, start: datetime) -> Commitment | None:
-    """Each unit's on and off from `start` to the plan's end, if the plan reaches that far."""
+def commitment_from(
+    plan: Plan | None, start: datetime, step: timedelta = HOUR
+) -> Commitment | None:
+    """Each unit's on and off in steps from `start` to the plan's end, if it reaches that far."""
     if plan is None or start >= plan.end:
         return None
-    elapsed_h = (start - plan.start) // HOUR
-    return {name: unit.on[elapsed_h:] for name, unit in plan.schedule.thermal.items()}
+    count = math.ceil((plan.end - start) / step)
+    steps = [plan.step_at(start + index * step) for index in range(count)]
+    return {name: [unit.on[at] for at in steps] for name, unit in plan.schedule.thermal.items()}
 
 
 def changes_between(before: Commitment | None, schedule: Schedule) -> tuple[Change, ...]:
-    """The differences in the units and hours that both have, soonest first."""
+    """The differences in the units and steps that both have, soonest first."""
     changes = (
         change
         for name, was_on in (before or {}).items()

@@ -34,11 +34,11 @@ def run_once(
     before_search: Callable[[], object] = lambda: None,
     should_stop: Callable[[], bool] = lambda: False,
 ) -> Plan:
-    """Plan the hours from `start`, and put the plan in force. The metrics follow the store.
+    """Plan the steps from `start`, and store the plan. The metrics follow the store.
 
     A failure is recorded and raised, and the plan in force stays. `before_search` is the place
     to wait for kernels and workers, so that bad input is told without that wait. With `rewind`,
-    plans for later hours do not bar the run, and are withdrawn if it succeeds.
+    plans that start later do not bar the run, and are withdrawn if it succeeds.
     """
     with _recording_failure(store, start, now, should_stop) as attempt:
         previous = store.latest_plan(up_to=start if rewind else None)
@@ -53,7 +53,7 @@ def run_once(
         case = build_case(
             site.config, plant, state, forecasts.outlooks, start, warn=warnings.append
         )
-        steady = commitment_from(previous, start)
+        steady = commitment_from(previous, start, site.config.planning.step)
         before_search()
         best = solve(case, site.settings, workers=workers, previous=steady, should_stop=should_stop)
         _accept(case, best.schedule, should_stop)
@@ -92,7 +92,7 @@ def failure_message(error: Exception) -> str:
 def _refuse_an_earlier_hour(start: datetime, previous: Plan | None) -> None:
     if previous and start < previous.start:
         raise RunRefusedError(
-            f"refused: {iso(start)} is earlier than the plan in force, which starts at "
+            f"refused: {iso(start)} is earlier than the newest plan, which starts at "
             f"{iso(previous.start)}. If that plan came from a wrong or a fast clock, withdraw it "
             "with `windcommit tick --rewind`"
         )

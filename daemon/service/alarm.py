@@ -1,4 +1,4 @@
-"""APScheduler, set to wake the planner before each hour, and in between for retries."""
+"""APScheduler, set to wake the planner before each run, and in between for retries."""
 
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
@@ -15,10 +15,10 @@ GRACE = timedelta(milliseconds=20)
 MAX_DRIFT = timedelta(milliseconds=100)
 
 
-def hourly_trigger(pace: Pace, now: datetime, real_now: datetime) -> IntervalTrigger:
+def run_trigger(pace: Pace, now: datetime, real_now: datetime) -> IntervalTrigger:
     """Fires, in real time, whenever the daemon's clock comes to a run. UTC has no clock change."""
     first = real_now + (pace.next_run(now) - now) / pace.speed + GRACE
-    return IntervalTrigger(seconds=pace.hour_s, start_date=first, timezone=UTC)
+    return IntervalTrigger(seconds=pace.every_s, start_date=first, timezone=UTC)
 
 
 class Alarm:
@@ -26,7 +26,7 @@ class Alarm:
 
     def __init__(self, wake: Callable[[], None]) -> None:
         self._wake = wake
-        self._retry_s: float | None = None
+        self._pauses_s: tuple[float, float] | None = None
         self._scheduler = BackgroundScheduler(
             timezone=UTC,
             executors={"default": ThreadPoolExecutor(max_workers=1)},
@@ -36,14 +36,14 @@ class Alarm:
 
     def keep_time(self, pace: Pace, now: datetime) -> None:
         """Set the jobs, and set them again after a clock jump or a change of config."""
-        hourly = hourly_trigger(pace, now, system_clock())
-        job = self._scheduler.get_job("hourly")
-        is_on_time = job and abs(job.next_run_time - hourly.start_date) < MAX_DRIFT
-        if is_on_time and pace.retry_s == self._retry_s:
+        runs = run_trigger(pace, now, system_clock())
+        job = self._scheduler.get_job("runs")
+        is_on_time = job and abs(job.next_run_time - runs.start_date) < MAX_DRIFT
+        if is_on_time and (pace.every_s, pace.retry_s) == self._pauses_s:
             return
-        self._retry_s = pace.retry_s
+        self._pauses_s = (pace.every_s, pace.retry_s)
         retries = IntervalTrigger(seconds=pace.retry_s, timezone=UTC)
-        self._scheduler.add_job(self._wake, hourly, id="hourly", replace_existing=True)
+        self._scheduler.add_job(self._wake, runs, id="runs", replace_existing=True)
         self._scheduler.add_job(self._wake, retries, id="retry", replace_existing=True)
         self.ring()
 

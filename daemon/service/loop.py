@@ -1,8 +1,8 @@
-"""The daemon from start to stop: store, web server, planner and alarm."""
+"""The daemon from start to stop: store, web server, planner, publisher, watch and alarm."""
 
 import logging
 import signal
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
@@ -10,15 +10,18 @@ from daemon.clock import HOUR, Clock, FastClock, system_clock
 from daemon.config import read_config
 from daemon.metrics import make_registry
 from daemon.plant import read_fleet
+from daemon.publish import Publisher
 from daemon.service.alarm import Alarm
 from daemon.service.planner import Planner
+from daemon.service.watch import Watch
 from daemon.store import Store
 from daemon.web import serve
 
 log = logging.getLogger(__name__)
 
-CLOCK_CHECK_S = 0.5
+CLOCK_CHECK_S = 0.25
 STOP_WAIT_S = 3.0
+PUBLISH_WAIT_S = 2.0
 
 
 def run_daemon(
@@ -33,13 +36,15 @@ def run_daemon(
             # With no plan to keep in force, a bad fleet is better told at once than retried.
             read_fleet(config.fleet.file)
         clock = _fast_clock(store, speed) if seconds_per_hour else system_clock
-        planner = Planner(config_path, config, store, clock, speed)
+        publisher = Publisher()
+        planner = Planner(config_path, config, store, clock, speed, on_plan=publisher.publish)
+        watch = Watch(lambda: planner.pace.config, store, clock, planner.request_run)
         try:
             with serve(
                 host=config.http.host,
                 port=config.http.port,
                 store=store,
-                registry=make_registry(store, clock, planner),
+                registry=make_registry(store, clock, planner, publisher),
                 now=clock,
                 timezone=lambda: planner.pace.config.timezone,
                 currency=lambda: planner.pace.config.currency,
@@ -49,24 +54,28 @@ def run_daemon(
                 allowed_hosts=config.http.allowed_hosts,
             ) as url:
                 log.info("The plan is at %s and the metrics at %smetrics", url, url)
-                _plan_until_stopped(planner, clock, signals)
+                _plan_until_stopped(planner, watch, clock, signals)
         finally:
             has_ended = planner.close(STOP_WAIT_S)
+            publisher.finish(PUBLISH_WAIT_S)
     log.info("Stopped")
     return has_ended
 
 
-def _plan_until_stopped(planner: Planner, clock: Clock, signals: SimpleQueue[int]) -> None:
-    with closing(Alarm(planner.catch_up)) as alarm:
+def _plan_until_stopped(
+    planner: Planner, watch: Watch, clock: Clock, signals: SimpleQueue[int]
+) -> None:
+    with closing(Alarm(planner.catch_up)) as alarm, watch.looking():
         while True:
             alarm.keep_time(planner.pace, clock())
-            try:
+            with suppress(Empty):
                 if signals.get(timeout=CLOCK_CHECK_S) != signal.SIGHUP:
                     return
-            except Empty:
-                continue
-            planner.request_run()
-            alarm.ring()
+                watch.note("SIGHUP")
+            watch.act()
+            # APScheduler drops a ring that comes while the planner is at work, so keep ringing.
+            if planner.is_asked:
+                alarm.ring()
 
 
 def _fast_clock(store: Store, speed: float) -> Clock:

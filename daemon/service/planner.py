@@ -2,107 +2,166 @@
 
 import logging
 import threading
-from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from daemon.clock import HOUR, Clock, FastClock, hour_of, iso
-from daemon.config import Config, read_config
+from daemon.clock import MINUTE, Clock, FastClock, iso, step_of
+from daemon.config import Config
 from daemon.errors import RunStoppedError
-from daemon.plan import RunSummary
+from daemon.plan import Plan
 from daemon.planning import RUN_FAILURES, Site, failure_message, run_once
-from daemon.plant import read_fleet
 from daemon.presentation.wording import describe_plan
-from daemon.service.agenda import Pace, is_uncovered, next_hour_is_due
+from daemon.service.agenda import Pace
+from daemon.service.jumps import Jumps
+from daemon.service.kernels import Kernels
+from daemon.service.live_config import LiveConfig
 from daemon.store import Store
-from daemon.warm_up import warm_up
 from daemon.workers import PoolStatus, WorkerPool
 
 log = logging.getLogger(__name__)
 
 FIRST_WORKERS_WAIT_S = 20.0
 WORKERS_WAIT_S = 10.0
-# A clock that has been ahead for this many plans is taken to be right.
-UNDOABLE_PLANS = 48
 
 
 class Planner:
     """`catch_up` is called from one thread at a time, as often as the caller likes."""
 
     def __init__(
-        self, config_path: Path, config: Config, store: Store, clock: Clock, speed: float = 1.0
+        self,
+        config_path: Path,
+        config: Config,
+        store: Store,
+        clock: Clock,
+        speed: float = 1.0,
+        *,
+        on_plan: Callable[[Plan, Config], object] = lambda plan, config: None,
     ) -> None:
         self.pace = Pace(config, speed)
-        self._config_path = config_path
-        self._config_problem: str | None = None
+        self._live = LiveConfig(config_path, config)
         self._store = store
         self._clock = clock
+        self._on_plan = on_plan
         self._pool = _open_pool(config)
-        self._is_warm = False
-        self._steps: deque[tuple[datetime, datetime]] = deque(maxlen=UNDOABLE_PLANS)
-        self._run_wanted = True
+        self._kernels = Kernels(on_compiled=self._improve_the_first_plan)
+        self._jumps = Jumps()
+        self._has_begun = False
+        self._has_first_plan_to_improve = False
+        self._next_is_wanted = True
+        self._retry_present = False
+        self._asked = threading.Event()
         self._closing = threading.Event()
         self._busy = threading.Lock()
 
     @property
     def config_ok(self) -> bool:
-        return self._config_problem is None
+        return self._live.problem is None
 
     @property
     def pool_status(self) -> PoolStatus:
         return self._pool.status()
 
+    @property
+    def is_asked(self) -> bool:
+        return self._asked.is_set()
+
     def request_run(self) -> None:
-        """Have the next `catch_up` plan the next hour, whether or not it is due."""
-        self._run_wanted = True
+        """Have `catch_up` replan from the step under way. A long search gives way to it."""
+        self._asked.set()
 
     def catch_up(self) -> None:
-        """Make the runs that are due, until one fails. The next call tries that one again."""
+        """Make the runs that are due. The next call tries again those that failed."""
         with self._busy:
             if self._closing.is_set():
                 return
             try:
-                self._warm_up()
-                while not self._closing.is_set() and self._run_if_due():
-                    pass
+                self._get_ready()
+                self._make_due_runs()
             except Exception as error:
                 # A run records its own failure. This one came before any run could begin.
                 now = self._clock()
-                self._note_failure(hour_of(now) + HOUR, error)
-                self._store.add_failure(hour_of(now) + HOUR, now, 0.0, failure_message(error))
+                self._retry_present |= self.is_asked
+                self._asked.clear()
+                self._note_failure(self.pace.upcoming(now), error)
+                self._store.add_failure(self.pace.upcoming(now), now, 0.0, failure_message(error))
+            finally:
+                self._kernels.let_compile()
 
     def close(self, timeout_s: float) -> bool:
-        """Give up the run under way and end the workers. Tell whether that run has ended."""
+        """Give up the run under way and end the workers. Tell whether all work has ended."""
         self._closing.set()
         self._pool.close()
         if has_ended := self._busy.acquire(timeout=timeout_s):
             self._busy.release()  # A queued wake-up would wait for it, and the exit for that.
-        return has_ended
+        return has_ended and not self._kernels.is_busy
 
-    def _run_if_due(self) -> bool:
-        self._reload_config()
-        self._undo_clock_jump()
-        now, latest = self._clock(), self._store.latest()
-        if is_uncovered(now, latest) and self._run(hour_of(now), latest):
+    def _make_due_runs(self) -> None:
+        has_tried_present = False
+        while not self._closing.is_set():
+            self._reload_config()
+            self._undo_clock_jump()
+            now = self._clock()
+            if self.is_asked or (not has_tried_present and self._present_lacks_its_plan(now)):
+                has_tried_present = not self._plan_present(now)
+            elif not (self._next_is_due(now) and self._plan_next(now)) and not self.is_asked:
+                return
+
+    def _present_lacks_its_plan(self, now: datetime) -> bool:
+        is_uncovered = self._store.covering(now) is None
+        return self._retry_present or (
+            is_uncovered and self.pace.may_withdraw(now, self._store.latest())
+        )
+
+    def _next_is_due(self, now: datetime) -> bool:
+        return self._next_is_wanted or self.pace.next_plan_is_due(now, self._store.latest())
+
+    def _plan_present(self, now: datetime) -> bool:
+        """Plan from the step under way. A plan made for the next is withdrawn, and made again."""
+        self._asked.clear()
+        config, in_force = self.pace.config, self._store.covering(now)
+        if in_force and in_force.figures and step_of(now, config.planning.step) < in_force.start:
+            # The step has been made longer, and its part that is over must stay as it was.
+            config = _with_step(config, in_force.figures.step_min)
+        start = step_of(now, config.planning.step)
+        # A large fleet may have found no plan in the short time, so a retry gets the full limit.
+        is_retry, self._retry_present = self._retry_present, False
+        limit_s = self.pace.time_limit_s if is_retry else self.pace.replan_limit_s
+        if self._run(config, start, limit_s):
+            self._next_is_wanted = False
             return True
-        if self._run_wanted or next_hour_is_due(now, latest, self.pace.lead):
-            return self._run(hour_of(now) + HOUR, latest)
+        latest = self._store.latest()
+        self._retry_present = self.pace.may_withdraw(now, latest)
+        self._next_is_wanted |= latest is None or latest.start < self.pace.upcoming(now)
         return False
 
-    def _run(self, start: datetime, latest: RunSummary | None) -> bool:
-        self._run_wanted = False
-        wait_s = min(WORKERS_WAIT_S, self.pace.hour_s / 10)
+    def _plan_next(self, now: datetime) -> bool:
+        start = self.pace.upcoming(now)
+        has_planned = self._run(self.pace.config, start, self.pace.search_s(now, start))
+        self._next_is_wanted = not has_planned
+        return has_planned
+
+    def _run(self, config: Config, start: datetime, limit_s: float) -> bool:
+        now, latest, is_cold = self._clock(), self._store.latest(), not self._kernels.load()
+        site = Site.from_config(config)
+        settings = replace(site.settings, time_limit_s=limit_s, exact_only=is_cold)
+        gives_way = start > now and limit_s > self.pace.replan_limit_s
+        # Actors join a search when they are ready. Only a run with time in hand waits for them.
+        wait_s = min(WORKERS_WAIT_S, self.pace.every_s / 10) if start > now else 0.0
+        self._has_first_plan_to_improve |= is_cold
         try:
-            self._pool.refresh()
+            if not is_cold:  # Actors that started now would all compile.
+                self._pool.refresh()
             plan = run_once(
-                self._site(),
+                replace(site, settings=settings),
                 self._store,
                 start,
-                self._clock(),
-                workers=self._pool,
-                before_search=lambda: self._pool.wait_ready(wait_s),
-                should_stop=self._closing.is_set,
+                now,
+                rewind=self.pace.may_withdraw(now, latest),
+                workers=None if is_cold else self._pool,
+                before_search=lambda: is_cold or self._pool.wait_ready(wait_s),
+                should_stop=lambda: self._closing.is_set() or (gives_way and self.is_asked),
             )
         except RunStoppedError:
             return False
@@ -110,49 +169,36 @@ class Planner:
             self._note_failure(start, error)
             return False
         if latest:
-            self._steps.append((latest.start, start))
+            every_min = latest.figures.every_min if latest.figures else 0
+            self._jumps.note_plan(latest.start, start, max(self.pace.every, every_min * MINUTE))
         level = logging.WARNING if plan.figures.is_short else logging.INFO
         log.log(level, "%s", describe_plan(plan))
+        self._on_plan(plan, config)
         return True
 
     def _note_failure(self, start: datetime, error: Exception) -> None:
         """Whatever was raised, a fault of ours included, the daemon goes on and tries again."""
         is_ours = not isinstance(error, RUN_FAILURES)
         log.error("The run for %s failed: %s", iso(start), error, exc_info=is_ours)
-        self._run_wanted = True
 
-    def _site(self) -> Site:
-        site = Site.from_config(self.pace.config)
-        return replace(site, settings=replace(site.settings, time_limit_s=self.pace.time_limit_s))
-
-    def _warm_up(self) -> None:
+    def _get_ready(self) -> None:
         """A fast clock starts only now, so that compiling and starting Ray cost it no hours."""
-        if self._is_warm:
+        if self._has_begun:
             return
-        warm_up(self._pool, FIRST_WORKERS_WAIT_S)
+        if isinstance(self._clock, FastClock) or self.pace.config.solver.swarm_only:
+            self._kernels.wait()
         if isinstance(self._clock, FastClock):
+            self._pool.wait_ready(FIRST_WORKERS_WAIT_S)
             self._clock.start()
-        self._is_warm = True
+        self._has_begun = True
+
+    def _improve_the_first_plan(self) -> None:
+        if self._has_first_plan_to_improve:
+            self.request_run()
 
     def _reload_config(self) -> None:
-        old = self.pace.config
-        try:
-            new = read_config(self._config_path)
-            if new.fleet.file != old.fleet.file:
-                read_fleet(new.fleet.file)
-        except RUN_FAILURES as error:
-            if str(error) != self._config_problem:
-                log.error("Keeping the old config: %s", error)
-            self._config_problem = str(error)
-            return
-        self._config_problem = None
-        if new != old:
-            self._take_up(new, old)
-
-    def _take_up(self, new: Config, old: Config) -> None:
-        log.info("Took up the changes in %s", self._config_path)
-        if (new.state_dir, new.http) != (old.state_dir, old.http):
-            log.warning("`state_dir` and [http] keep their old values until the next start")
+        self._live.reload()
+        old, new = self.pace.config, self._live.config
         self.pace = replace(self.pace, config=new)
         if _pool_keys(new) != _pool_keys(old):
             self._pool.close()
@@ -161,16 +207,16 @@ class Planner:
                 self._pool.close()
 
     def _undo_clock_jump(self) -> None:
-        """A clock that is back in hours which it skipped was ahead: withdraw the plans made then.
-
-        A clock that goes back into hours that were planned is behind, and is simply waited for.
-        """
-        upcoming = hour_of(self._clock()) + HOUR
-        if any(left <= upcoming < to and to - left > HOUR for left, to in self._steps):
+        upcoming = self.pace.upcoming(self._clock())
+        if self._jumps.came_back(upcoming):
             log.warning("The clock is back from a jump: withdrawing plans after %s", iso(upcoming))
             self._store.rewind(upcoming)
-            self._steps.clear()
-            self._run_wanted = True
+            self._next_is_wanted = True
+
+
+def _with_step(config: Config, step_min: int) -> Config:
+    planning = config.planning.model_copy(update={"step_min": step_min})
+    return config.model_copy(update={"planning": planning})
 
 
 def _pool_keys(config: Config) -> tuple[object, str]:

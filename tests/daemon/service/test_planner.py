@@ -3,47 +3,20 @@
 import threading
 import time
 from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
 
 import pytest
 
 from daemon.clock import HOUR
 from daemon.config import read_config
 from daemon.planning import run as run_module
+from daemon.service import planner as planner_module
 from daemon.service.agenda import Pace
-from daemon.service.alarm import hourly_trigger
-from daemon.service.planner import Planner
+from daemon.service.alarm import run_trigger
+from tests.daemon.service.rig import Service, planned
 from tests.daemon.sites import at, initial
 
 YEAR = 365 * 24
-
-
-class Service:
-    def __init__(self, site, store):
-        self.site, self.store, self.now = site, store, at(0)
-        config = read_config(site.config)
-        self.planner = Planner(site.config, config, store, lambda: self.now)
-
-    def wake(self, now):
-        """Return the first hour and the outcome of each run that this caused."""
-        before, self.now = self.store.count_runs(), now
-        self.planner.catch_up()
-        runs = self.store.runs(limit=self.store.count_runs() - before)
-        return [(run.start, run.outcome) for run in reversed(runs)]
-
-    def metrics(self):
-        return self.site.metrics(self.store, self.planner)
-
-
-@pytest.fixture
-def service(small_site):
-    with small_site.writer() as store:
-        service = Service(small_site, store)
-        yield service
-        service.planner.close(0)
-
-
-def planned(*hours):
-    return [(at(hour), "success") for hour in hours]
 
 
 def test_it_plans_at_once_and_then_shortly_before_each_hour(service):
@@ -61,10 +34,71 @@ def test_a_restart_plans_the_next_hour_and_leaves_the_one_under_way(service):
     assert restarted.wake(at(9, 55)) == planned(10)
 
 
-def test_a_request_replans_now(service):
-    service.wake(at(9, 56))
-    service.planner.request_run()
-    assert service.wake(at(9, 58)) == planned(10)
+def test_after_a_tick_it_plans_the_hour_under_way(small_site):
+    small_site.run(10, now=at(9, 15))
+    with small_site.writer() as store:
+        assert Service(small_site, store).wake(at(9, 20)) == planned(9)
+        assert store.covering(at(9, 20)) and store.covering(at(10))
+
+
+def test_if_the_hour_under_way_cannot_be_planned_the_next_is_planned_once(service):
+    service.site.load(100, {9: "high"})
+    assert service.wake(at(9, 20)) == [(at(9), "failure"), (at(10), "success")]
+    assert service.wake(at(9, 22)) == [(at(9), "failure")]
+    assert service.wake(at(9, 24)) == []
+    assert service.store.runs()[0].attempts == 2
+
+
+def test_a_scheduled_search_gets_the_minutes_it_has_and_a_replan_is_quick(service, monkeypatch):
+    limits_s, real = [], planner_module.run_once
+
+    def spy(site, *arguments, **options):
+        limits_s.append(site.settings.time_limit_s)
+        return real(site, *arguments, **options)
+
+    monkeypatch.setattr(planner_module, "run_once", spy)
+    service.wake(at(8, 56))
+    config = service.site.config
+    config.write_text(config.read_text().replace(", time_limit_s = 120", ""))
+    service.wake(at(9, 55))
+    service.ask(at(10, 20))
+    service.wake(at(10, 59))
+    assert limits_s == [20, 120, 180, 10, 10]
+
+
+def test_a_long_search_gives_way_to_a_trip(service, monkeypatch):
+    service.wake(at(9, 20))
+    real = planner_module.run_once
+
+    def trip_during_it(*arguments, **options):
+        monkeypatch.undo()
+        service.planner.request_run()
+        return real(*arguments, **options)
+
+    monkeypatch.setattr(planner_module, "run_once", trip_during_it)
+    assert service.wake(at(9, 55)) == planned(9, 10)
+
+
+def test_a_new_install_plans_before_it_compiles_and_again_afterwards(small_site, monkeypatch):
+    may_end, seen = threading.Event(), []
+
+    def compile_slowly(announce):
+        announce()
+        seen.append(small_site.store.latest_plan())
+        may_end.wait(60)
+
+    monkeypatch.setattr(
+        "daemon.service.kernels.solver", SimpleNamespace(compile_kernels=compile_slowly)
+    )
+    with small_site.writer() as store:
+        service = Service(small_site, store)
+        assert service.wake(at(9, 20)) == planned(9)
+        assert not store.latest_plan().restarts
+        may_end.set()
+        service.planner._kernels.wait()
+        assert seen == [store.latest_plan()]
+        assert service.wake(at(9, 21)) == planned(9)
+        assert store.latest_plan().restarts
 
 
 def test_a_failed_run_is_retried_within_its_hour(service):
@@ -162,7 +196,7 @@ def test_a_clock_change_on_the_host_neither_doubles_nor_drops_a_run(service, ber
     first = (begin - at(0)) // HOUR
     service.site.load(100, hours=range(first, first + 40))
     service.wake(begin)
-    trigger, runs = hourly_trigger(service.planner.pace, begin, begin), []
+    trigger, runs = run_trigger(service.planner.pace, begin, begin), []
     fired = trigger.get_next_fire_time(None, begin)
     while fired < begin + 6 * HOUR:
         runs += service.wake(fired.astimezone())

@@ -1,0 +1,36 @@
+"""`[publish]`: where each new plan is handed on."""
+
+from typing import Self
+
+import httpx
+from pydantic import Field, field_validator, model_validator
+
+from forecasts import ConfigPath, ConfigTable
+
+
+class PublishConfig(ConfigTable):
+    folder: ConfigPath | None = None
+    keep_plans: int = Field(default=200, ge=0, le=1_000_000)
+    url: str | None = Field(default=None, repr=False)
+    secret_file: ConfigPath | None = None
+    timeout_s: float = Field(default=10.0, gt=0, le=300)
+
+    @field_validator("url")
+    @classmethod
+    def _is_http(cls, url: str | None) -> str | None:
+        try:
+            parts = httpx.URL(url) if url is not None else None
+            is_usable = parts is None or (
+                parts.scheme in ("http", "https") and parts.host and (parts.port or 0) < 2**16
+            )
+        except (httpx.InvalidURL, ValueError):
+            is_usable = False
+        if not is_usable:
+            raise ValueError('write a whole address, such as "https://ems.example/plans"')
+        return url
+
+    @model_validator(mode="after")
+    def _a_secret_has_its_url(self) -> Self:
+        if self.secret_file and not self.url:
+            raise ValueError("`secret_file` signs what is posted, but `url` is missing")
+        return self
