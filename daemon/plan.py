@@ -10,6 +10,7 @@ from typing import Literal
 
 from daemon.clock import HOUR, MINUTE, step_of
 from daemon.conditions import ConditionFigures, Conditions
+from daemon.plant_figures import PlantFigures, plant_figures
 from daemon.risk.statement import Risk
 from solver import SHORTFALL_KINDS, Case, Finding, HourAccount, Restart, Schedule, account
 
@@ -80,6 +81,7 @@ class Figures:
     conditions: ConditionFigures = field(default_factory=ConditionFigures)
     fuel_burnt: Mapping[str, float] = field(default_factory=dict)
     co2_t: float = 0.0
+    plant: PlantFigures = field(default_factory=PlantFigures)
 
     @property
     def is_short(self) -> bool:
@@ -204,6 +206,7 @@ class Plan:
             step_min=self.case.step_minutes,
             every_min=self.every_min,
             warnings=len(self.warnings),
+            plant=plant_figures(self.case, schedule, steps),
             conditions=self.conditions.figures,
             fuel_burnt={use.fuel: sum(use.amount) for use in self.fuel_use},
             co2_t=sum(sum(use.co2_t) for use in self.fuel_use),

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from daemon.cli.backtest import backtest
+from daemon.cli.backup import backup, restore
 from daemon.cli.check import check
 from daemon.cli.fit_reserve import fit_reserve
 from daemon.cli.forecast import forecast
@@ -42,6 +43,8 @@ for command in (
     check,
     backtest,
     fit_reserve,
+    backup,
+    restore,
     node,
 ):
     app.command()(command)

@@ -13,6 +13,7 @@ from daemon.errors import StoreError
 from daemon.metrics import families
 from daemon.metrics.conditions import condition_metrics
 from daemon.metrics.families import counter, gauge
+from daemon.metrics.plant import fuel_totals, plant_metrics
 from daemon.plan import RunSummary
 from daemon.publish import Publisher
 from daemon.store import SourceRecord, Store, Totals
@@ -62,10 +63,12 @@ class _StoreCollector(Collector):
         figures = in_force.figures if in_force else None
         if in_force and figures:
             yield from families.plan_metrics(in_force.start, figures)
+            yield from plant_metrics(figures)
             yield from condition_metrics(figures.conditions)
         yield from families.total_metrics(totals, store.unsaved_failures)
+        yield from fuel_totals(totals)
         yield from families.run_metrics(last, in_force)
-        yield from families.source_metrics(sources, figures.filled_hours if figures else {})
+        yield from families.source_metrics(sources, figures)
         yield gauge("last_run_success", "1 if the last run made a plan.", succeeded)
         yield gauge("store_up", "0 while the store cannot be read or written.", store_up)
 

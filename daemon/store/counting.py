@@ -2,6 +2,7 @@
 
 from daemon.clock import HOUR, MINUTE, step_of
 from daemon.plan import Plan
+from daemon.plant_figures import exchanges_mw
 from daemon.store.records import Totals
 
 
@@ -24,6 +25,9 @@ def count_followed_steps(totals: Totals, previous: Plan, plan: Plan) -> None:
         if followed_h > 0:
             for name, amount in _amounts(previous, step, followed_h, begins >= since).items():
                 totals.binding[name] = totals.binding.get(name, 0.0) + max(0.0, amount)
+            for use in previous.fuel_use:
+                burnt = use.amount[step] * followed_h / previous.case.step_h
+                totals.fuel_burnt[use.fuel] = totals.fuel_burnt.get(use.fuel, 0.0) + burnt
 
 
 def _missed_runs(previous: Plan, plan: Plan) -> int:
@@ -36,12 +40,19 @@ def _missed_runs(previous: Plan, plan: Plan) -> int:
 def _amounts(plan: Plan, step: int, hours: float, from_its_start: bool) -> dict[str, float]:
     """What some hours of a step add. A plan with shorter steps can take over in mid-step."""
     account = plan.accounts[step]
-    running_cost = (account.cost - account.start_cost) * hours / plan.case.step_h
+    share = hours / plan.case.step_h
+    cost = share * (account.cost - account.start_cost) + account.start_cost * from_its_start
     return {
-        "cost": running_cost + account.start_cost * from_its_start,
+        "cost": cost,
+        # A counter cannot fall, so a step that earns more than it costs has one of its own.
+        "income": -cost,
         "starts": account.starts * from_its_start,
         "load_mwh": hours * account.load_mw,
         "wind_used_mwh": hours * account.wind_used_mw,
         "wind_curtailed_mwh": hours * account.wind_curtailed_mw,
         "unserved_mwh": hours * plan.schedule.short_mw("load", step),
+        "renewable_used_mwh": hours * account.other_used_mw,
+        "renewable_curtailed_mwh": hours * account.other_curtailed_mw,
+        **{f"{way}_mwh": hours * mw for way, mw in exchanges_mw(plan.schedule, step).items()},
+        "co2_tonnes": share * sum(use.co2_t[step] for use in plan.fuel_use),
     }

@@ -36,6 +36,7 @@ class Totals(BaseModel):
     wins: Counter[str] = Counter()
     changed_unit_hours: Hours = 0
     binding: dict[str, float] = {}
+    fuel_burnt: dict[str, float] = {}
     # Set when plans are withdrawn: the steps before it are in `binding` already.
     counted_until: datetime | None = None
 

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -22,35 +22,42 @@ MAX_MESSAGE_CHARACTERS = 10_000
 MAX_FAILED_RUNS = 1_000
 
 
+@contextmanager
+def writer_lock(state_dir: Path) -> Iterator[None]:
+    lock = FileLock(state_dir / LOCK_NAME, timeout=0, thread_local=False)
+    try:
+        state_dir.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise StoreError(
+            f"{state_dir}: in use by another `windcommit run` or `tick`. Wait for that one to end. "
+            "A running daemon replans when it is sent SIGHUP, and `tick --dry-run` works beside it"
+        ) from None
+    except OSError as error:
+        raise StoreError(f"{state_dir}: cannot keep the store here: {error.strerror}") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
 class Store(StoreReader):
     """The one writer of a state directory: `with Store(state_dir) as store: ...`."""
 
     def __init__(self, state_dir: Path) -> None:
         super().__init__(state_dir)
-        self._lock = FileLock(state_dir / LOCK_NAME, timeout=0, thread_local=False)
+        self._held = ExitStack()
         self._unsaved_failures = 0
 
     def __enter__(self) -> Self:
-        state_dir = self.path.parent
-        try:
-            state_dir.mkdir(parents=True, exist_ok=True)
-            self._lock.acquire()
-        except Timeout:
-            raise StoreError(
-                f"{state_dir}: in use by another `windcommit run` or `tick`. Wait for that one "
-                "to end; a running daemon replans at once when it is sent SIGHUP"
-            ) from None
-        except OSError as error:
-            raise StoreError(f"{state_dir}: cannot keep the store here: {error.strerror}") from None
-        try:
+        with ExitStack() as stack:
+            stack.enter_context(writer_lock(self.path.parent))
             database.migrate(self.path)
-        except StoreError:
-            self._lock.release()
-            raise
+            self._held = stack.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._lock.release()
+        self._held.close()
 
     def add_plan(
         self,

@@ -1,0 +1,108 @@
+"""Restoring a backup. All is checked before anything changes, and nothing is deleted."""
+
+import shutil
+import zipfile
+import zlib
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+
+from daemon.backup.archive import CONFIG, STORE, Manifest, checked_store, open_backup
+from daemon.config_file import DEFAULT_STATE_DIR, parse_toml, read_toml
+from daemon.errors import StoreError, UsageError
+from daemon.files import replacing
+from daemon.presentation.wording import some_of
+from daemon.store.writer import writer_lock
+
+_CHUNK_BYTES = 1 << 20
+
+
+@dataclass
+class Restored:
+    """`to_move` maps files from outside the site's folder to the place where each was."""
+
+    manifest: Manifest
+    written: list[Path] = field(default_factory=list)
+    set_aside: list[Path] = field(default_factory=list)
+    to_move: dict[Path, str] = field(default_factory=dict)
+
+
+def restore_site(
+    source: Path, config_path: Path, now: datetime, *, force: bool = False, store_only: bool = False
+) -> Restored:
+    with open_backup(source) as (archive, manifest):
+        done = Restored(manifest)
+        keys = read_toml(config_path) if store_only else parse_toml(archive.read(CONFIG), source)
+        state_dir = config_path.parent / Path(keys.get("state_dir", DEFAULT_STATE_DIR)).expanduser()
+        store = state_dir / STORE
+        files = {} if store_only else _files_to_write(archive, done, config_path)
+        if not force:
+            _refuse_to_overwrite(store, list(files.values()))
+        stamp = f"before-restore-{now:%Y%m%dT%H%M%S}Z"
+        with writer_lock(state_dir), replacing(store) as draft:
+            _extract(archive, STORE, draft)
+            if checked_store(draft, source).count_runs() != manifest.runs:
+                raise StoreError(f"{source}: the backup's store lacks some of its runs")
+            for member, path in files.items():
+                path.parent.mkdir(parents=True, exist_ok=True)
+                with replacing(path) as copy:
+                    _extract(archive, member, copy)
+                    done.set_aside += _set_aside(path, stamp)
+            done.set_aside += _set_aside(store, stamp)
+        done.written += [store, *files.values()]
+    return done
+
+
+def _files_to_write(archive: zipfile.ZipFile, done: Restored, config_path: Path) -> dict[str, Path]:
+    """A feed that exists is newer than its copy. Nothing is written outside the site's folder."""
+    files = {CONFIG: config_path}
+    for saved in done.manifest.files:
+        path = config_path.parent / saved.path
+        usual = Path(saved.origin or path)
+        if (saved.role == "feed" and usual.exists()) or _is_same(archive, saved.member, usual):
+            continue
+        files[saved.member] = path
+        if saved.origin:
+            done.to_move[path] = saved.origin
+    return {member: path for member, path in files.items() if not _is_same(archive, member, path)}
+
+
+def _refuse_to_overwrite(store: Path, files: list[Path]) -> None:
+    causes = [f"{store}: a store is already there"] if store.exists() else []
+    if changed := [str(path) for path in files if path.exists()]:
+        causes.append(
+            f"changed since the backup: {some_of(changed)}. --store-only leaves these as they are"
+        )
+    if causes:
+        advice = (
+            "Nothing was changed. --force restores anyway, and keeps what it replaces beside it"
+        )
+        raise UsageError("\n".join([*causes, advice]))
+
+
+def _extract(archive: zipfile.ZipFile, member: str, path: Path) -> None:
+    with archive.open(member) as packed, path.open("wb") as file:
+        shutil.copyfileobj(packed, file, _CHUNK_BYTES)
+    if not _is_same(archive, member, path):
+        raise StoreError(f"{path.parent}: {member} does not read back as written; check the disk")
+
+
+def _is_same(archive: zipfile.ZipFile, member: str, path: Path) -> bool:
+    info = archive.getinfo(member)
+    if not path.is_file() or path.stat().st_size != info.file_size:
+        return False
+    checksum = 0
+    with path.open("rb") as file:
+        while chunk := file.read(_CHUNK_BYTES):
+            checksum = zlib.crc32(chunk, checksum)
+    return checksum == info.CRC
+
+
+def _set_aside(path: Path, stamp: str) -> list[Path]:
+    """A journal goes with its store, or SQLite would play it into the restored one."""
+    kept = path.with_name(f"{path.name}.{stamp}")
+    while kept.exists():
+        kept = kept.with_name(f"{kept.name}+")
+    if (journal := Path(f"{path}-journal")).exists():
+        journal.rename(f"{kept}-journal")
+    return [path.rename(kept)] if path.exists() else []

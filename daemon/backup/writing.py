@@ -1,0 +1,65 @@
+"""Making a backup, also beside a running daemon."""
+
+import sqlite3
+import tempfile
+import zipfile
+from contextlib import closing
+from datetime import datetime
+from pathlib import Path
+
+from daemon.backup.archive import (
+    CONFIG,
+    MANIFEST,
+    STORE,
+    Manifest,
+    checked_store,
+    is_backup,
+    open_backup,
+)
+from daemon.backup.contents import site_files
+from daemon.config import read_config
+from daemon.errors import UsageError
+from daemon.files import replacing
+from daemon.store import StoreReader, database
+
+
+def back_up_site(config_path: Path, target: Path, now: datetime) -> Manifest:
+    """An earlier backup at `target` is replaced only once the new one has been read back."""
+    config = read_config(config_path)
+    live = StoreReader(config.state_dir)
+    if not live.path.is_file():
+        raise UsageError(f"{live.path}: there is no store to back up. Is `state_dir` right?")
+    if target.exists() and not (target.is_file() and _may_replace(target)):
+        raise UsageError(f"{target}: exists and is not a backup; choose another name")
+    files = site_files(config, config_path.parent)
+    with (
+        replacing(target, 0o600) as draft,
+        tempfile.TemporaryDirectory(prefix=".backup-", dir=target.parent) as scratch,
+    ):
+        copy = checked_store(_snapshot(live.path, Path(scratch, STORE)), live.path)
+        latest = copy.latest()
+        manifest = Manifest(
+            made_at=now,
+            runs=copy.count_runs(),
+            newest_plan=latest.start if latest else None,
+            files=tuple(files.values()),
+        )
+        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+            archive.writestr(MANIFEST, manifest.model_dump_json(indent=2))
+            archive.write(copy.path, STORE, compresslevel=1)
+            archive.write(config_path, CONFIG)
+            for path, saved in files.items():
+                archive.write(path, saved.member)
+        with open_backup(draft):
+            return manifest
+
+
+def _may_replace(target: Path) -> bool:
+    return target.stat().st_size == 0 or is_backup(target)
+
+
+def _snapshot(store: Path, copy: Path) -> Path:
+    with database.transaction(store) as db, closing(sqlite3.connect(copy)) as into:
+        database.version_of(db, store)
+        db.backup(into)
+    return copy

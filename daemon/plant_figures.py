@@ -1,0 +1,93 @@
+"""A plan's totals beyond units and wind. They are sums, so a large plant has no more of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from solver import Case, HourAccount, Schedule, value_at
+
+# A line is full from this share of its limit.
+FULL_LOADING = 0.999
+
+
+@dataclass(frozen=True, kw_only=True)
+class GridFigures:
+    """Loading is a line's flow over its limit, with the grid intact. `first` is the first step."""
+
+    first_loading: float = 0.0
+    highest_loading: float = 0.0
+    first_full_lines: int = 0
+    full_lines: int = 0
+    first_price_spread: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlantFigures:
+    """`other` is every renewable but wind. The margins are those of the tightest step."""
+
+    other_used_mwh: float = 0.0
+    other_curtailed_mwh: float = 0.0
+    charged_mwh: float = 0.0
+    discharged_mwh: float = 0.0
+    end_stored_mwh: float = 0.0
+    capacity_mwh: float = 0.0
+    imported_mwh: float = 0.0
+    exported_mwh: float = 0.0
+    trade_cost: float = 0.0
+    first_price: float | None = None
+    highest_price: float | None = None
+    inertia_margin: float = 0.0
+    trip_margin_mw: float = 0.0
+    grid: GridFigures = field(default_factory=GridFigures)
+
+
+def exchanges_mw(schedule: Schedule, step: int) -> dict[str, float]:
+    """What stores and trades take and give. One's taking does not cancel another's giving."""
+    stores = [store.power_mw[step] for store in schedule.storage.values()]
+    trades = [series[step] for series in schedule.trade_mw.values()]
+    return {
+        "charged": sum(-mw for mw in stores if mw < 0),
+        "discharged": sum(mw for mw in stores if mw > 0),
+        "imported": sum(mw for mw in trades if mw > 0),
+        "exported": sum(-mw for mw in trades if mw < 0),
+    }
+
+
+def plant_figures(case: Case, schedule: Schedule, steps: Sequence[HourAccount]) -> PlantFigures:
+    exchanges = [exchanges_mw(schedule, step) for step in range(case.steps)]
+    mwh = {way: case.step_h * sum(step[way] for step in exchanges) for way in exchanges[0]}
+    return PlantFigures(
+        other_used_mwh=case.step_h * sum(step.other_used_mw for step in steps),
+        other_curtailed_mwh=case.step_h * sum(step.other_curtailed_mw for step in steps),
+        charged_mwh=mwh["charged"],
+        discharged_mwh=mwh["discharged"],
+        end_stored_mwh=steps[-1].stored_mwh,
+        capacity_mwh=sum(store.capacity_mwh for store in case.storage),
+        imported_mwh=mwh["imported"],
+        exported_mwh=mwh["exported"],
+        trade_cost=sum(step.trade_cost for step in steps),
+        first_price=next(iter(schedule.price), None),
+        highest_price=max(schedule.price, default=None),
+        inertia_margin=min(step.inertia - step.inertia_needed for step in steps),
+        trip_margin_mw=min(s.up_reserve_mw - s.standby_mw - s.worst_trip_mw for s in steps),
+        grid=_grid_figures(case, schedule),
+    )
+
+
+def _grid_figures(case: Case, schedule: Schedule) -> GridFigures:
+    loadings = [
+        [_loading(mw, value_at(line.limit_mw, step)) for step, mw in enumerate(flows_mw)]
+        for line in (case.network.lines if case.network else ())
+        if (flows_mw := schedule.flow_mw.get(line.name))
+    ]
+    prices = [series[0] for series in schedule.bus_price.values()]
+    return GridFigures(
+        first_loading=max((line[0] for line in loadings), default=0.0),
+        highest_loading=max(map(max, loadings), default=0.0),
+        first_full_lines=sum(line[0] >= FULL_LOADING for line in loadings),
+        full_lines=sum(max(line) >= FULL_LOADING for line in loadings),
+        first_price_spread=max(prices, default=0.0) - min(prices, default=0.0),
+    )
+
+
+def _loading(flow_mw: float, limit_mw: float) -> float:
+    return abs(flow_mw) / limit_mw if limit_mw else 0.0

@@ -1,0 +1,130 @@
+"""`backup` and `restore`."""
+
+import json
+import shutil
+import zipfile
+
+import pytest
+
+from daemon.backup.archive import MANIFEST
+from daemon.store import StoreReader
+from tests.daemon.sites import at, initial
+
+
+@pytest.fixture
+def saved(windcommit, small_site):
+    """The plan in `site.zip`."""
+    small_site.telemetry((at(0), "A", True, 100))
+    small_site.write("token", "a token that must stay here")
+    small_site.configure(http={"token_file": "token"})
+    plan = small_site.run(0)
+    assert windcommit("backup", "site.zip").status == 0
+    return plan
+
+
+def snapshot(folder):
+    return {p: p.read_bytes() for p in folder.rglob("*") if p.is_file() and p.suffix != ".lock"}
+
+
+def test_a_backup_makes_a_whole_site_elsewhere_but_for_secrets(windcommit, small_site, saved):
+    assert windcommit("restore", "site.zip", "--config", "new/config.toml").status == 0
+    new = small_site.folder / "new"
+    names = {"config.toml", "fleet.csv", "load.csv", "telemetry.csv", "state"}
+    assert {path.name for path in new.iterdir()} == names
+    assert StoreReader(new / "state").latest_plan() == saved
+    assert windcommit("tick", "--config", new / "config.toml", "--at", at(1)).status == 0
+    assert initial(StoreReader(new / "state").latest_plan(), "A") == (True, 51, 100)
+
+
+def test_a_backup_can_be_made_again_and_beside_the_daemon(windcommit, small_site, saved):
+    small_site.run(1)
+    with small_site.writer():
+        assert "2 runs" in windcommit("backup", "site.zip").out
+        assert "in use" in windcommit("restore", "site.zip", "--force").err
+
+
+def test_a_backup_overwrites_no_other_file_and_is_never_empty(windcommit, small_site, saved):
+    small_site.store.path.write_bytes(small_site.store.path.read_bytes()[:9000])
+    before = snapshot(small_site.folder)
+    assert "damaged" in windcommit("backup", "site.zip").err
+    assert "is not a backup" in windcommit("backup", "fleet.csv").err
+    assert snapshot(small_site.folder) == before
+    small_site.configure(state_dir="stat")
+    mistyped = windcommit("backup", "other.zip")
+    assert (mistyped.status, "no store" in mistyped.err) == (2, True)
+    assert not (small_site.folder / "other.zip").exists()
+
+
+def test_restore_replaces_nothing_unasked_and_keeps_what_it_replaces(windcommit, small_site, saved):
+    small_site.run(1)
+    small_site.configure(reserve={"base_mw": 5})
+    small_site.telemetry((at(1), "A", True, 100))
+    before = snapshot(small_site.folder)
+    refused = windcommit("restore", "site.zip")
+    assert refused.status == 2 and "a store is already there" in refused.err
+    assert "changed since the backup: config.toml." in refused.err
+    assert snapshot(small_site.folder) == before
+    assert windcommit("restore", "site.zip", "--force").status == 0
+    assert small_site.store.latest_plan() == saved
+    assert "base_mw" not in small_site.config.read_text()
+    after, feed = snapshot(small_site.folder), small_site.folder / "telemetry.csv"
+    assert set(before.values()) <= set(after.values()) and after[feed] == before[feed]
+
+
+def test_a_damaged_store_and_its_journal_make_way_for_the_store_alone(
+    windcommit, small_site, saved
+):
+    small_site.configure(reserve={"base_mw": 5})
+    small_site.store.path.write_bytes(b"noise" * 1000)
+    journal = small_site.store.path.with_suffix(".sqlite-journal")
+    journal.write_bytes(b"noise")
+    assert windcommit("restore", "site.zip", "--force", "--store-only").status == 0
+    assert not journal.exists() and small_site.store.latest_plan() == saved
+    assert "base_mw" in small_site.config.read_text()
+
+
+def flip_a_byte(path):
+    content = bytearray(path.read_bytes())
+    content[len(content) // 3] ^= 0xFF
+    path.write_bytes(content)
+
+
+def rewrite(path, name, change):
+    with zipfile.ZipFile(path) as archive:
+        members = {each: archive.read(each) for each in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for each, content in members.items():
+            archive.writestr(each, change(content) if each == name else content)
+
+
+def leave_the_folder(manifest):
+    return json.dumps(json.loads(manifest) | {"files": [{"path": "../x", "role": "plant"}]})
+
+
+@pytest.mark.parametrize(
+    "harm",
+    [
+        flip_a_byte,
+        lambda path: path.write_bytes(path.read_bytes()[:-200]),
+        lambda path: rewrite(path, "windcommit.sqlite", lambda content: content[:9000]),
+        lambda path: rewrite(path, "windcommit.sqlite", lambda content: b""),
+        lambda path: rewrite(path, MANIFEST, leave_the_folder),
+    ],
+)
+def test_a_damaged_backup_changes_nothing(windcommit, small_site, saved, harm):
+    harm(small_site.folder / "site.zip")
+    before = snapshot(small_site.folder)
+    refused = windcommit("restore", "site.zip", "--force")
+    assert refused.status and refused.err.startswith("site.zip: ")
+    assert snapshot(small_site.folder) == before
+
+
+def test_a_file_from_outside_is_restored_inside_and_named(windcommit, small_site, tmp_path_factory):
+    fleet = tmp_path_factory.mktemp("elsewhere") / "fleet.csv"
+    shutil.move(small_site.folder / "fleet.csv", fleet)
+    small_site.configure(fleet={"file": str(fleet)})
+    small_site.run(0)
+    windcommit("backup", "site.zip")
+    fleet.unlink()
+    assert f"Copy it to {fleet}" in windcommit("restore", "site.zip", "--force").err
+    assert not fleet.exists() and list(small_site.folder.glob("outside/**/fleet.csv"))
