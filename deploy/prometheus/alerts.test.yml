@@ -164,7 +164,7 @@ tests:
     interval: 5m
     input_series:
       - {series: windcommit_clock_timestamp_seconds, values: 0+300x15}
-      - {series: windcommit_plan_start_timestamp_seconds, values: 0x15}
+      - {series: windcommit_plan_binding_end_timestamp_seconds, values: 3600x15}
     promql_expr_test:
       - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitPlanStale", alertstate="firing"})
         eval_time: 75m
@@ -175,7 +175,7 @@ tests:
     interval: 5m
     input_series:
       - {series: windcommit_clock_timestamp_seconds, values: 0+300x15}
-      - {series: windcommit_plan_start_timestamp_seconds, values: 0x15}
+      - {series: windcommit_plan_binding_end_timestamp_seconds, values: 3600x15}
     alert_rule_test:
       - {alertname: WindcommitPlanStale, eval_time: 65m, exp_alerts: []}
 
@@ -413,6 +413,7 @@ tests:
       - {series: 'windcommit_forecast_filled_steps{source="load"}', values: 13}
       - {series: windcommit_plan_start_timestamp_seconds, values: 3600}
       - {series: windcommit_plan_end_timestamp_seconds, values: 90000}
+      - {series: windcommit_plan_step_seconds, values: 3600}
     promql_expr_test:
       - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitForecastRunningOut", alertstate="firing"})
         eval_time: 0m
@@ -426,6 +427,7 @@ tests:
       - {series: 'windcommit_forecast_on_schedule{source="load"}', values: 1}
       - {series: windcommit_plan_start_timestamp_seconds, values: 3600}
       - {series: windcommit_plan_end_timestamp_seconds, values: 90000}
+      - {series: windcommit_plan_step_seconds, values: 3600}
     alert_rule_test:
       - {alertname: WindcommitForecastRunningOut, eval_time: 0m, exp_alerts: []}
 
@@ -435,5 +437,147 @@ tests:
       - {series: 'windcommit_forecast_filled_steps{source="load"}', values: 12}
       - {series: windcommit_plan_start_timestamp_seconds, values: 3600}
       - {series: windcommit_plan_end_timestamp_seconds, values: 90000}
+      - {series: windcommit_plan_step_seconds, values: 3600}
     alert_rule_test:
       - {alertname: WindcommitForecastRunningOut, eval_time: 0m, exp_alerts: []}
+
+  - name: WindcommitForecastRunningOut fires on 49 filled quarter hours of 96
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_forecast_filled_steps{source="load"}', values: 49}
+      - {series: windcommit_plan_start_timestamp_seconds, values: 3600}
+      - {series: windcommit_plan_end_timestamp_seconds, values: 90000}
+      - {series: windcommit_plan_step_seconds, values: 900}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitForecastRunningOut", alertstate="firing"})
+        eval_time: 0m
+        exp_samples:
+          - {labels: '{source="load", severity="warning"}', value: 1}
+
+  - name: WindcommitForecastRunningOut is quiet on 48
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_forecast_filled_steps{source="load"}', values: 48}
+      - {series: windcommit_plan_start_timestamp_seconds, values: 3600}
+      - {series: windcommit_plan_end_timestamp_seconds, values: 90000}
+      - {series: windcommit_plan_step_seconds, values: 900}
+    alert_rule_test:
+      - {alertname: WindcommitForecastRunningOut, eval_time: 0m, exp_alerts: []}
+
+  - name: WindcommitPlanStale fires within the hour when runs are 15 minutes apart
+    interval: 5m
+    input_series:
+      - {series: windcommit_clock_timestamp_seconds, values: 0+300x6}
+      - {series: windcommit_plan_binding_end_timestamp_seconds, values: 900x6}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitPlanStale", alertstate="firing"})
+        eval_time: 30m
+        exp_samples:
+          - {labels: '{severity="warning"}', value: 1}
+
+  - name: WindcommitPublishFailing fires on a receiver that stays down
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_publish_up{target="url"}', values: 1 0 0}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitPublishFailing", alertstate="firing"})
+        eval_time: 10m
+        exp_samples:
+          - {labels: '{target="url", severity="warning"}', value: 1}
+
+  - name: WindcommitPublishFailing is quiet when a retry helps
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_publish_up{target="url"}', values: 1 0 1}
+    alert_rule_test:
+      - {alertname: WindcommitPublishFailing, eval_time: 10m, exp_alerts: []}
+
+  - name: WindcommitSecurityShort fires at once
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_plan_shortfall_mwh{kind="trip_cover"}', values: 0 8}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitSecurityShort", alertstate="firing"})
+        eval_time: 5m
+        exp_samples:
+          - {labels: '{kind="trip_cover", severity="warning"}', value: 1}
+
+  - name: WindcommitSecurityShort is quiet on other shortfalls
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_plan_shortfall_mwh{kind="inertia"}', values: 0 0}
+      - {series: 'windcommit_plan_shortfall_mwh{kind="up_reserve"}', values: 0 8}
+    alert_rule_test:
+      - {alertname: WindcommitSecurityShort, eval_time: 5m, exp_alerts: []}
+
+  - name: WindcommitStorageShort fires when it lasts
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_plan_shortfall_mwh{kind="end_energy"}', values: 4x6}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitStorageShort", alertstate="firing"})
+        eval_time: 30m
+        exp_samples:
+          - {labels: '{kind="end_energy", severity="warning"}', value: 1}
+
+  - name: WindcommitStorageShort is quiet when the next plan mends it
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_plan_shortfall_mwh{kind="end_energy"}', values: 4x3 0x2}
+    alert_rule_test:
+      - {alertname: WindcommitStorageShort, eval_time: 30m, exp_alerts: []}
+
+  - name: WindcommitRenewablesCurtailed fires on a third of the sun
+    interval: 5m
+    input_series:
+      - {series: windcommit_plan_renewable_curtailed_mwh, values: 50x18}
+      - {series: windcommit_plan_renewable_used_mwh, values: 100x18}
+      - {series: windcommit_plan_load_mwh, values: 2000x18}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitRenewablesCurtailed", alertstate="firing"})
+        eval_time: 90m
+        exp_samples:
+          - {labels: '{severity="info"}', value: 1}
+
+  - name: WindcommitRenewablesCurtailed is quiet on a site without any
+    interval: 5m
+    input_series:
+      - {series: windcommit_plan_renewable_curtailed_mwh, values: 0x18}
+      - {series: windcommit_plan_renewable_used_mwh, values: 0x18}
+      - {series: windcommit_plan_load_mwh, values: 2000x18}
+    alert_rule_test:
+      - {alertname: WindcommitRenewablesCurtailed, eval_time: 90m, exp_alerts: []}
+
+  - name: WindcommitLinesFull fires after six hours
+    interval: 5m
+    input_series:
+      - {series: windcommit_first_step_full_lines, values: 2x72}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitLinesFull", alertstate="firing"})
+        eval_time: 6h
+        exp_samples:
+          - {labels: '{severity="info"}', value: 1}
+
+  - name: WindcommitLinesFull is quiet over a peak
+    interval: 5m
+    input_series:
+      - {series: windcommit_first_step_full_lines, values: 0x24 2x47}
+    alert_rule_test:
+      - {alertname: WindcommitLinesFull, eval_time: 6h, exp_alerts: []}
+
+  - name: WindcommitPriceHigh fires on four times the usual price
+    interval: 5m
+    input_series:
+      - {series: windcommit_first_step_marginal_price, values: 50x287 200x12}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitPriceHigh", alertstate="firing"})
+        eval_time: 25h
+        exp_samples:
+          - {labels: '{severity="info"}', value: 1}
+
+  - name: WindcommitPriceHigh is quiet on the evening peak of a windy week
+    interval: 5m
+    input_series:
+      - {series: windcommit_first_step_marginal_price, values: 0x200 90x86 120x12}
+    alert_rule_test:
+      - {alertname: WindcommitPriceHigh, eval_time: 25h, exp_alerts: []}

@@ -34,6 +34,14 @@ groups:
           summary: The changed config cannot be used
           description: The old config stays in use, but the daemon would not start again. Run `windcommit check`.
 
+      - alert: WindcommitPublishFailing
+        expr: windcommit_publish_up == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: Plans are not being handed on
+          description: "The newest plan has not reached `publish.{{ $labels.target }}`. The daemon's log says why."
+
       - alert: WindcommitWorkersLost
         # With `workers = "auto"`, a cluster that has lost every worker node wants none.
         expr: >-
@@ -61,16 +69,17 @@ groups:
         for: 10m
         labels: {severity: critical}
         annotations:
-          summary: No plan covers this hour
+          summary: No plan covers the present
           description: None has been made yet, or the last one has run out. The page gives the cause.
 
       - alert: WindcommitPlanStale
-        # Its first hour, and ten minutes for a late run. The page allows the same.
-        expr: windcommit_clock_timestamp_seconds - windcommit_plan_start_timestamp_seconds > 70 * 60
+        # Ten minutes for a late run. The page allows the same.
+        expr: >-
+          windcommit_clock_timestamp_seconds - windcommit_plan_binding_end_timestamp_seconds > 10 * 60
         labels: {severity: warning}
         annotations:
-          summary: No plan was made for this hour
-          description: The plan in force began {{ $value | humanizeDuration }} ago, on the forecasts of that time.
+          summary: A scheduled plan has not been made
+          description: It was due {{ $value | humanizeDuration }} ago. The plan in force rests on older forecasts.
 
       - alert: WindcommitLoadShort
         expr: windcommit_plan_shortfall_mwh{kind=~"load|surplus"} > 0
@@ -80,18 +89,33 @@ groups:
           description: 'Out of balance by {{ $value | printf "%.1f" }} MWh ({{ $labels.kind }}). The page gives the hours and the cause.'
 
       - alert: WindcommitReserveShort
-        expr: windcommit_plan_shortfall_mwh{kind!~"load|surplus"} > 0
+        expr: windcommit_plan_shortfall_mwh{kind=~"up_reserve|down_reserve|wind_swing"} > 0
         labels: {severity: warning}
         annotations:
           summary: The plan is short of reserve
           description: 'Short by {{ $value | printf "%.1f" }} MWh ({{ $labels.kind }}). The page gives the hours and the cause.'
+
+      - alert: WindcommitSecurityShort
+        expr: windcommit_plan_shortfall_mwh{kind=~"inertia|trip_cover"} > 0
+        labels: {severity: warning}
+        annotations:
+          summary: The plan would not be secure against a trip
+          description: "It is short of {{ $labels.kind }}. The page gives the steps and the cause."
+
+      - alert: WindcommitStorageShort
+        expr: windcommit_plan_shortfall_mwh{kind="end_energy"} > 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: Storage cannot be refilled by the end of the plan
+          description: 'It ends {{ $value | printf "%.1f" }} MWh below its end level. The page gives the cause.'
 
       - alert: WindcommitStateAssumed
         expr: windcommit_plan_state_assumed == 1
         labels: {severity: warning}
         annotations:
           summary: The plan starts from an assumed state
-          description: No plan or telemetry covered the hours before it. Compare its first hour with the plant.
+          description: No plan or telemetry covered the hours before it. Compare its first step with the plant.
 
       - alert: WindcommitOffPlan
         expr: windcommit_off_plan{kind=~"stopped|running"} > 0
@@ -142,6 +166,36 @@ groups:
           summary: Much wind is being curtailed
           description: The plan leaves {{ $value | humanizePercentage }} of the wind unused. The page gives the cause.
 
+      - alert: WindcommitRenewablesCurtailed
+        expr: >-
+          windcommit_plan_renewable_curtailed_mwh
+          / (windcommit_plan_renewable_curtailed_mwh + windcommit_plan_renewable_used_mwh) > 0.2
+          and windcommit_plan_renewable_curtailed_mwh > 0.01 * windcommit_plan_load_mwh
+        for: 90m
+        labels: {severity: info}
+        annotations:
+          summary: Much solar or other renewable power is being curtailed
+          description: The plan leaves {{ $value | humanizePercentage }} of it unused. The page gives the cause.
+
+      - alert: WindcommitLinesFull
+        expr: windcommit_first_step_full_lines > 0
+        for: 6h
+        labels: {severity: info}
+        annotations:
+          summary: The grid has been limiting the plan for hours
+          description: "Lines at their limit: {{ $value }}. The page names them."
+
+      - alert: WindcommitPriceHigh
+        # Against the site's own last week, so that it holds in any currency.
+        expr: >-
+          windcommit_first_step_marginal_price
+          > 3 * (quantile_over_time(0.9, windcommit_first_step_marginal_price[7d]) > 0)
+        for: 30m
+        labels: {severity: info}
+        annotations:
+          summary: The marginal price is far above its usual range
+          description: 'One more MWh costs {{ $value | printf "%.0f" }}. Check the prices, outages and load.'
+
       - alert: WindcommitGapWide
         expr: windcommit_plan_gap_ratio > 0.02
         for: 150m
@@ -158,7 +212,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: A forecast cannot be read
-          description: "{{ $labels.source }} has failed in two runs. Run `windcommit check`."
+          description: "{{ $labels.source }} has failed for 90 minutes. Run `windcommit check`."
 
       - alert: WindcommitForecastStale
         # A day-ahead forecast is renewed once a day. Lower this for sources that come more often.
@@ -174,9 +228,10 @@ groups:
       - alert: WindcommitForecastRunningOut
         expr: >-
           windcommit_forecast_filled_steps > ignoring (source) group_left ()
-          (windcommit_plan_end_timestamp_seconds - windcommit_plan_start_timestamp_seconds) / 3600 / 2
+          (windcommit_plan_end_timestamp_seconds - windcommit_plan_start_timestamp_seconds)
+          / windcommit_plan_step_seconds / 2
           unless windcommit_forecast_on_schedule == 1
         labels: {severity: warning}
         annotations:
           summary: Most of a forecast is filled in
-          description: "{{ $labels.source }} did not give {{ $value }} hours of the plan. The page shows how they were filled."
+          description: "{{ $labels.source }} did not give {{ $value }} steps of the plan. The page shows how they were filled."

@@ -1,5 +1,6 @@
 """A real Prometheus scrapes the real daemon, with the shipped scrape config and alerts."""
 
+import csv
 import json
 import os
 import re
@@ -16,6 +17,19 @@ import yaml
 TOKEN = "sesame"
 PATIENCE_S = 600  # A first run compiles the solver's kernels.
 WINDCOMMIT = (sys.executable, "-c", "from daemon.cli import main; main()")
+# The site gains what it takes for every metric to have a series.
+GAS_UNIT = {"name": "GT", "min_mw": 0, "max_mw": 9, "fuel": "gas", "heat_rate": 2}
+GAS_UNIT |= {"initial_on": 0, "initial_h": 9}
+OUR_KEYS = """
+[solver]
+workers = 0
+gap_tolerance = 0.02
+[publish]
+folder = "outbox"
+[[fuel]]
+name = "gas"
+price = 30
+"""
 
 
 @contextmanager
@@ -51,7 +65,14 @@ def daemon(deploy, program, tmp_path_factory):
         "0.0.0.0:9464": "127.0.0.1:0",
     }.items():
         config = config.replace(shipped, ours)
-    (folder / "config.toml").write_text(config + "\n[solver]\nworkers = 0\ngap_tolerance = 0.02\n")
+    (folder / "config.toml").write_text(config + OUR_KEYS)
+    fleet = folder / "example" / "fleet.csv"
+    with fleet.open(newline="") as file:
+        units = list(csv.DictReader(file))
+    with fleet.open("w", newline="") as file:
+        writer = csv.DictWriter(file, {**units[0], **GAS_UNIT})
+        writer.writeheader()
+        writer.writerows([*units, GAS_UNIT])
     command = [*WINDCOMMIT, "run", "--config", folder / "config.toml", "--seconds-per-hour=10"]
     log = folder / "log"
     with running(command, log, env={**os.environ, "WINDCOMMIT_HTTP_TOKEN": TOKEN}) as wait_for:

@@ -12,7 +12,9 @@ def test_a_dry_run_plans_any_time_beside_the_daemon_and_leaves_no_trace(windcomm
     small_site.run(5)
     with small_site.writer():
         before = small_site.store.path.read_bytes()
-        statuses = [windcommit("tick", "--dry-run", "--at", at(h)).status for h in (1, 5, 9, 900)]
+        statuses = [windcommit("tick", "--dry-run", "--at", at(h)).status for h in (1, 5, 9)]
+        small_site.load("high")
+        statuses.append(windcommit("tick", "--dry-run", "--at", at(6)).status)
     assert statuses == [0, 0, 0, 2]
     assert small_site.store.path.read_bytes() == before
     assert not (small_site.folder / "outbox").exists()

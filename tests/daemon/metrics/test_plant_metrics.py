@@ -63,7 +63,7 @@ def half_hours(lines):
         seconds=1,
         case=replace(case, network=network, **placed),
         schedule=schedule,
-        fuel_use=(FuelUse("gas", None, (60, 60), (12, 12)),),
+        fuel_use=(FuelUse(fuel="gas", unit=None, amount=(60, 60), co2_t=(12, 12)),),
     )
 
 
