@@ -268,6 +268,9 @@ class UnitNames:
             spellings.setdefault(folded(name), []).append(name)
         self._folded = {key: found[0] for key, found in spellings.items() if len(found) == 1}
 
+    def __len__(self) -> int:
+        return len(self._exact)
+
     def find(self, written: str) -> str | None:
         return written if written in self._exact else self._folded.get(folded(written))
 

@@ -122,6 +122,8 @@ class UnitStep(Contribution):
         unit, before, is_out = self.unit, self.before, self.unit.is_out(self.step)
         if self.on and is_out:
             yield "outage", "runs during an outage"
+        if self.on and unit.must_stop_in(self.step):
+            yield "must_stop", "runs, but must be off"
         if self.on != before.on and not is_out:
             needed_h = unit.min_down_h if self.on else unit.min_up_h
             if before.held_h + TOLERANCE_H < needed_h:

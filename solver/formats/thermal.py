@@ -19,6 +19,7 @@ _OPTIONAL = {
     "quick_start": "quick_start",
     "fuel": "fuel",
     "bus": "bus",
+    "must_stop": "must_stop",
 }
 
 
@@ -71,6 +72,7 @@ class UnitJson(JsonObject):
     quick_start: bool | None = None
     fuel: Name | None = None
     bus: Name | None = None
+    must_stop: Switches | None = None
 
     @model_validator(mode="after")
     def _has_a_cost(self) -> Self:

@@ -47,7 +47,8 @@ class ThermalUnit:
     """One unit. Ramps are in MW an hour, and `math.inf` means that a limit does not apply.
 
     An hour of running costs `fuel_price` times the curve `cost`, plus `variable_cost` for each
-    MWh. `standby_mw` is up reserve that it holds while off. `fuel` is only a label.
+    MWh. `standby_mw` is up reserve that it holds while off. `fuel` is only a label. Unlike
+    an outage, `must_stop` waives none of the unit's rules, so these must leave it a way to be off.
     """
 
     name: str
@@ -73,6 +74,7 @@ class ThermalUnit:
     quick_start: bool = False
     fuel: str | None = None
     bus: str | None = None
+    must_stop: bool | tuple[bool, ...] = False
 
     def upper_mw(self, hour: int) -> float:
         """The most that the unit can give in a step, after outages and derates."""
@@ -87,6 +89,9 @@ class ThermalUnit:
 
     def must_run_in(self, step: int) -> bool:
         return bool(value_at(self.must_run, step))
+
+    def must_stop_in(self, step: int) -> bool:
+        return bool(value_at(self.must_stop, step))
 
     def curve_at(self, power_mw: float) -> float:
         """The curve `cost` at an output. With a `fuel_price`, it is the fuel burnt in an hour."""

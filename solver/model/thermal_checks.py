@@ -32,6 +32,7 @@ def thermal_problems(unit: ThermalUnit, steps: int) -> Iterator[str]:
     if unit.available_mw is not None:
         yield from series_problems("available", unit.available_mw, steps)
     yield from series_problems("must_run", unit.must_run, steps, 0, 1)
+    yield from series_problems("must_stop", unit.must_stop, steps, 0, 1)
     yield from series_problems("fuel_price", unit.fuel_price, steps, -MAX_COST, MAX_COST)
 
 

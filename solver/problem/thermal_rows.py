@@ -162,4 +162,4 @@ def _forced_steps(
         longest_on_h = 0.0 if must_off[step] else longest_on_h + step_h
         least_mw = min(upper_mw[step], max(unit.min_mw, least_mw - down_mw))
         on, held_h, step = runs, held_h + step_h if runs == on else step_h, step + 1
-    return must_on, must_off
+    return must_on, must_off | np.asarray(unit.must_stop, bool)

@@ -64,7 +64,7 @@ def _entry(unit: ThermalUnit, in_service: bool) -> Entry:
     price = fmean(unit.fuel_price) if isinstance(unit.fuel_price, tuple) else unit.fuel_price
     must_run = all(unit.must_run) if isinstance(unit.must_run, tuple) else unit.must_run
     needs = None if unit.fuel_price == 1 else FuelNeeds(own_price=price)
-    undated = replace(unit, available_mw=None, fuel_price=price, must_run=must_run)
+    undated = replace(unit, available_mw=None, fuel_price=price, must_run=must_run, must_stop=False)
     return Entry(undated, needs, in_service)
 
 
@@ -76,6 +76,7 @@ def _warnings(data: Mapping[str, Any], units: tuple[ThermalUnit, ...]) -> Iterat
     advice = {
         "available_mw": ("available", "is passed over; list outages in the outage file"),
         "must_run": ("must_run", "is passed over; list those hours in the instructions file"),
+        "must_stop": ("must_stop", "is passed over; list those hours in the instructions file"),
         "fuel_price": ("fuel_price", "is taken at its mean; give dated prices under [[fuel]]"),
     }
     for field, (key, what) in advice.items():
@@ -102,6 +103,8 @@ def _curve_warnings(keys_of: Mapping[str, Any], units: tuple[ThermalUnit, ...]) 
 
 def _changes_the_plan(unit: ThermalUnit, field: str) -> bool:
     series = getattr(unit, field)
+    if field == "must_stop":
+        return any(series) if isinstance(series, tuple) else bool(series)
     if not isinstance(series, tuple):
         return False
     return min(series) < unit.max_mw if field == "available_mw" else len(set(series)) > 1

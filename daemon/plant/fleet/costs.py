@@ -98,7 +98,8 @@ def _is_costed_by_fuel(row: Row, terms: SiteTerms) -> bool:
         return False
     if _has_a_price(row, terms):
         return True
-    if row.has("variable_cost"):
+    # On a site that prices no fuel, this may be the whole cost. On any other, a name is misspelt.
+    if row.has("variable_cost") and not terms.fuels:
         row.warn(fuel[0], "is passed over, because the fuel has no [[fuel]] table or fuel_price")
         return False
     _complain_of_no_price(row, fuel[0])
