@@ -12,7 +12,7 @@ from forecasts.gaps import Fill, LastGood, fill_gaps, remember
 from forecasts.grid import Grid, Values
 from forecasts.resample import regrid
 from forecasts.screening import IMPLAUSIBLE_RATIO, screened
-from forecasts.series.reader import BadValue
+from forecasts.series.reading import BadValue
 from forecasts.sources.fetch import LOAD, Fetched
 from forecasts.sources.protocol import (
     HELD_KINDS,

@@ -8,7 +8,7 @@ from statistics import median, quantiles
 
 from forecasts.gaps import USED_PAST
 from forecasts.grid import Values
-from forecasts.series.reader import BadValue
+from forecasts.series.reading import BadValue
 from forecasts.sources.protocol import DAY, HOUR, Forecast
 
 # Beyond this many times its capacity, a plant's power is in the wrong unit or is another's.

@@ -3,22 +3,22 @@
 import re
 from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
+from enum import IntEnum
 
 import numpy as np
 
 from forecasts.errors import quoted, setting
-from forecasts.series import vocabulary as said
 from forecasts.series.clock_changes import Clocks, offset_s, to_utc, zone_offsets
-from forecasts.series.numbered import add_numbered_times, counted_offsets
+from forecasts.series.numbered import add_numbered_times, counted_offsets, lead_seconds
 from forecasts.series.options import Options, Stamp
+from forecasts.series.stamp_side import shown_stamp, stated_stamp
 from forecasts.series.stated_zone import zones_in_notes
 from forecasts.series.steps import LONGEST_STEP_S, steps_after, steps_before
 from forecasts.series.time_columns import TimeColumns
 from forecasts.series.wall_times import Floats, Mask, Seconds, WallTimes, read_wall_times
 from forecasts.tables.stamps import DAY_S, HOUR_S, split_stamp
 from forecasts.tables.table import CellError, Table
-from forecasts.tables.words import says
-from forecasts.tables.zones import stamp_zone, zones_in
+from forecasts.tables.zones import fixed_zone, stamp_zone, zones_in
 
 _FLAGGED = ("y", "yes", "true", "1")
 
@@ -52,10 +52,14 @@ def read_axis(table: Table, columns: TimeColumns, values: Floats, options: Optio
     repeated = wall.repeated | _flagged_repeats(columns, wall)
     clocks = Clocks(zone, offsets, repeated, _issues(columns, options, context))
     if stamp == "end":
-        starts, skipped, lengths = _starts_from_ends(times, wall.lengths_s, clocks)
+        starts, skipped, lengths = _starts_from_ends(times, wall.lengths_s, clocks, values)
     else:
         (starts, skipped), lengths = to_utc(times, clocks), wall.lengths_s
     _check_skipped(times, skipped, values, zone)
+    if columns.lead:
+        clocks, starts = replace(clocks, issues=starts), starts + lead_seconds(columns.lead)
+        if (stamp := options.stamp or stamp) == "end":
+            starts = starts - steps_before(starts)
     rows = _one_row_a_time(table, np.flatnonzero(~skipped), starts, clocks.issues, values)
     has_ends = bool((wall.lengths_s > 0).any())
     if options.is_held:
@@ -81,12 +85,14 @@ def _wall_times(
     if columns.zone:
         pairs = zip(wall.zone_marks, columns.zone.cells, strict=True)
         wall = replace(wall, zone_marks=[own or beside for own, beside in pairs])
-    stamp = options.stamp or _stated_stamp(columns)
+    if columns.lead:
+        return wall, "start"
+    stamp = options.stamp or stated_stamp(columns)
     if columns.hour or columns.period:
         return add_numbered_times(wall, columns, stamp, options.kind)
     if (wall.lengths_s > 0).any():
         return wall, "start"
-    return wall, stamp or _shown_stamp(wall, columns, options)
+    return wall, stamp or shown_stamp(wall, columns, options)
 
 
 def _places(columns: TimeColumns, options: Options, context: tzinfo | None) -> set[str]:
@@ -95,29 +101,6 @@ def _places(columns: TimeColumns, options: Options, context: tzinfo | None) -> s
     texts += [column.cells[0] for column in (columns.date, columns.zone) if column]
     named = [zone for text in texts for zone in zones_in(text.replace("DT", "ST"))]
     return set(map(str, (options.zone, context, *named)))
-
-
-def _stated_stamp(columns: TimeColumns) -> Stamp | None:
-    header = (columns.clock or columns.hour or columns.date).header
-    starts, ends = says(said.START, header), says(said.END, header)
-    return None if starts == ends else "end" if ends else "start"
-
-
-def _shown_stamp(wall: WallTimes, columns: TimeColumns, options: Options) -> Stamp:
-    for column in columns.taken:
-        if says(said.SETTLEMENT_PERIOD, column.header) and all(map(str.isdecimal, column.cells)):
-            # Odd periods are the first halves of their hours, so they end at half past.
-            is_odd = [int(cell[-1]) % 2 * 1800 for cell in column.cells]
-            if np.array_equal(wall.seconds % HOUR_S, is_odd):
-                return "end"
-    if (wall.seconds == DAY_S).any() and not (wall.seconds == 0).any():
-        return "end"
-    times = wall.days * DAY_S + wall.seconds
-    first_s, last_s = times.min() % DAY_S, times.max() % DAY_S
-    if options.kind != "wind" and 0 < first_s < HOUR_S and last_s == 0 and not wall.zone_marks[0]:
-        cause = "the rows run from just after midnight to midnight, as if stamped at their end"
-        raise CellError(0, f"{cause}; set {setting('stamp')} to end or start")
-    return "start"
 
 
 def _own_offsets(marks: list[str], times: Seconds, context: tzinfo | None) -> Floats:
@@ -185,26 +168,64 @@ def _issues(columns: TimeColumns, options: Options, context: tzinfo | None) -> S
     return issues
 
 
-def _starts_from_ends(ends: Seconds, given: Floats, clocks: Clocks) -> tuple[Seconds, Mask, Floats]:
+def _starts_from_ends(
+    ends: Seconds, given: Floats, clocks: Clocks, values: Floats
+) -> tuple[Seconds, Mask, Floats]:
     """Publishers name the hours around a change by their start's clock, or by their end's."""
     readings = []
     if np.isnan(clocks.own_offsets_s).any():
         lengths = np.where(given > 0, given, steps_before(ends)).astype(np.int64)
         readings.append((*to_utc(ends - lengths, clocks), lengths.astype(float)))
     instants, skipped = to_utc(ends, clocks)
-    lengths = np.where(given > 0, given, steps_before(instants)).astype(np.int64)
+    if skipped.any() and not skipped.all():  # A filler must not shorten the steps beside it.
+        own_lengths = np.full(len(ends), HOUR_S)
+        own_lengths[~skipped] = steps_before(instants[~skipped])
+    else:
+        own_lengths = steps_before(instants)
+    lengths = np.where(given > 0, given, own_lengths).astype(np.int64)
     readings.append((instants - lengths, skipped, lengths.astype(float)))
-    return min(readings, key=lambda r: (-len(np.unique(r[0][~r[1]])), r[1].sum()))
+
+    def doubts(reading: tuple[Seconds, Mask, Floats]) -> tuple[int, int, int, bool]:
+        starts, skipped, _ = reading
+        filler = max(_fillers(ends, skipped, values).values(), default=_Filler.PLAIN)
+        # Two means in a row can only be chance. Those who fill so go by the end's clock.
+        is_second_best = filler == _Filler.MEAN and reading is readings[0]
+        return -len(np.unique(starts[~skipped])), skipped.sum(), filler, is_second_best
+
+    return min(readings, key=doubts)
+
+
+class _Filler(IntEnum):
+    """What a row for the skipped hour holds, from the surest sign that it only keeps a place."""
+
+    PLAIN = 0
+    """Blank, zero, or a copy of its neighbour."""
+    MEAN = 1
+    NONE = 2
+
+
+def _fillers(times: Seconds, skipped: Mask, values: Floats) -> dict[int, _Filler]:
+    filled = np.flatnonzero(skipped & (np.abs(values) > 0)).tolist()
+    value_at = dict(zip(times.tolist(), values.tolist(), strict=True)) if filled else {}
+    rows = set(zip(times.tolist(), values.tolist(), strict=True)) if filled else set()
+    fillers = {}
+    for row in filled:
+        value, beside = values[row], (times[row] - HOUR_S, times[row] + HOUR_S)
+        mean = sum(value_at.get(time, np.nan) for time in beside) / 2
+        rounding = next((0.501 / 10**n for n in range(4) if value == round(value, n)), 1e-4)
+        if any((time, value) in rows for time in beside):
+            fillers[row] = _Filler.PLAIN
+        else:
+            fillers[row] = _Filler.MEAN if abs(value - mean) <= rounding else _Filler.NONE
+    return fillers
 
 
 def _check_skipped(times: Seconds, skipped: Mask, values: Floats, zone: tzinfo) -> None:
-    """A row for the skipped hour may hold its place: blank, zero, or a copy of its neighbour."""
-    filled = np.flatnonzero(skipped & (values > 0))
-    rows = set(zip(times.tolist(), values.tolist(), strict=True)) if len(filled) else set()
-    for row in filled:
-        if not any((times[row] + shift, values[row]) in rows for shift in (-HOUR_S, HOUR_S)):
-            advice = f"if the file keeps one offset all year, set {setting('timezone')} to it"
-            raise CellError(row, f"this time does not exist in {zone}; {advice}, such as UTC+1")
+    for row, filler in _fillers(times, skipped, values).items():
+        if filler == _Filler.NONE:
+            winter = fixed_zone(offset_s(int(times[row]) - DAY_S, zone) / HOUR_S)
+            advice = f"if the file keeps to winter time all year, set {setting('timezone')} to"
+            raise CellError(row, f"this time does not exist in {zone}; {advice} {winter}")
     if skipped.all():
         raise CellError(0, f"this time does not exist in {zone}")
 
@@ -219,7 +240,11 @@ def _one_row_a_time(
     differ = np.abs(values[earlier] - values[later]) > 0
     for at in np.flatnonzero(same_time & differ & (issues[earlier] == issues[later]))[:1]:
         cause = f"has the time of {table.row(earlier[at])} and another value"
-        raise CellError(later[at], f"{cause}; if the clocks went back, set {setting('timezone')}")
+        if np.ptp(starts[later[same_time]] % DAY_S) < HOUR_S and same_time.mean() < 0.5:
+            advice = f"if the clocks went back then, set {setting('timezone')} to the local zone"
+        else:
+            advice = "the file holds several series, and no column tells them apart"
+        raise CellError(later[at], f"{cause}; {advice}")
     return rows[np.append(~same_time, True)]
 
 

@@ -1,11 +1,11 @@
 """The series that a table offers: one a column, or several where rows are labelled."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from forecasts.series import vocabulary as said
-from forecasts.series.time_columns import TimeColumns
+from forecasts.series.time_columns import ORDINAL, TimeColumns
 from forecasts.series.units import unit_in
 from forecasts.tables.limits import check_limit
 from forecasts.tables.numbers import is_missing, read_number
@@ -13,6 +13,7 @@ from forecasts.tables.table import Column, Table, sample
 from forecasts.tables.words import says, words
 
 _MAX_SERIES = 50_000
+_MAX_LABELS = 400
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,8 @@ def find_candidates(table: Table, time: TimeColumns) -> Iterator[Candidate]:
     columns = [column for column in table.columns if id(column) not in taken]
     numeric = [_is_numeric(column) for column in columns]
     texts = [c for c, n in zip(columns, numeric, strict=True) if not n or _is_identifier(c)]
-    groups = _groups(len(table), _label_columns(texts, time))
+    labels = _label_columns(texts, time)
+    groups = _groups(len(table), labels + _staggered_labels(texts, labels))
     check_limit(table.name, len(groups) * len(columns), _MAX_SERIES, "series")
 
     for label, rows in groups.items():
@@ -93,7 +95,7 @@ def _is_amount(cell: str) -> bool:
 def _label_columns(texts: list[Column], time: TimeColumns) -> list[Column]:
     """The fewest columns that tell apart the rows that share a time."""
     varied = [column for column in texts if len(set(column.cells)) > 1][:20]
-    keys = [column.cells for column in time.parts]
+    keys = time.keys
     labels: list[Column] = []
     distinct = len(set(zip(*keys, strict=True))) if varied else 0
     while varied and distinct < len(keys[0]):
@@ -109,6 +111,50 @@ def _label_columns(texts: list[Column], time: TimeColumns) -> list[Column]:
         keys.append(labels[-1].cells)
         distinct = count
     return labels
+
+
+def _staggered_labels(texts: list[Column], labels: list[Column]) -> list[Column]:
+    """Columns that tell series apart even though no two of their rows share a time."""
+    found: list[Column] = []
+    for column in texts[:20]:
+        distinct, known = list(dict.fromkeys(column.cells)), [*labels, *found]
+        if not 1 < len(distinct) <= _MAX_LABELS:
+            continue
+        if by_kind := _by_kind(column, distinct):
+            found += [by_kind] * (_series_count([*known, by_kind]) > _series_count(known))
+        elif not known and _takes_turns(column, len(distinct)):
+            found.append(column)
+    return found
+
+
+def kinds_in(text: str) -> tuple[bool, ...]:
+    return tuple(says(kind, text) for kind in said.KINDS)
+
+
+def _by_kind(column: Column, distinct: list[str]) -> Column | None:
+    """The column with one label for each kind of series, if it names several. A remark does not."""
+    kinds = {cell: kinds_in(cell) for cell in distinct}
+    label_of = {kind: cell for cell, kind in reversed(kinds.items())}
+    are_all_kinds = all(any(kinds[cell]) or says(said.FORECAST, cell) for cell in distinct)
+    if len(label_of) < 2 or "" in kinds or not (are_all_kinds or says(said.TYPE, column.header)):
+        return None
+    return replace(column, cells=[label_of[kinds[cell]] for cell in column.cells])
+
+
+def _series_count(labels: list[Column]) -> int:
+    return len(set(zip(*(column.cells for column in labels), strict=True))) or 1
+
+
+def _takes_turns(column: Column, count: int) -> bool:
+    """Whether its labels come round in strict order, as those of stations that report in turn."""
+    cells = column.cells
+    if any(says(pattern, column.header) for pattern in (said.TIME, said.PERIOD, said.WEEKDAY)):
+        return False
+    counts_steps = ORDINAL.fullmatch(cells[0]) and not _is_identifier(column)
+    if counts_steps or len(cells) < 3 * count or len(set(cells[:count]) - {""}) < count:
+        return False
+    repeats = sum(a == b for a, b in zip(cells, cells[count:], strict=False))
+    return repeats >= 0.9 * (len(cells) - count)
 
 
 def _groups(length: int, labels: list[Column]) -> dict[str, Sequence[int]]:

@@ -13,20 +13,23 @@ from forecasts.tables.table import sample
 from forecasts.tables.words import key, says, words
 
 _NAMES = {"load": said.LOAD, "wind": said.WIND_SPEED, "power": said.WIND, "renewable": said.SUN}
+_OTHER_KINDS: dict[Kind, list[tuple[Kind, str]]] = {
+    "wind": [("power", "--kind power"), ("load", "--kind load")],
+    "power": [("wind", "--kind wind, or with no `unit` of power in the config")],
+    "load": [("power", "--kind power"), ("wind", "--kind wind")],
+}
 
 
 def choose(candidates: list[Candidate], options: Options, name: str) -> Candidate:
-    offered = listed(c.name for c in candidates if c.is_numeric) or "no numbers"
+    wholes = [candidate for candidate in candidates if not candidate.table.is_part]
     if options.column is not None:
-        pool = _named(candidates, options.column.strip())
-        if not pool:
+        wanted = options.column.strip()
+        if not (pool := _named(wholes, wanted) or _named(candidates, wanted)):
+            offered = listed(c.name for c in wholes if c.is_numeric) or "no numbers"
             raise InputError(f"{name}: has no column {quoted(options.column)}; it has {offered}")
-    else:
-        pool = [candidate for candidate in candidates if _fits(candidate, options.kind)]
-        if not pool:
-            advice = f"set {setting('column')} if one of these is it"
-            quantity = QUANTITY[options.kind]
-            raise InputError(f"{name}: no column holds {quantity}; {advice}: {offered}")
+    elif not (pool := [candidate for candidate in wholes if _fits(candidate, options.kind)]):
+        advice = _what_it_holds([c for c in wholes if c.is_numeric], options.kind)
+        raise InputError(f"{name}: no column holds {QUANTITY[options.kind]}; {advice}")
     pool = _best(pool, options.kind)
     if len(pool) > 1:
         names = [candidate.name for candidate in pool]
@@ -39,6 +42,19 @@ def choose(candidates: list[Candidate], options: Options, name: str) -> Candidat
             f"{name}: {len(pool)} series may be the {QUANTITY[options.kind]}; {advice}"
         )
     return pool[0]
+
+
+def _what_it_holds(candidates: list[Candidate], kind: Kind) -> str:
+    """To offer a column that plainly holds something else would lead to a wrong reading."""
+    for other, advice in _OTHER_KINDS.get(kind, ()):
+        if names := [
+            c.name for c in candidates if _fits(c, other) and says(_NAMES[other], c.description)
+        ]:
+            return f"{listed(names)} is {QUANTITY[other]}, which is read with {advice}"
+    known = (said.OTHER_QUANTITY, said.SUPPLY, said.LOAD, said.WIND)
+    if unclear := [c.name for c in candidates if not any(says(k, c.name) for k in known)]:
+        return f"set {setting('column')} if one of these is it: {listed(unclear)}"
+    return f"it has {listed(candidate.name for candidate in candidates) or 'no numbers'}"
 
 
 def _named(candidates: list[Candidate], wanted: str) -> list[Candidate]:
@@ -99,6 +115,8 @@ def _fits(candidate: Candidate, kind: Kind) -> bool:
     if kind == "power":
         is_other = named or says(said.SUN, text) or (says(said.SPEED, text) and not unit)
         return says(said.WIND_POWER, text) or not is_other
+    if says(said.WIND_POWER, text) and not (unit or says(said.SPEED, text)):
+        return False
     is_plain = not said.FORECAST.sub("", said.GENERIC.sub("", words(candidate.name))).strip()
     return named or unit is not None or (is_plain and not says(said.LOAD, text))
 

@@ -1,13 +1,16 @@
 """A series at the file's own step, and its means over steps of any other length."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from forecasts.series.axis import Axis
 from forecasts.series.steps import LONGEST_STEP_S
 from forecasts.series.wall_times import Floats, Seconds
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 STEPS_MIN = (60, 30, 20, 15, 10, 5)
 # Stamps from a logger run a few seconds late.
@@ -52,8 +55,10 @@ class Intervals:
             opens, closes = starts[0], starts[-1] + self.lengths_s[-1]
         return range(-((_SLACK_S - opens) // step_s), (closes + _SLACK_S) // step_s)
 
-    def means(self, step_min: int) -> pd.Series:
+    def means(self, step_min: int) -> "pd.Series":
         """By UTC step start: the mean over time, or over the samples that fall in the step."""
+        import pandas as pd
+
         step_s, span = step_min * 60, self.span(step_min)
         known = ~np.isnan(self.values)
         starts, values = self.starts_s[known], self.values[known]

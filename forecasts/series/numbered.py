@@ -66,6 +66,12 @@ def counted_offsets(wall: WallTimes, zone: tzinfo, are_periods: bool) -> Floats:
     return offsets
 
 
+def lead_seconds(column: Column) -> Seconds:
+    """How long after its issue each row's time comes. Hours, unless the header says otherwise."""
+    length_s = 60 if says(said.MINUTE, column.header) else HOUR_S
+    return _numbers(column, 9999)[0] * (DAY_S if says(said.DAYS, column.header) else length_s)
+
+
 def _numbers(column: Column, largest: int) -> tuple[Seconds, Mask]:
     read = {}
     for cell in dict.fromkeys(column.cells):

@@ -1,11 +1,9 @@
 """The reader's stages, in order: bytes, table, column, time axis, unit, steps."""
 
-from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
+from functools import partial
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from forecasts.errors import InputError, quoted, setting
 from forecasts.series.axis import Axis, read_axis
@@ -14,8 +12,10 @@ from forecasts.series.choice import choose
 from forecasts.series.ensemble import choose_variants
 from forecasts.series.intervals import STEPS_MIN, Intervals
 from forecasts.series.options import Kind, Options, Stamp
-from forecasts.series.reshape import join_alike, stack_hour_columns
+from forecasts.series.reading import BadValue, Reading
+from forecasts.series.reshape import in_rows_by_time
 from forecasts.series.time_columns import TimeColumns, find_time_columns
+from forecasts.series.unreadable import what_was_found
 from forecasts.series.values import Fault, convert, find_unit, read_numbers
 from forecasts.tables import limits
 from forecasts.tables.formats import read_tables
@@ -26,31 +26,8 @@ from forecasts.tables.table import CellError, Column, Table
 from forecasts.tables.unpack import read_file
 from forecasts.tables.zones import named_zone
 
-
-@dataclass(frozen=True)
-class BadValue:
-    """A row that was read as missing. `message` names its file, its row and the cause."""
-
-    start: datetime
-    end: datetime
-    message: str
-    is_zero: bool = False
-
-
-@dataclass(frozen=True)
-class Reading:
-    """Values in MW or m/s on UTC step starts (NaN where missing), and how they were read.
-
-    `intervals` holds the same values at the file's own step.
-    """
-
-    values: pd.Series
-    column: str
-    unit: str
-    timezone: str
-    stamp: Stamp
-    intervals: Intervals | None = None
-    bad_values: tuple[BadValue, ...] = ()
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def read_series(
@@ -121,7 +98,7 @@ def _read_chosen(
     intervals = Intervals.on_axis(axis, values, are_samples=are_samples)
     _check_span(intervals, step_min, name)
     return Reading(
-        intervals.means(step_min),
+        partial(_values, intervals, step_min),  # type: ignore[arg-type]
         chosen.name,
         found_unit.name,
         axis.timezone,
@@ -134,6 +111,12 @@ def _read_chosen(
 def read_series_file(path: str | Path, *, kind: Kind, **options: Any) -> Reading:
     """`read_series` for a file, with the same options."""
     return read_series(read_file(path), str(path), kind=kind, **options)
+
+
+def _values(intervals: Intervals, step_min: int) -> "pd.Series":
+    """Wind whose own step is longer than ours has no sample in most steps, and lacks nothing."""
+    is_coarser = intervals.lengths_s.min() > step_min * 60
+    return (intervals.resampled(step_min) if is_coarser else intervals).means(step_min)
 
 
 def _check_span(intervals: Intervals, step_min: int, name: str) -> None:
@@ -152,12 +135,11 @@ def _bad_value(fault: Fault, table: Table, cells: Column, axis: Axis) -> BadValu
 
 
 def _candidates(data: bytes, options: Options, name: str) -> list[Candidate]:
-    tables = [stack_hour_columns(table) for table in join_alike(read_tables(data, name))]
+    tables = in_rows_by_time(read_tables(data, name))
     found = ((table, find_time_columns(table, whole_days=options.is_held)) for table in tables)
     timed = [(table, time) for table, time in found if time]
     if not timed:
-        faults = [fault for table in tables for fault in table.faults]
-        raise InputError(*faults[:1] or [f"{name}: has no rows with a date and a time of day"])
+        raise InputError(what_was_found(data, name, tables))
     # One dated row above a real table is metadata, such as the time of export.
     timed = [(table, time) for table, time in timed if len(table) > 1] or timed
     return [candidate for table, time in timed for candidate in find_candidates(table, time)]

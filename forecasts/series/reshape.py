@@ -3,26 +3,71 @@
 import re
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
+from forecasts.series.candidates import kinds_in
 from forecasts.series.stated_zone import zones_in_notes
-from forecasts.series.time_columns import find_time_columns
+from forecasts.series.time_columns import find_time_columns, time_of_day_columns
 from forecasts.series.units import units_in_notes
 from forecasts.tables.limits import check_shape
+from forecasts.tables.stamps import days_in
 from forecasts.tables.table import Column, Table
+from forecasts.tables.words import words
 
 _HOUR_HEADER = re.compile(r"(?:(HE|H|HR|hour|hour ending|hora|ora)[ _]?)?(\d\d?)(:[0-5]\d)?", re.I)
 _FEWEST_HOUR_COLUMNS = 23
 
 
+def in_rows_by_time(tables: list[Table]) -> list[Table]:
+    return [with_the_date_of_its_notes(stack_hour_columns(table)) for table in join_alike(tables)]
+
+
 def join_alike(tables: list[Table]) -> list[Table]:
     """Sheets or packed files with one layout become one table, labelled by their origin."""
-    groups: dict[object, list[Table]] = {}
+    groups: dict[tuple[Any, ...], list[Table]] = {}
     for table in tables:
         layout = tuple((column.header, column.unit) for column in table.columns)
         path = re.sub(r"\d+", "", table.title) if table.row_word == "record" else ""
         stated = (zones_in_notes(table.notes), tuple(units_in_notes(table.notes)))
         groups.setdefault((layout, path, table.separator, stated), []).append(table)
-    return [_joined(group) if len(group) > 1 else group[0] for group in groups.values()]
+    joined = [_joined(group) if len(group) > 1 else group[0] for group in groups.values()]
+    siblings: dict[object, list[Table]] = {}
+    for (layout, path, *rest), table in zip(groups, joined, strict=True):
+        if path:
+            siblings.setdefault((layout, *rest, kinds_in(path)), []).append(table)
+    for lists in siblings.values():
+        if len(lists) > 1 and _follow_on(lists):
+            parts = set(map(id, lists))
+            joined = [replace(t, is_part=True) if id(t) in parts else t for t in joined]
+            joined.append(replace(_joined(lists), title=_shared_words(lists)))
+    return joined
+
+
+def _follow_on(tables: list[Table]) -> bool:
+    """Whether lists under different keys, such as `today` and `tomorrow`, are for other times."""
+    found = [find_time_columns(table) for table in tables]
+    times = [set(zip(*time.keys, strict=True)) for time in found if time]
+    if len(times) < len(tables) or min(map(len, times)) < 2:
+        return False
+    days = [{cells[0][:10] for cells in each} for each in times]
+    shares_no_time = len(set().union(*times)) > sum(map(len, times)) - len(times)
+    return shares_no_time and len({frozenset(each) for each in days}) == len(days)
+
+
+def _shared_words(tables: list[Table]) -> str:
+    first, *others = (words(table.title).split() for table in tables)
+    return " ".join(word for word in first if all(word in other for other in others))
+
+
+def with_the_date_of_its_notes(table: Table) -> Table:
+    """A document for one day may give its date once, and number the hours of its records."""
+    hours = time_of_day_columns(table) if table.row_word == "record" else []
+    if not hours or find_time_columns(table):
+        return table
+    days = {day for row in table.notes for day in days_in(f"{row[0].rpartition('.')[2]} {row[-1]}")}
+    if len(days) != 1:
+        return table
+    return replace(table, columns=[Column("date", [days.pop()] * len(table)), *table.columns])
 
 
 def _joined(tables: list[Table]) -> Table:

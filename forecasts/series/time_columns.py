@@ -8,9 +8,17 @@ from datetime import date, timedelta
 from forecasts.series import vocabulary as said
 from forecasts.series.units import unit_in
 from forecasts.tables.numbers import is_number
-from forecasts.tables.stamps import is_clock, is_dated, read_clock, split_stamp
+from forecasts.tables.stamps import (
+    DAY_S,
+    day_number,
+    epoch_seconds,
+    is_clock,
+    is_dated,
+    read_clock,
+    split_stamp,
+)
 from forecasts.tables.table import Column, Table, sample
-from forecasts.tables.words import says, words
+from forecasts.tables.words import ISSUE, says, words
 from forecasts.tables.zones import named_zone, zones_in
 
 ORDINAL = re.compile(r"(?:HE|H|SP|P|Q)? ?(\d{1,4})(?:[.,]0+)? ?(A|B|X|R|\*|DST)?", re.I)
@@ -29,12 +37,19 @@ class TimeColumns:
     zone: Column | None = None
     repeat_flag: Column | None = None
     issued: Column | None = None
+    lead: Column | None = None
+    """With this, `date` is the time of issue, and a row's own time comes that much later."""
     taken: tuple[Column, ...] = ()
     """Every column about time, used or not. None of them is a value or a label."""
 
     @property
     def parts(self) -> list[Column]:
         return [c for c in (self.date, self.clock, self.hour, self.minute, self.period) if c]
+
+    @property
+    def keys(self) -> list[Sequence[str]]:
+        """The cells that together tell a row's time."""
+        return [column.cells for column in (*self.parts, self.lead) if column]
 
     @property
     def header(self) -> str:
@@ -49,11 +64,12 @@ class TimeColumns:
 def find_time_columns(table: Table, *, whole_days: bool = False) -> TimeColumns | None:
     """None if the table has no dates, or no times of day where rows may not be `whole_days`."""
     dated = [column for at, column in enumerate(table.columns) if _holds_dates(column, at)]
-    issues = [c for c in dated if says(said.ISSUE, _own_name(c))]
+    issues = [c for c in dated if says(ISSUE, _own_name(c))]
     if any(says(said.VALID, column.header) for column in dated):
         # Beside the time that a forecast is for, the forecast's time is that of its issue.
         others = [c for c in dated if not says(said.VALID, c.header)]
         issues += [c for c in others if says(said.FORECAST, c.header)]
+    issues += _unnamed_issues(_without(dated, issues))
     stamps = _without(dated, issues) or dated
     rest = _without(table.columns, dated)
     clocks = [column for column in rest if _mostly(column, is_clock)]
@@ -64,13 +80,67 @@ def find_time_columns(table: Table, *, whole_days: bool = False) -> TimeColumns 
         found = _whole_stamps(stamps)
     if found is None:
         return None
+    if says(ISSUE, _own_name(found.date)) and len(found.parts) == 1:
+        leads = [c for c in ordinals if says(said.LEAD, c.header) and not _is_quantity(c)]
+        found = replace(found, lead=next((c for c in leads if _is_lead(c)), None))
     zone = next((c for c in rest if _holds_zones(c)), None)
     flag = next((c for c in rest if says(said.REPEAT_FLAG, c.header)), None)
     issued = next((c for c in _without(issues, found.parts) if len(set(c.cells)) > 1), None)
     counters = [c for c in ordinals if _only_says(c, said.HOUR, said.PERIOD, said.YEAR, said.DAY)]
     counters += [c for c in ordinals if says(said.SETTLEMENT_PERIOD, c.header)]
-    taken = [*dated, *clocks, *calendar, *counters, *found.parts, *filter(None, (zone, flag))]
+    counters += [c for c in ordinals if _only_says(c, said.HOUR, said.END)]
+    others = filter(None, (zone, flag, found.lead))
+    taken = [*dated, *clocks, *calendar, *counters, *found.parts, *others]
     return replace(found, zone=zone, repeat_flag=flag, issued=issued, taken=tuple(taken))
+
+
+def time_of_day_columns(table: Table) -> list[Column]:
+    numbered = (
+        c for c in table.columns if says(said.HOUR, c.header) or says(said.PERIOD, c.header)
+    )
+    hours = [c for c in numbered if _mostly(c, ORDINAL.fullmatch) and not _is_quantity(c)]
+    return hours + [column for column in table.columns if _mostly(column, is_clock)]
+
+
+def _is_lead(column: Column) -> bool:
+    """`day ahead` alone heads values."""
+    return (
+        _only_says(column, said.LEAD, said.HOUR, said.MINUTE, said.DAYS, said.TIME, said.FORECAST)
+        and not says(said.DAY, column.header)
+    ) or "lead" in words(column.header)
+
+
+def _unnamed_issues(dated: list[Column]) -> list[Column]:
+    """Times of issue that show themselves by their cells, under a header such as `timestamp`."""
+    timed = [column for column in dated if _has_times(column)]
+    if len(timed) < 2:
+        return []
+    # A forecast is for round times, and is written at any second.
+    rounds = [c for c in timed if _is_round(c) and len(set(sample(c.cells))) > 2]
+    if rounds and (ragged := [column for column in timed if not _is_round(column)]):
+        return [column for column in ragged if not _is_end(column)]
+    # Each issue is for many times, and each time is in many issues. The issue comes first.
+    first, second = timed[:2]
+    if _variety([first, second]) > 1.3 * max(_variety([first]), _variety([second])):
+        pairs = zip(
+            map(_rough_time, first.cells[:500]), map(_rough_time, second.cells), strict=False
+        )
+        return [first if sum((a < b) - (a > b) for a, b in pairs) > 0 else second]
+    return []
+
+
+def _is_round(column: Column) -> bool:
+    times = [_rough_time(cell) for cell in sample(column.cells)]
+    return sum(time % 300 == 0 for time in times) > 0.8 * len(times)
+
+
+def _rough_time(cell: str) -> int:
+    """Seconds since 1970 on the cell's own clock, good enough to compare two columns."""
+    if (parts := split_stamp(cell)) is None:
+        return epoch_seconds(cell) or 0
+    clock = read_clock(parts[1])
+    day = day_number(parts[0], "dmy") or day_number(parts[0], "mdy") or 0
+    return day * DAY_S + ((clock.seconds or 0) if clock else 0)
 
 
 def _time_columns(
@@ -94,7 +164,7 @@ def _whole_stamps(timed: list[Column]) -> TimeColumns:
 
 
 def _date_and_time(day: Column, clocks: list[Column], ordinals: list[Column]) -> TimeColumns | None:
-    clocks = [column for column in clocks if not says(said.ISSUE, _own_name(column))]
+    clocks = [column for column in clocks if not says(ISSUE, _own_name(column))]
     if clocks:
         clock = min(clocks, key=lambda c: (zones_in(c.header) != zones_in(day.header), _is_end(c)))
         return TimeColumns(day, clock=clock, end=_end_of(clock, clocks))
@@ -121,7 +191,7 @@ def _filled_down(column: Column) -> Column:
     return replace(column, cells=[day := cell or day for cell in column.cells])
 
 
-def _rank(column: Column) -> tuple[bool, bool, bool]:
+def _rank(column: Column) -> tuple[bool, ...]:
     """A column that knows its zone comes first, then one that marks starts."""
     cell = next(iter(sample(column.cells)), "")
     parts = split_stamp(cell)
@@ -129,7 +199,12 @@ def _rank(column: Column) -> tuple[bool, bool, bool]:
     zones = zones_in(column.header)
     is_fixed = len(zones) == 1 and zones[0].utcoffset(None) is not None
     is_exact = is_fixed or parts is None or bool(clock and clock.zone)
-    return not is_exact, _is_end(column), not says(said.START, column.header)
+    return (
+        not is_exact,
+        _is_end(column),
+        not says(said.VALID, column.header),
+        not says(said.START, column.header),
+    )
 
 
 def _is_quantity(column: Column) -> bool:

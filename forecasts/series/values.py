@@ -127,7 +127,8 @@ def find_unit(table: Table, column: Column, numbers: Numbers, axis: Axis, option
         raise InputError(f"{place}: has several units: {listed(texts)}; keep one")
     if unit := next(iter(stated), None):
         if unit.is_speed != is_wind:
-            raise InputError(f"{place}: is in {unit.name}, so it is no {QUANTITY[options.kind]}")
+            cause = f"is in {unit.name}, so it is no {QUANTITY[options.kind]}"
+            raise InputError(f"{place}: {cause}" + "; wind power needs --kind power" * is_wind)
         if given and not np.allclose(_factors(unit, axis), _factors(given, axis), atol=0):
             cause = f"the file says {unit.name}, but {setting('unit')} says {given.name}"
             raise InputError(f"{place}: {cause}")

@@ -14,10 +14,6 @@ END = vocabulary(
     "end ends ende ending ended eind he to bis tot til fin fine hasta until stop",
     "endtime enddate hourend intervalend periodend",
 )
-ISSUE = vocabulary(
-    "run ref init made origin posted basetime base_time as_of load_date",
-    "evaluat publi creat issue updat chang modif generated execut retriev referen erstell",
-)
 YEAR = vocabulary("year yr yy yyyy jahr annee ano anno jaar")
 MONTH = vocabulary("month mo mon mm mn monat mois mes mese maand")
 DAY = vocabulary("day dy dd tag jour dia giorno dag")
@@ -29,7 +25,12 @@ MINUTE = vocabulary("minutes? min mi mn mm minuto")
 PERIOD = vocabulary("sp tp ptu isp qh quarter viertelstunde", "period interval half_hour")
 HALF_HOUR = vocabulary("sp tp hh", "settlement half trading")
 SETTLEMENT_PERIOD = vocabulary("sp", "settlement_period trading_period")
-VALID = vocabulary("valid target delivery")
+VALID = vocabulary("valid target delivery for", "validtime validity")
+LEAD = vocabulary("lead horizon step fhr fxx tau ahead", "lead_time forecast_(hour|period|step)")
+WEEKDAY = vocabulary("dow", "week_day wochentag")
+TYPE = vocabulary("type typ kind series variable parameter quantity metric fuel")
+DAYS = vocabulary("d days?")
+UTC = vocabulary("utc gmt")
 CLOCK = vocabulary("time zeit uhrzeit hhmm tijd point")
 REPEAT_FLAG = vocabulary("dst", "dstflag repeat")
 ZONE = vocabulary("tz zeitzone offset", "time_zone")
@@ -81,3 +82,8 @@ GENERIC = vocabulary(
 POWER_UNIT = vocabulary("[kmg]_wh?", "watt")
 SPEED = vocabulary("ws", "speed geschwindigkeit vitesse velocid")
 WIND_POWER = vocabulary("", "eolien eolic wind_(power|gen|on|off|farm|energy|prod|output)")
+# Rows or sheets whose labels differ in any of these hold different series, whatever their times.
+KINDS = (
+    *(LOAD, PRICE, ACTUAL, RESIDUAL, SUN),
+    *map(vocabulary, ("wind eolien\\w*", "offshore", "temp temperatur\\w*", "gusts?")),
+)

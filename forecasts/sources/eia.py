@@ -8,7 +8,7 @@ from typing import Any, Literal
 import httpx
 from pydantic import Field
 
-from forecasts.series.reader import BadValue
+from forecasts.series.reading import BadValue
 from forecasts.sources.protocol import HOUR, Forecast, Request, SourceUnavailableError
 from forecasts.sources.service import (
     Service,

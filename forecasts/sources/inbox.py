@@ -6,7 +6,7 @@ from datetime import datetime
 
 from forecasts.errors import InputError
 from forecasts.resample import regrid
-from forecasts.series.reader import BadValue
+from forecasts.series.reading import BadValue
 from forecasts.sources.protocol import DAY, HELD_KINDS, HOUR, Forecast, Request, published_until
 
 

@@ -11,7 +11,7 @@ from forecasts.errors import InputError
 from forecasts.grid import Grid, Values
 
 if TYPE_CHECKING:
-    from forecasts.series.reader import BadValue
+    from forecasts.series.reading import BadValue
 
 HOUR = timedelta(hours=1)
 DAY = timedelta(days=1)

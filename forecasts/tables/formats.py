@@ -16,6 +16,10 @@ from forecasts.tables.unpack import unpack
 from forecasts.tables.workbook import WORKBOOK_MAGICS, read_workbook
 
 _JSON = re.compile(r'\s*(\{\s*("|\}|$)|\[\s*([\[{\]]|$))')
+# JSON as a web page's script gets it: inside a call, or assigned to a variable.
+_CALLBACK = re.compile(
+    r'\s*(/\*\*/\s*)?((var|let|const) )?[\w$.]{1,100} ?[(=]\s*(?=\{\s*"|\[\s*[\[{])'
+)
 _XML = re.compile(r"\s*<[?!A-Za-z]")
 _WEB_PAGE = re.compile(r"<!doctype html|<html|^\s*<(table|head|body)\b", re.I)
 
@@ -45,6 +49,8 @@ def _read(data: bytes, name: str) -> Iterator[Grid | Table]:
         yield from read_workbook(data, name)
         return
     text = decode(data, name)
+    if call := _CALLBACK.match(text):
+        text = text[call.end() :].rstrip().removesuffix(";").rstrip().removesuffix(")")
     opening = text[:2000]
     if _JSON.match(opening):
         root = read_json(text, name)

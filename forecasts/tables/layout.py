@@ -7,9 +7,11 @@ from itertools import zip_longest
 
 from forecasts.errors import HALF_WRITTEN
 from forecasts.tables import limits
+from forecasts.tables.hours_down import with_a_date_in_each_row
 from forecasts.tables.limits import check_limit, check_shape
 from forecasts.tables.numbers import is_missing, is_number
 from forecasts.tables.serial_dates import TIME_HEADER, with_serial_dates_written_out
+from forecasts.tables.stampless import is_a_record, is_a_summary
 from forecasts.tables.stamps import is_clock, is_dated
 from forecasts.tables.table import Column, Grid, Table
 from forecasts.tables.words import SUMMARY, key, says, vocabulary
@@ -17,6 +19,7 @@ from forecasts.tables.zones import zones_in
 
 _MAX_NOTES = 200
 _MAX_HEADER_ROWS = 4
+_NEIGHBOURS = 200
 _YEAR = re.compile(r"(19|20)\d\d([.,]0)?")
 _SMALL = re.compile(r"\d{1,3}([.,]0)?")
 _ABOUT_TIME = vocabulary(
@@ -37,6 +40,9 @@ class _Block:
 
 def find_tables(grid: Grid) -> list[Table]:
     grid = with_serial_dates_written_out(grid)
+    some = grid.rows[:: len(grid.rows) // 101 + 1]
+    if 3 * sum(any(map(is_dated, row[:12])) for row in some) < len(some):
+        grid = with_a_date_in_each_row(grid) or grid
     blocks = _blocks(grid)
     if _runs_sideways(grid, blocks):
         grid = _transposed(grid)
@@ -68,6 +74,7 @@ def _blocks(grid: Grid) -> list[_Block]:
         if anchor is not None and (not blocks or _opens_table(grid, between, blocks[-1], row)):
             # A damaged first row is data to complain of, and no part of the header.
             damaged = [i for i in between[-1:] if _is_damaged(grid.rows[i], anchor, row)]
+            damaged = damaged or _first_rows_without_a_stamp(grid, between, index, anchor)
             above = between[: len(between) - len(damaged)]
             blocks.append(_Block(anchor, above[-_MAX_NOTES:], damaged))
             check_limit(grid.name, len(blocks), limits.MAX_TABLES, "tables")
@@ -152,10 +159,25 @@ def _is_damaged(row: list[str], anchor: int, sound: list[str]) -> bool:
     return cell[:2] == stamp[:2] or (has_its_digits and abs(len(cell) - len(stamp)) <= 2)
 
 
+def _first_rows_without_a_stamp(grid: Grid, above: list[int], first: int, anchor: int) -> list[int]:
+    """The rows between the header and the first stamp that hold values like those after it."""
+    body, count = grid.rows[first : first + _NEIGHBOURS], 0
+    for index in reversed(above[1:]):
+        row = grid.rows[index]
+        if not (is_missing(_cell(row, anchor)) and is_a_record(row, body, anchor)):
+            break
+        count += 1
+    names = [name for name in grid.rows[above[-count - 1]] if name] if count else []
+    # Under names that repeat or are merged, numbers tell the columns apart.
+    is_a_header = len(set(names)) >= _width(body[0]) - 1 > 0 and not any(map(is_number, names))
+    return above[-count:] if is_a_header else []
+
+
 def _rows_before_footer(grid: Grid, rest: list[int], block: _Block) -> list[int]:
     """The last rows whose date is left out, damaged or cut short."""
     kept = []
-    last = grid.rows[block.rows[-1]]
+    body = [grid.rows[index] for index in block.rows]
+    last = body[-1]
     for index in rest:
         row = grid.rows[index]
         cell = _cell(row, block.anchor)
@@ -165,7 +187,12 @@ def _rows_before_footer(grid: Grid, rest: list[int], block: _Block) -> list[int]
             kept.append(index)
         elif _is_data(row, block.anchor) and _width(row) >= min(_width(last), block.anchor + 2):
             follows = grid.row_numbers[index] == grid.row_numbers[index - 1] + 1
-            if cell[:1].isdecimal() or (follows and not cell and sum(map(bool, row)) > 1):
+            is_lost = is_missing(cell) and is_a_record(row, body[-_NEIGHBOURS:], block.anchor)
+            if (
+                cell[:1].isdecimal()
+                or (follows and not cell and sum(map(bool, row)) > 1)
+                or (is_lost and not is_a_summary(row, body))
+            ):
                 kept.append(index)
     return kept
 

@@ -6,7 +6,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from forecasts.tables.words import plain
+from forecasts.tables.words import ISSUE, plain, says
 
 DateOrder = Literal["dmy", "mdy"]
 
@@ -36,7 +36,8 @@ _DATE = re.compile(
     r"(?:\d{4}|\d\d(?!\d))"
     rf"|{_NAME}[-/ ]+\d\d?(?:st|nd|rd|th)?[-/, ]+\d{{4}}"
     rf"|\d{{4}}[-/ ]{_NAME}[-/ ]\d\d?"
-    r"|\d{4}年\d\d?月\d\d?日"
+    r"|\d{4}[年년] ?\d\d?[月월] ?\d\d?[日일]"
+    r"|(?:19|20)\d\d [01]\d [0-3]\d(?!\d)|[0-3]?\d [0-3]?\d (?:19|20)\d\d(?![\d.,]\d|\d)"
     r"|(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])"
     r"(?=(?:\d\d){0,3}(?:$|\.0$|[^\d.,]))"
     r")"
@@ -50,7 +51,8 @@ _CLOCK = re.compile(
     r"(?: ?\[[\w/+-]{1,40}\]|(?<=\d) \(?[A-Z]{3,4}\)?)?)?",
     re.I,
 )
-_CLOCK_OPENING = re.compile(r"\d\d?(?:[AB]?:\d\d|h\d\d| ?[ap]\.?m\b| ?[-–] ?\d\d?$)", re.I)
+_CLOCK_OPENING = re.compile(r"\d\d?(?:[AB]?:\d\d|h\d\d| ?[ap]\.?m\b| ?[-–] ?\d\d?$| ?uhr\b)", re.I)
+_EAST_ASIAN_CLOCK = re.compile(r"(\d\d?) ?[時时시点點]台?(?: ?(\d\d?)[分분])?")
 _EPOCH = re.compile(r"(?:/Date\()?([12]\d{9})(?:\d{3}|\.\d{1,9})?(?:\)/)?")
 _LONGEST_STAMP = 120
 _FROM_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x3000: 0x20}
@@ -67,6 +69,33 @@ class Clock(NamedTuple):
 def _narrow(text: str) -> str:
     """East Asian keyboards type digits and signs in full width."""
     return text if text.isascii() else text.translate(_FROM_FULL_WIDTH)
+
+
+def _with_colon(text: str) -> str:
+    """`13時5分` is 13:05."""
+    if text.isascii():
+        return text
+    return _EAST_ASIAN_CLOCK.sub(lambda time: f"{time[1]}:{time[2] or '':0>2}", _narrow(text))
+
+
+def days_in(note: str) -> list[str]:
+    """The days that a title or a field speaks of. The day on which it was written is none."""
+    days, since = [], 0
+    for word in re.finditer(r"(?<![\w./-])\w", note := note[:300]):
+        parts = (
+            split_stamp(note[word.start() :][:_LONGEST_STAMP]) if word.start() >= since else None
+        )
+        if parts:
+            end = note.find(parts[0], word.start()) + len(parts[0])
+            is_timed = re.match(r"[ T,]+(?!00?:00)\d\d?:\d\d", parts[1])
+            if not (
+                is_timed
+                or says(ISSUE, note[since:end])
+                or says(ISSUE, parts[1][:12].partition(",")[0])
+            ):
+                days.append(parts[0])
+            since = end
+    return days
 
 
 def split_stamp(cell: str) -> tuple[str, str] | None:
@@ -144,7 +173,7 @@ def shown_order(dates: Iterable[str]) -> DateOrder | None:
 
 @lru_cache(maxsize=4096)
 def read_clock(text: str) -> Clock | None:
-    found = _CLOCK.fullmatch(_narrow(text)) if len(text) <= _LONGEST_STAMP else None
+    found = _CLOCK.fullmatch(_with_colon(text)) if len(text) <= _LONGEST_STAMP else None
     if found is None:
         return None
     repeated = (found["again"] or found["repeat"] or "a").lower() != "a"
@@ -162,7 +191,7 @@ def read_clock(text: str) -> Clock | None:
 
 def is_clock(cell: str) -> bool:
     """Whether a cell starts with a time of day."""
-    return _CLOCK_OPENING.match(_narrow(cell)) is not None
+    return _CLOCK_OPENING.match(_with_colon(cell)) is not None
 
 
 def duration_seconds(text: str) -> int | None:

@@ -61,6 +61,8 @@ class Table:
     row_files: Sequence[str] = ()
     faults: tuple[str, ...] = ()
     """What is wrong with its shape. That matters only if this table is the one to be read."""
+    is_part: bool = False
+    """Whether its rows are in a longer table too, so that it counts only if it is named."""
     rivals: Sequence["Table"] = ()
     """The file's other tables that have some of the columns that were looked for."""
 

@@ -45,3 +45,8 @@ SUMMARY = vocabulary(
     "totals? totale subtotal sum summe somme suma gesamt average avg mean mittelwert "
     "min max minimum maximum peak count"
 )
+ISSUE = vocabulary(
+    "run ref init made origin posted printed exported saved produced basetime base_time as_of "
+    "load_date",
+    "evaluat publi creat issue updat chang modif generated execut retriev referen erstell",
+)

@@ -273,10 +273,10 @@ def test_energy_follows_a_step_that_changes(expect):
     expect("time,load (MWh)\n" + "".join(lines), "2026-01-15", [100] * 16)
 
 
-def test_a_long_step_holds_for_load_but_not_for_wind_samples(expect):
+def test_a_long_step_holds_for_load_and_is_a_line_for_wind_samples(expect):
     content = rows("time,value", *(f"2026-01-15T{h:02}:00Z" for h in (0, 2, 4, 6)))
     expect(content, "2026-01-15", [101, 101, 102, 102, 103, 103, 104, 104])
-    expect(content, "2026-01-15", [101, None, 102, None, 103, None, 104], kind="wind")
+    expect(content, "2026-01-15", [101, 101.5, 102, 102.5, 103, 103.5, 104], kind="wind")
 
 
 @pytest.mark.parametrize("kind", ["load", "wind"])

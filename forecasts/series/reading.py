@@ -1,0 +1,54 @@
+"""What the reader gives back."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from forecasts.series.intervals import Intervals
+from forecasts.series.options import Stamp
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class _Deferred:
+    """A field that may be given as a function. Runs never ask for it, and so never load pandas."""
+
+    def __set__(self, reading: object, value: Any) -> None:
+        vars(reading)["_values"] = value
+
+    def __get__(self, reading: object, owner: type) -> "pd.Series":
+        if reading is None:
+            return self  # type: ignore[return-value]
+        if callable(value := vars(reading)["_values"]):
+            value = vars(reading)["_values"] = value()
+        return value
+
+
+@dataclass(frozen=True)
+class BadValue:
+    """A row that was read as missing. `message` names its file, its row and the cause."""
+
+    start: datetime
+    end: datetime
+    message: str
+    is_zero: bool = False
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Values in MW or m/s on UTC step starts (NaN where missing), and how they were read.
+
+    `intervals` holds the same values at the file's own step.
+    """
+
+    values: "pd.Series"
+    column: str
+    unit: str
+    timezone: str
+    stamp: Stamp
+    intervals: Intervals | None = None
+    bad_values: tuple[BadValue, ...] = ()
+
+
+Reading.values = _Deferred()  # type: ignore[assignment, misc]
