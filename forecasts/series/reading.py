@@ -51,4 +51,5 @@ class Reading:
     bad_values: tuple[BadValue, ...] = ()
 
 
-Reading.values = _Deferred()  # type: ignore[assignment, misc]
+# Set after the class is made, or the dataclass would take it for the field's default.
+Reading.values = _Deferred()  # type: ignore[assignment]

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from forecasts.series import vocabulary as said
+from forecasts.series.issue_times import is_lead, times_of_issue
+from forecasts.series.stamp_columns import has_times, is_end, own_name, variety
 from forecasts.series.units import unit_in
 from forecasts.tables.numbers import is_number
 from forecasts.tables.stamps import (
-    DAY_S,
-    day_number,
-    epoch_seconds,
     is_clock,
     is_dated,
     read_clock,
@@ -64,12 +63,7 @@ class TimeColumns:
 def find_time_columns(table: Table, *, whole_days: bool = False) -> TimeColumns | None:
     """None if the table has no dates, or no times of day where rows may not be `whole_days`."""
     dated = [column for at, column in enumerate(table.columns) if _holds_dates(column, at)]
-    issues = [c for c in dated if says(ISSUE, _own_name(c))]
-    if any(says(said.VALID, column.header) for column in dated):
-        # Beside the time that a forecast is for, the forecast's time is that of its issue.
-        others = [c for c in dated if not says(said.VALID, c.header)]
-        issues += [c for c in others if says(said.FORECAST, c.header)]
-    issues += _unnamed_issues(_without(dated, issues))
+    issues = times_of_issue(dated)
     stamps = _without(dated, issues) or dated
     rest = _without(table.columns, dated)
     clocks = [column for column in rest if _mostly(column, is_clock)]
@@ -80,17 +74,16 @@ def find_time_columns(table: Table, *, whole_days: bool = False) -> TimeColumns 
         found = _whole_stamps(stamps)
     if found is None:
         return None
-    if says(ISSUE, _own_name(found.date)) and len(found.parts) == 1:
-        leads = [c for c in ordinals if says(said.LEAD, c.header) and not _is_quantity(c)]
-        found = replace(found, lead=next((c for c in leads if _is_lead(c)), None))
+    if says(ISSUE, own_name(found.date)) and len(found.parts) == 1:
+        found = replace(found, lead=next(filter(is_lead, ordinals), None))
     zone = next((c for c in rest if _holds_zones(c)), None)
     flag = next((c for c in rest if says(said.REPEAT_FLAG, c.header)), None)
     issued = next((c for c in _without(issues, found.parts) if len(set(c.cells)) > 1), None)
     counters = [c for c in ordinals if _only_says(c, said.HOUR, said.PERIOD, said.YEAR, said.DAY)]
     counters += [c for c in ordinals if says(said.SETTLEMENT_PERIOD, c.header)]
     counters += [c for c in ordinals if _only_says(c, said.HOUR, said.END)]
-    others = filter(None, (zone, flag, found.lead))
-    taken = [*dated, *clocks, *calendar, *counters, *found.parts, *others]
+    extras = filter(None, (zone, flag, found.lead))
+    taken = [*dated, *clocks, *calendar, *counters, *found.parts, *extras]
     return replace(found, zone=zone, repeat_flag=flag, issued=issued, taken=tuple(taken))
 
 
@@ -102,71 +95,30 @@ def time_of_day_columns(table: Table) -> list[Column]:
     return hours + [column for column in table.columns if _mostly(column, is_clock)]
 
 
-def _is_lead(column: Column) -> bool:
-    """`day ahead` alone heads values."""
-    return (
-        _only_says(column, said.LEAD, said.HOUR, said.MINUTE, said.DAYS, said.TIME, said.FORECAST)
-        and not says(said.DAY, column.header)
-    ) or "lead" in words(column.header)
-
-
-def _unnamed_issues(dated: list[Column]) -> list[Column]:
-    """Times of issue that show themselves by their cells, under a header such as `timestamp`."""
-    timed = [column for column in dated if _has_times(column)]
-    if len(timed) < 2:
-        return []
-    # A forecast is for round times, and is written at any second.
-    rounds = [c for c in timed if _is_round(c) and len(set(sample(c.cells))) > 2]
-    if rounds and (ragged := [column for column in timed if not _is_round(column)]):
-        return [column for column in ragged if not _is_end(column)]
-    # Each issue is for many times, and each time is in many issues. The issue comes first.
-    first, second = timed[:2]
-    if _variety([first, second]) > 1.3 * max(_variety([first]), _variety([second])):
-        pairs = zip(
-            map(_rough_time, first.cells[:500]), map(_rough_time, second.cells), strict=False
-        )
-        return [first if sum((a < b) - (a > b) for a, b in pairs) > 0 else second]
-    return []
-
-
-def _is_round(column: Column) -> bool:
-    times = [_rough_time(cell) for cell in sample(column.cells)]
-    return sum(time % 300 == 0 for time in times) > 0.8 * len(times)
-
-
-def _rough_time(cell: str) -> int:
-    """Seconds since 1970 on the cell's own clock, good enough to compare two columns."""
-    if (parts := split_stamp(cell)) is None:
-        return epoch_seconds(cell) or 0
-    clock = read_clock(parts[1])
-    day = day_number(parts[0], "dmy") or day_number(parts[0], "mdy") or 0
-    return day * DAY_S + ((clock.seconds or 0) if clock else 0)
-
-
 def _time_columns(
     stamps: list[Column], calendar: list[Column], clocks: list[Column], ordinals: list[Column]
 ) -> TimeColumns | None:
-    timed = [column for column in stamps if _has_times(column)]
+    timed = [column for column in stamps if has_times(column)]
     days = _without(stamps, timed) or ([_joined_date(calendar)] if calendar else [])
     whole = _whole_stamps(timed) if timed else None
     split = _date_and_time(_filled_down(min(days, key=_rank)), clocks, ordinals) if days else None
-    if whole and split and _variety(whole.parts) < _variety(split.parts) / 2:
+    if whole and split and variety(whole.parts) < variety(split.parts) / 2:
         return split
     return whole or split
 
 
 def _whole_stamps(timed: list[Column]) -> TimeColumns:
     # A time that many rows share, such as the day's start or the issue, is not the rows' own.
-    variety = [len(set(column.cells)) for column in timed]
-    varied = [c for c, count in zip(timed, variety, strict=True) if count >= 0.6 * max(variety)]
+    counts = [len(set(column.cells)) for column in timed]
+    varied = [c for c, count in zip(timed, counts, strict=True) if count >= 0.6 * max(counts)]
     start = min(varied, key=_rank)
     return TimeColumns(start, end=_end_of(start, varied))
 
 
 def _date_and_time(day: Column, clocks: list[Column], ordinals: list[Column]) -> TimeColumns | None:
-    clocks = [column for column in clocks if not says(ISSUE, _own_name(column))]
+    clocks = [column for column in clocks if not says(ISSUE, own_name(column))]
     if clocks:
-        clock = min(clocks, key=lambda c: (zones_in(c.header) != zones_in(day.header), _is_end(c)))
+        clock = min(clocks, key=lambda c: (zones_in(c.header) != zones_in(day.header), is_end(c)))
         return TimeColumns(day, clock=clock, end=_end_of(clock, clocks))
     ordinals = [c for c in ordinals if not _is_quantity(c) and _largest(c) <= 2400]
     hour = _named(ordinals, said.HOUR) or _named(ordinals, said.CLOCK)
@@ -201,7 +153,7 @@ def _rank(column: Column) -> tuple[bool, ...]:
     is_exact = is_fixed or parts is None or bool(clock and clock.zone)
     return (
         not is_exact,
-        _is_end(column),
+        is_end(column),
         not says(said.VALID, column.header),
         not says(said.START, column.header),
     )
@@ -211,18 +163,12 @@ def _is_quantity(column: Column) -> bool:
     return says(said.LOAD, column.header) or unit_in(column.header) is not None
 
 
-def _is_end(column: Column) -> bool:
-    return says(said.END, _own_name(column)) and not says(said.START, _own_name(column))
-
-
 def _end_of(start: Column, others: list[Column]) -> Column | None:
     """The column that closes the intervals of `start`, on the same clock."""
-    if _is_end(start):
+    if is_end(start):
         return None
     zones = zones_in(start.header)
-    ends = [
-        c for c in _without(others, [start]) if _is_end(c) and zones_in(c.header) in (zones, ())
-    ]
+    ends = [c for c in _without(others, [start]) if is_end(c) and zones_in(c.header) in (zones, ())]
     return ends[0] if ends else None
 
 
@@ -258,16 +204,6 @@ def _holds_dates(column: Column, at: int) -> bool:
     return not is_number(dated[0]) or at == 0 or says(said.TIME, column.header)
 
 
-def _has_times(column: Column) -> bool:
-    rests = {parts[1] if (parts := split_stamp(cell)) else cell for cell in sample(column.cells)}
-    clocks = [read_clock(rest) for rest in rests]
-    times = {clock.seconds or 0 for clock in clocks if clock}
-    if None in clocks or any(times):
-        return True
-    # Midnight throughout is how some formats write a date, unless there is one row.
-    return len(column.cells) == 1 and any(c and c.seconds is not None for c in clocks)
-
-
 def _holds_zones(column: Column) -> bool:
     cells = set(sample(column.cells))
     if not says(said.ZONE, column.header) and (len(cells) != 2 or any(map(is_number, cells))):
@@ -283,14 +219,6 @@ def _mostly(column: Column, test: Callable[[str], object]) -> bool:
 def _largest(column: Column) -> int:
     found = (ORDINAL.fullmatch(cell) for cell in set(column.cells))
     return max((int(number[1]) for number in found if number), default=0)
-
-
-def _variety(columns: list[Column]) -> int:
-    return len(set(zip(*(column.cells for column in columns), strict=True)))
-
-
-def _own_name(column: Column) -> str:
-    return column.header if " " in column.header else column.header.rpartition(".")[2]
 
 
 def _named(columns: list[Column], pattern: re.Pattern[str]) -> Column | None:

@@ -1,0 +1,28 @@
+"""What a column of dates or stamps shows of itself."""
+
+from forecasts.series import vocabulary as said
+from forecasts.tables.stamps import read_clock, split_stamp
+from forecasts.tables.table import Column, sample
+from forecasts.tables.words import says
+
+
+def is_end(column: Column) -> bool:
+    return says(said.END, own_name(column)) and not says(said.START, own_name(column))
+
+
+def has_times(column: Column) -> bool:
+    rests = {parts[1] if (parts := split_stamp(cell)) else cell for cell in sample(column.cells)}
+    clocks = [read_clock(rest) for rest in rests]
+    times = {clock.seconds or 0 for clock in clocks if clock}
+    if None in clocks or any(times):
+        return True
+    # Midnight throughout is how some formats write a date, unless there is one row.
+    return len(column.cells) == 1 and any(c and c.seconds is not None for c in clocks)
+
+
+def variety(columns: list[Column]) -> int:
+    return len(set(zip(*(column.cells for column in columns), strict=True)))
+
+
+def own_name(column: Column) -> str:
+    return column.header if " " in column.header else column.header.rpartition(".")[2]
