@@ -1,8 +1,6 @@
 """What the swarms are worth, at equal time on one core.
 
 python -m benchmarks.ablation CASE.json... [--seconds 4] [--seeds 10] [--arms NAME...]
-
-The published cases are those of pglib-uc, https://github.com/power-grid-lib/pglib-uc.
 """
 
 import argparse
@@ -17,6 +15,7 @@ from typing import Any
 from unittest.mock import patch
 
 import solver
+from benchmarks.inputs import case_file
 from solver.problem.build import build_problem
 from solver.search.findings import Findings
 from solver.search.restarts import RestartJob, StatusSwarm, plan_restart
@@ -68,7 +67,9 @@ ARMS = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="+", help="FILE, or FILE=COST with its best known cost")
+    parser.add_argument(
+        "cases", nargs="+", type=_with_cost, help="FILE, or FILE=COST with its best known cost"
+    )
     parser.add_argument("--seconds", type=float, default=4.0)
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--arms", nargs="+", choices=ARMS, default=list(ARMS))
@@ -76,14 +77,19 @@ def main() -> None:
     solver.compile_kernels()
     print("Percent above the best known cost: mean ± its standard error")
     print(f"| Case | {' | '.join(options.arms)} |")
-    for path, _, best_known in (entry.partition("=") for entry in options.cases):
+    for path, best_known in options.cases:
         case, costs = solver.read_case(path), {name: [] for name in options.arms}
         for seed, name in itertools.product(range(options.seeds), options.arms):
             settings = solver.Settings(time_limit_s=options.seconds, seed=seed)
             costs[name].append(ARMS[name](case, settings))
-        least = min(float(best_known or "inf"), *map(min, costs.values()))
+        least = min(best_known, *map(min, costs.values()))
         cells = (_summary([100 * (cost / least - 1) for cost in arm]) for arm in costs.values())
-        print(f"| {Path(path).stem} | {' | '.join(cells)} |", flush=True)
+        print(f"| {path.stem} | {' | '.join(cells)} |", flush=True)
+
+
+def _with_cost(entry: str) -> tuple[Path, float]:
+    path, _, cost = entry.partition("=")
+    return case_file(path), float(cost or "inf")
 
 
 def _summary(percents: list[float]) -> str:

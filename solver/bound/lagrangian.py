@@ -48,13 +48,14 @@ class _Responses:
             )
             supply_mw[:, UP:] *= prices[:, UP:] >= 0  # No unit need offer reserve at a loss.
             supply_mw[:, AT_STAKE] = supply_mw[:, ENERGY] + supply_mw[:, UP]
-            self._master.add_days(supply_mw, days.merit)
+            self._master.add_days(days.on, supply_mw, days.merit)
         return float(losses.sum() - idle_worth.sum())
 
 
 def lagrangian_bound(
     problem: Problem, near: Candidate, goal: Goal, rng: Generator, budget: Budget
-) -> float:
+) -> tuple[float, Floats | None]:
+    """The bound, and the statuses of the blend of days that comes closest to it."""
     master, fleet = Master(problem, near, goal), problem.fleet
     if goal.is_shortage:
         fleet = _costless(fleet)
@@ -68,8 +69,9 @@ def lagrangian_bound(
     responses = _Responses(problem, fleet, search_levels(fleet, _LEVELS_IN_MEAN_UNIT), master)
     climbing = budget.part(budget.left_s * 0.7)
     if not (best := _climb(master, responses, start[:-1], usual_price, climbing, budget)):
-        return -np.inf
-    return best[1] + _Responses(problem, *loosen(fleet), master).losses(best[0], offered=False)
+        return -np.inf, None
+    losses = _Responses(problem, *loosen(fleet), master).losses(best[0], offered=False)
+    return best[1] + losses, master.blended_on()
 
 
 def _climb(

@@ -14,7 +14,7 @@ from solver.exact.algebra import Linear
 from solver.exact.part import Goal, Part, Window
 from solver.exact.plant import add_plant
 from solver.exact.program import Program, duals, is_solved, run
-from solver.problem.arrays import Floats, Ints
+from solver.problem.arrays import Flags, Floats, Ints
 from solver.problem.candidate import Candidate
 from solver.problem.problem import Problem
 from solver.problem.services import ENERGY, INERTIA, SERVICES, Totals
@@ -53,8 +53,11 @@ class Master:
         self._blends = program.between(Linear.of(np.zeros(groups)), 1, 1, np.ones(groups, np.bool_))
         self._highs = plant.to_highs(program, goal)
         self._highs.setOptionValue("presolve", "off")
+        self._first_day, self._statuses = len(program.lower), list[Flags]()
+        self._shares = np.empty((0, groups))
 
-    def add_days(self, supply_mw: Floats, merit: Floats) -> None:
+    def add_days(self, on: Flags, supply_mw: Floats, merit: Floats) -> None:
+        self._statuses.append(on.copy())
         by_group, costs = self._pooled(supply_mw), np.bincount(self._group, merit)
         columns = sparse.csr_array(np.hstack([by_group, np.eye(len(costs))]))
         rows = np.concatenate([self._rows.ravel(), self._blends])[columns.indices]
@@ -67,14 +70,19 @@ class Master:
         highs = self._highs
         highs.changeColsCost(low.size, self._bought.column, high.ravel())
         highs.changeColsCost(low.size, self._sold.column, -low.ravel())
-        run(highs, budget.left_s)
-        if not is_solved(highs):
+        if (columns := run(highs, budget.left_s)) is None or not is_solved(highs):
             return None
+        self._shares = columns[self._first_day :].reshape(len(self._statuses), -1)
         highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)  # The blend stays feasible.
         promised = highs.getInfo().objective_function_value
         return Answer(
             duals(highs, self._rows), promised - duals(highs, self._blends).sum(), promised
         )
+
+    def blended_on(self) -> Floats:
+        """By unit and step, the share of the last blend in which it runs."""
+        days = zip(self._shares[:, self._group, None], self._statuses, strict=False)
+        return np.sum([share * on for share, on in days if share.any()], axis=0).round(4)
 
     def _pooled(self, supply_mw: Floats) -> Floats:
         """By group, the pools' steps in one row."""

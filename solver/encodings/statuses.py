@@ -17,6 +17,7 @@ from solver.timing import Budget
 
 _OPEN = -1
 _WHOLE_WITHIN = 1e-5
+_SHORTAGE_FACTOR = 200.0  # A start can cost far more than the penalty on the last MW of reserve.
 
 
 class StatusEncoding:
@@ -28,7 +29,7 @@ class StatusEncoding:
     ) -> None:  # fmt: skip
         self._model = model = build_model(problem, base, free, moving=moving)
         self._rng, self._budget, on = rng, budget, model.units.on
-        self._highs = model.program.to_highs(penalised_merit(model))
+        self._highs = model.program.to_highs(penalised_merit(model, _SHORTAGE_FACTOR))
         self._highs.setOptionValue("solve_relaxation", True)
         self._highs.setOptionValue("presolve", "off")
         self._columns = np.flatnonzero(model.program.whole)

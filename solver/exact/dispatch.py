@@ -18,7 +18,8 @@ _ROUGH_SPREADS = (0.02,)
 _EXACT_SPREADS = (0.02, 0.003, 0.0004, 0.00005)
 _PENALTY_IN_PRICES = 20.0
 _WASTE_IN_PRICES = 1e-7  # settles ties, so that stores seldom need a choice
-_CHOICE_GAP = 1e-6
+_ROUGH_CHOICES = {"mip_rel_gap": 1e-3, "mip_max_nodes": 1}
+_EXACT_CHOICES = {"mip_rel_gap": 1e-6, "mip_max_nodes": 50}
 
 
 def dispatch(
@@ -29,7 +30,7 @@ def dispatch(
     spreads = list(_EXACT_SPREADS if exact and not problem.linear else _ROUGH_SPREADS)
     while spreads and not budget.is_spent:
         model = build_model(problem, near, np.zeros_like(near.on), spread=spreads[0])
-        if (solved := _least_short_then_cheapest(model, budget)) is None:
+        if (solved := _least_short_then_cheapest(model, exact, budget)) is None:
             break
         columns, prices = solved
         near = model.candidate(columns)
@@ -39,18 +40,21 @@ def dispatch(
     return best if best and best.is_valid else None
 
 
-def penalised_merit(model: Model) -> Linear:
+def penalised_merit(model: Model, factor: float = 1.0) -> Linear:
     plant, price = model.plant, model.problem.dearest_price
     merit = plant.merit + plant.stored.waste.summed() * (_WASTE_IN_PRICES * price)
-    return merit + plant.shortage * (_PENALTY_IN_PRICES * price)
+    return merit + plant.shortage * (factor * _PENALTY_IN_PRICES * price)
 
 
-def _least_short_then_cheapest(model: Model, budget: Budget) -> tuple[Floats, Floats] | None:
+def _least_short_then_cheapest(
+    model: Model, exact: bool, budget: Budget
+) -> tuple[Floats, Floats] | None:
     """The columns, and the prices."""
     plant, whole = model.plant, model.program.has_choices
     highs = model.program.to_highs(penalised_merit(model))
     highs.setOptionValue("presolve", "on" if whole else "off")
-    highs.setOptionValue("mip_rel_gap", _CHOICE_GAP)
+    for name, value in (_EXACT_CHOICES if exact else _ROUGH_CHOICES).items():
+        highs.setOptionValue(name, value)
     columns = run(highs, budget.left_s / (3 if whole else 1), whole=whole)
     if columns is None or not (whole or is_solved(highs)):
         return None

@@ -8,7 +8,7 @@ from solver.problem.arrays import Floats
 from solver.problem.candidate import Candidate, best_of, penalised
 from solver.problem.problem import Problem
 from solver.problem.watch import Watch
-from solver.search.jobs import Job, Outcome
+from solver.search.jobs import BranchJob, Job, Outcome
 from solver.search.restarts import RestartJob
 from solver.search.result import Restart
 
@@ -32,6 +32,7 @@ class Findings:
         self.winner: Restart | None = None
         self._winning_rank = (np.inf, np.inf, 0)
         self._proofs: list[Outcome] = []
+        self.overtaken = 0  # improvements on a schedule that was meanwhile improved otherwise
         self._exhausted = False
         self._sampled: list[Candidate] = []
         self._improved: list[Candidate] = []
@@ -52,6 +53,7 @@ class Findings:
         else:
             self._improved = self._distinct([*self._improved, *outcome.candidates])[:_IMPROVED_KEPT]
         if outcome.candidates:
+            self.overtaken += self._is_overtaken(job, best_of(outcome.candidates))
             for candidate in outcome.candidates:
                 self.watch = self.watch.joined(candidate.watch)
             known = [self.best] if self.best else []
@@ -96,6 +98,11 @@ class Findings:
             for proof in self._valid_proofs()
         )
         return min(gaps, default=np.inf) <= gap_tolerance * abs(self.best.cost)
+
+    def _is_overtaken(self, job: Job, found: Candidate) -> bool:
+        if not (isinstance(job, BranchJob) and self.best):
+            return False
+        return max(found.rank, self.best.rank) < job.best.rank
 
     def _valid_proofs(self) -> list[Outcome]:
         shortage = self.best.shortage if self.best else np.inf

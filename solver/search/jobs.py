@@ -160,7 +160,10 @@ class CountJob(Job):
 
 @dataclass(frozen=True, kw_only=True)
 class ProofJob(Job):
-    """Bounds the cost of schedules that lack no more than `best`, and what any must lack."""
+    """Bounds the cost of schedules that lack no more than `best`, and what any must lack.
+
+    The relaxed statuses that it finds on the way show where to search.
+    """
 
     best: Candidate
 
@@ -178,12 +181,10 @@ class ProofJob(Job):
 
 
 class RelaxJob(ProofJob):
-    """The linear relaxation, which is also an opinion on the commitment."""
-
     def _prove(self, goal: Goal, rng: Generator, budget: Budget) -> tuple[float, Floats | None]:
         return relax(unsteered(self.problem), self.best, goal, budget)
 
 
 class BoundJob(ProofJob):
     def _prove(self, goal: Goal, rng: Generator, budget: Budget) -> tuple[float, Floats | None]:
-        return lagrangian_bound(unsteered(self.problem), self.best, goal, rng, budget), None
+        return lagrangian_bound(unsteered(self.problem), self.best, goal, rng, budget)

@@ -27,7 +27,7 @@ from solver.timing import Budget
 _MOST_UNITS_FOR_OUTPUTS = 15
 _DECODED_CELLS = 12_000  # unit-steps that a restart decodes from prices, in all
 _MOST_DECODES = 3
-_DISPUTED_STATUSES = 150
+_DISPUTED_STATUSES = 110
 _MOST_KNOWN = 3
 
 

@@ -16,12 +16,12 @@ from solver.timing import Budget
 
 _RESTART_SHARE = 0.35  # of the time, once there is something to recombine
 _RESTARTS_PER_SPLICE = 3
-_BOUND_AFTER = 0.4  # of the time limit: a good schedule matters more than its proof
+_BOUND_AFTER = 0.2  # of the time limit: a good schedule matters more than its proof
 _BRANCHES_IN_LIMIT = 6
 _LONGEST_BRANCH_S = 6.0  # A stop request waits for HiGHS.
 _MOST_SMALL_UNITS = 30
 # In unit-steps.
-_LEAST_SIZE, _FIRST_SIZE, _PROVABLE_SIZE, _MOST_RELAXED_CELLS = 16, 100, 300, 8_000
+_LEAST_SIZE, _FIRST_SIZE, _PROVABLE_SIZE, _MOST_RELAXED_CELLS = 16, 100, 300, 6_000
 
 T = TypeVar("T", bound="Task")
 
@@ -134,10 +134,20 @@ class OpeningRestarts(Restarts):
 
 
 class Splice(Task):
+    """Joins new restarts to the best, and what workers improved side by side."""
+
+    _overtaken = _restarts = 0
+
     def is_due(self) -> bool:
-        return self.search.ended(Restarts) // _RESTARTS_PER_SPLICE > self.started
+        has_restarts = self.search.ended(Restarts) >= self._restarts + _RESTARTS_PER_SPLICE
+        is_idle = self.started == self.ended
+        return has_restarts or (is_idle and self.search.findings.overtaken > self._overtaken)
 
     def _job(self) -> Job:
+        self._overtaken, self._restarts = (
+            self.search.findings.overtaken,
+            self.search.ended(Restarts),
+        )
         return jobs.SpliceJob(**self._basics(self.budget.left_s), pool=self.search.findings.pool())
 
 
@@ -258,6 +268,7 @@ class Branching(Task):
         super().__init__(search)
         # Every status of a small fleet is near the margin, which makes the same number far harder.
         self._size = self.first_size * _FIRST_SIZE / (3 if search.is_small else 1)
+        self._size *= self.problem.steps_an_hour**0.5
 
     @property
     def is_ready(self) -> bool:
@@ -275,13 +286,18 @@ class Branching(Task):
 
     def end(self, job: Job, outcome: Outcome | None) -> None:
         super().end(job, outcome)
-        if outcome:
-            # A way that finds little to free must not keep its turn by being quick.
-            self.spent_s += max(job.seconds / 20 - outcome.seconds, 0.0) - job.seconds
-            quick = bool(self.search.settings.max_restarts) or outcome.seconds < job.seconds / 4
-            is_full = outcome.freed > self._size / 2
-            growth = 0.7 if not outcome.exhausted else 1.3 if quick and is_full else 1.0
-            self._size = min(max(self._size * growth, _LEAST_SIZE), self.problem.fleet.out.size)
+        if not outcome:
+            return
+        is_full, share = outcome.freed > self._size / 2, outcome.seconds / job.seconds
+        # A way that finds little to free must not keep its turn by being quick.
+        self.spent_s -= job.seconds * (1.0 if is_full else 0.75)
+        if not outcome.exhausted:
+            growth = 0.7
+        elif self.search.settings.max_restarts:
+            growth = 1.3
+        else:
+            growth = 1.0 if share > 0.25 or not is_full else 1.3 if share > 0.08 else 1.7
+        self._size = min(max(self._size * growth, _LEAST_SIZE), self.problem.fleet.out.size)
 
     def _ready_ways(self) -> list["Branching"]:
         return [way for way in self.search.all_of(Branching) if way.is_ready]
@@ -324,7 +340,7 @@ class Nearby(Branching):
 
 
 class Marginal(Branching):
-    neighbourhood, first_size = marginal, 2.0
+    neighbourhood, first_size = marginal, 3.0
 
 
 # The first that is due is started.

@@ -31,7 +31,7 @@ def case(load_mw, *units, reserve_mw=0.0, wind_mw=None, **rules):
 
 def bound_of(problem, goal, seed=0, near=None):
     near = near or forced_only(problem)
-    return lagrangian_bound(problem, near, goal, np.random.default_rng(seed), Budget(600))
+    return lagrangian_bound(problem, near, goal, np.random.default_rng(seed), Budget(600))[0]
 
 
 def planned(problem, settings=FEW_RESTARTS, **options):
