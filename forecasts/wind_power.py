@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pydantic import Field, field_validator, model_validator
 
 from forecasts.screening import IMPLAUSIBLE_RATIO
-from forecasts.sources.choices import WindSource
+from forecasts.sources.choices import ActualSource, WindSource
 from forecasts.sources.fetch import LOAD
 from forecasts.sources.open_meteo import OpenMeteoSource
 from forecasts.sources.options import ConfigTable, Height
@@ -33,6 +33,7 @@ class WindFarm(ConfigTable):
     name: str = Field(min_length=1, max_length=200)
     capacity_mw: float = Field(gt=0, le=1e6)
     forecast: WindSource
+    actual: ActualSource | None = None
     cut_in: Speed = 3.0
     rated: Speed = 12.0
     cut_out: Speed = 25.0

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from daemon.cli.accuracy import accuracy
 from daemon.cli.backtest import backtest
 from daemon.cli.backup import backup, restore
 from daemon.cli.check import check
@@ -41,6 +42,7 @@ for command in (
     solve,
     forecast,
     check,
+    accuracy,
     backtest,
     fit_reserve,
     backup,

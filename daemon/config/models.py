@@ -15,6 +15,7 @@ from daemon.config.planning import MAX_HORIZON_H, PlanningConfig
 from daemon.config.publish import PublishConfig
 from daemon.config.pypsa_storage import read_pypsa_storage
 from daemon.config.renewable import RenewableConfig
+from daemon.config.risk import RiskConfig
 from daemon.config.storage import StorageConfig
 from daemon.config.table_files import KINDS, TableFile, read_table_file
 from daemon.config.trade import TradeConfig
@@ -31,6 +32,8 @@ from forecasts import (
     InputError,
     Kind,
     LoadSource,
+    SimulatedLoad,
+    SimulatedWind,
     Source,
     WindFarm,
 )
@@ -177,6 +180,7 @@ class Config(ConfigTable):
     load: LoadSource | None
     wind_farm: tuple[WindFarm, ...] = Field(default=(), max_length=MAX_FARMS)
     reserve: ReserveConfig = ReserveConfig()
+    risk: RiskConfig | None = None
     planning: PlanningConfig = PlanningConfig()
     solver: SolverConfig = SolverConfig()
     http: HttpConfig = HttpConfig()
@@ -257,6 +261,19 @@ class Config(ConfigTable):
         kinds.update((farm.name, "wind") for farm in self.wind_farm)
         kinds.update((table.name, "renewable") for table in self.renewable)
         return {**dict.fromkeys(self.loads, "load"), **kinds}
+
+    @property
+    def actuals(self) -> dict[str, Source]:
+        """The sources of what really came, by name. A simulated forecast knows its own."""
+        given = {LOAD: (self.load, self.load.actual)}
+        farms = {farm.name: (farm.forecast, farm.actual) for farm in self.wind_farm}
+        actuals: dict[str, Source] = {}
+        for name, (forecast, actual) in (*given.items(), *farms.items()):
+            if actual:
+                actuals[name] = actual
+            elif isinstance(forecast, SimulatedLoad | SimulatedWind):
+                actuals[name] = forecast.truth()
+        return actuals
 
     @property
     def series(self) -> dict[str, Source]:

@@ -14,6 +14,7 @@ from daemon.metrics import families
 from daemon.metrics.conditions import condition_metrics
 from daemon.metrics.families import counter, gauge
 from daemon.metrics.plant import fuel_totals, plant_metrics
+from daemon.metrics.risk import RiskCollector
 from daemon.plan import RunSummary
 from daemon.publish import Publisher
 from daemon.store import SourceRecord, Store, Totals
@@ -37,6 +38,7 @@ def make_registry(
     ProcessCollector(registry=registry)
     registry.register(_StoreCollector(store))
     registry.register(_DaemonCollector(clock, condition, publisher or Publisher()))
+    registry.register(RiskCollector(store))
     return registry
 
 

@@ -13,6 +13,7 @@ from daemon.planning.case import build_case
 from daemon.planning.changes import changes_between, commitment_from
 from daemon.planning.fuel_use import fuel_use
 from daemon.planning.outlook import gather_forecasts
+from daemon.planning.risk import RunRisk
 from daemon.planning.site import Site
 from daemon.planning.state import Past, carry_state, conditions_of
 from daemon.store import SourceRecord, Store
@@ -50,12 +51,14 @@ def run_once(
         plant = site.read_plant(start, past.readings_since)
         state = carry_state(site.config, plant, past, now)
         warnings: list[str] = []
-        case = build_case(
-            site.config, plant, state, forecasts.outlooks, start, warn=warnings.append
-        )
+        risk = RunRisk(site, forecasts.outlooks, start, warnings.append)
+        risk.learn(store.tracks(), plant, previous)
+        case = build_case(site.config, plant, state, risk.outlooks(), start, warn=warnings.append)
+        case = risk.hedged(case)
         steady = commitment_from(previous, start, site.config.planning.step)
         before_search()
         best = solve(case, site.settings, workers=workers, previous=steady, should_stop=should_stop)
+        case, statement = risk.stated(case, best.schedule)
         _accept(case, best.schedule, should_stop)
         conditions, unfollowed = conditions_of(plant, state, case, best.schedule, start)
         plan = Plan(
@@ -67,9 +70,10 @@ def run_once(
             findings=explain(case, best.schedule),
             changes=changes_between(steady, best.schedule),
             filled=forecasts.filled,
-            notes=(*state.notes, *forecasts.notes),
+            notes=(*state.notes, *forecasts.notes, *risk.notes),
             warnings=(*state.warnings, *unfollowed, *warnings),
             conditions=conditions,
+            risk=statement,
             fuel_use=fuel_use(site.config.fuel, plant.fleet, case, best.schedule),
             restarts=best.restarts,
             winner=best.winner.variant if best.winner else None,
@@ -79,7 +83,11 @@ def run_once(
         )
         keep_hours = 24 * site.config.planning.retention_days
         return store.add_plan(
-            plan, previous=previous, sources=forecasts.records, keep_hours=keep_hours
+            plan,
+            previous=previous,
+            sources=forecasts.records,
+            keep_hours=keep_hours,
+            tracks=risk.tracks,
         )
 
 

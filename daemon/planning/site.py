@@ -54,6 +54,7 @@ class Site:
     config: Config
     sources: Mapping[str, Source]
     settings: Settings
+    actuals: Mapping[str, Source] = field(default_factory=dict)
     telemetry: Telemetry | None = None
 
     @classmethod
@@ -61,6 +62,7 @@ class Site:
         return cls(
             config=config,
             sources=config.sources,
+            actuals=config.actuals,
             settings=Settings(**config.solver.model_dump(exclude={"workers", "ray_address"})),
         )
 

@@ -41,13 +41,13 @@ LOAD = Default(0.0075, 0.015, (1.0, 0.0))
 
 @dataclass(frozen=True)
 class Fit:
-    """By lead: the value to expect, and its mean absolute error.
+    """By lead: what to add to the forecast, and the mean absolute error that is then left.
 
     `residuals` are by past hour of issue and lead: each error, in units of the size that was to be
     expected of it. NaN where it is not known.
     """
 
-    expected_mw: Floats
+    shift_mw: Floats
     spread_mw: Floats
     residuals: Floats
 
@@ -74,7 +74,8 @@ def fit_errors(
     sizes = _size_features(issued, expected, readings)
     spread = _fit_spread(sizes, np.abs(misses), known * weight, default)
     residuals = np.where(known, misses / spread, np.nan)
-    return Fit(expected[:, -1] * size_mw, spread[:, -1] * size_mw, residuals[:, :-1].T)
+    shift = expected[:, -1] - issued[:, -1]
+    return Fit(shift * size_mw, spread[:, -1] * size_mw, residuals[:, :-1].T)
 
 
 def _readings(record: TrackRecord, late: bool) -> tuple[Floats, int]:

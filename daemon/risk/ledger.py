@@ -6,7 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Self
 
 import numpy as np
@@ -22,6 +22,10 @@ _UNCAPPED_SHARE, _UNCAPPED_HOURS = 0.25, 3
 
 def hour_number(instant: datetime) -> int:
     return int(instant.timestamp() // 3600)
+
+
+def hour_start(number: int) -> datetime:
+    return datetime.fromtimestamp(number * 3600, UTC)
 
 
 @dataclass
@@ -59,21 +63,24 @@ class Ledger:
         known = (hour for hour, row in self.rows.items() if not math.isnan(row[_CAME]))
         return max(known, default=None)
 
-    def keep(self, count: int, *, before: int) -> None:
-        """Keep a number of rows, not a span of time, which a wrong clock could empty."""
-        hours = sorted(hour for hour in self.rows if hour < before)[-count:]
-        self.rows = {hour: self.rows[hour] for hour in hours}
+    def forget_after(self, hour: int) -> None:
+        """For a run whose later plans are withdrawn."""
+        self.rows = {each: row for each, row in self.rows.items() if each <= hour}
 
-    def track_record(self, hours: int, *, before: int, capacity_mw: float) -> TrackRecord:
-        """The last hours. One in which a farm was held back says nothing about its forecast."""
+    def keep_newest(self, count: int) -> None:
+        """Keep a number of rows, not a span of time, which a wrong clock could empty."""
+        self.rows = {hour: self.rows[hour] for hour in sorted(self.rows)[-count:]}
+
+    def track_record(self, hours: range, capacity_mw: float) -> TrackRecord:
+        """An hour in which a farm was held back says nothing about its forecast."""
         unknown = np.full(_ISSUED + self.leads, np.nan)
-        rows = np.array([self.rows.get(hour, unknown) for hour in range(before - hours, before)])
+        rows = np.array([self.rows.get(hour, unknown) for hour in hours])
         came_mw, cap_mw, limit_mw = rows[:, :_ISSUED].T
         over_mw, noise_mw = came_mw - cap_mw, _METER_NOISE * capacity_mw
         if (over_mw > noise_mw).sum() >= max(
             _UNCAPPED_HOURS, _UNCAPPED_SHARE * np.isfinite(over_mw).sum()
         ):
-            over_mw = np.full(hours, np.nan)
+            over_mw = np.full(len(hours), np.nan)
         seen_mw = np.where((np.abs(over_mw) <= noise_mw) | np.isfinite(limit_mw), np.nan, came_mw)
         # An hour below its cap shows the wind. To learn from such hours alone would teach gloom.
         taught_mw = np.where(np.isfinite(over_mw), np.nan, seen_mw)

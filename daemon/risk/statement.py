@@ -46,5 +46,4 @@ class Risk:
     basis: Basis
     learnt_hours: int
     scenarios: int
-    candidates: int
     accuracy: tuple[Accuracy, ...] = ()

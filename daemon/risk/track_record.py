@@ -1,6 +1,7 @@
 """A source's track record: each hour's forecast as it was issued, and what then came."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -9,6 +10,8 @@ from numpy.typing import NDArray
 from daemon.risk.statement import Accuracy
 
 Floats = NDArray[np.float64]
+
+_STATED_LEADS_H = (1, 2, 3, 6, 12, 18, 24, 36, 48, 72, 96, 120, 144, 168)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +26,13 @@ class TrackRecord:
     seen_mw: Floats
     came_mw: Floats
 
+    @classmethod
+    def empty(cls, leads: int) -> Self:
+        return cls(issued_mw=np.empty((0, leads)), seen_mw=np.empty(0), came_mw=np.empty(0))
+
+    def lifted(self, by_mw: float) -> Self:
+        return type(self)(**{name: power_mw + by_mw for name, power_mw in vars(self).items()})
+
     @property
     def outcomes_mw(self) -> Floats:
         """What came, laid out like `issued_mw`."""
@@ -34,7 +44,7 @@ class TrackRecord:
         return int(np.isfinite(self.issued_mw[:, 0] + self.came_mw).sum())
 
     def accuracy(self, source: str) -> list[Accuracy]:
-        """The errors at each lead that has any."""
+        """The errors at each stated lead that has any."""
         by_lead = (row[np.isfinite(row)] for row in (self.issued_mw - self.outcomes_mw).T)
         return [
             Accuracy(
@@ -46,5 +56,5 @@ class TrackRecord:
                 root_mean_square_mw=float(np.sqrt(np.square(errors_mw).mean())),
             )
             for lead_h, errors_mw in enumerate(by_lead, 1)
-            if len(errors_mw)
+            if len(errors_mw) and lead_h in _STATED_LEADS_H
         ]

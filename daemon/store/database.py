@@ -45,6 +45,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "DROP INDEX one_plan_an_hour",
         "CREATE UNIQUE INDEX one_plan_a_step ON runs (start) WHERE status = 'planned'",
         "CREATE INDEX runs_by_status ON runs (status, id)",
+        "CREATE TABLE track_records (source TEXT PRIMARY KEY, record BLOB NOT NULL)",
     ),
 )
 

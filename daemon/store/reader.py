@@ -11,8 +11,10 @@ from typing import TypeVar
 from daemon.clock import iso
 from daemon.errors import StoreError
 from daemon.plan import Plan, RunSummary
+from daemon.risk.statement import Risk
 from daemon.store import database, records
 from daemon.store.records import SourceRecord, Totals
+from daemon.store.tracks import read_latest_risk, read_tracks
 
 T = TypeVar("T")
 _LARGEST_ID = 2**63 - 1
@@ -99,6 +101,14 @@ class StoreReader:
             return {r["name"]: records.source_from_row(r, with_values=with_values) for r in rows}
 
         return self.read(read, {})
+
+    def latest_risk(self) -> Risk | None:
+        """The newest plan's statement, without the work of reading its case."""
+        return self.read(read_latest_risk, None)
+
+    def tracks(self) -> dict[str, bytes]:
+        """By source, the record of its forecasts and of what came."""
+        return self.read(read_tracks, {}, since_format=2)
 
     def totals(self) -> Totals:
         return self.read(records.read_totals, Totals())

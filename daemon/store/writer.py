@@ -16,6 +16,7 @@ from daemon.plan import Plan
 from daemon.store import counting, database, records
 from daemon.store.reader import StoreReader
 from daemon.store.records import SourceRecord, Totals
+from daemon.store.tracks import replace_tracks
 
 LOCK_NAME = "writer.lock"
 MAX_MESSAGE_CHARACTERS = 10_000
@@ -66,6 +67,7 @@ class Store(StoreReader):
         previous: Plan | None,
         sources: Mapping[str, SourceRecord],
         keep_hours: int = 0,
+        tracks: Mapping[str, bytes] | None = None,
     ) -> Plan:
         """Put a plan in force after `previous`, in place of any later ones. Give it its id."""
         blobs = records.plan_to_blobs(plan)
@@ -76,6 +78,8 @@ class Store(StoreReader):
             run_id = _insert_run(db, plan.start, plan.ran_at, plan.seconds, "planned", "", figures)
             db.execute("INSERT INTO plans VALUES (?, ?, ?, ?)", (run_id, *blobs))
             _replace_sources(db, sources)
+            if tracks is not None:
+                replace_tracks(db, tracks)
             counting.count_plan(totals, plan)
             if previous:
                 counting.count_followed_steps(totals, previous, plan)

@@ -199,6 +199,52 @@ tests:
     alert_rule_test:
       - {alertname: WindcommitLoadShort, eval_time: 5m, exp_alerts: []}
 
+  - name: WindcommitUnservedRisk fires on 6% from learnt errors
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_plan_unserved_chance_ratio{within="binding"}', values: 0.06}
+      - {series: 'windcommit_plan_unserved_chance_ratio{within="plan"}', values: 0.5}
+      - {series: windcommit_plan_errors_assumed, values: 0}
+      - {series: windcommit_plan_hedged, values: 0}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitUnservedRisk", alertstate="firing"})
+        eval_time: 0m
+        exp_samples:
+          - {labels: '{within="binding", severity="warning"}', value: 1}
+
+  - name: WindcommitUnservedRisk fires on a new site that hedges
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_plan_unserved_chance_ratio{within="binding"}', values: 0.06}
+      - {series: 'windcommit_plan_unserved_chance_ratio{within="plan"}', values: 0.5}
+      - {series: windcommit_plan_errors_assumed, values: 1}
+      - {series: windcommit_plan_hedged, values: 1}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitUnservedRisk", alertstate="firing"})
+        eval_time: 0m
+        exp_samples:
+          - {labels: '{within="binding", severity="warning"}', value: 1}
+
+  - name: WindcommitUnservedRisk is quiet on 4%
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_plan_unserved_chance_ratio{within="binding"}', values: 0.04}
+      - {series: 'windcommit_plan_unserved_chance_ratio{within="plan"}', values: 0.5}
+      - {series: windcommit_plan_errors_assumed, values: 0}
+      - {series: windcommit_plan_hedged, values: 1}
+    alert_rule_test:
+      - {alertname: WindcommitUnservedRisk, eval_time: 0m, exp_alerts: []}
+
+  - name: WindcommitUnservedRisk is quiet on errors that are only assumed
+    interval: 5m
+    input_series:
+      - {series: 'windcommit_plan_unserved_chance_ratio{within="binding"}', values: 0.3}
+      - {series: 'windcommit_plan_unserved_chance_ratio{within="plan"}', values: 0.5}
+      - {series: windcommit_plan_errors_assumed, values: 1}
+      - {series: windcommit_plan_hedged, values: 0}
+    alert_rule_test:
+      - {alertname: WindcommitUnservedRisk, eval_time: 0m, exp_alerts: []}
+
   - name: WindcommitReserveShort fires at once
     interval: 5m
     input_series:

@@ -88,6 +88,16 @@ groups:
           summary: The plan cannot balance the load
           description: 'Out of balance by {{ $value | printf "%.1f" }} MWh ({{ $labels.kind }}). The page gives the hours and the cause.'
 
+      - alert: WindcommitUnservedRisk
+        # A site that neither hedges nor has actuals is not woken for errors that are only assumed.
+        expr: >-
+          windcommit_plan_unserved_chance_ratio{within="binding"} > 0.05
+          and ignoring (within) (windcommit_plan_errors_assumed == 0 or windcommit_plan_hedged == 1)
+        labels: {severity: warning}
+        annotations:
+          summary: The forecast's errors may leave load unserved
+          description: The chance is {{ $value | humanizePercentage }} before the next run. The page gives the wind's range.
+
       - alert: WindcommitReserveShort
         expr: windcommit_plan_shortfall_mwh{kind=~"up_reserve|down_reserve|wind_swing"} > 0
         labels: {severity: warning}

@@ -21,7 +21,8 @@ def choose_variants(
     candidates: list[Candidate], column: str | None, name: str
 ) -> dict[str | float, Candidate]:
     """Members by their names, or quantiles by their chances. `column` is what their names share."""
-    numeric = [series for series in candidates if series.is_numeric]
+    # A member that stays calm or at full power looks like a column of member numbers.
+    numeric = [s for s in candidates if s.is_numeric or _MEMBER.search(s.column.header.lower())]
     families: dict[str, dict[str | float, Candidate]] = {}
     for series in numeric:
         if found := _stem_and_variant(series):

@@ -8,6 +8,7 @@ from forecasts.sources.eia import EiaSource
 from forecasts.sources.entsoe import EntsoeSource
 from forecasts.sources.files import FileSource
 from forecasts.sources.open_meteo import OpenMeteoSource
+from forecasts.sources.options import ConfigTable
 from forecasts.sources.simulated import (
     SimulatedLoad,
     SimulatedSeries,
@@ -16,8 +17,32 @@ from forecasts.sources.simulated import (
 )
 from forecasts.sources.url import UrlSource
 
+ActualSource = Annotated[FileSource | UrlSource, Field(discriminator="source")]
+
+
+class _WithActual(ConfigTable):
+    """`[load]` is its forecast's own table, and also names the source of what really came."""
+
+    actual: ActualSource | None = None
+
+
+class _SimulatedLoad(_WithActual, SimulatedLoad): ...
+
+
+class _FileLoad(_WithActual, FileSource): ...
+
+
+class _UrlLoad(_WithActual, UrlSource): ...
+
+
+class _EntsoeLoad(_WithActual, EntsoeSource): ...
+
+
+class _EiaLoad(_WithActual, EiaSource): ...
+
+
 LoadSource = Annotated[
-    SimulatedLoad | FileSource | UrlSource | EntsoeSource | EiaSource,
+    _SimulatedLoad | _FileLoad | _UrlLoad | _EntsoeLoad | _EiaLoad,
     Field(discriminator="source"),
 ]
 WindSource = Annotated[

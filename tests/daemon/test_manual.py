@@ -96,7 +96,7 @@ def test_the_metric_tables_give_every_metric_with_its_type_and_labels(small_site
     served = {
         family.name + "_total" * (family.type == "counter"): (
             family.type,
-            "".join(family._labelnames),
+            "`, `".join(family._labelnames),
         )
         for family in make_registry(small_site.writer(), lambda: at(0), Healthy).collect()
         if family.name.startswith("windcommit_")

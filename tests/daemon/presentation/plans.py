@@ -97,7 +97,6 @@ def whole_plant_plan(start=START, step_min=60, hours=24, *, bus="North"):
         basis="learnt",
         learnt_hours=500,
         scenarios=200,
-        candidates=1,
         accuracy=(
             Accuracy(
                 source="Hill",

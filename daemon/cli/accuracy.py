@@ -1,0 +1,53 @@
+"""`windcommit accuracy`"""
+
+import json
+from dataclasses import asdict, astuple, fields
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from daemon.cli.options import DEFAULT_CONFIG, ConfigOption
+from daemon.cli.terminal import tell
+from daemon.config_file import read_basics
+from daemon.presentation.csv_text import csv_line
+from daemon.presentation.tables import print_table
+from daemon.risk.statement import Accuracy
+
+_HEADERS = ("Source", "Lead h", "Hours", "Bias MW", "Mean absolute error MW", "RMS error MW")
+_LEGEND = "Lead 1 is a plan's first hour. A positive bias is a forecast that runs high."
+_NONE_YET = (
+    "No errors are known yet. Runs learn them for the load and each farm that has `actual` in "
+    "the config; see docs/risk.md"
+)
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+def accuracy(
+    config: ConfigOption = DEFAULT_CONFIG,
+    form: Annotated[Format, typer.Option("--format")] = Format.table,
+) -> None:
+    """Show each forecast's bias and error by lead time, as of the newest plan."""
+    from daemon.store import StoreReader
+
+    risk = StoreReader(read_basics(config).state_dir).latest_risk()
+    rows = risk.accuracy if risk else ()
+    if form is Format.json:
+        print(json.dumps([asdict(row) for row in rows], indent=2))
+    elif form is Format.csv:
+        names = [field.name for field in fields(Accuracy)]
+        print(*map(csv_line, [names, *map(astuple, rows)]), sep="\n")
+    elif rows:
+        print_table(_HEADERS, [_cells(row) for row in rows], text_columns={0})
+    tell(_LEGEND if rows else _NONE_YET)
+
+
+def _cells(row: Accuracy) -> list[str]:
+    errors_mw = (row.mean_absolute_mw, row.root_mean_square_mw)
+    sizes = (f"{mw:,.2f}" for mw in errors_mw)
+    return [row.source, str(row.lead_h), str(row.hours), f"{row.bias_mw:+z,.2f}", *sizes]

@@ -1,0 +1,155 @@
+"""A run's risk: learn from what came, hedge the case, and state what the schedule still risks."""
+
+import logging
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from daemon.clock import HOUR, hour_of, step_of
+from daemon.plan import Plan
+from daemon.planning.site import Plant, Site
+from daemon.plant.outages import Outage, limits_by_name, read_outages
+from daemon.presentation.wording import some_of
+from daemon.risk import hedging
+from daemon.risk.learning import MOST_HOURS, Learnt, learn
+from daemon.risk.prospects import LEARNT_AFTER_H, Prospects, Uncertain, foresee
+from daemon.risk.statement import Risk
+from forecasts import LOAD, Outlook
+from solver import Case, Schedule
+
+log = logging.getLogger(__name__)
+
+
+class RunRisk:
+    """Called in the order of its methods. If any of it fails, the run goes on without it."""
+
+    def __init__(
+        self,
+        site: Site,
+        outlooks: Mapping[str, Outlook],
+        start: datetime,
+        warn: Callable[[str], object],
+    ) -> None:
+        self._site, self._outlooks, self._start, self._warn = site, outlooks, start, warn
+        self._learnt: Learnt | None = None
+        self._prospects: Prospects | None = None
+        self._is_hedged = False
+
+    def learn(self, stored: Mapping[str, bytes], plant: Plant, previous: Plan | None) -> None:
+        site, start = self._site, self._start
+        with self._or_else("The forecasts' errors could not be learnt"):
+            self._learnt = learn(
+                site.config,
+                stored,
+                actuals=site.actuals,
+                outlooks=self._outlooks,
+                outages=self._past_outages(plant),
+                previous=previous,
+                start=start,
+                warn=self._warn,
+            )
+        with self._or_else("The plan has no hedge and no statement of its risk"):
+            late = start != hour_of(start)
+            self._prospects = foresee(
+                self._sources(plant), site.config.planning.step_min, late=late
+            )
+
+    def outlooks(self) -> Mapping[str, Outlook]:
+        """What to plan for. A hedged plan takes the values that are to be expected."""
+        if not (self._site.config.risk and self._prospects):
+            return self._outlooks
+        return dict(self._outlooks) | {
+            name: replace(self._outlooks[name], power_mw=tuple(power_mw.round(6).tolist()))
+            for name, power_mw in self._prospects.expected_mw.items()
+        }
+
+    def hedged(self, case: Case) -> Case:
+        """`case` is built from `outlooks`. Its load may be another, where zones have forecasts."""
+        if self._prospects is None:
+            return case
+        extra_mw = np.subtract(case.load_mw, self.outlooks()[LOAD].power_mw)
+        self._prospects = self._prospects.with_more_load(extra_mw)
+        if table := self._site.config.risk:
+            with self._or_else("The plan has no hedge, and holds the fixed reserve"):
+                case = hedging.with_hedge(case, self._prospects.scenarios, table.unserved_price)
+                self._is_hedged = True
+        return case
+
+    def stated(self, case: Case, schedule: Schedule) -> tuple[Case, Risk | None]:
+        """The case with the reserve that the hedge chose, and the schedule's risk."""
+        config, planning = self._site.config, self._site.config.planning
+        if self._prospects is None:
+            return case, None
+        binding = step_of(self._start, planning.every) + planning.every - self._start
+        farms_mw = (self._outlooks[farm.name].power_mw for farm in config.wind_farm)
+        with self._or_else("The plan has no statement of its risk"):
+            hedge_mw = hedging.chosen_reserve_mw(case, schedule) if self._is_hedged else None
+            risk = hedging.state_risk(
+                case,
+                schedule,
+                self._prospects,
+                unserved_price=(config.risk or config.backtest).unserved_price,
+                binding_steps=binding // planning.step,
+                wind_forecast_mw=sum(farms_mw, np.zeros(case.steps)),
+                hedge_mw=hedge_mw,
+                accuracy=self._learnt.accuracy if self._learnt else (),
+            )
+            return hedging.requiring(case, hedge_mw) if hedge_mw else case, risk
+        return case, None
+
+    @property
+    def notes(self) -> Iterator[str]:
+        unlearnt = self._prospects.unlearnt if self._prospects and self._is_hedged else ()
+        if blind := [name for name in unlearnt if name not in self._site.actuals]:
+            yield (
+                f"The hedge rests on a careful default for the errors of {some_of(blind)}. "
+                "Give `actual` in the config to have the real ones learnt."
+            )
+        if new := [name for name in unlearnt if name in self._site.actuals]:
+            yield (
+                f"The hedge rests on a careful default for the errors of {some_of(new)}. "
+                f"The real ones take its place as they come in, over about {LEARNT_AFTER_H} hours."
+            )
+
+    @property
+    def tracks(self) -> Mapping[str, bytes] | None:
+        """What to store with the plan. None leaves the stored ones as they are."""
+        return self._learnt.tracks if self._learnt else None
+
+    def _past_outages(self, plant: Plant) -> tuple[Outage, ...]:
+        config = self._site.config
+        if not (config.fleet.outages and self._site.actuals):
+            return ()
+        return read_outages(
+            config.fleet.outages,
+            plant.resources,
+            since=self._start,
+            look_back=MOST_HOURS * HOUR,
+            timezone=config.timezone,
+        )
+
+    def _sources(self, plant: Plant) -> dict[str, Uncertain]:
+        config, records = self._site.config, self._learnt.records if self._learnt else {}
+        steps = len(self._outlooks[LOAD].power_mw)
+        limits_mw = limits_by_name(plant.outages, self._start, config.planning.step, steps)
+        sources = {LOAD: Uncertain(outlook=self._outlooks[LOAD], record=records.get(LOAD))}
+        for farm in config.wind_farm:
+            sources[farm.name] = Uncertain(
+                outlook=self._outlooks[farm.name],
+                record=records.get(farm.name),
+                capacity_mw=farm.capacity_mw,
+                limit_mw=np.minimum(farm.capacity_mw, limits_mw.get(farm.name, math.inf)),
+            )
+        return sources
+
+    @contextmanager
+    def _or_else(self, consequence: str) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            log.exception(consequence)
+            self._warn(f"{consequence}. Internal error ({type(error).__name__}); see the log.")

@@ -1,0 +1,137 @@
+"""Reads what really came, and the forecasts from before the store began."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from daemon.clock import HOUR, MINUTE, iso
+from daemon.config import Config
+from daemon.risk.ledger import Ledger, hour_number, hour_start
+from daemon.risk.track_record import Floats
+from forecasts import LOAD, FileSource, Forecast, InputError, Source, WindFarm, fetch_all
+from forecasts.archive import (
+    Archive,
+    archive_of_issues,
+    issue_times,
+    read_forecasts,
+    read_whole,
+    request_for,
+)
+from forecasts.screening import IMPLAUSIBLE_RATIO
+
+_REREAD_H = 48  # A meter's newest values are often corrected.
+_STALE_H = 48
+
+
+@dataclass(frozen=True)
+class PastReader:
+    """Fills ledgers for some past hours, given as `hour_number`s. Nothing here fails a run."""
+
+    config: Config
+    hours: range
+    warn: Callable[[str], object]
+
+    def read_actuals(self, ledgers: Mapping[str, Ledger], sources: Mapping[str, Source]) -> None:
+        newest = min(ledger.newest_actual or 0 for ledger in ledgers.values())
+        hours = range(max(self.hours.start, newest - _REREAD_H), self.hours.stop)
+        answers = fetch_all(
+            sources.get(LOAD),
+            sources,
+            start=hour_start(hours.start),
+            hours=len(hours),
+            timeout_s=self.config.fetch_timeout_s,
+        )
+        for name, answer in answers.items():
+            if isinstance(answer, Forecast):
+                self._note_actuals(name, ledgers[name], answer, sources[name])
+            else:
+                self.warn(f"The actuals of {name} could not be read. {answer}")
+
+    def read_old_forecasts(self, ledgers: Mapping[str, Ledger]) -> None:
+        """What one run has no time for is left to the next."""
+        deadline = time.monotonic() + self.config.fetch_timeout_s
+        for name, ledger in ledgers.items():
+            hours = range(self.hours.start, int(min(ledger.searched_from, self.hours.stop)))
+            files = self.config.backtest.forecasts.get(name)
+            if files and hours and time.monotonic() < deadline:
+                try:
+                    self._note_old_forecasts(name, ledger, files, hours, deadline)
+                except InputError as error:
+                    self.warn(f"The past forecasts of {name} could not be read. {error}")
+
+    def _note_actuals(self, name: str, ledger: Ledger, answer: Forecast, source: Source) -> None:
+        # Hours from the run's own on are never taken, though a file may hold them.
+        values = {hour_number(at): value for at, value in answer.values.items()}
+        hours = [hour for hour in self.hours if hour in values]
+        farm, power_mw = self._farm(name), np.array([values[hour] for hour in hours])
+        if farm and answer.kind == "power":
+            if (highest_mw := power_mw.max(initial=0.0)) > IMPLAUSIBLE_RATIO * farm.capacity_mw:
+                self.warn(
+                    f"The actuals of {name} were passed over. {answer.origin}: {highest_mw:g} MW "
+                    f"is far beyond its {farm.capacity_mw:g} MW; check unit, column and scale"
+                )
+                return
+            if source is farm.actual:
+                power_mw /= 1 - farm.losses  # The meter comes after the losses.
+        ledger.note_actuals(dict(zip(hours, self._power_mw(name, power_mw, answer), strict=True)))
+        if (newest := ledger.newest_actual) is None or newest < self.hours.stop - _STALE_H:
+            since = "before this run" if newest is None else f"after {iso(hour_start(newest))}"
+            self.warn(f"The actuals of {name} are out of date. {answer.origin}: no value {since}")
+
+    def _note_old_forecasts(
+        self, name: str, ledger: Ledger, files: FileSource, hours: range, deadline: float
+    ) -> None:
+        archive, first_hour = self._archive(name, files, hours, deadline)
+        if archive is None:
+            return
+        for hour in range(first_hour, hours.stop):
+            if not ledger.has_forecast(hour):
+                known = archive.fetch(request_for(name, hour_start(hour), ledger.leads))
+                times = (hour_start(hour + lead) for lead in range(ledger.leads))
+                values = [known.values.get(at, math.nan) for at in times]
+                ledger.note_forecast(hour, self._power_mw(name, values, known))
+        ledger.searched_from = first_hour
+
+    def _archive(
+        self, name: str, files: FileSource, hours: range, deadline: float
+    ) -> tuple[Archive | None, int]:
+        """The forecasts for runs in some hours, and the first hour that there was time for."""
+        config, lead = self.config, self.config.planning.lead_min * MINUTE
+        stamps = issue_times(files.files())
+        if not stamps:
+            zone = ZoneInfo(config.timezone)
+            return read_forecasts(name, files, zone, config.backtest.published_h, lead), hours.start
+        oldest = hour_start(hours.start) - timedelta(hours=config.planning.horizon_h)
+        newest = hour_start(hours.stop) - HOUR - lead
+        issues, problems, first_hour = list[tuple[datetime, Forecast]](), [], hours.start
+        for issued_at, path in reversed(stamps):
+            if not oldest <= issued_at <= newest:
+                continue
+            if issues and time.monotonic() > deadline:
+                first_hour = max(hours.start, hour_number(issues[-1][0] + lead) + 1)
+                break
+            try:
+                issues.append((issued_at, read_whole(name, files, path)))
+            except InputError as error:
+                problems.append(error.problems[0])
+        if problems:
+            self.warn(
+                f"Past forecasts of {name} were passed over. Files that could not be read: "
+                f"{len(problems)}. The newest: {problems[0]}"
+            )
+        return archive_of_issues(issues[::-1], lead) if issues else None, first_hour
+
+    def _farm(self, name: str) -> WindFarm | None:
+        return next((farm for farm in self.config.wind_farm if farm.name == name), None)
+
+    def _power_mw(self, name: str, values: Iterable[float], source: Forecast) -> Floats:
+        given = np.fromiter(values, float)
+        if farm := self._farm(name):
+            power_mw = farm.power_mw(np.nan_to_num(given).tolist(), source.kind)
+            return np.where(np.isnan(given), np.nan, power_mw)
+        return given

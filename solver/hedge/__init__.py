@@ -1,0 +1,1 @@
+"""Planning against scenarios: what reserve is worth, and what a schedule risks."""

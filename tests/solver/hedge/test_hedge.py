@@ -1,0 +1,139 @@
+"""What reserve is worth, and what a schedule risks, where the answer can be worked out on paper."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from solver import PiecewiseCost, Schedule, StartTier, Storage, StoragePlan, Trade, UnitPlan
+from solver.hedge.blocks import reserve_blocks
+from solver.hedge.replay import replay
+from solver.hedge.scenarios import Scenarios
+from solver.hedge.units import Units
+from tests.solver.random_cases import random_case
+from tests.solver.small_cases import LONG_OFF, case, planned, unit
+
+PRICE = 3500
+SLOW = unit("Slow", 40, 100, 20, initial=LONG_OFF, start_tiers=(StartTier(1, 500),))
+FAST = unit("Fast", 0, 100, 100, initial=LONG_OFF, quick_start=True)
+
+
+def scenarios(chances, load_mw, wind_mw=0.0):
+    load_mw, wind_mw = np.broadcast_arrays(np.array(load_mw, float), np.array(wind_mw, float))
+    return Scenarios(chances=np.array(chances), load_mw=load_mw, wind_mw=wind_mw)
+
+
+def schedule_of(cost, wind_mw=None, rest=None, **power_mw):
+    thermal = {name: UnitPlan(tuple(map(bool, mw)), tuple(mw)) for name, mw in power_mw.items()}
+    farms = {"W": tuple(wind_mw)} if wind_mw else {}
+    return Schedule(cost=cost, thermal=thermal, renewable_mw=farms, **(rest or {}))
+
+
+def charge(blocks, wind_used_mw, spinning_mw, quick_mw=0.0):
+    return sum(
+        block.price[0]
+        * max(
+            0,
+            wind_used_mw
+            - block.firm_wind_mw[0]
+            - spinning_mw
+            - quick_mw * block.counts_quick_starts,
+        )
+        for block in blocks
+    )
+
+
+ALL_OR_NOTHING = scenarios([0.5, 0.5], 100, [[100], [0]])
+
+
+def test_a_start_stands_in_every_scenario_and_a_quick_one_only_where_it_is_needed():
+    windy = Units(case([100], SLOW, FAST, wind_mw=[100]))
+    started = replay(windy, schedule_of(1300, [60], Slow=[40], Fast=[0]), ALL_OR_NOTHING, PRICE)
+    waiting = replay(windy, schedule_of(0, [100], Slow=[0], Fast=[0]), ALL_OR_NOTHING, PRICE)
+    assert (started.expected_cost, waiting.expected_cost) == pytest.approx((1900, 5000))
+    assert started.emergency_starts.ravel().tolist() == [0, 0]
+    assert waiting.emergency_starts.ravel().tolist() == [0, 1]
+
+
+def test_a_unit_that_is_not_quick_leaves_the_load_unserved():
+    windy = Units(case([100], SLOW, replace(FAST, quick_start=False), wind_mw=[100]))
+    played = replay(windy, schedule_of(0, [100], Slow=[0], Fast=[0]), ALL_OR_NOTHING, PRICE)
+    assert played.unserved_mw.ravel().tolist() == [0, 100]
+    assert played.expected_cost == pytest.approx(50 * PRICE)
+
+
+@pytest.mark.parametrize(
+    ("chances", "load_mw"),
+    [
+        ([0.75, 0.25], [100, 150]),
+        ([0.375, 0.375, 0.25], [100, 100, 150]),
+        ([0.75, 0.125, 0.125], [100, 150, 150]),
+    ],
+)
+def test_costs_are_weighed_by_chance_however_a_scenario_is_split(chances, load_mw):
+    curve = PiecewiseCost(((50, 1000), (100, 2000), (150, 3500)))
+    units = Units(case([100], unit("A", 50, 150, 0, cost=curve, must_run=True)))
+    outcomes = scenarios(chances, np.transpose([load_mw]))
+    assert replay(units, schedule_of(2000, A=[100]), outcomes, PRICE).expected_cost == 2375
+
+
+def test_a_later_run_starts_a_slow_unit_once_it_has_seen_the_wind_fail():
+    windy = Units(case([100, 100], SLOW, wind_mw=[100, 100]))
+    outcomes = scenarios([0.5, 0.5], 100, [[100, 100], [0, 0]])
+    played = replay(windy, schedule_of(0, [100, 100], Slow=[0, 0]), outcomes, PRICE)
+    assert played.unserved_mw.tolist() == [[0, 0], [100, 0]]
+
+
+def test_a_store_helps_at_once_as_far_as_its_energy_goes_and_a_trade_only_later():
+    store = Storage(name="S", charge_mw=80, discharge_mw=80, capacity_mwh=30, initial_mwh=30)
+    cable = Trade(name="T", min_mw=0.0, max_mw=100.0, buy_price=50.0, sell_price=50.0)
+    out = replace(SLOW, available_mw=(0.0, 0.0))
+    plant = case([100, 100], out, wind_mw=[100, 100], storage=(store,), trades=(cable,))
+    rest = {"storage": {"S": StoragePlan((0.0, 0.0))}, "trade_mw": {"T": (0.0, 0.0)}}
+    idle = schedule_of(0, [100, 100], rest, Slow=[0, 0])
+    outcomes = scenarios([0.5, 0.5], 100, [[100, 100], [0, 0]])
+    assert replay(Units(plant), idle, outcomes, PRICE).unserved_mw.tolist() == [[0, 0], [70, 0]]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_sure_forecast_costs_what_the_schedule_does(seed):
+    drawn = random_case(seed, costs=("linear", "piecewise"))
+    drawn = replace(drawn, reserve_mw=(0.0,) * drawn.steps)
+    schedule = planned(drawn)
+    wind_mw = np.sum([farm.max_mw for farm in drawn.renewables], axis=0)
+    played = replay(Units(drawn), schedule, scenarios([1.0], [drawn.load_mw], wind_mw), PRICE)
+    if schedule.shortfall_mw.keys() & {"load", "surplus"}:
+        assert played.expected_cost > schedule.cost
+    else:
+        assert played.expected_cost == pytest.approx(schedule.cost, rel=1e-6, abs=0.01)
+        assert not played.unserved_mw.any()
+
+
+def test_the_charge_for_no_reserve_is_the_expected_cost_of_doing_without():
+    def blocks(*units):
+        return reserve_blocks(Units(case([100], *units, wind_mw=[100])), ALL_OR_NOTHING, PRICE)
+
+    # Either way the 50 MWh that are expected to lack would have cost Slow's 20.
+    assert charge(blocks(SLOW), 100, 0) == pytest.approx(50 * (PRICE - 20))
+    assert charge(blocks(SLOW, FAST), 100, 0, quick_mw=100) == pytest.approx(50 * (100 - 20))
+    assert charge(blocks(SLOW), 100, 100) == pytest.approx(0)
+
+
+def test_curtailed_wind_is_its_own_reserve():
+    units = Units(case([100], SLOW, wind_mw=[150]))
+    blocks = reserve_blocks(units, scenarios([0.5, 0.5], 100, [[150], [100]]), PRICE)
+    assert charge(blocks, 100, 0) == pytest.approx(0)
+    assert charge(blocks, 101, 0) > 0
+
+
+def test_a_sure_forecast_makes_reserve_worth_nothing():
+    units = Units(case([100, 100], SLOW, FAST, wind_mw=[30, 70]))
+    assert reserve_blocks(units, scenarios([1.0], 100, [[30, 70]]), PRICE) == ()
+
+
+def test_thinning_keeps_the_chance_of_a_rare_lack():
+    wind_mw = np.random.default_rng(0).standard_t(4, (4000, 1))
+    many = scenarios(np.full(4000, 1 / 4000), 0, wind_mw)
+    few = many.thinned(200)
+    for tail in (0.002, 0.01, 0.2):
+        assert few.chances @ (few.wind_mw < np.quantile(wind_mw, tail)) == pytest.approx(tail, 0.25)
