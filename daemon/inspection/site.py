@@ -26,6 +26,8 @@ from daemon.planning.state.holds import unfollowed
 from daemon.presentation.numbers import fixed
 from daemon.presentation.wording import some_of
 from daemon.store import SourceRecord, StoreReader
+from daemon.workers.messages import LOCAL
+from daemon.workers.sandbox import joins_with_token
 from forecasts import LOAD, Outlook
 
 # A peak load this far from the fleet's capacity, either way, is probably in the wrong unit.
@@ -78,6 +80,11 @@ def inspect_site(config_path: Path, now: datetime) -> Report:
 def _inspect_access(report: Report, config: Config) -> None:
     http, token = config.http, config.http.read_token()
     report.warnings += token_warnings(token)
+    if config.solver.workers and config.solver.ray_address != LOCAL and not joins_with_token():
+        report.warnings.append(
+            "solver.ray_address names a cluster, but Ray's token is not set here. Whoever reaches "
+            "a cluster without one can run code on it: set RAY_AUTH_MODE=token and RAY_AUTH_TOKEN"
+        )
     resolve_listen(http.host, http.port, loopback_only=not (token or http.allow_anonymous))
 
 

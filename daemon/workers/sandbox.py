@@ -124,6 +124,10 @@ def cluster_token_setting() -> dict[str, str]:
     return {}
 
 
+def joins_with_token() -> bool:
+    return bool(cluster_token_setting()) and os.environ.get("RAY_AUTH_MODE") != "disabled"
+
+
 def _at_home_in(folder: Path) -> dict[str, str]:
     return {
         "HOME": str(folder),

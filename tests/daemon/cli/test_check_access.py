@@ -35,3 +35,22 @@ def test_a_short_token_gets_a_warning(check_with):
 def test_a_listed_host_is_a_name_and_not_a_url(check_with):
     done = check_with('allowed_hosts = ["https://plans.example/"]')
     assert (done.status, "`http.allowed_hosts`" in done.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("token", "mode", "is_open"),
+    [("", "token", True), ("a" * 32, "disabled", True), ("a" * 32, "token", False)],
+)
+def test_a_cluster_without_a_token_gets_a_warning(
+    windcommit, tmp_path, monkeypatch, token, mode, is_open
+):
+    windcommit("init", ".")
+    config = tmp_path / "config.toml"
+    config.write_text(
+        config.read_text().replace('= "local"', '= "127.0.0.1:6379"')
+    )
+    monkeypatch.setenv("RAY_AUTH_TOKEN_PATH", str(tmp_path / "none"))
+    monkeypatch.setenv("RAY_AUTH_TOKEN", token)
+    monkeypatch.setenv("RAY_AUTH_MODE", mode)
+    done = windcommit("check")
+    assert (done.status, "Ray's token is not set" in done.out) == (0, is_open)

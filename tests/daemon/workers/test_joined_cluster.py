@@ -124,6 +124,16 @@ def test_one_search_starts_on_a_fork_and_moves_to_the_actors(cluster, monkeypatc
         assert ask(workers, "os.getpid()") in [each.pid for each in cluster.processes()]
 
 
+def test_a_lost_cluster_is_rejoined_before_the_next_run(cluster, monkeypatch, eventually):
+    monkeypatch.setenv("RAY_AUTH_TOKEN", cluster.token)
+    others = set(psutil.Process().children())
+    with open_workers(1, cluster.address) as pool:
+        assert pool.wait_ready(120)
+        (driver,) = set(psutil.Process().children()) - others
+        driver.kill()
+        eventually(lambda: (pool.status().lost, pool.status().alive) == (1, 1))
+
+
 def test_a_node_with_another_version_is_named_and_gets_no_job(cluster, tmp_path, monkeypatch):
     monkeypatch.setenv("RAY_AUTH_TOKEN", cluster.token)
     newer = tmp_path / "windcommit-99.0.dist-info"

@@ -2,20 +2,33 @@
 
 import os
 import signal
+import socket
 import time
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
 import psutil
 import pytest
 
-from daemon.workers import WorkerLostError, open_workers
+from daemon.workers import WorkerLostError, WorkerPool
 
 
 @pytest.fixture(scope="module")
 def opened():
-    with open_workers(2, "local") as pool:
-        yield pool
+    """Started as at a plant whose only way out is a proxy, and which runs another Ray."""
+    with socket.socket() as dead_end:
+        dead_end.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{dead_end.getsockname()[1]}"
+        with pytest.MonkeyPatch.context() as patch:
+            for name in ("http_proxy", "https_proxy", "HTTP_PROXY", "HTTPS_PROXY", "grpc_proxy"):
+                patch.setenv(name, f"http://{address}")
+            for name in ("no_proxy", "NO_PROXY"):
+                patch.delenv(name, raising=False)
+            patch.setenv("RAY_ADDRESS", address)
+            pool = WorkerPool(2, "local")
+        with closing(pool):
+            yield pool
 
 
 @pytest.fixture
