@@ -46,9 +46,7 @@ def test_a_cluster_without_a_token_gets_a_warning(
 ):
     windcommit("init", ".")
     config = tmp_path / "config.toml"
-    config.write_text(
-        config.read_text().replace('= "local"', '= "127.0.0.1:6379"')
-    )
+    config.write_text(config.read_text().replace('= "local"', '= "127.0.0.1:6379"'))
     monkeypatch.setenv("RAY_AUTH_TOKEN_PATH", str(tmp_path / "none"))
     monkeypatch.setenv("RAY_AUTH_TOKEN", token)
     monkeypatch.setenv("RAY_AUTH_MODE", mode)
