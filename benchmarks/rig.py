@@ -9,14 +9,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from importlib.resources import files
-from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
 import httpx
 from prometheus_client.parser import text_string_to_metric_families
 
-from daemon.clock import HOUR, iso
+from daemon.clock import iso
 from daemon.plan import Plan
 from daemon.store import BindingHour
 from solver import (
@@ -109,9 +108,12 @@ def running_daemon(config: Path, seconds_per_hour: float | None = None) -> Itera
 
 
 def seam_faults(hours: Sequence[BindingHour]) -> list[str]:
-    """Hours without a plan, or else the rules that the hours break as one schedule."""
+    """Steps without a plan, or else the rules that the steps break as one schedule."""
+    ends = [each.time + each.plan.step for each in hours]
     gaps = [
-        f"no plan for {iso(a.time + HOUR)}" for a, b in pairwise(hours) if b.time - a.time != HOUR
+        f"no plan for {iso(end)}"
+        for end, later in zip(ends, hours[1:], strict=False)
+        if later.time != end
     ]
     return gaps or [str(violation) for violation in validate(*join_binding_hours(hours))]
 

@@ -1,6 +1,7 @@
 """Run the daemon on Ray for many accelerated hours, and trouble it along the way.
 
     python -m benchmarks.soak [--hours 1000] [--seconds-per-hour 1.5] [--seed 0]
+                              [--step-min 60] [--every-min 60]
 
 Actors are killed and files are broken throughout. The daemon is ended, by SIGTERM and SIGKILL
 in turn, only in the first 40% of the hours, so that a leak has time to show in its last life.
@@ -129,9 +130,13 @@ def soak(
     calm_h: int,
     workers: int = 2,
     seed: int = 0,
+    step_min: int = 60,
+    every_min: int = 60,
 ) -> Soak:
     config = write_site(folder, workers=workers)
-    config.write_text(config.read_text("utf-8").replace("# outages", "outages"), "utf-8")
+    text = config.read_text("utf-8").replace("# outages", "outages")
+    pace = f"[planning]\nstep_min = {step_min}\nevery_min = {every_min}\n"
+    config.write_text(f"{text}\n{pace}", "utf-8")
     (folder / "outages.csv").write_text(OUTAGES_HEADER)
     run, troubles = Soak(folder, random.Random(seed)), itertools.cycle(TROUBLES)
     ends = [round(RESTARTING_SHARE * hours * (n + 1) / restarts) for n in range(restarts)]
@@ -149,6 +154,8 @@ def main() -> None:
     parser.add_argument("--hours", type=int, default=1000)
     parser.add_argument("--seconds-per-hour", type=float, default=1.5)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--step-min", type=int, default=60)
+    parser.add_argument("--every-min", type=int, default=60)
     with tempfile.TemporaryDirectory() as folder:
         run = soak(Path(folder), restarts=4, calm_h=12, **vars(parser.parse_args()))
         print(f"{run.hours_planned() + 1} binding hours; troubles: {dict(run.troubles)}")

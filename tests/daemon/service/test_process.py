@@ -47,8 +47,9 @@ def test_kills_lose_nothing(tmp_path):
     assert tally.faults == []
 
 
-def test_a_short_soak_has_a_plan_in_every_hour(tmp_path):
-    run = soak(tmp_path, hours=8, seconds_per_hour=1, restarts=1, calm_h=1, workers=1)
+def test_a_short_soak_has_a_plan_in_every_step(tmp_path):
+    steps = {"step_min": 30, "every_min": 30}
+    run = soak(tmp_path, hours=8, seconds_per_hour=1.5, restarts=1, calm_h=1, workers=1, **steps)
     assert run.faults == []
     assert run.troubles["kill an actor"] and run.troubles["fleet.csv"]
     assert run.hours_planned() >= 8
