@@ -1,6 +1,6 @@
-"""How time and memory grow with units and hours, and what more workers bring.
+"""How time and memory grow with units and hours.
 
-python -m benchmarks.growth LARGE_CASE.json WORKER_CASE.json [--plot FILE]
+python -m benchmarks.growth LARGE_CASE.json [--plot FILE]
 """
 
 import argparse
@@ -15,14 +15,12 @@ import numpy as np
 import solver
 from benchmarks.inputs import case_file, extra_libraries
 from benchmarks.resize import resized
-from daemon.workers import open_workers
 
 with extra_libraries():
     import matplotlib.pyplot as plt
 
 BY_UNITS = [(units, 24) for units in (10, 30, 100, 300, 1000)]
 BY_HOURS = [(100, hours) for hours in (24, 48, 96, 168)]
-RESTARTS_PER_WORKER = 24
 
 
 def measure(path: Path, units: int, hours: int) -> tuple[float, float, float, float | None]:
@@ -63,39 +61,12 @@ def draw(close_s: dict[tuple[int, int], float], plot: Path) -> None:
     figure.savefig(plot, dpi=80)
 
 
-def report_workers(path: Path) -> None:
-    case, costs = solver.read_case(path), []
-    solver.compile_kernels()
-    for count in (1, 2):
-        restarts, ended_s = RESTARTS_PER_WORKER * count, {}
-        settings = solver.Settings(
-            time_limit_s=600, max_restarts=restarts, swarm_only=True, seed=count
-        )
-        with open_workers(count) as pool:
-            if not pool.wait_ready(120):
-                raise SystemExit(f"Ray did not start: {pool.status().problem}")
-            result = solver.solve(
-                case,
-                settings,
-                workers=pool,
-                on_progress=lambda step, at=ended_s: at.setdefault(step.restarts, step.elapsed_s),
-            )
-        print(f"{count} worker(s): {restarts / ended_s[restarts]:.2f} restarts a second")
-        costs += [restart.cost or np.inf for restart in result.restarts]
-    draws = np.random.default_rng(0).choice(costs, (10_000, 64))
-    for count in (1, 2, 8, 64):
-        excess = np.median(draws[:, :count].min(axis=1)) / min(costs) - 1
-        print(f"Estimate, one restart on each of {count}: {excess:.3%} above the best recorded")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("large", type=case_file, help="the case that the sizes are drawn from")
-    parser.add_argument("for_workers", type=case_file, help="the case whose restarts are counted")
     parser.add_argument("--plot", type=Path, default=Path("growth.png"))
     options = parser.parse_args()
     report_sizes(options.large, options.plot)
-    report_workers(options.for_workers)
 
 
 if __name__ == "__main__":

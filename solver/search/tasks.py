@@ -109,9 +109,11 @@ class Restarts(Task):
         search, ways = self.search, self.search.all_of(Branching)
         if not ways or not search.findings.best:
             return True
-        in_all_s = sum(task.spent_s for task in [*search.all_of(Restarts), *ways])
+        restarting_s = sum(task.spent_s for task in search.all_of(Restarts))
+        restarting_s *= search.started(Restarts) / max(search.ended(Restarts), 1)
+        in_all_s = restarting_s + sum(way.spent_s for way in ways)
         has_tried_all = all(way.started for way in ways if way.is_ready)
-        return has_tried_all and in_all_s - sum(w.spent_s for w in ways) < _RESTART_SHARE * in_all_s
+        return has_tried_all and restarting_s < _RESTART_SHARE * in_all_s
 
     def quota(self, restarts: int) -> int:
         return 0

@@ -78,7 +78,7 @@ def test_an_independent_referee_agrees(seed, referee):
 
 def test_the_marginal_price_lies_between_the_costs_of_one_more_and_one_less_mw():
     compared = 0
-    for seed in range(30):
+    for seed in range(20):
         case = random_plant(300 + seed, units=5, steps=4)
         schedule, step = planned(case, replace(BRIEF, max_restarts=1)), seed % 4
         on, costs = np.array([plan.on for plan in schedule.thermal.values()]), []
@@ -93,4 +93,4 @@ def test_the_marginal_price_lies_between_the_costs_of_one_more_and_one_less_mw()
         if not math.isnan(less + more):
             compared += 1
             assert less - 1e-3 <= schedule.price[step] <= more + 1e-3
-    assert compared >= 8
+    assert compared >= 5

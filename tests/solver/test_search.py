@@ -153,6 +153,8 @@ def test_bad_settings_name_their_field(bad):
         ("valve-13", 17963.83, 1e-5),
         ("valve-10x24", 1016276, 1e-3),
         ("pglib/rts-2020-07-06", 3729194.92, 5e-4),
+        ("island-secure", 134235.05, 5e-3),
+        ("grid/rts-n-1-07-06", 2070350.39, 5e-4),
     ],
 )
 def test_published_cases_reach_their_best_known_cost(published, name, best_known, within):
