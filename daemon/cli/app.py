@@ -20,6 +20,8 @@ from daemon.cli.show import show
 from daemon.cli.solve import solve
 from daemon.cli.terminal import set_up_output, tell
 from daemon.cli.tick import tick
+from daemon.cli.what_if import what_if
+from daemon.cli.why import why
 from daemon.errors import ConfigError, DaemonError, RunRefusedError, UsageError
 
 RUN_FAILED = 1
@@ -38,6 +40,8 @@ for command in (
     run,
     tick,
     show,
+    what_if,
+    why,
     history,
     solve,
     forecast,

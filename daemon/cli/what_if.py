@@ -1,0 +1,133 @@
+"""`windcommit what-if`"""
+
+import json
+import math
+from collections.abc import Collection, Iterator
+from typing import TYPE_CHECKING, Annotated
+from zoneinfo import ZoneInfo
+
+import typer
+
+from daemon.cli.options import DEFAULT_CONFIG, ConfigOption
+from daemon.cli.questions import (
+    TIME_HELP,
+    Format,
+    FormatOption,
+    TimeLimitOption,
+    find_name,
+    newest_plan,
+    outside,
+    parse_time,
+    search_settings,
+)
+from daemon.cli.terminal import tell
+from daemon.errors import UsageError
+from daemon.presentation.wording import printable
+
+if TYPE_CHECKING:
+    from daemon.plan import Plan
+    from daemon.questions.what_if import Supposition
+
+MAX_SCALE = 10
+
+
+def _scale(factor: float) -> float:
+    if not 0 <= factor <= MAX_SCALE:
+        raise typer.BadParameter(f"write a factor from 0 to {MAX_SCALE}, such as 1.1 for 10% more")
+    return factor
+
+
+def what_if(
+    out: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME[=MW]", help="Take anything out, or limit it to some MW."),
+    ] = None,
+    on: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Hold a unit on.")] = None,
+    load_scale: Annotated[
+        float, typer.Option(metavar="X", callback=_scale, help="Multiply the load.")
+    ] = 1.0,
+    wind_scale: Annotated[
+        float, typer.Option(metavar="X", callback=_scale, help="Multiply the wind power.")
+    ] = 1.0,
+    since: Annotated[
+        str | None, typer.Option("--from", metavar="T", help=f"{TIME_HELP} Default: the start.")
+    ] = None,
+    until: Annotated[str | None, typer.Option(metavar="T", help="Default: the plan's end.")] = None,
+    form: FormatOption = Format.table,
+    time_limit: TimeLimitOption = None,
+    config: ConfigOption = DEFAULT_CONFIG,
+) -> None:
+    """Solve the newest plan again with a change, and compare. Nothing is stored."""
+    from daemon.config import read_config
+    from daemon.presentation.comparison import comparison_to_json, print_comparison
+    from daemon.presentation.parts import Style
+    from daemon.questions import what_if as question
+
+    site = read_config(config)
+    plan = newest_plan(site)
+    names, units = question.names_in(plan.case), [unit.name for unit in plan.case.units]
+    supposed = question.Supposition(
+        steps=_steps(plan, since, until, site.timezone),
+        limits_mw=_limits_mw(out or [], names),
+        held_on=tuple(dict.fromkeys(find_name(name, units, "thermal unit") for name in on or ())),
+        load_scale=load_scale,
+        wind_scale=wind_scale,
+    )
+    if both := [name for name in supposed.held_on if supposed.limits_mw.get(name) == 0]:
+        raise UsageError(f"{both[0]} cannot be both out and on")
+    other = question.what_if(plan, site, supposed, search_settings(site, plan, time_limit))
+    for warning in other.warnings:
+        tell(warning)
+    if form is Format.json:
+        print(json.dumps(comparison_to_json(plan, other) | {"warnings": other.warnings}))
+    else:
+        print(printable(_headline(plan, supposed, ZoneInfo(site.timezone))))
+        print_comparison(plan, other, Style(site.timezone, site.currency))
+
+
+def _steps(plan: "Plan", since: str | None, until: str | None, timezone: str) -> range:
+    """The steps that the period touches, as for an outage."""
+    start = parse_time(since, "--from", plan.start, timezone) if since else plan.start
+    end = parse_time(until, "--until", start + start.resolution, timezone) if until else plan.end
+    if since and until and end <= start:
+        raise UsageError("--until must be later than --from")
+    if end <= plan.start or plan.end <= start:
+        raise outside(plan, "that period")
+    last = -((plan.start - end) // plan.step)
+    return range(max(0, plan.step_at(start)), min(plan.case.steps, last))
+
+
+def _limits_mw(options: list[str], names: Collection[str]) -> dict[str, float]:
+    limits_mw: dict[str, float] = {}
+    for option in options:
+        written, equals, number = option.rpartition("=")
+        if not equals or option in names:
+            written, number = option, "0"
+        try:
+            limit_mw = float(number.casefold().removesuffix("mw"))
+        except ValueError:
+            limit_mw = math.nan
+        if not 0 <= limit_mw < math.inf:
+            raise UsageError(f"--out: {number!r} is not the MW that are left, as in {written}=10")
+        name = find_name(written, names, "unit, farm, store, trade or line")
+        limits_mw[name] = min(limit_mw, limits_mw.get(name, math.inf))
+    return limits_mw
+
+
+def _headline(plan: "Plan", supposed: "Supposition", zone: ZoneInfo) -> str:
+    from daemon.presentation.tables import local_time
+
+    since, until = (
+        local_time(plan.time_of(step), zone) for step in (supposed.steps.start, supposed.steps.stop)
+    )
+    changes = " and ".join(_changes(supposed)) or "nothing changes"
+    return f"What if {changes}, from {since} until {until}?"
+
+
+def _changes(supposed: "Supposition") -> Iterator[str]:
+    for name, limit_mw in supposed.limits_mw.items():
+        yield f"{name} is limited to {limit_mw:g} MW" if limit_mw else f"{name} is out"
+    yield from (f"{name} is held on" for name in supposed.held_on)
+    for what, scale in (("load", supposed.load_scale), ("wind", supposed.wind_scale)):
+        if scale != 1:
+            yield f"{what} is {scale:g} times the forecast"

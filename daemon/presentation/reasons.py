@@ -1,0 +1,217 @@
+"""Why a unit is on or off, in words."""
+
+from collections.abc import Iterator, Sequence
+from itertools import takewhile
+from typing import TYPE_CHECKING, Any
+from zoneinfo import ZoneInfo
+
+from daemon.clock import iso
+from daemon.presentation.comparison import (
+    clock_time,
+    comparison_to_json,
+    describe_change,
+    setpoints,
+)
+from daemon.presentation.numbers import amount, duration, fixed, money
+from daemon.presentation.parts import Style
+from daemon.presentation.tables import local_time
+from daemon.presentation.wording import MAX_NAMES, some_of
+from solver import Finding, HourAccount
+
+if TYPE_CHECKING:
+    from daemon.plan import Plan
+    from daemon.questions.why import Answer
+
+_NEEDED_FOR = {
+    "load": "to meet the load",
+    "surplus": "to avoid a surplus",
+    "up_reserve": "for up reserve",
+    "down_reserve": "for down reserve",
+    "wind_swing": "to follow the wind",
+    "inertia": "for inertia",
+    "trip_cover": "to cover a trip",
+    "end_energy": "to fill the stores",
+}
+_NOTICEABLE = 0.05
+
+
+def answer_to_json(answer: "Answer", style: Style) -> dict[str, Any]:
+    return {
+        "unit": answer.unit.name,
+        "time": iso(answer.plan.time_of(answer.step)),
+        "on": answer.on,
+        "reason": answer.reason,
+        "needed_for": [finding.kind for finding in answer.lacks or answer.needs],
+        "text": describe_answer(answer, style),
+        **comparison_to_json(answer.plan, answer.opposite),
+    }
+
+
+def describe_answer(answer: "Answer", style: Style) -> str:
+    opposite = answer.opposite
+    reason = _weighed(answer, opposite, style) if opposite else [_held(answer, style)]
+    return "\n".join([_status(answer, style), *reason])
+
+
+def _status(answer: "Answer", style: Style) -> str:
+    plan, step, on = answer.plan, answer.step, answer.on
+    own = plan.schedule.thermal[answer.unit.name]
+    first = step - len(list(takewhile(on.__eq__, reversed(own.on[:step]))))
+    end = step + len(list(takewhile(on.__eq__, own.on[step:])))
+    since = clock_time(plan, first, style)
+    since = "before the plan" if first == 0 and answer.unit.initial.on == on else since
+    until = "the plan's end" if end == plan.case.steps else clock_time(plan, end, style)
+    does = f"gives {amount(own.power_mw[step], 'MW')}" if on else "is off"
+    return (
+        f"{answer.unit.name} {does} "
+        f"at {local_time(plan.time_of(step), ZoneInfo(style.timezone))} in run {plan.id}. "
+        f"It is {'on' if on else 'off'} from {since} until {until}."
+    )
+
+
+def _held(answer: "Answer", style: Style) -> str:
+    unit, state = answer.unit, answer.unit.initial
+    up, down, held = (duration(60 * h) for h in (unit.min_up_h, unit.min_down_h, state.held_h))
+    before = f"It had been {'on' if state.on else 'off'} for {held} when the plan began."
+    outs = [step for step in range(answer.step) if unit.is_out(step)]
+    match answer.reason:
+        case "outage":
+            return _recorded_cause(answer) or "It is out of service."
+        case "must_run":
+            return _recorded_cause(answer) or "It must run: the fleet file says so."
+        case "start_limit" if not answer.on:
+            return "It cannot start, because its start limit is below its minimum."
+        case "min_up_time" if state.on and not outs:
+            return f"Its minimum up time of {up} holds it on. {before}"
+        case "min_up_time":
+            return f"It has to run earlier, and its minimum up time of {up} then holds it on."
+        case "min_down_time" if not answer.on:
+            since = (
+                f"It was stopped or out at {clock_time(answer.plan, outs[0], style)}."
+                if outs
+                else ""
+            )
+            return f"Its minimum down time of {down} holds it off. {since or before}"
+        case "ramp":
+            return (
+                f"It gave {amount(state.power_mw, 'MW')} when the plan began, and its ramp and "
+                "stop limit do not let it stop in time."
+            )
+    cause = (
+        f"its minimum down time of {down}"
+        if answer.reason == "min_down_time"
+        else "its start limit"
+    )
+    return f"It has to run later, and {cause} would keep it from starting again by then."
+
+
+def _recorded_cause(answer: "Answer") -> str | None:
+    """The outage or instruction behind a rule, as the run knew it."""
+    plan, name = answer.plan, answer.unit.name
+    known, time = plan.conditions, plan.time_of(answer.step)
+
+    def because(reason: str | None) -> str:
+        return f": {reason}." if reason else "."
+
+    for outage in () if answer.on else known.outages:
+        stops = outage.available_mw < answer.unit.min_mw or not outage.available_mw
+        if outage.unit == name and stops and outage.touches(time, plan.step):
+            return (
+                f"It has an outage, in row {outage.row} of the outage file{because(outage.reason)}"
+            )
+    for order in known.instructions:
+        if order.unit == name and order.on == answer.on and order.touches(time, plan.step):
+            status = "on" if order.on else "off"
+            return f"The instruction in row {order.row} holds it {status}{because(order.reason)}"
+    if answer.on:
+        is_started = answer.step == 0 and known.switched.get(name)
+        return "It had already been started when the plan was made." if is_started else None
+    if any(seen.name == name and seen.until and time < seen.until for seen in known.off_plan):
+        return "Telemetry showed it stopped against the plan, so it is not counted on yet."
+    for order in known.instructions:
+        if order.unit == name and not order.on and time < order.start:
+            return (
+                f"If it started, it could not stop in time for the instruction in row {order.row}."
+            )
+    return None
+
+
+def _weighed(answer: "Answer", opposite: "Plan", style: Style) -> Iterator[str]:
+    plan, cost = answer.plan, opposite.schedule.cost
+    best = f"The best plan found with it {'off' if answer.on else 'on'} then"
+    extra = money(abs(cost - plan.schedule.cost), style.currency)
+    costs = f"{best} costs {money(cost, style.currency)}"
+    if unhedged := answer.unhedged:
+        saving = money(plan.schedule.cost - unhedged.schedule.cost, style.currency)
+        yield "It runs as a hedge against less wind or more load than is forecast."
+        yield f"A plan that trusts the forecasts has it off then, and costs {saving} less in all."
+        return
+    if answer.lacks:
+        status = "needed" if answer.on else "off"
+        yield f"It is {status} {_purposes(answer.lacks)}. {best} is short:"
+        yield from _shortfall_lines(plan, answer.lacks, style)
+        return
+    if answer.needs:
+        yield f"It runs {_purposes(answer.needs)}. If it stopped and no other unit started:"
+        yield from _shortfall_lines(plan, answer.needs, style)
+    elif answer.rest:
+        yield from _reserve_lines(answer.rest, plan.case.cover_trips)
+    if answer.reason == "cost":
+        yield f"That is the cheaper way. {costs}, which is {extra} more."
+        yield from _doubt(plan, opposite, style)
+    elif answer.reason == "tie":
+        yield f"Either way is as good. {costs}, which is about the same."
+    else:
+        yield f"{costs}, which is {extra} less."
+        yield (
+            "A run passes over such a saving to keep the last plan's starts and stops "
+            f"(solver.steady_saving), {'to be ready for less wind, ' * bool(plan.case.hedge)}"
+            "or because its search ended first (solver.time_limit_s)."
+        )
+    yield from _differences(answer, opposite, style)
+
+
+def _purposes(findings: tuple[Finding, ...]) -> str:
+    return " and ".join(_NEEDED_FOR[finding.kind] for finding in findings)
+
+
+def _shortfall_lines(plan: "Plan", findings: tuple[Finding, ...], style: Style) -> Iterator[str]:
+    for finding in findings:
+        # The finding's causes would blame the stop that was only supposed.
+        yield f"  {clock_time(plan, finding.hour, style)}  {finding.text.partition(':')[0]}."
+
+
+def _reserve_lines(rest: HourAccount, covers_trips: bool) -> Iterator[str]:
+    spinning_mw = rest.up_reserve_mw - rest.standby_mw
+    if rest.up_reserve_mw < rest.up_reserve_needed_mw - _NOTICEABLE:
+        held, needed = (fixed(mw, 1) for mw in (rest.up_reserve_mw, rest.up_reserve_needed_mw))
+        yield f"It holds up reserve: the rest hold {held} MW, and {needed} MW is needed."
+    if covers_trips and spinning_mw < rest.worst_trip_mw - _NOTICEABLE:
+        lack = amount(rest.worst_trip_mw - spinning_mw, "MW")
+        yield f"It covers a trip: the reserve of the rest is {lack} short of the worst one."
+
+
+def _doubt(plan: "Plan", opposite: "Plan", style: Style) -> Iterator[str]:
+    bound = opposite.schedule.lower_bound
+    if bound is not None and bound < plan.schedule.cost:
+        least = money(bound, style.currency)
+        yield f"That is not proven: such a plan may cost as little as {least}."
+
+
+def _differences(answer: "Answer", opposite: "Plan", style: Style) -> Iterator[str]:
+    def energy_mwh(power_mw: Sequence[float | None]) -> float:
+        return sum(filter(None, power_mw)) * opposite.case.step_h
+
+    before, after = setpoints(answer.plan), setpoints(opposite)
+    more_mwh = {name: energy_mwh(after[name]) - energy_mwh(before[name]) for name in before}
+    moved = (name for name, mwh in more_mwh.items() if abs(mwh) >= _NOTICEABLE)
+    names = sorted(moved, key=lambda name: -abs(more_mwh[name]))
+    nearest = sorted(opposite.changes, key=lambda change: abs(change.hour - answer.step))
+    yield "In that plan:"
+    for change in sorted(nearest[:MAX_NAMES], key=lambda change: change.hour):
+        yield f"  {describe_change(opposite, change, style)}"
+    if len(nearest) > MAX_NAMES:
+        yield f"  and {len(nearest) - MAX_NAMES} more changes"
+    if names:
+        shares = (f"{name} {'+' * (more_mwh[name] > 0)}{amount(more_mwh[name])}" for name in names)
+        yield f"  Output in all, in MWh: {some_of(shares)}"

@@ -1,0 +1,1 @@
+"""`what-if` and `why`: a stored plan's case, changed and solved again. Nothing here is stored."""

@@ -1,0 +1,102 @@
+"""A stored plan's case with a change that somebody supposes, and the best plan for it."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from daemon.config import Config
+from daemon.errors import UsageError
+from daemon.plan import Plan
+from daemon.planning.state.holds import held_on
+from daemon.planning.state.restrictions import limited
+from daemon.plant.outages import limits_by_name
+from daemon.questions.alternative import as_alternative, best_alternative
+from solver import Case, Renewable, Settings, validate, value_at
+from solver.model.series import Series
+
+
+@dataclass(frozen=True, kw_only=True)
+class Supposition:
+    """All of it holds in `steps` alone. `limits_mw` is by name, and 0 for a whole outage."""
+
+    steps: range
+    limits_mw: Mapping[str, float] = field(default_factory=dict)
+    held_on: Sequence[str] = ()
+    load_scale: float = 1.0
+    wind_scale: float = 1.0
+
+
+def names_in(case: Case) -> list[str]:
+    """All that can be taken out."""
+    branches = (*case.network.lines, *case.network.links) if case.network else ()
+    return list(dict.fromkeys(each.name for each in (*case.resources, *branches)))
+
+
+def what_if(plan: Plan, config: Config, supposed: Supposition, settings: Settings) -> Plan:
+    case = supposed_case(plan, config, supposed)
+    only_restricts = supposed.load_scale == supposed.wind_scale == 1
+    if only_restricts and not validate(case, plan.schedule):
+        other = as_alternative(plan, case, plan.schedule)
+    else:
+        other = best_alternative(plan, case, settings)
+    return replace(other, warnings=tuple(_unheld(other, supposed)))
+
+
+def supposed_case(plan: Plan, config: Config, supposed: Supposition) -> Case:
+    def by_step(inside: float, outside: float) -> list[float]:
+        return [inside if step in supposed.steps else outside for step in range(plan.case.steps)]
+
+    case = plan.case
+    if supposed.load_scale != 1:
+        case = _with_load(case, by_step(supposed.load_scale, 1.0), config.reserve.load_share)
+    if supposed.wind_scale != 1:
+        capacities_mw = {farm.name: farm.capacity_mw for farm in config.wind_farm}
+        case = _with_wind(case, by_step(supposed.wind_scale, 1.0), capacities_mw)
+        derates = (outage for outage in plan.conditions.outages if outage.unit in capacities_mw)
+        case = limited(case, limits_by_name(derates, plan.start, plan.step, case.steps))
+    limits_mw = {name: by_step(mw, math.inf) for name, mw in supposed.limits_mw.items()}
+    case = limited(case, limits_mw)
+    units = (
+        held_on(unit, set(supposed.steps), case.steps) if unit.name in supposed.held_on else unit
+        for unit in case.units
+    )
+    return replace(case, units=tuple(units))
+
+
+def _unheld(other: Plan, supposed: Supposition) -> Iterator[str]:
+    for name in supposed.held_on:
+        if off := sum(not other.schedule.thermal[name].on[step] for step in supposed.steps):
+            yield f"{name} cannot be on in {off} of those steps: it is out, or has to rest first."
+
+
+def _scaled(series: Series, scales: Sequence[float]) -> tuple[float, ...]:
+    return tuple(value_at(series, step) * scale for step, scale in enumerate(scales))
+
+
+def _with_load(case: Case, scales: Sequence[float], reserve_share: float) -> Case:
+    load_mw, network = _scaled(case.load_mw, scales), case.network
+    reserve_mw = (
+        max(0.0, mw + reserve_share * (max(0.0, new_mw) - max(0.0, old_mw)))
+        for mw, new_mw, old_mw in zip(case.reserve_mw, load_mw, case.load_mw, strict=True)
+    )
+    if network:
+        buses = (replace(bus, load_mw=_scaled(bus.load_mw, scales)) for bus in network.buses)
+        network = replace(network, buses=tuple(buses))
+    return replace(case, load_mw=load_mw, reserve_mw=tuple(reserve_mw), network=network)
+
+
+def _with_wind(case: Case, scales: Sequence[float], capacities_mw: Mapping[str, float]) -> Case:
+    if not any(farm.is_wind for farm in case.renewables):
+        raise UsageError("--wind-scale: the plan has no wind farm")
+
+    def scaled(farm: Renewable) -> Renewable:
+        capacity_mw = max(capacities_mw.get(farm.name, math.inf), *farm.max_mw)
+        return replace(
+            farm, max_mw=tuple(min(capacity_mw, mw) for mw in _scaled(farm.max_mw, scales))
+        )
+
+    return replace(
+        case,
+        renewables=tuple(scaled(farm) if farm.is_wind else farm for farm in case.renewables),
+        hedge=tuple(replace(b, firm_wind_mw=_scaled(b.firm_wind_mw, scales)) for b in case.hedge),
+    )

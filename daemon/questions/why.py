@@ -1,0 +1,144 @@
+"""Why a unit is on or off in a step: a rule holds it, or else the opposite is worse."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from daemon.errors import InvalidPlanError
+from daemon.plan import Plan
+from daemon.questions.alternative import SMALL_FLEET_UNITS, best_alternative
+from daemon.questions.rules import Rule, holding_rule
+from daemon.risk.hedging import without_hedge
+from solver import (
+    SHORTFALL_KINDS,
+    Case,
+    Finding,
+    HourAccount,
+    Settings,
+    ThermalUnit,
+    UnitPlan,
+    account,
+)
+
+Reason = Rule | Literal["shortfall", "hedge", "cost", "tie", "steadiness"]
+
+_NOTICEABLE_MW = 0.01
+# Costs that differ by less than this share are the same to the search.
+_TIE_SHARE = 1e-5
+# Of the time limit, for each search but that for the opposite.
+_SIDE_SHARE = 1 / 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer:
+    """`opposite` is the best plan found with the unit the other way, unless a rule forbids that.
+
+    `lacks` is what that plan is short of beyond `plan`. `needs` is what would be short if the unit
+    were stopped and no other started. `rest` is that step's account without the unit, with all
+    else at its setpoint. `unhedged` is the best plan that trusts the forecasts.
+    """
+
+    plan: Plan = field(repr=False)
+    unit: ThermalUnit
+    step: int
+    reason: Reason
+    opposite: Plan | None = field(default=None, repr=False)
+    lacks: tuple[Finding, ...] = ()
+    needs: tuple[Finding, ...] = ()
+    rest: HourAccount | None = None
+    unhedged: Plan | None = field(default=None, repr=False)
+
+    @property
+    def on(self) -> bool:
+        return self.plan.schedule.thermal[self.unit.name].on[self.step]
+
+
+def why(plan: Plan, unit: ThermalUnit, step: int, settings: Settings) -> Answer:
+    case, on = plan.case, plan.schedule.thermal[unit.name].on[step]
+    if rule := holding_rule(unit, case.step_h, case.steps, step, on):
+        return Answer(plan=plan, unit=unit, step=step, reason=rule)
+    turned = _turned(unit, case.steps, step, not on)
+    # A small fleet's answer can be proven. In a large one, one unit would drown in other changes.
+    near = len(case.units) > SMALL_FLEET_UNITS
+    opposite = best_alternative(plan, _with_unit(case, turned), settings, near=near)
+    if opposite.schedule.thermal[unit.name].on[step] == on:
+        raise InvalidPlanError(f"the search found no plan with {unit.name} the other way")
+    answer = Answer(plan=plan, unit=unit, step=step, reason="shortfall", opposite=opposite)
+    if lacks := _further_shortfalls(plan, opposite, step):
+        answer = replace(answer, lacks=lacks)
+    else:
+        answer = replace(answer, reason=_reason_in_money(plan, opposite))
+    brief = replace(settings, time_limit_s=settings.time_limit_s * _SIDE_SHARE)
+    if (
+        on
+        and (unhedged := _unhedged(plan, brief))
+        and not unhedged.schedule.thermal[unit.name].on[step]
+    ):
+        return replace(answer, reason="hedge", unhedged=unhedged)
+    if on and not lacks:
+        alone = best_alternative(plan, _with_unit(_as_committed(plan), turned), brief)
+        needs = _further_shortfalls(plan, alone, step)
+        return replace(answer, needs=needs, rest=_account_without(plan, unit.name, step))
+    return answer
+
+
+def _turned(unit: ThermalUnit, steps: int, step: int, on: bool) -> ThermalUnit:
+    if on:
+        return replace(
+            unit, must_run=tuple(at == step or unit.must_run_in(at) for at in range(steps))
+        )
+    return replace(
+        unit, must_stop=tuple(at == step or unit.must_stop_in(at) for at in range(steps))
+    )
+
+
+def _with_unit(case: Case, unit: ThermalUnit) -> Case:
+    return replace(case, units=tuple(unit if u.name == unit.name else u for u in case.units))
+
+
+def _as_committed(plan: Plan) -> Case:
+    """The plan's case, with every start and stop fixed as planned."""
+    statuses = (plan.schedule.thermal[unit.name].on for unit in plan.case.units)
+    units = (
+        replace(unit, must_run=on, must_stop=tuple(not each for each in on))
+        for unit, on in zip(plan.case.units, statuses, strict=True)
+    )
+    return replace(plan.case, units=tuple(units))
+
+
+def _account_without(plan: Plan, name: str, step: int) -> HourAccount:
+    own = plan.schedule.thermal[name]
+    stopped = UnitPlan(
+        (*own.on[:step], False, *own.on[step + 1 :]),
+        (*own.power_mw[:step], 0.0, *own.power_mw[step + 1 :]),
+    )
+    schedule = replace(plan.schedule, thermal={**plan.schedule.thermal, name: stopped})
+    return account(plan.case, schedule)[step]
+
+
+def _further_shortfalls(plan: Plan, other: Plan, step: int) -> tuple[Finding, ...]:
+    """For each kind that the other plan lacks more of in all, the finding nearest to a step."""
+    found = []
+    for kind in SHORTFALL_KINDS:
+        more_mw = [
+            other.schedule.short_mw(kind, at) - plan.schedule.short_mw(kind, at)
+            for at in range(plan.case.steps)
+        ]
+        worse = [f for f in other.findings if f.kind == kind and more_mw[f.hour] > _NOTICEABLE_MW]
+        if worse and sum(more_mw) > _NOTICEABLE_MW:
+            found.append(min(worse, key=lambda finding: abs(finding.hour - step)))
+    # Where load is shed, the reserves are all used up as a matter of course.
+    return tuple(found[:1] if found and found[0].kind == "load" else found)
+
+
+def _reason_in_money(plan: Plan, opposite: Plan) -> Reason:
+    extra = opposite.schedule.cost - plan.schedule.cost
+    if abs(extra) <= _TIE_SHARE * abs(plan.schedule.cost):
+        return "tie"
+    return "cost" if extra > 0 else "steadiness"
+
+
+def _unhedged(plan: Plan, settings: Settings) -> Plan | None:
+    if not (plan.risk and plan.risk.hedged):
+        return None
+    case = without_hedge(plan.case, plan.risk)
+    return None if case == plan.case else best_alternative(plan, case, settings)
