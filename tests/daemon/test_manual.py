@@ -54,7 +54,7 @@ def follow(name, folder):
 @pytest.mark.skipif(sys.platform != "linux", reason="the example uses GNU date")
 def test_your_own_site_ends_in_a_plan_that_lacks_nothing(tmp_path):
     assert "No problems found" in follow("your-own-site.md", tmp_path)
-    figures = StoreReader(tmp_path / "island" / "state").latest().figures
+    figures = StoreReader(tmp_path / "mysite" / "state").latest().figures
     assert (figures.units, figures.is_short, figures.filled_hours) == (3, False, {})
 
 
