@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from daemon.clock import iso
 from daemon.plan import Plan
 from daemon.presentation.csv_text import csv_line
-from daemon.presentation.parts import Values
+from daemon.presentation.parts import Cells
 from daemon.presentation.timeline import PlanStep, steps_of
 from daemon.presentation.topics import Topics
 from solver import schedule_to_json
@@ -134,7 +134,7 @@ class _Block:
     def __init__(self) -> None:
         self.headings: dict[str, None] = {}
 
-    def row(self, columns: dict[str, Values], step: int) -> tuple[str, int]:
+    def row(self, columns: dict[str, Cells], step: int) -> tuple[str, int]:
         self.headings |= dict.fromkeys(columns)
         cells = (columns[each][step] if each in columns else None for each in self.headings)
         return csv_line([None, *cells]), len(self.headings)
@@ -143,10 +143,10 @@ class _Block:
         return text + "," * (len(self.headings) - cells)
 
 
-def _columns(plan: Plan) -> tuple[dict[str, Values], dict[str, Values]]:
+def _columns(plan: Plan) -> tuple[dict[str, Cells], dict[str, Cells]]:
     topics = Topics(plan)
-    units: dict[str, Values] = {}
-    others: dict[str, Values] = {}
+    units: dict[str, Cells] = {}
+    others: dict[str, Cells] = {}
     for resource in topics.gather(lambda topic: topic.resources()):
         (units if resource.kind == "unit" else others)[f"{resource.name} (MW)"] = resource.power_mw
     others |= {each.heading: each.values for each in topics.gather(lambda topic: topic.columns())}

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Values = Sequence[float | None]
+Cells = Sequence[float | str | None]
 Tone = Literal["", "warn", "bad"]
 Look = Literal["solid", "hatched", "crossed", "line", "dotted", "band"]
 Place = Literal["plan", "grid"]
@@ -47,7 +48,7 @@ class Order:
 @dataclass(frozen=True)
 class Column:
     heading: str
-    values: Values
+    values: Cells
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ def print_plan(
         print(f"\n{len(rows)} of {len(steps)} steps are listed. `--format csv` gives them all.")
     figures = [*topics.gather(lambda topic: topic.figures()), *proof_of(plan.schedule, currency)]
     _print_section("The whole plan", _figure_lines(figures))
-    _print_logs(steps, tables)
+    _print_logs(steps, tables, timezone)
     for table in topics.gather(lambda topic: topic.tables()):
         if table.rows:
             print(f"\n{printable(table.title)}")
@@ -71,7 +71,7 @@ def print_day(day: date, steps: Sequence[PlanStep], timezone: str, now: datetime
     print()
     tables.print_totals(steps)
     tables.print_setpoints(steps, in_full=True)
-    _print_logs(steps, tables, only_trouble=True)
+    _print_logs(steps, tables, timezone, only_trouble=True)
 
 
 def _span(steps: Sequence[PlanStep]) -> str:
@@ -120,28 +120,32 @@ def _figure_lines(figures: Sequence[Figure]) -> Iterator[str]:
 
 
 def _print_logs(
-    steps: Sequence[PlanStep], tables: StepTables, *, only_trouble: bool = False
+    steps: Sequence[PlanStep], tables: StepTables, timezone: str, *, only_trouble: bool = False
 ) -> None:
     """The entries that touch the steps shown, from whichever plan each step is."""
     shown: dict[int, list[PlanStep]] = {}
     for step in steps:
         shown.setdefault(step.plan.id, []).append(step)
-    lines: dict[str, list[str]] = {}
+    lines: dict[str, dict[str, str]] = {}
     for own in shown.values():
         is_newest = own[-1] is steps[-1] and not only_trouble
-        logs = Topics(own[0].plan).gather(lambda topic: topic.logs())
+        logs = Topics(own[0].plan, Style(timezone)).gather(lambda topic: topic.logs())
         for log in sorted(logs, key=lambda log: not log.is_trouble):
             if log.is_trouble or is_newest:
-                lines.setdefault(log.title, []).extend(_log_lines(log, own, tables))
-    for title, entries in lines.items():
+                found = lines.setdefault(log.title, {})
+                for label, text in _log_lines(log, own, tables):
+                    # Each plan repeats an outage that is still under way.
+                    found.setdefault(text if log.id == "restrictions" else label + text, f"{label}  {text}")
+    for title, found in lines.items():
+        entries = list(found.values())
         others = len(entries) - MAX_ENTRIES
         _print_section(title, entries[:MAX_ENTRIES] + [f"and {others} more"] * (others > 0))
 
 
-def _log_lines(log: Log, steps: Sequence[PlanStep], tables: StepTables) -> Iterator[str]:
+def _log_lines(log: Log, steps: Sequence[PlanStep], tables: StepTables) -> Iterator[tuple[str, str]]:
     for entry in log.entries:
         if entry.step <= steps[-1].step and steps[0].step < entry.step + entry.steps:
-            yield f"{tables.label(PlanStep(steps[0].plan, entry.step))}  {entry.text}"
+            yield tables.label(PlanStep(steps[0].plan, entry.step)), entry.text
 
 
 def _print_section(title: str, lines: Iterable[str]) -> None:

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+from daemon.clock import MINUTE
 from daemon.plan import Plan
-from daemon.presentation.numbers import amount, digits_for, fixed
-from daemon.presentation.parts import Column, Values
+from daemon.presentation.numbers import amount, digits_for, duration, fixed
+from daemon.presentation.parts import Column, Cells
 from daemon.presentation.tables import print_table
 from daemon.presentation.timeline import PlanStep
 from daemon.presentation.topics import Topics
@@ -36,6 +37,7 @@ class StepTables:
         # Across a clock change, a time alone could mean either of two.
         has_change = len({step.start.astimezone(zone).utcoffset() for step in steps}) > 1
         self._format = "%a %H:%M %Z" if has_change else "%a %H:%M"
+        self._measured = {each.name: each for each in steps[-1].plan.conditions.measured}
         self._switches: dict[tuple[int, int, str], list[str]] = defaultdict(list)
         for plan in self._plans.values():
             for order in orders_of(plan):
@@ -77,7 +79,9 @@ class StepTables:
         names = [
             name
             for name, by_plan in columns.items()
-            if in_full or any(mw is not None for values in by_plan.values() for mw in values)
+            if in_full
+            or (name in self._measured and self._measured[name].on)
+            or any(mw is not None for values in by_plan.values() for mw in values)
         ]
         if len(names) > 2 * COLUMNS_A_TABLE and not in_full:
             print(f"\n{len(names)} resources run; `windcommit show --format csv` lists them all.")
@@ -86,10 +90,12 @@ class StepTables:
         for first in range(0, len(names), width):
             part = {name: columns[name] for name in names[first : first + width]}
             print()
-            print_table(["Time", *part], [self._cells(s, part) for s in steps], text_columns={0})
+            rows = [] if in_full else self._measured_rows(list(part))
+            rows += [self._cells(step, part) for step in steps]
+            print_table(["Time", *part], rows, text_columns={0})
 
-    def _joined(self, of_plan: Callable[[Plan], list[Column]]) -> dict[str, dict[int, Values]]:
-        columns: dict[str, dict[int, Values]] = defaultdict(dict)
+    def _joined(self, of_plan: Callable[[Plan], list[Column]]) -> dict[str, dict[int, Cells]]:
+        columns: dict[str, dict[int, Cells]] = defaultdict(dict)
         for plan in self._plans.values():
             for column in of_plan(plan):
                 # A farm may bear the name of a unit.
@@ -97,11 +103,28 @@ class StepTables:
                 columns[column.heading + " 2" * is_taken][plan.id] = column.values
         return columns
 
-    def _cells(self, step: PlanStep, columns: dict[str, dict[int, Values]]) -> list[str]:
+    def _cells(self, step: PlanStep, columns: dict[str, dict[int, Cells]]) -> list[str]:
         series = (by_plan.get(step.plan.id) for by_plan in columns.values())
         values = (each[step.step] if each else None for each in series)
-        cells = ("-" if value is None else fixed(value, self._digits) for value in values)
-        return [self.label(step) + " now" * self.is_now(step), *cells]
+        return [self.label(step) + " now" * self.is_now(step), *map(self._cell, values)]
+
+    def _cell(self, value: float | str | None) -> str:
+        if value is None or isinstance(value, str):
+            return value or "-"
+        return fixed(value, self._digits)
+
+    def _measured_rows(self, names: Sequence[str]) -> list[list[str]]:
+        """What the newest of the runs read, and how long ago that was measured."""
+        plan = self._steps[-1].plan
+        readings = [self._measured.get(name) for name in names]
+        if not any(readings):
+            return []
+        now = self._now if self._now and self._now < plan.end else plan.ran_at
+        ages = (each and duration(max(0, (now - each.time) / MINUTE)) for each in readings)
+        return [
+            ["Measured", *(self._cell(each.power_mw) if each else "" for each in readings)],
+            ["Age", *(age or "" for age in ages)],
+        ]
 
 
 def is_short(step: PlanStep) -> bool:

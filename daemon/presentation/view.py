@@ -11,6 +11,7 @@ from daemon.plan import Plan
 from daemon.presentation.numbers import count, digits_for, money
 from daemon.presentation.parts import Chart, Figure, Style
 from daemon.presentation.proof import proof_of
+from daemon.presentation.readings import readings_of
 from daemon.presentation.topics import Topics
 from daemon.presentation.topics.thermal import orders_of
 from daemon.presentation.wording import BALANCING
@@ -33,7 +34,7 @@ def plan_view(plan: Plan, style: Style | None = None) -> Json:
         "digits": digits_for(max(map(abs, case.load_mw))),
         "currency": style.currency,
         "resources": topics.gather(lambda topic: topic.resources()),
-        "readings": [],
+        "readings": readings_of(plan.conditions),
         "orders": orders_of(plan),
         "balancing": [
             {"verb": verb, "object": what, "power_mw": short[kind]}

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 from pydantic import AwareDatetime, BeforeValidator
 
+from daemon.clock import Clock
 from daemon.plan import Plan
 from daemon.presentation.exports import plan_to_csv, plan_to_json
 from daemon.store import StoreReader
@@ -22,10 +23,10 @@ Format = Annotated[
     Query(description="The schedule as JSON or CSV, or the case that it was planned for"),
 ]
 Instant = Annotated[
-    AwareDatetime | None,
+    Literal["now"] | AwareDatetime | None,
     # In an address, the plus sign of an offset turns into a space.
     BeforeValidator(lambda text: text and re.sub(r"(?<=:\d\d) (?=\d\d:?\d\d$)", "+", text)),
-    Query(description="Take the plan that applied at this instant instead"),
+    Query(description="Take the plan that is in force at this instant, or `now`"),
 ]
 
 
@@ -42,14 +43,15 @@ _RENDERERS: dict[str, Renderer] = {
 }
 
 
-def api_routes(store: StoreReader, shelf: PlanShelf) -> APIRouter:
+def api_routes(store: StoreReader, shelf: PlanShelf, now: Clock) -> APIRouter:
     router = APIRouter(prefix="/api", tags=["plans"], responses=problems(422, 503))
 
-    @router.get("/plan", summary="The plan in force", responses=PLAN_REPLIES)
+    @router.get("/plan", summary="The newest plan, or the one in force at a time", responses=PLAN_REPLIES)
     def plan_in_force(request: Request, format: Format = "json", at: Instant = None) -> Response:
-        if at and at.year not in YEARS:
+        instant = now() if at == "now" else at
+        if instant and instant.year not in YEARS:
             raise HTTPException(422, "at: the year is out of range")
-        run = store.covering(at) if at else store.latest()
+        run = store.covering(instant) if instant else store.latest()
         if run is None:
             raise HTTPException(404, "no stored plan covers that time" if at else "no plan yet")
         return shelf.document(run, _RENDERERS[format]).reply(request)

@@ -40,7 +40,7 @@ def create_app(
     guard = [Depends(require_token(token))] if token else []
     app.include_router(_health_routes(store, now))
     app.include_router(_metrics_routes(registry), dependencies=guard)
-    app.include_router(api_routes(store, shelf), dependencies=guard)
+    app.include_router(api_routes(store, shelf, now), dependencies=guard)
     app.include_router(page_routes(store, shelf, now, live), dependencies=guard)
 
     @app.get("/openapi.json", include_in_schema=False, dependencies=guard)
@@ -88,5 +88,5 @@ async def _store_fault(_: Request, error: StoreError) -> JSONResponse:
 
 
 async def _bad_parameter(_: Request, error: RequestValidationError) -> JSONResponse:
-    causes = (f"{fault['loc'][-1]}: {fault['msg']}" for fault in error.errors())
+    causes = (f"{fault['loc'][1]}: {fault['msg']}" for fault in error.errors())
     return JSONResponse({"detail": "; ".join(causes)}, 422)

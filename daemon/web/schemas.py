@@ -112,6 +112,42 @@ class StorageSchedule(BaseModel):
     energy: list[float] = Field(description="MWh at the end of each step")
 
 
+class Period(BaseModel):
+    unit: str = Field(description="Any resource, line or link")
+    start: datetime
+    end: datetime | None = Field(description="Null until further notice")
+    reason: str | None
+
+
+class Outage(Period):
+    available_mw: float
+
+
+class Instruction(Period):
+    on: bool
+    cause: str | None = Field(description="Why the plan does not follow it; null if it does")
+
+
+class Measured(BaseModel):
+    """A resource's newest sound reading when the plan was made."""
+
+    name: str
+    time: datetime
+    on: bool
+    power_mw: float | None
+    energy_mwh: float | None
+    planned_mw: float | None = Field(description="Its setpoint at that time")
+
+
+class OffPlan(BaseModel):
+    name: str
+    kind: str = Field(description="stopped, running or output")
+    since: datetime
+    planned_mw: float
+    measured_mw: float
+    until: datetime | None = Field(description="Until when a stopped resource is left out")
+
+
 ByName = dict[str, list[float]]
 
 
@@ -152,6 +188,10 @@ class Plan(BaseModel):
     cost_bound: float | None = Field(None, description="No plan that lacks as little costs less")
     fuel_use: list[FuelUse] = []
     risk: Risk | None = None
+    outages: list[Outage] = []
+    instructions: list[Instruction] = []
+    measured: list[Measured] = []
+    off_plan: list[OffPlan] = []
 
 
 def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:

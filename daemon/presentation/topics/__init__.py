@@ -13,6 +13,7 @@ from daemon.presentation.topics.fuel import Fuels
 from daemon.presentation.topics.network import Grid
 from daemon.presentation.topics.price import Price
 from daemon.presentation.topics.renewable import Renewables
+from daemon.presentation.topics.restrictions import Restrictions
 from daemon.presentation.topics.risk import Uncertainty
 from daemon.presentation.topics.security import Security
 from daemon.presentation.topics.storage import Stores
@@ -23,7 +24,7 @@ from daemon.presentation.topics.trade import Trades
 T = TypeVar("T")
 
 # In the order of the dispatch chart's layers, from the bottom.
-_TOPICS = (Units, Trades, Stores, Renewables, Balance, Price, Fuels, Security, Uncertainty, Grid)
+_TOPICS = (Units, Trades, Stores, Renewables, Balance, Price, Fuels, Security, Uncertainty, Restrictions, Grid)
 
 
 class Topics:

@@ -7,6 +7,7 @@ import { firstSteps, ordersAhead } from "timeline.js";
 
 const VERBS = { start: "▲\u00a0Start", stop: "▼\u00a0Stop", out: "✕\u00a0Out of service:" };
 const MOST_WITH_OUTPUT = 8;
+const MOST_RESTRICTIONS = 2;
 
 const at = ({ plan, step }) => (order) => order.plan === plan && order.step === step;
 const heading = (id, title, note) => update(byId(id).firstElementChild, title, el("span", { className: "muted" }, ` ${note}`));
@@ -19,17 +20,29 @@ export function showOrders(shown) {
     return update(bodyOf("due"), el("p", { className: "order" }, "Unknown"), muted("The plan has ended."));
   }
   const orders = ordersAhead(shown);
-  showDue(first, orders.filter(at(first)));
+  showDue(first, orders.filter(at(first)), shown.readings);
   showNext(orders.filter((order) => !at(first)(order)));
 }
 
-function showDue({ plan, step, isNow }, orders) {
+function showDue({ plan, step, isNow }, orders, readings) {
   heading("due", isNow ? "Due now" : "First step", plan.names.span(step, 1));
   const balance = plan.view.balancing
     .filter(({ power_mw }) => power_mw[step] > 0)
     .map(({ verb, object, power_mw }) => el("p", { className: "order" }, toned("bad", `${verb} ${mw(power_mw[step])} ${object}`)));
-  const lines = [...balance, ...orderLines(orders)];
-  update(bodyOf("due"), lines.length ? lines : el("p", { className: "order calm" }, "No start or stop. Follow the setpoints."));
+  const isDone = ({ unit, action }) => {
+    const reading = readings.get(unit);
+    return isNow && reading && Date.parse(reading.time) >= plan.names.instant(step) && reading.on === (action === "start");
+  };
+  const lines = [...balance, ...orderLines(orders, isDone)];
+  update(bodyOf("due"), lines.length ? lines : el("p", { className: "order calm" }, "No start or stop. Follow the setpoints."), restrictions(plan, step));
+}
+
+/** The outages and instructions that hold in a step. */
+function restrictions({ view }, at) {
+  const entries = view.logs.find((log) => log.id === "restrictions")?.entries ?? [];
+  const holding = entries.filter(({ step, steps }) => step <= at && at < step + steps);
+  const others = holding.splice(MOST_RESTRICTIONS).length;
+  return [...holding.map(({ text }) => muted(shorten(text, 140))), others > 0 && muted(`And ${others} more, listed below.`)];
 }
 
 function showNext(orders) {
@@ -44,12 +57,13 @@ function showNext(orders) {
 }
 
 /** One line for each verb, which names every unit. */
-function orderLines(orders) {
+function orderLines(orders, isDone = () => false) {
   return Object.entries(VERBS).flatMap(([action, verb]) => {
     const units = orders.filter((order) => order.action === action);
     const isLong = units.length > MOST_WITH_OUTPUT;
     if (isLong) units.sort((a, b) => a.unit.localeCompare(b.unit, "en", { numeric: true }));
-    const name = ({ unit, power_mw }) => shorten(unit, 80) + (power_mw > 0 && !isLong ? `\u00a0at\u00a0${mw(power_mw)}` : "");
+    const output = (power) => (power > 0 && !isLong ? `\u00a0at\u00a0${mw(power)}` : "");
+    const name = (order) => shorten(order.unit, 80) + output(order.power_mw) + (action !== "out" && isDone(order) ? "\u00a0✓" : "");
     const names = el("span", { className: isLong ? "many" : "" }, units.map(name).join(", "));
     return units.length ? [el("p", { className: "order" }, `${verb} `, isLong && `${units.length} units `, names)] : [];
   });

@@ -1,0 +1,24 @@
+"""What was last measured, to be set beside the setpoints."""
+
+from dataclasses import dataclass
+
+from daemon.clock import iso
+from daemon.conditions import Conditions
+
+
+@dataclass(frozen=True)
+class Reading:
+    name: str
+    time: str
+    on: bool
+    power_mw: float | None
+    energy_mwh: float | None
+    is_off_plan: bool
+
+
+def readings_of(conditions: Conditions) -> list[Reading]:
+    astray = {each.name for each in conditions.off_plan}
+    return [
+        Reading(m.name, iso(m.time), m.on, m.power_mw, m.energy_mwh, m.name in astray)
+        for m in conditions.measured
+    ]

@@ -1,0 +1,77 @@
+"""What the plant's people have told the planner, outages and instructions, and what was measured."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from daemon.clock import iso
+from daemon.conditions import Instruction, Outage, Period
+from daemon.presentation.numbers import amount
+from daemon.presentation.parts import Column, Entry, Log, Tone
+from daemon.presentation.tables import local_time
+from daemon.presentation.topics.topic import Topic
+
+_JSON_FIELDS = {
+    "outages": ("unit", "start", "end", "available_mw", "reason"),
+    "instructions": ("unit", "start", "end", "on", "reason", "cause"),
+    "measured": ("name", "time", "on", "power_mw", "energy_mwh", "planned_mw"),
+    "off_plan": ("name", "kind", "since", "planned_mw", "measured_mw", "until"),
+}
+
+
+class Restrictions(Topic):
+    def columns(self) -> Iterator[Column]:
+        if entries := list(self._entries()):
+            texts = [
+                "; ".join(each.text for each in entries if 0 <= step - each.step < each.steps)
+                for step in range(self.case.steps)
+            ]
+            yield Column("restrictions", texts)
+
+    def json(self) -> Iterator[tuple[str, Any]]:
+        for key, fields in _JSON_FIELDS.items():
+            if items := [asdict(item) for item in getattr(self.plan.conditions, key)]:
+                yield key, [{field: _plain(item[field]) for field in fields} for item in items]
+
+    def logs(self) -> Iterator[Log]:
+        entries = sorted(self._entries(), key=lambda entry: entry.step)
+        yield Log("restrictions", "Outages and instructions", entries, is_trouble=True)
+
+    def _entries(self) -> Iterator[Entry]:
+        conditions = self.plan.conditions
+        for each in conditions.off_plan:
+            if each.kind == "stopped":
+                period = Period(each.name, each.since, each.until)
+                yield from self._entry(period, "is left out", "telemetry shows that it has stopped")
+        for outage in conditions.outages:
+            yield from self._entry(outage, _outage_words(outage), outage.reason)
+        for instruction in conditions.instructions:
+            yield from self._instruction(instruction)
+
+    def _instruction(self, instruction: Instruction) -> Iterator[Entry]:
+        state = "on" if instruction.on else "off"
+        if instruction.followed:
+            return self._entry(instruction, f"is held {state}", instruction.reason)
+        what = f"was to be held {state}" + f" ({instruction.reason})" * bool(instruction.reason)
+        return self._entry(instruction, what, instruction.cause, "Not followed", "warn")
+
+    def _entry(
+        self, period: Period, what: str, why: str | None, heading: str = "", tone: Tone = ""
+    ) -> Iterator[Entry]:
+        if steps := period.steps(self.plan.start, self.plan.step, self.case.steps):
+            zone = ZoneInfo(self.style.timezone)
+            until = local_time(period.end, zone) if period.end else "further notice"
+            text = f"{period.unit} {what} until {until}" + f": {why}" * bool(why)
+            yield Entry(steps.start, len(steps), text, heading, tone)
+
+
+def _outage_words(outage: Outage) -> str:
+    if outage.available_mw > 0:
+        return f"is limited to {amount(outage.available_mw, 'MW')}"
+    return "is out of service"
+
+
+def _plain(value: Any) -> Any:
+    return iso(value) if isinstance(value, datetime) else value
