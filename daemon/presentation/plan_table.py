@@ -135,14 +135,18 @@ def _print_logs(
                 found = lines.setdefault(log.title, {})
                 for label, text in _log_lines(log, own, tables):
                     # Each plan repeats an outage that is still under way.
-                    found.setdefault(text if log.id == "restrictions" else label + text, f"{label}  {text}")
+                    found.setdefault(
+                        text if log.id == "restrictions" else label + text, f"{label}  {text}"
+                    )
     for title, found in lines.items():
         entries = list(found.values())
         others = len(entries) - MAX_ENTRIES
         _print_section(title, entries[:MAX_ENTRIES] + [f"and {others} more"] * (others > 0))
 
 
-def _log_lines(log: Log, steps: Sequence[PlanStep], tables: StepTables) -> Iterator[tuple[str, str]]:
+def _log_lines(
+    log: Log, steps: Sequence[PlanStep], tables: StepTables
+) -> Iterator[tuple[str, str]]:
     for entry in log.entries:
         if entry.step <= steps[-1].step and steps[0].step < entry.step + entry.steps:
             yield tables.label(PlanStep(steps[0].plan, entry.step)), entry.text

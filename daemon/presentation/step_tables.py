@@ -7,12 +7,12 @@ from zoneinfo import ZoneInfo
 
 from daemon.clock import MINUTE
 from daemon.plan import Plan
-from daemon.presentation.numbers import amount, digits_for, duration, fixed
+from daemon.presentation.numbers import amount, duration, fixed
 from daemon.presentation.parts import Column, Cells
 from daemon.presentation.tables import print_table
 from daemon.presentation.timeline import PlanStep
 from daemon.presentation.topics import Topics
-from daemon.presentation.topics.thermal import orders_of
+from daemon.presentation.topics.thermal import orders_of, setpoint_digits
 from daemon.presentation.wording import BALANCING, some_of
 
 COLUMNS_A_TABLE = 16
@@ -33,7 +33,7 @@ class StepTables:
     def __init__(self, steps: Sequence[PlanStep], zone: ZoneInfo, now: datetime | None) -> None:
         self._steps, self._zone, self._now = steps, zone, now
         self._plans = {step.plan.id: step.plan for step in steps}
-        self._digits = digits_for(max(max(map(abs, p.case.load_mw)) for p in self._plans.values()))
+        self._digits = setpoint_digits(steps[-1].plan.case)
         # Across a clock change, a time alone could mean either of two.
         has_change = len({step.start.astimezone(zone).utcoffset() for step in steps}) > 1
         self._format = "%a %H:%M %Z" if has_change else "%a %H:%M"

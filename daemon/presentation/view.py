@@ -8,12 +8,12 @@ from typing import Any
 
 from daemon.clock import iso
 from daemon.plan import Plan
-from daemon.presentation.numbers import count, digits_for, money
+from daemon.presentation.numbers import count, money
 from daemon.presentation.parts import Chart, Figure, Style
 from daemon.presentation.proof import proof_of
 from daemon.presentation.readings import readings_of
 from daemon.presentation.topics import Topics
-from daemon.presentation.topics.thermal import orders_of
+from daemon.presentation.topics.thermal import orders_of, setpoint_digits
 from daemon.presentation.wording import BALANCING
 
 Json = dict[str, Any]
@@ -31,7 +31,7 @@ def plan_view(plan: Plan, style: Style | None = None) -> Json:
         "ran_at": iso(plan.ran_at),
         "steps": case.steps,
         "step_min": case.step_minutes,
-        "digits": digits_for(max(map(abs, case.load_mw))),
+        "digits": setpoint_digits(case),
         "currency": style.currency,
         "resources": topics.gather(lambda topic: topic.resources()),
         "readings": readings_of(plan.conditions),

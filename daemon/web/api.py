@@ -46,7 +46,9 @@ _RENDERERS: dict[str, Renderer] = {
 def api_routes(store: StoreReader, shelf: PlanShelf, now: Clock) -> APIRouter:
     router = APIRouter(prefix="/api", tags=["plans"], responses=problems(422, 503))
 
-    @router.get("/plan", summary="The newest plan, or the one in force at a time", responses=PLAN_REPLIES)
+    @router.get(
+        "/plan", summary="The newest plan, or the one in force at a time", responses=PLAN_REPLIES
+    )
     def plan_in_force(request: Request, format: Format = "json", at: Instant = None) -> Response:
         instant = now() if at == "now" else at
         if instant and instant.year not in YEARS:

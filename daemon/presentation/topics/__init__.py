@@ -24,7 +24,19 @@ from daemon.presentation.topics.trade import Trades
 T = TypeVar("T")
 
 # In the order of the dispatch chart's layers, from the bottom.
-_TOPICS = (Units, Trades, Stores, Renewables, Balance, Price, Fuels, Security, Uncertainty, Restrictions, Grid)
+_TOPICS = (
+    Units,
+    Trades,
+    Stores,
+    Renewables,
+    Balance,
+    Price,
+    Fuels,
+    Security,
+    Uncertainty,
+    Restrictions,
+    Grid,
+)
 
 
 class Topics:

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from daemon.plan import Plan
 from daemon.presentation.inks import unit_inks
-from daemon.presentation.numbers import count, money
+from daemon.presentation.numbers import count, digits_for, money
 from daemon.presentation.parts import Entry, Figure, Log, Order, Resource, Series
 from daemon.presentation.stack import dispatch_layers
 from daemon.presentation.topics.topic import Topic
+from solver import Case
 
 
 class Units(Topic):
@@ -39,6 +40,13 @@ class Units(Topic):
             for change in sorted(self.plan.changes, key=lambda change: change.hour)
         ]
         yield Log("changes", "Changes since the last plan", entries)
+
+
+def setpoint_digits(case: Case) -> int:
+    """A diesel of a few MW needs its decimal, unless the system is too large to notice it."""
+    peak_mw = max(map(abs, case.load_mw))
+    has_small_units = peak_mw < 1000 and any(unit.max_mw < 50 for unit in case.units)
+    return max(digits_for(peak_mw), int(has_small_units))
 
 
 def orders_of(plan: Plan) -> list[Order]:

@@ -36,10 +36,9 @@ class Trades(Topic):
     def figures(self) -> Iterator[Figure]:
         flows_mw = [mw for series in self.schedule.trade_mw.values() for mw in series]
         bought, sold = (self.mwh(max(0.0, sign * mw) for mw in flows_mw) for sign in (1, -1))
-        cost = money(sum(self.each_step("trade_cost")), self.style.currency)
-        yield Figure(
-            "Bought", amount(bought, "MWh"), f"{amount(sold, 'MWh')} sold, net cost {cost}"
-        )
+        cost = sum(self.each_step("trade_cost"))
+        net = f"net {'income' if cost < 0 else 'cost'} {money(abs(cost), self.style.currency)}"
+        yield Figure("Bought", amount(bought, "MWh"), f"{amount(sold, 'MWh')} sold, {net}")
 
     def charts(self) -> Iterator[Chart]:
         steps, trades = range(self.case.steps), self.case.trades

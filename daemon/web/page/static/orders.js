@@ -78,5 +78,6 @@ export function listOrders(shown) {
   ];
   const rows = ordersAhead(shown);
   byId("switches").hidden = !rows.length;
-  bodyOf("switches").replaceChildren(pagedTable(columns, rows, shown.view.resources.length > 16 ? 16 : 8));
+  const isTall = shown.view.resources.filter(({ kind }) => kind === "unit").length > 20; // As the chart beside it is.
+  bodyOf("switches").replaceChildren(pagedTable(columns, rows, isTall ? 16 : 8));
 }
