@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from daemon.clock import MINUTE
 from daemon.plan import Plan
 from daemon.presentation.numbers import amount, duration, fixed
-from daemon.presentation.parts import Column, Cells
+from daemon.presentation.parts import Cells, Column
 from daemon.presentation.tables import print_table
 from daemon.presentation.timeline import PlanStep
 from daemon.presentation.topics import Topics

@@ -1,4 +1,4 @@
-"""What the plant's people have told the planner, outages and instructions, and what was measured."""
+"""Outages and instructions with their reasons, and what was measured."""
 
 from collections.abc import Iterator
 from dataclasses import asdict

@@ -10,7 +10,7 @@ import pytest
 
 from daemon.clock import HOUR
 from daemon.store import Store
-from tests.daemon.presentation.plans import whole_plant_plan
+from tests.daemon.presentation.plans import whole_plant_plan, with_conditions
 from tests.daemon.web.samples import START, large_plan, small_plan
 
 
@@ -129,3 +129,13 @@ def test_warnings_come_before_the_tables_and_notes_after(show):
     plan = replace(small_plan(), warnings=("A feed is dead.",), notes=("All is well.",))
     table = show(plan, now=START)().out
     assert table.index("A feed is dead.") < table.index("Due now") < table.index("All is well.")
+
+
+def test_readings_outages_and_instructions_are_shown_in_local_time(show):
+    plans = (with_conditions(whole_plant_plan(START + hours * HOUR)) for hours in (0, 1))
+    table = show(*plans, now=START + 0.95 * HOUR, timezone="Europe/Berlin")().out
+    lines = [line.split() for line in table.splitlines()]
+    assert ["Measured", "121", "0"] in lines
+    assert ["Age", "3", "min", "3", "min"] in lines
+    assert table.count("Hill is limited to 40 MW until further notice: icing") == 1
+    assert "Mon 16:00  Peak was to be held on (test run) until 2026-03-02 17:00 CET: it is" in table

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from daemon.clock import HOUR, MINUTE
+from daemon.conditions import Conditions, Instruction, Measured, OffPlan, Outage
 from daemon.plan import FuelUse
 from daemon.risk.statement import Accuracy, Risk
 from solver import (
@@ -115,3 +117,21 @@ def whole_plant_plan(start=START, step_min=60, hours=24, *, bus="North"):
     return replace(
         plain, case=case, schedule=schedule, findings=findings, risk=risk, fuel_use=(gas,)
     )
+
+
+def with_conditions(plan, reason="icing"):
+    """Hill is derated for good, Peak cannot be held on, and Base is below its setpoint."""
+    read_at = plan.ran_at - MINUTE
+    hours = plan.start + 2 * HOUR, plan.start + 3 * HOUR
+    conditions = Conditions(
+        measured=(
+            Measured(name="Base", time=read_at, on=True, power_mw=121.0, planned_mw=150.0),
+            Measured(name="Battery", time=read_at, on=True, power_mw=0.0, energy_mwh=16.0),
+        ),
+        off_plan=(
+            OffPlan(name="Base", kind="output", since=read_at, planned_mw=150, measured_mw=121),
+        ),
+        outages=(Outage("Hill", plan.start - HOUR, None, 40.0, reason, 2),),
+        instructions=(Instruction("Peak", *hours, True, "test run", 2, "it is still resting"),),
+    )
+    return replace(plan, conditions=conditions)

@@ -10,7 +10,7 @@ from daemon.presentation.exports import hours_to_csv, plan_to_csv, plan_to_json
 from daemon.presentation.wording import SHORTFALLS
 from daemon.web import schemas
 from solver import SHORTFALL_KINDS, schedule_from_json, validate
-from tests.daemon.presentation.plans import whole_plant_plan
+from tests.daemon.presentation.plans import whole_plant_plan, with_conditions
 from tests.daemon.web.samples import START, small_plan
 
 FIRST_RELEASE_HEADER = (
@@ -40,7 +40,7 @@ def test_new_columns_come_after_those_that_programs_already_read(make):
 
 
 def test_the_csv_has_a_row_a_step_with_the_whole_plant():
-    rows = rows_of(plan_to_csv(whole_plant_plan(step_min=15)))
+    rows = rows_of(plan_to_csv(with_conditions(whole_plant_plan(step_min=15))))
     expected = {
         "time": "2026-03-02T12:15:00+00:00",
         "Peak (MW)": "",
@@ -59,6 +59,7 @@ def test_the_csv_has_a_row_a_step_with_the_whole_plant():
         "L1 flow (MW)": "30.0",
         "DC flow (MW)": "19.0",
         "North price": "0.0",
+        "restrictions": "Hill is limited to 40 MW until further notice: icing",
     }
     assert len(rows) == 96
     assert {column: rows[1][column] for column in expected} == expected
@@ -83,12 +84,16 @@ def test_a_farm_with_the_name_of_a_unit_has_a_column_of_its_own():
 
 
 def test_the_json_holds_the_whole_plant_as_the_api_describes_it():
-    plan = replace(whole_plant_plan(step_min=30), warnings=("Wrong.",), notes=("Fine.",))
+    plan = with_conditions(whole_plant_plan(step_min=30))
+    plan = replace(plan, warnings=("Wrong.",), notes=("Fine.",))
     body = json.loads(json.dumps(plan_to_json(plan), allow_nan=False))
     assert schedule_from_json(body) == plan.schedule
     assert body.keys() <= schemas.Plan.model_fields.keys()
     described = schemas.Plan.model_validate(body)
     assert (described.risk, tuple(described.fuel_use)) == (plan.risk, plan.fuel_use)
+    assert (body["outages"][0]["reason"], body["outages"][0]["end"]) == ("icing", None)
+    assert body["instructions"][0]["cause"] == "it is still resting"
+    assert body["measured"][0]["time"] == "2026-03-02T11:54:00+00:00"
     assert body["curtailed"]["Hill"] == [10] * 48
     assert body["findings"][-1]["time"] == body["times"][-1] == "2026-03-03T11:30:00+00:00"
     assert (body["warnings"], body["notes"]) == (["Wrong."], ["Wrong.", "Fine."])

@@ -9,6 +9,7 @@ import pytest
 from daemon.clock import HOUR
 from daemon.store import SourceRecord
 from daemon.web import write_report
+from tests.daemon.presentation.plans import whole_plant_plan, with_conditions
 from tests.daemon.web.samples import RESTARTS, START, large_plan, small_plan, troubled_plan
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -121,6 +122,55 @@ def test_trouble_is_shown_with_its_cause_and_names_stay_text_on_a_phone(site, pa
         says(page, f"{chart} .hoverlayer", "<script>alert(1)</script><a href='x'>", "16:00–17:00")
     assert page.locator("main :is(script, img, svg a)").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_the_present_step_is_the_plan_in_forces_and_a_past_shortfall_leads_nothing(site, page):
+    site.add(small_plan(short_mw=25.0))
+    site.add(small_plan(START + 6 * HOUR))
+    site.now = START + 5.95 * HOUR
+    page.set_viewport_size({"width": 360, "height": 640})
+    page.goto(site.url)
+    expect(page).to_have_title("Load not served now · windcommit")
+    says(page, "#due", "Mon 17:00–18:00", "Shed 25 MW of load")
+    says(page, "#freshness", "Run 2", "Until then, run 1 is in force")
+    assert ["Peak", "40", "off"] in rows(page, "#setpoints")
+    expect(page.locator("#setpoints table")).to_be_in_viewport(ratio=1)
+
+    site.now = START + 6 * HOUR
+    refresh(page)
+    expect(page).to_have_title("Nothing is short · windcommit")
+    expect(page.locator("#troubles")).to_be_hidden()
+
+
+def test_the_whole_plant_and_its_grid_are_shown_at_288_steps(site, page):
+    site.add(with_conditions(whole_plant_plan(step_min=5, bus=MARKUP), reason=MARKUP))
+    page.goto(site.url)
+
+    expect(page).to_have_title("Trip not covered now · windcommit")
+    says(
+        page, "#due", "Mon 12:15–12:20", f"Hill is limited to 40 MW until further notice: {MARKUP}"
+    )
+    assert rows(page, "#setpoints")[:3] == [
+        ["Base", "150", "150", "! 121", "21 min"],
+        ["Cable", "19", "19", "–", ""],
+        ["Battery 16\xa0MWh", "−4", "−4", "0", "21 min"],
+    ]
+    says(page, "#restrictions", "Not followed", "test run", "it is still resting")
+    says(page, "#figures", "1,440 t", "Chance of unserved load2%")
+    assert rows(page, "#farms")[0] == ["Hill", "960", "720", "240"]
+    assert rows(page, "#accuracy") == [["Hill", "6 h", "+1.5", "4.2", "480"]]
+    assert drawn(page, "stored")["Battery"][11] == 20
+    assert drawn(page, "wind")["90% range"][0] == 55
+    assert drawn(page, "price")["Marginal price"][0] == 10
+    assert 4 <= page.locator("#dispatch g.xtick").count() <= 14
+
+    page.get_by_role("button", name="Grid").click()
+    assert rows(page, "#diagram-lines")[0] == ["L1", f"{MARKUP} → Town", "30", "100%"]
+    expect(page.locator("#diagram .bus:is(g)")).to_have_count(3)
+    page.get_by_label("Step shown").fill("100")
+    says(page, "#diagram-time", "Mon 20:20–20:25")
+    assert rows(page, "#diagram-lines")[1] == ["DC", "Shore → Town", "15", "30%"]
+    assert page.locator("main :is(script, img, svg a)").count() == 0
 
 
 def test_a_large_fleet_is_banded_paged_and_searched_in_the_dark(site, page):

@@ -29,7 +29,7 @@ function describeRun(shown, status, zone, isOlder) {
   const { view, before } = shown;
   const age = `${duration(Math.max(0, Date.parse(status.now) - Date.parse(view.ran_at)))} ago`;
   const from = isOlder ? zone.dateAndTime(view.start) : zone.time(view.start);
-  const until = before && shown.position < 0 ? ` Until then, run ${before.view.run} applies.` : "";
+  const until = before && shown.position < 0 ? ` Until then, run ${before.view.run} is in force.` : "";
   return `Run ${view.run}, made ${isOlder ? zone.dateAndTime(view.ran_at) : age}: ${describeSpan(view)} from ${from}.${until}`;
 }
 
