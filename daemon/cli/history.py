@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from daemon.plan import RunSummary
 
 LISTED_RUNS = 24
-_HEADERS = ("Run", "First hour", "Outcome", "Seconds", "Cost", "Curtailed MWh", "Changes", "Notes")
+_HEADERS = ("Run", "First step", "Outcome", "Seconds", "Cost", "Curtailed MWh", "Changes", "Notes")
 
 
 class Format(StrEnum):
@@ -28,16 +28,16 @@ class Format(StrEnum):
 def history(
     config: ConfigOption = DEFAULT_CONFIG,
     form: Annotated[
-        Format, typer.Option("--format", help="`table` lists runs, `csv` the binding hours.")
+        Format, typer.Option("--format", help="`table` lists runs, `csv` the binding steps.")
     ] = Format.table,
-    since: Annotated[str | None, typer.Option(metavar="ISO", help="From this hour on.")] = None,
-    until: Annotated[str | None, typer.Option(metavar="ISO", help="Before this hour.")] = None,
+    since: Annotated[str | None, typer.Option(metavar="ISO", help="From this time on.")] = None,
+    until: Annotated[str | None, typer.Option(metavar="ISO", help="Before this time.")] = None,
     limit: Annotated[
         int | None,
         typer.Option(metavar="N", min=1, help=f"Runs in the table. Default: {LISTED_RUNS}."),
     ] = None,
 ) -> None:
-    """List past runs, or export the binding hours as CSV."""
+    """List past runs, or export the binding steps as CSV."""
     from daemon.config_file import read_basics
     from daemon.presentation.exports import hours_to_csv
     from daemon.store import StoreReader
@@ -48,7 +48,7 @@ def history(
     store = StoreReader(site.state_dir)
     if form is Format.csv:
         if limit:
-            raise UsageError("--limit is for the table; choose hours with --since and --until")
+            raise UsageError("--limit is for the table; choose steps with --since and --until")
         hours = store.binding_hours(since=first, until=end)
         sys.stdout.writelines(hours_to_csv((each.plan, each.hour) for each in hours))
     elif runs := store.runs(limit=limit or LISTED_RUNS, since=first, until=end):
@@ -64,11 +64,12 @@ def _row(run: "RunSummary", zone: ZoneInfo) -> list[str]:
     outcome = "replaced" if run.replaced else run.outcome
     cells = [str(run.id), local_time(run.start, zone), outcome, f"{run.seconds:.1f}"]
     if (figures := run.figures) is None:
-        return [*cells, "", "", "", run.message.partition("\n")[0]]
+        tries = f"{run.attempts:,} times: " if run.attempts > 1 else ""
+        return [*cells, "", "", "", tries + run.message.partition("\n")[0]]
     return [
         *cells,
         f"{figures.cost:,.2f}",
         f"{figures.wind_curtailed_mwh:,.0f}",
-        str(figures.changed_unit_hours),
+        f"{round(figures.changed_unit_hours, 2):g}",
         ", ".join(describe_flags(figures)),
     ]

@@ -43,7 +43,7 @@ def run_once(
     """
     with _recording_failure(store, start, now, should_stop) as attempt:
         previous = store.latest_plan(up_to=start if rewind else None)
-        _refuse_an_earlier_hour(start, previous)
+        _refuse_an_earlier_start(start, previous)
         forecasts = gather_forecasts(site, store.sources(with_values=True), start, now)
         attempt.sources = forecasts.records
         forecasts.raise_problems()
@@ -70,8 +70,8 @@ def run_once(
             findings=explain(case, best.schedule),
             changes=changes_between(steady, best.schedule),
             filled=forecasts.filled,
-            notes=(*state.notes, *forecasts.notes, *risk.notes),
-            warnings=(*state.warnings, *unfollowed, *warnings),
+            notes=(*state.notes, *risk.notes),
+            warnings=(*state.warnings, *unfollowed, *forecasts.notes, *warnings),
             conditions=conditions,
             risk=statement,
             fuel_use=fuel_use(site.config.fuel, plant.fleet, case, best.schedule),
@@ -97,7 +97,7 @@ def failure_message(error: Exception) -> str:
     return str(error) if is_foreseen else f"internal error ({type(error).__name__}); see the log"
 
 
-def _refuse_an_earlier_hour(start: datetime, previous: Plan | None) -> None:
+def _refuse_an_earlier_start(start: datetime, previous: Plan | None) -> None:
     if previous and start < previous.start:
         raise RunRefusedError(
             f"refused: {iso(start)} is earlier than the newest plan, which starts at "

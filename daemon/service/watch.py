@@ -14,10 +14,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from daemon.clock import Clock
+from daemon.conditions import Conditions
 from daemon.config import Config
 from daemon.errors import StoreError
 from daemon.plan import Plan
-from daemon.planning import RUN_FAILURES, Site, tripped
+from daemon.planning import RUN_FAILURES, Site
+from daemon.planning.state.watch import conditions_now, unknown_trips
 from daemon.presentation.wording import some_of
 from daemon.store import StoreReader
 
@@ -40,7 +42,10 @@ class _Stamp(NamedTuple):
 
 
 class Watch:
-    """Calls `replan` once for each burst of SIGHUPs, changed files and trips."""
+    """Calls `replan` once for each burst of SIGHUPs, changed files and trips.
+
+    `conditions` is what telemetry last showed, for the page.
+    """
 
     def __init__(
         self,
@@ -50,6 +55,7 @@ class Watch:
         replan: Callable[[], object],
         monotonic: Callable[[], float] = time.monotonic,
     ) -> None:
+        self.conditions = Conditions()
         self._config, self._store, self._clock = config, store, clock
         self._replan, self._monotonic = replan, monotonic
         self._files: dict[Path, tuple[_Stamp | None, bytes | None]] = {}
@@ -135,7 +141,8 @@ class Watch:
             return frozenset()
         if (plan := self._newest_plan()) is None:
             return frozenset()
-        known, self._trips = self._trips, tripped(Site.from_config(config), plan, self._clock())
+        self.conditions = conditions_now(Site.from_config(config), plan, self._clock())
+        known, self._trips = self._trips, unknown_trips(self.conditions, plan)
         # A large fleet takes long to read, and must leave the runs most of the time.
         pause_s = max(TELEMETRY_PAUSE_S, 3 * (self._monotonic() - began_s))
         self._telemetry, self._next_reading_s = stamp, self._monotonic() + pause_s

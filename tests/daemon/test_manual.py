@@ -17,6 +17,7 @@ from daemon.cli.app import app
 from daemon.config import Config
 from daemon.config.loading import known_keys
 from daemon.metrics import make_registry
+from daemon.publish.signing import signature_headers
 from daemon.store import StoreReader
 from tests.daemon.sites import Healthy, at
 
@@ -62,8 +63,15 @@ def test_the_operations_examples_solve_back_up_and_restore(small_site):
     small_site.run(0)
     follow("operations.md", small_site.folder)
     assert (small_site.folder / "schedule.json").is_file()
-    original = StoreReader(small_site.folder / "state.old")
-    assert small_site.store.latest_plan() == original.latest_plan() is not None
+    copy = StoreReader(small_site.folder / "copy" / "state")
+    assert small_site.store.latest_plan() == copy.latest_plan() is not None
+
+
+def test_the_receivers_example_tells_a_signed_plan_from_a_forged_one():
+    exec(blocks("operations.md", "python")[0], example := {})
+    headers = signature_headers(b"key", "plan", 1, b"{}")
+    assert example["is_genuine"]("whsec_a2V5", headers, b"{}")
+    assert not example["is_genuine"]("whsec_a2V5", headers, b"{ }")
 
 
 def test_every_command_is_in_the_manual():

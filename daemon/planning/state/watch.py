@@ -11,18 +11,23 @@ from daemon.planning.state.past import INSTANT, Past
 from forecasts import InputError
 
 
-def tripped(site: Site, plan: Plan, now: datetime) -> frozenset[str]:
-    """What has stopped, or is back from such a stop, without the plan's knowing.
-
-    A file that cannot be read brings no news: the next run tells what is wrong with it.
-    """
+def conditions_now(site: Site, plan: Plan, now: datetime) -> Conditions:
+    """A file that cannot be read brings no news: the next run tells what is wrong with it."""
     # The state at this very instant, as a plan that began then would see it.
     past = Past(max(now, plan.start) + INSTANT, plan)
     try:
         plant = site.read_plant(step_of(now, site.config.planning.step), past.readings_since)
     except InputError:
-        return frozenset()
-    found = carry_state(site.config, plant, past, now).conditions
+        return Conditions()
+    return carry_state(site.config, plant, past, now).conditions
+
+
+def tripped(site: Site, plan: Plan, now: datetime) -> frozenset[str]:
+    return unknown_trips(conditions_now(site, plan, now), plan)
+
+
+def unknown_trips(found: Conditions, plan: Plan) -> frozenset[str]:
+    """What has stopped, or is back from such a stop, without the plan's knowing."""
     stopped, known = _stopped(found), _stopped(plan.conditions)
     running = {each.name for each in found.measured if each.on}
     news = {name for name, since in stopped.items() if name not in known or since > known[name]}
