@@ -1,6 +1,8 @@
 """Getting ready to search, outside the time limit."""
 
+import gc
 import logging
+from importlib import import_module
 
 import solver
 from daemon.workers import PromptWorkers, WorkerPool
@@ -15,12 +17,20 @@ def warm_up(workers: WorkerPool, wait_s: float) -> None:
 
 
 def start_promptly(workers: PromptWorkers) -> None:
-    """Load the kernels once, for all of the forks."""
+    """Load the kernels and the search once, for all of the forks."""
     _load_kernels()
+    import_module("solver.search.solve")
+    # A command starts without the collector. A search needs it, but not for what is loaded.
+    if not gc.isenabled():
+        gc.freeze()
+        gc.enable()
     workers.start()
 
 
 def _load_kernels() -> None:
-    solver.compile_kernels(
-        lambda: log.info("Compiling the solver's kernels, once for this installation")
-    )
+    solver.compile_kernels(_before_compiling)
+
+
+def _before_compiling() -> None:
+    log.info("Compiling the solver's kernels, once for this installation")
+    gc.enable()

@@ -1,5 +1,7 @@
 """The commands, and how their failures become one message and an exit status."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -26,6 +28,8 @@ from daemon.errors import ConfigError, DaemonError, RunRefusedError, UsageError
 
 RUN_FAILED = 1
 BAD_INPUT = 2
+# These spend most of their start on imports, which leave the garbage collector nothing to find.
+BRIEF_COMMANDS = ("accuracy", "check", "history", "show", "solve", "tick")
 
 app = typer.Typer(
     help="Hourly unit commitment for power systems with wind.",
@@ -77,6 +81,9 @@ def _options(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    if arguments is None and set(sys.argv[1:2]) <= set(BRIEF_COMMANDS):
+        gc.disable()
+        atexit.register(gc.freeze)
     try:
         app(arguments, prog_name="windcommit")
     except Exception as error:

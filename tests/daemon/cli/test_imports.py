@@ -33,7 +33,8 @@ def loaded_by(command, folder):
 
 
 @pytest.mark.parametrize(
-    "command", ["--help", "show", "show --format csv", "history", "history --format csv"]
+    "command",
+    ["--help", "show", "show --format csv", "history", "history --format csv", "accuracy"],
 )
 def test_showing_what_is_stored_loads_no_compiler_and_no_file_reader(planned_site, command):
     assert not loaded_by(command, planned_site.folder) & (COMPILERS_AND_SERVERS | FILE_READERS)
