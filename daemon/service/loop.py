@@ -49,6 +49,7 @@ def run_daemon(
                 timezone=lambda: planner.pace.config.timezone,
                 currency=lambda: planner.pace.config.currency,
                 every_min=lambda: planner.pace.config.planning.every_min,
+                conditions=lambda: watch.conditions,
                 token=token,
                 allow_anonymous=config.http.allow_anonymous,
                 allowed_hosts=config.http.allowed_hosts,

@@ -24,6 +24,8 @@ log = logging.getLogger(__name__)
 
 FIRST_WORKERS_WAIT_S = 20.0
 WORKERS_WAIT_S = 10.0
+REPLAN_FETCH_S = 8.0
+COLD_SEARCH_S = 6.0
 
 
 class Planner:
@@ -123,11 +125,16 @@ class Planner:
         config, in_force = self.pace.config, self._store.covering(now)
         if in_force and in_force.figures and step_of(now, config.planning.step) < in_force.start:
             # The step has been made longer, and its part that is over must stay as it was.
-            config = _with_step(config, in_force.figures.step_min)
+            config = _with_planning(config, step_min=in_force.figures.step_min)
         start = step_of(now, config.planning.step)
-        # A large fleet may have found no plan in the short time, so a retry gets the full limit.
+        # The first try is in a hurry. That may be why it fails, so a retry has the usual limits.
         is_retry, self._retry_present = self._retry_present, False
         limit_s = self.pace.time_limit_s if is_retry else self.pace.replan_limit_s
+        if not self._kernels.load():
+            limit_s = min(limit_s, COLD_SEARCH_S)
+        if in_force and not is_retry:
+            fetch_s = min(REPLAN_FETCH_S, config.fetch_timeout_s)
+            config = _with_planning(config, fetch_timeout_s=fetch_s)
         if self._run(config, start, limit_s):
             self._next_is_wanted = False
             return True
@@ -214,9 +221,8 @@ class Planner:
             self._next_is_wanted = True
 
 
-def _with_step(config: Config, step_min: int) -> Config:
-    planning = config.planning.model_copy(update={"step_min": step_min})
-    return config.model_copy(update={"planning": planning})
+def _with_planning(config: Config, **keys: float) -> Config:
+    return config.model_copy(update={"planning": config.planning.model_copy(update=keys)})
 
 
 def _pool_keys(config: Config) -> tuple[object, str]:

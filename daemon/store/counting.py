@@ -12,6 +12,8 @@ def count_plan(totals: Totals, plan: Plan) -> None:
     totals.restarts.update(restart.variant for restart in plan.restarts)
     totals.lost_restarts += sum(restart.lost for restart in plan.restarts)
     totals.changed_unit_hours += plan.figures.changed_unit_hours
+    # Prometheus misses the first rise of a counter that it has not seen at zero.
+    totals.fuel_burnt = {use.fuel: 0.0 for use in plan.fuel_use} | totals.fuel_burnt
     if plan.winner:
         totals.wins[plan.winner] += 1
 
@@ -27,7 +29,7 @@ def count_followed_steps(totals: Totals, previous: Plan, plan: Plan) -> None:
                 totals.binding[name] = totals.binding.get(name, 0.0) + max(0.0, amount)
             for use in previous.fuel_use:
                 burnt = use.amount[step] * followed_h / previous.case.step_h
-                totals.fuel_burnt[use.fuel] = totals.fuel_burnt.get(use.fuel, 0.0) + burnt
+                totals.fuel_burnt[use.fuel] = totals.fuel_burnt.get(use.fuel, 0.0) + max(0.0, burnt)
 
 
 def _missed_runs(previous: Plan, plan: Plan) -> int:

@@ -12,6 +12,7 @@ import uvicorn
 from prometheus_client import CollectorRegistry
 
 from daemon.clock import Clock
+from daemon.conditions import Conditions
 from daemon.config.exposure import host_and_port, listen_setting, resolve_listen, token_warnings
 from daemon.errors import ListenError
 from daemon.store import StoreReader
@@ -43,13 +44,14 @@ def serve(
     allowed_hosts: Sequence[str] = (),
     currency: Callable[[], str] = lambda: "",
     every_min: Callable[[], int] = lambda: 60,
+    conditions: Callable[[], Conditions] = Conditions,
 ) -> Iterator[str]:
     """Serve for the length of the block, and give the page's URL. Port 0 takes a free one."""
     for warning in token_warnings(token):
         log.warning("Weak access control: %s", warning)
     is_private = not (token or allow_anonymous)
     with _listen(host, port, loopback_only=is_private) as listener:
-        live = Live(timezone, currency, every_min)
+        live = Live(timezone, currency, every_min, conditions)
         app = create_app(store=store, registry=registry, now=now, live=live, token=token)
         if is_private:
             app.add_middleware(KnownHostsOnly, listed=[host, *allowed_hosts])

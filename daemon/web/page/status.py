@@ -3,13 +3,15 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import BaseModel
 
 from daemon.clock import HOUR
+from daemon.conditions import Conditions
 from daemon.plan import RunSummary
 from daemon.presentation.parts import Style
+from daemon.presentation.readings import Reading, readings_of
 from daemon.presentation.wording import SHORTFALLS
 from daemon.store import StoreReader
 from daemon.web.schemas import Run
@@ -27,6 +29,7 @@ class Live:
     timezone: Callable[[], str]
     currency: Callable[[], str] = lambda: ""
     every_min: Callable[[], int] = lambda: 60
+    conditions: Callable[[], Conditions] = Conditions
 
     @property
     def style(self) -> Style:
@@ -49,7 +52,7 @@ class Status(BaseModel):
     shown: Run | None
     before: Run | None
     last_run: Run | None
-    readings: Sequence[Any]
+    readings: Sequence[Reading]
     sources: dict[str, Source]
     wins: dict[str, int]
     shortfall_kinds: list[dict[str, str]]
@@ -69,7 +72,7 @@ def read_status(store: StoreReader, now: datetime, live: Live) -> Status:
         shown=Run.of(shown) if shown else None,
         before=Run.of(in_force) if in_force and shown and in_force.id != shown.id else None,
         last_run=Run.of(last_runs[0]) if last_runs else None,
-        readings=[],
+        readings=readings_of(live.conditions()),
         sources={
             name: Source(ok=record.ok, updated_at=record.issued_at)
             for name, record in store.sources().items()

@@ -1,9 +1,12 @@
 """Replanning within the hour: after SIGHUP, a changed file or a trip."""
 
 import os
+import threading
 
 import pytest
 
+from daemon.service import planner
+from forecasts import FileSource
 from tests.daemon.service.rig import Service, planned
 from tests.daemon.sites import at, output
 
@@ -82,6 +85,17 @@ def test_a_replan_that_failed_on_a_bad_file_is_tried_again(running):
     assert running.ask(at(9, 20)) == [(at(9), "failure"), (at(10), "failure")]
     running.site.load(100)
     assert running.wake(at(9, 22)) == planned(9)
+
+
+def test_a_replan_does_not_wait_for_a_source_that_hangs(running, monkeypatch):
+    answered = threading.Event()
+    monkeypatch.setattr(planner, "REPLAN_FETCH_S", 0.1)
+    monkeypatch.setattr(FileSource, "_fetch", lambda *_: answered.wait(600))
+    try:
+        assert running.ask(at(9, 20)) == planned(9)
+    finally:
+        answered.set()
+    assert "0.1 s" in running.store.latest_plan().warnings[0]
 
 
 def test_totals_count_each_step_once_however_often_it_is_replanned(service):

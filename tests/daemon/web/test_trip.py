@@ -46,6 +46,11 @@ def test_a_trip_in_mid_hour_replans_the_present_step_everywhere(small_site, page
             latest = small_site.folder / "outbox" / "latest.json"
             daemon.wait_for(lambda: json.loads(latest.read_text()) == posted)
 
+            later = datetime.fromtimestamp(daemon.metrics()["clock_timestamp_seconds"], UTC)
+            with (small_site.folder / "telemetry.csv").open("a") as log:
+                log.write(f"{iso(later)},B,1,97\n")
+            expect(page.locator("#setpoints")).to_contain_text("97")
+
             receiver.status = None
             for runs in (3, 4):
                 daemon.process.send_signal(signal.SIGHUP)
