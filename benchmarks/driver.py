@@ -26,8 +26,8 @@ from solver.problem.build import build_problem
 from solver.problem.candidate import Candidate
 from solver.search.findings import Findings
 from solver.search.jobs import Job, Outcome
-from solver.search.restarts import plan_restart
 from solver.search.runner import run_jobs
+from solver.search.strategy import Strategy
 from solver.timing import Budget
 
 T = TypeVar("T")
@@ -89,8 +89,9 @@ def main() -> None:
     case = solver.read_case(options.case)
     solver.compile_kernels()
     problem = build_problem(case)
-    restart = plan_restart(0, problem, solver.Settings(), None, None, WORKERS_WAIT_S)
-    best = restart.run(Budget(WORKERS_WAIT_S)).candidates[0]
+    budget = Budget(WORKERS_WAIT_S)
+    first_job = Strategy(Findings(problem), solver.Settings(), None, budget).next_job()
+    best = first_job.run(budget).candidates[0]
     sizes = (f"{len(pickle.dumps(each)) / 1e6:.1f} MB" for each in (problem, best))
     print("{} units. The problem is {}, and a schedule {}.\n".format(len(case.units), *sizes))
     print("| The problem is sent | Jobs a second | CPU of daemon and driver, ms a job |")

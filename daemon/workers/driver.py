@@ -85,7 +85,7 @@ def join_cluster(address: str) -> None:
     target = urlsplit(address if "://" in address else f"//{address}")
     if target.port:
         socket.create_connection((target.hostname, target.port), REACH_TIMEOUT_S).close()
-    ray.init(address=address, log_to_driver=False, runtime_env={"env_vars": sandbox.ONE_THREAD})
+    ray.init(address=address, log_to_driver=False, runtime_env={"env_vars": sandbox.FOR_WORKERS})
 
 
 if __name__ == "__main__":

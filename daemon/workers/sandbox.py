@@ -24,6 +24,8 @@ OBJECT_STORE_BYTES = 90 * 2**20
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
+# Ray passes anything above 100 kB through its object store, which doubles a large fleet's job cost.
+FOR_WORKERS = {**ONE_THREAD, "RAY_max_direct_call_object_size": str(2**22)}
 NO_CALLS_HOME = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_USAGE_STATS_REPORT_URL": "none",
@@ -81,7 +83,7 @@ def joining_environment() -> dict[str, str]:
         for name in ("NUMBA_CACHE_DIR", "RAY_AUTH_TOKEN_PATH")
         if os.environ.get(name)
     }
-    return {**os.environ, **paths, **ONE_THREAD, **NO_CALLS_HOME, "PYTHONPATH": import_path()}
+    return {**os.environ, **paths, **FOR_WORKERS, **NO_CALLS_HOME, "PYTHONPATH": import_path()}
 
 
 def private_environment(folder: Path) -> dict[str, str]:
@@ -106,7 +108,7 @@ def node_environment(folder: Path) -> dict[str, str]:
         # A head that was restarted knows none of its old nodes, so a long wait gains nothing.
         "RAY_gcs_rpc_server_reconnect_timeout_s": "20",
         **{name: value for name, value in inherited if name.startswith(NODE_VARIABLES)},
-        **ONE_THREAD,
+        **FOR_WORKERS,
         **_at_home_in(folder),
         **cluster_token_setting(),
         "RAY_AUTH_MODE": "token",
