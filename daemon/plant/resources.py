@@ -64,7 +64,12 @@ class Resources:
         A rename counts until a plan holds the new name. After that the old one is free again.
         """
         names, taken, found = list(earlier), set(), {}
-        for find in (self._exact_name, self._names.find, self._new_name):
+        held = {self._names.find(old) for old in names}
+
+        def renamed(old: str) -> str | None:
+            return None if (new := self._new_name(old)) in held else new
+
+        for find in (renamed, self._exact_name, self._names.find):
             for old in names:
                 if old not in found and (new := find(old)) and new not in taken:
                     found[old] = new

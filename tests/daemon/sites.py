@@ -100,6 +100,11 @@ class SmallSite:
         rows = (f"{name},{iso(at(a))},{iso(at(b))},{mw}" for name, a, b, mw in outages)
         self.write("outages.csv", "unit,start,end,available_mw", *rows)
 
+    def instructions(self, *instructions):
+        self.configure(fleet={"instructions": "instructions.csv"})
+        rows = (f"{name},{iso(at(a))},{iso(at(b))},{status}" for name, a, b, status in instructions)
+        self.write("instructions.csv", "unit,start,end,status", *rows)
+
     def writer(self):
         return Store(self.folder / "state")
 

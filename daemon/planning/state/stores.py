@@ -28,14 +28,16 @@ def carry_level(
     start, before = courses.start, courses.before
     levels = [reading for reading in readings if reading.energy_mwh is not None]
     time, measured_mwh = (levels[-1].time, levels[-1].energy_mwh) if levels else (start, None)
-    if before is None or before.store is None:
-        return first_mwh if measured_mwh is None else measured_mwh, 0.0
 
     def moved(level_mwh: float, since: datetime, until: datetime) -> float:
         for course, a, b in _stretches(courses, since, until):
             level_mwh = _moved(resource, level_mwh, course, a, b, readings, outages)
         return level_mwh
 
+    if before is None or before.store is None:
+        if measured_mwh is None:
+            return first_mwh, 0.0
+        return measured_mwh - (moved(first_mwh, start, time) - first_mwh), 0.0
     began, initial_mwh = before.plan.start, before.store.initial_mwh
     planned_mwh = moved(initial_mwh, began, start)
     if measured_mwh is None:
