@@ -57,9 +57,7 @@ def main() -> None:
     print(f"{len(runs)} runs, {count - len(runs)} missed, {len(steps)} steps, {starts} starts")
     for name, own in schedule.storage.items():
         print(f"{name}: {min(own.energy_mwh):.1f} to {max(own.energy_mwh):.1f} MWh")
-    print(
-        f"Cost {cost:,.0f}. Faults: {len(own_faults)} by the validator, {len(faults)} by the referee"
-    )
+    print(f"Cost {cost:,.0f}. Faults: validator {len(own_faults)}, referee {len(faults)}")
     if own_faults or faults:
         raise SystemExit("\n".join([*own_faults, *faults][:10]))
 

@@ -7,20 +7,26 @@ from itertools import groupby
 
 from daemon.clock import HOUR
 from daemon.plan import Change, Plan
+from daemon.plant.resources import Resources
 from solver import Schedule
 
 Commitment = Mapping[str, Sequence[bool]]
 
 
 def commitment_from(
-    plan: Plan | None, start: datetime, step: timedelta = HOUR
+    plan: Plan | None, start: datetime, step: timedelta = HOUR, present: Resources | None = None
 ) -> Commitment | None:
-    """Each unit's on and off in steps from `start` to the plan's end, if it reaches that far."""
+    """Each unit's on and off in steps from `start` to the plan's end, if it reaches that far.
+
+    With `present`, units go by the names that they have now.
+    """
     if plan is None or start >= plan.end:
         return None
     count = math.ceil((plan.end - start) / step)
     steps = [plan.step_at(start + index * step) for index in range(count)]
-    return {name: [unit.on[at] for at in steps] for name, unit in plan.schedule.thermal.items()}
+    units = plan.schedule.thermal
+    names = present.present_names(units) if present else {name: name for name in units}
+    return {new: [units[old].on[at] for at in steps] for old, new in names.items()}
 
 
 def changes_between(before: Commitment | None, schedule: Schedule) -> tuple[Change, ...]:

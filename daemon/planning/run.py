@@ -55,7 +55,7 @@ def run_once(
         risk.learn(store.tracks(), plant, previous)
         case = build_case(site.config, plant, state, risk.outlooks(), start, warn=warnings.append)
         case = risk.hedged(case)
-        steady = commitment_from(previous, start, site.config.planning.step)
+        steady = commitment_from(previous, start, site.config.planning.step, plant.resources)
         before_search()
         best = solve(case, site.settings, workers=workers, previous=steady, should_stop=should_stop)
         case, statement = risk.stated(case, best.schedule)

@@ -1,27 +1,23 @@
 """From the earlier plans and the plant's files to the state that a run starts from."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import datetime
-from typing import TypeVar
+from datetime import datetime, timedelta
 
 from daemon.clock import HOUR, MINUTE
-from daemon.conditions import Conditions, Measured, OffPlan, Period
+from daemon.conditions import Conditions, Measured, OffPlan
 from daemon.config import Config
 from daemon.planning.site import Plant
 from daemon.planning.state import wording
-from daemon.planning.state.news import News, news_of
+from daemon.planning.state.evidence import Evidence, gather_evidence
+from daemon.planning.state.news import News
 from daemon.planning.state.off_plan import off_plan
-from daemon.planning.state.past import INSTANT, Courses, Past, Setpoint, courses_of
-from daemon.planning.state.screening import Screened, screen
+from daemon.planning.state.past import INSTANT, Past
 from daemon.planning.state.stores import carry_level
 from daemon.planning.state.units import carry_unit
-from daemon.plant.resources import Resource
-from daemon.plant.telemetry import ReadingFault, Telemetry
+from daemon.plant.telemetry import ReadingFault
 from solver import UnitState
-
-P = TypeVar("P", bound=Period)
 
 # A resource that has had no reading for this long is no longer expected to have any.
 _FORGOTTEN_AFTER = 24 * HOUR
@@ -47,143 +43,97 @@ class State:
 
 def carry_state(config: Config, plant: Plant, past: Past, now: datetime) -> State:
     """Follow the plan in force up to the run's start, and correct it by all that is known."""
-    telemetry, exact = plant.telemetry, bool(plant.telemetry and plant.telemetry.exact)
-    resources = {each.name: each for each in plant.resources if each.kind != "line"}
-    courses = _courses(plant, resources, past, now)
-    news = news_of(telemetry or Telemetry((), ()), past, courses, now)
-    screened = _screened(plant, resources, courses, news, exact)
-    outages = _by_name(each for each in plant.outages if not each.has_ended(past.last_run))
-    instructions = _by_name(plant.instructions)
+    telemetry, step = plant.telemetry, config.planning.step
+    is_checked = telemetry is not None and not telemetry.exact
+    evidence, news = gather_evidence(plant, past, now)
 
-    units, switched, unknown = {}, {}, []
-    for unit in plant.units:
-        name, step = unit.name, config.planning.step
-        carried = carry_unit(
-            unit, courses[name], screened[name], outages.get(name, ()), step, exact=exact
-        )
-        units[name] = carried.state
-        switched.update({} if carried.switched is None else {name: carried.switched})
-        unknown += [name] * (courses[name].before is not None and not carried.is_known)
-
-    stored_mwh, moved_mwh = {}, {}
-    for store in config.storage:
-        name, readings = store.name, screened[store.name].readings
-        stored_mwh[name], moved_mwh[name] = carry_level(
-            resources[name],
-            store.first_level_mwh,
-            courses[name],
-            readings,
-            outages.get(name, ()),
-            exact=exact,
-        )
-        is_known = any(reading.energy_mwh is not None for reading in readings)
-        unknown += [name] * (courses[name].before is not None and not is_known)
-
+    units = {unit.name: carry_unit(unit, evidence[unit.name], step) for unit in plant.units}
+    levels = {s.name: carry_level(evidence[s.name], s.first_level_mwh) for s in config.storage}
     hold = config.fleet.off_plan_hold_h * HOUR
-    astray: list[OffPlan] = []
-    for name, resource in () if exact else resources.items():
-        own = outages.get(name, ()), instructions.get(name, ())
-        found = off_plan(resource, courses[name], screened[name].readings, *own, hold)
-        astray += [found] if found else []
+    astray = [found for own in evidence.values() if is_checked and (found := off_plan(own, hold))]
 
-    faults = _new_faults(news, screened, past)
+    faults = _new_faults(news, evidence.values(), past)
     measured = tuple(
-        each.measured
-        for each in screened.values()
-        if telemetry and each.measured and now - each.measured.time < _FORGOTTEN_AFTER
+        own.measured
+        for own in evidence.values()
+        if is_checked and own.measured and now - own.measured.time < _FORGOTTEN_AFTER
     )
-    silent = _silent(measured, courses, now, config.fleet.telemetry_quiet_min)
+    silent = list(_silent(measured, evidence, now, config.fleet.telemetry_quiet_min))
+    is_quiet = bool(telemetry and telemetry.problem) or len(silent) == len(measured)
     conditions = Conditions(
         measured=measured,
         off_plan=tuple(astray),
         bad_readings=Counter(fault.kind for fault in faults),
-        quiet=None if telemetry is None or exact else _is_quiet(telemetry, measured, silent),
+        quiet=is_quiet if is_checked else None,
         read_until=news.read_until,
-        switched=switched,
+        switched={name: own.switched for name, own in units.items() if own.switched is not None},
     )
-    assumed = bool(past.before and unknown and past.before.end < past.start)
-    stamps = (each.readings[-1].time for each in screened.values() if each.readings)
+
+    states = {name: own.state for name, own in units.items()}
+    assumed = _assumed(evidence.values(), past)
+    unseen = _unseen_states(plant, evidence, astray, step) if is_checked else {}
+    moved_mwh = {name: level.moved_mwh for name, level in levels.items()}
+    stamps = (own.readings[-1].time for own in evidence.values() if own.readings)
     return State(
         now=max(past.start, now),
-        units=units,
-        stored_mwh=stored_mwh,
+        units=states,
+        stored_mwh={name: level.level_mwh for name, level in levels.items()},
         wind_mw=_wind_before(past),
-        assumed=assumed,
+        assumed=bool(assumed),
         newest_reading=max(stamps, default=None),
         conditions=conditions,
         notes=(
-            *(wording.assumption(unknown, len(units) + len(stored_mwh)) if assumed else ()),
             *wording.fleet_changes(plant, past),
-            *wording.outages_missed(plant, past, courses),
-            *(() if exact else wording.corrections(config, plant, conditions, units, moved_mwh)),
+            *wording.assumption(assumed, len(units) + len(levels)),
+            *wording.outages_missed(evidence.values()),
+            *wording.corrections(plant.units, states, unseen, moved_mwh, step / HOUR),
             *wording.passed_over(telemetry, faults),
         ),
-        warnings=(
-            *wording.astray(astray),
-            *wording.silence(telemetry, conditions, silent),
-        ),
+        warnings=(*wording.astray(astray), *wording.silence(telemetry, conditions, silent)),
     )
 
 
-def _courses(plant: Plant, names: Iterable[str], past: Past, now: datetime) -> dict[str, Courses]:
-    before, replaced = (courses_of(p, plant.resources) for p in (past.before, past.replaced))
-    now = max(past.start, now)
-    return {name: Courses(past.start, now, before.get(name), replaced.get(name)) for name in names}
-
-
-def _screened(
-    plant: Plant,
-    resources: Mapping[str, Resource],
-    courses: Mapping[str, Courses],
-    news: News,
-    exact: bool,
-) -> dict[str, Screened]:
-    usual = {unit.name: Setpoint(unit.initial.on, unit.initial.power_mw) for unit in plant.units}
-    found = {}
-    for name, resource in resources.items():
-        readings, before = news.readings.get(name, []), courses[name].before
-        last = before.setpoint(len(before.power_mw) - 1) if before else usual.get(name)
-        found[name] = (
-            Screened(readings) if exact else screen(resource, readings, courses[name], last)
-        )
-    return found
-
-
-def _by_name(periods: Iterable[P]) -> dict[str, list[P]]:
-    found: dict[str, list[P]] = {}
-    for period in periods:
-        found.setdefault(period.unit, []).append(period)
-    return found
-
-
-def _new_faults(news: News, screened: Mapping[str, Screened], past: Past) -> list[ReadingFault]:
+def _new_faults(news: News, evidence: Iterable[Evidence], past: Past) -> list[ReadingFault]:
     """Each bad row is told by one run, and by any that replaces it."""
     told = past.before.conditions.read_until if past.before else None
-    judged = (fault for each in screened.values() for fault in each.faults)
+    judged = (fault for own in evidence for fault in own.faults)
     return [*news.faults, *(f for f in judged if not (told and f.time and f.time <= told))]
 
 
 def _silent(
-    measured: Iterable[Measured], courses: Mapping[str, Courses], now: datetime, quiet_min: float
-) -> list[Measured]:
-    """The resources whose newest sound reading is old, and was known to the last run already."""
+    measured: Iterable[Measured], evidence: Mapping[str, Evidence], now: datetime, quiet_min: float
+) -> Iterator[Measured]:
+    """The newest readings that are old and no news, each with the present setpoint."""
+    for each in measured:
+        courses = evidence[each.name].courses
+        known = courses.before.measured if courses.before else each
+        if known and known.time >= each.time and now - each.time > quiet_min * MINUTE:
+            asked = courses.asked(now)
+            yield replace(each, planned_mw=asked.power_mw if asked else None)
 
-    def is_stale(each: Measured) -> bool:
-        before = courses[each.name].before
-        known = before.measured if before else None
-        is_known = before is None or (known is not None and known.time >= each.time)
-        return is_known and now - each.time > quiet_min * MINUTE
 
+def _assumed(evidence: Iterable[Evidence], past: Past) -> list[str]:
+    """The units and stores of which neither a plan nor a reading tells."""
+    if past.before is None or past.before.end >= past.start:
+        return []
     return [
-        replace(each, planned_mw=asked.power_mw if asked else None)
-        for each in measured
-        if is_stale(each)
-        for asked in [courses[each.name].asked(now)]
+        own.resource.name
+        for own in evidence
+        if (before := own.courses.before)
+        and ((before.unit and not own.readings) or (before.store and not own.levels))
     ]
 
 
-def _is_quiet(telemetry: Telemetry, measured: tuple[Measured, ...], silent: list[Measured]) -> bool:
-    return telemetry.problem is not None or len(silent) == len(measured)
+def _unseen_states(
+    plant: Plant, evidence: Mapping[str, Evidence], astray: Iterable[OffPlan], step: timedelta
+) -> dict[str, UnitState]:
+    """The states that units would have without their readings, but for those that get a warning."""
+    warned = {each.name for each in astray}
+    return {
+        unit.name: carry_unit(unit, replace(own, readings=(), retracts=False), step).state
+        for unit in plant.units
+        if (own := evidence[unit.name]).readings and own.courses.before and unit.name not in warned
+    }
 
 
 def _wind_before(past: Past) -> float | None:

@@ -83,19 +83,31 @@ def held_on(unit: ThermalUnit, steps: set[int], count: int) -> ThermalUnit:
 
 def _held_off(unit: ThermalUnit, steps: set[int], on: set[int], case: Case) -> ThermalUnit:
     """Unlike an outage, an instruction waives neither the minimum up time nor the way down."""
-    first_stop, ramp_mw = _first_stop(unit, case), unit.ramp_down_mw * case.step_h
+    first_stop = _first_stop(unit, case)
     off = {step for step in steps if step >= first_stop}
-    if not off or not _can_stop(unit):
-        off = set() if unit.initial.on else off | set(range(max(steps)))
-    first = min(off, default=0)
-    if not unit.initial.on and first * case.step_h + _TOLERANCE < unit.min_up_h:
-        off |= set(range(first)) - on
+    if not _can_stop(unit):
+        off = set() if unit.initial.on else set(range(max(steps) + 1))
+    if not off:
+        return unit
+    if on or unit.must_run or unit.standby_mw:
+        return _taken_out(unit, off, on, case)
+    return replace(unit, must_stop=tuple(step in off for step in range(case.steps)))
+
+
+def _taken_out(unit: ThermalUnit, off: set[int], on: set[int], case: Case) -> ThermalUnit:
+    """`must_stop` could contradict `must_run`, and leaves standby reserve. An outage does neither.
+
+    An outage would stop the unit at once, so its way down is laid out as a derate, and it is not
+    started now for less than its minimum up time.
+    """
+    if not unit.initial.on and min(off) * case.step_h + _TOLERANCE < unit.min_up_h:
+        off = off | set(range(min(off))) - on
     limit_mw, ceiling_mw = [math.inf] * case.steps, math.inf
     for step in reversed(range(case.steps)):
         if step in off:
             limit_mw[step], ceiling_mw = 0.0, max(unit.min_mw, _stop_from_mw(unit, case))
         else:
-            limit_mw[step], ceiling_mw = ceiling_mw, ceiling_mw + ramp_mw
+            limit_mw[step], ceiling_mw = ceiling_mw, ceiling_mw + unit.ramp_down_mw * case.step_h
     return limit_unit(unit, limit_mw)
 
 

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from itertools import takewhile
 
 from daemon.conditions import Instruction, OffPlan, OffPlanKind, Outage
+from daemon.planning.state.evidence import Evidence
 from daemon.planning.state.past import INSTANT, Course, Courses
 from daemon.planning.state.screening import OFF_PLAN_SHARE, scale_mw, switch_time
 from daemon.planning.state.units import ran_h
@@ -13,21 +14,15 @@ from daemon.plant.resources import Resource
 from daemon.plant.telemetry import UnitReading
 
 
-def off_plan(
-    resource: Resource,
-    courses: Courses,
-    readings: Sequence[UnitReading],
-    outages: Sequence[Outage],
-    instructions: Sequence[Instruction],
-    hold: timedelta,
-) -> OffPlan | None:
-    """Judge by the newest reading. `outages` and `instructions` are the resource's own."""
-    readings = [r for r in readings if r.has_power or r.metered_mw is None]
+def off_plan(own: Evidence, hold: timedelta) -> OffPlan | None:
+    """Judge by the newest reading that tells of a status or a power."""
+    resource, courses, instructions = own.resource, own.courses, own.instructions
+    readings = [r for r in own.readings if r.has_power or r.metered_mw is None]
     found, course = _found(resource, courses, readings, hold) or _remembered(courses, readings)
     if found is None or course is None:
         return None
     moment = readings[-1].time if readings else found.since
-    if _is_explained(found, resource, moment, outages, instructions):
+    if _is_explained(found, resource, moment, own.outages, instructions):
         return None
     if found.until is None:
         return found

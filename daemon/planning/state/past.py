@@ -78,6 +78,10 @@ class Course:
             return Setpoint(self.power_mw[step] != 0, self.power_mw[step])
         return Setpoint(bool(self.on[step]), max(0.0, self.power_mw[step]))
 
+    @property
+    def last(self) -> Setpoint | None:
+        return self.setpoint(len(self.power_mw) - 1)
+
     def at(self, instant: datetime) -> Setpoint | None:
         return self.setpoint(self.plan.step_at(instant))
 

@@ -1,61 +1,57 @@
 """A store's level: the plan in force, followed, and corrected by what is known."""
 
-from collections.abc import Sequence
 from datetime import datetime
 from itertools import pairwise
+from typing import NamedTuple
 
 from daemon.clock import HOUR
-from daemon.conditions import Outage
+from daemon.planning.state.evidence import Evidence
 from daemon.planning.state.past import Course, Courses
 from daemon.planning.state.screening import agrees, switch_time
-from daemon.plant.resources import Resource
-from daemon.plant.telemetry import UnitReading
 
 # A state of charge is often given in whole percent.
 _LEVEL_NOISE_SHARE = 0.01
 
 
-def carry_level(
-    resource: Resource,
-    first_mwh: float,
-    courses: Courses,
-    readings: Sequence[UnitReading],
-    outages: Sequence[Outage],
-    *,
-    exact: bool,
-) -> tuple[float, float]:
-    """The level at the run's start, and how far a level that was measured has moved it."""
+class Level(NamedTuple):
+    """The level at a run's start. A reading has moved it by `moved_mwh` from the planned one."""
+
+    level_mwh: float
+    moved_mwh: float = 0.0
+
+
+def carry_level(own: Evidence, first_mwh: float) -> Level:
+    resource, courses, levels = own.resource, own.courses, own.levels
     start, before = courses.start, courses.before
-    levels = [reading for reading in readings if reading.energy_mwh is not None]
     time, measured_mwh = (levels[-1].time, levels[-1].energy_mwh) if levels else (start, None)
 
     def moved(level_mwh: float, since: datetime, until: datetime) -> float:
         for course, a, b in _stretches(courses, since, until):
-            level_mwh = _moved(resource, level_mwh, course, a, b, readings, outages)
+            level_mwh = _moved(own, level_mwh, course, a, b)
         return level_mwh
 
     if before is None or before.store is None:
         if measured_mwh is None:
-            return first_mwh, 0.0
-        return measured_mwh - (moved(first_mwh, start, time) - first_mwh), 0.0
+            return Level(first_mwh)
+        return Level(measured_mwh - (moved(first_mwh, start, time) - first_mwh))
     began, initial_mwh = before.plan.start, before.store.initial_mwh
     planned_mwh = moved(initial_mwh, began, start)
     if measured_mwh is None:
-        return planned_mwh, 0.0
-    if exact:
-        return measured_mwh, 0.0
+        return Level(planned_mwh)
+    if own.exact:
+        return Level(measured_mwh)
     expected_mwh = [moved(initial_mwh, began, time)]
     if time <= start <= time + switch_time(before.plan.step):
         expected_mwh.append(planned_mwh)
     noise_mwh = _LEVEL_NOISE_SHARE * resource.capacity_mwh
     if any(abs(measured_mwh - mwh) <= noise_mwh for mwh in expected_mwh):
-        return planned_mwh, 0.0
+        return Level(planned_mwh)
     if time > start:
         # The new plan moves the level for the whole step, so what has moved already is taken off.
         level_mwh = planned_mwh + measured_mwh - expected_mwh[0]
     else:
         level_mwh = moved(measured_mwh, max(time, began), start)
-    return level_mwh, level_mwh - planned_mwh
+    return Level(level_mwh, level_mwh - planned_mwh)
 
 
 def _stretches(
@@ -67,19 +63,13 @@ def _stretches(
 
 
 def _moved(
-    resource: Resource,
-    level_mwh: float,
-    course: Course,
-    since: datetime,
-    until: datetime,
-    readings: Sequence[UnitReading],
-    outages: Sequence[Outage],
+    own: Evidence, level_mwh: float, course: Course, since: datetime, until: datetime
 ) -> float:
     """A measured power that is off the plan holds until the next reading or the step's end."""
-    plan, store = course.plan, course.store
+    plan, store, resource, outages = course.plan, course.store, own.resource, own.outages
     if store is None:
         return level_mwh
-    metered = [reading for reading in readings if reading.has_power]
+    metered = [reading for reading in own.readings if reading.has_power]
     edges = [time for outage in outages for time in (outage.start, outage.end) if time]
     times = {*plan.times, plan.end, *edges, *(reading.time for reading in metered)}
     waiting, last = metered[::-1], None

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from daemon.clock import HOUR, MINUTE
 from daemon.conditions import Outage
+from daemon.planning.state.evidence import Evidence
 from daemon.planning.state.past import INSTANT, Course, Courses, Setpoint
-from daemon.planning.state.screening import Screened, agrees
+from daemon.planning.state.screening import agrees
 from daemon.plant.resources import Resource
 from solver import ThermalUnit, UnitState
 
@@ -30,31 +31,20 @@ class Carried(NamedTuple):
 
     state: UnitState
     switched: bool | None
-    is_known: bool
 
 
-def carry_unit(
-    unit: ThermalUnit,
-    courses: Courses,
-    screened: Screened,
-    outages: Sequence[Outage],
-    step: timedelta,
-    *,
-    exact: bool,
-) -> Carried:
-    """`outages` are the unit's own that had not ended at the last run."""
-    resource, start = Resource.of_unit(unit), courses.start
+def carry_unit(unit: ThermalUnit, own: Evidence, step: timedelta) -> Carried:
+    resource, courses, outages, start = own.resource, own.courses, own.outages, own.courses.start
     seen = []
-    for reading in screened.readings:
+    for reading in own.readings:
         asked = courses.asked(reading.time)
         is_on_plan = asked and asked.on and agrees(resource, reading.power_mw, asked.power_mw)
-        power_mw = None if is_on_plan and not exact else reading.power_mw
+        power_mw = None if is_on_plan and not own.exact else reading.power_mw
         seen.append(Sighting(courses.moment(reading.time), reading.on, power_mw))
-    is_known = bool(seen)
     seen = sorted([*seen, *_stops(resource, outages, seen, courses)], key=lambda each: each.time)
     earlier = [each for each in seen if each.time < start]
     if (before := courses.before) and before.unit:
-        state = _followed(_retracted(before, screened), before, earlier, start)
+        state = _followed(_began(before, before.unit, own.retracts), before, earlier, start)
     else:
         state = _corrected(unit.initial, earlier, start, step)
     state, switched = _derated(state, outages, earlier, start), None
@@ -63,7 +53,7 @@ def carry_unit(
     if state.on and state.power_mw + unit.ramp_up_mw * (step / HOUR) < unit.min_mw:
         # From over one ramp below its minimum it would have no lawful next step.
         state = replace(state, power_mw=unit.min_mw)
-    return Carried(replace(state, held_h=_tidy(state.held_h)), switched, is_known)
+    return Carried(replace(state, held_h=_tidy(state.held_h)), switched)
 
 
 def ran_h(course: Course | None, start: datetime) -> float | None:
@@ -95,11 +85,10 @@ def _is_counted(outage: Outage, before: Course | None) -> bool:
     return not before.unit.initial.on
 
 
-def _retracted(course: Course, screened: Screened) -> UnitState:
-    assert course.unit
-    if screened.retracts and course.stopped and course.stopped.ran_h is not None:
+def _began(course: Course, unit: ThermalUnit, retracts: bool) -> UnitState:
+    if retracts and course.stopped and course.stopped.ran_h is not None:
         return UnitState(True, course.stopped.ran_h, course.stopped.planned_mw)
-    return course.unit.initial
+    return unit.initial
 
 
 def _followed(
@@ -176,7 +165,7 @@ def _under_way(
     if not on:
         was_on = state.on or any(each.on for each in seen)
         return UnitState(False, 0.0 if was_on else state.held_h), switched
-    if switched and state.held_h >= unit.min_down_h and all(each.on for each in seen[-1:]):
+    if switched and state.held_h >= unit.min_down_h:
         # The new plan makes this start again, so that it is paid for, and only once.
         return state, switched
     power_mw = seen[-1].power_mw if seen else None

@@ -3,19 +3,21 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 
-from daemon.clock import HOUR, iso
+from daemon.clock import iso
 from daemon.conditions import Conditions, Measured, OffPlan
-from daemon.config import Config
 from daemon.planning.site import Plant
-from daemon.planning.state.past import Courses, Past
+from daemon.planning.state.evidence import Evidence
+from daemon.planning.state.past import Past
 from daemon.plant.telemetry import ReadingFault, Telemetry
 from daemon.presentation.wording import MAX_NAMES, some_of
-from solver import UnitState
+from solver import ThermalUnit, UnitState
 
 _EXAMPLES = 3
 
 
 def assumption(unknown: Sequence[str], count: int) -> Iterator[str]:
+    if not unknown:
+        return
     who = "all units" if len(unknown) == count else some_of(unknown)
     yield (
         "The state before this plan is assumed. No plan covered the time before it, and no "
@@ -35,39 +37,41 @@ def fleet_changes(plant: Plant, past: Past) -> Iterator[str]:
         yield f"No longer in the fleet: {some_of(removed)}."
 
 
-def outages_missed(plant: Plant, past: Past, courses: Mapping[str, Courses]) -> Iterator[str]:
+def outages_missed(evidence: Iterable[Evidence]) -> Iterator[str]:
     """Outages that are over, and that the plan of their time took no account of."""
-    missed = []
-    for outage in plant.outages:
-        own = courses.get(outage.unit)
-        is_between_runs = outage.has_ended(past.start) and not outage.has_ended(past.last_run)
-        if own and past.before and is_between_runs:
-            asked = own.asked(max(outage.start, past.before.start))
-            if asked and abs(asked.power_mw) > outage.available_mw + 1e-3:
-                missed.append(outage.unit)
+    missed = [
+        own.resource.name
+        for own in evidence
+        for outage in own.outages
+        if (before := own.courses.before)
+        and outage.has_ended(own.courses.start)
+        and (asked := before.at(outage.start))
+        and abs(asked.power_mw) > outage.available_mw + 1e-3
+    ]
     if missed:
         yield f"An outage has come and gone since the last run: {some_of(dict.fromkeys(missed))}."
 
 
 def corrections(
-    config: Config,
-    plant: Plant,
-    conditions: Conditions,
+    units: Iterable[ThermalUnit],
     states: Mapping[str, UnitState],
+    unseen: Mapping[str, UnitState],
     moved_mwh: Mapping[str, float],
+    step_h: float,
 ) -> Iterator[str]:
-    """The readings that are too near the plan for a warning, and can still change the new one."""
-    warned = {each.name for each in conditions.off_plan}
-    measured = {each.name: each for each in conditions.measured if each.name not in warned}
-    step_h, found = config.planning.step / HOUR, []
-    for unit in plant.units:
-        each, state = measured.get(unit.name), states[unit.name]
+    """The readings that are no cause for a warning, and can still change the new plan.
+
+    `unseen` has the states that units would have had without their readings.
+    """
+    found = []
+    for unit in (unit for unit in units if unit.name in unseen):
+        state, planned = states[unit.name], unseen[unit.name]
         ramp_mw = min(unit.ramp_up_mw, unit.ramp_down_mw) * step_h
         is_bound = ramp_mw < unit.max_mw - unit.min_mw or unit.stop_limit_mw < unit.max_mw
-        if not (each and each.planned_mw is not None and state.on and is_bound):
-            continue
-        if state.power_mw == each.power_mw and abs(state.power_mw - each.planned_mw) > 1e-3:
-            found.append(f"{unit.name} at {state.power_mw:.4g} MW, not {each.planned_mw:.4g}")
+        if (state.on, state.held_h) != (planned.on, planned.held_h):
+            found.append(f"{unit.name} {'on' if state.on else 'off'} for {state.held_h:.3g} h")
+        elif is_bound and abs(state.power_mw - planned.power_mw) > 1e-3:
+            found.append(f"{unit.name} at {state.power_mw:.4g} MW, not {planned.power_mw:.4g}")
     found += [
         f"{name} with {abs(mwh):.4g} MWh {'more' if mwh > 0 else 'less'} than planned"
         for name, mwh in moved_mwh.items()

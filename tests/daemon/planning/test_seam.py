@@ -95,7 +95,7 @@ def test_a_second_run_for_an_hour_starts_from_the_same_state_and_replaces_the_fi
 
 def test_a_run_for_an_earlier_hour_is_refused(small_site):
     plan = small_site.run(10)
-    with pytest.raises(RunRefusedError, match="earlier than the plan in force"):
+    with pytest.raises(RunRefusedError, match="earlier than the newest plan"):
         small_site.run(9)
     assert small_site.store.latest_plan() == plan
 

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from daemon.plant import Outage, apply_outages, read_outages
+from daemon.plant.periods import Remarks
 
 NOON = datetime(2026, 3, 20, 12, tzinfo=UTC)
 HEADER = "unit,start,end,available_mw\n"
@@ -92,3 +93,49 @@ def test_random_outages_agree_with_a_count_by_the_minute(units):
         assert [gas.upper_mw(h) for h in range(6)] == [
             min(by_minute[60 * h :][:60]) for h in range(6)
         ]
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "counts"),
+    [
+        ("cancelled", "yes", False),
+        ("Canceled", "no", True),
+        ("active", "0", False),
+        ("Status", "Cancelled", False),
+        ("status", "Withdrawn by owner", False),
+        ("docStatus", "A09", False),
+        ("status", "Active", True),
+        ("status", "", True),
+    ],
+)
+def test_an_outage_that_was_called_off_does_not_count(save, units, column, cell, counts):
+    path, remarks = save(f"unit,start,end,{column}\nGas,2026-03-20T14:00Z,,{cell}\n"), Remarks()
+    outages = read_outages(path, units, since=NOON, timezone="UTC", remarks=remarks)
+    assert (bool(outages), remarks) == (counts, Remarks())
+
+
+@pytest.mark.parametrize("status", ["tentative", "cancellation requested", "not approved", "done"])
+def test_a_status_in_doubt_leaves_the_outage_in_force_with_a_warning(save, units, status):
+    path, remarks = save(f"unit,start,end,status\nGas,2026-03-20T14:00Z,,{status}\n"), Remarks()
+    assert read_outages(path, units, since=NOON, timezone="UTC", remarks=remarks)
+    assert "row 2, column 'status'" in remarks.warnings[0]
+
+
+@pytest.mark.parametrize(("column", "cell"), [("must_run", "yes"), ("status", "must run")])
+def test_a_row_that_means_a_test_run_is_refused_by_its_column(problems, read, column, cell):
+    (problem,) = problems(read, f"unit,start,end,{column}\nGas,2026-03-20T14:00Z,,{cell}\n")
+    assert problem.startswith(f"row 2, column '{column}'")
+    assert "fleet.instructions" in problem
+
+
+def test_a_column_that_might_matter_is_named(save, units):
+    path = save("unit,start,end,probability,ticket\nGas,2026-03-20T14:00Z,,0.3,T7\n")
+    read_outages(path, units, since=NOON, timezone="UTC", remarks=(remarks := Remarks()))
+    found = [(each.header, each.matters) for each in remarks.unused_columns]
+    assert found == [("probability", True), ("ticket", False)]
+
+
+@pytest.mark.parametrize("end", ["9999-12-31", "9999-12-31T23:59:59Z", "31.12.2999"])
+def test_a_far_date_means_until_further_notice(save, read, end):
+    (outage,) = read(save(f"unit,start,end\nGas,2026-03-20T14:00Z,{end}\n"))
+    assert outage.end is None

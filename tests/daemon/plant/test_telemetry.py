@@ -1,11 +1,12 @@
 """Readings of what the units are doing."""
 
 import re
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
 from daemon.plant import UnitReading, read_telemetry
+from forecasts.tables import recent
 
 NOON = datetime(2026, 3, 20, 12, tzinfo=UTC)
 HEADER = "time,unit,on,power_mw\n"
@@ -81,3 +82,58 @@ def test_a_log_on_local_time_outlives_the_night_when_the_clocks_go_back(save, re
 def test_a_time_that_the_clocks_skip_shows_a_wrong_zone(save, read):
     (fault,) = read(save(f"{HEADER}2026-03-29 02:30,Gas,1,70\n")).faults
     assert "clocks change" in fault.text
+
+
+def test_a_row_that_is_marked_bad_is_passed_over(save, read):
+    rows = "".join(f"2026-03-20T12:00Z,Gas,1,{cells}\n" for cells in ("0,Bad", "70,Good"))
+    telemetry = read(save(f"time,unit,on,power_mw,quality\n{rows}"))
+    assert [reading.power_mw for reading in telemetry.readings] == [70]
+    assert "marked 'Bad'" in telemetry.faults[0].text
+
+
+@pytest.mark.parametrize("line", ["\0\0\0\0", '2026-03-20T11:58Z,"Gas,1,7', "2026-03-20T11:5"])
+def test_a_line_that_a_crash_has_damaged_costs_that_line(save, read, line):
+    good = "2026-03-20T11:55Z,Gas,1,60\n", "2026-03-20T12:00Z,Gas,1,70\n"
+    telemetry = read(save(f"{HEADER}{good[0]}{line}\n{good[1]}"))
+    assert [(reading.power_mw, reading.row) for reading in telemetry.readings] == [(60, 2), (70, 4)]
+
+
+def log_lines(days, stamp="%Y-%m-%dT%H:%MZ"):
+    times = (NOON - timedelta(minutes=5 * index) for index in reversed(range(288 * days)))
+    return [f"{time:{stamp}},{name},1,70\n" for time in times for name in ("Coal 1", "Gas")]
+
+
+@pytest.fixture
+def parsed_bytes(monkeypatch):
+    sizes, read_sheets = [], recent.read_sheets
+
+    def counted(data, name):
+        sizes.append(len(data))
+        return read_sheets(data, name)
+
+    monkeypatch.setattr(recent, "read_sheets", counted)
+    return sizes
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("order", [1, -1], ids=["oldest first", "newest first"])
+def test_of_a_long_log_only_the_recent_rows_are_parsed(save, read, parsed_bytes, order, encoding):
+    lines = log_lines(120)[::order]
+    lines[5000] = "2031-01-01T00:00Z,Gas,1,70\n"
+    path = save((HEADER + "".join(lines)).encode(encoding))
+    readings = read(path, since=NOON - timedelta(minutes=55)).readings
+    assert len([reading for reading in readings if reading.time <= NOON]) == 24
+    assert all(f"{r.time:%H:%M}Z,{r.unit}" in lines[r.row - 2] for r in readings)
+    assert 0 < sum(parsed_bytes) < path.stat().st_size / 10
+
+
+def test_a_long_log_that_is_sorted_by_unit_loses_no_reading(save, read):
+    lines = sorted(log_lines(10), key=lambda line: line.split(",")[1])
+    assert len(read(save(HEADER + "".join(lines)), since=NOON).readings) == 2
+
+
+def test_old_rows_show_which_of_day_and_month_comes_first(save, units):
+    lines = log_lines(30, "%d/%m/%Y %H:%M")[: -2 * 288 * 15]
+    since = NOON - timedelta(days=15)
+    readings = read_telemetry(save(HEADER + "".join(lines)), units, timezone="UTC", since=since)
+    assert [reading.time for reading in readings.readings] == [since, since]

@@ -1,7 +1,10 @@
 """Holding a unit on or off. What cannot be followed is told, and the run goes on."""
 
+import random
+
 import pytest
 
+from benchmarks.rig import seam_faults
 from forecasts import InputError
 from tests.daemon.sites import at, output, unit
 
@@ -22,16 +25,40 @@ def test_a_unit_is_held_on_for_a_test_and_another_is_held_off(site):
     assert [each.followed for each in plan.conditions.instructions] == [True, True]
 
 
-def test_a_unit_that_is_to_be_off_is_ramped_down_in_time(site):
-    fleet(site, coal={"ramp_down_mw": 20, "stop_limit_mw": 60})
+@pytest.mark.parametrize("must_run", [0, 1])
+def test_a_unit_that_is_to_be_off_is_ramped_down_in_time(site, must_run):
+    fleet(site, coal={"ramp_down_mw": 20, "stop_limit_mw": 60, "must_run": must_run})
     site.instructions(("Coal", 15, 16, "off"))
     assert output(site.run(12), "Coal") == [100, 80, 60, 0]
 
 
-def test_a_unit_is_not_started_for_less_than_its_minimum_up_time_before_it_is_to_be_off(site):
-    fleet(site, coal={"on_at": None, "min_up_h": 3})
-    site.instructions(("Coal", 14, 15, "off"))
-    assert output(site.run(12), "Coal") == [0, 0, 0, 100]
+@pytest.mark.parametrize("keys", [{"initial_h": 1, "min_down_h": 2}, {"standby_mw": 20}])
+def test_a_unit_is_not_started_for_less_than_its_minimum_up_time_before_it_is_to_be_off(site, keys):
+    fleet(site, coal={"on_at": None, "min_up_h": 4, **keys})
+    site.instructions(("Coal", 15, 16, "off"))
+    assert output(site.run(12), "Coal") == [0] * 4
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_no_instructions_fail_a_run_and_each_is_kept_or_told(site, seed):
+    chance = random.Random(seed)
+
+    def keys():
+        times = {key: chance.randint(1, 3) for key in ("min_up_h", "min_down_h", "initial_h")}
+        flags = {"on_at": chance.choice([None, 60]), "must_run": int(chance.random() < 0.2)}
+        return times | flags | {"ramp_mw": chance.choice([5, 20, 100])}
+
+    fleet(site, keys(), keys())
+    for hour in range(12, 20):
+        spans = [(chance.choice(["Coal", "Gas"]), hour + chance.randint(0, 3)) for _ in range(4)]
+        rows = [(n, a, a + chance.randint(1, 2), chance.choice(["on", "off"])) for n, a in spans]
+        site.instructions(*rows[1:])
+        site.outages((*rows[0][:3], chance.choice([0, 55])))
+        plan = site.run(hour)
+        for (name, a, b, status), told in zip(rows[1:], plan.conditions.instructions, strict=True):
+            on = plan.schedule.thermal[name].on[a - hour : b - hour]
+            assert told.followed == (set(on) == {status == "on"})
+    assert seam_faults(list(site.store.binding_hours())) == []
 
 
 @pytest.mark.parametrize(

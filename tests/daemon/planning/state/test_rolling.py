@@ -1,6 +1,7 @@
 """Many runs in a row, on a plant that follows its plans, join into one valid schedule."""
 
 import random
+import re
 from datetime import UTC, datetime
 from importlib.resources import files
 from shutil import copytree
@@ -123,13 +124,8 @@ def test_any_reading_that_changes_what_a_plan_starts_from_is_flagged(small_site,
         moved_mwh = abs(state.stored_mwh["S"] - expected.stored_mwh["S"])
         if state.units != expected.units or moved_mwh > 0.05:
             changed += 1
-            assert (
-                name
-                in " ".join(state.notes + state.warnings)
-                .replace(",", " ")
-                .replace(".", " ")
-                .split()
-            ), (name, first, lasts, wrong)
+            told = " ".join(state.notes + state.warnings)
+            assert re.search(rf"\b{name}\b", told), (first, lasts, wrong)
     assert changed
 
 

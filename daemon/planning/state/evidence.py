@@ -1,0 +1,74 @@
+"""All that a run knows of each resource: its earlier plans, sound readings and outages."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TypeVar
+
+from daemon.conditions import Instruction, Measured, Outage, Period
+from daemon.planning.site import Plant
+from daemon.planning.state.news import News, news_of
+from daemon.planning.state.past import Courses, Past, Setpoint, courses_of
+from daemon.planning.state.screening import Screened, screen
+from daemon.plant.resources import Resource
+from daemon.plant.telemetry import ReadingFault, Telemetry, UnitReading
+
+P = TypeVar("P", bound=Period)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evidence:
+    """`outages` had not ended at the last run. `Screened` and `Telemetry` explain the rest."""
+
+    resource: Resource
+    courses: Courses
+    outages: Sequence[Outage]
+    instructions: Sequence[Instruction]
+    readings: Sequence[UnitReading]
+    faults: Sequence[ReadingFault]
+    measured: Measured | None
+    retracts: bool
+    exact: bool
+
+    @property
+    def levels(self) -> list[UnitReading]:
+        return [reading for reading in self.readings if reading.energy_mwh is not None]
+
+
+def gather_evidence(plant: Plant, past: Past, now: datetime) -> tuple[dict[str, Evidence], News]:
+    telemetry = plant.telemetry or Telemetry((), ())
+    resources = {each.name: each for each in plant.resources if each.kind != "line"}
+    before, replaced = (courses_of(plan, plant.resources) for plan in (past.before, past.replaced))
+    courses = {
+        name: Courses(past.start, max(past.start, now), before.get(name), replaced.get(name))
+        for name in resources
+    }
+    news = news_of(telemetry, past, courses, now)
+    outages = _by_name(each for each in plant.outages if not each.has_ended(past.last_run))
+    instructions = _by_name(plant.instructions)
+    usual = {unit.name: Setpoint(unit.initial.on, unit.initial.power_mw) for unit in plant.units}
+    usual |= {name: own.last for name, own in before.items() if own.last}
+    found = {}
+    for name, resource in resources.items():
+        sound = Screened(news.readings.get(name, []))
+        if not telemetry.exact:
+            sound = screen(resource, sound.readings, courses[name], usual.get(name))
+        found[name] = Evidence(
+            resource=resource,
+            courses=courses[name],
+            outages=outages.get(name, ()),
+            instructions=instructions.get(name, ()),
+            readings=sound.readings,
+            faults=sound.faults,
+            measured=sound.measured,
+            retracts=sound.retracts,
+            exact=telemetry.exact,
+        )
+    return found, news
+
+
+def _by_name(periods: Iterable[P]) -> dict[str, list[P]]:
+    found: dict[str, list[P]] = {}
+    for period in periods:
+        found.setdefault(period.unit, []).append(period)
+    return found
