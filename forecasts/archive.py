@@ -2,17 +2,30 @@
 
 import math
 import re
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time, timedelta
+from functools import cached_property, reduce
 from pathlib import Path
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from forecasts.errors import InputError
+from forecasts.gaps import USED_PAST
+from forecasts.grid import Grid
+from forecasts.resample import regrid
 from forecasts.sources.fetch import LOAD
 from forecasts.sources.files import FileSource
-from forecasts.sources.protocol import HOUR, Forecast, Request, SourceUnavailableError
+from forecasts.sources.protocol import (
+    DAY,
+    HELD_KINDS,
+    HOUR,
+    Forecast,
+    Kind,
+    Request,
+    SourceUnavailableError,
+)
 
 ALWAYS = datetime(1800, 1, 1, tzinfo=UTC)
 # 2026-01-05T06:00, 20260105T0600, 2026-01-05_06, 202601050600 and the like.
@@ -20,59 +33,81 @@ _ISSUE_STAMP = re.compile(
     r"(?<!\d)((?:19|20)\d\d)-?(\d\d)-?(\d\d)[T_ -]?(\d\d)(?:[:-]?(\d\d)(?:[:-]?\d\d)?)?(?!\d)"
 )
 # Filling a gap looks this far beyond either end of a plan.
-_MARGIN_H = 24
+_MARGIN = DAY
+_ROWS_THAT_SHOW_A_RHYTHM = 4
 
 
 @dataclass(frozen=True)
 class Archive:
-    """For each hour, every value that was given for it and since when, oldest first."""
+    """For each time, every forecast that gave it a value and since when, oldest first."""
 
     first: Forecast
-    versions: Mapping[datetime, list[tuple[datetime, float]]]
+    versions: Mapping[datetime, list[tuple[datetime, Forecast]]]
     timing: str
 
     def fetch(self, request: Request) -> Forecast:
-        values = {}
-        for offset in range(-_MARGIN_H, request.hours + _MARGIN_H):
-            hour = request.start + offset * HOUR
-            versions = self.versions.get(hour, [])
+        first, is_held = self.first, self.first.kind in HELD_KINDS
+        times = self._times
+        since = bisect_left(times, request.start - (USED_PAST if is_held else _MARGIN))
+        # A price or a limit that was set long ago may still hold.
+        since = max(0, since - _ROWS_THAT_SHOW_A_RHYTHM * is_held)
+        newest = {}
+        for at in times[since : bisect_left(times, request.end + _MARGIN)]:
+            versions = self.versions[at]
             if known := bisect_right(versions, request.start, key=lambda version: version[0]):
-                values[hour] = versions[known - 1][1]
-        origin = f"{self.first.origin}, {self.timing}"
-        return Forecast(kind=self.first.kind, values=values, origin=origin)
+                newest[at] = versions[known - 1][1]
+        forecast = Forecast(
+            kind=first.kind,
+            values={at: each.values[at] for at, each in newest.items()},
+            origin=f"{first.origin}, {self.timing}",
+            step=first.step,
+            variants={
+                key: {
+                    at: each.variants[key][at]
+                    for at, each in newest.items()
+                    if at in each.variants.get(key, ())
+                }
+                for key in first.variants
+            },
+        )
+        return forecast if request.step_min else _on_grid(forecast, Grid())
+
+    @cached_property
+    def _times(self) -> list[datetime]:
+        return sorted(self.versions)
 
 
-def request_for(name: str, start: datetime, hours: int) -> Request:
+def request_for(
+    name: str, start: datetime, hours: int, *, kind: Kind | None = None, step_min: int | None = None
+) -> Request:
+    """Without a `kind`, the name is the load's or a wind farm's."""
+    kind = kind or ("load" if name == LOAD else "wind")
     return Request(
-        name=name,
-        kind="load" if name == LOAD else "wind",
-        start=start,
-        hours=hours,
-        deadline=math.inf,
+        name=name, kind=kind, start=start, hours=hours, deadline=math.inf, step_min=step_min
     )
 
 
-def read_outcomes(name: str, source: FileSource) -> Archive:
+def read_outcomes(name: str, source: FileSource, **asked: Any) -> Archive:
     """What really came. Where files overlap, the last by name is taken for a correction."""
-    files = list(_read_files(name, source).values())
-    versions = {hour: [(ALWAYS, value)] for file in files for hour, value in file.values.items()}
+    files = list(_read_files(name, source, **asked).values())
+    versions = {at: [(ALWAYS, file)] for file in files for at in file.values}
     return Archive(files[0], versions, "what really came")
 
 
 def read_forecasts(
-    name: str, source: FileSource, zone: ZoneInfo, published_h: int, lead: timedelta
+    name: str, source: FileSource, zone: ZoneInfo, published_h: int, lead: timedelta, **asked: Any
 ) -> Archive:
     """Files named for their time of issue, or else one forecast a day.
 
     A run is made `lead` before its hour, and misses a file that is issued in between.
     """
-    files = _read_files(name, source)
+    files = _read_files(name, source, **asked)
     first = next(iter(files.values()))
     if stamps := issue_times(files):
         return archive_of_issues([(at, files[path]) for at, path in stamps], lead)
     versions = {
-        hour: [(_midnight_before(hour, zone) - published_h * HOUR, value)]
-        for hour, value in _without_revisions(files.items()).items()
+        at: [(_midnight_before(at, zone) - published_h * HOUR, file)]
+        for at, file in _without_revisions(files.items()).items()
     }
     return Archive(first, versions, f"each day known {published_h} h before it begins")
 
@@ -85,18 +120,19 @@ def issue_times(paths: Collection[Path]) -> list[tuple[datetime, Path]]:
 
 def archive_of_issues(issues: Sequence[tuple[datetime, Forecast]], lead: timedelta) -> Archive:
     """`issues` are forecasts with their times of issue, oldest first."""
-    versions: dict[datetime, list[tuple[datetime, float]]] = {}
+    versions: dict[datetime, list[tuple[datetime, Forecast]]] = {}
     for issued_at, forecast in issues:
-        for hour, value in forecast.values.items():
-            versions.setdefault(hour, []).append((issued_at + lead, value))
+        for at in forecast.values:
+            versions.setdefault(at, []).append((issued_at + lead, forecast))
     timing = f"{len(issues)} files, each known from the time in its name"
     return Archive(issues[0][1], versions, timing)
 
 
-def read_whole(name: str, source: FileSource, path: Path) -> Forecast:
-    """All that one of a source's files holds."""
+def read_whole(name: str, source: FileSource, path: Path, **asked: Any) -> Forecast:
+    """All that one of a source's files holds. `asked` are the keywords of `request_for`."""
+    request = request_for(name, ALWAYS, 1, **asked)
     try:
-        return source.model_copy(update={"path": path}).fetch(request_for(name, ALWAYS, 1))
+        return source.model_copy(update={"path": path}).fetch(request)
     except SourceUnavailableError as error:
         raise InputError(str(error)) from None
 
@@ -105,11 +141,21 @@ def _midnight_before(instant: datetime, zone: ZoneInfo) -> datetime:
     return datetime.combine(instant.astimezone(zone).date(), time(), zone).astimezone(UTC)
 
 
-def _read_files(name: str, source: FileSource) -> dict[Path, Forecast]:
-    files = {path: read_whole(name, source, path) for path in sorted(source.files())}
+def _read_files(name: str, source: FileSource, **asked: Any) -> dict[Path, Forecast]:
+    files = {path: read_whole(name, source, path, **asked) for path in sorted(source.files())}
     if not any(file.values for file in files.values()):
         raise InputError(f"{source.path}: {'holds no value' if files else 'no such file'}")
-    return files
+    grid = reduce(Grid.shared_with, (file.grid for file in files.values() if file.values))
+    return {path: _on_grid(file, grid) for path, file in files.items()}
+
+
+def _on_grid(forecast: Forecast, grid: Grid) -> Forecast:
+    if forecast.kind in HELD_KINDS:
+        return forecast
+    own = forecast.grid
+    variants = {key: regrid(values, own, grid) for key, values in forecast.variants.items()}
+    values = regrid(forecast.values, own, grid)
+    return replace(forecast, values=values, variants=variants, step=grid.step)
 
 
 def _issued_at(path: Path) -> datetime | None:
@@ -124,14 +170,14 @@ def _issued_at(path: Path) -> datetime | None:
         return None
 
 
-def _without_revisions(files: Iterable[tuple[Path, Forecast]]) -> dict[datetime, float]:
+def _without_revisions(files: Iterable[tuple[Path, Forecast]]) -> dict[datetime, Forecast]:
     """Using a revision before it was issued would be a look into the future."""
-    values: dict[datetime, float] = {}
+    givers: dict[datetime, Forecast] = {}
     for path, forecast in files:
         for hour, value in forecast.values.items():
-            if values.setdefault(hour, value) != value:
+            if givers.setdefault(hour, forecast).values[hour] != value:
                 raise InputError(
                     f"{path}: revises {hour:%Y-%m-%d %H:%M} UTC, and nothing tells when. Put each "
                     "file's time of issue in its name, in UTC, as in wind-2026-01-05T0600.csv"
                 )
-    return values
+    return givers

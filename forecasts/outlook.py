@@ -22,6 +22,7 @@ from forecasts.sources.protocol import (
     SourceUnavailableError,
     published_until,
 )
+from forecasts.spread import members_and_quantiles, spread_warnings, usable_variants
 
 
 class Producer(Protocol):
@@ -140,10 +141,9 @@ def _forecast_outlook(
     values = {at: value for at, (value, _) in filled.items()}
     if producer and forecast and kind != "wind":
         _check_fits(producer, forecast, max(values[at] for at in needed))
-    variants = _variants(forecast, values, needed) if forecast else {}
-    if forecast and forecast.variants and not variants:
-        warnings.append("its ensemble lacks most of the plan's steps, and is not used")
-    members_mw, quantiles_mw = _members_and_quantiles(
+    variants = usable_variants(forecast, values, needed) if forecast else {}
+    warnings += spread_warnings(forecast, variants, needed) if forecast else ()
+    members_mw, quantiles_mw = members_and_quantiles(
         {key: _at_plan_steps(each, kind, own, producer, horizon) for key, each in variants.items()}
     )
     return Outlook(
@@ -167,28 +167,6 @@ def _has_all_that_is_due(forecast: Forecast, needed: list[datetime]) -> bool:
     last_due = forecast.grid.floor(forecast.due_until) - forecast.step
     due = [at for at in needed if at <= last_due] or [last_due]
     return all(at in forecast.values for at in due)
-
-
-def _variants(
-    forecast: Forecast, central: Values, needed: list[datetime]
-) -> dict[str | float, Values]:
-    """Each member or quantile that has most steps. It follows the median where it has none."""
-    return {
-        key: {at: values.get(at, value) for at, value in central.items()}
-        for key, values in forecast.variants.items()
-        if sum(at in values for at in needed) > len(needed) / 2
-    }
-
-
-def _members_and_quantiles(
-    variants_mw: Mapping[str | float, tuple[float, ...]],
-) -> tuple[tuple[tuple[float, ...], ...], dict[float, tuple[float, ...]]]:
-    chances = sorted(key for key in variants_mw if isinstance(key, float))
-    if not chances:
-        return tuple(variants_mw.values()), {}
-    # A higher speed gives less power once it passes the cut-out.
-    by_step = map(sorted, zip(*variants_mw.values(), strict=True))
-    return (), dict(zip(chances, zip(*by_step, strict=True), strict=True))
 
 
 def _filled_around(

@@ -1,16 +1,24 @@
 """What plans would have been worth on past data, and how much reserve that data calls for.
 
-archive -> history -> replay (run_once, settlement) -> outcome -> report
-              `-> reserve
+history -> actual_case -> replay (run_once, settlement) -> outcome -> report, page
+   `-> reserve
 """
 
+from daemon.backtest.folder import work_folder
 from daemon.backtest.history import History, Period, read_history
 from daemon.backtest.outcome import Outcome
 from daemon.backtest.page import conclusion, write_page
 from daemon.backtest.replay import replay
 from daemon.backtest.report import summary_rows, write_hours
 from daemon.backtest.reserve import Fit, ReserveEvidence, fit_reserve
-from daemon.backtest.strategies import Strategy, daily, hourly, perfect_foresight, work_folder
+from daemon.backtest.strategies import (
+    Strategy,
+    compared,
+    daily,
+    hourly,
+    perfect_foresight,
+    unserved_price,
+)
 
 __all__ = [
     "Fit",
@@ -19,6 +27,7 @@ __all__ = [
     "Period",
     "ReserveEvidence",
     "Strategy",
+    "compared",
     "conclusion",
     "daily",
     "fit_reserve",
@@ -27,6 +36,7 @@ __all__ = [
     "read_history",
     "replay",
     "summary_rows",
+    "unserved_price",
     "work_folder",
     "write_hours",
     "write_page",

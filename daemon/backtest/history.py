@@ -1,8 +1,7 @@
-"""A site's past: for the load and each farm, what was forecast and what really came."""
+"""A site's past: for each of its sources, what was forecast and what really came."""
 
-import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import pairwise
 from zoneinfo import ZoneInfo
@@ -10,20 +9,23 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from daemon.clock import HOUR, iso
-from daemon.config import Config
+from daemon.clock import HOUR, MINUTE, iso
+from daemon.config import Config, RenewableConfig
 from daemon.errors import ConfigError
+from daemon.planning.outlook import sum_of_zones
 from forecasts import (
     LOAD,
     FileSource,
     InputError,
-    SimulatedLoad,
-    SimulatedWind,
+    Kind,
+    Outlook,
     Source,
     WindFarm,
     build_outlooks,
 )
 from forecasts.archive import Archive, read_forecasts, read_outcomes, request_for
+from forecasts.sources.protocol import HELD_KINDS
+from forecasts.sources.simulated import Simulated
 
 Floats = NDArray[np.float64]
 SIMULATED_DAYS = 90
@@ -48,50 +50,81 @@ class Period:
         return [midnight.astimezone(UTC).replace(minute=0, second=0) for midnight in local]
 
     def hours(self) -> list[datetime]:
+        return self.steps(HOUR)
+
+    def steps(self, step: timedelta) -> list[datetime]:
         start, *_, end = self.midnights()
-        return [start + n * HOUR for n in range((end - start) // HOUR)]
+        return [start + n * step for n in range((end - start) // step)]
 
 
 @dataclass(frozen=True, kw_only=True)
 class History:
-    """Sources by `LOAD` or a farm's name. Asked for an hour, `forecasts` know only its past."""
+    """Sources by their names in `Config.sources`. Asked for a time, `forecasts` know only its past.
+
+    Those `taken_as_forecast` have no record of what came, so their last forecast stands for it.
+    """
 
     forecasts: Mapping[str, Source]
     outcomes: Mapping[str, Source]
     farms: tuple[WindFarm, ...]
     zone: ZoneInfo
+    renewables: tuple[RenewableConfig, ...] = ()
+    kinds: Mapping[str, Kind] = field(default_factory=dict)
+    taken_as_forecast: tuple[str, ...] = ()
+
+    @property
+    def learnable(self) -> dict[str, Source]:
+        """The outcomes from which a run learns its forecasts' errors."""
+        names = (LOAD, *(farm.name for farm in self.farms))
+        return {name: self.outcomes[name] for name in names if name in self.outcomes}
 
     @property
     def assumptions(self) -> list[str]:
-        """When each recorded forecast is taken to have been known."""
-        return [
+        """When each recorded forecast is taken to have been known, and what came unrecorded."""
+        timings = [
             f"Forecasts of {name}: {source.timing}"
             for name, source in self.forecasts.items()
             if isinstance(source, Archive)
         ]
+        guesses = (
+            f"{name} is taken to have come as last forecast" for name in self.taken_as_forecast
+        )
+        return [*timings, *guesses]
 
     def period(self, first_day: date | None, days: int | None, now: datetime) -> Period:
         """What is left open is taken from the records: the latest days, and all of them."""
         archives = [
             source
             for source in (*self.forecasts.values(), *self.outcomes.values())
-            if isinstance(source, Archive)
+            if isinstance(source, Archive) and source.first.kind not in HELD_KINDS
         ]
-        end = min((max(each.versions) + HOUR for each in archives), default=now)
+        end = min((max(each.versions) + each.first.step for each in archives), default=now)
         end_day = end.astimezone(self.zone).date()
         if first_day is None and days is None and archives:
             start = max(min(each.versions) for each in archives)
-            first_day = (start - HOUR).astimezone(self.zone).date() + _DAY
+            first_day = (start - timedelta(seconds=1)).astimezone(self.zone).date() + _DAY
         first_day = first_day or end_day - (days or SIMULATED_DAYS) * _DAY
         return Period(first_day, days or max(1, (end_day - first_day).days), self.zone)
 
     def actual_mw(self, period: Period) -> Iterator[tuple[float, float]]:
-        """Each hour's load and available wind. Only short gaps are filled, as in a forecast."""
-        for start, end in pairwise(period.midnights()):
-            hours = (end - start) // HOUR
-            day = {name: self._actual_mw(name, start, hours) for name in self.outcomes}
-            for load_mw, *farms_mw in zip(day.pop(LOAD), *day.values(), strict=True):
-                yield load_mw, sum(farms_mw, 0.0)
+        """Each hour's load and available wind."""
+        outlooks = self.actual_outlooks(period, 60)
+        series = (outlooks[name].power_mw for name in (LOAD, *(farm.name for farm in self.farms)))
+        for load_mw, *farms_mw in zip(*series, strict=True):
+            yield load_mw, sum(farms_mw, 0.0)
+
+    def actual_outlooks(self, period: Period, step_min: int) -> dict[str, Outlook]:
+        """What came in each step. Of the load and of power, only short gaps are filled."""
+        outlooks = {}
+        for name in self.outcomes:
+            days = [self._came(name, *day, step_min) for day in pairwise(period.midnights())]
+            outlooks[name] = replace(
+                days[0],
+                power_mw=tuple(mw for day in days for mw in day.power_mw),
+                fills=tuple(fill for day in days for fill in day.fills),
+            )
+        zones = [outlooks[name] for name in outlooks if self.kinds.get(name) == "load"]
+        return outlooks if LOAD in outlooks else {LOAD: sum_of_zones(zones), **outlooks}
 
     def wind_errors(self, period: Period, lead_h: int) -> tuple[Floats, Floats]:
         """Total wind as forecast for a plan's hour `lead_h`, from 1, and as it came.
@@ -106,48 +139,80 @@ class History:
         known = ~np.isnan(forecast_mw + actual_mw)
         return forecast_mw[known], actual_mw[known]
 
-    def _actual_mw(self, name: str, start: datetime, hours: int) -> tuple[float, ...]:
-        outcome = self.outcomes[name].fetch(request_for(name, start, hours))
+    def _came(self, name: str, start: datetime, end: datetime, step_min: int) -> Outlook:
+        hours, kind = (end - start) // HOUR, self.kinds.get(name)
+        # An hour more on each side, so that the day's edges are interpolated like any other time.
+        request = request_for(name, start - HOUR, hours + 2, kind=kind, step_min=step_min)
+        outcome, producers = self.outcomes[name].fetch(request), (*self.farms, *self.renewables)
         outlook = build_outlooks(
-            {name: outcome}, self.farms, {}, start=start, hours=hours, now=start
-        )
-        for hour, fill in enumerate(outlook[name].fills):
-            if fill not in (None, "interpolated"):
+            {name: outcome}, producers, {}, start=start, hours=hours, now=start, step_min=step_min
+        )[name]
+        # Files of solar power often leave out the night.
+        is_checked = kind not in (*HELD_KINDS, "renewable") or set(outlook.fills) == {"zero"}
+        for step, fill in enumerate(outlook.fills):
+            if is_checked and fill not in (None, "interpolated"):
                 raise InputError(
-                    f"{outcome.origin}: no value for {iso(start + hour * HOUR)}. "
+                    f"{outcome.origin}: no value for {iso(start + step * step_min * MINUTE)}. "
                     "Choose other days with --from and --days"
                 )
-        return outlook[name].power_mw
+        return outlook
 
 
 def _farm_mw(farm: WindFarm, source: Source, hours: list[datetime], lead_h: int) -> Floats:
-    values = []
-    for hour in hours:
-        forecast = source.fetch(request_for(farm.name, hour - (lead_h - 1) * HOUR, lead_h))
-        values.append(forecast.values.get(hour, math.nan))
-    power_mw = farm.power_mw(np.nan_to_num(values).tolist(), forecast.kind)
-    return np.where(np.isnan(values), np.nan, power_mw)
+    """Each hour's mean power, as it was known `lead_h` - 1 hours before. NaN where it was not."""
+    power_mw = np.full(len(hours), np.nan)
+    for index, hour in enumerate(hours):
+        request = request_for(farm.name, hour - (lead_h - 1) * HOUR, lead_h, step_min=60)
+        forecast = source.fetch(request)
+        times = forecast.grid.starts(hour, hour + HOUR)
+        if values := [forecast.values[at] for at in times if at in forecast.values]:
+            power_mw[index] = np.mean(farm.power_mw(values, forecast.kind))
+    return power_mw
 
 
 def read_history(config: Config, *, with_load: bool = True) -> History:
-    """Read the site's records. No service is ever called: none can tell what it said last week."""
-    live: dict[str, object] = {farm.name: farm.forecast for farm in config.wind_farm}
-    _check_names(config, [LOAD, *live])
-    if with_load:
-        live = {LOAD: config.load, **live}
-    _check_complete(config, live)
-    zone, past = ZoneInfo(config.timezone), config.backtest
+    """Read the site's records. No service is ever called: none can tell what it said last week.
+
+    Without the load, only the wind farms' records are read.
+    """
+    _check_names(config, list(config.sources))
+    live = config.sources if with_load else {farm.name: farm.forecast for farm in config.wind_farm}
+    zone, past, kinds = ZoneInfo(config.timezone), config.backtest, config.source_kinds
+    actuals = {**_metered(config), **past.actuals}
+    _check_complete(config, live, actuals)
     lead = timedelta(minutes=config.planning.lead_min)
     forecasts: dict[str, Source] = {}
     outcomes: dict[str, Source] = {}
+    taken_as_forecast = []
     for name, source in live.items():
-        if isinstance(source, SimulatedLoad | SimulatedWind):
+        asked = {"kind": kinds[name], "step_min": config.planning.step_min}
+        if isinstance(source, Simulated):
             forecasts[name], outcomes[name] = source, source.truth()
         if isinstance(files := past.forecasts.get(name, source), FileSource):
-            forecasts[name] = read_forecasts(name, files, zone, past.published_h, lead)
-        if name in past.actuals:
-            outcomes[name] = read_outcomes(name, past.actuals[name])
-    return History(forecasts=forecasts, outcomes=outcomes, farms=tuple(config.wind_farm), zone=zone)
+            forecasts[name] = read_forecasts(name, files, zone, past.published_h, lead, **asked)
+            if name not in actuals and name not in outcomes:
+                outcomes[name] = read_outcomes(name, files, **asked)
+                taken_as_forecast += [name] * (kinds[name] not in HELD_KINDS)
+        if name in actuals:
+            outcomes[name] = read_outcomes(name, actuals[name], **asked)
+    return History(
+        forecasts=forecasts,
+        outcomes=outcomes,
+        farms=tuple(config.wind_farm),
+        zone=zone,
+        renewables=config.renewable,
+        kinds=kinds,
+        taken_as_forecast=tuple(taken_as_forecast),
+    )
+
+
+def _metered(config: Config) -> dict[str, FileSource]:
+    """The files that `actual` keys name. A farm's meter comes after its losses."""
+    files = {name: each for name, each in config.actuals.items() if isinstance(each, FileSource)}
+    for farm in config.wind_farm:
+        if (meter := files.get(farm.name)) and meter.is_in_power:
+            files[farm.name] = meter.model_copy(update={"scale": meter.scale / (1 - farm.losses)})
+    return files
 
 
 def _check_names(config: Config, known: list[str]) -> None:
@@ -157,13 +222,13 @@ def _check_names(config: Config, known: list[str]) -> None:
                 raise ConfigError(f"`backtest.{table}.{name}`: the names are {', '.join(known)}")
 
 
-def _check_complete(config: Config, live: Mapping[str, object]) -> None:
+def _check_complete(config: Config, live: Mapping[str, object], actuals: Collection[str]) -> None:
     problems = []
     for name, source in live.items():
-        if isinstance(source, SimulatedLoad | SimulatedWind):
+        if isinstance(source, Simulated):
             continue
         example = f'"{name}" = {{ path = "..." }}'
-        if name not in config.backtest.actuals:
+        if name not in actuals and config.source_kinds[name] in ("load", "wind"):
             problems.append(f"No record of what really came. Add {example} to [backtest.actuals]")
         if name not in config.backtest.forecasts and not isinstance(source, FileSource):
             problems.append(

@@ -11,9 +11,10 @@ from solver import Case, HourAccount, Schedule, account
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """`case` holds the load and wind that came, and `schedule` what the units did about them.
+    """`case` holds what came, and `schedule` what the plant did about it.
 
     `plans` has the totals of each plan. `filled_hours` were followed on a filled forecast.
+    `emergency_starts` counts, for each step, the starts that no plan asked for.
     """
 
     name: str
@@ -22,7 +23,8 @@ class Outcome:
     case: Case
     schedule: Schedule
     plans: Sequence[Figures]
-    filled_hours: int
+    filled_hours: float
+    emergency_starts: Sequence[int] = ()
 
     @cached_property
     def accounts(self) -> tuple[HourAccount, ...]:
@@ -34,19 +36,28 @@ class Outcome:
 
     @property
     def curtailed_mwh(self) -> float:
-        return sum(hour.wind_curtailed_mw for hour in self.accounts)
+        return self.case.step_h * sum(step.wind_curtailed_mw for step in self.accounts)
+
+    @property
+    def other_curtailed_mwh(self) -> float:
+        return self.case.step_h * sum(step.other_curtailed_mw for step in self.accounts)
+
+    @property
+    def imported_mwh(self) -> float:
+        """Less what was exported."""
+        return self.case.step_h * sum(step.trade_mw for step in self.accounts)
 
     @property
     def unserved_mw(self) -> list[float]:
-        return [self.schedule.short_mw("load", hour) for hour in range(self.case.hours)]
+        return [self.schedule.short_mw("load", hour) for hour in range(self.case.steps)]
 
     @property
     def unserved_mwh(self) -> float:
-        return sum(self.unserved_mw)
+        return self.case.step_h * sum(self.unserved_mw)
 
     @property
     def surplus_mwh(self) -> float:
-        return sum(self.schedule.shortfall_mw.get("surplus", ()))
+        return self.case.step_h * sum(self.schedule.shortfall_mw.get("surplus", ()))
 
     @property
     def starts(self) -> int:
@@ -61,9 +72,9 @@ class Outcome:
         return sum(plan.near_changed_unit_hours for plan in self.plans)
 
     def priced_hours(self, unserved_price: float) -> list[float]:
-        """Each hour's cost with unserved energy in it: fuel alone would reward shedding load."""
+        """Each step's cost with unserved energy in it: fuel alone would reward shedding load."""
         hours = zip(self.accounts, self.unserved_mw, strict=True)
-        return [hour.cost + unserved_price * mw for hour, mw in hours]
+        return [hour.cost + unserved_price * mw * self.case.step_h for hour, mw in hours]
 
     def priced_cost(self, unserved_price: float) -> float:
         return sum(self.priced_hours(unserved_price))

@@ -55,9 +55,12 @@ def conclusion(outcomes: Sequence[Outcome], unserved_price: float, currency: str
 
     if others:
         yield f"“{own.title}” cost {', and '.join(map(against, others))}."
-    yield (
-        f"“{own.title}” cost {against(yardstick)}, which knew the load and wind that came. "
-        "That is about the most that better forecasts could save."
+    best = yardstick.priced_cost(unserved_price)
+    is_beaten = own.priced_cost(unserved_price) < best - NOISE_SHARE * abs(best)
+    yield f"“{own.title}” cost {against(yardstick)}, which knew the load and wind that came. " + (
+        "So few days, or so short a search, cannot show what better forecasts would save."
+        if is_beaten
+        else "That is about the most that better forecasts could save."
     )
     if short := [each for each in outcomes if each.unserved_mwh >= 0.05]:
         amounts = ", ".join(f"{amount(o.unserved_mwh, 'MWh')} under “{o.title}”" for o in short)
@@ -65,6 +68,9 @@ def conclusion(outcomes: Sequence[Outcome], unserved_price: float, currency: str
         yield f"Load went unserved: {amounts}. These costs count it at {price} a MWh."
     else:
         yield "All load was served, whichever way was used."
+    if rushed := [each for each in outcomes if any(each.emergency_starts)]:
+        counts = ", ".join(f"{sum(o.emergency_starts):,} under “{o.title}”" for o in rushed)
+        yield f"Quick-start units were started in an emergency: {counts}."
     days = round(own.case.steps * own.case.step_h / 24)
     if days < TELLING_DAYS:
         yield f"This rests on {count(days, 'day')}. Replay four weeks before you rely on it."

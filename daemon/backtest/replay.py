@@ -3,23 +3,22 @@
 The plans go to a store of their own. Settling is repeatable, so that store is all a resume needs.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 
+from daemon.backtest.actual_case import actual_case
 from daemon.backtest.history import History, Period
 from daemon.backtest.outcome import Outcome
-from daemon.backtest.settlement import SettledHour, join_hours, settle_hour
-from daemon.backtest.strategies import Strategy, with_keys
-from daemon.clock import HOUR
+from daemon.backtest.settlement import PlannedStep, SettledStep, join_steps, settle_step
+from daemon.backtest.strategies import Strategy, unserved_price, with_keys
+from daemon.clock import MINUTE
 from daemon.plan import Plan
 from daemon.planning import run_once
-from daemon.plant import Telemetry, UnitReading, read_fleet
+from daemon.plant import Telemetry, UnitReading
 from daemon.store import Store
-from solver import UnitState, Workers
-
-_READ_AT = timedelta(minutes=59)
+from solver import Workers
 
 
 def replay(
@@ -33,34 +32,33 @@ def replay(
     on_plan: Callable[[], object] = lambda: None,
 ) -> Outcome:
     """Work in `folder`, and take up the plans that an earlier call left there."""
-    times, run_hours = period.hours(), set(strategy.run_hours)
-    actual_mw = list(history.actual_mw(period))
     config = with_keys(strategy.site.config, planning={"retention_days": 0})
-    units = read_fleet(config.fleet.file)
-    settled: list[SettledHour] = []
-    figures, filled_hours, unreported = [], 0, 0
+    # Only a hedge has a use for what came, and no source of the live site may be asked.
+    site = replace(strategy.site, config=config, actuals=history.learnable if config.risk else {})
+    step, run_times = config.planning.step, set(strategy.run_hours)
+    times, came = period.steps(step), actual_case(site, history, period)
+    price = unserved_price(config)
+    settled: list[SettledStep] = []
+    figures, filled_steps, unreported = [], 0, 0
     with Store(folder) as store:
-        for time, (load_mw, wind_mw) in zip(times, actual_mw, strict=True):
-            if time in run_hours:
+        for at, time in enumerate(times):
+            if time in run_times:
                 if not (plan := _stored_plan(store, time)):
-                    telemetry = _telemetry(times[unreported:], settled[unreported:])
-                    site = replace(strategy.site, config=config, telemetry=telemetry)
+                    ends = [each + step for each in times[unreported:at]]
+                    readings = tuple(_readings(ends, settled[unreported:]))
+                    site = replace(site, telemetry=Telemetry(readings, unknown_units=()))
                     plan = run_once(
                         site, store, time, time, workers=workers, before_search=before_search
                     )
                 figures.append(plan.figures)
-                unreported = len(settled)
+                unreported = at
                 on_plan()
             assert plan
-            hour = (time - plan.start) // HOUR
-            before = settled[-1].states if settled else _initial_states(plan)
-            settled.append(
-                settle_hour(
-                    plan.case, plan.schedule, hour, before, load_mw=load_mw, wind_mw=wind_mw
-                )
-            )
-            filled_hours += any(fill.hour == hour for fill in plan.filled)
-    case, schedule = join_hours(units, settled)
+            planned = PlannedStep(plan.case, plan.schedule, (time - plan.start) // step)
+            before = settled[-1] if settled else SettledStep.before(came)
+            settled.append(settle_step(came, at, planned, before, price))
+            filled_steps += any(fill.hour == planned.step for fill in plan.filled)
+    case, schedule = join_steps(came, settled)
     return Outcome(
         name=strategy.name,
         title=strategy.title,
@@ -68,7 +66,8 @@ def replay(
         case=case,
         schedule=schedule,
         plans=figures,
-        filled_hours=filled_hours,
+        filled_hours=filled_steps * case.step_h,
+        emergency_starts=tuple(each.emergency_starts for each in settled),
     )
 
 
@@ -77,15 +76,11 @@ def _stored_plan(store: Store, start: datetime) -> Plan | None:
     return store.plan(run.id) if run and run.start == start else None
 
 
-def _initial_states(plan: Plan) -> Mapping[str, UnitState]:
-    return {unit.name: unit.initial for unit in plan.case.units}
-
-
-def _telemetry(times: Sequence[datetime], hours: Sequence[SettledHour]) -> Telemetry:
-    """The next run learns what the units did as it would from a real plant."""
-    readings = (
-        UnitReading(time + _READ_AT, name, state.on, state.power_mw, row=0)
-        for time, hour in zip(times, hours, strict=False)
-        for name, state in hour.states.items()
-    )
-    return Telemetry(tuple(readings), unknown_units=())
+def _readings(ends: Sequence[datetime], steps: Sequence[SettledStep]) -> Iterator[UnitReading]:
+    """The next run learns what the plant did as it would from a real one."""
+    for end, step in zip(ends, steps, strict=True):
+        time = end - MINUTE
+        for name, state in step.states.items():
+            yield UnitReading(time, name, state.on, state.power_mw, row=0)
+        for name, level_mwh in step.stored_mwh.items():
+            yield UnitReading(time, name, True, step.power_mw[name], row=0, energy_mwh=level_mwh)

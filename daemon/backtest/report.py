@@ -18,6 +18,10 @@ _ACCOUNT_COLUMNS = (
     "units_on",
     "starts",
 )
+_PLANT_COLUMNS = (
+    *("other_available_mw", "other_used_mw"),
+    *("storage_mw", "stored_mwh", "storage_cost", "trade_mw", "trade_cost"),
+)
 
 
 def summary_rows(outcomes: Sequence[Outcome], unserved_price: float) -> list[list[str]]:
@@ -25,7 +29,7 @@ def summary_rows(outcomes: Sequence[Outcome], unserved_price: float) -> list[lis
     best = outcomes[-1].priced_cost(unserved_price)
 
     def above_best(outcome: Outcome) -> str:
-        return f"{outcome.priced_cost(unserved_price) / best - 1:+.2%}" if best > 0 else "n/a"
+        return f"{(outcome.priced_cost(unserved_price) - best) / abs(best):+.2%}" if best else "n/a"
 
     figures: dict[str, Callable[[Outcome], str]] = {
         "": lambda each: each.title,
@@ -38,20 +42,31 @@ def summary_rows(outcomes: Sequence[Outcome], unserved_price: float) -> list[lis
         "Curtailed wind (MWh)": lambda each: f"{each.curtailed_mwh:,.1f}",
         "Surplus output (MWh)": lambda each: f"{each.surplus_mwh:,.1f}",
         "Starts": lambda each: f"{each.starts:,}",
-        "Plan changes (unit-hours)": lambda each: f"{each.changed_unit_hours:,}",
-        f"  in the next {NEAR_HOURS} hours": lambda each: f"{each.near_changed_unit_hours:,}",
-        "Hours on a filled forecast": lambda each: f"{each.filled_hours:,}",
+        "  in an emergency": lambda each: f"{sum(each.emergency_starts):,}",
+        "Plan changes (unit-hours)": lambda each: f"{each.changed_unit_hours:,.10g}",
+        f"  in the next {NEAR_HOURS} hours": lambda each: f"{each.near_changed_unit_hours:,.10g}",
+        "Hours on a filled forecast": lambda each: f"{round(each.filled_hours, 2):,.10g}",
     }
+    plant = outcomes[-1].case
+    if not all(farm.is_wind for farm in plant.renewables):
+        figures["Other curtailed (MWh)"] = lambda each: f"{each.other_curtailed_mwh:,.1f}"
+    if plant.trades:
+        figures["Net import (MWh)"] = lambda each: f"{each.imported_mwh:,.1f}"
+    if plant.storage:
+        figures["Stored at the end (MWh)"] = lambda each: f"{each.accounts[-1].stored_mwh:,.1f}"
     return [[label, *map(figure, outcomes)] for label, figure in figures.items()]
 
 
 def write_hours(path: Path, outcomes: Sequence[Outcome]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(["strategy", "time", *_ACCOUNT_COLUMNS, "unserved_mw", "surplus_mw"])
+        first = ["strategy", "time", *_ACCOUNT_COLUMNS, "unserved_mw", "surplus_mw"]
+        writer.writerow([*first, "emergency_starts", *_PLANT_COLUMNS])
         for outcome in outcomes:
             for hour, totals in enumerate(outcome.accounts):
                 values = [getattr(totals, column) for column in _ACCOUNT_COLUMNS]
                 values += [outcome.schedule.short_mw(kind, hour) for kind in ("load", "surplus")]
+                values.append(sum(outcome.emergency_starts[hour : hour + 1]))
+                values += [getattr(totals, column) for column in _PLANT_COLUMNS]
                 time = iso(outcome.times[hour])
                 writer.writerow([outcome.name, time, *(round(value, 4) for value in values)])

@@ -1,19 +1,15 @@
-"""The ways of planning that a backtest compares: the daemon's own, and two references."""
+"""The ways of planning that a backtest compares: the daemon's own, and its references."""
 
-import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from pathlib import Path
 from typing import Any
 
 from daemon.backtest.history import History, Period
 from daemon.config import Config
 from daemon.config.models import MAX_HORIZON_H
+from daemon.config.risk import RiskConfig
 from daemon.planning import Site
-from daemon.plant import read_fleet
-from forecasts import Forecast
-from forecasts.archive import request_for
 
 _LONGEST_DAY_H = 25
 
@@ -28,9 +24,39 @@ class Strategy:
     run_hours: Sequence[datetime]
 
 
+def compared(site: Site, history: History, period: Period, *, with_hedge: bool) -> list[Strategy]:
+    """The site's own way first, and the yardstick last."""
+    own = [hourly(site, history, period)]
+    if site.config.risk:
+        own = [replace(own[0], title="Hedged"), fixed_reserve(site, history, period)]
+    elif with_hedge:
+        own = [replace(own[0], title="Fixed reserve"), hedged(site, history, period)]
+    return [*own, daily(site, history, period), perfect_foresight(site, history, period)]
+
+
+def unserved_price(config: Config) -> float:
+    """What a MWh of unserved load counts for: `[backtest]`'s if it is set, or else `[risk]`'s."""
+    is_own = "unserved_price" in config.backtest.model_fields_set
+    return (config.risk if config.risk and not is_own else config.backtest).unserved_price
+
+
 def hourly(site: Site, history: History, period: Period) -> Strategy:
     """What the daemon does."""
-    return Strategy("hourly", "Hourly", replace(site, sources=history.forecasts), period.hours())
+    planning, site = site.config.planning, replace(site, sources=history.forecasts)
+    title = "Hourly" if planning.every_min == 60 else f"Every {planning.every_min} minutes"
+    return Strategy("hourly", title, site, period.steps(planning.every))
+
+
+def fixed_reserve(site: Site, history: History, period: Period) -> Strategy:
+    """What the daemon would do without `[risk]`."""
+    strategy = hourly(_with_risk(site, None), history, period)
+    return replace(strategy, name="fixed", title="Fixed reserve")
+
+
+def hedged(site: Site, history: History, period: Period) -> Strategy:
+    """What the daemon would do with `[risk]`."""
+    risk = site.config.risk or RiskConfig(unserved_price=max(1.0, unserved_price(site.config)))
+    return replace(hourly(_with_risk(site, risk), history, period), name="hedged", title="Hedged")
 
 
 def daily(site: Site, history: History, period: Period) -> Strategy:
@@ -47,39 +73,19 @@ def perfect_foresight(site: Site, history: History, period: Period) -> Strategy:
     no_wind_reserve = dict.fromkeys(
         ("wind_linear", "wind_quadratic", "wind_linear_down", "wind_quadratic_down"), 0.0
     )
-    config = with_keys(blind.site.config, reserve=no_wind_reserve)
+    config = with_keys(_with_risk(blind.site, None).config, reserve=no_wind_reserve)
     settings = replace(site.settings, steady_saving=0.0)
     site = replace(site, config=config, sources=history.outcomes, settings=settings)
     return Strategy("perfect", "Perfect foresight", site, blind.run_hours)
+
+
+def _with_risk(site: Site, risk: RiskConfig | None) -> Site:
+    """The price of unserved load stays, so that every strategy is settled alike."""
+    config = with_keys(site.config, backtest={"unserved_price": unserved_price(site.config)})
+    return replace(site, config=config.model_copy(update={"risk": risk}))
 
 
 def with_keys(config: Config, **tables: dict[str, Any]) -> Config:
     """A config with some keys of some tables changed."""
     changed = {name: getattr(config, name).model_copy(update=keys) for name, keys in tables.items()}
     return config.model_copy(update=changed)
-
-
-def work_folder(site: Site, history: History, period: Period) -> Path:
-    """A folder named after all that the plans depend on, so that only the same test resumes."""
-    config = site.config
-    # This also finds the hours that have no outcome, before any work is done.
-    actual_mw = list(history.actual_mw(period))
-    unrelated = {
-        **dict.fromkeys(("state_dir", "fleet", "http", "load", "solver", "backtest"), True),
-        "wind_farm": {"__all__": {"forecast"}},
-    }
-    digest = hashlib.sha256(config.model_dump_json(exclude=unrelated).encode())  # type: ignore[arg-type]
-    digest.update(repr((actual_mw, site.settings, read_fleet(config.fleet.file))).encode())
-    if config.fleet.outages and config.fleet.outages.is_file():
-        digest.update(config.fleet.outages.read_bytes())
-    for make in (hourly, daily, perfect_foresight):
-        for forecast in _forecasts_seen(make(site, history, period)):
-            digest.update(repr((forecast.kind, list(forecast.values.values()))).encode())
-    name = f"{period.first_day}-{period.days}d-{digest.hexdigest()[:10]}"
-    return config.state_dir / "backtests" / name
-
-
-def _forecasts_seen(strategy: Strategy) -> Iterator[Forecast]:
-    for name, source in strategy.site.sources.items():
-        for hour in strategy.run_hours:
-            yield source.fetch(request_for(name, hour, strategy.site.config.planning.horizon_h))

@@ -53,6 +53,9 @@ def backtest(
         Path | None,
         typer.Option(metavar="FILE", help="The table and chart. Default: beside the plans."),
     ] = None,
+    hedge: Annotated[
+        bool, typer.Option("--hedge", help="Also try hedged plans, on a site that has no hedge.")
+    ] = False,
 ) -> None:
     """Replay past days, and compare hourly plans with daily ones and with perfect foresight.
 
@@ -73,7 +76,13 @@ def backtest(
     period = history.period(first_day.date() if first_day else None, days, system_clock())
     folder = past.work_folder(site, history, period)
     title = f"Backtest of {period}"
-    for line in (title, *history.assumptions, f"Plans are kept in {folder}"):
+    one_bus = ["Plans keep to the grid's limits, but are settled without them"]
+    for line in (
+        title,
+        *history.assumptions,
+        *(one_bus if site.config.network else ()),
+        f"Plans are kept in {folder}",
+    ):
         tell(line)
 
     outcomes = []
@@ -84,8 +93,7 @@ def backtest(
             warm_up_once()
             workers.refresh()
 
-        for make in (past.hourly, past.daily, past.perfect_foresight):
-            strategy = make(site, history, period)
+        for strategy in past.compared(site, history, period, with_hedge=hedge):
             with _progress(strategy) as on_plan:
                 outcome = past.replay(
                     strategy,
@@ -98,7 +106,7 @@ def backtest(
                 )
             outcomes.append(outcome)
 
-    price = site.config.backtest.unserved_price
+    price = past.unserved_price(site.config)
     header, *rows = past.summary_rows(outcomes, price)
     print_table(header, rows, text_columns=[0])
     currency = site.config.currency
@@ -108,7 +116,7 @@ def backtest(
         page, outcomes, title=title, zone=period.zone, unserved_price=price, currency=currency
     )
     past.write_hours(hours, outcomes)
-    tell(f"Chart: {page}\nEach hour: {hours}")
+    tell(f"Chart: {page}\nEach step: {hours}")
 
 
 @contextmanager

@@ -100,11 +100,11 @@ def gather_forecasts(
         name: _record(outlooks.get(name), before.get(name), timed[name].seconds) for name in answers
     }
     if LOAD not in timed and all(name in outlooks for name in config.loads):
-        outlooks = {LOAD: _sum_of([outlooks[name] for name in config.loads]), **outlooks}
+        outlooks = {LOAD: sum_of_zones([outlooks[name] for name in config.loads]), **outlooks}
     return Forecasts(outlooks, records, tuple(dict.fromkeys(problems)))
 
 
-def _sum_of(zones: list[Outlook]) -> Outlook:
+def sum_of_zones(zones: list[Outlook]) -> Outlook:
     """Each zone tells of its own gaps and warnings."""
     load_mw = tuple(sum(parts) for parts in zip(*(zone.power_mw for zone in zones), strict=True))
     fills, origin = (None,) * len(load_mw), "the sum of the zones"

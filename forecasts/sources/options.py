@@ -26,6 +26,7 @@ from forecasts.sources.protocol import (
 )
 
 _POWER_UNITS = ("kw", "mw", "gw")
+_STRAY_SHARE = 0.05
 _HINTS = {"timezone", "column", "unit", "stamp", "date_order", "decimal"}
 # These say how a forecast is reached. Changing any other key changes what its values mean.
 _ACCESS_KEYS = {
@@ -104,7 +105,6 @@ class Scaled(SourceTable):
         return joined_variants(variants, name)
 
     def _forecast(self, reading: Reading, kind: Kind, name: str, request: Request) -> Forecast:
-        _check_mostly_readable(reading)
         taken = (
             f"column {reading.column!r}, unit {reading.unit}, "
             f"zone {reading.timezone}, stamp {reading.stamp}"
@@ -155,29 +155,39 @@ class AnyLayout(Scaled):
     decimal: Literal["point", "comma"] | None = None
     ensemble: bool = False
 
+    @property
+    def is_in_power(self) -> bool:
+        return (self.unit or "").strip().lower().startswith(_POWER_UNITS)
+
     def _kind(self, request: Request) -> Kind:
-        in_power = (self.unit or "").strip().lower().startswith(_POWER_UNITS)
-        return "power" if request.kind == "wind" and in_power else request.kind
+        return "power" if request.kind == "wind" and self.is_in_power else request.kind
 
     def _read(self, content: bytes, name: str, request: Request) -> Forecast:
         kind = self._kind(request)
         hints = self.model_dump(include=_HINTS, exclude_none=True)
         read = self._read_ensemble if self.ensemble else self._read_forecast
         try:
-            return read(content, name, kind, request, **hints)
+            forecast = read(content, name, kind, request, **hints)
+            self._check_readable(forecast, content, name, hints)
         except InputError as error:
             # Not taken for power unasked: a file of speeds with one bad value reads so too.
             if kind == "wind" and not self.unit and (power := _as_power(content, name, hints)):
                 advice = f'if {power.column!r} is the farm\'s power, set unit = "{power.unit}"'
                 raise InputError(*error.problems, f"{name}: {advice}") from None
             raise
+        return forecast
 
-
-def _check_mostly_readable(reading: Reading) -> None:
-    """A column that is mostly bad values is the wrong column, or is in the wrong unit."""
-    bad_values = [bad for bad in reading.bad_values if not bad.is_zero]
-    if reading.intervals and len(bad_values) > len(reading.intervals.values) / 2:
-        raise InputError(bad_values[0].message)
+    def _check_readable(
+        self, forecast: Forecast, content: bytes, name: str, hints: dict[str, Any]
+    ) -> None:
+        """A column of nothing but bad values is the wrong one. Many wild speeds are a power."""
+        bad_values = [bad for bad in forecast.bad_values if not bad.is_zero]
+        is_often_bad = len(bad_values) > max(1, _STRAY_SHARE * len(forecast.values))
+        may_be_power = forecast.kind == "wind" and not self.unit and is_often_bad
+        if (bad_values and not forecast.values) or (
+            may_be_power and _as_power(content, name, hints)
+        ):
+            raise InputError(bad_values[0].message)
 
 
 def _as_power(content: bytes, name: str, hints: dict[str, Any]) -> Reading | None:

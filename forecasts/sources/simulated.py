@@ -36,7 +36,7 @@ _NEWS_STREAM = 0
 _SUNRISE_H, _SUNSET_H = 6, 18
 
 
-class _Simulated(SourceTable):
+class Simulated(SourceTable):
     source: Literal["simulated"] = "simulated"
     seed: int = Field(default=0, ge=0)
     error: float
@@ -92,7 +92,7 @@ class _Simulated(SourceTable):
         )
 
 
-class SimulatedLoad(_Simulated):
+class SimulatedLoad(Simulated):
     """A daily and weekly pattern between about `min_mw` and `peak_mw`."""
 
     min_mw: float = Field(default=1140.0, ge=0)
@@ -111,7 +111,7 @@ class SimulatedLoad(_Simulated):
         return usual_mw * weather
 
 
-class SimulatedWind(_Simulated):
+class SimulatedWind(Simulated):
     """Speeds at the hub, with a Rayleigh distribution around `mean_speed` m/s."""
 
     mean_speed: float = Field(default=9.0, ge=0, le=40)
@@ -122,7 +122,7 @@ class SimulatedWind(_Simulated):
         return np.asarray(self.mean_speed * np.hypot(east, north) / np.sqrt(np.pi / 2))
 
 
-class SimulatedSolar(_Simulated):
+class SimulatedSolar(Simulated):
     """Sun from 06:00 to 18:00 UTC, behind passing clouds. `peak_mw` is a clear noon's power."""
 
     peak_mw: float = Field(gt=0, le=1e6)
@@ -135,7 +135,7 @@ class SimulatedSolar(_Simulated):
         return np.asarray(self.peak_mw * height * clearness)
 
 
-class SimulatedSeries(_Simulated):
+class SimulatedSeries(Simulated):
     """A price or a limit between `low` and `high` that follows the load, or changes `daily`.
 
     Series with one seed move alike, so that a selling price can stay below a buying price.

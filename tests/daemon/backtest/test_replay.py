@@ -163,3 +163,77 @@ def test_fit_reserve_prints_lines_that_a_config_takes(folder, capsys):
     assert tomllib.loads(lines)["reserve"]["wind_linear"] == 0.25
     folder.edit("[planning]", lines + "[planning]")
     assert read_config(folder.config).reserve.wind_down == pytest.approx((0.1, 0))
+
+
+def test_a_quick_start_unit_covers_the_lull_and_the_next_run_knows_it(lull):
+    fleet = lull.path / "fleet.json"
+    fleet.write_text(
+        fleet.read_text().replace('"must_run": 0', '"must_run": 0, "quick_start": true')
+    )
+    outcome = replayed(lull, eight_runs)
+    assert (outcome.unserved_mwh, outcome.starts, outcome.emergency_starts[10]) == (0, 1, 1)
+    assert plans_in(lull.path / "work")[11].case.units[1].initial.on
+    assert not validate(outcome.case, outcome.schedule)
+
+
+def test_quarter_hours_show_a_lull_that_the_hours_mean_hides(folder):
+    quarters = [0 if n == 41 else 80 if n in (40, 42, 43) else 60 for n in range(4 * 72)]
+    rows = (f"{folder.hour(n / 4).isoformat()},{mw}\n" for n, mw in enumerate(quarters))
+    (folder.path / "came.csv").write_text("time,value\n" + "".join(rows))
+    assert replayed(folder, backtest.daily).unserved_mwh == 0
+    folder.edit("[planning]", "[planning]\nstep_min = 15")
+    outcome = replayed(folder, backtest.daily, "fine")
+    # The cheap unit rises 15 MW in a step: from 55 MW at 10:15, and from 50 MW at 11:00.
+    assert outcome.unserved_mwh == pytest.approx(((130 - 70) + (70 - 65)) / 4, abs=0.01)
+    assert not validate(outcome.case, outcome.schedule)
+
+
+def test_the_whole_plant_is_settled_at_the_prices_that_came(folder):
+    folder.edit(
+        "[planning]",
+        """
+        [[renewable]]
+        name = "Sun"
+        capacity_mw = 20
+        forecast = { path = "sun.csv" }
+        [[storage]]
+        name = "Battery"
+        charge_mw = 10
+        discharge_mw = 10
+        capacity_mwh = 20
+        [[trade]]
+        name = "Cable"
+        import_mw = 40
+        buy_price = { path = "price.csv" }
+        [planning]""",
+    )
+    folder.write("sun.csv", ([0] * 8 + [15] * 8 + [0] * 8) * 3)
+    folder.write("price.csv", [-5, -5, 50, 50] * 18)
+    folder.write("came.csv", [60] * 10 + [10] * 62)
+    outcome = replayed(folder, eight_runs)
+    assert not validate(outcome.case, outcome.schedule)
+    assert outcome.accounts[0].trade_cost == pytest.approx(-5 * 40)
+    assert outcome.accounts[9].other_used_mw == pytest.approx(15)
+    levels_mwh = outcome.schedule.storage["Battery"].energy_mwh
+    assert max(levels_mwh) - min(levels_mwh) > 5
+    for at, plan in enumerate(plans_in(folder.path / "work")):
+        if at and plan.start == folder.hour(at):
+            assert plan.case.storage[0].initial_mwh == pytest.approx(levels_mwh[at - 1], abs=1e-3)
+    assert "Sun is taken to have come as last forecast" in inputs_of(folder)[1].assumptions
+
+
+def test_a_hedge_is_set_beside_the_fixed_reserve_at_one_price(folder):
+    folder.edit("[planning]", "[risk]\nunserved_price = 3500\n[planning]")
+    own, fixed, _, perfect = backtest.compared(*inputs_of(folder), with_hedge=False)
+    assert (own.title, fixed.title) == ("Hedged", "Fixed reserve")
+    assert {backtest.unserved_price(s.site.config) for s in (own, fixed, perfect)} == {3500}
+    assert perfect.site.config.risk is None
+    outcomes = [
+        replayed(
+            folder, lambda *_, each=each: replace(each, run_hours=each.run_hours[::4]), each.name
+        )
+        for each in (own, fixed)
+    ]
+    # The wind comes as forecast, so the dear unit that stands by as a hedge is a pure cost.
+    assert (outcomes[0].starts > 0, outcomes[1].starts) == (True, 0)
+    assert outcomes[0].cost > outcomes[1].cost == pytest.approx(24 * 700)

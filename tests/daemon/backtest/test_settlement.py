@@ -5,14 +5,17 @@ from dataclasses import replace
 
 import pytest
 
-from daemon.backtest.settlement import join_hours, settle_hour
+from daemon.backtest.settlement import PlannedStep, SettledStep, join_steps, settle_step
 from solver import (
     Case,
     QuadraticCost,
     Renewable,
     Schedule,
     StartTier,
+    Storage,
+    StoragePlan,
     ThermalUnit,
+    Trade,
     UnitPlan,
     UnitState,
     validate,
@@ -24,25 +27,28 @@ def unit(name, price, power_mw, **limits):
     return ThermalUnit(name=name, cost=QuadraticCost(0, price, 0), **fields | limits)
 
 
-def follow(units, planned_mw, forecast_mw, came, used_mw=None):
-    """Settle a plan against each hour's (load, wind)."""
+def follow(units, planned_mw, forecast_mw, came, used_mw=None, *, price=1000, plan=None, **plant):
+    """Settle a plan against each step's (load, wind). Return the case that came, and the steps."""
     zeros = (0.0,) * len(forecast_mw)
     case = Case(
         load_mw=zeros,
         reserve_mw=zeros,
         units=tuple(units),
         renewables=(Renewable("W", zeros, tuple(forecast_mw)),),
+        **plant,
     )
     schedule = Schedule(
         cost=0,
         thermal={n: UnitPlan(tuple(p > 0 for p in mw), tuple(mw)) for n, mw in planned_mw.items()},
         renewable_mw={"W": tuple(used_mw or forecast_mw)},
+        **plan or {},
     )
-    states, hours = {each.name: each.initial for each in units}, []
-    for hour, (load_mw, wind_mw) in enumerate(came):
-        hours.append(settle_hour(case, schedule, hour, states, load_mw=load_mw, wind_mw=wind_mw))
-        states = hours[-1].states
-    return hours
+    load_mw, wind_mw = zip(*came, strict=True)
+    actual = replace(case, load_mw=load_mw, renewables=(Renewable("W", zeros, wind_mw),))
+    steps = [SettledStep.before(case)]
+    for at in range(len(came)):
+        steps.append(settle_step(actual, at, PlannedStep(case, schedule, at), steps[-1], price))
+    return actual, steps[1:]
 
 
 @pytest.mark.parametrize(
@@ -59,39 +65,88 @@ def follow(units, planned_mw, forecast_mw, came, used_mw=None):
 def test_one_hour(load_mw, wind_mw, cheap_mw, dear_mw, used_mw, short_mw):
     units = [unit("cheap", 10, 80), unit("dear", 30, 40, ramp_up_mw=30), unit("idle", 1, 0)]
     plan = {"cheap": [80], "dear": [40], "idle": [0]}
-    (hour,) = follow(units, plan, [50], [(load_mw, wind_mw)])
+    _, (hour,) = follow(units, plan, [50], [(load_mw, wind_mw)])
     outputs_mw = [state.power_mw for state in hour.states.values()]
     assert outputs_mw == pytest.approx([cheap_mw, dear_mw, 0])
-    assert (hour.wind_used_mw, hour.short_mw) == pytest.approx((used_mw, short_mw))
+    assert (hour.power_mw["W"], hour.short_mw) == pytest.approx((used_mw, short_mw))
 
 
 def test_wind_that_the_plan_curtails_is_released_before_fuel_is_burnt():
-    (hour,) = follow([unit("A", 10, 50)], {"A": [50]}, [100], [(140, 100)], used_mw=[60])
-    assert (hour.wind_used_mw, hour.states["A"].power_mw) == pytest.approx((90, 50))
+    _, (hour,) = follow([unit("A", 10, 50)], {"A": [50]}, [100], [(140, 100)], used_mw=[60])
+    assert (hour.power_mw["W"], hour.states["A"].power_mw) == pytest.approx((90, 50))
 
 
 def test_a_unit_is_kept_on_course_for_its_stop_while_another_can_help():
     units = [unit("leaving", 10, 40, stop_limit_mw=40), unit("dear", 30, 50)]
     plan = {"leaving": [40, 0], "dear": [50, 50]}
-    first, second = follow(units, plan, [30, 0], [(120, 0), (50, 0)])
+    _, (first, second) = follow(units, plan, [30, 0], [(120, 0), (50, 0)])
     assert first.states["dear"].power_mw == pytest.approx(80)
     assert not second.states["leaving"].on
 
 
 def test_load_comes_before_a_planned_stop_which_is_then_late():
     units = [unit("A", 10, 40, stop_limit_mw=40)]
-    hours = follow(units, {"A": [40, 0, 0]}, [50, 90, 90], [(90, 0), (90, 90), (90, 90)])
+    _, hours = follow(units, {"A": [40, 0, 0]}, [50, 90, 90], [(90, 0), (90, 90), (90, 90)])
     assert [hour.states["A"].power_mw for hour in hours] == pytest.approx([90, 20, 0])
 
 
 def test_joined_hours_cost_their_fuel_and_starts():
     units = [unit("A", 10, 0, start_tiers=(StartTier(1, 100), StartTier(11, 400)))]
-    hours = follow(units, {"A": [0, 50]}, [10, 0], [(10, 10), (60, 0)])
-    assert join_hours(units, hours)[1].cost == pytest.approx(400 + 600)
+    case, hours = follow(units, {"A": [0, 50]}, [10, 0], [(10, 10), (60, 0)])
+    assert join_steps(case, hours)[1].cost == pytest.approx(400 + 600)
+
+
+@pytest.mark.parametrize(
+    ("load_mw", "price", "turbine_mw", "short_mw", "starts"),
+    [
+        pytest.param(100, 1000, 0, 0, 0, id="not while running units can rise"),
+        pytest.param(140, 1000, 40, 0, 1, id="as much as is short"),
+        pytest.param(110, 1000, 20, 0, 1, id="at least its minimum"),
+        pytest.param(250, 1000, 100, 50, 1, id="a slow unit cannot help"),
+        pytest.param(101, 1000, 0, 1, 0, id="not for less than it costs"),
+        pytest.param(140, 90, 0, 40, 0, id="not if unserved load is cheaper"),
+    ],
+)
+def test_an_emergency_start(load_mw, price, turbine_mw, short_mw, starts):
+    quick = {"quick_start": True, "start_tiers": (StartTier(1, 500),)}
+    units = [unit("A", 10, 50), unit("slow", 20, 0), unit("turbine", 80, 0, **quick)]
+    plan = {"A": [50], "slow": [0], "turbine": [0]}
+    _, (hour,) = follow(units, plan, [50], [(load_mw, 0)], price=price)
+    found = hour.states["turbine"].power_mw, hour.short_mw, hour.emergency_starts
+    assert found == pytest.approx((turbine_mw, short_mw, starts))
+
+
+def test_a_unit_that_is_needed_for_several_steps_starts_once():
+    units = [unit("T", 80, 0, quick_start=True, min_up_h=0.25, min_down_h=0.25)]
+    came = [(50, 0)] * 3 + [(50, 50)]
+    case, steps = follow(units, {"T": [0] * 4}, [50] * 4, came, step_minutes=15)
+    assert [step.emergency_starts for step in steps] == [1, 0, 0, 0]
+    assert join_steps(case, steps)[1].cost == pytest.approx(0.75 * 50 * 80)
+
+
+@pytest.mark.parametrize(
+    ("load_mw", "unit_mw", "cable_mw", "battery_mw"),
+    [(95, 95, 0, 0), (105, 100, 0, 5), (125, 100, 16, 9), (55, 60, 0, -5), (20, 45, -15, -10)],
+)
+def test_a_store_and_a_cable_take_their_places_in_the_merit_order(
+    load_mw, unit_mw, cable_mw, battery_mw
+):
+    battery = Storage(
+        name="B", charge_mw=10, discharge_mw=20, capacity_mwh=40, initial_mwh=10,
+        discharge_efficiency=0.9,
+    )  # fmt: skip
+    cable = Trade(name="C", min_mw=-15, max_mw=20, buy_price=90, sell_price=20)
+    plan = {"storage": {"B": StoragePlan((0,))}, "trade_mw": {"C": (0,)}, "price": (40,)}
+    _, (hour,) = follow(
+        [unit("A", 10, 60)], {"A": [60]}, [0], [(load_mw, 0)],
+        plan=plan, storage=(battery,), trades=(cable,),
+    )  # fmt: skip
+    found = hour.states["A"].power_mw, hour.power_mw["C"], hour.power_mw["B"]
+    assert found == pytest.approx((unit_mw, cable_mw, battery_mw))
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_whatever_is_planned_and_whatever_comes_no_unit_rule_is_broken(seed):
+def test_whatever_is_planned_and_whatever_comes_no_rule_is_broken(seed):
     draw, hours = random.Random(seed), 30
     units = [
         replace(
@@ -102,11 +157,32 @@ def test_whatever_is_planned_and_whatever_comes_no_unit_rule_is_broken(seed):
             ramp_down_mw=draw.uniform(5, 90),
             start_limit_mw=draw.uniform(20, 100),
             stop_limit_mw=draw.uniform(20, 100),
+            quick_start=draw.random() < 0.5,
             available_mw=tuple(draw.choices([100, 50, 0], [12, 1, 1], k=hours)),
         )
         for name in "ABCD"
     ]
     plan = {name: draw.choices([0, 20, 60, 100], k=hours) for name in "ABCD"}
     came = [(draw.uniform(0, 450), draw.uniform(0, 150)) for _ in range(hours)]
-    settled = follow(units, plan, [draw.uniform(0, 150) for _ in range(hours)], came)
-    assert not validate(*join_hours(units, settled))
+    battery = Storage(
+        name="S", charge_mw=30, discharge_mw=40, capacity_mwh=50, initial_mwh=20, min_mwh=5,
+        charge_efficiency=0.9, discharge_efficiency=0.8, self_discharge=0.02,
+        inflow_mw=draw.choice([0, 9]),
+    )  # fmt: skip
+    prices = tuple(draw.uniform(-20, 90) for _ in range(hours))
+    others = {
+        "storage": {"S": StoragePlan(tuple(draw.uniform(-30, 40) for _ in range(hours)))},
+        "trade_mw": {"T": tuple(draw.uniform(-30, 30) for _ in range(hours))},
+        "price": prices,
+    }
+    settled = follow(
+        units,
+        plan,
+        [draw.uniform(0, 150) for _ in range(hours)],
+        came,
+        plan=others,
+        storage=(battery,),
+        trades=(Trade(name="T", min_mw=-10, max_mw=25, buy_price=prices),),
+        step_minutes=draw.choice([5, 10, 15, 20, 30, 60]),
+    )
+    assert not validate(*join_steps(*settled))

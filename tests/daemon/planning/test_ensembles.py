@@ -46,6 +46,12 @@ def test_a_member_follows_the_median_where_it_has_no_value(small_site):
     assert outlook.members_mw[1] == (20, 30, 20)
 
 
+def test_a_quantile_with_a_gap_is_warned_of(small_site):
+    rows = ("10,20,30", ",20,30", "10,20,30")
+    (warning,) = wind(small_site, "p10,p50,p90", *rows, hours=(0, 1, 2), unit="MW").warnings
+    assert "10% quantile has gaps" in warning
+
+
 def test_column_chooses_among_ensembles(small_site):
     table = ("north p10,north p90,south p10,south p90", "1,3,10,30", "1,3,10,30")
     with pytest.raises(InputError, match=r"2 ensembles; set `column`.*'north', 'south'"):

@@ -92,6 +92,17 @@ def test_a_files_bad_value_matters_only_to_the_plans_that_cover_it(feeds, bad):
         feeds.gather(at(40))
 
 
+def test_placeholders_beyond_the_plan_do_no_harm_however_many(feeds):
+    feeds.write("load.csv", [100] * 30 + [-1] * 300)
+    assert set(feeds.gather(at(0))["load"].power_mw) == {100}
+
+
+def test_a_farms_power_is_not_taken_for_speeds_on_a_calm_day(feeds):
+    feeds.site.wind(9, dict.fromkeys(range(60, 90), 180))
+    with pytest.raises(InputError, match='set unit = "MW"'):
+        feeds.gather(at(0))
+
+
 def test_a_files_outlier_is_used_and_warned_of(feeds):
     feeds.site.load(100, {5: 1000})
     load = feeds.gather(at(0))["load"]
