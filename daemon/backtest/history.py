@@ -143,7 +143,8 @@ class History:
         hours, kind = (end - start) // HOUR, self.kinds.get(name)
         # An hour more on each side, so that the day's edges are interpolated like any other time.
         request = request_for(name, start - HOUR, hours + 2, kind=kind, step_min=step_min)
-        outcome, producers = self.outcomes[name].fetch(request), (*self.farms, *self.renewables)
+        outcome = self.outcomes[name].fetch(request)
+        producers: list[WindFarm | RenewableConfig] = [*self.farms, *self.renewables]
         outlook = build_outlooks(
             {name: outcome}, producers, {}, start=start, hours=hours, now=start, step_min=step_min
         )[name]
