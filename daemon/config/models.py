@@ -37,6 +37,7 @@ from forecasts import (
     Source,
     WindFarm,
 )
+from forecasts.sources.options import AnyLayout
 from solver import Settings
 
 TOKEN_VARIABLE = "WINDCOMMIT_HTTP_TOKEN"
@@ -282,7 +283,10 @@ class Config(ConfigTable):
         sources = dict(pair for table in tables for pair in table.series_sources())
         if not isinstance(self.co2_price, float):
             sources["co2_price"] = self.co2_price
-        return sources
+        return {
+            name: source.on_calendar_of(self.timezone) if isinstance(source, AnyLayout) else source
+            for name, source in sources.items()
+        }
 
     @model_validator(mode="before")
     @classmethod

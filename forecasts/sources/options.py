@@ -3,10 +3,12 @@
 import json
 import math
 from abc import abstractmethod
+from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, time, timedelta
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
 
@@ -154,6 +156,24 @@ class AnyLayout(Scaled):
     date_order: Literal["dmy", "mdy"] | None = None
     decimal: Literal["point", "comma"] | None = None
     ensemble: bool = False
+    _calendar_zone: str | None = None
+
+    def on_calendar_of(self, timezone: str) -> Self:
+        """The same source, for which a bare date begins at midnight in a time zone."""
+        copy = self.model_copy()
+        copy._calendar_zone = timezone
+        return copy
+
+    def _read_as_days(self, content: bytes, name: str, request: Request) -> Forecast | None:
+        """A day needs no zone of its own. Times of day do, since a market's clock may differ."""
+        if self.timezone or not self._calendar_zone:
+            return None
+        zone = ZoneInfo(self._calendar_zone)
+        with suppress(InputError):
+            days = self.model_copy(update={"timezone": zone.key})._read(content, name, request)
+            if all(start.astimezone(zone).time() == time() for start in days.values):
+                return days
+        return None
 
     @property
     def is_in_power(self) -> bool:
@@ -170,6 +190,8 @@ class AnyLayout(Scaled):
             forecast = read(content, name, kind, request, **hints)
             self._check_readable(forecast, content, name, hints)
         except InputError as error:
+            if days := self._read_as_days(content, name, request):
+                return days
             # Not taken for power unasked: a file of speeds with one bad value reads so too.
             if kind == "wind" and not self.unit and (power := _as_power(content, name, hints)):
                 advice = f'if {power.column!r} is the farm\'s power, set unit = "{power.unit}"'

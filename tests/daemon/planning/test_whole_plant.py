@@ -48,6 +48,16 @@ def test_a_gas_price_that_doubles_at_six_counts_from_then_in_the_same_plan(site)
     assert [round(hour.cost) for hour in plan.accounts] == [3000] * 18 + [5600] * 6
 
 
+def test_a_daily_price_changes_at_the_sites_midnight_but_hours_must_name_their_zone(site):
+    site.fleet(burner())
+    site.write("gas.csv", "date,price", "2026-01-05,15", "2026-01-06,30")
+    site.configure(fuel=[{"name": "gas", "price": file("gas.csv")}], timezone="Europe/Berlin")
+    assert site.run(22).case.units[0].fuel_price == (15, 30, 30)
+    site.write("gas.csv", "time,price", "2026-01-05 00:00,15", "2026-01-06 06:00,30")
+    with pytest.raises(InputError, match="no time zone"):
+        site.run(22)
+
+
 def test_fuel_co2_and_starts_are_priced_and_totalled(site):
     costs = {"fuel_constant": 20, "variable_cost": 3, "start_cost": 100, "start_fuel": 40}
     site.fleet(burner(initial_on=0, initial_mw=0, **costs))
