@@ -74,9 +74,7 @@ def _days_across(heads: list[Numbered], body: list[Numbered], at: int) -> list[N
         widest = max(len(row) for _, row in body)
         if len(days) > 1 or (days and head[at] and widest == at + 2 and place == len(heads) - 1):
             names = (row[at] for _, row in heads[place:] if at < len(row))
-            hour = next(
-                (name for name in names if name and not re.match("da[ty]", name, re.I)), "hour"
-            )
+            hour = "hour " + " ".join(name for name in names if not re.match("da[ty]", name, re.I))
             notes = [(n, [" ".join(filter(None, row))]) for n, row in heads[:place]]
             values = [
                 (n, [day, row[at], cell])
@@ -85,7 +83,7 @@ def _days_across(heads: list[Numbered], body: list[Numbered], at: int) -> list[N
                 if (cell := row[column] if column < len(row) else "")
                 or not _is_extra(row[at], len(body))
             ]
-            return [*_as_remarks(notes), (number, ["date", hour, "value"]), *values]
+            return [*_as_remarks(notes), (number, ["date", hour.strip(), "value"]), *values]
     return []
 
 

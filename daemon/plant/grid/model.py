@@ -34,6 +34,7 @@ class Draft:
     buses: list[tuple[str, GridBus]] = field(default_factory=list)
     lines: list[tuple[str, Line]] = field(default_factory=list)
     links: list[tuple[str, Link]] = field(default_factory=list)
+    has_shares: bool = False
     resource_buses: dict[str, str] = field(default_factory=dict)
     unused_columns: list[UnusedColumn] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

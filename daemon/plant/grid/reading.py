@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from math import isclose
 from pathlib import Path
 
 from daemon.plant.grid import pypsa, tables
@@ -43,6 +44,8 @@ def read_grid(
     refuse_too_many(lines or file, len(draft.lines) + len(draft.links), "lines")
     problems = list(_bus_problems(draft, buses or file))
     all_buses = tuple(bus for _, bus in draft.buses)
+    if not zones and len(all_buses) > 1:
+        _check_shares(draft, buses or file, problems)
     joiner = _Joiner(BusNames(all_buses), draft, problems)
     all_lines, all_links = (
         joiner.joined([(at, _usable(line)) for at, line in draft.lines]),
@@ -58,9 +61,6 @@ def read_grid(
         unused_columns=tuple(draft.unused_columns),
         warnings=tuple(draft.warnings),
     )
-    if not zones and len(all_buses) > 1 and sum(bus.load_weight for bus in all_buses) <= 0:
-        advice = "give a column load_share, or a [[network.zone]] for each zone"
-        problems.append(f"{buses or file}: no bus has any load; {advice}")
     if problems:
         raise InputError(*problems[:MAX_PROBLEMS])
     return grid
@@ -99,6 +99,15 @@ def _bus_problems(draft: Draft, file: Path | None) -> Iterator[str]:
         if folded(bus.name) in seen:
             yield f"{place}: the bus {bus.name!r} is there twice"
         seen.add(folded(bus.name))
+
+
+def _check_shares(draft: Draft, file: Path | None, problems: list[str]) -> None:
+    total = sum(bus.load_weight for _, bus in draft.buses)
+    if total <= 0:
+        advice = "give a column load_share, or a [[network.zone]] for each zone"
+        problems.append(f"{file}: no bus has any load; {advice}")
+    elif draft.has_shares and not any(isclose(total, whole, rel_tol=0.005) for whole in (1, 100)):
+        draft.warnings.append(f"{file}: the load shares add up to {total:g}, and are scaled to 1")
 
 
 class _Joiner:

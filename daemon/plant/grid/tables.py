@@ -82,16 +82,7 @@ def read_buses(path: Path, draft: Draft) -> None:
         draft,
         (*_OTHER_STUDIES, "mw", "load") if _is_rts(records) else _OTHER_STUDIES,
     )
-    total = sum(bus.load_weight for _, bus in draft.buses)
-    are_shares = records.find("load_share", *BUS_COLUMNS["load_share"])
-    if (
-        are_shares
-        and not any(bus.zone or bus.area for _, bus in draft.buses)
-        and total > 0
-        and not any(math.isclose(total, whole, rel_tol=0.005) for whole in (1, 100))
-    ):
-        cause = f"the load shares add up to {total:g}. They are scaled to add up to 1"
-        draft.warnings.append(f"{path}: {cause}")
+    draft.has_shares = records.find("load_share", *BUS_COLUMNS["load_share"]) is not None
 
 
 def read_lines(path: Path, draft: Draft) -> None:
