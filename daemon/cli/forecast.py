@@ -63,6 +63,8 @@ def forecast(
         f"{file}: column {reading.column!r}, unit {reading.unit}, "
         f"zone {reading.timezone}, stamp {reading.stamp}"
     )
+    for warning in reading.warnings:
+        tell(warning)
     if zeros := reading.bad_values:
         tell(f"{zeros[0].message}. Such rows ({len(zeros)}) are blank unless you add --signed")
     rows = reading.intervals

@@ -4,8 +4,7 @@ import logging
 from pathlib import Path
 
 from daemon.config import Config, read_config
-from daemon.planning import RUN_FAILURES
-from daemon.plant import read_fleet
+from daemon.planning import RUN_FAILURES, Site
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +20,7 @@ class LiveConfig:
         try:
             new = read_config(self._path)
             if new.fleet.file != old.fleet.file:
-                read_fleet(new.fleet.file)
+                Site.from_config(new).read_fleet()
         except RUN_FAILURES as error:
             if str(error) != self.problem:
                 log.error("Keeping the old config: %s", error)

@@ -9,7 +9,7 @@ from queue import Empty, SimpleQueue
 from daemon.clock import HOUR, Clock, FastClock, system_clock
 from daemon.config import read_config
 from daemon.metrics import make_registry
-from daemon.plant import read_fleet
+from daemon.planning import Site
 from daemon.publish import Publisher
 from daemon.service.alarm import Alarm
 from daemon.service.planner import Planner
@@ -34,7 +34,7 @@ def run_daemon(
     with Store(config.state_dir) as store:
         if store.latest_plan() is None:
             # With no plan to keep in force, a bad fleet is better told at once than retried.
-            read_fleet(config.fleet.file)
+            Site.from_config(config).read_fleet()
         clock = _fast_clock(store, speed) if seconds_per_hour else system_clock
         publisher = Publisher()
         planner = Planner(config_path, config, store, clock, speed, on_plan=publisher.publish)

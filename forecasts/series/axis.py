@@ -1,6 +1,7 @@
 """The time axis: for each row, the UTC interval that it stands for."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
 from enum import IntEnum
@@ -8,16 +9,19 @@ from enum import IntEnum
 import numpy as np
 
 from forecasts.errors import quoted, setting
+from forecasts.series import vocabulary as said
 from forecasts.series.clock_changes import Clocks, offset_s, to_utc, zone_offsets
 from forecasts.series.numbered import add_numbered_times, counted_offsets, lead_seconds
 from forecasts.series.options import Options, Stamp
-from forecasts.series.stamp_side import shown_stamp, stated_stamp
+from forecasts.series.stamp_columns import own_name
+from forecasts.series.stamp_side import doubts_of_the_side, shown_stamp, stated_stamp
 from forecasts.series.stated_zone import zones_in_notes
 from forecasts.series.steps import LONGEST_STEP_S, steps_after, steps_before
 from forecasts.series.time_columns import TimeColumns
 from forecasts.series.wall_times import Floats, Mask, Seconds, WallTimes, read_wall_times
 from forecasts.tables.stamps import DAY_S, HOUR_S, split_stamp
 from forecasts.tables.table import CellError, Table
+from forecasts.tables.words import says
 from forecasts.tables.zones import fixed_zone, stamp_zone, zones_in
 
 _FLAGGED = ("y", "yes", "true", "1")
@@ -33,6 +37,7 @@ class Axis:
     has_ends: bool
     timezone: str
     stamp: Stamp
+    doubts: tuple[str, ...] = ()
 
 
 def read_axis(table: Table, columns: TimeColumns, values: Floats, options: Options) -> Axis:
@@ -66,7 +71,16 @@ def read_axis(table: Table, columns: TimeColumns, values: Floats, options: Optio
         lengths_s = _held_lengths(starts[rows], lengths[rows])
     else:
         lengths_s = _lengths(rows, starts[rows], lengths[rows])
-    return Axis(rows, starts[rows], lengths_s, has_ends, timezone, stamp)
+    doubts = (*doubts_of_the_side(wall, columns, options), *_doubts_of_the_date(columns))
+    return Axis(rows, starts[rows], lengths_s, has_ends, timezone, stamp, doubts)
+
+
+def _doubts_of_the_date(columns: TimeColumns) -> Iterator[str]:
+    if not columns.lead and says(said.SURELY_ISSUE, own_name(columns.date)):
+        yield (
+            f"{quoted(columns.date.header)} sounds like a time of issue, but is the only date, so "
+            "the values are taken to be for it; if that is right, rename it"
+        )
 
 
 def _wall_times(

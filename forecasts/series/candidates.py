@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import pairwise
 
 from forecasts.series import vocabulary as said
+from forecasts.series.stamp_columns import rough_time
 from forecasts.series.time_columns import ORDINAL, TimeColumns
 from forecasts.series.units import unit_in
 from forecasts.tables.limits import check_limit
@@ -59,7 +61,7 @@ def find_candidates(table: Table, time: TimeColumns) -> Iterator[Candidate]:
     numeric = [_is_numeric(column) for column in columns]
     texts = [c for c, n in zip(columns, numeric, strict=True) if not n or _is_identifier(c)]
     labels = _label_columns(texts, time)
-    groups = _groups(len(table), labels + _staggered_labels(texts, labels))
+    groups = _groups(len(table), labels + _staggered_labels(texts, labels, time))
     check_limit(table.name, len(groups) * len(columns), _MAX_SERIES, "series")
 
     for label, rows in groups.items():
@@ -113,7 +115,7 @@ def _label_columns(texts: list[Column], time: TimeColumns) -> list[Column]:
     return labels
 
 
-def _staggered_labels(texts: list[Column], labels: list[Column]) -> list[Column]:
+def _staggered_labels(texts: list[Column], labels: list[Column], time: TimeColumns) -> list[Column]:
     """Columns that tell series apart even though no two of their rows share a time."""
     found: list[Column] = []
     for column in texts[:20]:
@@ -122,7 +124,11 @@ def _staggered_labels(texts: list[Column], labels: list[Column]) -> list[Column]
             continue
         if by_kind := _by_kind(column, distinct):
             found += [by_kind] * (_series_count([*known, by_kind]) > _series_count(known))
-        elif not known and _takes_turns(column, len(distinct)):
+        elif (
+            not known
+            and 3 * len(distinct) <= len(column.cells)
+            and (_takes_turns(column, len(distinct)) or _interleaves(column, time))
+        ):
             found.append(column)
     return found
 
@@ -151,10 +157,19 @@ def _takes_turns(column: Column, count: int) -> bool:
     if any(says(pattern, column.header) for pattern in (said.TIME, said.PERIOD, said.WEEKDAY)):
         return False
     counts_steps = ORDINAL.fullmatch(cells[0]) and not _is_identifier(column)
-    if counts_steps or len(cells) < 3 * count or len(set(cells[:count]) - {""}) < count:
+    if counts_steps or len(set(cells[:count]) - {""}) < count:
         return False
     repeats = sum(a == b for a, b in zip(cells, cells[count:], strict=False))
     return repeats >= 0.9 * (len(cells) - count)
+
+
+def _interleaves(column: Column, time: TimeColumns) -> bool:
+    """Whether it names places or types, and keeps changing when the rows are in order of time."""
+    if not (says(said.PLACE, column.header) or says(said.TYPE, column.header)):
+        return False
+    times = list(zip(map(cache(rough_time), time.date.cells), *time.keys[1:], strict=True))
+    cells = [column.cells[row] for row in sorted(range(len(times)), key=times.__getitem__)]
+    return "" not in cells and sum(a != b for a, b in pairwise(cells)) >= 0.5 * len(cells)
 
 
 def _groups(length: int, labels: list[Column]) -> dict[str, Sequence[int]]:

@@ -1,9 +1,12 @@
 """Telling the time at which a forecast was made from the time that it is for."""
 
+from itertools import permutations
+from statistics import median
+
 from forecasts.series import vocabulary as said
-from forecasts.series.stamp_columns import has_times, is_end, own_name, variety
+from forecasts.series.stamp_columns import has_times, is_end, own_name, rough_time, variety
 from forecasts.series.units import unit_in
-from forecasts.tables.stamps import DAY_S, day_number, epoch_seconds, read_clock, split_stamp
+from forecasts.tables.stamps import DAY_S
 from forecasts.tables.table import Column, sample
 from forecasts.tables.words import ISSUE, says
 
@@ -17,7 +20,7 @@ def times_of_issue(dated: list[Column]) -> list[Column]:
         is_forecast = says(said.FORECAST, column.header) and not says(said.VALID, column.header)
         is_issue = says(ISSUE, own_name(column)) or (has_target and is_forecast)
         (named if is_issue else others).append(column)
-    return named + _unnamed_issues(others)
+    return named + (_forecast_dates(others) or _unnamed_issues(others))
 
 
 def is_lead(column: Column) -> bool:
@@ -25,6 +28,23 @@ def is_lead(column: Column) -> bool:
     header = column.header
     heads_values = any(says(pattern, header) for pattern in (said.LOAD, said.WIND, said.DAY))
     return says(said.LEAD, header) and not heads_values and unit_in(header) is None
+
+
+def _forecast_dates(dated: list[Column]) -> list[Column]:
+    """`forecast_date` is the day of issue if another column of its sort is always later."""
+    plain = [c for c in dated if not (is_end(c) or says(said.START, c.header))]
+    for column, other in permutations(plain[:4], 2):
+        is_named = says(said.FORECAST, column.header) and not says(said.FORECAST, other.header)
+        if is_named and has_times(column) == has_times(other):
+            leads_s = _leads_s(column, other)
+            if min(leads_s) >= 0 and max(leads_s) >= DAY_S:
+                return [column]
+    return []
+
+
+def _leads_s(first: Column, second: Column) -> list[int]:
+    pairs = zip(first.cells[:500], second.cells, strict=False)
+    return [rough_time(later) - rough_time(earlier) for earlier, later in pairs]
 
 
 def _unnamed_issues(dated: list[Column]) -> list[Column]:
@@ -39,22 +59,10 @@ def _unnamed_issues(dated: list[Column]) -> list[Column]:
     # Each issue is for many times, and each time is in many issues. The issue comes first.
     first, second = timed[:2]
     if variety([first, second]) > 1.3 * max(variety([first]), variety([second])):
-        pairs = zip(
-            map(_rough_time, first.cells[:500]), map(_rough_time, second.cells), strict=False
-        )
-        return [first if sum((a < b) - (a > b) for a, b in pairs) > 0 else second]
+        return [first if median(_leads_s(first, second)) > 0 else second]
     return []
 
 
 def _is_round(column: Column) -> bool:
-    times = [_rough_time(cell) for cell in sample(column.cells)]
+    times = [rough_time(cell) for cell in sample(column.cells)]
     return sum(time % 300 == 0 for time in times) > 0.8 * len(times)
-
-
-def _rough_time(cell: str) -> int:
-    """Seconds since 1970 on the cell's own clock, good enough to compare two columns."""
-    if (parts := split_stamp(cell)) is None:
-        return epoch_seconds(cell) or 0
-    clock = read_clock(parts[1])
-    day = day_number(parts[0], "dmy") or day_number(parts[0], "mdy") or 0
-    return day * DAY_S + ((clock.seconds or 0) if clock else 0)

@@ -105,6 +105,7 @@ def _read_chosen(
         axis.stamp,
         intervals,
         tuple(_bad_value(fault, table, cells, axis) for fault in faults),
+        tuple(f"{name}: {doubt}" for doubt in axis.doubts),
     )
 
 

@@ -39,7 +39,8 @@ class BadValue:
 class Reading:
     """Values in MW or m/s on UTC step starts (NaN where missing), and how they were read.
 
-    `intervals` holds the same values at the file's own step.
+    `intervals` holds the same values at the file's own step. `warnings` say where the file may
+    mean something else than was taken.
     """
 
     values: "pd.Series"
@@ -49,6 +50,7 @@ class Reading:
     stamp: Stamp
     intervals: Intervals | None = None
     bad_values: tuple[BadValue, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 # Set after the class is made, or the dataclass would take it for the field's default.

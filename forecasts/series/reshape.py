@@ -19,7 +19,8 @@ _FEWEST_HOUR_COLUMNS = 23
 
 
 def in_rows_by_time(tables: list[Table]) -> list[Table]:
-    return [with_the_date_of_its_notes(stack_hour_columns(table)) for table in join_alike(tables)]
+    dated = [with_the_date_of_its_notes(table) for table in tables]
+    return [stack_hour_columns(table) for table in join_alike(dated)]
 
 
 def join_alike(tables: list[Table]) -> list[Table]:
@@ -64,7 +65,14 @@ def with_the_date_of_its_notes(table: Table) -> Table:
     hours = time_of_day_columns(table) if table.row_word == "record" else []
     if not hours or find_time_columns(table):
         return table
-    days = {day for row in table.notes for day in days_in(f"{row[0].rpartition('.')[2]} {row[-1]}")}
+    days_by_depth: dict[int, set[str]] = {}
+    for field, text in table.notes:
+        path, _, name = field.rpartition(".")
+        # Of the fields that enclose the list, the nearest counts.
+        depth = len(path) if f"{table.title}.".startswith(f"{path}.") else 0
+        for day in days_in(f"{name} {text}"):
+            days_by_depth.setdefault(depth, set()).add(day)
+    days = days_by_depth[max(days_by_depth)] if days_by_depth else set()
     if len(days) != 1:
         return table
     return replace(table, columns=[Column("date", [days.pop()] * len(table)), *table.columns])

@@ -1,7 +1,7 @@
 """What a column of dates or stamps shows of itself."""
 
 from forecasts.series import vocabulary as said
-from forecasts.tables.stamps import read_clock, split_stamp
+from forecasts.tables.stamps import DAY_S, day_number, epoch_seconds, read_clock, split_stamp
 from forecasts.tables.table import Column, sample
 from forecasts.tables.words import says
 
@@ -26,3 +26,12 @@ def variety(columns: list[Column]) -> int:
 
 def own_name(column: Column) -> str:
     return column.header if " " in column.header else column.header.rpartition(".")[2]
+
+
+def rough_time(cell: str) -> int:
+    """Seconds since 1970 on the cell's own clock, good enough to compare two columns."""
+    if (parts := split_stamp(cell)) is None:
+        return epoch_seconds(cell) or 0
+    clock = read_clock(parts[1])
+    day = day_number(parts[0], "dmy") or day_number(parts[0], "mdy") or 0
+    return day * DAY_S + ((clock.seconds or 0) if clock else 0)

@@ -1,10 +1,11 @@
 """Whether stamps mark the start or the end of their intervals, where the user does not say."""
 
+from collections.abc import Iterator
 from datetime import tzinfo
 
 import numpy as np
 
-from forecasts.errors import setting
+from forecasts.errors import quoted, setting
 from forecasts.series import vocabulary as said
 from forecasts.series.clock_changes import zone_offsets
 from forecasts.series.options import Options, Stamp
@@ -32,6 +33,8 @@ def shown_stamp(wall: WallTimes, columns: TimeColumns, options: Options) -> Stam
             is_odd = [int(cell[-1]) % 2 * 1800 for cell in column.cells]
             if np.array_equal(wall.seconds % HOUR_S, is_odd):
                 return "end"
+    if _periods_end_at_the_stamps(wall, columns):
+        return "end"
     if side := _by_the_hours_beside(wall, columns, options.zone):
         return side
     if (wall.seconds == DAY_S).any() and not (wall.seconds == 0).any():
@@ -42,6 +45,32 @@ def shown_stamp(wall: WallTimes, columns: TimeColumns, options: Options) -> Stam
         cause = "the rows run from just after midnight to midnight, as if stamped at their end"
         raise CellError(0, f"{cause}; set {setting('stamp')} to end or start")
     return "start"
+
+
+def doubts_of_the_side(wall: WallTimes, columns: TimeColumns, options: Options) -> Iterator[str]:
+    """Hours beside stamps in UTC cannot show the side, if it is not known whose hours they are."""
+    is_settled = options.stamp or stated_stamp(columns) or (wall.lengths_s > 0).any()
+    if is_settled or columns.hour or columns.period:
+        return
+    hours = [column for column in columns.taken if _hour_ends(column) is not None]
+    if hours and not _by_the_hours_beside(wall, columns, options.zone):
+        yield (
+            f"{quoted(hours[0].header)} numbers hours by their end, but the stamps are taken as "
+            f"starts; set {setting('stamp')} to start or end"
+        )
+
+
+def _periods_end_at_the_stamps(wall: WallTimes, columns: TimeColumns) -> bool:
+    """Period 1 is one step after midnight, and midnight is the day's last period."""
+    seconds = (wall.seconds[:_ROWS_COMPARED] - 1) % DAY_S + 1
+    for column in columns.taken:
+        cells = column.cells[:_ROWS_COMPARED]
+        if says(said.PERIOD, column.header) and all(len(c) < 4 and c.isdecimal() for c in cells):
+            numbers = np.array(list(map(int, cells)))
+            last = numbers[seconds == DAY_S]
+            if last.any() and np.mean(numbers * DAY_S == seconds * last[0]) >= _MOST_ROWS:
+                return True
+    return False
 
 
 def _by_the_hours_beside(

@@ -20,7 +20,7 @@ from forecasts.tables.table import Column, Table, sample
 from forecasts.tables.words import ISSUE, says, words
 from forecasts.tables.zones import named_zone, zones_in
 
-ORDINAL = re.compile(r"(?:HE|H|SP|P|Q)? ?(\d{1,4})(?:[.,]0+)? ?(A|B|X|R|\*|DST)?", re.I)
+ORDINAL = re.compile(r"(?:HE|H|SP|P|Q|\+)? ?(\d{1,4})(?:[.,]0+)? ?(?:h|(A|B|X|R|\*|DST))?", re.I)
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,8 @@ def find_time_columns(table: Table, *, whole_days: bool = False) -> TimeColumns 
     ordinals = [column for column in rest if _mostly(column, ORDINAL.fullmatch)]
     calendar = _calendar_columns(table.columns, ordinals)
     found = _time_columns(stamps, calendar, clocks, _without(ordinals, calendar))
-    if found is None and whole_days and stamps:
+    has_lead = len(issues) == len(dated) and any(map(is_lead, ordinals))
+    if found is None and stamps and (whole_days or has_lead):
         found = _whole_stamps(stamps)
     if found is None:
         return None

@@ -28,7 +28,7 @@ Seconds = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
-_RANGE = re.compile(r"(?<=\S)(?: (?:-|to|bis|à|a) |\s?[–—~]\s?|/(?=\d{4}-|P\d|PT))")
+_RANGE = re.compile(r"(?<=\S)(?: (?:-|to|bis|à|a) |\s?[–—~～〜]\s?|/(?=\d{4}-|P\d|PT))")
 # `00:00-01:00` is a range or an offset. Only a range ends differently from row to row.
 _TIGHT_RANGE = re.compile(r"(?<=\d)-(?=\d\d?(?::\d\d)?$|\d+[-./]\d+[-./])")
 _NO_CLOCK = Clock(None, "", False)

@@ -40,7 +40,8 @@ class FileSource(AnyLayout):
                 "a folder; add a pattern like *.csv" if _is_folder(self.path) else "no such file"
             )
             raise SourceUnavailableError(f"{self.path}: {cause}")
-        inbox = Inbox(self._read_file(files[0], request), request)
+        newest = self._read_file(files[0], request)
+        inbox = Inbox(newest, request)
         warnings = []
         for count, path in enumerate(files[1:], 1):
             if inbox.is_complete:
@@ -55,7 +56,7 @@ class FileSource(AnyLayout):
                 if not inbox.reaches_the_start:
                     raise
                 warnings.append(f"passed over an older file: {error.problems[0]}")
-        return replace(inbox.forecast(), warnings=tuple(warnings[:_MAX_WARNINGS]))
+        return replace(inbox.forecast(), warnings=(*newest.warnings, *warnings[:_MAX_WARNINGS]))
 
     def _read_file(self, path: Path, request: Request) -> Forecast:
         before, content = _written(path), read_file(path)

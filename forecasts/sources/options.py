@@ -128,6 +128,7 @@ class Scaled(SourceTable):
             origin=f"{name} ({taken})",
             step=step,
             bad_values=bad_values,
+            warnings=reading.warnings,
         )
 
 

@@ -187,12 +187,11 @@ def _rows_before_footer(grid: Grid, rest: list[int], block: _Block) -> list[int]
             kept.append(index)
         elif _is_data(row, block.anchor) and _width(row) >= min(_width(last), block.anchor + 2):
             follows = grid.row_numbers[index] == grid.row_numbers[index - 1] + 1
-            is_lost = is_missing(cell) and is_a_record(row, body[-_NEIGHBOURS:], block.anchor)
-            if (
-                cell[:1].isdecimal()
-                or (follows and not cell and sum(map(bool, row)) > 1)
-                or (is_lost and not is_a_summary(row, body))
-            ):
+            is_lost = is_missing(cell) and (
+                follows or is_a_record(row, body[-_NEIGHBOURS:], block.anchor)
+            )
+            is_full = follows and not cell and sum(map(bool, row)) > 1
+            if cell[:1].isdecimal() or is_full or (is_lost and not is_a_summary(row, body)):
                 kept.append(index)
     return kept
 

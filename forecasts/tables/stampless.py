@@ -1,5 +1,6 @@
 """Telling a record that has lost its stamp from a row of heights, ratings or totals."""
 
+import math
 from statistics import fmean
 
 from forecasts.tables.numbers import is_number, read_number
@@ -21,7 +22,8 @@ def is_a_record(row: list[str], body: list[list[str]], anchor: int) -> bool:
     ):
         return False
     return all(
-        min(map(abs, others)) / _FARTHEST_RATIO
+        value == 0
+        or min(map(abs, others)) / _FARTHEST_RATIO
         <= abs(value)
         <= max(map(abs, others)) * _FARTHEST_RATIO
         for value, others in pairs
@@ -29,9 +31,11 @@ def is_a_record(row: list[str], body: list[list[str]], anchor: int) -> bool:
 
 
 def is_a_summary(row: list[str], body: list[list[str]]) -> bool:
-    """Whether it holds the sums of its columns, or their means."""
+    """Whether it holds its columns' sums, their means, or the count of rows."""
     return all(
-        min(abs(value - sum(others)), abs(value - fmean(others))) <= 0.05 and len(set(others)) > 1
+        math.isclose(value, sum(others), rel_tol=1e-3)
+        or value == len(others)
+        or (abs(value - fmean(others)) <= 0.05 and len(set(others)) > 1)
         for _, value, others in _beside(row, body)
     )
 

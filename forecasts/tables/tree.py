@@ -6,6 +6,7 @@ from typing import Any
 
 from forecasts.errors import HALF_WRITTEN, InputError
 from forecasts.tables import limits
+from forecasts.tables.implied import implied_times
 from forecasts.tables.limits import check_limit, check_shape
 from forecasts.tables.stamps import is_dated
 from forecasts.tables.table import Column, Exact, Table
@@ -115,6 +116,10 @@ class _Finder:
     def _in_object(
         self, node: dict[str, Any], path: Path, notes: list[list[str]]
     ) -> Iterator[Table]:
+        if _is_time_map(node) and all(isinstance(value, list) for value in node.values()):
+            days = [({"date": day, "value": rows}, dict[str, str]()) for day, rows in node.items()]
+            yield from self._in_records(days, path, notes)
+            return
         if _is_time_map(node):
             records = [
                 {"time": time} | (_flat(v) if isinstance(v, dict) else {"value": _text(v)})
@@ -130,6 +135,9 @@ class _Finder:
         stamps = next((a for a in arrays.values() if is_dated(_text(a[0]))), None)
         if stamps:
             yield self._from_arrays(arrays, len(stamps), path, notes)
+        elif times := implied_times(node):
+            length = len(next(iter(times.values())))
+            yield self._from_arrays(times | arrays, length, path, notes)
         for name, value in node.items():
             if isinstance(value, list) and value and all(isinstance(v, list) for v in value):
                 headers = next((a for a in arrays.values() if len(a) == len(value[0])), [])
@@ -156,7 +164,7 @@ class _Finder:
                     handed = _labels(record, (path or ("item",))[-1])
                     pairs = [(child, handed) for child in children if isinstance(child, dict)]
                     inner.setdefault(place, []).extend(pairs)
-            if any(_holds_stamps(children) for _, children in lists):
+            if any(_holds_stamps(children) for _, children in lists) or implied_times(item):
                 own = (*path, str(number))
                 yield from self._in_object(item, own, _notes(item, own) + notes)
         if records:

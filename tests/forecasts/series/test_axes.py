@@ -267,3 +267,50 @@ def test_a_column_of_something_else_is_not_offered(header, kind, advice):
 )
 def test_a_layout_that_cannot_be_read_is_described(refused, content, found):
     refused(content, found)
+
+
+def test_a_period_beside_a_stamp_shows_that_the_stamp_ends_it(expect):
+    rows = (f"{p},{stamp(p // 2, p % 2 * 30)}Z,{(p + 1) // 2}" for p in range(1, 49))
+    expect(lines("period,timestamp,load", *rows), DAY, list(HOURS))
+
+
+def test_zones_at_other_minutes_are_not_blended_whatever_the_rows_order(refused):
+    rows = (f"{stamp(h, m)}Z,{zone},5" for m, zone in ((0, "N"), (30, "S")) for h in range(5))
+    refused(lines("time,zone,load", *rows), "'load N', 'load S'")
+
+
+def test_a_forecast_date_before_the_other_date_is_the_day_of_issue(expect):
+    rows = (f"2026-01-{issue},{DAY},{hour},{issue}" for issue in (13, 14) for hour in range(24))
+    expect(lines("forecast_date,date,hour,load", *rows), DAY, [14] * 24, timezone="UTC")
+
+
+def day_of(hours):
+    return [{"hour": hour % 24, "load": hour + 1} for hour in hours]
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {
+            "today": {"date": DAY, "hours": day_of(range(24))},
+            "tomorrow": {"date": "2026-01-16", "hours": day_of(range(24, 48))},
+        },
+        {DAY: day_of(range(24)), "2026-01-16": day_of(range(24, 48))},
+        [{"date": DAY, "load": list(HOURS)}, {"date": "2026-01-16", "load": list(range(25, 49))}],
+        {"start": f"{DAY}T00:00Z", "resolution": "PT60M", "values": list(range(1, 49))},
+    ],
+)
+def test_times_that_follow_from_a_documents_shape(expect, document):
+    expect(json.dumps(document), DAY, list(range(1, 49)), timezone="UTC")
+
+
+@pytest.mark.parametrize(
+    ("rows", "doubt"),
+    [
+        (["hour_ending,time,load", *(f"{h},{stamp(h + 6)}Z,5" for h in HOURS)], "taken as starts"),
+        (["issue_date,hour,load", *(f"{DAY},{h},5" for h in HOURS)], "like a time of issue"),
+    ],
+)
+def test_a_reading_that_may_be_wrong_says_so(rows, doubt):
+    (warning,) = read_series(lines(*rows).encode(), "in", kind="load", timezone="UTC").warnings
+    assert doubt in warning
