@@ -12,7 +12,7 @@ Values = Sequence[float | None]
 Cells = Sequence[float | str | None]
 Tone = Literal["", "warn", "bad"]
 Look = Literal["solid", "hatched", "crossed", "line", "dotted", "band"]
-Place = Literal["plan", "grid"]
+Place = Literal["plan", "grid", "terminal"]
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,7 @@ def print_plan(
     if lead_in:
         print(f"Until then, run {lead_in[0].plan.id} is in force. Its steps come first below.")
     _print_verdict(ahead, describe_assumptions(plan.figures))
-    _print_section("Warnings", plan.warnings)
+    _print_section("Warnings", topics.gather(lambda topic: topic.warnings()))
     print(f"\n{printable(_due(ahead[0], tables))}\n")
     rows = _worth_a_row(steps, ahead[0], tables, zone)
     tables.print_totals(rows)

@@ -43,7 +43,7 @@ def plan_view(plan: Plan, style: Style | None = None) -> Json:
         ],
         "changes": [{"unit": c.unit, "step": c.hour, "steps": c.hours} for c in plan.changes],
         "shortfalls": [entry for log in logs if log.id == "shortfalls" for entry in log.entries],
-        "warnings": [_warning(note) for note in plan.warnings],
+        "warnings": [_warning(note) for note in topics.gather(lambda topic: topic.warnings())],
         "notes": plan.notes,
         "dispatch": Chart("dispatch", "Dispatch", "MW", topics.gather(lambda t: t.layers())),
         "figures": topics.gather(lambda topic: topic.figures()),

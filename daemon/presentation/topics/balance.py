@@ -17,6 +17,9 @@ _FILL_WORDS = {
 
 
 class Balance(Topic):
+    def warnings(self) -> Iterator[str]:
+        return map(self.in_local_time, self.plan.warnings)
+
     def layers(self) -> list[Series]:
         unserved_mw = self.schedule.shortfall_mw.get("load", ())
         return visible(
@@ -37,10 +40,14 @@ class Balance(Topic):
         """One entry for each spell of the same trouble, in the words of its worst step."""
         for spell in spells(self.plan.findings, attrgetter("kind", "cause")):
             worst = max(spell, key=attrgetter("amount_mw"))
-            lead = f"For {self.length(len(spell))}, at worst: " if len(spell) > 1 else ""
+            varies = min(each.amount_mw for each in spell) < 0.99 * worst.amount_mw
+            span = (
+                f" {'That is the worst of' if varies else 'This lasts'} {self.length(len(spell))}."
+            )
+            text = worst.text + span * (len(spell) > 1)
             words = SHORTFALLS.get(worst.kind)
             heading, tone = (words.heading, words.tone) if words else ("", "")
-            yield Entry(spell[0].hour, len(spell), lead + worst.text, heading, tone)
+            yield Entry(spell[0].hour, len(spell), text, heading, tone)
 
     def _fills(self) -> Iterator[Entry]:
         for first, *others in spells(self.plan.filled, attrgetter("source", "method")):

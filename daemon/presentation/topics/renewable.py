@@ -30,7 +30,9 @@ class Renewables(Topic):
 
     def totals(self) -> Iterator[Column]:
         if self._has_others():
-            yield Column("Other renewables", self.each_step("other_used_mw"))
+            names = [farm.name for farm in self.case.renewables if not farm.is_wind]
+            heading = names[0] if len(names) == 1 else "Other renewables"
+            yield Column(heading, self.each_step("other_used_mw"))
 
     def columns(self) -> Iterator[Column]:
         if self._has_others():
@@ -57,8 +59,8 @@ class Renewables(Topic):
         band = []
         if risk := self.plan.risk:
             band = [Series("90% range", risk.wind_high_mw, "#4a6f94", "band", risk.wind_low_mw)]
-        if farms:
-            yield Chart("wind", "Wind", "MW", [*farms, *visible(lost), *band])
+        if series := visible(*farms, lost):
+            yield Chart("wind", "Wind", "MW", [*series, *band])
 
     def tables(self) -> Iterator[Table]:
         totals = [

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import datetime
 from typing import Any
-from zoneinfo import ZoneInfo
 
-from daemon.clock import iso
+from daemon.clock import HOUR, iso
 from daemon.conditions import Instruction, Outage, Period
 from daemon.presentation.numbers import amount
 from daemon.presentation.parts import Column, Entry, Log, Tone
-from daemon.presentation.tables import local_time
 from daemon.presentation.topics.topic import Topic
+from daemon.presentation.wording import some_of
 
 _JSON_FIELDS = {
     "outages": ("unit", "start", "end", "available_mw", "reason"),
@@ -22,6 +21,20 @@ _JSON_FIELDS = {
 
 
 class Restrictions(Topic):
+    def warnings(self) -> Iterator[str]:
+        """An outage that has just begun, with no end in sight, is a trip and not maintenance."""
+        trips = [
+            outage
+            for outage in self.plan.conditions.outages
+            if outage.end is None
+            and not outage.available_mw
+            and self.plan.ran_at - HOUR < outage.start < self.plan.time_of(1)
+        ]
+        if names := list(dict.fromkeys(outage.unit for outage in trips)):
+            what = f"{some_of(names)} {'is' if len(names) == 1 else 'are'} out of service"
+            since = self.when(min(outage.start for outage in trips))
+            yield f"{what}. Since {since}, until further notice. This plan allows for it."
+
     def columns(self) -> Iterator[Column]:
         if entries := list(self._entries()):
             texts = [
@@ -61,9 +74,10 @@ class Restrictions(Topic):
         self, period: Period, what: str, why: str | None, heading: str = "", tone: Tone = ""
     ) -> Iterator[Entry]:
         if steps := period.steps(self.plan.start, self.plan.step, self.case.steps):
-            zone = ZoneInfo(self.style.timezone)
-            until = local_time(period.end, zone) if period.end else "further notice"
-            text = f"{period.unit} {what} until {until}" + f": {why}" * bool(why)
+            until = self.when(period.end) if period.end else "further notice"
+            text = f"{period.unit} {what} until {until}" + (
+                f": {self.in_local_time(why)}" if why else ""
+            )
             yield Entry(steps.start, len(steps), text, heading, tone)
 
 

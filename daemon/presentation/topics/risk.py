@@ -1,11 +1,12 @@
 """The plan's stated risk, and how far the forecasts have been off."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from daemon.presentation.numbers import LEAST_MW, amount, count, money, percent
+from daemon.presentation.numbers import LEAST_MW, amount, count, fixed, money, percent
 from daemon.presentation.parts import Chart, Column, Figure, Series, Table
 from daemon.presentation.topics.topic import Topic
 from daemon.risk.statement import Risk
@@ -21,10 +22,6 @@ class Uncertainty(Topic):
 
     def applies(self) -> bool:
         return self.plan.risk is not None
-
-    def totals(self) -> Iterator[Column]:
-        yield Column("Wind low", self.risk.wind_low_mw)
-        yield Column("Wind high", self.risk.wind_high_mw)
 
     def columns(self) -> Iterator[Column]:
         yield Column("wind_low_mw", self.risk.wind_low_mw)
@@ -46,9 +43,7 @@ class Uncertainty(Topic):
         unserved = f"{amount(risk.unserved_mwh, 'MWh')} expected"
         yield Figure("Chance of unserved load", self._chance(risk.unserved_chance), unserved)
         starts = f"{amount(risk.emergency_starts)} expected"
-        yield Figure(
-            "Chance of an emergency start", self._chance(risk.emergency_start_chance), starts
-        )
+        yield Figure("Chance of emergency start", self._chance(risk.emergency_start_chance), starts)
 
     def charts(self) -> Iterator[Chart]:
         chances = [100 * chance for chance in self.risk.step_unserved_chance]
@@ -57,6 +52,23 @@ class Uncertainty(Topic):
             yield Chart("risk", "Chance of unserved load", "%", series)
 
     def tables(self) -> Iterator[Table]:
+        if any(self.risk.wind_high_mw):
+            yield self._wind_range()
+        yield self._accuracy()
+
+    def _wind_range(self) -> Table:
+        """The page draws this as a band."""
+        risk, per_hour = self.risk, 60 // self.case.step_minutes
+        series = risk.wind_low_mw, risk.wind_forecast_mw, risk.wind_high_mw
+        rows = [
+            [self.when(self.plan.time_of(step)), *(amount(each[step]) for each in series)]
+            for lead_h in LISTED_LEADS_H
+            if (step := (lead_h - 1) * per_hour) < self.case.steps
+        ]
+        headers = ["", "Low", "Forecast", "High"]
+        return Table("wind-range", "Wind with its 90% range, MW", headers, rows, place="terminal")
+
+    def _accuracy(self) -> Table:
         by_source = defaultdict(list)
         for row in self.risk.accuracy:
             by_source[row.source].append(row)
@@ -64,8 +76,8 @@ class Uncertainty(Topic):
             [
                 source,
                 f"{row.lead_h} h",
-                ("+" if row.bias_mw > LEAST_MW else "") + amount(row.bias_mw),
-                amount(row.mean_absolute_mw),
+                ("+" if row.bias_mw >= 0.05 else "") + fixed(row.bias_mw, 1),
+                fixed(row.mean_absolute_mw, 1),
                 f"{row.hours:,}",
             ]
             for source, leads in by_source.items()
@@ -73,8 +85,9 @@ class Uncertainty(Topic):
             if row.lead_h in LISTED_LEADS_H or row is leads[-1]
         ]
         headers = ["", "Ahead", "Bias, MW", "Mean error, MW", "Hours"]
-        yield Table("accuracy", "Forecast accuracy by lead time", headers, rows)
+        return Table("accuracy", "Forecast accuracy by lead time", headers, rows)
 
     def _chance(self, share: float) -> str:
         """A chance that no scenario showed is small, but not known to be zero."""
-        return percent(share) if share else f"under {percent(1 / max(1, self.risk.scenarios))}"
+        least = math.ceil(200 / max(1, self.risk.scenarios)) / 200
+        return percent(share) if share else f"under {percent(least)}"

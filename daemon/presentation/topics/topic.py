@@ -1,14 +1,18 @@
 """What a topic may contribute to the terminal, the page and the exports."""
 
+import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from datetime import datetime, timedelta
 from operator import attrgetter
 from typing import Any, Protocol, TypeVar
+from zoneinfo import ZoneInfo
 
 from daemon.plan import Plan
 from daemon.presentation.numbers import LEAST_MW, duration
 from daemon.presentation.parts import Chart, Column, Figure, Log, Resource, Series, Style, Table
 
 MAX_NAMED_SERIES = 6
+_UTC_STAMP = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\+00:00")
 
 
 class Topic:
@@ -20,6 +24,10 @@ class Topic:
 
     def applies(self) -> bool:
         return True
+
+    def warnings(self) -> Iterable[str]:
+        """What is wrong, apart from shortfalls. The first sentence of each is its headline."""
+        return ()
 
     def resources(self) -> Iterable[Resource]:
         """Rows of the table of setpoints, each also a column of the tables and the CSV."""
@@ -59,6 +67,23 @@ class Topic:
 
     def mwh(self, power_mw: Iterable[float]) -> float:
         return sum(power_mw) * self.case.step_h
+
+    def when(self, instant: datetime) -> str:
+        """A local time, with its date unless the weekday is enough."""
+        is_near = abs(instant - self.plan.start) < timedelta(days=3)
+        local = instant.astimezone(ZoneInfo(self.style.timezone))
+        return local.strftime("%a %H:%M %Z" if is_near else "%Y-%m-%d %H:%M %Z")
+
+    def in_local_time(self, text: str) -> str:
+        """A run writes its sentences with UTC stamps, as the log and the API want them."""
+
+        def local(stamp: re.Match[str]) -> str:
+            try:
+                return self.when(datetime.fromisoformat(stamp[0]))
+            except (ValueError, OverflowError):  # A warning may quote a bad cell.
+                return stamp[0]
+
+        return _UTC_STAMP.sub(local, text)
 
     def length(self, steps: int) -> str:
         return duration(steps * self.case.step_minutes)

@@ -51,8 +51,8 @@ class Trades(Topic):
             for label, limit in (("Export limit", least), ("Import limit", most))
             if max(map(abs, limit)) <= reach_mw
         ]
-        series = [*few(self._flows(), "All trades"), *visible(*limits)]
-        yield Chart("trades", "Trades, buying above zero", "MW", series)
+        if series := visible(*few(self._flows(), "All trades"), *limits):
+            yield Chart("trades", "Trades, buying above zero", "MW", series)
 
     def _flows(self) -> list[Series]:
         return [

@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 import pytest
 
 from daemon.clock import HOUR
+from daemon.conditions import Conditions, Outage
 from daemon.store import Store
 from tests.daemon.presentation.plans import whole_plant_plan, with_conditions
 from tests.daemon.web.samples import START, large_plan, small_plan
@@ -65,13 +66,14 @@ def test_the_table_has_the_whole_plant_and_stays_short_at_288_steps(show):
         "39,000 EUR",
         "At least 50%",
         "L1 (North to Town)",
-        "Chance of an emergency start",
+        "Chance of emergency start",
     ):
         assert text in table
     lines = [line.split() for line in table.splitlines()]
     assert ["Time", "Base", "Cable", "Battery", "Hill", "Roofs"] in lines
     assert ["Mon", "12:55", "150", "19", "-4", "30", "5"] in lines
-    assert len(lines) < 160
+    assert ["Mon", "17:00", "UTC", "22", "40", "55"] in lines
+    assert len(lines) < 170
 
 
 @pytest.mark.parametrize(("day", "hours"), [("03-29", 23), ("10-25", 25), ("06-01", 24)])
@@ -138,4 +140,20 @@ def test_readings_outages_and_instructions_are_shown_in_local_time(show):
     assert ["Measured", "121", "0"] in lines
     assert ["Age", "3", "min", "3", "min"] in lines
     assert table.count("Hill is limited to 40 MW until further notice: icing") == 1
-    assert "Mon 16:00  Peak was to be held on (test run) until 2026-03-02 17:00 CET: it is" in table
+    assert "Mon 16:00  Peak was to be held on (test run) until Mon 17:00 CET: it is" in table
+
+
+def test_a_trip_is_a_warning_but_maintenance_and_an_old_outage_are_not(show):
+    outages = (
+        Outage("Cable", START + HOUR / 3, None, 0.0, None, 2),
+        Outage("Peak", START, START + 5 * HOUR, 0.0, None, 3),
+        Outage("Roofs", START - 5 * HOUR, None, 0.0, None, 4),
+    )
+    plan = replace(
+        whole_plant_plan(),
+        conditions=Conditions(outages=outages),
+        warnings=("Left out until 2026-03-02T14:20:00+00:00, not 2026-13-02T14:20:00+00:00.",),
+    )
+    top = show(plan, now=START, timezone="Europe/Berlin")().out.partition("Due now")[0]
+    assert "  Cable is out of service. Since Mon 13:20 CET" in top
+    assert "Left out until Mon 15:20 CET, not 2026-13-02T" in top

@@ -230,7 +230,7 @@ def test_a_report_is_one_file_that_asks_for_nothing(site, page, tmp_path, is_sto
     page.goto(path.as_uri())
 
     says(page, "#next", "Mon 10:00 EST" if is_stored else "Hour 4")
-    says(page, "#shortfalls", "Load not served", "For 2 h")
+    says(page, "#shortfalls", "Load not served", "This lasts 2 h")
     says(page, "#variants", "npso ★")
     expect(page).to_have_title(f"{MARKUP} · windcommit")
     assert drawn(page, "dispatch")["Base"] == [150] * 24

@@ -45,6 +45,7 @@ function outcome(run, kinds) {
 
 export function drawHistory({ charted }, { status, zone }, shownId) {
   byId("past-cost").closest(".columns").hidden = charted.length < 2;
+  byId("past-curtailment").parentElement.hidden = charted.every((run) => run.figures.wind_curtailed_mwh < 0.05);
   if (!byId("past-cost").clientWidth) return;
   const names = new DatedSteps(charted[0].start, status.every_min, zone);
   const bySlot = new Map(charted.map((run) => [Math.floor(names.position(Date.parse(run.start))), run]));
@@ -63,6 +64,7 @@ export function drawHistory({ charted }, { status, zone }, shownId) {
   const cost = { mode: "lines+markers", line: { color: colour("link"), width: 1.5 }, marker: { ...mark("link"), size: 6 } };
   const curtailed = { type: "bar", textposition: "none", marker: mark("wind") };
   drawRuns("past-cost", { ...trace("cost", (value) => money(value, status.currency)), ...cost }, costAxis(charted), names, runs);
+  if (!byId("past-curtailment").clientWidth) return;
   drawRuns("past-curtailment", { ...trace("wind_curtailed_mwh", mwh), ...curtailed }, valueAxis("nonnegative"), names, runs);
 }
 
@@ -88,7 +90,11 @@ export function listSources(sources, now) {
     ["Last new values", ([, source]) => age(source.updated_at), "number"],
   ];
   const worstFirst = Object.entries(sources).sort(([, a], [, b]) => a.ok - b.ok);
-  const rest = worstFirst.splice(8);
   byId("sources").classList.toggle("empty", !worstFirst.length);
+  if (worstFirst.length > 3 && worstFirst[0][1].ok) {
+    const [[name, oldest]] = worstFirst.toSorted(([, a], [, b]) => Date.parse(a.updated_at ?? 0) - Date.parse(b.updated_at ?? 0));
+    return update(bodyOf("sources"), muted(`✓ All ${worstFirst.length} were read. The oldest is ${name}, which last had new values ${age(oldest.updated_at)}.`));
+  }
+  const rest = worstFirst.splice(8);
   update(bodyOf("sources"), table(columns, worstFirst), rest.length > 0 && muted(`And ${count(rest.length, "more source")}.`));
 }

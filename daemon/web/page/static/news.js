@@ -27,7 +27,7 @@ function shortfall([{ heading, tone, text, plan, step, steps, isNow }, ...later]
   const wait = plan.position == null ? "" : ` in ${duration((step - plan.position) * plan.view.step_min * MINUTE_MS + 1)}`;
   const last = later.at(-1);
   const more = last ? ` More follows, until ${last.plan.names.name(last.step + last.steps)}.` : "";
-  return { tone, rank: ranks[isNow ? 0 : 1], headline: heading + (isNow ? " now" : wait), text: `${plan.names.span(step, steps)}: ${text}${more}` };
+  return { tone, rank: ranks[isNow ? 0 : 1], headline: heading + (isNow ? " now" : wait), text: `${plan.names.span(step, steps)}. ${text}${more}` };
 }
 
 /** Show the items, and give the one that leads. On a phone the others wait behind a button. */
