@@ -29,12 +29,12 @@ def put_in_mw(case: solver.Case, network: solver.Network, plan: solver.Schedule)
     with_days = {name: day.power_mw for name, day in {**plan.thermal, **plan.storage}.items()}
     power_mw = {**with_days, **plan.renewable_mw, **plan.trade_mw}
     for resource in case.resources:
-        table[resource.bus] += power_mw[resource.name]
+        table[resource.bus] += np.array(power_mw[resource.name])
     for link in network.links:
-        table[link.to_bus] += plan.link_mw[link.name]
-        table[link.from_bus] -= plan.link_mw[link.name]
+        table[link.to_bus] += np.array(plan.link_mw[link.name])
+        table[link.from_bus] -= np.array(plan.link_mw[link.name])
     for bus, lacking_mw in plan.bus_imbalance_mw.items():
-        table[bus] += lacking_mw
+        table[bus] += np.array(lacking_mw)
     return table
 
 

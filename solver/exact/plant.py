@@ -18,6 +18,9 @@ from solver.problem.problem import Problem
 from solver.problem.requirements import LOAD_WEIGHT, OVERLOAD, SHORTAGE_WEIGHTS, load_lack
 from solver.problem.watch import Watch
 
+# A limit on the shortage that is tighter than HiGHS's tolerance on load cuts off true answers.
+_PLAY = 5e-6 * LOAD_WEIGHT
+
 
 @dataclass(frozen=True)
 class Plant:
@@ -35,7 +38,7 @@ class Plant:
     def to_highs(self, program: Program, goal: Goal) -> highspy.Highs:
         highs = program.to_highs(self.shortage if goal.is_shortage else self.merit)
         if goal.most_shortage is not None:
-            self.limit_shortage(highs, goal.most_shortage)
+            self.limit_shortage(highs, goal.most_shortage and goal.most_shortage + _PLAY)
         return highs
 
     def limit_shortage(self, highs: highspy.Highs, most: float) -> None:

@@ -58,6 +58,13 @@ def test_the_search_finds_the_best_commitment_and_no_bound_exceeds_it(seed):
         assert -math.inf < relax(problem, best, goal, Budget(60))[0] <= least + 0.01
 
 
+def test_a_large_shortage_does_not_hide_cheaper_schedules():
+    case = random_plant(1157, units=7, steps=9, grid=True)
+    schedule, unaided = planned(case, BRIEF), planned(case, replace(BRIEF, exact_only=True))
+    assert shortage(schedule) == pytest.approx(shortage(unaided))
+    assert schedule.cost_bound <= schedule.cost <= unaided.cost + 0.01
+
+
 @pytest.mark.parametrize("seed", range(24))
 def test_every_schedule_passes_the_validator_and_has_its_causes(seed):
     case = random_plant(100 + seed, costs=ALL_COSTS[: 2 + seed % 4], grid=seed % 2)
