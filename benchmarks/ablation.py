@@ -1,4 +1,4 @@
-"""What the swarms are worth, at equal time on one core.
+"""What the swarms and each other job are worth, at equal time on one core.
 
 python -m benchmarks.ablation CASE.json... [--seconds 4] [--seeds 10] [--arms NAME...]
 """
@@ -19,6 +19,7 @@ from benchmarks.inputs import case_file
 from solver.problem.build import build_problem
 from solver.search.findings import Findings
 from solver.search.restarts import RestartJob, StatusSwarm, plan_restart
+from solver.search.tasks import TASKS, Task
 from solver.timing import Budget
 
 Planner = Callable[..., RestartJob]
@@ -55,6 +56,11 @@ def whole_search(planner: Planner, case: solver.Case, settings: solver.Settings)
     return math.inf if schedule.shortfall_mw else schedule.cost
 
 
+def without(task: type[Task], case: solver.Case, settings: solver.Settings) -> float:
+    with patch("solver.search.strategy.TASKS", [kept for kept in TASKS if kept is not task]):
+        return whole_search(plan_restart, case, settings)
+
+
 ARMS = {
     "blind": partial(restarts_alone, plan_blind),
     "still": partial(restarts_alone, plan_still),
@@ -62,6 +68,7 @@ ARMS = {
     **{variant: partial(one_variant, variant) for variant in solver.VARIANTS},
     "whole-blind": partial(whole_search, plan_blind),
     "whole": partial(whole_search, plan_restart),
+    **{f"no-{task.__name__}": partial(without, task) for task in TASKS if task.needs_schedule},
 }
 
 
@@ -72,7 +79,7 @@ def main() -> None:
     )
     parser.add_argument("--seconds", type=float, default=4.0)
     parser.add_argument("--seeds", type=int, default=10)
-    parser.add_argument("--arms", nargs="+", choices=ARMS, default=list(ARMS))
+    parser.add_argument("--arms", nargs="+", choices=ARMS, default=["blind", "still", "swarms"])
     options = parser.parse_args()
     solver.compile_kernels()
     print("Percent above the best known cost: mean ± its standard error")
