@@ -266,7 +266,7 @@ class Config(ConfigTable):
     @property
     def actuals(self) -> dict[str, Source]:
         """The sources of what really came, by name. A simulated forecast knows its own."""
-        given = {LOAD: (self.load, self.load.actual)}
+        given = {LOAD: (self.load, self.load.actual)} if self.load else {}
         farms = {farm.name: (farm.forecast, farm.actual) for farm in self.wind_farm}
         actuals: dict[str, Source] = {}
         for name, (forecast, actual) in (*given.items(), *farms.items()):
