@@ -10,9 +10,12 @@ from pathlib import Path
 import pytest
 
 from benchmarks.rig import COMMAND
+from daemon.backup import back_up_site
 from daemon.clock import HOUR, iso
+from daemon.config import read_config
 from daemon.errors import StoreError
-from daemon.store import counting, database, writer
+from daemon.planning import Site, run_once
+from daemon.store import DryStore, counting, database, writer
 from solver import validate
 from tests.daemon.sites import at, initial
 
@@ -59,6 +62,9 @@ def test_a_store_of_version_1_is_read_whole_before_its_upgrade_and_alike_after(s
         return store.runs(), plans, store.totals(), store.sources(with_values=True)
 
     before = everything()
+    assert back_up_site(small_site.config, small_site.folder / "site.zip", at(12)).runs == 4
+    with DryStore(store.path.parent) as dry:
+        run_once(Site.from_config(read_config(small_site.config)), dry, at(12), at(12))
     assert store.path.read_bytes() == untouched
     assert [plan and plan.step for plan in before[1]] == [HOUR, None, HOUR, HOUR]
     with small_site.writer():
