@@ -38,7 +38,7 @@ def main() -> None:
     parser.add_argument("--step", type=int, default=15, help="minutes of a step, and between runs")
     parser.add_argument("--horizon", type=int, default=24, help="hours")
     parser.add_argument("--missed", type=float, default=0.1, help="the share of runs to miss")
-    parser.add_argument("--seconds", type=float, default=2)
+    parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--gap", type=float, default=0.01)
     options, chance = parser.parse_args(), random.Random(0)
     count = options.days * 1440 // options.step

@@ -115,7 +115,8 @@ class Conditions:
 
     `bad_readings` counts the rows passed over since the run before, and `read_until` is the
     newest stamp that was not in the future. `switched` has the units that had already been
-    started (True) or stopped (False) for the first step when the plan was made.
+    started (True) or stopped (False) for the first step when the plan was made, and
+    `measured_before` the last readings from before that step, where newer ones have followed.
     """
 
     measured: tuple[Measured, ...] = ()
@@ -126,6 +127,7 @@ class Conditions:
     quiet: bool | None = None
     read_until: datetime | None = None
     switched: Mapping[str, bool] = field(default_factory=dict)
+    measured_before: tuple[Measured, ...] = ()
 
     @property
     def figures(self) -> ConditionFigures:

@@ -66,6 +66,7 @@ def carry_state(config: Config, plant: Plant, past: Past, now: datetime) -> Stat
         bad_readings=Counter(fault.kind for fault in faults),
         quiet=is_quiet if is_checked else None,
         read_until=news.read_until,
+        measured_before=tuple(filter(None, (own.measured_before for own in evidence.values()))),
         switched={name: own.switched for name, own in units.items() if own.switched is not None},
     )
 

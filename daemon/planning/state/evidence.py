@@ -27,6 +27,7 @@ class Evidence:
     readings: Sequence[UnitReading]
     faults: Sequence[ReadingFault]
     measured: Measured | None
+    measured_before: Measured | None
     retracts: bool
     exact: bool
 
@@ -61,6 +62,7 @@ def gather_evidence(plant: Plant, past: Past, now: datetime) -> tuple[dict[str, 
             readings=sound.readings,
             faults=sound.faults,
             measured=sound.measured,
+            measured_before=sound.measured_before,
             retracts=sound.retracts,
             exact=telemetry.exact,
         )

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from daemon.clock import HOUR, MINUTE, iso
-from daemon.conditions import Measured
 from daemon.planning.state.past import Course, Courses, Past
 from daemon.plant.telemetry import ReadingFault, Telemetry, UnitReading
 
@@ -38,13 +37,15 @@ def news_of(
         if reading.time > until:
             text = f"row {reading.row}, {reading.unit} at {iso(reading.time)}"
             news.faults.append(ReadingFault("future", reading.time, text))
-        elif (own := courses.get(reading.unit)) and _is_new(reading, own.before, since):
+        else:
             same = by_time.setdefault(reading.unit, {})
             same[reading.time] = _merged(same.get(reading.time), reading)
-    news.readings = {name: list(own.values()) for name, own in by_time.items()}
+    for name in by_time.keys() & courses.keys():
+        readings = by_time[name].values()
+        news.readings[name] = [r for r in readings if _is_new(r, courses[name].before, since)]
     for own in courses.values():
-        if own.replaced and (kept := own.replaced.measured):
-            _keep_overwritten(news, kept, own, telemetry.problem is not None)
+        if own.replaced:
+            _keep_overwritten(news, own.replaced, own, telemetry.problem is not None)
     stamps = [*(r.time for r in telemetry.readings), *(f.time for f in telemetry.faults)]
     news.read_until = max((t for t in (seen, *stamps) if t and t <= until), default=None)
     return news
@@ -52,11 +53,16 @@ def news_of(
 
 def _is_new(reading: UnitReading, before: Course | None, since: datetime) -> bool:
     """A row may reach the file after the last run, though it was stamped before it."""
-    if before is None or before.measured is None:
-        return reading.time > since
+    if before is None or before.plan.conditions.quiet is None:
+        return reading.time > since  # No run has told which rows it saw.
     # One from before a start or stop that has been counted would seem to undo it.
     held = before.unit.initial.held_h * HOUR if before.unit else before.plan.step
-    return reading.time > before.measured.time and reading.time >= before.plan.start - held
+    if reading.time < before.plan.start - held:
+        return False
+    known = before.measured
+    if known and reading.time == known.time:
+        return reading.on != known.on and reading.power_mw != known.power_mw
+    return known is None or reading.time > known.time
 
 
 def _merged(first: UnitReading | None, second: UnitReading) -> UnitReading:
@@ -68,25 +74,22 @@ def _merged(first: UnitReading | None, second: UnitReading) -> UnitReading:
     return replace(powered, energy_mwh=level_mwh)
 
 
-def _keep_overwritten(news: News, kept: Measured, own: Courses, is_unreadable: bool) -> None:
-    """A snapshot no longer holds the reading that the replaced plan began from.
+def _keep_overwritten(news: News, replaced: Course, own: Courses, is_unreadable: bool) -> None:
+    """A snapshot no longer holds the readings that the replaced plan began from.
 
-    It still counts if the file bears it out, or cannot be read. One that was deleted does not.
+    They still count if the file bears them out, or cannot be read. One that was deleted does not.
     """
     known = own.before.measured if own.before else None
-    if known and kept.time <= known.time:
-        return
-    readings = news.readings.get(kept.name, [])
-    first = readings[0] if readings else None
-    is_borne_out = first and kept.time <= own.start < first.time and kept.on == first.on
-    if is_unreadable or is_borne_out:
-        reading = UnitReading(
-            kept.time,
-            kept.name,
-            kept.on,
-            kept.power_mw or 0.0,
-            0,
-            kept.energy_mwh,
-            has_power=kept.power_mw is not None,
-        )
-        news.readings[kept.name] = [reading, *readings]
+    both = {each.time: each for each in (replaced.measured_before, replaced.measured) if each}
+    for kept in (each for each in reversed(both.values()) if not known or each.time > known.time):
+        readings = news.readings.setdefault(kept.name, [])
+        is_borne_out = False
+        if readings and kept.time <= own.start < readings[0].time:
+            asked = own.asked(readings[0].time)
+            is_borne_out = readings[0].on in (kept.on, asked and asked.on)
+        if is_unreadable or is_borne_out:
+            power_mw, has_power = kept.power_mw or 0.0, kept.power_mw is not None
+            row = UnitReading(
+                kept.time, kept.name, kept.on, power_mw, 0, kept.energy_mwh, has_power
+            )
+            readings.insert(0, row)

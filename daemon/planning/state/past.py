@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import NamedTuple, Self
 
 from daemon.clock import HOUR
@@ -62,6 +63,7 @@ class Course:
     unit: ThermalUnit | None = None
     store: Storage | None = None
     measured: Measured | None = None
+    measured_before: Measured | None = None
     stopped: OffPlan | None = None
     instructions: tuple[Instruction, ...] = ()
     switched: bool | None = None
@@ -81,6 +83,11 @@ class Course:
     @property
     def last(self) -> Setpoint | None:
         return self.setpoint(len(self.power_mw) - 1)
+
+    @cached_property
+    def size_mw(self) -> float:
+        """The most power that was asked of it, either way."""
+        return max(map(abs, (*self.power_mw, self.stopped.planned_mw if self.stopped else 0.0)))
 
     def at(self, instant: datetime) -> Setpoint | None:
         return self.setpoint(self.plan.step_at(instant))
@@ -126,6 +133,7 @@ def courses_of(plan: Plan | None, resources: Resources) -> dict[str, Course]:
         return {}
     found, conditions = dict(_plain_courses(plan)), plan.conditions
     measured = {each.name: each for each in conditions.measured}
+    earlier = {each.name: each for each in conditions.measured_before}
     stopped = {each.name: each for each in conditions.off_plan if each.kind == "stopped"}
     instructions: dict[str, list[Instruction]] = {}
     for instruction in conditions.instructions:
@@ -134,6 +142,7 @@ def courses_of(plan: Plan | None, resources: Resources) -> dict[str, Course]:
         new: replace(
             found[old],
             measured=replace(measured[old], name=new) if old in measured else None,
+            measured_before=replace(earlier[old], name=new) if old in earlier else None,
             stopped=replace(stopped[old], name=new) if old in stopped else None,
             instructions=tuple(instructions.get(old, ())),
             switched=conditions.switched.get(old),

@@ -24,12 +24,14 @@ _FROZEN_TIME = 45 * MINUTE
 class Screened:
     """`readings` are the sound ones, and `measured` is the newest that any run has seen.
 
+    `measured_before` is the last from before the step under way, if a newer one has followed.
     `retracts` means that the stop which the last run believed has proved to be a dropout.
     """
 
     readings: list[UnitReading] = field(default_factory=list)
     faults: list[ReadingFault] = field(default_factory=list)
     measured: Measured | None = None
+    measured_before: Measured | None = None
     retracts: bool = False
 
     def reject(self, kind: FaultKind, reading: UnitReading, what: str) -> None:
@@ -43,7 +45,7 @@ def screen(
     """`usual` is what a unit would be doing where no plan says."""
     known = courses.before.measured if courses.before else None
     found = Screened(measured=known)
-    readings = [_with_status(r, resource, courses.asked(r.time) or usual) for r in readings]
+    readings = [_with_status(r, resource, courses, usual) for r in readings]
     found.retracts = _retracts(readings, courses)
     repeats = known.repeats if known else None
     for index, reading in enumerate(readings):
@@ -59,6 +61,8 @@ def screen(
         elif _is_a_jump(reading, last, following, resource, courses):
             found.reject("spike", reading, "a jump that it cannot have made")
         else:
+            if last and last.time <= courses.start < courses.moment(reading.time):
+                found.measured_before = last
             found.measured = _measured(reading, last, asked, repeats)
             if not _is_switching(reading, last, resource, courses):
                 found.readings.append(reading)
@@ -80,10 +84,20 @@ def switch_time(step: timedelta) -> timedelta:
     return min(_LONGEST_SWITCH, step / 2)
 
 
-def _with_status(reading: UnitReading, resource: Resource, asked: Setpoint | None) -> UnitReading:
-    """A meter alone cannot tell a unit at a low setpoint from a standing one. The plan can."""
-    metered_mw = reading.metered_mw
-    if resource.kind != "unit" or metered_mw is None or reading.on or not (asked and asked.on):
+def _with_status(
+    reading: UnitReading, resource: Resource, courses: Courses, usual: Setpoint | None
+) -> UnitReading:
+    """A meter alone cannot tell a unit at a low setpoint from a standing one. The plan can.
+
+    It also gives the size of a trade whose limits change, and so what is noise on its meter.
+    """
+    metered_mw, course = reading.metered_mw, courses.in_force(reading.time)
+    if metered_mw is None:
+        return reading
+    if course and math.isinf(resource.rating_mw):
+        return replace(reading, on=abs(metered_mw) > NOISE_SHARE * course.size_mw)
+    asked = courses.asked(reading.time) or usual
+    if resource.kind != "unit" or reading.on or not (asked and asked.on):
         return reading
     is_near = asked.power_mw - metered_mw <= OFF_PLAN_SHARE * resource.rating_mw
     if is_near and max(0.0, metered_mw) >= resource.min_mw / 2:

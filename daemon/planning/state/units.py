@@ -79,10 +79,11 @@ def _stops(
 
 
 def _is_counted(outage: Outage, before: Course | None) -> bool:
-    """Whether the last plan began with the unit off and out, so that it holds the stop already."""
+    """Whether the last plan began with the unit off, or from a reading of it running on."""
     if before is None or before.unit is None or outage.start >= before.plan.start:
         return False
-    return not before.unit.initial.on
+    known = before.measured
+    return not before.unit.initial.on or bool(known and known.on and outage.holds_at(known.time))
 
 
 def _began(course: Course, unit: ThermalUnit, retracts: bool) -> UnitState:

@@ -37,11 +37,12 @@ def test_an_outage_that_came_and_went_is_priced_noted_and_counted_once(site):
     assert (initial(plan, "Coal"), plan.notes) == ((False, 2, 0), ())
 
 
-def test_a_unit_that_was_seen_running_through_its_outage_never_stopped(site):
+def test_a_unit_that_was_seen_running_in_its_outage_had_not_yet_stopped(site):
     site.run(12)
-    site.outages(("Coal", 12.2, 12.8, 0))
+    site.outages(("Coal", 12.2, 15, 0))
     site.telemetry((at(12, 30), "Coal", True, 100))
     assert initial(site.run(13), "Coal") == (True, 51, 100)
+    assert initial(site.run(14), "Coal") == (False, 1, 0)
 
 
 def test_a_wrong_outage_is_deleted_and_the_hour_is_planned_again(site):

@@ -113,3 +113,21 @@ def test_a_stores_level_is_corrected_by_what_it_lacks_of_the_plan(site):
     site.run(12)
     site.write("telemetry.csv", "time,unit,energy_mwh", f"{at(12, 30)},B,22")
     assert site.run(12, now=at(12, 30)).case.storage[0].initial_mwh == pytest.approx(17)
+
+
+@pytest.mark.parametrize("earlier", [[], [(at(12, 20), "Coal", True, 100)]])
+def test_a_trip_is_news_though_its_stamp_is_no_later_than_the_run(site, earlier):
+    site.telemetry(*earlier)
+    site.run(12, now=at(12, 20.5))
+    site.telemetry((at(12, 20), "Coal", False, 0))
+    assert news(site, at(12, 21)) == {"Coal"}
+    assert output(site.run(12, now=at(12, 21)), "Coal")[0] == 0
+
+
+def test_a_snapshot_that_has_moved_on_loses_nothing_in_later_replans(site):
+    site.run(11)
+    site.telemetry((at(11, 54), "Coal", False, 0))
+    site.run(12)
+    for minute in (10, 20, 30):
+        site.telemetry((at(12, minute), "Coal", False, 0))
+        assert initial(site.run(12, now=at(12, minute)), "Coal") == (False, 1, 0)

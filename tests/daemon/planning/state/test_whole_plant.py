@@ -87,10 +87,12 @@ def test_an_export_is_read_as_negative_power(site):
     assert plan.conditions.measured[0].power_mw == -20
 
 
-def test_a_cable_that_carries_nothing_has_tripped(site):
-    site.configure(trade=[CABLE])
+@pytest.mark.parametrize("import_mw", [30, {"source": "file", "path": "limit.csv"}])
+def test_a_cable_that_carries_nothing_has_tripped(site, import_mw):
+    site.series("limit.csv", 30)
+    site.configure(trade=[CABLE | {"import_mw": import_mw}])
     site.run(12)
-    read(site, (at(12, 50), "Cable,0,"))
+    read(site, (at(12, 50), "Cable,0.1,"))
     plan = site.run(13)
     assert flow(plan) == [0, 0, 30, 30]
     assert plan.warnings[0].startswith("Cable is off its plan")
