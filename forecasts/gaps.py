@@ -35,6 +35,14 @@ class LastGood(BaseModel):
     digest: str
     subject: str | None = None
     step_min: int = 60
+    is_screened: bool = False
+
+    @property
+    def sound_values(self) -> Values:
+        """A store from before loads were screened may hold zeros that were no data."""
+        if self.is_screened or self.kind != "load":
+            return self.values
+        return {at: mw for at, mw in self.values.items() if mw > 0}
 
     @property
     def grid(self) -> Grid:
@@ -67,6 +75,7 @@ def remember(
         digest=digest,
         subject=forecast.subject,
         step_min=forecast.step.seconds // 60,
+        is_screened=True,
     )
 
 

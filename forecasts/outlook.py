@@ -124,7 +124,7 @@ def _forecast_outlook(
     """Gaps are filled and speeds become power at the source's own step, and then at the plan's."""
     forecast = answer if isinstance(answer, Forecast) else None
     own = forecast.grid if forecast else last_good.grid if last_good else horizon.grid
-    earlier = regrid(last_good.values, last_good.grid, own) if last_good else {}
+    earlier = regrid(last_good.sound_values, last_good.grid, own) if last_good else {}
     memory, warnings = last_good, [str(answer)]
     if forecast:
         capacity_mw = producer.capacity_mw if producer else None

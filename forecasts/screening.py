@@ -30,7 +30,7 @@ def screened(
     end: datetime,
     capacity_mw: float | None,
 ) -> tuple[Forecast, list[BadValue]]:
-    """The forecast without a service's outliers, and the outliers that a user's file keeps.
+    """The forecast without its outliers, or else the outliers that it keeps, as a user's file does.
 
     `last_good` is at the forecast's step.
     """
@@ -44,7 +44,7 @@ def screened(
     else:
         causes = dict(_odd_powers(near, capacity_mw))
     outliers = [BadValue(at, at + forecast.step, cause) for at, cause in sorted(causes.items())]
-    if not (outliers and forecast.is_from_service):
+    if forecast.keeps_outliers or not outliers:
         return forecast, outliers
     values = {at: value for at, value in forecast.values.items() if at not in causes}
     return replace(forecast, values=values, bad_values=(*forecast.bad_values, *outliers)), []

@@ -33,7 +33,7 @@ _HINTS = {"timezone", "column", "unit", "stamp", "date_order", "decimal"}
 # These say how a forecast is reached. Changing any other key changes what its values mean.
 _ACCESS_KEYS = {
     *("path", "url", "base_url", "token_env", "token_file", "token_header"),
-    *("timeout_s", "retries", "max_reply_mb", "actual"),
+    *("timeout_s", "retries", "max_reply_mb", "keep_outliers", "actual"),
 }
 
 

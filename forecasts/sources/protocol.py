@@ -80,6 +80,7 @@ class Forecast:
     step: timedelta = HOUR
     bad_values: tuple["BadValue", ...] = ()
     is_from_service: bool = False
+    keeps_outliers: bool = True
     variants: Mapping[str | float, Values] = field(default_factory=dict)
     due_until: datetime | None = None
 
@@ -108,7 +109,8 @@ def published_until(values: Mapping[datetime, float], kind: Kind) -> datetime | 
         return None
     if len(waits) == 3 and waits[-1] <= HOUR and waits.count(waits[-1]) > 1:
         return times[-1] + waits[-1]
-    if abs(waits[-1] - DAY) <= HOUR:
+    is_daily = [abs(wait - DAY) <= HOUR for wait in waits]
+    if is_daily[-1] or sum(is_daily) == 2:  # Markets skip the weekend.
         return times[-1] + DAY
     if kind == "price" and times[-1] - DAY in values:  # Blocks, such as peak and off-peak.
         return times[times.index(times[-1] - DAY) + 1] + DAY

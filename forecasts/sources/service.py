@@ -52,6 +52,7 @@ class Service(Scaled):
     timeout_s: float = Field(default=30.0, gt=0, le=3600)
     retries: int = Field(default=3, ge=0, le=10)
     max_reply_mb: float = Field(default=20.0, gt=0, le=1000)
+    keep_outliers: bool = False
 
     @property
     @abstractmethod
@@ -95,6 +96,7 @@ class Service(Scaled):
                     for bad in forecast.bad_values
                 ),
                 is_from_service=True,
+                keeps_outliers=self.keep_outliers,
             )
         # Raised out here, so that it does not drag along the error that shows the token.
         raise failure

@@ -2,6 +2,7 @@
 
 import json
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -115,6 +116,26 @@ def test_a_sharp_peak_that_comes_every_day_is_no_outlier(feeds, service):
     service.plays((200, eia_page({h: 400 if h % 24 == 18 else 100 for h in range(-24, 24)})))
     load = feeds.gather(at(0))["load"]
     assert (load.power_mw[18], load.warnings) == (400, ())
+
+
+@pytest.mark.parametrize(("keep", "planned_mw"), [(False, 100), (True, 400)])
+def test_a_services_spike_is_filled_unless_the_site_keeps_it(feeds, service, keep, planned_mw):
+    use_eia(feeds.site, service)
+    feeds.site.configure(load={"keep_outliers": keep})
+    service.plays((200, eia_page(dict.fromkeys(range(-24, 24), 100) | {5: 400})))
+    load = feeds.gather(at(0))["load"]
+    assert load.power_mw[5] == planned_mw
+    assert "400 MW is far outside" in load.warnings[0]
+
+
+def test_zeros_that_an_older_store_remembers_do_not_stand_in(feeds):
+    feeds.site.load(100, {5: 0})
+    feeds.gather(at(0))
+    record = feeds.records["load"]
+    old = {"values": record.last_good.values | {at(5): 0.0}, "is_screened": False}
+    feeds.records["load"] = replace(record, last_good=record.last_good.model_copy(update=old))
+    (feeds.site.folder / "load.csv").unlink()
+    assert set(feeds.gather(at(1))["load"].power_mw) == {100}
 
 
 def test_a_services_new_level_is_believed_once_the_old_forecast_has_run_out(feeds, service):
