@@ -190,12 +190,15 @@ def read_history(config: Config, *, with_load: bool = True) -> History:
         if isinstance(source, Simulated):
             forecasts[name], outcomes[name] = source, source.truth()
         if isinstance(files := past.forecasts.get(name, source), FileSource):
+            files = files.on_calendar_of(config.timezone)
             forecasts[name] = read_forecasts(name, files, zone, past.published_h, lead, **asked)
             if name not in actuals and name not in outcomes:
                 outcomes[name] = read_outcomes(name, files, **asked)
                 taken_as_forecast += [name] * (kinds[name] not in HELD_KINDS)
         if name in actuals:
-            outcomes[name] = read_outcomes(name, actuals[name], **asked)
+            outcomes[name] = read_outcomes(
+                name, actuals[name].on_calendar_of(config.timezone), **asked
+            )
     return History(
         forecasts=forecasts,
         outcomes=outcomes,

@@ -103,3 +103,15 @@ def test_a_missing_record_is_named_with_the_line_to_add(folder, old, new, messag
     folder.edit(old, new)
     with pytest.raises(ConfigError, match=message):
         history_of(folder)
+
+
+def test_a_recorded_daily_price_is_known_a_day_at_a_time_and_its_outcome_counts(folder):
+    for name, prices in {"co2.csv": (70, 71, 72, 73), "paid.csv": (70, 80, 90, 99)}.items():
+        rows = (f"2026-01-0{day},{price}\n" for day, price in enumerate(prices, 4))
+        (folder.path / name).write_text("date,price\n" + "".join(rows))
+    folder.edit("[fleet]", 'co2_price = { path = "co2.csv" }\n[fleet]')
+    folder.edit("[backtest.actuals]", '[backtest.actuals]\nco2_price = { path = "paid.csv" }')
+    history = history_of(folder)
+    known = history.forecasts["co2_price"].fetch(request_for("co2_price", folder.hour(12), 48))
+    assert list(known.values.values()) == [70, 71, 72]
+    assert history.actual_outlooks(FIRST_DAY, 30)["co2_price"].power_mw == (80,) * 48
