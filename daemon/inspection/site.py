@@ -18,6 +18,7 @@ from daemon.inspection.plant import (
     units_in_service,
 )
 from daemon.inspection.publishing import inspect_publishing
+from daemon.inspection.risk import describe_hedge, hedge_warnings, inspect_actuals
 from daemon.planning import RUN_FAILURES, Site
 from daemon.planning.outlook import gather_forecasts
 from daemon.planning.site import Plant
@@ -69,6 +70,8 @@ def inspect_site(config_path: Path, now: datetime) -> Report:
     report.problems += forecasts.problems
     for name, outlook in forecasts.outlooks.items():
         _inspect_outlook(report, site.config, name, outlook, start)
+    inspect_actuals(site.config, start, report.found, report.warnings)
+    report.warnings += hedge_warnings(site.config, forecasts.outlooks)
     if plant and LOAD in forecasts.outlooks:
         load_mw = forecasts.outlooks[LOAD].power_mw
         others_mw = other_sizes_mw(site.config, forecasts.outlooks)
@@ -104,6 +107,7 @@ def _inspect_plant(report: Report, site: Site, past: Past, now: datetime) -> Pla
     capacity_mw = _capacity_mw(plant)
     report.found.append(f"Fleet: {files.file}, {len(plant.units)} units, {capacity_mw:,g} MW")
     report.found += (*describe_grid(site.config, plant), *describe_plant(site.config, plant))
+    report.found += describe_hedge(site.config, plant)
     report.problems += grid_problems(site.config, plant)
     report.warnings += grid_warnings(site.config, plant)
     report.warnings += (*plant.all_warnings, *plant_warnings(site.config, plant))

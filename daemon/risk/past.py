@@ -37,8 +37,8 @@ class PastReader:
     warn: Callable[[str], object]
 
     def read_actuals(self, ledgers: Mapping[str, Ledger], sources: Mapping[str, Source]) -> None:
-        newest = min(ledger.newest_actual or 0 for ledger in ledgers.values())
-        hours = range(max(self.hours.start, newest - _REREAD_H), self.hours.stop)
+        wanted = min(self._first_wanted(name, ledger) for name, ledger in ledgers.items())
+        hours = range(max(self.hours.start, wanted - _REREAD_H), self.hours.stop)
         answers = fetch_all(
             sources.get(LOAD),
             sources,
@@ -63,6 +63,12 @@ class PastReader:
                     self._note_old_forecasts(name, ledger, files, hours, deadline)
                 except InputError as error:
                     self.warn(f"The past forecasts of {name} could not be read. {error}")
+
+    def _first_wanted(self, name: str, ledger: Ledger) -> int:
+        """The first hour whose forecast may still lack its actual."""
+        if name in self.config.backtest.forecasts and ledger.searched_from > self.hours.start:
+            return self.hours.start
+        return ledger.newest_actual or min(ledger.rows, default=self.hours.stop)
 
     def _note_actuals(self, name: str, ledger: Ledger, answer: Forecast, source: Source) -> None:
         # Hours from the run's own on are never taken, though a file may hold them.

@@ -23,9 +23,9 @@ def planned_wind_mw(case: Case) -> Floats:
 
 
 def reserve_blocks(
-    units: Units, scenarios: Scenarios, unserved_price: float, care: float = 1.0
+    units: Units, scenarios: Scenarios, unserved_price: float
 ) -> tuple[ReserveBlock, ...]:
-    """Blocks whose charges add up to the expected cost of a lack. `care` multiplies them."""
+    """Blocks whose charges add up to the expected cost of a lack."""
     case, chances = units.case, scenarios.chances
     wind_mw, net_mw = planned_wind_mw(case), scenarios.net_load_mw
     bias_mw = chances @ net_mw - (np.array(case.load_mw) - wind_mw)
@@ -42,7 +42,7 @@ def reserve_blocks(
     return tuple(
         ReserveBlock(
             firm_wind_mw=tuple((wind_mw - block_mw).tolist()),
-            price=tuple((care * price).tolist()),
+            price=tuple(price.tolist()),
             counts_quick_starts=counts_quick_starts,
         )
         for counts_quick_starts, hinges in ((False, spinning), (True, standing))

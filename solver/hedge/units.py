@@ -31,12 +31,15 @@ class Units:
 
     @cached_property
     def upper_mw(self) -> Floats:
-        """Zero where the unit is out."""
+        """Zero where the unit may not run."""
         rows = [
-            [0.0 if unit.is_out(step) else unit.upper_mw(step) for unit in self.case.units]
+            [
+                u.upper_mw(step) * (not (u.is_out(step) or u.must_stop_in(step)))
+                for u in self.case.units
+            ]
             for step in range(self.case.steps)
         ]
-        return np.array(rows)
+        return np.array(rows, float)
 
     @cached_property
     def first_mw(self) -> Floats:

@@ -7,6 +7,7 @@ import pytest
 
 from daemon.cli.app import main
 from daemon.clock import iso
+from daemon.inspection import inspect_site
 from daemon.risk import hedging, learning
 from daemon.risk.ledger import Ledger
 from solver import case_from_json, case_to_json, validate
@@ -206,6 +207,16 @@ def test_accuracy_gives_the_bias_by_lead(site, capsys):
     assert accuracy().out.splitlines()[1].split() == ["W", "1", "300", "+10.00", "10.00", "10.00"]
     assert accuracy("--format", "csv").out.splitlines()[3] == "W,3,300,10.0,10.0,10.0"
     assert [row["lead_h"] for row in json.loads(accuracy("--format", "json").out)] == [1, 2, 3]
+
+
+def test_check_reads_the_actuals_and_names_a_farm_that_has_none(site):
+    site.configure(risk={"unserved_price": 3500})
+    found = inspect_site(site.config, at(0, -5)).found
+    assert f"Actuals W: 300 hours, the newest from {iso(at(-1))}" in found
+    assert "Hedge: unserved load costs 3,500 a MWh; quick to start: no unit" in found
+    site.wind(60, forecast=IN_MW)
+    warnings = inspect_site(site.config, at(0, -5)).warnings
+    assert "the hedge can only assume the errors of W; give each an `actual`" in warnings
 
 
 def with_members(site, name, *members_mw):

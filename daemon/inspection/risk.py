@@ -1,0 +1,51 @@
+"""What `check` says of the actuals and the hedge."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+
+from daemon.clock import iso
+from daemon.config import Config
+from daemon.inspection.plant import units_in_service
+from daemon.planning.site import Plant
+from daemon.presentation.numbers import count
+from daemon.presentation.wording import some_of
+from daemon.risk.learning import MOST_HOURS
+from daemon.risk.ledger import Ledger, hour_number, hour_start
+from daemon.risk.past import PastReader
+from forecasts import LOAD, Outlook
+
+
+def inspect_actuals(config: Config, start: datetime, found: list[str], warnings: list[str]) -> None:
+    """Bad actuals never fail a run, so they are warnings here too."""
+    given = {LOAD: config.load.actual} | {farm.name: farm.actual for farm in config.wind_farm}
+    if not (sources := {name: source for name, source in given.items() if source}):
+        return
+    ledgers, this_hour = {name: Ledger("", 0, {}) for name in sources}, hour_number(start)
+    reader = PastReader(config, range(this_hour - MOST_HOURS, this_hour), warnings.append)
+    reader.read_actuals(ledgers, sources)
+    for name, ledger in ledgers.items():
+        if (newest := ledger.newest_actual) is not None:
+            hours = count(len(ledger.rows), "hour")
+            found.append(f"Actuals {name}: {hours}, the newest from {iso(hour_start(newest))}")
+
+
+def describe_hedge(config: Config, plant: Plant) -> Iterator[str]:
+    if config.risk:
+        units = units_in_service(plant)
+        quick = [unit.name for unit in units if unit.quick_start]
+        yield (
+            f"Hedge: unserved load costs {config.risk.unserved_price:,g} a MWh; "
+            f"quick to start: {some_of(quick) if quick else 'no unit'}"
+        )
+
+
+def hedge_warnings(config: Config, outlooks: Mapping[str, Outlook]) -> Iterator[str]:
+    if not config.risk:
+        return
+    if blind := [
+        farm.name
+        for farm in config.wind_farm
+        if (outlook := outlooks.get(farm.name))
+        and not (farm.name in config.actuals or outlook.members_mw or outlook.quantiles_mw)
+    ]:
+        yield f"the hedge can only assume the errors of {some_of(blind)}; give each an `actual`"
