@@ -407,6 +407,14 @@ tests:
         exp_samples:
           - {labels: '{severity="info"}', value: 1}
 
+  - name: WindcommitGapWide is quiet on hedged plans
+    interval: 5m
+    input_series:
+      - {series: windcommit_plan_gap_ratio, values: 0.03x36}
+      - {series: windcommit_plan_hedged, values: 1x36}
+    alert_rule_test:
+      - {alertname: WindcommitGapWide, eval_time: 160m, exp_alerts: []}
+
   - name: WindcommitGapWide is quiet on two
     interval: 5m
     input_series:

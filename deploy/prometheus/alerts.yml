@@ -207,7 +207,8 @@ groups:
           description: 'One more MWh costs {{ $value | printf "%.0f" }}. Check the prices, outages and load.'
 
       - alert: WindcommitGapWide
-        expr: windcommit_plan_gap_ratio > 0.02
+        # A hedged plan's gap includes what its hedge costs.
+        expr: windcommit_plan_gap_ratio > 0.02 unless windcommit_plan_hedged == 1
         for: 150m
         labels: {severity: info}
         annotations:
