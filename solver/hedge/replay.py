@@ -167,19 +167,23 @@ class _Fleet:
 
     def move(self, short_mw: Floats) -> Floats:
         """Move the running units in merit order. Return what is short, or over if negative."""
-        units, power_mw = self._units, self.power_mw
-        low_mw, high_mw = units.points_mw[:, :-1], units.points_mw[:, 1:]
-        order = np.argsort(np.maximum.accumulate(units.slopes[self._step], axis=1), axis=None)
+        units, busy = self._units, np.flatnonzero(self.on.any(axis=0))
+        slopes = np.maximum.accumulate(units.slopes[self._step, busy], axis=1)
+        column, point = np.unravel_index(slopes.argsort(axis=None, kind="stable"), slopes.shape)
+        # Each stretch of a cost curve, cheapest first, and the unit that it belongs to.
+        owner = busy[column]
+        low_mw, high_mw = units.points_mw[owner, point], units.points_mw[owner, point + 1]
         for sign, limit_mw in ((1, self.ceiling_mw), (-1, self._least_mw * self.on)):
-            rows = np.flatnonzero(sign * short_mw > 0)
+            rows, turn = np.flatnonzero(sign * short_mw > 0), slice(None, None, sign)
             now_mw, far_mw = (
-                mw[rows, :, None].clip(low_mw, high_mw) for mw in (power_mw, limit_mw)
+                mw[rows][:, owner].clip(low_mw, high_mw) for mw in (self.power_mw, limit_mw)
             )
-            room_mw = np.abs(far_mw - now_mw).reshape(len(rows), low_mw.size)[:, order[::sign]]
+            room_mw = np.abs(far_mw - now_mw)[:, turn]
             wanted_mw = sign * short_mw[rows, None] - (room_mw.cumsum(axis=1) - room_mw)
-            taken_mw = np.empty_like(room_mw)
-            taken_mw[:, order[::sign]] = sign * wanted_mw.clip(0.0, room_mw)
-            power_mw[rows] += taken_mw.reshape(now_mw.shape).sum(axis=2)
+            taken_mw = sign * wanted_mw.clip(0.0, room_mw)[:, turn]
+            cells = (rows[:, None] * self.on.shape[1] + owner).ravel()
+            moved_mw = np.bincount(cells, taken_mw.ravel(), self.on.size)
+            self.power_mw = self.power_mw + moved_mw.reshape(self.on.shape)
             short_mw[rows] -= taken_mw.sum(axis=1)
         return short_mw
 
@@ -194,8 +198,10 @@ class _Fleet:
 
     def _call(self, among: Flags, lack_mw: Floats) -> Flags:
         """Put on idle units, cheapest first, each while its own `lack_mw` is not yet made up."""
+        idle = among & self._may_run & ~self.on & (lack_mw > _NOTICED_MW)
+        if not idle.any():
+            return idle
         order = np.argsort(self._units.call_price[self._step])
-        idle = among & self._may_run & ~self.on
         offered_mw = (self._most_mw * idle)[:, order]
         before_mw = np.empty_like(offered_mw)
         before_mw[:, order] = offered_mw.cumsum(axis=1) - offered_mw

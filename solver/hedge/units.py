@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,8 +74,12 @@ class Units:
 
     def hourly_cost(self, step: int, power_mw: Floats) -> Floats:
         """What running units cost at some outputs, which are by unit along the last axis."""
-        used_mw = (power_mw[..., None] - self.points_mw[:, :-1]).clip(0, np.diff(self.points_mw))
-        return self.point_costs[step, :, 0] + np.vecdot(used_mw, self.slopes[step])
+        cost = self.point_costs[step, :, 0]
+        for (low_mw, high_mw), slope in zip(
+            pairwise(self.points_mw.T), self.slopes[step].T, strict=True
+        ):
+            cost = cost + slope * (power_mw.clip(low_mw, high_mw) - low_mw)
+        return np.asarray(cost)
 
     @cached_property
     def usual_price(self) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from daemon.presentation.numbers import amount
+from daemon.presentation.numbers import LEAST_MW, amount
 from daemon.presentation.parts import Chart, Column, Figure, Series
 from daemon.presentation.topics.topic import Topic, visible
 from solver.model.schedule import ShortfallKind
@@ -23,8 +23,13 @@ class Security(Topic):
             yield Column("short_end_energy_mwh", self._short("end_energy"))
 
     def figures(self) -> Iterator[Figure]:
-        if any(self.each_step("up_reserve_needed_mw")):
-            margin = amount(self.plan.figures.up_reserve_margin_mw, "MW")
+        risk, margin_mw = self.plan.risk, self.plan.figures.up_reserve_margin_mw
+        if risk and risk.hedged and margin_mw > -LEAST_MW:
+            # The hedge is written into what is needed, so nothing would seem to be spare.
+            most = f"in the first step, and up to {amount(max(risk.hedge_mw), 'MW')}"
+            yield Figure("Reserve held as a hedge", amount(risk.hedge_mw[0], "MW"), most)
+        elif any(self.each_step("up_reserve_needed_mw")):
+            margin = amount(margin_mw, "MW")
             yield Figure("Spare up reserve", margin, "in the tightest step")
 
     def charts(self) -> Iterator[Chart]:
