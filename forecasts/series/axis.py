@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
-from enum import IntEnum
 
 import numpy as np
 
 from forecasts.errors import quoted, setting
 from forecasts.series import vocabulary as said
 from forecasts.series.clock_changes import Clocks, offset_s, to_utc, zone_offsets
+from forecasts.series.fillers import Filler, check_skipped, fillers_of
 from forecasts.series.numbered import add_numbered_times, counted_offsets, lead_seconds
 from forecasts.series.options import Options, Stamp
 from forecasts.series.stamp_columns import own_name
@@ -22,7 +22,7 @@ from forecasts.series.wall_times import Floats, Mask, Seconds, WallTimes, read_w
 from forecasts.tables.stamps import DAY_S, HOUR_S, split_stamp
 from forecasts.tables.table import CellError, Table
 from forecasts.tables.words import says
-from forecasts.tables.zones import fixed_zone, stamp_zone, zones_in
+from forecasts.tables.zones import stamp_zone, zones_in
 
 _FLAGGED = ("y", "yes", "true", "1")
 
@@ -60,7 +60,7 @@ def read_axis(table: Table, columns: TimeColumns, values: Floats, options: Optio
         starts, skipped, lengths = _starts_from_ends(times, wall.lengths_s, clocks, values)
     else:
         (starts, skipped), lengths = to_utc(times, clocks), wall.lengths_s
-    _check_skipped(times, skipped, values, zone)
+    check_skipped(times, skipped, values, zone)
     if columns.lead:
         clocks, starts = replace(clocks, issues=starts), starts + lead_seconds(columns.lead)
         if (stamp := options.stamp or stamp) == "end":
@@ -201,47 +201,12 @@ def _starts_from_ends(
 
     def doubts(reading: tuple[Seconds, Mask, Floats]) -> tuple[int, int, int, bool]:
         starts, skipped, _ = reading
-        filler = max(_fillers(ends, skipped, values).values(), default=_Filler.PLAIN)
+        filler = max(fillers_of(ends, skipped, values).values(), default=Filler.PLAIN)
         # Two means in a row can only be chance. Those who fill so go by the end's clock.
-        is_second_best = filler == _Filler.MEAN and reading is readings[0]
+        is_second_best = filler == Filler.MEAN and reading is readings[0]
         return -len(np.unique(starts[~skipped])), skipped.sum(), filler, is_second_best
 
     return min(readings, key=doubts)
-
-
-class _Filler(IntEnum):
-    """What a row for the skipped hour holds, from the surest sign that it only keeps a place."""
-
-    PLAIN = 0
-    """Blank, zero, or a copy of its neighbour."""
-    MEAN = 1
-    NONE = 2
-
-
-def _fillers(times: Seconds, skipped: Mask, values: Floats) -> dict[int, _Filler]:
-    filled = np.flatnonzero(skipped & (np.abs(values) > 0)).tolist()
-    value_at = dict(zip(times.tolist(), values.tolist(), strict=True)) if filled else {}
-    rows = set(zip(times.tolist(), values.tolist(), strict=True)) if filled else set()
-    fillers = {}
-    for row in filled:
-        value, beside = values[row], (times[row] - HOUR_S, times[row] + HOUR_S)
-        mean = sum(value_at.get(time, np.nan) for time in beside) / 2
-        rounding = next((0.501 / 10**n for n in range(4) if value == round(value, n)), 1e-4)
-        if any((time, value) in rows for time in beside):
-            fillers[row] = _Filler.PLAIN
-        else:
-            fillers[row] = _Filler.MEAN if abs(value - mean) <= rounding else _Filler.NONE
-    return fillers
-
-
-def _check_skipped(times: Seconds, skipped: Mask, values: Floats, zone: tzinfo) -> None:
-    for row, filler in _fillers(times, skipped, values).items():
-        if filler == _Filler.NONE:
-            winter = fixed_zone(offset_s(int(times[row]) - DAY_S, zone) / HOUR_S)
-            advice = f"if the file keeps to winter time all year, set {setting('timezone')} to"
-            raise CellError(row, f"this time does not exist in {zone}; {advice} {winter}")
-    if skipped.all():
-        raise CellError(0, f"this time does not exist in {zone}")
 
 
 def _one_row_a_time(

@@ -29,7 +29,7 @@ def with_a_date_in_each_row(grid: Grid) -> Grid | None:
             [(grid.row_numbers[index], grid.rows[index]) for index in indices]
             for indices in (above, range(first, end))
         )
-        if not (dated := _days_across(heads, body, at) or _day_in_a_title(heads, body)):
+        if not (dated := _days_across(heads, body, at) or _day_in_a_title(heads, body, at)):
             return None
         rows += dated
         check_limit(grid.name, len(rows), limits.MAX_ROWS, "rows")
@@ -73,6 +73,8 @@ def _days_across(heads: list[Numbered], body: list[Numbered], at: int) -> list[N
         }
         widest = max(len(row) for _, row in body)
         if len(days) > 1 or (days and head[at] and widest == at + 2 and place == len(heads) - 1):
+            if any(is_number(cell) for _, row in heads[place + 1 :] for cell in row):
+                return []  # A row has lost its hour.
             names = (row[at] for _, row in heads[place:] if at < len(row))
             hour = "hour " + " ".join(name for name in names if not re.match("da[ty]", name, re.I))
             notes = [(n, [" ".join(filter(None, row))]) for n, row in heads[:place]]
@@ -87,12 +89,14 @@ def _days_across(heads: list[Numbered], body: list[Numbered], at: int) -> list[N
     return []
 
 
-def _day_in_a_title(heads: list[Numbered], body: list[Numbered]) -> list[Numbered]:
+def _day_in_a_title(heads: list[Numbered], body: list[Numbered], at: int) -> list[Numbered]:
     """Only if the rows above name one day, besides the time of issue."""
     days = {day for _, row in heads[:-1] for day in days_in(" ".join(row))}
-    if len(days) != 1 or any(is_dated(cell) for cell in heads[-1][1]) or is_number(heads[-1][1][0]):
+    if len(days) != 1:
         return []
     (day,), (number, header) = days, heads[-1]
+    if any(map(is_dated, header)) or not any(map(str.isalpha, "".join(header[at : at + 1]))):
+        return []
     notes = [(n, [" ".join(filter(None, row))]) for n, row in heads[:-1]]
     return [
         *_as_remarks(notes),

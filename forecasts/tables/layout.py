@@ -11,7 +11,7 @@ from forecasts.tables.hours_down import with_a_date_in_each_row
 from forecasts.tables.limits import check_limit, check_shape
 from forecasts.tables.numbers import is_missing, is_number
 from forecasts.tables.serial_dates import TIME_HEADER, with_serial_dates_written_out
-from forecasts.tables.stampless import is_a_record, is_a_summary
+from forecasts.tables.stampless import is_a_record, is_a_summary, is_of_heights
 from forecasts.tables.stamps import is_clock, is_dated
 from forecasts.tables.table import Column, Grid, Table
 from forecasts.tables.words import SUMMARY, key, says, vocabulary
@@ -170,7 +170,9 @@ def _first_rows_without_a_stamp(grid: Grid, above: list[int], first: int, anchor
     names = [name for name in grid.rows[above[-count - 1]] if name] if count else []
     # Under names that repeat or are merged, numbers tell the columns apart.
     is_a_header = len(set(names)) >= _width(body[0]) - 1 > 0 and not any(map(is_number, names))
-    return above[-count:] if is_a_header else []
+    if not is_a_header or is_of_heights(grid.rows[above[-count]], grid.rows[above[-count - 1]]):
+        return []
+    return above[-count:]
 
 
 def _rows_before_footer(grid: Grid, rest: list[int], block: _Block) -> list[int]:

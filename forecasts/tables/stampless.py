@@ -1,33 +1,32 @@
 """Telling a record that has lost its stamp from a row of heights, ratings or totals."""
 
 import math
+import re
 from statistics import fmean
 
 from forecasts.tables.numbers import is_number, read_number
+from forecasts.tables.words import says, vocabulary
 
 _FARTHEST_RATIO = 3
-_HIGHEST_MAST_M = 300
+_HEIGHT = re.compile(r"[12]?\d[05]")
+_SPEED = vocabulary("ws m_s km_h mph knots", "speed geschwindigkeit")
 
 
 def is_a_record(row: list[str], body: list[list[str]], anchor: int) -> bool:
     """Whether its numbers are like those that the rows of `body` have in the same columns."""
     pairs = [(value, others) for at, value, others in _beside(row, body) if at != anchor]
-    if not pairs:
-        return False
-    is_height = all(value % 10 == 0 < value <= _HIGHEST_MAST_M for value, _ in pairs)
-    if (
-        is_height
-        and all(fmean(other % 1 > 0 for other in others) > 0.5 for _, others in pairs)
-        and not any("." in cell or "," in cell for cell in row)
-    ):
-        return False
-    return all(
-        value == 0
-        or min(map(abs, others)) / _FARTHEST_RATIO
-        <= abs(value)
-        <= max(map(abs, others)) * _FARTHEST_RATIO
-        for value, others in pairs
-    )
+    return bool(pairs) and all(value == 0 or _is_near(value, others) for value, others in pairs)
+
+
+def is_of_heights(row: list[str], header: list[str]) -> bool:
+    """Whether it gives the heights of the wind speeds that `header` names."""
+    numbers = [(cell, name) for cell, name in zip(row, header, strict=False) if is_number(cell)]
+    return all(_HEIGHT.fullmatch(cell) and says(_SPEED, name) for cell, name in numbers)
+
+
+def _is_near(value: float, others: list[float]) -> bool:
+    sizes = [abs(other) for other in others]
+    return min(sizes) / _FARTHEST_RATIO <= abs(value) <= max(sizes) * _FARTHEST_RATIO
 
 
 def is_a_summary(row: list[str], body: list[list[str]]) -> bool:

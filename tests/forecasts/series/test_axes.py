@@ -314,3 +314,15 @@ def test_times_that_follow_from_a_documents_shape(expect, document):
 def test_a_reading_that_may_be_wrong_says_so(rows, doubt):
     (warning,) = read_series(lines(*rows).encode(), "in", kind="load", timezone="UTC").warnings
     assert doubt in warning
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["time,load_mw", ",120", *(f"{stamp(hour)}Z,{118.5 + hour}" for hour in range(4))],
+        [f"Hour,{DAY},2026-01-16", ",5,5", *(f"{hour},5,5" for hour in range(2, 25))],
+        [f"Load on {DAY}", "Hour,MW", ",5", *(f"{hour},5" for hour in range(2, 25))],
+    ],
+)
+def test_a_first_row_without_its_time_is_not_taken_for_a_header(refused, rows):
+    refused(lines(*rows), timezone="UTC")
