@@ -2,17 +2,20 @@
 
 import csv
 import json
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from prometheus_client import generate_latest
 
 from benchmarks.rig import parse_metrics
+from daemon.cli.init import init
 from daemon.clock import HOUR, iso
 from daemon.config import read_config
 from daemon.metrics import make_registry
 from daemon.planning import Site, run_once
 from daemon.store import Store, StoreReader
 from daemon.workers import PoolStatus
+from solver import compile_kernels
 
 MIDNIGHT = datetime(2026, 1, 5, tzinfo=UTC)
 LEAD = timedelta(minutes=5)
@@ -131,3 +134,14 @@ def output(plan, name):
 
 def findings(plan):
     return {(f.hour, f.kind): (round(f.amount_mw, 2), f.cause) for f in plan.findings}
+
+
+def example_site(folder, example=None, *, horizon_h=24, **search):
+    """A site of `windcommit init`, with a short search that repeats."""
+    compile_kernels()
+    init(folder, example)
+    config = read_config(folder / "config.toml")
+    planning = config.planning.model_copy(update={"horizon_h": horizon_h})
+    site = Site.from_config(config.model_copy(update={"planning": planning}))
+    search = {"max_restarts": 1, "time_limit_s": 120} | search
+    return replace(site, settings=replace(site.settings, **search))
