@@ -17,7 +17,8 @@ from forecasts import LOAD, Outlook
 
 def inspect_actuals(config: Config, start: datetime, found: list[str], warnings: list[str]) -> None:
     """Bad actuals never fail a run, so they are warnings here too."""
-    given = {LOAD: config.load.actual} | {farm.name: farm.actual for farm in config.wind_farm}
+    given = {LOAD: config.load.actual} if config.load else {}
+    given |= {farm.name: farm.actual for farm in config.wind_farm}
     if not (sources := {name: source for name, source in given.items() if source}):
         return
     ledgers, this_hour = {name: Ledger("", 0, {}) for name in sources}, hour_number(start)

@@ -148,7 +148,7 @@ def _inspect_outlook(
     if outlook.origin is None:
         report.problems += lines
         return
-    values, is_price = outlook.power_mw, config.source_kinds[name] == "price"
+    values, is_price = outlook.power_mw, config.source_kinds.get(name) == "price"
     low, high = (fixed(value, 2 if is_price else 1) for value in (min(values), max(values)))
     report.found.append(f"{label}: {outlook.origin}, {low} to {high}{'' if is_price else ' MW'}")
     report.warnings += lines

@@ -124,6 +124,9 @@ def test_zones_joined_by_a_link_have_their_own_forecasts(two_buses):
     plan = two_buses.run(0)
     assert plan.case.load_mw == (130, 160, 130)
     assert output(plan, "B") == [10, 40, 50]
+    report = inspect_site(two_buses.config, at(0))
+    assert not report.problems
+    assert any("the sum of the zones" in line for line in report.found)
 
 
 def test_buses_outside_the_zones_share_the_rest_of_the_load(two_buses):
