@@ -96,17 +96,17 @@ def read_telemetry(
     rows = list(rows_of(records, COLUMNS, required=_REQUIRED, telltales=_TELLTALES))
     misshapen = _take_row_problems(records)
     resources = as_resources(units)
-    readings, unknown, times = [], set(), {}
+    readings, unknown, times, stamps = [], set(), {}, _Stamps()
     faults: dict[int, tuple[FaultKind, str]] = {n: ("unreadable", t) for n, t in misshapen.items()}
     for row in (row for row in rows if row.record.row not in misshapen):
         records.problems.clear()
-        row.require("time", "unit")
-        # A logger on local time writes such rows every autumn, and nobody is there to mend them.
-        time, written = row.time("time", skip_repeated=True), row.text("unit")
-        if time:
+        if time := stamps.of(row):
             times[row.record.row] = time
         if time and since and time < since:
             continue
+        written = row.text("unit")
+        if not (time and written):
+            row.require("time", "unit")
         resource = resources.find(written) if written else None
         if written and (resource is None or resource.kind == "line"):
             unknown.update([] if resource else [written])
@@ -124,8 +124,22 @@ def read_telemetry(
     return Telemetry(tuple(readings), tuple(sorted(unknown)), _dated(faults, times, since))
 
 
+class _Stamps:
+    """Reads each stamp once, however many units' rows share it."""
+
+    def __init__(self) -> None:
+        self._read: dict[str | None, datetime | None] = {}
+
+    def of(self, row: Row) -> datetime | None:
+        text = row.record.text(row.headers["time"])
+        if self._read.get(text) is None:
+            # A logger on local time repeats an hour every autumn, and nobody is there to mend that.
+            self._read[text] = row.time("time", skip_repeated=True)
+        return self._read[text]
+
+
 def _times_of(records: Records) -> list[datetime | None]:
-    return [row.time("time") for row in rows_of(records, COLUMNS, required=(), telltales=None)]
+    return list(map(_Stamps().of, rows_of(records, COLUMNS, required=("time",), telltales=None)))
 
 
 def _take_row_problems(records: Records) -> dict[int, str]:

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from typing import NamedTuple, Self
 
-from daemon.clock import HOUR
+from daemon.clock import HOUR, MINUTE
 from daemon.conditions import Instruction, Measured, OffPlan
 from daemon.plan import Plan
 from daemon.plant.resources import Resources
@@ -15,6 +15,8 @@ from solver import Storage, ThermalUnit
 
 # With no earlier run to compare with, a reading older than this says nothing of the present.
 FIRST_RUN_READINGS = 24 * HOUR
+# A row may be written this much after newer ones.
+_LATE_ROWS = 15 * MINUTE
 INSTANT = timedelta(seconds=1)
 
 
@@ -45,7 +47,11 @@ class Past:
         """No earlier reading can matter. One that reaches the file late may precede the run."""
         if self.before is None:
             return self.start - FIRST_RUN_READINGS
-        return min(self.before.ran_at, self.before.start - self.before.step)
+        plan = self.before
+        earliest = min(plan.ran_at, plan.start - plan.step)
+        if (seen := plan.conditions.read_until) is None:
+            return earliest
+        return max(earliest, min(seen, self.last_run) - _LATE_ROWS)
 
 
 class Setpoint(NamedTuple):

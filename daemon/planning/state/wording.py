@@ -20,8 +20,8 @@ def assumption(unknown: Sequence[str], count: int) -> Iterator[str]:
         return
     who = "all units" if len(unknown) == count else some_of(unknown)
     yield (
-        "The state before this plan is assumed. No plan covered the time before it, and no "
-        f"telemetry tells of it: {who} are taken to have held their last state."
+        "The state before this plan is assumed. Neither a plan nor telemetry tells of the time "
+        f"before it, so the last known state is kept for {who}."
     )
 
 
@@ -122,13 +122,13 @@ def astray(found: Iterable[OffPlan]) -> Iterator[str]:
 def silence(
     telemetry: Telemetry | None, conditions: Conditions, silent: Sequence[Measured]
 ) -> Iterator[str]:
-    rest = "This plan takes the plant to have followed the last one."
+    rest = "The plant is taken to be where it was expected to be."
     if telemetry and telemetry.problem:
         yield f"The telemetry file cannot be read. {rest} {telemetry.problem}"
     elif conditions.quiet:
         newest: datetime | None = max((each.time for each in silent), default=None)
-        since = f"since {iso(newest)}" if newest else "in the last 24 hours"
-        yield f"Telemetry has gone quiet. It has had no sound reading {since}. {rest}"
+        since = f"since {iso(newest)}" if newest else "that is recent"
+        yield f"Telemetry has gone quiet. It has no sound reading {since}. {rest}"
     elif names := [each.name for each in silent if each.planned_mw]:
         yield f"Some telemetry has gone quiet. There is no new, sound reading of {some_of(names)}."
 
