@@ -33,7 +33,9 @@ def restore_site(
     with open_backup(source) as (archive, manifest):
         done = Restored(manifest)
         keys = read_toml(config_path) if store_only else parse_toml(archive.read(CONFIG), source)
-        state_dir = config_path.parent / Path(keys.get("state_dir", DEFAULT_STATE_DIR)).expanduser()
+        state_dir = (
+            config_path.parent / Path(str(keys.get("state_dir", DEFAULT_STATE_DIR))).expanduser()
+        )
         store = state_dir / STORE
         files = {} if store_only else _files_to_write(archive, done, config_path)
         if not force:

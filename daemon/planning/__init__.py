@@ -2,6 +2,5 @@
 
 from daemon.planning.run import RUN_FAILURES, failure_message, run_once
 from daemon.planning.site import Site
-from daemon.planning.state import tripped
 
-__all__ = ["RUN_FAILURES", "Site", "failure_message", "run_once", "tripped"]
+__all__ = ["RUN_FAILURES", "Site", "failure_message", "run_once"]

@@ -19,7 +19,7 @@ from daemon.config import Config
 from daemon.errors import StoreError
 from daemon.plan import Plan
 from daemon.planning import RUN_FAILURES, Site
-from daemon.planning.state.watch import conditions_now, unknown_trips
+from daemon.planning.state import conditions_now, unknown_trips
 from daemon.presentation.wording import some_of
 from daemon.store import StoreReader
 

@@ -63,6 +63,7 @@ def daemon(deploy, program, tmp_path_factory):
         "/var/lib/windcommit": "state",
         "/usr/share/windcommit": "example",
         "0.0.0.0:9464": "127.0.0.1:0",
+        "[fleet]": '[fleet]\ntelemetry = "telemetry.csv"',
     }.items():
         config = config.replace(shipped, ours)
     (folder / "config.toml").write_text(config + OUR_KEYS)

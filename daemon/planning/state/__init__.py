@@ -3,6 +3,14 @@
 from daemon.planning.state.carry import State, carry_state
 from daemon.planning.state.past import Past
 from daemon.planning.state.restrictions import conditions_of, restrict
-from daemon.planning.state.watch import tripped
+from daemon.planning.state.watch import conditions_now, unknown_trips
 
-__all__ = ["Past", "State", "carry_state", "conditions_of", "restrict", "tripped"]
+__all__ = [
+    "Past",
+    "State",
+    "carry_state",
+    "conditions_now",
+    "conditions_of",
+    "restrict",
+    "unknown_trips",
+]

@@ -22,10 +22,6 @@ def conditions_now(site: Site, plan: Plan, now: datetime) -> Conditions:
     return carry_state(site.config, plant, past, now).conditions
 
 
-def tripped(site: Site, plan: Plan, now: datetime) -> frozenset[str]:
-    return unknown_trips(conditions_now(site, plan, now), plan)
-
-
 def unknown_trips(found: Conditions, plan: Plan) -> frozenset[str]:
     """What has stopped, or is back from such a stop, without the plan's knowing."""
     stopped, known = _stopped(found), _stopped(plan.conditions)

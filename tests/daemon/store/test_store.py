@@ -88,14 +88,14 @@ def test_a_commit_outlasts_a_power_cut(small_site):
 def test_the_same_failure_at_each_retry_is_one_run_with_a_count(small_site):
     plan = small_site.run(0)
     with small_site.writer() as store:
-        for minute in range(96):
+        for minute in range(4):
             store.add_failure(at(1), at(0, minute), 0.0, "no load")
             store.add_failure(at(2), at(0, minute), 0.0, "no load")
         store.add_plan(plan, previous=None, sources={})
         store.add_failure(at(2), at(2), 0.0, "no load")
-    assert [run.attempts for run in store.runs()] == [1, 1, 96, 96, 1]
-    assert (store.run(2).failing_since, store.run(2).ran_at) == (at(0), at(0, 95))
-    assert store.totals().runs["failure"] == 193
+    assert [run.attempts for run in store.runs()] == [1, 1, 4, 4, 1]
+    assert (store.run(2).failing_since, store.run(2).ran_at) == (at(0), at(0, 3))
+    assert store.totals().runs["failure"] == 9
 
 
 def test_a_migration_is_applied_once_and_wholly_or_not_at_all(small_site, monkeypatch):

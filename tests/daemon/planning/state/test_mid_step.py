@@ -4,12 +4,16 @@ import pytest
 
 from benchmarks.rig import seam_faults
 from daemon.config import read_config
-from daemon.planning import Site, tripped
+from daemon.planning import Site
+from daemon.planning.state import conditions_now, unknown_trips
 from tests.daemon.sites import at, initial, output, unit
 
 
 def news(site, now):
-    return tripped(Site.from_config(read_config(site.config)), site.store.latest_plan(), now)
+    plan = site.store.latest_plan()
+    return unknown_trips(
+        conditions_now(Site.from_config(read_config(site.config)), plan, now), plan
+    )
 
 
 @pytest.mark.parametrize("hold_h", [0, 2])
