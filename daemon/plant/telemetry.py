@@ -33,6 +33,15 @@ COLUMNS: Columns = {
 _REQUIRED = ("time", "unit", ("power_mw", "energy_mwh", "energy_pct"))
 _TELLTALES = ("power", "output", "kw")
 _MEASURED_BESIDES = ("mvar", "reactive", "frequency", "hz", "temperature", "current", "setpoint")
+_TAKING = ("charging", "pumping", "exporting")
+# Words that a control system writes for a status. With None, the meter has to tell.
+_STATUSES: dict[str, bool | None] = {
+    **dict.fromkeys(("run", "generating", "synchronised", "synchronized", "connected"), True),
+    **dict.fromkeys(("trip", "tripped", "fault", "failed", "out", "outage", "maintenance"), False),
+    **dict.fromkeys(("stop", "shutdown", "unavailable", "disconnected"), False),
+    **dict.fromkeys(("starting", "stopping", "standby", "idle", "available", "ok")),
+    **dict.fromkeys(("discharging", "importing", *_TAKING)),
+}
 _BAD_QUALITY = re.compile(r"bad|invalid|suspect|stale|questionable|uncertain|fail", re.I)
 _PERCENTAGE = re.compile(r"(-?\d{1,9}(?:[.,]\d+)?) ?%")
 
@@ -173,7 +182,10 @@ def _dated(
 def _reading(row: Row, resource: Resource, time: datetime) -> UnitReading | None:
     if _BAD_QUALITY.match(row.text("quality") or ""):
         row.complain("quality", f"the reading is marked {row.text('quality')!r}")
-    on, power_mw = row.boolean("on"), row.number("power_mw")
+    status, power_mw = (row.text("on") or "").casefold(), row.number("power_mw")
+    on = _STATUSES[status] if status in _STATUSES else row.boolean("on")
+    if power_mw and status in _TAKING and resource.kind in ("storage", "trade"):
+        power_mw = -abs(power_mw)
     energy_mwh = _level_mwh(row, resource) if resource.kind == "storage" else None
     if on and energy_mwh is None:
         row.require("power_mw")

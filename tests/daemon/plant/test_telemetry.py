@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from daemon.plant import UnitReading, read_telemetry
+from daemon.plant.resources import Resource, Resources
 from forecasts.tables import recent
 
 NOON = datetime(2026, 3, 20, 12, tzinfo=UTC)
@@ -39,6 +40,9 @@ def test_a_reading_however_it_is_saved(save, read, content):
         ("0,", (False, 0)),
         (",0.3", (False, 0)),
         (",39", (True, 39)),
+        ("TRIPPED,0", (False, 0)),
+        ("Starting,4", (False, 0)),
+        ("ok,39", (True, 39)),
     ],
 )
 def test_a_meter_may_read_a_little_outside_the_limits(save, read, cells, expected):
@@ -82,6 +86,13 @@ def test_a_log_on_local_time_outlives_the_night_when_the_clocks_go_back(save, re
 def test_a_time_that_the_clocks_skip_shows_a_wrong_zone(save, read):
     (fault,) = read(save(f"{HEADER}2026-03-29 02:30,Gas,1,70\n")).faults
     assert "clocks change" in fault.text
+
+
+@pytest.mark.parametrize(("cells", "mw"), [(",-4", -4), ("Charging,4", -4), ("discharging,4", 4)])
+def test_a_store_that_charges_has_negative_power(save, cells, mw):
+    store = Resources([Resource("Battery", "storage", 10, capacity_mwh=20)])
+    path = save(f"{HEADER}2026-03-20T12:00Z,Battery,{cells}\n")
+    assert read_telemetry(path, store, timezone="UTC").readings[0].power_mw == mw
 
 
 def test_a_row_that_is_marked_bad_is_passed_over(save, read):
