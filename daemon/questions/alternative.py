@@ -26,10 +26,8 @@ def best_alternative(plan: Plan, case: Case, settings: Settings, *, near: bool =
 
     Staying `near` the stored plan keeps needless changes out, but weakens the proven bound.
     """
-    steadiness = {"steady_saving": _TIE_BREAK_SHARE, "steady_hours": plan.figures.hours}
-    best = solve(
-        case, replace(settings, **steadiness), previous=_commitment(plan) if near else None
-    )
+    settings = replace(settings, steady_saving=_TIE_BREAK_SHARE, steady_hours=plan.figures.hours)
+    best = solve(case, settings, previous=_commitment(plan) if near else None)
     if violations := validate(case, best.schedule):
         raise InvalidPlanError(f"the solver's schedule breaks a rule: {violations[0]}")
     return as_alternative(plan, case, best.schedule, best.seconds)

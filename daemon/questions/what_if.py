@@ -28,8 +28,10 @@ class Supposition:
 
 def names_in(case: Case) -> list[str]:
     """All that can be taken out."""
-    branches = (*case.network.lines, *case.network.links) if case.network else ()
-    return list(dict.fromkeys(each.name for each in (*case.resources, *branches)))
+    names = [resource.name for resource in case.resources]
+    if network := case.network:
+        names += [line.name for line in network.lines] + [link.name for link in network.links]
+    return list(dict.fromkeys(names))
 
 
 def what_if(plan: Plan, config: Config, supposed: Supposition, settings: Settings) -> Plan:

@@ -192,3 +192,13 @@ def test_why_says_that_a_unit_runs_as_a_hedge(site, ask):
     assert (answer["on"], answer["reason"]) == (True, "hedge")
     assert "runs as a hedge" in answer["text"]
     assert ask("why", "A")["reason"] != "hedge"
+
+
+def test_on_a_grid_a_line_can_be_out_and_every_bus_has_its_share_of_more_load(site, ask):
+    site.fleet(unit("A", 0, 200, 10, bus="West"), unit("B", 0, 200, 50, bus="East"))
+    site.write("buses.csv", "bus,load_share", "West,0.25", "East,0.75")
+    site.write("lines.csv", "name,from,to,reactance,limit_mw", "Tie,West,East,0.1,100")
+    site.configure(network={"buses": "buses.csv", "lines": "lines.csv"}, trade=[])
+    site.run(0)
+    assert ask("what-if", "--out", "tie")["cost"] == pytest.approx(4 * (250 + 3750))
+    assert ask("what-if", "--load-scale", "2")["cost"] == pytest.approx(4 * (1500 + 2500))
