@@ -85,7 +85,7 @@ class RunRisk:
         if self._prospects is None:
             return case, None
         binding = step_of(self._start, planning.every) + planning.every - self._start
-        farms_mw = (self._outlooks[farm.name].power_mw for farm in config.wind_farm)
+        farms_mw = (np.array(self._outlooks[farm.name].power_mw) for farm in config.wind_farm)
         with self._or_else("The plan has no statement of its risk"):
             hedge_mw = hedging.chosen_reserve_mw(case, schedule) if self._is_hedged else None
             risk = hedging.state_risk(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from daemon.risk.prospects import Prospects
 from daemon.risk.statement import BAND_SHARE, Accuracy, Risk
@@ -64,8 +65,8 @@ def state_risk(
     played = replay(Units(case), schedule, scenarios, unserved_price)
     is_unserved, starts = played.unserved_mw > 0, played.emergency_starts.sum(axis=1)
 
-    def chance(happens: np.ndarray) -> float:
-        return min(1.0, float(played.chances @ happens))
+    def chance(happens: ArrayLike) -> float:
+        return min(1.0, float(np.dot(played.chances, happens)))
 
     return Risk(
         expected_cost=played.expected_cost,

@@ -14,6 +14,9 @@ from solver.model.hedge import ReserveBlock
 # Where one block ends and the next begins: the worth of a MW, in usual prices of a MWh.
 _WORTH_EDGES = np.array([0.0, 0.04, 0.1, 0.2, 0.4, 0.8, 1.6, 4.0, 12.0, np.inf])
 _MOST_RUNGS = 6
+# An emergency start can fail or come late, and leaves less for the next emergency. So it is priced
+# this far along the way from its own cost to that of unserved load.
+_EMERGENCY_SHARE = 0.2
 
 
 def planned_wind_mw(case: Case) -> Floats:
@@ -63,6 +66,7 @@ def _rungs(units: Units, step: int, shed_price: float) -> tuple[Floats, Floats, 
     firsts = np.sort(np.argsort(-jumps)[:_MOST_RUNGS])
     rung_mw = np.add.reduceat(sizes_mw, firsts)
     rung_prices = np.add.reduceat(sizes_mw * prices[ready], firsts) / rung_mw
+    rung_prices += _EMERGENCY_SHARE * (shed_price - rung_prices)
     return rung_mw.cumsum() - rung_mw, np.diff(rung_prices, prepend=0.0), True
 
 

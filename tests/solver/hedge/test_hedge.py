@@ -113,9 +113,10 @@ def test_the_charge_for_no_reserve_is_the_expected_cost_of_doing_without():
     def blocks(*units):
         return reserve_blocks(Units(case([100], *units, wind_mw=[100])), ALL_OR_NOTHING, PRICE)
 
+    emergency = 100 + 0.2 * (PRICE - 100)
     # Either way the 50 MWh that are expected to lack would have cost Slow's 20.
     assert charge(blocks(SLOW), 100, 0) == pytest.approx(50 * (PRICE - 20))
-    assert charge(blocks(SLOW, FAST), 100, 0, quick_mw=100) == pytest.approx(50 * (100 - 20))
+    assert charge(blocks(SLOW, FAST), 100, 0, quick_mw=100) == pytest.approx(50 * (emergency - 20))
     assert charge(blocks(SLOW), 100, 100) == pytest.approx(0)
 
 
