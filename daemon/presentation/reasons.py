@@ -86,12 +86,10 @@ def _held(answer: "Answer", style: Style) -> str:
         case "min_up_time":
             return f"It has to run earlier, and its minimum up time of {up} then holds it on."
         case "min_down_time" if not answer.on:
-            since = (
-                f"It was stopped or out at {clock_time(answer.plan, outs[0], style)}."
-                if outs
-                else ""
-            )
-            return f"Its minimum down time of {down} holds it off. {since or before}"
+            off_h = state.held_h + answer.step * answer.plan.case.step_h
+            is_first_rest = not state.on and off_h < unit.min_down_h
+            since = before if is_first_rest else "It has to rest after its outage."
+            return f"Its minimum down time of {down} holds it off. {since}"
         case "ramp":
             return (
                 f"It gave {amount(state.power_mw, 'MW')} when the plan began, and its ramp and "
