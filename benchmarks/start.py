@@ -6,6 +6,7 @@ python -m benchmarks.start [--repeats N] [--no-new-install]
 import argparse
 import json
 import os
+import re
 import statistics
 import subprocess
 import sys
@@ -32,7 +33,9 @@ def main() -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        write_site(folder, workers=2, search=f"time_limit_s = {SEARCH_S}\ngap_tolerance = 0")
+        config = write_site(folder, workers=2, search="gap_tolerance = 0")
+        text = re.sub(r"time_limit_s = \S+", f"time_limit_s = {SEARCH_S}", config.read_text())
+        config.write_text(text)
         seconds_of(folder, *COMMAND, "tick")
         print_commands(folder, options.repeats)
         if not options.no_new_install:
