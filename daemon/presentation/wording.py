@@ -70,10 +70,16 @@ def describe_shortfalls(shortfall_mwh: Mapping[str, float]) -> Iterator[str]:
 
 
 def describe_assumptions(figures: "Figures") -> Iterator[str]:
-    if filled := sum(figures.filled_hours.values()):
+    # A price holds until the next is published, which is no cause for attention.
+    hours = figures.filled_hours.items()
+    if filled := sum(filled_h for source, filled_h in hours if not _is_price(source)):
         yield f"{filled:g} h of forecast filled"
     if figures.state_assumed:
         yield "state assumed"
+
+
+def _is_price(source: str) -> bool:
+    return source.endswith((".price", "_price"))
 
 
 def some_of(names: Iterable[str]) -> str:

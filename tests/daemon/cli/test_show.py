@@ -10,6 +10,7 @@ import pytest
 
 from daemon.clock import HOUR
 from daemon.conditions import Conditions, Outage
+from daemon.plan import FilledHour
 from daemon.store import Store
 from tests.daemon.presentation.plans import whole_plant_plan, with_conditions
 from tests.daemon.web.samples import START, large_plan, small_plan
@@ -157,3 +158,10 @@ def test_a_trip_is_a_warning_but_maintenance_and_an_old_outage_are_not(show):
     top = show(plan, now=START, timezone="Europe/Berlin")().out.partition("Due now")[0]
     assert "  Cable is out of service. Since Mon 13:20 CET" in top
     assert "Left out until Mon 15:20 CET, not 2026-13-02T" in top
+
+
+def test_a_price_that_is_not_published_yet_is_listed_but_needs_no_attention(show):
+    filled = tuple(FilledHour("gas.price", step, "day_before") for step in range(12, 24))
+    table = show(small_plan(filled=filled), now=START)().out
+    assert table.splitlines()[1] == "Nothing is short."
+    assert "gas.price repeated from the day before, 12 h" in table

@@ -76,9 +76,11 @@ def test_the_page_follows_the_daemon_through_good_and_bad(site, page):
     says(page, "#freshness", "Run 1")  # By its own timer; the steps below do not wait for it.
 
     site.now = START + 3.5 * HOUR
-    site.fail(START + 3 * HOUR, "load.csv, row 4: not a number")
+    for _ in range(3):
+        site.fail(START + 3 * HOUR, "load.csv, row 4: not a number")
     refresh(page)
-    says(page, "#banners", "stale", "failed", "load.csv, row 4")
+    says(page, "#banners", "stale", "failed 3 times", "load.csv, row 4")
+    says(page, "#runs", "Failed 3 times")
     expect(page).to_have_title("The last run failed · windcommit")
     says(page, "#due", "Start Peak")
     says(page, "#next", "Stop Peak")
