@@ -34,6 +34,8 @@ class Uncertainty(Topic):
 
     def figures(self) -> Iterator[Figure]:
         risk = self.risk
+        if risk.scenarios < 2:  # Nothing was taken to be uncertain, so there is no chance to state.
+            return
         basis = {
             "learnt": f"from {count(risk.learnt_hours, 'hour')} of past errors",
             "ensemble": "from the ensemble forecast",

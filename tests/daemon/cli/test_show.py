@@ -165,3 +165,9 @@ def test_a_price_that_is_not_published_yet_is_listed_but_needs_no_attention(show
     table = show(small_plan(filled=filled), now=START)().out
     assert table.splitlines()[1] == "Nothing is short."
     assert "gas.price repeated from the day before, 12 h" in table
+
+
+def test_a_single_scenario_states_no_chance(show):
+    plan = whole_plant_plan()
+    table = show(replace(plan, risk=replace(plan.risk, scenarios=1)), now=START)().out
+    assert "Chance of" not in table
