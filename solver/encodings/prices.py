@@ -54,9 +54,11 @@ def _dispatched(
 ) -> Candidate | None:
     """Only a dispatch shows which of the market's small overloads need another commitment."""
     first = dispatch(problem, market.draft(problem, watch), budget, exact=False)
-    if not (first and problem.grid and (stuck := first.missing_mw[[ENERGY, SURPLUS]].any(0)).any()):
+    if not (first and problem.grid and first.missing_mw[[ENERGY, SURPLUS]].any()):
         return first
-    market.relieve(stuck, rng, budget.part(budget.left_s / 2))
+    market.relieve(
+        np.any(first.missing_mw[[ENERGY, SURPLUS]], axis=0), rng, budget.part(budget.left_s / 2)
+    )
     market.close(rng, budget.part(budget.left_s / 2))
     second = dispatch(problem, market.draft(problem, first.watch), budget, exact=False)
     return best_of([second or first, first])

@@ -15,9 +15,8 @@ from solver.improve.neighbourhoods import moving_steps, nearby, pick_focus
 from solver.improve.twins import aligned_statuses
 from solver.problem.candidate import Candidate, best_of
 from solver.problem.problem import Problem
-from solver.problem.requirements import SURPLUS
-from solver.problem.services import ENERGY, SERVICES
 from solver.problem.watch import Watch
+from solver.search.guides import conceding, with_smaller_trips
 from solver.search.jobs import Job, Outcome
 from solver.search.settings import Settings
 from solver.swarm.flight import fly
@@ -29,6 +28,7 @@ _DECODED_CELLS = 12_000  # unit-steps that a restart decodes from prices, in all
 _MOST_DECODES = 3
 _DISPUTED_STATUSES = 110
 _MOST_KNOWN = 3
+_TRIP_SHARES = (0.6, 1.0, 0.45, 0.8, 0.3)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,7 +106,9 @@ def plan_restart(
     # Not the first, which may be the only one: the anchor also clings to stale late steps.
     guide = anchor if anchor and number % 8 == 1 else problem
     if known and known[0].shortage and number % 4 >= 2:
-        guide = _conceding(guide, known[0])
+        guide = conceding(guide, known[0])
+    if problem.system.cover_trips:
+        guide = with_smaller_trips(guide, _TRIP_SHARES[number % len(_TRIP_SHARES)])
     seed = int(np.random.SeedSequence([settings.seed, number]).generate_state(1)[0])
     basics: dict[str, Any] = {"problem": problem, "guide": guide, "variant": variant, "seed": seed}
     if _suits_outputs(problem, number):
@@ -122,10 +124,3 @@ def _suits_outputs(problem: Problem, number: int) -> bool:
     if not problem.convex and not problem.open_cells.any():
         return True
     return problem.shape[0] <= _MOST_UNITS_FOR_OUTPUTS and number % 3 == 2
-
-
-def _conceding(problem: Problem, best: Candidate) -> Problem:
-    """Prices that chase what no schedule can supply would distort the other steps."""
-    need_mw = problem.system.base_need_mw - best.missing_mw[: len(SERVICES)]
-    need_mw[ENERGY] += best.missing_mw[SURPLUS]
-    return replace(problem, system=problem.system._replace(base_need_mw=need_mw))

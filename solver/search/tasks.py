@@ -19,6 +19,7 @@ _RESTARTS_PER_SPLICE = 3
 _BOUND_AFTER = 0.2  # of the time limit: a good schedule matters more than its proof
 _BRANCHES_IN_LIMIT = 6
 _LONGEST_BRANCH_S = 6.0  # A stop request waits for HiGHS.
+_LEAST_BOUND_S = 1.5
 _MOST_SMALL_UNITS = 30
 # In unit-steps.
 _LEAST_SIZE, _FIRST_SIZE, _PROVABLE_SIZE, _MOST_RELAXED_CELLS = 16, 100, 300, 6_000
@@ -212,13 +213,17 @@ class Bound(Proof):
         return bool(has_tried) and self.search.findings.relaxed_on is None
 
     def _job(self) -> Job:
-        seconds = min(self.budget.left_s * 0.8, max(2 * _LONGEST_BRANCH_S, self.budget.seconds / 4))
+        least_s = _LEAST_BOUND_S if self.search.is_small else 2 * _LONGEST_BRANCH_S
+        seconds = min(self.budget.left_s * 0.8, max(least_s, self.budget.seconds / 4))
         return jobs.BoundJob(**self._basics(seconds), best=self._best)
 
 
 class Relax(Proof):
     def applies(self) -> bool:
-        return self.problem.fleet.out.size <= _MOST_RELAXED_CELLS
+        # Over many steps, the Lagrangian bound that a small fleet gets anyway is the quicker.
+        return self.problem.fleet.out.size <= _MOST_RELAXED_CELLS / (
+            10 if self.search.is_small else 1
+        )
 
     def is_due(self) -> bool:
         has_opened = self.search.started(Branching) or not self.search.may_branch

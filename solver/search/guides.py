@@ -1,0 +1,36 @@
+"""Variations of a problem that lead the market to schedules which it would otherwise miss."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.problem.candidate import Candidate
+from solver.problem.problem import Problem
+from solver.problem.requirements import SURPLUS
+from solver.problem.services import ENERGY, SERVICES
+
+
+def conceding(problem: Problem, best: Candidate) -> Problem:
+    """Prices that chase what no schedule can supply would distort the other steps."""
+    need_mw = problem.system.base_need_mw - best.missing_mw[: len(SERVICES)]
+    need_mw[ENERGY] += best.missing_mw[SURPLUS]
+    return replace(problem, system=problem.system._replace(base_need_mw=need_mw))
+
+
+def with_smaller_trips(problem: Problem, share: float) -> Problem:
+    """No unit or trade gives more than a share of the largest.
+
+    One price of reserve can start more units to cover a trip, but cannot tell the largest to back
+    off, which is often far cheaper.
+    """
+    fleet, infeeds, can_trip = problem.fleet, problem.infeeds, problem.infeeds.can_trip[:, None]
+    most_mw = share * np.vstack([fleet.upper_mw, infeeds.high_mw * can_trip]).max()
+    fallen_mw = fleet.ramp_down_mw[:, None] * np.arange(problem.shape[1])
+    least_mw = np.maximum(
+        (fleet.first_floor_mw * fleet.was_on)[:, None] - fallen_mw, fleet.min_mw[:, None]
+    )
+    upper_mw = np.minimum(fleet.upper_mw, np.maximum(least_mw, most_mw))
+    high_mw = np.where(can_trip, np.clip(most_mw, infeeds.low_mw, infeeds.high_mw), infeeds.high_mw)
+    return replace(
+        problem, fleet=fleet._replace(upper_mw=upper_mw), infeeds=infeeds._replace(high_mw=high_mw)
+    )
