@@ -16,10 +16,6 @@ from solver import (
     UnitState,
     explain,
 )
-from solver.problem.build import build_problem
-from solver.problem.candidate import best_of
-from solver.search.restarts import plan_restart
-from solver.timing import Budget
 from tests.solver.small_cases import FEW_RESTARTS, LONG_OFF, case, planned, unit
 
 
@@ -72,20 +68,6 @@ def test_a_second_unit_runs_to_cover_the_trip_of_the_first():
     units = unit("A", 0, 100, 10), unit("B", 10, 100, 50, initial=LONG_OFF, standby_mw=100)
     assert planned(case([60], *units, reserve_mw=90)).cost == pytest.approx(600)
     assert planned(case([60], *units, cover_trips=True)).cost == pytest.approx(1000)
-
-
-def test_prices_alone_back_the_largest_unit_off_rather_than_start_all_the_others():
-    spares = (unit(f"D{n}", 2, 10, 30, standing=300, initial=LONG_OFF) for n in range(8))
-    units = (
-        unit("A", 10, 100, 10),
-        *(unit(n, 10, 60, 12, reserve_up_max_mw=25) for n in "BC"),
-        *spares,
-    )
-    problem = build_problem(case([100] * 4, *units, cover_trips=True))
-    job = replace(plan_restart(0, problem, FEW_RESTARTS, None, (), 60), particles=0)
-    best = best_of(job.run(Budget(60)).candidates)
-    assert not best.shortage
-    assert not best.on[3:].any()
 
 
 def test_a_unit_that_must_run_later_may_start_early_enough_to_stop_at_once_after():

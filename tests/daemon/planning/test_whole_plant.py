@@ -1,10 +1,18 @@
 """Fuels, stores, trades and renewables, from a site's files to its plan."""
 
+from dataclasses import replace
+
 import pytest
 
 from daemon.clock import iso
+from daemon.planning import run_once
+from daemon.store import Store
 from forecasts import InputError
-from tests.daemon.sites import at, output, unit
+from solver.problem.build import build_problem
+from solver.problem.candidate import best_of
+from solver.search.restarts import plan_restart
+from solver.timing import Budget
+from tests.daemon.sites import at, example_site, output, unit
 
 BATTERY = {"name": "Battery", "charge_mw": 3, "discharge_mw": 3, "capacity_mwh": 30}
 CABLE = {"name": "Cable", "import_mw": 20, "export_mw": 20}
@@ -150,3 +158,18 @@ def test_down_reserve_keeps_a_unit_above_its_minimum(site):
     site.load(15)
     site.configure(trade=[CABLE | {"buy_price": 1}], reserve={"down_mw": 4})
     assert output(site.run(0), "A") == [14] * 3
+
+
+def test_where_reserve_is_scarce_a_restart_gains_by_backing_the_largest_unit_off(tmp_path):
+    site = example_site(tmp_path, "island", horizon_h=3, gap_tolerance=0.5)
+    planning = site.config.planning.model_copy(update={"step_min": 5})
+    short_steps = site.from_config(site.config.model_copy(update={"planning": planning}))
+    with Store(site.config.state_dir) as store:
+        plan = run_once(replace(short_steps, settings=site.settings), store, at(12), at(12))
+    problem = build_problem(plan.case)
+    job = replace(plan_restart(0, problem, site.settings, None, (), 60), particles=0)
+    guided, plain = (
+        best_of(each.run(Budget(60)).candidates) for each in (job, replace(job, guide=problem))
+    )
+    assert not guided.shortage
+    assert guided.cost < 0.99 * plain.cost

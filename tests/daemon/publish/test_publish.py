@@ -42,6 +42,10 @@ def publishing(site, **keys):
     return read_config(site.config)
 
 
+def as_sent(plan):
+    return json.loads(json.dumps(plan_to_json(plan)))
+
+
 def metrics(site, publisher):
     registry = make_registry(site.writer(), lambda: at(0), Healthy, publisher)
     return parse_metrics(generate_latest(registry).decode())
@@ -57,7 +61,7 @@ def test_the_folder_holds_the_newest_plans_and_keeps_other_files(small_site, pla
     with (outbox / "latest.json").open() as being_read:
         for run in (8, 9):
             write_plan(replace(plan, id=run), config)
-        assert json.load(being_read) == plan_to_json(replace(plan, id=7))
+        assert json.load(being_read) == as_sent(replace(plan, id=7))
     names = ("latest", "plan-20260105T1000Z-run-8", "plan-20260105T1000Z-run-9")
     expected = {f"{name}.{suffix}" for name in names for suffix in ("csv", "json")}
     assert {path.name for path in outbox.iterdir()} == expected | {"notes.json"}
@@ -81,7 +85,7 @@ def test_each_post_is_signed(small_site, plan, receiver, monkeypatch, given):
     signed = f"{headers['webhook-id']}.{headers['webhook-timestamp']}.".encode() + body
     digest = base64.b64encode(hmac.digest(key, signed, "sha256")).decode()
     assert headers["webhook-signature"] == f"v1,{digest}"
-    assert json.loads(body) == plan_to_json(plan)
+    assert json.loads(body) == as_sent(plan)
 
 
 def test_a_receiver_that_was_down_gets_the_newest_plan_alone(small_site, plan, receiver, caplog):
