@@ -97,6 +97,15 @@ class OffPlan:
     ran_h: float | None = None
 
 
+@dataclass(frozen=True)
+class Superseded:
+    """A setpoint that was in force in a step, `until` the step was planned again."""
+
+    until: datetime
+    on: bool
+    power_mw: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class ConditionFigures:
     """The counts that the metrics give. `quiet` is None on a site that has no telemetry."""
@@ -117,6 +126,7 @@ class Conditions:
     newest stamp that was not in the future. `switched` has the units that had already been
     started (True) or stopped (False) for the first step when the plan was made, and
     `measured_before` the last readings from before that step, where newer ones have followed.
+    `superseded` has what earlier plans had asked in that step, since readings answer to those.
     """
 
     measured: tuple[Measured, ...] = ()
@@ -128,6 +138,7 @@ class Conditions:
     read_until: datetime | None = None
     switched: Mapping[str, bool] = field(default_factory=dict)
     measured_before: tuple[Measured, ...] = ()
+    superseded: Mapping[str, tuple[Superseded, ...]] = field(default_factory=dict)
 
     @property
     def figures(self) -> ConditionFigures:

@@ -68,6 +68,11 @@ def carry_state(config: Config, plant: Plant, past: Past, now: datetime) -> Stat
         read_until=news.read_until,
         measured_before=tuple(filter(None, (own.measured_before for own in evidence.values()))),
         switched={name: own.switched for name, own in units.items() if own.switched is not None},
+        superseded={
+            name: orders
+            for name, own in evidence.items()
+            if is_checked and (orders := own.courses.superseded())
+        },
     )
 
     states = {name: own.state for name, own in units.items()}

@@ -101,7 +101,8 @@ def _kind(resource: Resource, courses: Courses, reading: UnitReading) -> OffPlan
     if resource.kind == "renewable" or not reading.has_power:
         return None
     # On its way from one setpoint to the next, it is following the plan.
-    near = (course.setpoint(step - 1), asked, following)
+    leaving = course.just_before(moment, switch_time(plan.step))
+    near = (course.setpoint(step - 1), *leaving, asked, following)
     near_mw = [each.power_mw for each in near if each and (each.on or resource.kind != "unit")]
     if not min(near_mw) - margin_mw <= reading.power_mw <= max(near_mw) + margin_mw:
         return "output"

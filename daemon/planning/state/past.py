@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 from daemon.clock import HOUR, MINUTE
-from daemon.conditions import Instruction, Measured, OffPlan
+from daemon.conditions import Instruction, Measured, OffPlan, Superseded
 from daemon.plan import Plan
 from daemon.plant.resources import Resources
 from daemon.store import StoreReader
@@ -18,6 +18,7 @@ FIRST_RUN_READINGS = 24 * HOUR
 # A row may be written this much after newer ones.
 _LATE_ROWS = 15 * MINUTE
 INSTANT = timedelta(seconds=1)
+_MOST_SUPERSEDED = 20
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,7 @@ class Course:
     stopped: OffPlan | None = None
     instructions: tuple[Instruction, ...] = ()
     switched: bool | None = None
+    superseded: tuple[Superseded, ...] = ()
 
     def setpoint(self, step: int) -> Setpoint | None:
         """Before the plan, what held when it was made goes on. After it nothing is asked."""
@@ -96,7 +98,19 @@ class Course:
         return max(map(abs, (*self.power_mw, self.stopped.planned_mw if self.stopped else 0.0)))
 
     def at(self, instant: datetime) -> Setpoint | None:
+        """What was asked at an instant, which may precede the replan that made this course."""
+        for order in self.superseded:
+            if self.plan.start <= instant <= order.until:
+                return Setpoint(order.on, order.power_mw)
         return self.setpoint(self.plan.step_at(instant))
+
+    def just_before(self, instant: datetime, within: timedelta) -> list[Setpoint | None]:
+        """The setpoints that ended so lately that the plant may still be leaving them."""
+        step, orders = self.plan.step_at(instant), self.superseded
+        ended = [(order.until, Setpoint(order.on, order.power_mw)) for order in orders]
+        recent: list[Setpoint | None] = [asked for t, asked in ended if t < instant < t + within]
+        began = self.plan.time_of(step) if orders else self.due(instant)
+        return recent + [self.setpoint(step - 1)] * (instant < began + within)
 
     def due(self, instant: datetime) -> datetime:
         """Since when the setpoint of an instant has been asked for."""
@@ -132,6 +146,18 @@ class Courses:
         course = self.in_force(time)
         return course.at(self.moment(time)) if course else None
 
+    def superseded(self) -> tuple[Superseded, ...]:
+        """All that has been asked in the step under way, for the plan that now replaces it."""
+        course = self.in_force(self.now)
+        if not (self.is_under_way and course and (asked := course.at(self.now + INSTANT))):
+            return ()
+        earlier = [order for order in course.superseded if order.until > self.start]
+        if not earlier and course.plan.ran_at > self.start and (found := course.setpoint(-1)):
+            earlier = [Superseded(course.plan.ran_at, *found)]
+        if earlier and (earlier[-1].on, earlier[-1].power_mw) == asked:
+            earlier.pop()
+        return (*earlier, Superseded(self.now, *asked))[-_MOST_SUPERSEDED:]
+
 
 def courses_of(plan: Plan | None, resources: Resources) -> dict[str, Course]:
     """A plan's resources that are still there, by their present names."""
@@ -152,6 +178,7 @@ def courses_of(plan: Plan | None, resources: Resources) -> dict[str, Course]:
             stopped=replace(stopped[old], name=new) if old in stopped else None,
             instructions=tuple(instructions.get(old, ())),
             switched=conditions.switched.get(old),
+            superseded=conditions.superseded.get(old, ()),
         )
         for old, new in resources.present_names(found).items()
     }

@@ -183,13 +183,19 @@ def _is_switching(
 ) -> bool:
     """Whether it still shows what it did before, just after the plan asked for a start or stop."""
     course, asked = courses.in_force(reading.time), courses.asked(reading.time)
-    if not (course and asked and last) or not last.on == reading.on != asked.on:
+    if not (course and asked) or reading.on == asked.on or reading.energy_mwh is not None:
         return False
-    moment = courses.moment(reading.time)
-    earlier = course.setpoint(course.plan.step_at(moment) - 1)
-    is_new = earlier is None or earlier.on != asked.on
-    is_recent = moment < course.due(moment) + switch_time(course.plan.step)
-    return is_new and is_recent and reading.energy_mwh is None
+    recent = course.just_before(courses.moment(reading.time), switch_time(course.plan.step))
+    if any(earlier and earlier.power_mw * asked.power_mw < 0 for earlier in recent):
+        return True  # From charging to discharging, or from import to export, it passes zero.
+    if not (last.on == reading.on if last else course.superseded):
+        return False
+    # A trade or a store that had next to nothing to give was as good as off.
+    least_mw = OFF_PLAN_SHARE * scale_mw(resource, asked.power_mw) * (resource.kind != "unit")
+    return any(
+        earlier is None or earlier.on != asked.on or abs(earlier.power_mw) < least_mw
+        for earlier in recent
+    )
 
 
 def _measured(

@@ -65,24 +65,26 @@ def _stretches(
 def _moved(
     own: Evidence, level_mwh: float, course: Course, since: datetime, until: datetime
 ) -> float:
-    """A measured power that is off the plan holds until the next reading or the step's end."""
+    """A measured power that is off the plan holds until the next reading or the next setpoint."""
     plan, store, resource, outages = course.plan, course.store, own.resource, own.outages
     if store is None:
         return level_mwh
     metered = [reading for reading in own.readings if reading.has_power]
     edges = [time for outage in outages for time in (outage.start, outage.end) if time]
+    edges += [order.until for order in course.superseded]
     times = {*plan.times, plan.end, *edges, *(reading.time for reading in metered)}
     waiting, last = metered[::-1], None
     for a, b in pairwise([since, *sorted(t for t in times if since < t < until), until]):
         while waiting and waiting[-1].time <= a:
             last = waiting.pop()
-        step, asked = plan.step_at(a), course.at(a)
+        step, asked = plan.step_at(a), course.at(a + (b - a) / 2)
         power_mw = asked.power_mw if asked else 0.0
         for outage in (outage for outage in outages if outage.holds_at(a)):
             power_mw = min(max(power_mw, -outage.available_mw), outage.available_mw)
         if (
             last
             and plan.step_at(last.time) == step
+            and course.at(last.time) == asked
             and not agrees(resource, last.power_mw, power_mw)
         ):
             power_mw = last.power_mw

@@ -34,7 +34,8 @@ def fleet_changes(plant: Plant, past: Past) -> Iterator[str]:
     if added := [unit.name for unit in plant.units if unit.name not in kept]:
         yield f"New in the fleet, in the state that the fleet file gives: {some_of(added)}."
     if removed := [name for name in earlier if name not in names]:
-        yield f"No longer in the fleet: {some_of(removed)}."
+        hint = " A renamed unit keeps its state only if fleet.renamed lists it." * bool(added)
+        yield f"No longer in the fleet: {some_of(removed)}.{hint}"
 
 
 def outages_missed(evidence: Iterable[Evidence]) -> Iterator[str]:
@@ -45,7 +46,7 @@ def outages_missed(evidence: Iterable[Evidence]) -> Iterator[str]:
         for outage in own.outages
         if (before := own.courses.before)
         and outage.has_ended(own.courses.start)
-        and (asked := before.at(outage.start))
+        and (asked := before.setpoint(before.plan.step_at(outage.start)))
         and abs(asked.power_mw) > outage.available_mw + 1e-3
     ]
     if missed:
@@ -113,7 +114,7 @@ def astray(found: Iterable[OffPlan]) -> Iterator[str]:
     if others := [each.name for each in stopped[MAX_NAMES:]]:
         yield f"{len(others)} more have stopped against the plan. They are {some_of(others)}."
     if running := [each.name for each in by_kind.get("running", [])]:
-        yield f"Off plan, and running: {some_of(running)}. The last plan had them stopped."
+        yield f"Off plan, and running: {some_of(running)}. The last plan did not ask for that."
     if moved := by_kind.get("output"):
         figures = [f"{e.name} gave {e.measured_mw:.4g} MW, not {e.planned_mw:.4g}" for e in moved]
         yield f"Off plan in output: {some_of(e.name for e in moved)}. {'; '.join(_few(figures))}."

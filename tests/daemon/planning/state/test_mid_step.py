@@ -135,3 +135,57 @@ def test_a_snapshot_that_has_moved_on_loses_nothing_in_later_replans(site):
     for minute in (10, 20, 30):
         site.telemetry((at(12, minute), "Coal", False, 0))
         assert initial(site.run(12, now=at(12, minute)), "Coal") == (False, 1, 0)
+
+
+@pytest.mark.parametrize("is_a_log", [True, False])
+@pytest.mark.parametrize("load_mw", [100, 102])
+def test_what_is_called_to_cover_a_trip_is_not_taken_for_tripped_itself(site, is_a_log, load_mw):
+    """With 102 MW, the cable was to carry a trickle that its meter does not show."""
+    site.fleet(unit("Coal", 50, 100, 20, on_at=100), unit("Gas", 10, 100, 80))
+    site.configure(trade=[{"name": "Cable", "import_mw": 30, "buy_price": 50}])
+    site.load(load_mw)
+    site.run(12)
+    rows = []
+
+    def report(minute, coal_mw):
+        new = [("Coal", coal_mw > 0, coal_mw), ("Gas", False, 0), ("Cable", False, 0)]
+        rows[:] = rows * is_a_log + [(at(12, minute), *row) for row in new]
+        site.telemetry(*rows)
+
+    report(29, 100)
+    for minute in (30, 30.5, 31, 36):
+        report(minute, 0)
+        assert news(site, at(12, minute + 0.1)) == ({"Coal"} if minute == 30 else set())
+        plan = site.run(12, now=at(12, minute + 0.2))
+        assert [each.name for each in plan.conditions.off_plan] == ["Coal"]
+        assert (output(plan, "Gas")[0], plan.schedule.trade_mw["Cable"][0]) == (load_mw - 30, 30)
+    report(41, 0)
+    assert news(site, at(12, 41.1)) == {"Gas", "Cable"}
+
+
+def test_a_stores_reading_answers_to_the_setpoint_of_its_own_time(site):
+    battery = {"name": "B", "charge_mw": 10, "discharge_mw": 10, "capacity_mwh": 100}
+    site.configure(storage=[battery | {"initial_mwh": 50, "end_mwh": 0, "discharge_cost": 40}])
+    site.configure(fleet={"telemetry": "telemetry.csv"})
+    site.write("telemetry.csv", "time,unit,power_mw,energy_mwh")
+    assert site.run(12).schedule.storage["B"].power_mw[0] == 0
+    site.write("telemetry.csv", "time,unit,power_mw,energy_mwh", f"{at(12, 29)},B,0,40")
+    site.outages(("Coal", 12.5, 20, 0))
+    for minute in (30, 31, 32):
+        plan = site.run(12, now=at(12, minute))
+        assert plan.schedule.storage["B"].power_mw[0] == pytest.approx(10)
+        assert (plan.case.storage[0].initial_mwh, plan.conditions.off_plan) == (40, ())
+    assert site.run(13).case.storage[0].initial_mwh == pytest.approx(35)
+
+
+def test_a_cable_that_turns_round_passes_zero_without_having_tripped(site):
+    prices = {"source": "file", "path": "price.csv"}
+    site.configure(trade=[{"name": "Cable", "import_mw": 30, "export_mw": 30, "buy_price": prices}])
+    site.series("price.csv", 5, {13: 500})
+    site.telemetry((at(12, 50), "Cable", True, 30))
+    site.run(12)
+    site.run(13)
+    site.telemetry((at(13, 2), "Cable", False, 0))
+    assert news(site, at(13, 3)) == set()
+    site.telemetry((at(13, 12), "Cable", False, 0))
+    assert news(site, at(13, 13)) == {"Cable"}
