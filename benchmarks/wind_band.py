@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from benchmarks.inputs import data_folder
 from benchmarks.rts_site import CAPACITY_MW, read_year
 from daemon.risk.learning import MOST_HOURS
-from daemon.risk.prospects import Uncertain, foresee
+from daemon.risk.prospects import Prospects, Uncertain, foresee
 from daemon.risk.statement import BAND_SHARE
 from daemon.risk.track_record import Floats, TrackRecord
 from forecasts import LOAD, Outlook
@@ -60,8 +60,7 @@ def sites(data: Path) -> Iterator[tuple[str, Farms]]:
     yield "Day-ahead, four farms", farms
 
 
-def scored(farms: Farms, hour: int) -> list[Floats]:
-    """By lead: whether the band held the wind, and the error before and after the correction."""
+def foreseen(farms: Farms, hour: int) -> Prospects:
     past, sources = slice(hour - MOST_HOURS, hour), {}
     for name, (issued_mw, came_mw, capacity_mw) in farms.items():
         record = TrackRecord(
@@ -74,7 +73,12 @@ def scored(farms: Farms, hour: int) -> list[Floats]:
             limit_mw=capacity_mw,
         )
     load = Uncertain(outlook=outlook(np.zeros(HORIZON_H)), record=None)
-    prospects = foresee({LOAD: load, **sources}, 60, late=False)
+    return foresee({LOAD: load, **sources}, 60, late=False)
+
+
+def scored(farms: Farms, hour: int) -> list[Floats]:
+    """By lead: whether the band held the wind, and the error before and after the correction."""
+    prospects = foreseen(farms, hour)
     wind_mw = sum(came_mw[hour : hour + HORIZON_H] for _, came_mw, _ in farms.values())
     said_mw = sum(issued_mw[hour] for issued_mw, _, _ in farms.values())
     tail = (1 - BAND_SHARE) / 2
