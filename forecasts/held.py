@@ -10,6 +10,7 @@ from forecasts.gaps import KEPT_FUTURE, MAX_INTERPOLATED_HOURS, USED_PAST, Fill
 from forecasts.grid import Values
 from forecasts.sources.protocol import DAY, HOUR, Kind, published_until
 
+WEEKEND = 2 * DAY  # for which many markets publish nothing
 _DAY_S = 86_400
 
 

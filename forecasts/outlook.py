@@ -217,11 +217,14 @@ def _held_outlook(
         issued_at = dated.issued_at if published_until(known, kind) else horizon.now
         kept = held.worth_keeping(known, horizon.start)
         memory = dated.model_copy(update={"values": kept, "issued_at": issued_at})
+    warnings = _warnings(forecast, [], horizon) if forecast else [str(answer)]
+    if (until := published_until(known, kind)) and horizon.start - until > held.WEEKEND:
+        warnings.append(f"its values ended at {until.isoformat()}. The last day's are repeated")
     return Outlook(
         power_mw=values,
         fills=fills,
         origin=forecast.origin if forecast else None,
-        warnings=tuple(_warnings(forecast, [], horizon)) if forecast else (str(answer),),
+        warnings=tuple(warnings),
         last_good=memory,
         is_on_schedule=forecast is not None and fills[0] != "day_before",
     )

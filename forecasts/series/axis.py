@@ -219,8 +219,10 @@ def _one_row_a_time(
     differ = np.abs(values[earlier] - values[later]) > 0
     for at in np.flatnonzero(same_time & differ & (issues[earlier] == issues[later]))[:1]:
         cause = f"has the time of {table.row(earlier[at])} and another value"
-        if np.ptp(starts[later[same_time]] % DAY_S) < HOUR_S and same_time.mean() < 0.5:
+        are_few = same_time.mean() < 0.5 or same_time.sum() == 1
+        if np.ptp(starts[later[same_time]] % DAY_S) < HOUR_S and are_few:
             advice = f"if the clocks went back then, set {setting('timezone')} to the local zone"
+            advice += ", and otherwise delete one of the rows"
         else:
             advice = "the file holds several series, and no column tells them apart"
         raise CellError(later[at], f"{cause}; {advice}")

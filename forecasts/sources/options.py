@@ -3,7 +3,6 @@
 import json
 import math
 from abc import abstractmethod
-from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime, time, timedelta
 from pathlib import Path
@@ -170,11 +169,10 @@ class AnyLayout(Scaled):
         if self.timezone or not self._calendar_zone:
             return None
         zone = ZoneInfo(self._calendar_zone)
-        with suppress(InputError):
-            days = self.model_copy(update={"timezone": zone.key})._read(content, name, request)
-            if all(start.astimezone(zone).time() == time() for start in days.values):
-                return days
-        return None
+        # What is still wrong with a zone given says more than that the zone is lacking.
+        days = self.model_copy(update={"timezone": zone.key})._read(content, name, request)
+        are_days = all(start.astimezone(zone).time() == time() for start in days.values)
+        return days if are_days else None
 
     @property
     def is_in_power(self) -> bool:

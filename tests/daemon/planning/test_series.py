@@ -143,3 +143,23 @@ def test_simulated_sun_and_prices_work_from_any_step(small_site):
     buy, sell = outlooks["C.buy_price"].power_mw, outlooks["C.sell_price"].power_mw
     assert all(30 <= s < b <= 180 for b, s in zip(buy, sell, strict=True))
     assert len(set(outlooks["co2_price"].power_mw)) == 2
+
+
+def daily_prices(feeds, *rows):
+    feeds.site.configure(timezone="Europe/Athens")
+    feeds.site.write("price.csv", "date,price", *rows)
+
+
+@pytest.mark.parametrize(("last_day", "is_stale"), [(3, False), (1, True)])
+def test_a_daily_price_is_warned_of_once_it_has_ended_for_more_than_a_weekend(
+    feeds, last_day, is_stale
+):
+    daily_prices(feeds, "2025-12-31,30", *(f"2026-01-0{day + 1},31" for day in range(last_day)))
+    outlook = price(feeds, at(12))
+    assert (set(outlook.power_mw), bool(outlook.warnings)) == ({31}, is_stale)
+
+
+def test_a_day_with_two_prices_is_told_as_such(feeds):
+    daily_prices(feeds, "2026-01-04,30", "2026-01-05,14", "2026-01-05,41")
+    with pytest.raises(InputError, match=r"row 4: has the time of row 3 .* delete one"):
+        price(feeds, at(12))
