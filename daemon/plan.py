@@ -138,6 +138,7 @@ class Plan:
     warnings: tuple[str, ...] = ()
     conditions: Conditions = field(default_factory=Conditions, repr=False)
     fuel_use: tuple[FuelUse, ...] = ()
+    limiting_losses: Mapping[str, tuple[str | None, ...]] = field(default_factory=dict)
 
     @property
     def step(self) -> timedelta:

@@ -1,7 +1,7 @@
 """Unit commitment: a case in, a valid schedule out."""
 
 from solver.audit.accounts import HourAccount, account
-from solver.audit.causes import Finding, explain
+from solver.audit.causes import Finding, explain, limiting_losses
 from solver.audit.validator import Violation, validate
 from solver.formats.case import case_from_json, case_to_json, read_case
 from solver.formats.schedule import schedule_from_json, schedule_to_json
@@ -57,6 +57,7 @@ __all__ = [
     "case_to_json",
     "compile_kernels",
     "explain",
+    "limiting_losses",
     "read_case",
     "schedule_from_json",
     "schedule_to_json",

@@ -54,7 +54,7 @@ def replay(
                 unreported = at
                 on_plan()
             assert plan
-            planned = PlannedStep(plan.case, plan.schedule, (time - plan.start) // step)
+            planned = _planned_step(plan, plan.step_at(time))
             before = settled[-1] if settled else SettledStep.before(came)
             settled.append(settle_step(came, at, planned, before, price))
             filled_steps += any(fill.hour == planned.step for fill in plan.filled)
@@ -69,6 +69,12 @@ def replay(
         filled_hours=filled_steps * case.step_h,
         emergency_starts=tuple(each.emergency_starts for each in settled),
     )
+
+
+def _planned_step(plan: Plan, step: int) -> PlannedStep:
+    shed = (each for each in plan.findings if (each.hour, each.kind) == (step, "load"))
+    stranded_mw = sum(each.amount_mw for each in shed if each.is_from_the_grid)
+    return PlannedStep(plan.case, plan.schedule, step, stranded_mw)
 
 
 def _stored_plan(store: Store, start: datetime) -> Plan | None:

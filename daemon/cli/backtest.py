@@ -76,7 +76,7 @@ def backtest(
     period = history.period(first_day.date() if first_day else None, days, system_clock())
     folder = past.work_folder(site, history, period)
     title = f"Backtest of {period}"
-    one_bus = ["Plans keep to the grid's limits, but are settled without them"]
+    one_bus = ["Plans keep to the grid's limits, but forecast errors are made up without them"]
     for line in (
         title,
         *history.assumptions,

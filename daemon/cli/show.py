@@ -98,7 +98,7 @@ def _show_day(
     from daemon.presentation.exports import day_to_json, hours_to_csv
     from daemon.presentation.plan_table import print_day
     from daemon.presentation.tables import local_time
-    from daemon.presentation.timeline import bounds_of, steps_in_force, steps_of
+    from daemon.presentation.timeline import bounds_of, steps_in_force, steps_of, with_minutes
 
     zone = ZoneInfo(style.timezone)
     start, end = bounds_of(day, zone)
@@ -111,7 +111,7 @@ def _show_day(
     steps = [step for step in found if start <= step.start < end]
     if not steps:
         raise DaemonError(f"no stored plan covers {day}; `windcommit history` lists the runs")
-    planned = sum((step.end - step.start for step in steps), timedelta())
+    planned = timedelta(minutes=sum(minutes for _, minutes in with_minutes(steps)))
     if planned < end - start:
         tell(f"Plans cover only {planned / HOUR:g} of this day's {(end - start) / HOUR:g} hours.")
     if form is Format.csv:

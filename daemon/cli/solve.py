@@ -140,7 +140,7 @@ def _write_result(case: "Case", result: "Result", out: Path | None) -> None:
     tell(f"Solved in {result.seconds:.1f} s with {len(result.restarts)} swarm restarts: {cost}")
     if schedule.shortfall_mw:
         _tell_shortfalls(case, [each for each in findings if each.kind in schedule.shortfall_mw])
-        for figure in proof_of(schedule, ""):
+        for figure in proof_of(case, schedule, ""):
             tell(f"{figure.label}: {figure.value} ({figure.note})")
 
 

@@ -8,7 +8,7 @@ from daemon.config import Config
 from daemon.inspection.plant import units_in_service
 from daemon.planning.site import Plant
 from daemon.plant.grid import Grid
-from daemon.plant.grid.reach import unreachable_load
+from daemon.plant.grid.reach import sole_connections, unreachable_load
 from daemon.plant.sheet import UnitNames
 from forecasts.errors import listed
 from solver import value_at
@@ -26,6 +26,10 @@ def describe_grid(config: Config, plant: Plant) -> Iterator[str]:
     yield f"Grid: {config.network.file or config.network.buses}, {', '.join(counts)}"
     if idle := [line.name for line in grid.lines if line.out]:
         yield f"Lines out of service: {listed(idle)}"
+    if grid.contingencies:
+        sole = sole_connections(line for line in grid.lines if not line.out)
+        if skipped := [name for name in grid.contingencies if name in sole]:
+            yield f"Contingencies that would split the grid, and are skipped: {listed(skipped)}"
     if free := [line.name for line in grid.lines if line.limit_mw == math.inf]:
         yield f"Lines without a limit: {listed(free)}"
     for zone, buses in grid.zones.items():

@@ -80,9 +80,10 @@ def _scale_warnings(config: Config, plant: Plant, units: list[ThermalUnit]) -> I
                 f"1,000 if {fuel.name} is priced by the MMBTU or GJ"
             )
         if measure in ("", "mwh") and (low := [n for n in rates if 0 < rates[n] < 1]):
+            hint = "" if measure else f". If it is right, name the `unit` of {fuel.name}"
             yield (
                 f"the heat rate of {some_of(low)} is below 1, like an efficiency. It is fuel for "
-                f"each MWh: 2.5 at 40%. If it is right, name the `unit` of {fuel.name}"
+                f"each MWh: 2.5 at 40%{hint}"
             )
         if fuel.co2_t > _MOST_CO2_T:
             yield f"the co2_t of {fuel.name} is {fuel.co2_t:g}, which looks like kg; write tonnes"

@@ -104,8 +104,9 @@ def _inspect_store(report: Report, config: Config, start: datetime) -> dict[str,
 
 def _inspect_plant(report: Report, site: Site, past: Past, now: datetime) -> Plant:
     plant, files = site.read_plant(past.start, past.readings_since), site.config.fleet
-    capacity_mw = _capacity_mw(plant)
-    report.found.append(f"Fleet: {files.file}, {len(plant.units)} units, {capacity_mw:,g} MW")
+    size = f"{len(plant.units)} units, {_capacity_mw(plant):,g} MW"
+    some_are_out = bool(plant.fleet.out_of_service)
+    report.found.append(f"Fleet: {files.file}, {size}{' in service' * some_are_out}")
     report.found += (*describe_grid(site.config, plant), *describe_plant(site.config, plant))
     report.found += describe_hedge(site.config, plant)
     report.problems += grid_problems(site.config, plant)

@@ -18,7 +18,17 @@ from daemon.planning.site import Site
 from daemon.planning.state import Past, carry_state, conditions_of
 from daemon.store import SourceRecord, Store
 from forecasts import InputError
-from solver import Case, CaseError, NoScheduleError, Schedule, Workers, explain, solve, validate
+from solver import (
+    Case,
+    CaseError,
+    NoScheduleError,
+    Schedule,
+    Workers,
+    explain,
+    limiting_losses,
+    solve,
+    validate,
+)
 
 # The failures whose message says it all. Any other is a fault of ours.
 RUN_FAILURES = (DaemonError, InputError, CaseError, NoScheduleError)
@@ -68,6 +78,7 @@ def run_once(
             case=case,
             schedule=best.schedule,
             findings=explain(case, best.schedule),
+            limiting_losses=limiting_losses(case, best.schedule),
             changes=changes_between(steady, best.schedule),
             filled=forecasts.filled,
             notes=(*state.notes, *risk.notes),

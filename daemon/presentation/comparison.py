@@ -51,6 +51,8 @@ def print_comparison(plan: Plan, other: Plan, style: Style) -> None:
         print("The cost leaves out what is short.")
     elif (gap := other.schedule.gap) is not None:
         print(f"The proven gap of the what-if plan is {percent(gap)}.")
+        if 0 < abs(other.schedule.cost - plan.schedule.cost) < gap * abs(other.schedule.cost):
+            print("The change in cost is smaller than that, and may come from the search alone.")
     shortfalls = (finding for finding in other.findings if finding.kind in SHORTFALLS)
     _print_lines("Short", [f"{clock_time(plan, f.hour, style)}  {f.text}" for f in shortfalls])
     changes = [describe_change(other, change, style) for change in other.changes]

@@ -1,9 +1,9 @@
 """Plans as JSON and CSV, for the command line, the API and publishing alike."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date
-from itertools import groupby
+from itertools import groupby, starmap
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -11,7 +11,7 @@ from daemon.clock import iso
 from daemon.plan import Plan
 from daemon.presentation.csv_text import csv_line
 from daemon.presentation.parts import Cells
-from daemon.presentation.timeline import PlanStep, steps_of
+from daemon.presentation.timeline import PlanStep, steps_of, with_minutes
 from daemon.presentation.topics import Topics
 from solver import schedule_to_json
 from solver.model.schedule import ShortfallKind
@@ -110,20 +110,21 @@ def hours_to_csv(hours: Iterable[tuple[Plan, int]], zone: ZoneInfo | None = None
     A cell is empty while its unit is off, and where a plan has no such column.
     """
     units, others = _Block(), _Block()
-    rows, current = [], None
-    for plan, step in hours:
-        if plan is not current:
-            current = plan
-            unit_columns, other_columns = _columns(plan)
-        start = PlanStep(plan, step).start
-        first = csv_line([iso(start), *_fixed_cells(plan, step)])
-        last = f",{start.astimezone(zone).isoformat()}" if zone else ""
+    rows, current, shown_share = [], None, 1.0
+    for planned, minutes in with_minutes(starmap(PlanStep, hours)):
+        (plan, step), start = planned, planned.start
+        if (share := minutes / plan.case.step_minutes) != shown_share or plan is not current:
+            current, shown_share = plan, share
+            unit_columns, other_columns = _columns(plan, share)
+        first = csv_line([iso(start), *_fixed_cells(plan, step, share)])
+        last = f",{minutes}" + (f",{start.astimezone(zone).isoformat()}" if zone else "")
         rows.append((first, units.row(unit_columns, step), others.row(other_columns, step), last))
     shortfalls = (f"short_{kind}_mw" for kind in _SHORT_COLUMNS)
     header = ["time", "run", *_ACCOUNT_COLUMNS, *shortfalls, "causes", "filled", "changes"]
     # A farm may bear the name of a unit.
     distinct = (f"{each} 2" if each in units.headings else each for each in others.headings)
-    yield csv_line([*header, *units.headings, *distinct, *["local_time"] * bool(zone)]) + "\n"
+    closing = ["minutes", *["local_time"] * bool(zone)]
+    yield csv_line([*header, *units.headings, *distinct, *closing]) + "\n"
     for first, unit_cells, other_cells, last in rows:
         yield f"{first}{units.padded(*unit_cells)}{others.padded(*other_cells)}{last}\n"
 
@@ -143,21 +144,26 @@ class _Block:
         return text + "," * (len(self.headings) - cells)
 
 
-def _columns(plan: Plan) -> tuple[dict[str, Cells], dict[str, Cells]]:
+def _columns(plan: Plan, share: float) -> tuple[dict[str, Cells], dict[str, Cells]]:
+    """For a step of which only a `share` was in force."""
     topics = Topics(plan)
     units: dict[str, Cells] = {}
     others: dict[str, Cells] = {}
     for resource in topics.gather(lambda topic: topic.resources()):
         (units if resource.kind == "unit" else others)[f"{resource.name} (MW)"] = resource.power_mw
-    others |= {each.heading: each.values for each in topics.gather(lambda topic: topic.columns())}
+    for column in topics.gather(lambda topic: topic.columns()):
+        others[column.heading] = column.values
+        if column.accrues:
+            others[column.heading] = [share * float(value or 0) for value in column.values]
     return units, others
 
 
-def _fixed_cells(plan: Plan, step: int) -> list[object]:
+def _fixed_cells(plan: Plan, step: int, share: float) -> list[object]:
+    totals = replace(plan.accounts[step], fuel_cost=share * plan.accounts[step].fuel_cost)
     changes = (c for c in plan.changes if c.hour <= step < c.hour + c.hours)
     return [
         plan.id,
-        *(getattr(plan.accounts[step], column) for column in _ACCOUNT_COLUMNS),
+        *(getattr(totals, column) for column in _ACCOUNT_COLUMNS),
         *(plan.schedule.short_mw(kind, step) for kind in _SHORT_COLUMNS),
         " ".join(finding.text for finding in plan.findings if finding.hour == step),
         ", ".join(f"{fill.source} {fill.method}" for fill in plan.filled if fill.hour == step),

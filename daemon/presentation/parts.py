@@ -47,8 +47,11 @@ class Order:
 
 @dataclass(frozen=True)
 class Column:
+    """One that `accrues` grows with the length of its step, as a cost does and a power does not."""
+
     heading: str
     values: Cells
+    accrues: bool = False
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from daemon.presentation.parts import Figure, Log, Style
 from daemon.presentation.proof import proof_of
 from daemon.presentation.step_tables import StepTables, is_short
 from daemon.presentation.tables import local_time, print_table
-from daemon.presentation.timeline import PlanStep, steps_of
+from daemon.presentation.timeline import PlanStep, steps_of, with_minutes
 from daemon.presentation.topics import Topics
 from daemon.presentation.wording import (
     describe_assumptions,
@@ -49,7 +49,8 @@ def print_plan(
     tables.print_setpoints(rows, in_full=False)
     if len(rows) < len(steps):
         print(f"\n{len(rows)} of {len(steps)} steps are listed. `--format csv` gives them all.")
-    figures = [*topics.gather(lambda topic: topic.figures()), *proof_of(plan.schedule, currency)]
+    proof = proof_of(plan.case, plan.schedule, currency)
+    figures = [*topics.gather(lambda topic: topic.figures()), *proof]
     _print_section("The whole plan", _figure_lines(figures))
     _print_logs(steps, tables, timezone)
     for table in topics.gather(lambda topic: topic.tables()):
@@ -75,17 +76,18 @@ def print_day(day: date, steps: Sequence[PlanStep], timezone: str, now: datetime
 
 
 def _span(steps: Sequence[PlanStep]) -> str:
-    minutes = [step.plan.case.step_minutes for step in steps]
+    minutes = [each for _, each in with_minutes(steps)]
     hours, rest = divmod(sum(minutes), 60)
     span = duration(sum(minutes)) if rest else count(hours, "hour")
-    return span if minutes[-1] == 60 else f"{span} in steps of {minutes[-1]} min"
+    lengths = " to ".join(dict.fromkeys(map(str, (min(minutes), max(minutes)))))
+    return span if lengths == "60" else f"{span} in steps of {lengths} min"
 
 
 def _print_verdict(steps: Sequence[PlanStep], assumptions: Iterable[str]) -> None:
     short: dict[str, float] = {}
-    for plan, step in steps:
+    for (plan, step), minutes in with_minutes(steps):
         for kind, amounts in plan.schedule.shortfall_mw.items():
-            hours = 1 if kind == "end_energy" else plan.case.step_h
+            hours = 1 if kind == "end_energy" else minutes / 60
             short[kind] = short.get(kind, 0.0) + amounts[step] * hours
     flags = ", ".join([*describe_shortfalls(short), *assumptions])
     print(f"ATTENTION: {flags}" if flags else "Nothing is short.")

@@ -4,16 +4,17 @@ from collections.abc import Iterator
 
 from daemon.presentation.numbers import amount, money, percent
 from daemon.presentation.parts import Figure
-from solver import Schedule
+from solver import Case, Schedule
 
 # As docs/model.md counts a shortfall.
 _WEIGHTS = {"load": 1000, "surplus": 1000}
 
 
-def proof_of(schedule: Schedule, currency: str) -> Iterator[Figure]:
+def proof_of(case: Case, schedule: Schedule, currency: str) -> Iterator[Figure]:
     if schedule.gap is not None and schedule.lower_bound is not None:
         bound = money(schedule.lower_bound, currency)
-        yield Figure("Proven gap", percent(schedule.gap), f"no plan costs under {bound}")
+        hedge = "with what the hedge costs: " * bool(case.hedge)
+        yield Figure("Proven gap", percent(schedule.gap), f"{hedge}no plan costs under {bound}")
     elif schedule.cost_bound is None:
         why = "the plan is short" if schedule.shortfall_mw else "time ran out before a proof"
         yield Figure("Proven gap", "None", why)

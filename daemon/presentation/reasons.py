@@ -155,8 +155,9 @@ def _weighed(answer: "Answer", opposite: "Plan", style: Style) -> Iterator[str]:
     elif answer.rest:
         yield from _reserve_lines(answer.rest, plan.case.cover_trips)
     if answer.reason == "cost":
-        yield f"That is the cheaper way. {costs}, which is {extra} more."
-        yield from _doubt(plan, opposite, style)
+        doubts = list(_doubt(plan, opposite, style))
+        yield f"That {'seems' if doubts else 'is'} the cheaper way. {costs}, which is {extra} more."
+        yield from doubts
     elif answer.reason == "tie":
         yield f"Either way is as good. {costs}, which is about the same."
     else:
@@ -175,8 +176,9 @@ def _purposes(findings: tuple[Finding, ...]) -> str:
 
 def _shortfall_lines(plan: "Plan", findings: tuple[Finding, ...], style: Style) -> Iterator[str]:
     for finding in findings:
-        # The finding's causes would blame the stop that was only supposed.
-        yield f"  {clock_time(plan, finding.hour, style)}  {finding.text.partition(':')[0]}."
+        # Other causes than the grid would blame the stop that was only supposed.
+        text = finding.text if finding.is_from_the_grid else f"{finding.text.partition(':')[0]}."
+        yield f"  {clock_time(plan, finding.hour, style)}  {text}"
 
 
 def _reserve_lines(rest: HourAccount, covers_trips: bool) -> Iterator[str]:

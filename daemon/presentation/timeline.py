@@ -1,11 +1,12 @@
 """Steps in order of time. Each belongs to the plan that is in force then."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, time, timedelta
+from itertools import chain, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 from zoneinfo import ZoneInfo
 
-from daemon.clock import step_of
+from daemon.clock import MINUTE, step_of
 from daemon.plan import Plan
 
 if TYPE_CHECKING:
@@ -30,6 +31,14 @@ class PlanStep(NamedTuple):
 
 def steps_of(plan: Plan) -> list[PlanStep]:
     return [PlanStep(plan, step) for step in range(plan.case.steps)]
+
+
+def with_minutes(steps: Iterable[PlanStep]) -> Iterator[tuple[PlanStep, int]]:
+    """How long each was in force. A plan with shorter steps can take over in mid-step."""
+    for step, following in pairwise(chain(steps, [None])):
+        assert step
+        end = min(step.end, following.start) if following else step.end
+        yield step, (end - step.start) // MINUTE
 
 
 def steps_in_force(store: "StoreReader", since: datetime, until: datetime) -> Iterator[PlanStep]:

@@ -89,7 +89,7 @@ def _grid(plan: Plan, style: Style) -> Json | None:
 def _search(plan: Plan, style: Style) -> Iterator[Figure]:
     schedule = plan.schedule
     yield Figure("Cost", money(schedule.cost, style.currency))
-    yield from proof_of(schedule, style.currency)
+    yield from proof_of(plan.case, schedule, style.currency)
     if plan.seconds:
         yield Figure("The run took", f"{plan.seconds:.1f} s")
     yield Figure("Size", count(len(plan.case.units), "unit"), count(plan.case.steps, "step"))

@@ -3,10 +3,13 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from daemon.config import Config
 from daemon.errors import UsageError
 from daemon.plan import Plan
+from daemon.planning.case.network import unguarded_losses
+from daemon.planning.case.steps import in_steps
 from daemon.planning.state.holds import held_on
 from daemon.planning.state.restrictions import limited
 from daemon.plant.outages import limits_by_name
@@ -41,7 +44,8 @@ def what_if(plan: Plan, config: Config, supposed: Supposition, settings: Setting
         other = as_alternative(plan, case, plan.schedule)
     else:
         other = best_alternative(plan, case, settings)
-    return replace(other, warnings=tuple(_unheld(other, supposed)))
+    unguarded = unguarded_losses(case, partial(in_steps, plan.start, case.step_minutes))
+    return replace(other, warnings=(*_unheld(other, supposed), *unguarded))
 
 
 def supposed_case(plan: Plan, config: Config, supposed: Supposition) -> Case:

@@ -31,8 +31,9 @@ def writer_lock(state_dir: Path) -> Iterator[None]:
         lock.acquire()
     except Timeout:
         raise StoreError(
-            f"{state_dir}: in use by another `windcommit run` or `tick`. Wait for that one to end. "
-            "A running daemon replans when it is sent SIGHUP, and `tick --dry-run` works beside it"
+            f"{state_dir}: in use by another `windcommit run` or `tick`. Stop that one, or wait "
+            "for it to end. A running daemon replans when it is sent SIGHUP, and "
+            "`tick --dry-run` works beside it"
         ) from None
     except OSError as error:
         raise StoreError(f"{state_dir}: cannot keep the store here: {error.strerror}") from None

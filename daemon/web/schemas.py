@@ -192,6 +192,9 @@ class Plan(BaseModel):
     instructions: list[Instruction] = []
     measured: list[Measured] = []
     off_plan: list[OffPlan] = []
+    limiting_losses: dict[str, list[str | None]] = Field(
+        {}, description="By line and step, another whose loss would take it to its emergency limit"
+    )
 
 
 def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from solver.audit import restraints
 from solver.audit.accounts import HourAccount, account_step
-from solver.audit.reasons import BINDING_MW, Cause, listed, ranked
+from solver.audit.reasons import BINDING_MW, GRID_CAUSES, Cause, listed, ranked
 from solver.audit.timeline import PlantStep, plant_steps
 from solver.model.case import Case
 from solver.model.schedule import SHORTFALL_KINDS, Schedule
@@ -46,6 +46,10 @@ class Finding:
     buses: tuple[str, ...] = ()
     lost_line: str | None = None
 
+    @property
+    def is_from_the_grid(self) -> bool:
+        return self.cause in GRID_CAUSES
+
 
 def explain(case: Case, schedule: Schedule) -> tuple[Finding, ...]:
     """One finding for each step and kind of shortfall, and for each step with curtailment."""
@@ -78,6 +82,17 @@ def explain(case: Case, schedule: Schedule) -> tuple[Finding, ...]:
                 )
             )
     return tuple(findings)
+
+
+def limiting_losses(case: Case, schedule: Schedule) -> dict[str, tuple[str | None, ...]]:
+    """By line and step: another line, whose loss would take this one to its emergency limit."""
+    found: dict[str, list[str | None]] = {}
+    if case.network and case.network.contingencies:
+        for step, grid in enumerate(_congestions(case, schedule, plant_steps(case, schedule))):
+            for full in grid.full_lines if grid else ():
+                if full.lost:
+                    found.setdefault(full.line.name, [None] * case.steps)[step] = full.lost.name
+    return {line: tuple(lost) for line, lost in found.items()}
 
 
 def _congestions(

@@ -3,12 +3,10 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-import numpy as np
-
 from solver.audit.network import Floats, GridStep, Loading
 from solver.audit.reasons import BINDING_MW, Cause
 from solver.audit.timeline import PlantStep
-from solver.model.network import Network
+from solver.model.network import Line, Link, Network
 from solver.model.schedule import Schedule
 from solver.model.series import value_at
 
@@ -32,7 +30,9 @@ class Congestion:
         for here in (wiring.index[bus] for bus in buses):
             beside = [bus for bus in helpers if wiring.island[bus] == wiring.island[here]]
             if len(beside) < len(helpers):
-                shares |= dict.fromkeys(self._borders(wiring.island[here], sign), 1.0)
+                borders, behind_full_lines = self._borders(here, sign)
+                shares |= dict.fromkeys(borders, 1.0)
+                beside += behind_full_lines
             for loading, burden in self._burdens if beside else ():
                 if (share := (sign * (burden[here] - burden[beside])).max()) > _LEAST_SHARE:
                     name = "contingency" if loading.lost else "line_limit"
@@ -59,27 +59,39 @@ class Congestion:
             if lacking_mw[step] < 0 if inward else lacking_mw[step] > 0:
                 yield bus
 
+    @property
+    def full_lines(self) -> Iterator[Loading]:
+        return self._grid.wiring.loadings(self._grid.flow_mw, self._grid.step, -2 * BINDING_MW)
+
     @cached_property
     def _burdens(self) -> list[tuple[Loading, Floats]]:
-        grid = self._grid
-        full = grid.wiring.loadings(grid.flow_mw, grid.step, -2 * BINDING_MW)
-        return [(loading, grid.wiring.burden(loading)) for loading in full]
+        return [(loading, self._grid.wiring.burden(loading)) for loading in self.full_lines]
 
-    def _borders(self, island: np.int64, sign: float) -> list[Cause]:
-        """The lines that are out, and the links that are full, at an island's edge."""
-        wiring, step = self._grid.wiring, self._grid.step
+    def _borders(self, here: int, sign: float) -> tuple[list[Cause], list[int]]:
+        """The lines and links at the edge of a bus's island that are out or full.
 
-        def leaves(from_bus: str, to_bus: str) -> int:
-            inside = [wiring.island[wiring.index[bus]] == island for bus in (from_bus, to_bus)]
-            return int(inside[0]) - int(inside[1])
+        One that lies behind a full line is no cause. Its bus is given instead.
+        """
+        network, wiring, step = self._network, self._grid.wiring, self._grid.step
+        out, full, behind, has_link = [], [], [], False
+        branches: tuple[Line | Link, ...] = (*network.lines, *network.links)
+        for branch in branches:
+            ends = [wiring.index[bus] for bus in (branch.from_bus, branch.to_bus)]
+            if len(inside := [b for b in ends if wiring.island[b] == wiring.island[here]]) != 1:
+                continue
+            (end,), has_link = inside, has_link or isinstance(branch, Link)
+            if any(sign * (adds[here] - adds[end]) > _LEAST_SHARE for _, adds in self._burdens):
+                behind.append(end)
+            elif not isinstance(branch, Link) or (limits_mw := _limits_mw(branch, step)) == (0, 0):
+                out.append(branch.name)
+            else:
+                limit_mw = limits_mw[(end == ends[0]) == (sign > 0)]
+                if abs(self._schedule.link_mw[branch.name][step] - limit_mw) <= BINDING_MW:
+                    full.append(branch.name)
+        causes = [Cause("line_outage", tuple(out)), Cause("line_limit", tuple(full))]
+        otherwise = [] if has_link or behind else [Cause("unconnected")]
+        return [cause for cause in causes if cause.units] or otherwise, behind
 
-        out = tuple(one.name for one in self._network.lines if leaves(one.from_bus, one.to_bus))
-        links = [link for link in self._network.links if leaves(link.from_bus, link.to_bus)]
-        full = []
-        for link in links:
-            forward = sign * leaves(link.from_bus, link.to_bus) > 0
-            limit_mw = value_at(link.max_mw if forward else link.min_mw, step)
-            if abs(self._schedule.link_mw[link.name][step] - limit_mw) <= BINDING_MW:
-                full.append(link.name)
-        causes = [Cause("line_outage", out), Cause("line_limit", tuple(full))]
-        return [c for c in causes if c.units] or ([] if links else [Cause("unconnected")])
+
+def _limits_mw(link: Link, step: int) -> tuple[float, float]:
+    return value_at(link.min_mw, step), value_at(link.max_mw, step)

@@ -32,6 +32,7 @@ REASONS = {
     "contingency": "the limit that {} must keep if {lost} is lost",
     "unconnected": "no line connects it to enough supply or load",
 }
+GRID_CAUSES = ("line_limit", "line_outage", "contingency", "unconnected")
 
 
 class Cause(NamedTuple):

@@ -24,9 +24,12 @@ NEGLIGIBLE_MW = 1e-4
 
 @dataclass(frozen=True)
 class PlannedStep:
+    """`stranded_mw` is load that the plan sheds because the grid cannot reach it."""
+
     case: Case
     schedule: Schedule
     step: int
+    stranded_mw: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,13 +77,15 @@ def settle_step(
     others = _other_offers(came, at, planned, before)
     offers = [*running.values(), *others.values()]
 
-    short_mw = came.load_mw[at] - sum(each.power_mw for each in offers)
+    stranded_mw = min(planned.stranded_mw, max(0.0, came.load_mw[at]))
+    short_mw = came.load_mw[at] - stranded_mw - sum(each.power_mw for each in offers)
     if short_mw > 0:
         short_mw = move(offers, "ceiling_mw", move(offers, "glide_mw", short_mw))
     rushed = _rushed([each for each in units if each.is_spare], short_mw, unserved_price)
     short_mw -= sum(each.power_mw for each in rushed.values())
     if short_mw < 0:
         short_mw = move([*offers, *rushed.values()], "floor_mw", short_mw)
+    short_mw += stranded_mw
 
     output_mw = {name: each.power_mw for name, each in (running | rushed).items()}
     return SettledStep(

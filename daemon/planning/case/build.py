@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from datetime import datetime
 
 from daemon.config import Config
-from daemon.planning.case.network import loads_mw, on_grid
+from daemon.planning.case.network import loads_mw, on_grid, unguarded_losses
 from daemon.planning.case.renewable import renewables
 from daemon.planning.case.steps import Steps
 from daemon.planning.case.storage import storage
@@ -28,7 +28,7 @@ def build_case(
     """`warn` is told of all input that the case does not take as it was written."""
     steps, reserve = Steps(start, config.planning.step_min, outlooks, warn), config.reserve
     for warning in plant.all_warnings:
-        warn(f"A plant file needs a look. {warning}.")
+        warn(f"A plant file needs a look. {warning}{'' if warning.endswith('?') else '.'}")
     load_mw, by_bus_mw = loads_mw(config, plant, steps)
     case = Case(
         step_minutes=steps.minutes,
@@ -48,5 +48,7 @@ def build_case(
     )
     case = on_grid(case, plant, by_bus_mw, steps)
     case = restrict(without_idle_plant(case, plant.fleet), plant, state, start)
+    for warning in unguarded_losses(case, steps.when):
+        warn(warning)
     # What is solved is then exactly what is stored, and is sure to be readable again.
     return case_from_json(case_to_json(case), "the run's case")

@@ -1,6 +1,6 @@
 """The grid in each step: the load at its buses, its ratings, and each resource's place on it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,8 +9,10 @@ from daemon.planning.case.ratings import rated
 from daemon.planning.case.steps import Steps, compact
 from daemon.planning.site import Plant
 from daemon.plant.grid import Grid, GridBus
+from daemon.plant.grid.reach import sole_connections
+from daemon.presentation.wording import some_of
 from forecasts import LOAD
-from solver import Bus, Case, Network
+from solver import Bus, Case, Network, value_at
 
 Values = Sequence[float]
 
@@ -53,6 +55,25 @@ def on_grid(case: Case, plant: Plant, by_bus_mw: Mapping[str, Values], steps: St
         storage=_placed(case.storage, grid),
         trades=_placed(case.trades, grid),
     )
+
+
+def unguarded_losses(case: Case, when: Callable[[Sequence[int]], str]) -> Iterator[str]:
+    """A warning for each set of line outages that leaves a contingency as a sole connection."""
+    if not (case.network and case.network.contingencies):
+        return
+    lines = [line for line in case.network.lines if line.out is not True]
+    by_outages: dict[tuple[str, ...], list[int]] = {}
+    for step in range(case.steps):
+        if out := tuple(line.name for line in lines if value_at(line.out, step)):
+            by_outages.setdefault(out, []).append(step)
+    guarded = set(case.network.contingencies) - sole_connections(lines) if by_outages else set()
+    for out, steps in by_outages.items():
+        if names := guarded & sole_connections(line for line in lines if line.name not in out):
+            yield (
+                f"The grid would not survive the loss of {some_of(sorted(names))}. With "
+                f"{some_of(out)} out, {when(steps)}, that loss would split it, so the plan does "
+                "not guard against it."
+            )
 
 
 def _placed(resources: tuple[Any, ...], grid: Grid) -> tuple[Any, ...]:

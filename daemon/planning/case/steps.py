@@ -35,8 +35,12 @@ class Steps:
         return None if series is None else self.values(table.series_name(key), series)
 
     def when(self, steps: Sequence[int]) -> str:
-        first = iso(self.start + timedelta(minutes=self.minutes * steps[0]))
-        return f"at {first}" if len(steps) == 1 else f"in {len(steps)} steps, the first at {first}"
+        return in_steps(self.start, self.minutes, steps)
+
+
+def in_steps(start: datetime, minutes: int, steps: Sequence[int]) -> str:
+    first = iso(start + timedelta(minutes=minutes * steps[0]))
+    return f"at {first}" if len(steps) == 1 else f"in {len(steps)} steps, the first at {first}"
 
 
 def compact(values: Sequence[float]) -> float | tuple[float, ...]:

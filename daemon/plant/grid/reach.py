@@ -1,4 +1,4 @@
-"""Where the plant stands on the grid, and the load that none of it can reach."""
+"""Where the plant stands on the grid, and the load that it cannot reach, or only by one line."""
 
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -37,3 +37,11 @@ def unreachable_load(grid: Grid, supplied: Iterable[str]) -> list[str]:
     alone = {buses[0].name for buses in grid.zones.values() if len(buses) == 1}
     loaded = (bus.name for bus in grid.buses if bus.load_weight > 0 or bus.name in alone)
     return [bus for bus in loaded if bus not in reached]
+
+
+def sole_connections(lines: Iterable[Line]) -> set[str]:
+    """The lines whose loss would split the grid, which no limit on the others can prevent."""
+    import networkx as nx  # Slow to load, and few sites need it.
+
+    graph = nx.MultiGraph([(line.from_bus, line.to_bus, line.name, {}) for line in lines])
+    return {name for a, b in nx.bridges(graph) for name in graph[a][b]}

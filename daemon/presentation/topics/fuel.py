@@ -15,9 +15,10 @@ class Fuels(Topic):
 
     def columns(self) -> Iterator[Column]:
         for use in self.plan.fuel_use:
-            yield Column(f"{use.fuel} burnt" + f" ({use.unit})" * bool(use.unit), use.amount)
+            heading = f"{use.fuel} burnt" + f" ({use.unit})" * bool(use.unit)
+            yield Column(heading, use.amount, accrues=True)
         steps = zip(*(use.co2_t for use in self.plan.fuel_use), strict=True)
-        yield Column("co2_t", [sum(tonnes) for tonnes in steps])
+        yield Column("co2_t", [sum(tonnes) for tonnes in steps], accrues=True)
 
     def json(self) -> Iterator[tuple[str, Any]]:
         yield "fuel_use", [asdict(use) for use in self.plan.fuel_use]

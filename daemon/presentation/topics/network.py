@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from statistics import fmean
+from statistics import fmean, mode
+from typing import Any
 
 from daemon.presentation.numbers import LEAST_MW, amount, count, per_mwh
 from daemon.presentation.parts import Chart, Column, Figure, Series, Table
@@ -29,7 +30,12 @@ class Branch:
 class Grid(Topic):
     @cached_property
     def _branches(self) -> list[Branch]:
-        return branches_of(self.case, self.schedule)
+        """A line can be held well below its limit for fear of another's loss."""
+        feared = self.plan.limiting_losses
+        return sorted(
+            branches_of(self.case, self.schedule),
+            key=lambda each: each.name not in feared and max(each.loading) < FULL,
+        )
 
     def applies(self) -> bool:
         return self.case.network is not None
@@ -43,11 +49,24 @@ class Grid(Topic):
         for bus, imbalance_mw in schedule.bus_imbalance_mw.items():
             yield Column(f"{bus} imbalance (MW)", imbalance_mw)
 
+    def json(self) -> Iterator[tuple[str, Any]]:
+        yield "limiting_losses", self.plan.limiting_losses
+
     def figures(self) -> Iterator[Figure]:
         if branches := self._branches:
-            full = sum(max(branch.loading) >= FULL for branch in branches)
-            worst = f"{branches[0].name} reaches {max(branches[0].loading):.0%}"
+            feared, first = self.plan.limiting_losses, branches[0]
+            full = sum(each.name in feared or max(each.loading) >= FULL for each in branches)
+            worst = f"{first.name} reaches {max(first.loading):.0%}"
+            if lost := next(filter(None, feared.get(first.name, ())), None):
+                worst = f"{first.name} would be full if {lost} were lost"
             yield Figure("At their limit", count(full, "line"), worst)
+
+    def _full_after_a_loss(self, branch: Branch) -> list[str]:
+        """A cell, on a grid that has contingencies."""
+        if not (self.case.network and self.case.network.contingencies):
+            return []
+        lost = list(filter(None, self.plan.limiting_losses.get(branch.name, ())))
+        return [f"{self.length(len(lost))}, without {mode(lost)}" if lost else "-"]
 
     def charts(self) -> Iterator[Chart]:
         if steps := list(zip(*self.schedule.bus_price.values(), strict=True)):
@@ -66,15 +85,21 @@ class Grid(Topic):
                 amount(max(map(abs, branch.flow_mw))),
                 f"{max(branch.loading):.0%}",
                 self.length(full) if (full := sum(s >= FULL for s in branch.loading)) else "-",
+                *self._full_after_a_loss(branch),
             ]
             for branch in self._branches[:LISTED]
         ]
-        headers = ["", "Most MW", "Loading", "At its limit"]
+        headers = ["", "Most MW", "Loading", "At its limit", "Full after a loss"]
+        del headers[len(lines[0]) if lines else 0 :]
         yield Table("lines", "Most loaded lines", headers, lines, place="grid")
         prices = sorted(self.schedule.bus_price.items(), key=lambda each: -fmean(each[1]))
         title = "Prices by bus" if len(prices) <= LISTED else "Dearest and cheapest buses"
         del prices[LISTED // 2 : -(LISTED // 2)]
-        rows = [[bus, *(amount(of(price)) for of in (fmean, min, max))] for bus, price in prices]
+        short = {bus for bus, mw in self.schedule.bus_imbalance_mw.items() if max(mw) > LEAST_MW}
+        rows = [
+            [bus + " (sheds load)" * (bus in short), *(amount(of(p)) for of in (fmean, min, max))]
+            for bus, p in prices
+        ]
         title += f", {per_mwh(self.style.currency)}"
         yield Table("bus-prices", title, ["", "Mean", "Least", "Most"], rows, place="grid")
 

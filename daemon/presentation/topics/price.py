@@ -25,9 +25,9 @@ class Price(Topic):
     def figures(self) -> Iterator[Figure]:
         price = self.schedule.price
         mean = f"{money(fmean(price), self.style.currency)}/MWh"
-        yield Figure(
-            "Mean marginal price", mean, f"from {amount(min(price))} to {amount(max(price))}"
-        )
+        span = f"from {amount(min(price))} to {amount(max(price))}"
+        caveat = ", without the worth of unserved load" * ("load" in self.schedule.shortfall_mw)
+        yield Figure("Mean marginal price", mean, span + caveat)
 
     def charts(self) -> Iterator[Chart]:
         steps = range(self.case.steps)

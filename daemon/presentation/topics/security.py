@@ -9,6 +9,10 @@ from solver.model.schedule import ShortfallKind
 
 
 class Security(Topic):
+    def totals(self) -> Iterator[Column]:
+        if self.case.cover_trips:
+            yield Column("Worst trip", self.each_step("worst_trip_mw"))
+
     def columns(self) -> Iterator[Column]:
         if self.case.cover_trips:
             yield Column("worst_trip_mw", self.each_step("worst_trip_mw"))
@@ -28,6 +32,9 @@ class Security(Topic):
             # The hedge is written into what is needed, so nothing would seem to be spare.
             most = f"in the first step, and up to {amount(max(risk.hedge_mw), 'MW')}"
             yield Figure("Reserve held as a hedge", amount(risk.hedge_mw[0], "MW"), most)
+        elif self.case.cover_trips and self.plan.figures.plant.trip_margin_mw < margin_mw:
+            margin = amount(self.plan.figures.plant.trip_margin_mw, "MW")
+            yield Figure("Spare up reserve", margin, "beyond the worst trip, in the tightest step")
         elif any(self.each_step("up_reserve_needed_mw")):
             margin = amount(margin_mw, "MW")
             yield Figure("Spare up reserve", margin, "in the tightest step")

@@ -32,7 +32,7 @@ class Stores(Topic):
 
     def columns(self) -> Iterator[Column]:
         for field in ("storage_mw", "stored_mwh", "storage_cost"):
-            yield Column(field, self.each_step(field))
+            yield Column(field, self.each_step(field), accrues=field == "storage_cost")
         for store in self.case.storage:
             yield Column(f"{store.name} (MWh)", self._levels_mwh(store))
 

@@ -31,7 +31,7 @@ class Trades(Topic):
 
     def columns(self) -> Iterator[Column]:
         yield Column("trade_mw", self.each_step("trade_mw"))
-        yield Column("trade_cost", self.each_step("trade_cost"))
+        yield Column("trade_cost", self.each_step("trade_cost"), accrues=True)
 
     def figures(self) -> Iterator[Figure]:
         flows_mw = [mw for series in self.schedule.trade_mw.values() for mw in series]

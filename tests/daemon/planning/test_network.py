@@ -163,3 +163,63 @@ def test_the_example_rolls_through_a_line_outage(small_site, tmp_path):
         case, schedule = join_binding_hours(list(store.binding_hours()))
     assert case.network.lines[0].out == (False, True, True)
     assert not validate(case, schedule)
+
+
+@pytest.fixture
+def triangle(two_buses):
+    """Cheap power at A. Should AC be lost, all that goes to C has to pass AB."""
+    two_buses.write("buses.csv", "bus,load_mw", "A,0", "B,30", "C,240")
+    lines = ("AB,A,B,1,150", "BC,B,C,1,500", "AC,A,C,1,300")
+    two_buses.write("lines.csv", "name,from,to,reactance,limit_mw", *lines)
+    two_buses.fleet(unit("Cheap", 0, 400, 10, bus="A"), unit("Dear", 0, 400, 50, bus="C"))
+    two_buses.configure(network={"contingencies": ["AC"]})
+    two_buses.load(270)
+    return two_buses
+
+
+def said(site, *arguments):
+    result = CliRunner().invoke(app, [*arguments, "--config", str(site.config)])
+    assert result.exit_code == 0, result.output
+    return " ".join(result.output.split())
+
+
+def test_a_contingency_that_binds_is_named_though_no_line_is_full(triangle):
+    triangle.run(0)
+    assert triangle.store.latest_plan().limiting_losses == {"AB": ("AC",) * 3}
+    shown = said(triangle, "show")
+    assert "1 line (AB would be full if AC were lost)" in shown
+    assert "3 h, without AC" in shown
+    assert "AB must keep if AC is lost" in said(triangle, "why", "Dear", "--at", iso(at(1)))
+
+
+def test_an_outage_that_leaves_a_contingency_unguarded_is_warned_of(triangle):
+    assert triangle.run(0).warnings == ()
+    assert "would not survive the loss of AC" in said(triangle, "what-if", "--out", "AB")
+    triangle.outages(("AB", 1, 2, ""))
+    (warning,) = triangle.run(0).warnings
+    assert f"loss of AC. With AB out, at {iso(at(1))}," in warning
+
+
+def test_check_lists_the_contingencies_that_are_always_skipped(two_buses):
+    two_buses.configure(network={"contingencies": "all"})
+    assert any("skipped: 'Tie'" in line for line in inspect_site(two_buses.config, at(0)).found)
+
+
+def test_a_link_that_is_out_is_a_cause_only_where_power_could_have_reached_it(two_buses):
+    two_buses.write("buses.csv", "bus,load_mw", "West,0", "East,100", "Isle,30")
+    two_buses.write("lines.csv", "name,from,to,reactance,limit_mw", "Tie,West,East,0.1,50")
+    two_buses.write("links.csv", "name,from,to,forward_mw", "Cable,East,Isle,40")
+    two_buses.configure(network={"links": "links.csv"})
+    two_buses.fleet(unit("A", 0, 60, 10, bus="East"))
+    two_buses.wind(90, forecast={"unit": "MW"}, bus="West")
+    two_buses.outages(("Cable", 0, 1, ""))
+    shed, curtailed = (each.text for each in two_buses.run(0).findings if each.hour == 0)
+    assert shed == "Load is 30 MW short at bus Isle: the outage of Cable."
+    assert curtailed == "40 MW of wind is curtailed at bus West: the limit of Tie."
+
+
+def test_a_backtest_does_not_serve_load_that_the_grid_cannot_reach(two_buses):
+    two_buses.write("lines.csv", "name,from,to,reactance,limit_mw", "Tie,West,East,0.1,15")
+    two_buses.configure(backtest={"actuals": {"load": {"path": "load.csv"}}})
+    table = said(two_buses, "backtest", "--from", f"{at(24):%Y-%m-%d}", "--days", "1")
+    assert "Unserved energy (MWh) 120.0 120.0 120.0" in table

@@ -97,3 +97,14 @@ def test_the_json_holds_the_whole_plant_as_the_api_describes_it():
     assert body["curtailed"]["Hill"] == [10] * 48
     assert body["findings"][-1]["time"] == body["times"][-1] == "2026-03-03T11:30:00+00:00"
     assert (body["warnings"], body["notes"]) == (["Wrong."], ["Wrong.", "Fine."])
+
+
+def test_a_step_that_shorter_steps_took_over_counts_only_its_own_minutes():
+    hourly, quarterly = whole_plant_plan(), whole_plant_plan(step_min=15)
+    later = replace(quarterly, start=hourly.start + HOUR / 2)
+    whole = rows_of(plan_to_csv(hourly))[0]
+    cut, following = rows_of("".join(hours_to_csv([(hourly, 0), (later, 0)])))
+    assert [row["minutes"] for row in (whole, cut, following)] == ["60", "30", "15"]
+    assert cut["load_mw"] == whole["load_mw"]
+    for column in ("fuel_cost", "trade_cost"):
+        assert float(cut[column]) == pytest.approx(float(whole[column]) / 2, abs=0.01) != 0
