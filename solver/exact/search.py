@@ -32,6 +32,8 @@ LEAN: Options = {
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
 }
+# A whole small problem is searched once, and its proof ends the search, so there they pay.
+THOROUGH: Options = {"mip_heuristic_run_feasibility_jump": False, "mip_allow_restart": False}
 
 
 class Found(NamedTuple):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from solver.bound.lagrangian import lagrangian_bound
 from solver.exact.dispatch import dispatch
 from solver.exact.part import Goal
-from solver.exact.search import branch_and_bound, count_twins, relax
+from solver.exact.search import LEAN, THOROUGH, branch_and_bound, count_twins, relax
 from solver.exact.unaided import plan_unaided
 from solver.improve.anneal import polish
 from solver.improve.combinations import MOST_UNITS, plan_combinations
@@ -121,7 +121,9 @@ class BranchJob(Job):
             best = replace(best, watch=best.watch.joined(Goal(None).watch(problem, best)))
         if not moving.any():
             return Outcome(exhausted=True)
-        found = branch_and_bound(problem, best, free, moving, budget.part(budget.left_s * 0.85))
+        options = THOROUGH if problem.linear and not self.neighbourhood else LEAN
+        searching = budget.part(budget.left_s * 0.85)
+        found = branch_and_bound(problem, best, free, moving, searching, options)
         is_new = found.draft is not None and bool((found.draft.on != best.on).any())
         is_better = found.draft is not None and found.draft.rank < best.rank
         candidates = self._finished(found.draft, rng, budget) if is_new or is_better else []
