@@ -169,6 +169,9 @@ def main() -> None:
 
 def try_faults(cluster: Cluster, is_short: bool) -> None:
     cluster.wait_for_workers(2)
+    # The fast clock starts at the time of day, so the start-up run may outlast its hour.
+    cluster.wait_for("two plans", lambda: cluster.metrics()["runs_total[success]"] >= 2)
+    missed_before = cluster.metrics()["missed_runs_total"]
     print("| Fault | Lasted, s | Both workers back after, s |\n| --- | ---: | ---: |")
     for title, fault in FAULTS.items():
         if is_short and fault not in SHORT_FAULTS:
@@ -182,7 +185,7 @@ def try_faults(cluster: Cluster, is_short: bool) -> None:
     for name in ("worker-1", "worker-2"):
         cluster.wait_for_job_on(cluster.hosts[name])
     metrics, hours = cluster.metrics(), list(cluster.store.binding_hours())
-    failed, missed = metrics["runs_total[failure]"], metrics["missed_runs_total"]
+    failed, missed = metrics["runs_total[failure]"], metrics["missed_runs_total"] - missed_before
     faults = seam_faults(hours)
     print(f"\n{len(hours)} hours planned, {missed:g} runs missed, {failed:g} failed.")
     if failed or missed or faults:

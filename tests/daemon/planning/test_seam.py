@@ -127,7 +127,9 @@ def test_units_are_added_removed_and_changed_without_losing_the_others_state(sma
     assert initial(plan, "A") == (True, 51, 100)
     assert initial(plan, "C") == (False, 7, 0)
     assert (output(plan, "A")[0], output(plan, "C")[0]) == (80, 20)
-    assert [note.split(": ")[1] for note in plan.notes] == ["C.", "B."]
+    added, removed = (note.split(": ")[1] for note in plan.notes)
+    assert added == "C."
+    assert removed == "B. A renamed unit keeps its state only if fleet.renamed lists it."
 
 
 def test_a_minimum_raised_out_of_a_running_units_reach_does_not_stop_the_runs(small_site):
