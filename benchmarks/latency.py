@@ -114,14 +114,14 @@ def time_a_run(daemon: subprocess.Popen[bytes], http: httpx.Client, timings: Tim
 
 
 def time_each_route(http: httpx.Client, timings: Timings) -> int:
-    """Add one timing in milliseconds to each route. Give the id of the plan in force."""
+    """Add one timing in milliseconds to each route. Give the id of the plan on the page."""
     run = 0
     for route in ROUTES:
         started = time.perf_counter()
         reply = http.get(route.format(run=run)).raise_for_status()
         timings[route].append((time.perf_counter() - started) * 1000)
         if route == "page/status":
-            run = reply.json()["in_force"]["id"]
+            run = reply.json()["shown"]["id"]
         time.sleep(PAUSE_S)
     return run
 
