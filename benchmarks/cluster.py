@@ -25,7 +25,7 @@ import httpx
 from benchmarks.hosts import Host, make_hosts, sealed, why_not
 from benchmarks.inputs import extra_libraries
 from benchmarks.rig import parse_metrics, seam_faults
-from daemon.store import StoreReader
+from daemon.database import DatabaseReader
 
 with extra_libraries():
     import yaml
@@ -48,7 +48,7 @@ SEARCH = "time_limit_s = 3\ngap_tolerance = 0\n"
 class Cluster:
     def __init__(self, folder: Path, seconds_per_hour: float) -> None:
         self.hosts = make_hosts(list(SERVICES), folder)
-        self.store = StoreReader(folder / "state")
+        self.database = DatabaseReader(folder / "state")
         self._token = secrets.token_hex(32)
         secret = {"RAY_AUTH_TOKEN": secrets.token_hex(32), "WINDCOMMIT_HTTP_TOKEN": self._token}
         services = yaml.safe_load((DEPLOY / "compose/compose.yaml").read_text())["services"]
@@ -87,8 +87,8 @@ class Cluster:
         self.wait_for(f"a new raylet on {host.name}", lambda: set(_raylets(host)) - set(old))
 
     def wait_for_plan(self) -> None:
-        before = self.store.latest()
-        self.wait_for("a plan", lambda: self.store.latest() != before)
+        before = self.database.latest()
+        self.wait_for("a plan", lambda: self.database.latest() != before)
 
 
 def cut_a_worker_off(cluster: Cluster) -> Callable[[], None]:
@@ -184,7 +184,7 @@ def try_faults(cluster: Cluster, is_short: bool) -> None:
         print(f"| {title} | {ended - began:.0f} | {time.monotonic() - ended:.0f} |", flush=True)
     for name in ("worker-1", "worker-2"):
         cluster.wait_for_job_on(cluster.hosts[name])
-    metrics, hours = cluster.metrics(), list(cluster.store.binding_hours())
+    metrics, hours = cluster.metrics(), list(cluster.database.binding_hours())
     failed, missed = metrics["runs_total[failure]"], metrics["missed_runs_total"] - missed_before
     faults = seam_faults(hours)
     print(f"\n{len(hours)} hours planned, {missed:g} runs missed, {failed:g} failed.")

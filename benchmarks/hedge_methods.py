@@ -101,15 +101,15 @@ def windy_hours(data: Path, count: int, quick: bool) -> Iterator[tuple[solver.Ca
     units = tuple(replace(u, quick_start=quick and "_CT_" in u.name) for u in fleet.units)
     windy = [hour for hour in SUMMER_H if farms["wind"][0][hour, :6].mean() > WINDY_MW]
     for hour in windy[:: len(windy) // count][:count]:
-        prospects, load_mw = foreseen(farms, hour), year.load_mw.to_numpy()[hour:][:HORIZON_H]
-        wind_mw = tuple(prospects.expected_mw["wind"].tolist())
+        scenario_set, load_mw = foreseen(farms, hour), year.load_mw.to_numpy()[hour:][:HORIZON_H]
+        wind_mw = tuple(scenario_set.expected_mw["wind"].tolist())
         case = solver.Case(
             load_mw=tuple(load_mw.tolist()),
             reserve_mw=tuple((0.03 * load_mw).tolist()),
             units=units,
             renewables=(solver.Renewable("wind", (0.0,) * HORIZON_H, wind_mw),),
         )
-        yield settled(case), prospects.with_more_load(load_mw).scenarios
+        yield settled(case), scenario_set.with_more_load(load_mw).scenarios
 
 
 def settled(case: solver.Case) -> solver.Case:

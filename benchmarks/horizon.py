@@ -12,11 +12,11 @@ import tempfile
 from datetime import UTC, datetime
 from pathlib import Path
 
-from daemon.clock import HOUR
+from daemon.common.clock import HOUR
 from daemon.config import Config
+from daemon.database import Database
 from daemon.planning import Site, run_once
 from daemon.plant import read_fleet
-from daemon.store import Store
 from solver import compile_kernels
 
 MONDAY = datetime(2026, 1, 5, tzinfo=UTC)
@@ -38,10 +38,10 @@ def exact_site(fleet: Path, horizon_h: int, restarts: int) -> Site:
 
 
 def binding_totals(site: Site, days: int) -> dict[str, float]:
-    with tempfile.TemporaryDirectory() as folder, Store(Path(folder)) as store:
+    with tempfile.TemporaryDirectory() as folder, Database(Path(folder)) as database:
         for hour in range(24 * days + 1):
-            run_once(site, store, MONDAY + hour * HOUR, MONDAY + hour * HOUR)
-        return store.totals().binding
+            run_once(site, database, MONDAY + hour * HOUR, MONDAY + hour * HOUR)
+        return database.totals().binding
 
 
 def main() -> None:

@@ -15,8 +15,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from benchmarks.rig import Daemon, running_daemon, seam_faults, write_site
-from daemon.plan import Plan
-from daemon.store import StoreReader
+from daemon.database import DatabaseReader
+from daemon.records.plan import Plan
 from solver import validate
 
 SECONDS_PER_HOUR = 1.0
@@ -32,8 +32,8 @@ class Tally:
 
 
 def kill_repeatedly(folder: Path, kills: int, seed: int = 0) -> Tally:
-    config, store = write_site(folder, workers=0), StoreReader(folder / "state")
-    journal = store.path.with_name(f"{store.path.name}-journal")
+    config, database = write_site(folder, workers=0), DatabaseReader(folder / "state")
+    journal = database.path.with_name(f"{database.path.name}-journal")
     chance, tally = random.Random(seed), Tally()
     for number in range(kills):
         left_over = _written_at(journal)
@@ -46,8 +46,8 @@ def kill_repeatedly(folder: Path, kills: int, seed: int = 0) -> Tally:
                 tally.faults.append(f"the daemon ended by itself: {daemon.log}")
         tally.kills += 1
         tally.kills_in_a_write += _written_at(journal) not in (None, left_over)
-        tally.faults += _losses(store, tally.plans, daemon.announced_runs)
-    hours = list(store.binding_hours())
+        tally.faults += _losses(database, tally.plans, daemon.announced_runs)
+    hours = list(database.binding_hours())
     tally.binding_hours = len(hours)
     tally.faults += seam_faults(hours)
     return tally
@@ -70,11 +70,11 @@ def _wait_at_random(daemon: Daemon, chance: random.Random) -> None:
     time.sleep(chance.uniform(0, 2 * SECONDS_PER_HOUR))
 
 
-def _losses(store: StoreReader, seen: dict[int, Plan], announced: list[int]) -> list[str]:
+def _losses(database: DatabaseReader, seen: dict[int, Plan], announced: list[int]) -> list[str]:
     """Every plan that was ever logged or read must still be there, whole and unchanged."""
-    store.check()
-    runs = store.runs(limit=sys.maxsize)
-    plans = {run.id: store.plan(run.id) for run in runs if run.outcome == "success"}
+    database.check()
+    runs = database.runs(limit=sys.maxsize)
+    plans = {run.id: database.plan(run.id) for run in runs if run.outcome == "success"}
     faults = [f"run {run_id} is lost" for run_id in {*announced, *seen} - plans.keys()]
     for run_id, plan in plans.items():
         is_new = run_id not in seen
@@ -82,7 +82,7 @@ def _losses(store: StoreReader, seen: dict[int, Plan], announced: list[int]) -> 
             faults.append(f"run {run_id} has no whole plan")
         elif seen.setdefault(run_id, plan) != plan:
             faults.append(f"run {run_id} has changed")
-    if store.totals().runs["success"] != len(plans):
+    if database.totals().runs["success"] != len(plans):
         faults.append("the counters and the runs disagree")
     return faults
 

@@ -24,9 +24,9 @@ import highspy
 import solver
 from benchmarks.egret_model import egret_program
 from benchmarks.inputs import case_file, extra_libraries
-from solver.exact.model import build_model
-from solver.exact.part import Goal
-from solver.exact.unaided import forced_only
+from solver.milp.model import build_model
+from solver.milp.part import Goal
+from solver.milp.unaided import forced_only
 from solver.problem.build import build_problem
 from solver.problem.schedules import to_schedule
 
@@ -54,7 +54,7 @@ PEERS = {"egret": egret_program, "whole": whole_program}
 # What each side's process does before it reads the case.
 STARTS = {
     "egret": "import highspy, egret.models.unit_commitment",
-    "whole": "import solver.exact.model",
+    "whole": "import solver.milp.model",
     "ours": "import solver; solver.compile_kernels()",
 }
 

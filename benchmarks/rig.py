@@ -15,9 +15,9 @@ from typing import Any, TypeVar
 import httpx
 from prometheus_client.parser import text_string_to_metric_families
 
-from daemon.clock import iso
-from daemon.plan import Plan
-from daemon.store import BindingHour
+from daemon.common.clock import iso
+from daemon.database import BindingHour
+from daemon.records.plan import Plan
 from solver import (
     SHORTFALL_KINDS,
     Case,
@@ -96,9 +96,9 @@ class Daemon:
 def running_daemon(config: Path, seconds_per_hour: float | None = None) -> Iterator[Daemon]:
     """Start `windcommit run`. Whatever is left of it after the block is killed."""
     log_path = config.with_name("daemon.log")
-    pace = ["--seconds-per-hour", str(seconds_per_hour)] if seconds_per_hour else []
+    run_schedule = ["--seconds-per-hour", str(seconds_per_hour)] if seconds_per_hour else []
     with log_path.open("wb") as log:
-        process = subprocess.Popen([*COMMAND, "run", "--config", config, *pace], stderr=log)
+        process = subprocess.Popen([*COMMAND, "run", "--config", config, *run_schedule], stderr=log)
     try:
         yield Daemon(process, log_path)
     finally:

@@ -16,7 +16,7 @@ import pandas as pd
 from benchmarks.inputs import data_folder, judge_in
 from benchmarks.rig import COMMAND, join_binding_hours
 from benchmarks.rts_site import HOUR, Year, read_year
-from daemon.store import StoreReader
+from daemon.database import DatabaseReader
 from solver import case_to_json, schedule_to_json
 
 HOURS = 24
@@ -31,11 +31,11 @@ def main() -> None:
     options = parser.parse_args()
     judge = judge_in(options.data)
     with tempfile.TemporaryDirectory() as folder:
-        store = run_daemon(read_year(options.data), Path(folder), options)
-        sys.exit(0 if report(store, judge) else 1)
+        database = run_daemon(read_year(options.data), Path(folder), options)
+        sys.exit(0 if report(database, judge) else 1)
 
 
-def run_daemon(year: Year, folder: Path, options: argparse.Namespace) -> StoreReader:
+def run_daemon(year: Year, folder: Path, options: argparse.Namespace) -> DatabaseReader:
     """The windy week's Monday, moved to today. A new wind forecast arrives after each run."""
     now = pd.Timestamp.now("UTC").tz_localize(None).floor("h")
     monday = pd.Timestamp(year.weeks()["windy"])
@@ -44,7 +44,7 @@ def run_daemon(year: Year, folder: Path, options: argparse.Namespace) -> StoreRe
     year.write_forecast(folder, now - shift, shift)
     with (folder / "config.toml").open("a") as config:
         config.write(f"[solver]\nworkers = {options.workers}\n")
-    store = StoreReader(folder / "state")
+    database = DatabaseReader(folder / "state")
     deadline = time.monotonic() + START_UP_S + HOURS * options.seconds_per_hour
     upcoming = now
     with subprocess.Popen(
@@ -55,24 +55,24 @@ def run_daemon(year: Year, folder: Path, options: argparse.Namespace) -> StoreRe
                 if daemon.poll() is not None or time.monotonic() > deadline:
                     sys.exit("the daemon did not plan a whole day")
                 time.sleep(0.1)
-                if (run := store.latest()) and run.start.replace(tzinfo=None) >= upcoming:
+                if (run := database.latest()) and run.start.replace(tzinfo=None) >= upcoming:
                     upcoming = pd.Timestamp(run.start).tz_localize(None) + HOUR
                     year.write_forecast(folder, upcoming - shift, shift)
         finally:
             daemon.terminate()
     print(f"The daemon ended with status {daemon.returncode}")
-    return store
+    return database
 
 
-def report(store: StoreReader, judge: Callable) -> bool:
-    runs = store.runs(limit=10 * HOURS)
-    plans = [plan for run in runs if (plan := store.plan(run.id))]
+def report(database: DatabaseReader, judge: Callable) -> bool:
+    runs = database.runs(limit=10 * HOURS)
+    plans = [plan for run in runs if (plan := database.plan(run.id))]
     verdicts = [judge(case_to_json(p.case), schedule_to_json(p.schedule))[1] for p in plans]
-    binding = list(store.binding_hours())
+    binding = list(database.binding_hours())
     case, schedule = join_binding_hours(binding)
     cost, faults = judge(case_to_json(case), schedule_to_json(schedule))
     gaps = pd.Series([plan.schedule.gap for plan in plans], dtype=float)
-    print(f"{len(runs)} runs, {len(plans)} plans, {store.totals().missed_runs} missed runs")
+    print(f"{len(runs)} runs, {len(plans)} plans, {database.totals().missed_runs} missed runs")
     short = sum(plan.figures.is_short for plan in plans)
     print(f"The referee passes {verdicts.count([])} plans, of which {short} declare a shortfall")
     print(f"Proven gap of {gaps.count()} plans: median {gaps.median():.3%}, worst {gaps.max():.3%}")

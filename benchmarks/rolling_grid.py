@@ -19,7 +19,7 @@ import pandas as pd
 from benchmarks.inputs import data_folder, judge_in
 from benchmarks.rig import COMMAND
 from benchmarks.rolling_day import HOURS, START_UP_S, report
-from daemon.store import StoreReader
+from daemon.database import DatabaseReader
 
 DAY = pd.Timestamp("2020-01-27")
 HOUR = pd.Timedelta(hours=1)
@@ -61,9 +61,9 @@ def main() -> None:
     midnight = pd.Timestamp.now("UTC").floor("h")
     with tempfile.TemporaryDirectory() as folder:
         write_site(Path(folder), midnight, options)
-        store = run_daemon(Path(folder), midnight, options)
-        passes = report(store, judge)
-        sys.exit(0 if report_line(store, options.line, midnight + NOON) and passes else 1)
+        database = run_daemon(Path(folder), midnight, options)
+        passes = report(database, judge)
+        sys.exit(0 if report_line(database, options.line, midnight + NOON) and passes else 1)
 
 
 def write_site(folder: Path, midnight: pd.Timestamp, options: argparse.Namespace) -> None:
@@ -84,13 +84,13 @@ def write_site(folder: Path, midnight: pd.Timestamp, options: argparse.Namespace
     (folder / "outages.csv").write_text("unit,start,end\n")
 
 
-def run_daemon(folder: Path, midnight: pd.Timestamp, options: argparse.Namespace) -> StoreReader:
-    store, has_tripped = StoreReader(folder / "state"), False
+def run_daemon(folder: Path, midnight: pd.Timestamp, options: argparse.Namespace) -> DatabaseReader:
+    database, has_tripped = DatabaseReader(folder / "state"), False
     deadline = time.monotonic() + START_UP_S + HOURS * options.seconds_per_hour
     command = [*COMMAND, "run", f"--seconds-per-hour={options.seconds_per_hour}"]
     with subprocess.Popen(command, cwd=folder) as daemon:
         try:
-            while not ((run := store.latest()) and run.start >= midnight + (HOURS - 1) * HOUR):
+            while not ((run := database.latest()) and run.start >= midnight + (HOURS - 1) * HOUR):
                 if daemon.poll() is not None or time.monotonic() > deadline:
                     sys.exit("the daemon did not plan a whole day")
                 if run and run.start >= midnight + NOON - HOUR and not has_tripped:
@@ -100,13 +100,13 @@ def run_daemon(folder: Path, midnight: pd.Timestamp, options: argparse.Namespace
         finally:
             daemon.terminate()
     print(f"The daemon ended with status {daemon.returncode}")
-    return store
+    return database
 
 
-def report_line(store: StoreReader, line: str, noon: pd.Timestamp) -> bool:
+def report_line(database: DatabaseReader, line: str, noon: pd.Timestamp) -> bool:
     """Whether the line carried power before noon, and none after."""
     before_mw, after_mw = [0.0], [0.0]
-    for each in store.binding_hours():
+    for each in database.binding_hours():
         flows_mw = before_mw if each.plan.time_of(each.hour) < noon else after_mw
         flows_mw.append(abs(each.plan.schedule.flow_mw[line][each.hour]))
     print(

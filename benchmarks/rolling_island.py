@@ -10,10 +10,10 @@ from shutil import copytree
 
 from benchmarks.inputs import data_folder, judge_in
 from benchmarks.rig import join_binding_hours, seam_faults
-from daemon.clock import MINUTE
+from daemon.common.clock import MINUTE
 from daemon.config import read_config
+from daemon.database import Database
 from daemon.planning import Site, run_once
-from daemon.store import Store
 from solver import case_to_json, schedule_to_json
 
 # The island's clocks go back in the second night from here.
@@ -45,11 +45,11 @@ def main() -> None:
     runs = [n for n in range(count) if n in (0, count - 1) or chance.random() >= options.missed]
     with tempfile.TemporaryDirectory() as folder:
         site = Site.from_config(read_config(write_island(Path(folder) / "site", options)))
-        with Store(site.config.state_dir) as store:
+        with Database(site.config.state_dir) as database:
             for index in runs:
                 start = START + index * options.step * MINUTE
-                run_once(site, store, start, start - 5 * MINUTE)
-            steps = list(store.binding_hours())
+                run_once(site, database, start, start - 5 * MINUTE)
+            steps = list(database.binding_hours())
     case, schedule = join_binding_hours(steps)
     cost, faults = judge_in(options.data)(case_to_json(case), schedule_to_json(schedule))
     own_faults = seam_faults(steps)

@@ -23,8 +23,8 @@ from statistics import median
 import psutil
 
 from benchmarks.rig import Daemon, running_daemon, seam_faults, write_site
-from daemon.clock import HOUR, hour_of, iso, system_clock
-from daemon.store import StoreReader
+from daemon.common.clock import HOUR, hour_of, iso, system_clock
+from daemon.database import DatabaseReader
 
 RESTARTING_SHARE = 0.4
 TROUBLES = ("kill an actor", "fleet.csv", "outages.csv", "config.toml", "announce an outage")
@@ -45,11 +45,11 @@ class Soak:
     faults: list[str] = field(default_factory=list)
 
     @property
-    def store(self) -> StoreReader:
-        return StoreReader(self.folder / "state")
+    def database(self) -> DatabaseReader:
+        return DatabaseReader(self.folder / "state")
 
     def hours_planned(self) -> int:
-        latest = self.store.latest()
+        latest = self.database.latest()
         return (latest.start - self.began) // HOUR if latest else -1
 
     def live_until(self, daemon: Daemon, hours: int, calm_h: int, troubles: Iterator[str]) -> None:
@@ -135,8 +135,8 @@ def soak(
 ) -> Soak:
     config = write_site(folder, workers=workers)
     text = config.read_text("utf-8").replace("# outages", "outages")
-    pace = f"[planning]\nstep_min = {step_min}\nevery_min = {every_min}\n"
-    config.write_text(f"{text}\n{pace}", "utf-8")
+    run_schedule = f"[planning]\nstep_min = {step_min}\nevery_min = {every_min}\n"
+    config.write_text(f"{text}\n{run_schedule}", "utf-8")
     (folder / "outages.csv").write_text(OUTAGES_HEADER)
     run, troubles = Soak(folder, random.Random(seed)), itertools.cycle(TROUBLES)
     ends = [round(RESTARTING_SHARE * hours * (n + 1) / restarts) for n in range(restarts)]
@@ -145,7 +145,7 @@ def soak(
             run.live_until(daemon, end, calm_h, troubles)
             if life % 2 == restarts % 2 and (status := daemon.stop()):
                 run.faults.append(f"SIGTERM gave the status {status}")
-    run.faults += seam_faults(list(run.store.binding_hours()))
+    run.faults += seam_faults(list(run.database.binding_hours()))
     return run
 
 
@@ -159,7 +159,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         run = soak(Path(folder), restarts=4, calm_h=12, **vars(parser.parse_args()))
         print(f"{run.hours_planned() + 1} binding hours; troubles: {dict(run.troubles)}")
-        print(f"store: {run.store.path.stat().st_size / 1e6:.1f} MB")
+        print(f"store: {run.database.path.stat().st_size / 1e6:.1f} MB")
     for name, value in run.metrics.items():
         if name.startswith(("runs_total", "missed", "lost", "workers", "binding_unserved")):
             print(f"{name}: {value:g}")

@@ -17,7 +17,7 @@ from pathlib import Path
 import httpx
 
 from benchmarks.rig import COMMAND, running_daemon, write_site
-from daemon.store import StoreReader
+from daemon.database import DatabaseReader
 
 CASE = Path(__file__).resolve().parents[1] / "cases" / "kazarlis-40.json"
 READING = ("--help", "show", "show --format csv", "history", "accuracy", "check")
@@ -70,12 +70,12 @@ def print_new_install(folder: Path) -> None:
     """The site of `init` as it is, with no kernel compiled."""
     config = write_site(folder, workers=2, search="")
     os.environ["NUMBA_CACHE_DIR"] = str(folder / "kernels")
-    store, began = StoreReader(folder / "state"), time.monotonic()
+    database, began = DatabaseReader(folder / "state"), time.monotonic()
     with running_daemon(config) as daemon:
         url = f"{daemon.url}api/plan"
         daemon.wait_for(lambda: httpx.get(url, timeout=60, trust_env=False).is_success, 0.2)
-        first_s, gap = time.monotonic() - began, store.latest_plan().schedule.gap
-        daemon.wait_for(lambda: store.latest_plan().restarts, 0.5)
+        first_s, gap = time.monotonic() - began, database.latest_plan().schedule.gap
+        daemon.wait_for(lambda: database.latest_plan().restarts, 0.5)
         full_s = time.monotonic() - began
         daemon.stop()
     proof = "" if gap is None else f", proven within {gap:.1%}"

@@ -15,11 +15,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from benchmarks.inputs import data_folder
 from benchmarks.rts_site import CAPACITY_MW, read_year
+from daemon.records.risk import BAND_SHARE
 from daemon.risk.learning import MOST_HOURS
-from daemon.risk.prospects import Prospects, Uncertain, foresee
-from daemon.risk.statement import BAND_SHARE
+from daemon.risk.scenario_set import ScenarioSet, Uncertain, foresee
 from daemon.risk.track_record import Floats, TrackRecord
-from forecasts import LOAD, Outlook
+from forecasts import LOAD, PreparedForecast
 
 HORIZON_H = 24
 LEADS_H = (1, 6, 24)
@@ -60,36 +60,38 @@ def sites(data: Path) -> Iterator[tuple[str, Farms]]:
     yield "Day-ahead, four farms", farms
 
 
-def foreseen(farms: Farms, hour: int) -> Prospects:
+def foreseen(farms: Farms, hour: int) -> ScenarioSet:
     past, sources = slice(hour - MOST_HOURS, hour), {}
     for name, (issued_mw, came_mw, capacity_mw) in farms.items():
         record = TrackRecord(
             issued_mw=issued_mw[past], seen_mw=came_mw[past], came_mw=came_mw[past]
         )
         sources[name] = Uncertain(
-            outlook=outlook(issued_mw[hour]),
+            prepared=prepared(issued_mw[hour]),
             record=record,
             capacity_mw=capacity_mw,
             limit_mw=capacity_mw,
         )
-    load = Uncertain(outlook=outlook(np.zeros(HORIZON_H)), record=None)
+    load = Uncertain(prepared=prepared(np.zeros(HORIZON_H)), record=None)
     return foresee({LOAD: load, **sources}, 60, late=False)
 
 
 def scored(farms: Farms, hour: int) -> list[Floats]:
     """By lead: whether the band held the wind, and the error before and after the correction."""
-    prospects = foreseen(farms, hour)
+    scenario_set = foreseen(farms, hour)
     wind_mw = sum(came_mw[hour : hour + HORIZON_H] for _, came_mw, _ in farms.values())
     said_mw = sum(issued_mw[hour] for issued_mw, _, _ in farms.values())
     tail = (1 - BAND_SHARE) / 2
-    low_mw, high_mw = map(prospects.scenarios.wind_quantile_mw, (tail, 1 - tail))
+    low_mw, high_mw = map(scenario_set.scenarios.wind_quantile_mw, (tail, 1 - tail))
     held = (low_mw <= wind_mw) & (wind_mw <= high_mw)
-    return [held, abs(said_mw - wind_mw), abs(sum(prospects.expected_mw.values()) - wind_mw)]
+    return [held, abs(said_mw - wind_mw), abs(sum(scenario_set.expected_mw.values()) - wind_mw)]
 
 
-def outlook(power_mw: Floats) -> Outlook:
+def prepared(power_mw: Floats) -> PreparedForecast:
     fills = (None,) * HORIZON_H
-    return Outlook(power_mw=tuple(power_mw), fills=fills, origin="", warnings=(), last_good=None)
+    return PreparedForecast(
+        power_mw=tuple(power_mw), fills=fills, origin="", warnings=(), last_good=None
+    )
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 from .errors import InputError
 from .gaps import FILLS, Fill, LastGood
-from .outlook import Outlook, build_outlooks
+from .prepared import Outlook, PreparedForecast, build_outlooks, prepare_forecasts
 from .series import Reading, read_series, read_series_file
 from .sources.choices import LoadSource, RenewableSource, SeriesSource
 from .sources.fetch import LOAD, Fetched, fetch_all
@@ -26,6 +26,7 @@ __all__ = [
     "LastGood",
     "LoadSource",
     "Outlook",
+    "PreparedForecast",
     "Reading",
     "Record",
     "Records",
@@ -40,6 +41,7 @@ __all__ = [
     "build_outlooks",
     "fetch_all",
     "is_missing",
+    "prepare_forecasts",
     "read_file",
     "read_records",
     "read_series",

@@ -1,8 +1,5 @@
 """Unit commitment: a case in, a valid schedule out."""
 
-from solver.audit.accounts import HourAccount, account
-from solver.audit.causes import Finding, explain, limiting_losses
-from solver.audit.validator import Violation, validate
 from solver.formats.case import case_from_json, case_to_json, read_case
 from solver.formats.schedule import schedule_from_json, schedule_to_json
 from solver.model.case import Case
@@ -20,6 +17,9 @@ from solver.search.entry import compile_kernels, solve
 from solver.search.result import NoScheduleError, Progress, Restart, Result
 from solver.search.settings import VARIANTS, Settings
 from solver.search.workers import Workers
+from solver.validation.accounts import HourAccount, account
+from solver.validation.causes import Finding, explain, limiting_losses
+from solver.validation.validator import Violation, validate
 
 __all__ = [
     "SHORTFALL_KINDS",

@@ -21,8 +21,8 @@ def actual_case(site: Site, history: History, period: Period) -> Case:
     """It asks for no reserve and has no grid. InputError names a step that has no record."""
     config, start = site.config, period.midnights()[0]
     step = config.planning.step
-    outlooks = history.actual_outlooks(period, config.planning.step_min)
-    steps = Steps(start, config.planning.step_min, outlooks, warn=lambda _: None)
+    prepared_forecasts = history.actuals_as_forecasts(period, config.planning.step_min)
+    steps = Steps(start, config.planning.step_min, prepared_forecasts, warn=lambda _: None)
     plant = replace(site, telemetry=Telemetry((), ())).read_plant(start, start)
     state = State(now=start, units={unit.name: unit.initial for unit in plant.units})
     case = Case(

@@ -9,19 +9,19 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from daemon.clock import HOUR, MINUTE, iso
+from daemon.common.clock import HOUR, MINUTE, iso
+from daemon.common.errors import ConfigError
 from daemon.config import Config, RenewableConfig
-from daemon.errors import ConfigError
-from daemon.planning.outlook import sum_of_zones
+from daemon.planning.forecasts import sum_of_zones
 from forecasts import (
     LOAD,
     FileSource,
     InputError,
     Kind,
-    Outlook,
+    PreparedForecast,
     Source,
     WindFarm,
-    build_outlooks,
+    prepare_forecasts,
 )
 from forecasts.archive import Archive, read_forecasts, read_outcomes, request_for
 from forecasts.sources.protocol import HELD_KINDS
@@ -108,23 +108,34 @@ class History:
 
     def actual_mw(self, period: Period) -> Iterator[tuple[float, float]]:
         """Each hour's load and available wind."""
-        outlooks = self.actual_outlooks(period, 60)
-        series = (outlooks[name].power_mw for name in (LOAD, *(farm.name for farm in self.farms)))
+        prepared_forecasts = self.actuals_as_forecasts(period, 60)
+        series = (
+            prepared_forecasts[name].power_mw
+            for name in (LOAD, *(farm.name for farm in self.farms))
+        )
         for load_mw, *farms_mw in zip(*series, strict=True):
             yield load_mw, sum(farms_mw, 0.0)
 
-    def actual_outlooks(self, period: Period, step_min: int) -> dict[str, Outlook]:
+    def actuals_as_forecasts(self, period: Period, step_min: int) -> dict[str, PreparedForecast]:
         """What came in each step. Of the load and of power, only short gaps are filled."""
-        outlooks = {}
+        prepared_forecasts = {}
         for name in self.outcomes:
             days = [self._came(name, *day, step_min) for day in pairwise(period.midnights())]
-            outlooks[name] = replace(
+            prepared_forecasts[name] = replace(
                 days[0],
                 power_mw=tuple(mw for day in days for mw in day.power_mw),
                 fills=tuple(fill for day in days for fill in day.fills),
             )
-        zones = [outlooks[name] for name in outlooks if self.kinds.get(name) == "load"]
-        return outlooks if LOAD in outlooks else {LOAD: sum_of_zones(zones), **outlooks}
+        zones = [
+            prepared_forecasts[name]
+            for name in prepared_forecasts
+            if self.kinds.get(name) == "load"
+        ]
+        return (
+            prepared_forecasts
+            if LOAD in prepared_forecasts
+            else {LOAD: sum_of_zones(zones), **prepared_forecasts}
+        )
 
     def wind_errors(self, period: Period, lead_h: int) -> tuple[Floats, Floats]:
         """Total wind as forecast for a plan's hour `lead_h`, from 1, and as it came.
@@ -139,24 +150,24 @@ class History:
         known = ~np.isnan(forecast_mw + actual_mw)
         return forecast_mw[known], actual_mw[known]
 
-    def _came(self, name: str, start: datetime, end: datetime, step_min: int) -> Outlook:
+    def _came(self, name: str, start: datetime, end: datetime, step_min: int) -> PreparedForecast:
         hours, kind = (end - start) // HOUR, self.kinds.get(name)
         # An hour more on each side, so that the day's edges are interpolated like any other time.
         request = request_for(name, start - HOUR, hours + 2, kind=kind, step_min=step_min)
         outcome = self.outcomes[name].fetch(request)
         producers: list[WindFarm | RenewableConfig] = [*self.farms, *self.renewables]
-        outlook = build_outlooks(
+        prepared = prepare_forecasts(
             {name: outcome}, producers, {}, start=start, hours=hours, now=start, step_min=step_min
         )[name]
         # Files of solar power often leave out the night.
-        is_checked = kind not in (*HELD_KINDS, "renewable") or set(outlook.fills) == {"zero"}
-        for step, fill in enumerate(outlook.fills):
+        is_checked = kind not in (*HELD_KINDS, "renewable") or set(prepared.fills) == {"zero"}
+        for step, fill in enumerate(prepared.fills):
             if is_checked and fill not in (None, "interpolated"):
                 raise InputError(
                     f"{outcome.origin}: no value for {iso(start + step * step_min * MINUTE)}. "
                     "Choose other days with --from and --days"
                 )
-        return outlook
+        return prepared
 
 
 def _farm_mw(farm: WindFarm, source: Source, hours: list[datetime], lead_h: int) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
-from daemon.plan import Figures
+from daemon.records.plan import Figures
 from solver import Case, HourAccount, Schedule, account
 
 

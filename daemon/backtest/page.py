@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from daemon.backtest.outcome import Outcome
 from daemon.backtest.report import summary_rows
-from daemon.presentation.inks import WIND, distinct_ink
+from daemon.presentation.colours import WIND, distinct_colour
 from daemon.presentation.numbers import amount, count, money, percent
 from daemon.presentation.parts import Chart, Series, Table
 
@@ -84,7 +84,7 @@ def _charts(outcomes: Sequence[Outcome], unserved_price: float, currency: str) -
         return [
             Series(each.title, values_of(each), "muted", "dotted")
             if each is yardstick
-            else Series(each.title, values_of(each), distinct_ink(index), "line")
+            else Series(each.title, values_of(each), distinct_colour(index), "line")
             for index, each in reversed(list(enumerate(outcomes)))
         ]
 

@@ -13,11 +13,11 @@ from daemon.backtest.history import History, Period
 from daemon.backtest.outcome import Outcome
 from daemon.backtest.settlement import PlannedStep, SettledStep, join_steps, settle_step
 from daemon.backtest.strategies import Strategy, unserved_price, with_keys
-from daemon.clock import MINUTE
-from daemon.plan import Plan
+from daemon.common.clock import MINUTE
+from daemon.database import Database
 from daemon.planning import run_once
 from daemon.plant import Telemetry, UnitReading
-from daemon.store import Store
+from daemon.records.plan import Plan
 from solver import Workers
 
 
@@ -40,15 +40,15 @@ def replay(
     price = unserved_price(config)
     settled: list[SettledStep] = []
     figures, filled_steps, unreported = [], 0, 0
-    with Store(folder) as store:
+    with Database(folder) as database:
         for at, time in enumerate(times):
             if time in run_times:
-                if not (plan := _stored_plan(store, time)):
+                if not (plan := _stored_plan(database, time)):
                     ends = [each + step for each in times[unreported:at]]
                     readings = tuple(_readings(ends, settled[unreported:]))
                     site = replace(site, telemetry=Telemetry(readings, unknown_units=()))
                     plan = run_once(
-                        site, store, time, time, workers=workers, before_search=before_search
+                        site, database, time, time, workers=workers, before_search=before_search
                     )
                 figures.append(plan.figures)
                 unreported = at
@@ -77,9 +77,9 @@ def _planned_step(plan: Plan, step: int) -> PlannedStep:
     return PlannedStep(plan.case, plan.schedule, step, stranded_mw)
 
 
-def _stored_plan(store: Store, start: datetime) -> Plan | None:
-    run = store.covering(start)
-    return store.plan(run.id) if run and run.start == start else None
+def _stored_plan(database: Database, start: datetime) -> Plan | None:
+    run = database.covering(start)
+    return database.plan(run.id) if run and run.start == start else None
 
 
 def _readings(ends: Sequence[datetime], steps: Sequence[SettledStep]) -> Iterator[UnitReading]:

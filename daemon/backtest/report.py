@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from daemon.backtest.outcome import Outcome
-from daemon.clock import iso
-from daemon.plan import NEAR_HOURS
+from daemon.common.clock import iso
+from daemon.records.plan import NEAR_HOURS
 
 _ACCOUNT_COLUMNS = (
     "load_mw",

@@ -10,11 +10,11 @@ from typing import Literal
 
 from pydantic import BaseModel, field_validator
 
-from daemon.errors import StoreError, UsageError
-from daemon.store import StoreReader, database
+from daemon.common.errors import DatabaseError, UsageError
+from daemon.database import DatabaseReader, sqlite_file
 
 MANIFEST = "windcommit-backup.json"
-STORE = database.FILE_NAME
+STORE = sqlite_file.FILE_NAME
 CONFIG = "config.toml"
 
 
@@ -87,13 +87,13 @@ def _checked_manifest(archive: zipfile.ZipFile, path: Path) -> Manifest:
     return manifest
 
 
-def checked_store(copy: Path, name: Path) -> StoreReader:
+def checked_database(copy: Path, name: Path) -> DatabaseReader:
     """Check a copy of a store. Messages give it the `name` that the user knows."""
-    store = StoreReader(copy.parent)
-    store.path = copy
+    database = DatabaseReader(copy.parent)
+    database.path = copy
     try:
-        store.check()
-        store.totals()
-    except StoreError as error:
-        raise StoreError(str(error).replace(str(copy), str(name))) from None
-    return store
+        database.check()
+        database.totals()
+    except DatabaseError as error:
+        raise DatabaseError(str(error).replace(str(copy), str(name))) from None
+    return database

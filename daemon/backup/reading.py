@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from daemon.backup.archive import CONFIG, STORE, Manifest, checked_store, open_backup
-from daemon.config_file import DEFAULT_STATE_DIR, parse_toml, read_toml
-from daemon.errors import StoreError, UsageError
-from daemon.files import replacing
+from daemon.backup.archive import CONFIG, STORE, Manifest, checked_database, open_backup
+from daemon.common.config_file import DEFAULT_STATE_DIR, parse_toml, read_toml
+from daemon.common.errors import DatabaseError, UsageError
+from daemon.common.files import replacing
+from daemon.database.writer import writer_lock
 from daemon.presentation.wording import some_of
-from daemon.store.writer import writer_lock
 
 _CHUNK_BYTES = 1 << 20
 
@@ -36,22 +36,22 @@ def restore_site(
         state_dir = (
             config_path.parent / Path(str(keys.get("state_dir", DEFAULT_STATE_DIR))).expanduser()
         )
-        store = state_dir / STORE
+        database = state_dir / STORE
         files = {} if store_only else _files_to_write(archive, done, config_path)
         if not force:
-            _refuse_to_overwrite(store, list(files.values()))
+            _refuse_to_overwrite(database, list(files.values()))
         stamp = f"before-restore-{now:%Y%m%dT%H%M%S}Z"
-        with writer_lock(state_dir), replacing(store) as draft:
+        with writer_lock(state_dir), replacing(database) as draft:
             _extract(archive, STORE, draft)
-            if checked_store(draft, source).count_runs() != manifest.runs:
-                raise StoreError(f"{source}: the backup's store lacks some of its runs")
+            if checked_database(draft, source).count_runs() != manifest.runs:
+                raise DatabaseError(f"{source}: the backup's store lacks some of its runs")
             for member, path in files.items():
                 path.parent.mkdir(parents=True, exist_ok=True)
                 with replacing(path) as copy:
                     _extract(archive, member, copy)
                     done.set_aside += _set_aside(path, stamp)
-            done.set_aside += _set_aside(store, stamp)
-        done.written += [store, *files.values()]
+            done.set_aside += _set_aside(database, stamp)
+        done.written += [database, *files.values()]
     return done
 
 
@@ -69,8 +69,8 @@ def _files_to_write(archive: zipfile.ZipFile, done: Restored, config_path: Path)
     return {member: path for member, path in files.items() if not _is_same(archive, member, path)}
 
 
-def _refuse_to_overwrite(store: Path, files: list[Path]) -> None:
-    causes = [f"{store}: a store is already there"] if store.exists() else []
+def _refuse_to_overwrite(database: Path, files: list[Path]) -> None:
+    causes = [f"{database}: a store is already there"] if database.exists() else []
     if changed := [str(path) for path in files if path.exists()]:
         causes.append(
             f"changed since the backup: {some_of(changed)}. --store-only leaves these as they are"
@@ -86,7 +86,9 @@ def _extract(archive: zipfile.ZipFile, member: str, path: Path) -> None:
     with archive.open(member) as packed, path.open("wb") as file:
         shutil.copyfileobj(packed, file, _CHUNK_BYTES)
     if not _is_same(archive, member, path):
-        raise StoreError(f"{path.parent}: {member} does not read back as written; check the disk")
+        raise DatabaseError(
+            f"{path.parent}: {member} does not read back as written; check the disk"
+        )
 
 
 def _is_same(archive: zipfile.ZipFile, member: str, path: Path) -> bool:

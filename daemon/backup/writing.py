@@ -12,21 +12,21 @@ from daemon.backup.archive import (
     MANIFEST,
     STORE,
     Manifest,
-    checked_store,
+    checked_database,
     is_backup,
     open_backup,
 )
 from daemon.backup.contents import site_files
+from daemon.common.errors import UsageError
+from daemon.common.files import replacing
 from daemon.config import read_config
-from daemon.errors import UsageError
-from daemon.files import replacing
-from daemon.store import StoreReader, database
+from daemon.database import DatabaseReader, sqlite_file
 
 
 def back_up_site(config_path: Path, target: Path, now: datetime) -> Manifest:
     """An earlier backup at `target` is replaced only once the new one has been read back."""
     config = read_config(config_path)
-    live = StoreReader(config.state_dir)
+    live = DatabaseReader(config.state_dir)
     if not live.path.is_file():
         raise UsageError(f"{live.path}: there is no store to back up. Is `state_dir` right?")
     if target.exists() and not (target.is_file() and _may_replace(target)):
@@ -36,7 +36,7 @@ def back_up_site(config_path: Path, target: Path, now: datetime) -> Manifest:
         replacing(target, 0o600) as draft,
         tempfile.TemporaryDirectory(prefix=".backup-", dir=target.parent) as scratch,
     ):
-        copy = checked_store(_snapshot(live.path, Path(scratch, STORE)), live.path)
+        copy = checked_database(_snapshot(live.path, Path(scratch, STORE)), live.path)
         latest = copy.latest()
         manifest = Manifest(
             made_at=now,
@@ -58,8 +58,8 @@ def _may_replace(target: Path) -> bool:
     return target.stat().st_size == 0 or is_backup(target)
 
 
-def _snapshot(store: Path, copy: Path) -> Path:
-    with database.transaction(store) as db, closing(sqlite3.connect(copy)) as into:
-        database.version_of(db, store)
+def _snapshot(database: Path, copy: Path) -> Path:
+    with sqlite_file.transaction(database) as db, closing(sqlite3.connect(copy)) as into:
+        sqlite_file.version_of(db, database)
         db.backup(into)
     return copy

@@ -9,10 +9,10 @@ import typer
 
 from daemon.cli.options import DEFAULT_CONFIG, ConfigOption
 from daemon.cli.terminal import tell
-from daemon.config_file import read_basics
+from daemon.common.config_file import read_basics
 from daemon.presentation.csv_text import csv_line
 from daemon.presentation.tables import print_table
-from daemon.risk.statement import Accuracy
+from daemon.records.risk import Accuracy
 
 _HEADERS = ("Source", "Lead h", "Hours", "Bias MW", "Mean absolute error MW", "RMS error MW")
 _LEGEND = "Lead 1 is a plan's first hour. A positive bias is a forecast that runs high."
@@ -33,9 +33,9 @@ def accuracy(
     form: Annotated[Format, typer.Option("--format")] = Format.table,
 ) -> None:
     """Show each forecast's bias and error by lead time, as of the newest plan."""
-    from daemon.store import StoreReader
+    from daemon.database import DatabaseReader
 
-    risk = StoreReader(read_basics(config).state_dir).latest_risk()
+    risk = DatabaseReader(read_basics(config).state_dir).latest_risk()
     rows = risk.accuracy if risk else ()
     if form is Format.json:
         print(json.dumps([asdict(row) for row in rows], indent=2))

@@ -24,7 +24,7 @@ from daemon.cli.terminal import set_up_output, tell
 from daemon.cli.tick import tick
 from daemon.cli.what_if import what_if
 from daemon.cli.why import why
-from daemon.errors import ConfigError, DaemonError, RunRefusedError, UsageError
+from daemon.common.errors import ConfigError, DaemonError, RunRefusedError, UsageError
 
 RUN_FAILED = 1
 BAD_INPUT = 2

@@ -12,7 +12,7 @@ import typer
 
 from daemon.cli.options import DEFAULT_CONFIG, YEARS, ConfigOption, check_writable, positive
 from daemon.cli.terminal import tell
-from daemon.clock import system_clock
+from daemon.common.clock import system_clock
 
 if TYPE_CHECKING:
     from daemon.backtest import Strategy
@@ -65,8 +65,8 @@ def backtest(
     from daemon.config import read_config
     from daemon.planning import Site
     from daemon.presentation.tables import print_table
-    from daemon.warm_up import warm_up
     from daemon.workers import open_workers
+    from daemon.workers.warm_up import warm_up
 
     check_writable(html)
     site = Site.from_config(read_config(config))

@@ -7,7 +7,7 @@ import typer
 
 from daemon.cli.options import DEFAULT_CONFIG, ConfigOption, check_writable
 from daemon.cli.terminal import tell
-from daemon.clock import iso, system_clock
+from daemon.common.clock import iso, system_clock
 from daemon.presentation.wording import printable, some_of
 
 if TYPE_CHECKING:

@@ -1,8 +1,8 @@
 """`windcommit check`"""
 
 from daemon.cli.options import DEFAULT_CONFIG, ConfigOption
-from daemon.clock import system_clock
-from daemon.errors import ConfigError
+from daemon.common.clock import system_clock
+from daemon.common.errors import ConfigError
 from daemon.presentation.wording import printable
 
 

@@ -8,8 +8,8 @@ import typer
 from daemon.cli.backtest import MAX_DAYS, FirstDayOption
 from daemon.cli.options import DEFAULT_CONFIG, ConfigOption
 from daemon.cli.terminal import tell
-from daemon.clock import system_clock
-from daemon.errors import ConfigError
+from daemon.common.clock import system_clock
+from daemon.common.errors import ConfigError
 
 if TYPE_CHECKING:
     from daemon.backtest import ReserveEvidence

@@ -9,12 +9,12 @@ import typer
 
 from daemon.cli.options import DEFAULT_CONFIG, ConfigOption, parse_instant
 from daemon.cli.terminal import tell
-from daemon.errors import UsageError
+from daemon.common.errors import UsageError
 from daemon.presentation.tables import local_time, print_table
 from daemon.presentation.wording import describe_flags
 
 if TYPE_CHECKING:
-    from daemon.plan import RunSummary
+    from daemon.records.plan import RunSummary
 
 LISTED_RUNS = 24
 _HEADERS = ("Run", "First step", "Outcome", "Seconds", "Cost", "Curtailed MWh", "Changes", "Notes")
@@ -38,24 +38,24 @@ def history(
     ] = None,
 ) -> None:
     """List past runs, or export the binding steps as CSV."""
-    from daemon.config_file import read_basics
+    from daemon.common.config_file import read_basics
+    from daemon.database import DatabaseReader
     from daemon.presentation.exports import hours_to_csv
-    from daemon.store import StoreReader
 
     first = None if since is None else parse_instant(since, "--since")
     end = None if until is None else parse_instant(until, "--until")
     site = read_basics(config)
-    store = StoreReader(site.state_dir)
+    database = DatabaseReader(site.state_dir)
     if form is Format.csv:
         if limit:
             raise UsageError("--limit is for the table; choose steps with --since and --until")
-        hours = store.binding_hours(since=first, until=end)
+        hours = database.binding_hours(since=first, until=end)
         sys.stdout.writelines(hours_to_csv((each.plan, each.hour) for each in hours))
-    elif runs := store.runs(limit=limit or LISTED_RUNS, since=first, until=end):
+    elif runs := database.runs(limit=limit or LISTED_RUNS, since=first, until=end):
         zone = ZoneInfo(site.timezone)
         rows = [_row(run, zone) for run in reversed(runs)]
         print_table(_HEADERS, rows, text_columns={1, 2, 7})
-        tell(f"{len(runs)} of {store.count_runs()} stored runs")
+        tell(f"{len(runs)} of {database.count_runs()} stored runs")
     else:
         tell("No runs.")
 

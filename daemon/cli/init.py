@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from daemon.errors import UsageError
+from daemon.common.errors import UsageError
 
 # The plain site's files lie in this folder, and each example is a folder within it.
 TEMPLATES = files("daemon") / "template"

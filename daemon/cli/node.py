@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 import typer
 
-from daemon.errors import UsageError
+from daemon.common.errors import UsageError
 
 
 def node(

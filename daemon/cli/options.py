@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from daemon.errors import UsageError
+from daemon.common.errors import UsageError
 
 DEFAULT_CONFIG = Path("config.toml")
 YEARS = range(1900, 3000)

@@ -12,13 +12,13 @@ import typer
 
 from daemon.cli.options import parse_instant, positive
 from daemon.cli.terminal import tell
-from daemon.clock import iso, system_clock
-from daemon.errors import DaemonError, UsageError
+from daemon.common.clock import iso, system_clock
+from daemon.common.errors import DaemonError, UsageError
 from daemon.presentation.wording import some_of
 
 if TYPE_CHECKING:
     from daemon.config import Config
-    from daemon.plan import Plan
+    from daemon.records.plan import Plan
     from solver import Settings
 
 TIME_HELP = "18:00 on the site's clock, or an ISO time, which is UTC unless it has an offset."
@@ -38,9 +38,9 @@ TimeLimitOption = Annotated[
 
 
 def newest_plan(config: "Config") -> "Plan":
-    from daemon.store import StoreReader
+    from daemon.database import DatabaseReader
 
-    plan = StoreReader(config.state_dir).latest_plan()
+    plan = DatabaseReader(config.state_dir).latest_plan()
     if plan is None:
         raise DaemonError(f"{config.state_dir}: no plan yet. Make one with `windcommit tick`")
     if plan.end <= system_clock():
@@ -50,9 +50,9 @@ def newest_plan(config: "Config") -> "Plan":
 
 def search_settings(config: "Config", plan: "Plan", time_limit_s: float | None) -> "Settings":
     from daemon.planning import Site
-    from daemon.questions.alternative import prompt_settings
+    from daemon.questions.alternative import single_search_settings
 
-    return prompt_settings(Site.from_config(config).settings, plan.case, time_limit_s)
+    return single_search_settings(Site.from_config(config).settings, plan.case, time_limit_s)
 
 
 def parse_time(text: str, flag: str, earliest: datetime, timezone: str) -> datetime:

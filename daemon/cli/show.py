@@ -12,14 +12,14 @@ import typer
 
 from daemon.cli.options import DEFAULT_CONFIG, YEARS, ConfigOption, HtmlOption, check_writable
 from daemon.cli.terminal import tell
-from daemon.clock import HOUR, iso, system_clock
-from daemon.errors import DaemonError, UsageError
+from daemon.common.clock import HOUR, iso, system_clock
+from daemon.common.errors import DaemonError, UsageError
 
 if TYPE_CHECKING:
-    from daemon.plan import Plan
+    from daemon.database import DatabaseReader
     from daemon.presentation.parts import Style
     from daemon.presentation.timeline import PlanStep
-    from daemon.store import StoreReader
+    from daemon.records.plan import Plan
 
 _DAYS_AHEAD = {"yesterday": -1, "today": 0, "tomorrow": 1}
 
@@ -46,21 +46,21 @@ def show(
     ] = None,
 ) -> None:
     """Print the newest plan from the present step on, an older plan, or one local day."""
-    from daemon.config_file import read_basics
+    from daemon.common.config_file import read_basics
+    from daemon.database import DatabaseReader
     from daemon.presentation.parts import Style
-    from daemon.store import StoreReader
 
     check_writable(html)
     if day is not None and (html or form is Format.case):
         raise UsageError("--day gives a table, CSV or JSON; a case and --html are of one whole run")
     site = read_basics(config)
-    store, style = StoreReader(site.state_dir), Style(site.timezone, site.currency)
+    database, style = DatabaseReader(site.state_dir), Style(site.timezone, site.currency)
     now = system_clock()
-    plan = _newest_plan(store, now) if run is None else _plan_of(store, run)
+    plan = _newest_plan(database, now) if run is None else _plan_of(database, run)
     if day is not None:
-        _show_day(_parse_day(day, now, style), plan, store if run is None else None, form, style)
+        _show_day(_parse_day(day, now, style), plan, database if run is None else None, form, style)
         return
-    _show_plan(plan, _lead_in(store, plan, now) if run is None else [], form, style, now)
+    _show_plan(plan, _lead_in(database, plan, now) if run is None else [], form, style, now)
     if html:
         from daemon.web import write_report
 
@@ -92,9 +92,9 @@ def _show_plan(
 
 
 def _show_day(
-    day: date, plan: "Plan", store: "StoreReader | None", form: Format, style: "Style"
+    day: date, plan: "Plan", database: "DatabaseReader | None", form: Format, style: "Style"
 ) -> None:
-    """From the plans in force, or without a `store` from `plan` alone."""
+    """From the plans in force, or without a `database` from `plan` alone."""
     from daemon.presentation.exports import day_to_json, hours_to_csv
     from daemon.presentation.plan_table import print_day
     from daemon.presentation.tables import local_time
@@ -107,7 +107,7 @@ def _show_day(
             f"run {plan.id} ends at {local_time(plan.end, zone)}, before {day} does. "
             + _how_to_reach(plan, end)
         )
-    found = steps_in_force(store, start, end) if store else steps_of(plan)
+    found = steps_in_force(database, start, end) if database else steps_of(plan)
     steps = [step for step in found if start <= step.start < end]
     if not steps:
         raise DaemonError(f"no stored plan covers {day}; `windcommit history` lists the runs")
@@ -148,30 +148,30 @@ def _parse_day(text: str, now: datetime, style: "Style") -> date:
     return day
 
 
-def _newest_plan(store: "StoreReader", now: datetime) -> "Plan":
-    plan, last = store.latest_plan(), next(iter(store.runs(limit=1)), None)
+def _newest_plan(database: "DatabaseReader", now: datetime) -> "Plan":
+    plan, last = database.latest_plan(), next(iter(database.runs(limit=1)), None)
     if last and last.outcome == "failure":
         tell(f"The last run, for {iso(last.start)}, failed: {last.message}")
     if plan is None:
-        raise DaemonError(f"{store.path.parent}: no plan yet. Make one with `windcommit tick`")
+        raise DaemonError(f"{database.path.parent}: no plan yet. Make one with `windcommit tick`")
     if plan.end <= now:
         tell(f"This plan ended at {iso(plan.end)}, and there is no newer one.")
-    elif now < plan.start and not store.covering(now):
+    elif now < plan.start and not database.covering(now):
         tell(f"No plan covers the present. This one starts at {iso(plan.start)}.")
     return plan
 
 
-def _lead_in(store: "StoreReader", plan: "Plan", now: datetime) -> list["PlanStep"]:
+def _lead_in(database: "DatabaseReader", plan: "Plan", now: datetime) -> list["PlanStep"]:
     """The steps in force from now until a plan starts, for a day at most."""
     from daemon.presentation.timeline import steps_in_force
 
-    if plan.start <= now or not store.covering(now):
+    if plan.start <= now or not database.covering(now):
         return []
-    return list(steps_in_force(store, now, min(plan.start, now + 24 * HOUR)))
+    return list(steps_in_force(database, now, min(plan.start, now + 24 * HOUR)))
 
 
-def _plan_of(store: "StoreReader", run_id: int) -> "Plan":
-    summary, plan = store.run(run_id), store.plan(run_id)
+def _plan_of(database: "DatabaseReader", run_id: int) -> "Plan":
+    summary, plan = database.run(run_id), database.plan(run_id)
     if summary is None:
         raise UsageError(f"there is no run {run_id}; `windcommit history` lists the runs")
     if plan is None:

@@ -13,7 +13,7 @@ import typer
 
 from daemon.cli.options import HtmlOption, check_writable, positive
 from daemon.cli.terminal import tell
-from daemon.errors import InvalidPlanError, UsageError
+from daemon.common.errors import InvalidPlanError, UsageError
 from daemon.presentation.wording import describe_cost
 
 if TYPE_CHECKING:
@@ -55,8 +55,8 @@ def solve(
     check_writable(html)
 
     import solver
-    from daemon.warm_up import start_promptly
-    from daemon.workers import PromptWorkers, usable_cores
+    from daemon.workers import LocalWorkers, usable_cores
+    from daemon.workers.warm_up import start_local_workers
 
     variants = _known_variants(variant or [], solver.VARIANTS)
     settings = solver.Settings(
@@ -64,8 +64,8 @@ def solve(
     )
     case = solver.read_case(case_file)
     count = min(usable_cores(), MAX_DEFAULT_WORKERS) if workers is None else workers
-    with closing(PromptWorkers(count)) as pool:
-        start_promptly(pool)
+    with closing(LocalWorkers(count)) as pool:
+        start_local_workers(pool)
         with _progress_line(time_limit) as on_progress, _stop_on_interrupt() as should_stop:
             result = solver.solve(
                 case, settings, workers=pool, on_progress=on_progress, should_stop=should_stop

@@ -8,13 +8,13 @@ import typer
 
 from daemon.cli.options import DEFAULT_CONFIG, ConfigOption, parse_instant
 from daemon.cli.terminal import tell
-from daemon.clock import HOUR, iso, step_of, system_clock
-from daemon.errors import UsageError
+from daemon.common.clock import HOUR, iso, step_of, system_clock
+from daemon.common.errors import UsageError
 
 if TYPE_CHECKING:
     from daemon.config import Config
     from daemon.config.planning import PlanningConfig
-    from daemon.plan import Plan
+    from daemon.records.plan import Plan
 
 
 def tick(
@@ -37,11 +37,11 @@ def tick(
     wanted = None if at is None else parse_instant(at, "--at")
 
     from daemon.config import read_config
+    from daemon.database import Database, DryDatabase
     from daemon.planning import Site, run_once
     from daemon.presentation.plan_table import print_plan
-    from daemon.store import DryStore, Store
-    from daemon.warm_up import start_promptly
-    from daemon.workers import PromptWorkers
+    from daemon.workers import LocalWorkers
+    from daemon.workers.warm_up import start_local_workers
 
     site = Site.from_config(read_config(config))
     planning, solver = site.config.planning, site.config.solver
@@ -49,18 +49,18 @@ def tick(
     if not dry_run:
         _warn_if_it_bars_live_runs(start, planning)
     with (
-        (DryStore if dry_run else Store)(site.config.state_dir) as store,
-        closing(PromptWorkers(solver.workers, solver.ray_address)) as workers,
+        (DryDatabase if dry_run else Database)(site.config.state_dir) as database,
+        closing(LocalWorkers(solver.workers, solver.ray_address)) as workers,
     ):
-        latest = store.latest()
+        latest = database.latest()
         plan = run_once(
             site,
-            store,
+            database,
             start,
             now,
             rewind=rewind or dry_run,
             workers=workers,
-            before_search=lambda: start_promptly(workers),
+            before_search=lambda: start_local_workers(workers),
         )
     if latest and latest.start > start and not dry_run:
         tell(f"Withdrew the later plans, up to that for {iso(latest.start)}")

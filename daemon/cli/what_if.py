@@ -21,12 +21,12 @@ from daemon.cli.questions import (
     search_settings,
 )
 from daemon.cli.terminal import tell
-from daemon.errors import UsageError
+from daemon.common.errors import UsageError
 from daemon.presentation.wording import printable
 
 if TYPE_CHECKING:
-    from daemon.plan import Plan
-    from daemon.questions.what_if import Supposition
+    from daemon.questions.what_if import WhatIfChange
+    from daemon.records.plan import Plan
 
 MAX_SCALE = 10
 
@@ -66,7 +66,7 @@ def what_if(
     site = read_config(config)
     plan = newest_plan(site)
     names, units = question.names_in(plan.case), [unit.name for unit in plan.case.units]
-    supposed = question.Supposition(
+    supposed = question.WhatIfChange(
         steps=_steps(plan, since, until, site.timezone),
         limits_mw=_limits_mw(out or [], names),
         held_on=tuple(dict.fromkeys(find_name(name, units, "thermal unit") for name in on or ())),
@@ -114,7 +114,7 @@ def _limits_mw(options: list[str], names: Collection[str]) -> dict[str, float]:
     return limits_mw
 
 
-def _headline(plan: "Plan", supposed: "Supposition", zone: ZoneInfo) -> str:
+def _headline(plan: "Plan", supposed: "WhatIfChange", zone: ZoneInfo) -> str:
     from daemon.presentation.tables import local_time
 
     since, until = (
@@ -124,7 +124,7 @@ def _headline(plan: "Plan", supposed: "Supposition", zone: ZoneInfo) -> str:
     return f"What if {changes}, from {since} until {until}?"
 
 
-def _changes(supposed: "Supposition") -> Iterator[str]:
+def _changes(supposed: "WhatIfChange") -> Iterator[str]:
     for name, limit_mw in supposed.limits_mw.items():
         yield f"{name} is limited to {limit_mw:g} MW" if limit_mw else f"{name} is out"
     yield from (f"{name} is held on" for name in supposed.held_on)

@@ -17,7 +17,7 @@ from daemon.cli.questions import (
     parse_time,
     search_settings,
 )
-from daemon.clock import iso, system_clock
+from daemon.common.clock import iso, system_clock
 from daemon.presentation.wording import printable
 
 

@@ -4,7 +4,7 @@ import ipaddress
 import socket
 from typing import Any
 
-from daemon.errors import ListenError
+from daemon.common.errors import ListenError
 
 LEAST_TOKEN_LENGTH = 16
 

@@ -7,9 +7,9 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from daemon.common.config_file import read_toml
+from daemon.common.errors import ConfigError
 from daemon.config.models import Config
-from daemon.config_file import read_toml
-from daemon.errors import ConfigError
 from daemon.plant.spelling import meant
 from forecasts import InputError
 from forecasts.sources.simulated import SimulatedSeries

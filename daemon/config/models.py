@@ -9,6 +9,8 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from daemon.common.config_file import DEFAULT_STATE_DIR
+from daemon.common.errors import ConfigError
 from daemon.config.fuel import FuelConfig
 from daemon.config.network import NetworkConfig, ZoneConfig
 from daemon.config.planning import MAX_HORIZON_H, PlanningConfig
@@ -20,8 +22,6 @@ from daemon.config.storage import StorageConfig
 from daemon.config.table_files import KINDS, TableFile, read_table_file
 from daemon.config.trade import TradeConfig
 from daemon.config.values import Amount, Series, Share
-from daemon.config_file import DEFAULT_STATE_DIR
-from daemon.errors import ConfigError
 from daemon.plant.pypsa import is_pypsa_folder
 from daemon.plant.sheet import folded
 from forecasts import (

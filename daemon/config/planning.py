@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
-from daemon.clock import MINUTE, step_of
+from daemon.common.clock import MINUTE, step_of
 from forecasts import ConfigTable
 
 MAX_HORIZON_H = 168

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from daemon.config import Config
 from daemon.planning.site import Plant
 from daemon.presentation.wording import some_of
-from forecasts import Outlook
+from forecasts import PreparedForecast
 from solver import ThermalUnit
 
 _LEAST_BTU_PER_KWH = 3_412  # of a unit with no losses
@@ -16,15 +16,17 @@ def units_in_service(plant: Plant) -> list[ThermalUnit]:
     return [unit for unit in plant.units if unit.name not in plant.fleet.out_of_service]
 
 
-def other_sizes_mw(config: Config, outlooks: Mapping[str, Outlook]) -> dict[str, float]:
+def other_sizes_mw(
+    config: Config, prepared_forecasts: Mapping[str, PreparedForecast]
+) -> dict[str, float]:
     """The most that each store and trade can give."""
     sizes_mw = {store.name: store.discharge_mw for store in config.storage}
     for trade in config.trade:
         key = "import_mw" if trade.nominated_mw is None else "nominated_mw"
         if isinstance(given := getattr(trade, key), float):
             sizes_mw[trade.name] = max(0.0, given)
-        elif outlook := outlooks.get(trade.series_name(key)):
-            sizes_mw[trade.name] = max(0.0, *outlook.power_mw)
+        elif prepared := prepared_forecasts.get(trade.series_name(key)):
+            sizes_mw[trade.name] = max(0.0, *prepared.power_mw)
     return sizes_mw
 
 

@@ -4,8 +4,8 @@ import os
 
 import httpx
 
+from daemon.common.errors import ConfigError
 from daemon.config import Config
-from daemon.errors import ConfigError
 from daemon.publish.signing import OWN_SECRET_NAME, given_key
 
 LEAST_KEY_BYTES = 16

@@ -3,16 +3,16 @@
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 
-from daemon.clock import iso
+from daemon.common.clock import iso
 from daemon.config import Config
 from daemon.inspection.plant import units_in_service
 from daemon.planning.site import Plant
 from daemon.presentation.numbers import count
 from daemon.presentation.wording import some_of
+from daemon.risk.error_history import ErrorHistory, hour_number, hour_start
 from daemon.risk.learning import MOST_HOURS
-from daemon.risk.ledger import Ledger, hour_number, hour_start
 from daemon.risk.past import PastReader
-from forecasts import LOAD, Outlook
+from forecasts import LOAD, PreparedForecast
 
 
 def inspect_actuals(config: Config, start: datetime, found: list[str], warnings: list[str]) -> None:
@@ -21,12 +21,15 @@ def inspect_actuals(config: Config, start: datetime, found: list[str], warnings:
     given |= {farm.name: farm.actual for farm in config.wind_farm}
     if not (sources := {name: source for name, source in given.items() if source}):
         return
-    ledgers, this_hour = {name: Ledger("", 0, {}) for name in sources}, hour_number(start)
+    error_histories, this_hour = (
+        {name: ErrorHistory("", 0, {}) for name in sources},
+        hour_number(start),
+    )
     reader = PastReader(config, range(this_hour - MOST_HOURS, this_hour), warnings.append)
-    reader.read_actuals(ledgers, sources)
-    for name, ledger in ledgers.items():
-        if (newest := ledger.newest_actual) is not None:
-            hours = count(len(ledger.rows), "hour")
+    reader.read_actuals(error_histories, sources)
+    for name, error_history in error_histories.items():
+        if (newest := error_history.newest_actual) is not None:
+            hours = count(len(error_history.rows), "hour")
             found.append(f"Actuals {name}: {hours}, the newest from {iso(hour_start(newest))}")
 
 
@@ -40,13 +43,15 @@ def describe_hedge(config: Config, plant: Plant) -> Iterator[str]:
         )
 
 
-def hedge_warnings(config: Config, outlooks: Mapping[str, Outlook]) -> Iterator[str]:
+def hedge_warnings(
+    config: Config, prepared_forecasts: Mapping[str, PreparedForecast]
+) -> Iterator[str]:
     if not config.risk:
         return
     if blind := [
         farm.name
         for farm in config.wind_farm
-        if (outlook := outlooks.get(farm.name))
-        and not (farm.name in config.actuals or outlook.members_mw or outlook.quantiles_mw)
+        if (prepared := prepared_forecasts.get(farm.name))
+        and not (farm.name in config.actuals or prepared.members_mw or prepared.quantiles_mw)
     ]:
         yield f"the hedge can only assume the errors of {some_of(blind)}; give each an `actual`"

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from daemon.clock import iso
+from daemon.common.clock import iso
 from daemon.config import Config, read_config
 from daemon.config.exposure import resolve_listen, token_warnings
+from daemon.database import DatabaseReader, SourceRecord
 from daemon.inspection.grid import describe_grid, grid_problems, grid_warnings
 from daemon.inspection.plant import (
     describe_plant,
@@ -20,16 +21,15 @@ from daemon.inspection.plant import (
 from daemon.inspection.publishing import inspect_publishing
 from daemon.inspection.risk import describe_hedge, hedge_warnings, inspect_actuals
 from daemon.planning import RUN_FAILURES, Site
-from daemon.planning.outlook import gather_forecasts
+from daemon.planning.forecasts import gather_forecasts
 from daemon.planning.site import Plant
 from daemon.planning.state import Past, carry_state
-from daemon.planning.state.holds import unfollowed
+from daemon.planning.state.instructions import unfollowed
 from daemon.presentation.numbers import fixed
 from daemon.presentation.wording import some_of
-from daemon.store import SourceRecord, StoreReader
 from daemon.workers.messages import LOCAL
 from daemon.workers.sandbox import joins_with_token
-from forecasts import LOAD, Outlook
+from forecasts import LOAD, PreparedForecast
 
 # A peak load this far from the fleet's capacity, either way, is probably in the wrong unit.
 _SUSPECT_RATIO = 20
@@ -62,19 +62,19 @@ def inspect_site(config_path: Path, now: datetime) -> Report:
     with report.step():
         inspect_publishing(site.config, report.found, report.warnings)
     with report.step():
-        remembered = _inspect_store(report, site.config, start)
-        past = Past.of(StoreReader(site.config.state_dir), start)
+        remembered = _inspect_database(report, site.config, start)
+        past = Past.of(DatabaseReader(site.config.state_dir), start)
     with report.step():
         plant = _inspect_plant(report, site, past, now)
     forecasts = gather_forecasts(site, remembered, start, now)
     report.problems += forecasts.problems
-    for name, outlook in forecasts.outlooks.items():
-        _inspect_outlook(report, site.config, name, outlook, start)
+    for name, prepared in forecasts.prepared_forecasts.items():
+        _inspect_forecast(report, site.config, name, prepared, start)
     inspect_actuals(site.config, start, report.found, report.warnings)
-    report.warnings += hedge_warnings(site.config, forecasts.outlooks)
-    if plant and LOAD in forecasts.outlooks:
-        load_mw = forecasts.outlooks[LOAD].power_mw
-        others_mw = other_sizes_mw(site.config, forecasts.outlooks)
+    report.warnings += hedge_warnings(site.config, forecasts.prepared_forecasts)
+    if plant and LOAD in forecasts.prepared_forecasts:
+        load_mw = forecasts.prepared_forecasts[LOAD].power_mw
+        others_mw = other_sizes_mw(site.config, forecasts.prepared_forecasts)
         _compare_sizes(report, max(load_mw), _capacity_mw(plant) + sum(others_mw.values()))
         report.warnings += trip_warnings(site.config, plant, others_mw, min(load_mw))
     return report
@@ -91,15 +91,15 @@ def _inspect_access(report: Report, config: Config) -> None:
     resolve_listen(http.host, http.port, loopback_only=not (token or http.allow_anonymous))
 
 
-def _inspect_store(report: Report, config: Config, start: datetime) -> dict[str, SourceRecord]:
-    store = StoreReader(config.state_dir)
-    store.check()
-    latest = store.latest()
+def _inspect_database(report: Report, config: Config, start: datetime) -> dict[str, SourceRecord]:
+    database = DatabaseReader(config.state_dir)
+    database.check()
+    latest = database.latest()
     plan = f"the newest plan starts at {iso(latest.start)}" if latest else "no plan yet"
-    report.found.append(f"Store: {store.path}, {plan}")
+    report.found.append(f"Store: {database.path}, {plan}")
     if latest and latest.start > start:
         report.warnings.append("the newest plan starts later than the next run, which it bars")
-    return store.sources(with_values=True)
+    return database.sources(with_values=True)
 
 
 def _inspect_plant(report: Report, site: Site, past: Past, now: datetime) -> Plant:
@@ -141,24 +141,24 @@ def _capacity_mw(plant: Plant) -> float:
     return sum(unit.max_mw for unit in units_in_service(plant))
 
 
-def _inspect_outlook(
-    report: Report, config: Config, name: str, outlook: Outlook, start: datetime
+def _inspect_forecast(
+    report: Report, config: Config, name: str, prepared: PreparedForecast, start: datetime
 ) -> None:
     label = f"{'Series' if name in config.series else 'Forecast'} {name}"
-    lines = [f"{label}: {warning}" for warning in outlook.warnings]
-    if outlook.origin is None:
+    lines = [f"{label}: {warning}" for warning in prepared.warnings]
+    if prepared.origin is None:
         report.problems += lines
         return
-    values, is_price = outlook.power_mw, config.source_kinds.get(name) == "price"
+    values, is_price = prepared.power_mw, config.source_kinds.get(name) == "price"
     low, high = (fixed(value, 2 if is_price else 1) for value in (min(values), max(values)))
-    report.found.append(f"{label}: {outlook.origin}, {low} to {high}{'' if is_price else ' MW'}")
+    report.found.append(f"{label}: {prepared.origin}, {low} to {high}{'' if is_price else ' MW'}")
     report.warnings += lines
-    if filled := sum(map(bool, outlook.fills)):
+    if filled := sum(map(bool, prepared.fills)):
         hours = (
             f"{filled * config.planning.step_min / 60:g} of the {config.planning.horizon_h} hours"
         )
         lack = f"{label} lacks {hours} from {iso(start)}"
-        if outlook.is_on_schedule:
+        if prepared.is_on_schedule:
             report.found.append(f"{lack}, which are not published yet")
         else:
             (report.problems if filled == len(values) else report.warnings).append(lack)

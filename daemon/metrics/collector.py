@@ -8,16 +8,16 @@ from prometheus_client import CollectorRegistry, ProcessCollector
 from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
 
-from daemon.clock import Clock
-from daemon.errors import StoreError
+from daemon.common.clock import Clock
+from daemon.common.errors import DatabaseError
+from daemon.database import Database, SourceRecord, Totals
 from daemon.metrics import families
-from daemon.metrics.conditions import condition_metrics
 from daemon.metrics.families import counter, gauge
 from daemon.metrics.plant import fuel_totals, plant_metrics
+from daemon.metrics.plant_status import plant_status_metrics
 from daemon.metrics.risk import RiskCollector
-from daemon.plan import RunSummary
 from daemon.publish import Publisher
-from daemon.store import SourceRecord, Store, Totals
+from daemon.records.plan import RunSummary
 from daemon.workers import PoolStatus
 
 
@@ -32,42 +32,42 @@ class Condition(Protocol):
 
 
 def make_registry(
-    store: Store, clock: Clock, condition: Condition, publisher: Publisher | None = None
+    database: Database, clock: Clock, condition: Condition, publisher: Publisher | None = None
 ) -> CollectorRegistry:
     registry = CollectorRegistry()
     ProcessCollector(registry=registry)
-    registry.register(_StoreCollector(store))
+    registry.register(_DatabaseCollector(database))
     registry.register(_DaemonCollector(clock, condition, publisher or Publisher()))
-    registry.register(RiskCollector(store))
+    registry.register(RiskCollector(database))
     return registry
 
 
-class _StoreCollector(Collector):
+class _DatabaseCollector(Collector):
     """Serves its last good reading while the store cannot be read."""
 
-    def __init__(self, store: Store) -> None:
-        self._store = store
+    def __init__(self, database: Database) -> None:
+        self._database = database
         self._seen: tuple[RunSummary | None, RunSummary | None, Totals, dict[str, SourceRecord]]
         self._seen = (None, None, Totals(), {})
 
     def collect(self) -> Iterator[Metric]:
-        store = self._store
+        database = self._database
         try:
             # Totals first: whoever sees a run counted then sees its plan too.
-            totals = store.totals()
-            last = next(iter(store.runs(limit=1)), None)
-            self._seen = (last, store.latest(), totals, store.sources())
-            store_up = not store.unsaved_failures
-        except StoreError:
+            totals = database.totals()
+            last = next(iter(database.runs(limit=1)), None)
+            self._seen = (last, database.latest(), totals, database.sources())
+            store_up = not database.unsaved_failures
+        except DatabaseError:
             store_up = False
         last, in_force, totals, sources = self._seen
-        succeeded = last is not None and last.outcome == "success" and not store.unsaved_failures
+        succeeded = last is not None and last.outcome == "success" and not database.unsaved_failures
         figures = in_force.figures if in_force else None
         if in_force and figures:
             yield from families.plan_metrics(in_force.start, figures)
             yield from plant_metrics(figures)
-            yield from condition_metrics(figures.conditions)
-        yield from families.total_metrics(totals, store.unsaved_failures)
+            yield from plant_status_metrics(figures.conditions)
+        yield from families.total_metrics(totals, database.unsaved_failures)
         yield from fuel_totals(totals)
         yield from families.run_metrics(last, in_force)
         yield from families.source_metrics(sources, figures)

@@ -10,10 +10,10 @@ from prometheus_client.core import (
     SummaryMetricFamily,
 )
 
-from daemon.clock import HOUR, MINUTE, step_of
-from daemon.plan import Figures, RunSummary
+from daemon.common.clock import HOUR, MINUTE, step_of
+from daemon.database import SourceRecord, Totals
 from daemon.publish import Deliveries
-from daemon.store import SourceRecord, Totals
+from daemon.records.plan import Figures, RunSummary
 from solver import VARIANTS, HourAccount
 
 PREFIX = "windcommit_"

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from prometheus_client.core import Metric
 
+from daemon.database import Totals
 from daemon.metrics.families import counter, gauge
-from daemon.plan import Figures
-from daemon.store import Totals
+from daemon.records.plan import Figures
 
 
 def plant_metrics(plan: Figures) -> Iterator[Metric]:

@@ -6,10 +6,10 @@ from contextlib import suppress
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from daemon.errors import StoreError
+from daemon.common.errors import DatabaseError
+from daemon.database import DatabaseReader
 from daemon.metrics.families import PREFIX, gauge
-from daemon.risk.statement import Risk
-from daemon.store import StoreReader
+from daemon.records.risk import Risk
 
 _LEADS_H = (1, 6, 24)
 _ERRORS = (
@@ -21,13 +21,13 @@ _ERRORS = (
 class RiskCollector(Collector):
     """Serves its last good reading while the store cannot be read."""
 
-    def __init__(self, store: StoreReader) -> None:
-        self._store = store
+    def __init__(self, database: DatabaseReader) -> None:
+        self._database = database
         self._risk: Risk | None = None
 
     def collect(self) -> Iterator[Metric]:
-        with suppress(StoreError):
-            self._risk = self._store.latest_risk()
+        with suppress(DatabaseError):
+            self._risk = self._database.latest_risk()
         if self._risk:
             yield from _risk_metrics(self._risk)
             yield from _error_metrics(self._risk)

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from itertools import groupby
 
-from daemon.clock import HOUR
-from daemon.plan import Change, Plan
+from daemon.common.clock import HOUR
 from daemon.plant.resources import Resources
+from daemon.records.plan import Change, Plan
 from solver import Schedule
 
 Commitment = Mapping[str, Sequence[bool]]

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from daemon.config import FuelConfig
-from daemon.plan import FuelUse
 from daemon.plant import Fleet, FuelNeeds
+from daemon.records.plan import FuelUse
 from solver import Case, Schedule, ThermalUnit, UnitPlan, UnitState
 
 _TOLERANCE_H = 1e-6

@@ -9,16 +9,16 @@ from datetime import datetime
 
 import numpy as np
 
-from daemon.clock import HOUR, hour_of, step_of
-from daemon.plan import Plan
+from daemon.common.clock import HOUR, hour_of, step_of
 from daemon.planning.site import Plant, Site
 from daemon.plant.outages import Outage, limits_by_name, read_outages
 from daemon.presentation.wording import some_of
+from daemon.records.plan import Plan
+from daemon.records.risk import Risk
 from daemon.risk import hedging
 from daemon.risk.learning import MOST_HOURS, Learnt, learn
-from daemon.risk.prospects import LEARNT_AFTER_H, Prospects, Uncertain, foresee
-from daemon.risk.statement import Risk
-from forecasts import LOAD, Outlook
+from daemon.risk.scenario_set import LEARNT_AFTER_H, ScenarioSet, Uncertain, foresee
+from forecasts import LOAD, PreparedForecast
 from solver import Case, Schedule
 
 log = logging.getLogger(__name__)
@@ -30,13 +30,18 @@ class RunRisk:
     def __init__(
         self,
         site: Site,
-        outlooks: Mapping[str, Outlook],
+        prepared_forecasts: Mapping[str, PreparedForecast],
         start: datetime,
         warn: Callable[[str], object],
     ) -> None:
-        self._site, self._outlooks, self._start, self._warn = site, outlooks, start, warn
+        self._site, self._prepared_forecasts, self._start, self._warn = (
+            site,
+            prepared_forecasts,
+            start,
+            warn,
+        )
         self._learnt: Learnt | None = None
-        self._prospects: Prospects | None = None
+        self._scenario_set: ScenarioSet | None = None
         self._is_hedged = False
 
     def learn(self, stored: Mapping[str, bytes], plant: Plant, previous: Plan | None) -> None:
@@ -46,7 +51,7 @@ class RunRisk:
                 site.config,
                 stored,
                 actuals=site.actuals,
-                outlooks=self._outlooks,
+                prepared_forecasts=self._prepared_forecasts,
                 outages=self._past_outages(plant),
                 previous=previous,
                 start=start,
@@ -54,44 +59,48 @@ class RunRisk:
             )
         with self._or_else("The plan has no hedge and no statement of its risk"):
             late = start != hour_of(start)
-            self._prospects = foresee(
+            self._scenario_set = foresee(
                 self._sources(plant), site.config.planning.step_min, late=late
             )
 
-    def outlooks(self) -> Mapping[str, Outlook]:
+    def prepared_forecasts(self) -> Mapping[str, PreparedForecast]:
         """What to plan for. A hedged plan takes the values that are to be expected."""
-        if not (self._site.config.risk and self._prospects):
-            return self._outlooks
-        return dict(self._outlooks) | {
-            name: replace(self._outlooks[name], power_mw=tuple(power_mw.round(6).tolist()))
-            for name, power_mw in self._prospects.expected_mw.items()
+        if not (self._site.config.risk and self._scenario_set):
+            return self._prepared_forecasts
+        return dict(self._prepared_forecasts) | {
+            name: replace(
+                self._prepared_forecasts[name], power_mw=tuple(power_mw.round(6).tolist())
+            )
+            for name, power_mw in self._scenario_set.expected_mw.items()
         }
 
     def hedged(self, case: Case) -> Case:
-        """`case` is built from `outlooks`. Its load may be another, where zones have forecasts."""
-        if self._prospects is None:
+        """`case` is built from `prepared_forecasts`. Its load may be another, where zones have forecasts."""
+        if self._scenario_set is None:
             return case
-        extra_mw = np.subtract(case.load_mw, self.outlooks()[LOAD].power_mw)
-        self._prospects = self._prospects.with_more_load(extra_mw)
+        extra_mw = np.subtract(case.load_mw, self.prepared_forecasts()[LOAD].power_mw)
+        self._scenario_set = self._scenario_set.with_more_load(extra_mw)
         if table := self._site.config.risk:
             with self._or_else("The plan has no hedge, and holds the fixed reserve"):
-                case = hedging.with_hedge(case, self._prospects.scenarios, table.unserved_price)
+                case = hedging.with_hedge(case, self._scenario_set.scenarios, table.unserved_price)
                 self._is_hedged = True
         return case
 
     def stated(self, case: Case, schedule: Schedule) -> tuple[Case, Risk | None]:
         """The case with the reserve that the hedge chose, and the schedule's risk."""
         config, planning = self._site.config, self._site.config.planning
-        if self._prospects is None:
+        if self._scenario_set is None:
             return case, None
         binding = step_of(self._start, planning.every) + planning.every - self._start
-        farms_mw = (np.array(self._outlooks[farm.name].power_mw) for farm in config.wind_farm)
+        farms_mw = (
+            np.array(self._prepared_forecasts[farm.name].power_mw) for farm in config.wind_farm
+        )
         with self._or_else("The plan has no statement of its risk"):
             hedge_mw = hedging.chosen_reserve_mw(case, schedule) if self._is_hedged else None
             risk = hedging.state_risk(
                 case,
                 schedule,
-                self._prospects,
+                self._scenario_set,
                 unserved_price=(config.risk or config.backtest).unserved_price,
                 binding_steps=binding // planning.step,
                 wind_forecast_mw=sum(farms_mw, np.zeros(case.steps)),
@@ -103,7 +112,7 @@ class RunRisk:
 
     @property
     def notes(self) -> Iterator[str]:
-        unlearnt = self._prospects.unlearnt if self._prospects and self._is_hedged else ()
+        unlearnt = self._scenario_set.unlearnt if self._scenario_set and self._is_hedged else ()
         if blind := [name for name in unlearnt if name not in self._site.actuals]:
             yield (
                 f"The hedge rests on a careful default for the errors of {some_of(blind)}. "
@@ -134,12 +143,14 @@ class RunRisk:
 
     def _sources(self, plant: Plant) -> dict[str, Uncertain]:
         config, records = self._site.config, self._learnt.records if self._learnt else {}
-        steps = len(self._outlooks[LOAD].power_mw)
+        steps = len(self._prepared_forecasts[LOAD].power_mw)
         limits_mw = limits_by_name(plant.outages, self._start, config.planning.step, steps)
-        sources = {LOAD: Uncertain(outlook=self._outlooks[LOAD], record=records.get(LOAD))}
+        sources = {
+            LOAD: Uncertain(prepared=self._prepared_forecasts[LOAD], record=records.get(LOAD))
+        }
         for farm in config.wind_farm:
             sources[farm.name] = Uncertain(
-                outlook=self._outlooks[farm.name],
+                prepared=self._prepared_forecasts[farm.name],
                 record=records.get(farm.name),
                 capacity_mw=farm.capacity_mw,
                 limit_mw=np.minimum(farm.capacity_mw, limits_mw.get(farm.name, math.inf)),

@@ -6,17 +6,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from daemon.clock import iso
-from daemon.errors import DaemonError, InvalidPlanError, RunRefusedError, RunStoppedError
-from daemon.plan import Plan
+from daemon.common.clock import iso
+from daemon.common.errors import DaemonError, InvalidPlanError, RunRefusedError, RunStoppedError
+from daemon.database import Database, SourceRecord
 from daemon.planning.case import build_case
 from daemon.planning.changes import changes_between, commitment_from
+from daemon.planning.forecasts import gather_forecasts
 from daemon.planning.fuel_use import fuel_use
-from daemon.planning.outlook import gather_forecasts
 from daemon.planning.risk import RunRisk
 from daemon.planning.site import Site
-from daemon.planning.state import Past, carry_state, conditions_of
-from daemon.store import SourceRecord, Store
+from daemon.planning.state import Past, carry_state, plant_status_of
+from daemon.records.plan import Plan
 from forecasts import InputError
 from solver import (
     Case,
@@ -36,7 +36,7 @@ RUN_FAILURES = (DaemonError, InputError, CaseError, NoScheduleError)
 
 def run_once(
     site: Site,
-    store: Store,
+    database: Database,
     start: datetime,
     now: datetime,
     *,
@@ -51,26 +51,28 @@ def run_once(
     to wait for kernels and workers, so that bad input is told without that wait. With `rewind`,
     plans that start later do not bar the run, and are withdrawn if it succeeds.
     """
-    with _recording_failure(store, start, now, should_stop) as attempt:
-        previous = store.latest_plan(up_to=start if rewind else None)
+    with _recording_failure(database, start, now, should_stop) as attempt:
+        previous = database.latest_plan(up_to=start if rewind else None)
         _refuse_an_earlier_start(start, previous)
-        forecasts = gather_forecasts(site, store.sources(with_values=True), start, now)
+        forecasts = gather_forecasts(site, database.sources(with_values=True), start, now)
         attempt.sources = forecasts.records
         forecasts.raise_problems()
-        past = Past.of(store, start)
+        past = Past.of(database, start)
         plant = site.read_plant(start, past.readings_since)
         state = carry_state(site.config, plant, past, now)
         warnings: list[str] = []
-        risk = RunRisk(site, forecasts.outlooks, start, warnings.append)
-        risk.learn(store.tracks(), plant, previous)
-        case = build_case(site.config, plant, state, risk.outlooks(), start, warn=warnings.append)
+        risk = RunRisk(site, forecasts.prepared_forecasts, start, warnings.append)
+        risk.learn(database.tracks(), plant, previous)
+        case = build_case(
+            site.config, plant, state, risk.prepared_forecasts(), start, warn=warnings.append
+        )
         case = risk.hedged(case)
         steady = commitment_from(previous, start, site.config.planning.step, plant.resources)
         before_search()
         best = solve(case, site.settings, workers=workers, previous=steady, should_stop=should_stop)
         case, statement = risk.stated(case, best.schedule)
         _accept(case, best.schedule, should_stop)
-        conditions, unfollowed = conditions_of(plant, state, case, best.schedule, start)
+        conditions, unfollowed = plant_status_of(plant, state, case, best.schedule, start)
         plan = Plan(
             start=start,
             ran_at=now,
@@ -93,7 +95,7 @@ def run_once(
             every_min=site.config.planning.every_min,
         )
         keep_hours = 24 * site.config.planning.retention_days
-        return store.add_plan(
+        return database.add_plan(
             plan,
             previous=previous,
             sources=forecasts.records,
@@ -140,7 +142,7 @@ class _Attempt:
 
 @contextmanager
 def _recording_failure(
-    store: Store, start: datetime, now: datetime, should_stop: Callable[[], bool]
+    database: Database, start: datetime, now: datetime, should_stop: Callable[[], bool]
 ) -> Iterator[_Attempt]:
     attempt = _Attempt()
     try:
@@ -149,5 +151,5 @@ def _recording_failure(
         if should_stop():
             raise RunStoppedError("the run was stopped") from None
         message = failure_message(error)
-        store.add_failure(start, now, attempt.seconds, message, sources=attempt.sources)
+        database.add_failure(start, now, attempt.seconds, message, sources=attempt.sources)
         raise

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Self
 
-from daemon.conditions import Instruction, Outage
 from daemon.config import Config
 from daemon.config.table_files import TableFile
 from daemon.planning.grid import read_site_grid
@@ -23,6 +22,7 @@ from daemon.plant.grid import Grid, Rating
 from daemon.plant.periods import Remarks
 from daemon.plant.resources import Resource, Resources
 from daemon.plant.sheet import UnitNames, UnusedColumn, unused_column_warnings
+from daemon.records.plant_status import Instruction, Outage
 from forecasts import InputError, Source
 from solver import Settings, ThermalUnit
 

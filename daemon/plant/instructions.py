@@ -3,12 +3,12 @@
 from datetime import datetime
 from pathlib import Path
 
-from daemon.conditions import Instruction
 from daemon.plant import periods
 from daemon.plant.periods import Remarks, is_withdrawn, read_period
 from daemon.plant.resources import Resources
 from daemon.plant.sheet import Columns, Row, all_headers, rows_of, unused_columns
 from daemon.plant.spelling import words
+from daemon.records.plant_status import Instruction
 from forecasts import read_records
 
 COLUMNS: Columns = {**periods.COLUMNS, "status": ("on", "state", "instruction", "hold", "must run")}

@@ -6,12 +6,12 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from daemon.conditions import Outage, Period
 from daemon.plant import periods
 from daemon.plant.periods import Remarks, is_withdrawn, read_period
 from daemon.plant.resources import Resource, Resources, as_resources
 from daemon.plant.sheet import Columns, Doubts, Row, all_headers, rows_of, unused_columns
 from daemon.plant.spelling import words
+from daemon.records.plant_status import Outage, Period
 from forecasts import read_records
 from solver import ThermalUnit
 

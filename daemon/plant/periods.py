@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from daemon.conditions import Period
 from daemon.plant.sheet import UNIT_HEADERS, Columns, Row, UnusedColumn
+from daemon.records.plant_status import Period
 
 NAME_HEADERS = ("name", *UNIT_HEADERS, "resource", "asset")
 COLUMNS: Columns = {

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from daemon.conditions import FaultKind
 from daemon.plant.periods import NAME_HEADERS, Remarks
 from daemon.plant.resources import Resource, Resources, as_resources
 from daemon.plant.sheet import Columns, Row, all_headers, rows_of, unused_columns
+from daemon.records.plant_status import FaultKind
 from forecasts import InputError, Records
 from forecasts.tables.recent import read_recent_records
 from solver import ThermalUnit

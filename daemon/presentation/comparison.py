@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from daemon.clock import iso
-from daemon.plan import Change, Plan
+from daemon.common.clock import iso
 from daemon.presentation.numbers import amount, digits_for, duration, fixed, money, percent
 from daemon.presentation.parts import Style
 from daemon.presentation.tables import print_table
 from daemon.presentation.wording import SHORTFALLS, describe_shortfalls, printable
+from daemon.records.plan import Change, Plan
 from solver import schedule_to_json
 
 MAX_COLUMNS = 8

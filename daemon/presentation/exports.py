@@ -7,12 +7,12 @@ from itertools import groupby, starmap
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from daemon.clock import iso
-from daemon.plan import Plan
+from daemon.common.clock import iso
 from daemon.presentation.csv_text import csv_line
 from daemon.presentation.parts import Cells
 from daemon.presentation.timeline import PlanStep, steps_of, with_minutes
 from daemon.presentation.topics import Topics
+from daemon.records.plan import Plan
 from solver import schedule_to_json
 from solver.model.schedule import ShortfallKind
 

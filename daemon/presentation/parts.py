@@ -29,7 +29,7 @@ class Resource:
 
     kind: str
     name: str
-    ink: str
+    colour: str
     power_mw: Values
     max_mw: float = 0.0
     out: Sequence[int] = ()
@@ -60,7 +60,7 @@ class Series:
 
     label: str
     values: Sequence[float]
-    ink: str
+    colour: str
     look: Look = "solid"
     lows: Sequence[float] = ()
 

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from daemon.plan import Plan
 from daemon.presentation.numbers import count, duration
 from daemon.presentation.parts import Figure, Log, Style
 from daemon.presentation.proof import proof_of
@@ -18,6 +17,7 @@ from daemon.presentation.wording import (
     printable,
     some_of,
 )
+from daemon.records.plan import Plan
 
 MAX_ENTRIES = 12
 MAX_STEP_ROWS = 60

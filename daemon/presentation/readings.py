@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from daemon.clock import iso
-from daemon.conditions import Conditions
+from daemon.common.clock import iso
+from daemon.records.plant_status import PlantStatus
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Reading:
     is_off_plan: bool
 
 
-def readings_of(conditions: Conditions) -> list[Reading]:
+def readings_of(conditions: PlantStatus) -> list[Reading]:
     astray = {each.name for each in conditions.off_plan}
     return [
         Reading(m.name, iso(m.time), m.on, m.power_mw, m.energy_mwh, m.name in astray)

@@ -5,7 +5,7 @@ from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
-from daemon.clock import iso
+from daemon.common.clock import iso
 from daemon.presentation.comparison import (
     clock_time,
     comparison_to_json,
@@ -19,8 +19,8 @@ from daemon.presentation.wording import MAX_NAMES, some_of
 from solver import Finding, HourAccount
 
 if TYPE_CHECKING:
-    from daemon.plan import Plan
     from daemon.questions.why import Answer
+    from daemon.records.plan import Plan
 
 _NEEDED_FOR = {
     "load": "to meet the load",

@@ -4,19 +4,19 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import accumulate, groupby
 
-from daemon.presentation.inks import THERMAL, fuel_ink, unit_inks
+from daemon.presentation.colours import THERMAL, fuel_colour, unit_colours
 from solver import Case, Schedule
 
 MAX_UNIT_LAYERS = 16
 BANDS = 6
-_BAND_INKS = ("#27498c", "#3f86c4", "#8cc1e3", "#f0c989", "#e8932c", "#b5482d")
+_BAND_COLOURS = ("#27498c", "#3f86c4", "#8cc1e3", "#f0c989", "#e8932c", "#b5482d")
 
 
 @dataclass(frozen=True)
 class Layer:
     label: str
     power_mw: tuple[float, ...]
-    ink: str
+    colour: str
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,8 @@ def dispatch_layers(case: Case, schedule: Schedule) -> list[Layer]:
     """All thermal output, cheapest first by fuel cost per MWh in this schedule."""
     producers = sorted(_producers(case, schedule), key=lambda producer: producer.cost_per_mwh)
     if len(case.units) <= MAX_UNIT_LAYERS:
-        inks = unit_inks(case.units)
-        return [Layer(each.name, each.power_mw, inks[each.name]) for each in producers]
+        colours = unit_colours(case.units)
+        return [Layer(each.name, each.power_mw, colours[each.name]) for each in producers]
     if 1 < len({unit.fuel for unit in case.units}) <= MAX_UNIT_LAYERS:
         return _by_fuel(producers)
     return _by_cost(producers)
@@ -54,7 +54,7 @@ def _by_fuel(producers: list[_Producer]) -> list[Layer]:
     for producer in producers:
         groups[producer.fuel].append(producer)
     return [
-        Layer(fuel or "Other units", _total(members), fuel_ink(fuel) if fuel else THERMAL)
+        Layer(fuel or "Other units", _total(members), fuel_colour(fuel) if fuel else THERMAL)
         for fuel, members in groups.items()
     ]
 
@@ -64,15 +64,15 @@ def _by_cost(producers: list[_Producer]) -> list[Layer]:
     below = [0.0, *accumulate(sum(producer.power_mw) for producer in producers)]
     band = below.pop() / BANDS
     bands = groupby(zip(below, producers, strict=True), lambda pair: int(pair[0] // band))
-    return [_band([each for _, each in members], _BAND_INKS[index]) for index, members in bands]
+    return [_band([each for _, each in members], _BAND_COLOURS[index]) for index, members in bands]
 
 
-def _band(members: list[_Producer], ink: str) -> Layer:
+def _band(members: list[_Producer], colour: str) -> Layer:
     if len(members) == 1:
-        return Layer(members[0].name, members[0].power_mw, ink)
+        return Layer(members[0].name, members[0].power_mw, colour)
     low, high = (f"{member.cost_per_mwh:,.1f}" for member in (members[0], members[-1]))
     costs = low if low == high else f"{low}–{high}"
-    return Layer(f"{len(members)} units at {costs}/MWh", _total(members), ink)
+    return Layer(f"{len(members)} units at {costs}/MWh", _total(members), colour)
 
 
 def _total(members: list[_Producer]) -> tuple[float, ...]:

@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from daemon.clock import MINUTE
-from daemon.plan import Plan
+from daemon.common.clock import MINUTE
 from daemon.presentation.numbers import amount, duration, fixed
 from daemon.presentation.parts import Cells, Column
 from daemon.presentation.tables import print_table
@@ -14,6 +13,7 @@ from daemon.presentation.timeline import PlanStep
 from daemon.presentation.topics import Topics
 from daemon.presentation.topics.thermal import orders_of, setpoint_digits
 from daemon.presentation.wording import BALANCING, some_of
+from daemon.records.plan import Plan
 
 COLUMNS_A_TABLE = 16
 _VERBS = {"start": "start", "stop": "stop", "out": "out of service:"}

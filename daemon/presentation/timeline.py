@@ -6,11 +6,11 @@ from itertools import chain, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 from zoneinfo import ZoneInfo
 
-from daemon.clock import MINUTE, step_of
-from daemon.plan import Plan
+from daemon.common.clock import MINUTE, step_of
+from daemon.records.plan import Plan
 
 if TYPE_CHECKING:
-    from daemon.store import StoreReader
+    from daemon.database import DatabaseReader
 
 # No step is shorter, and every step starts on a multiple of it.
 _GRAIN = timedelta(minutes=5)
@@ -41,7 +41,7 @@ def with_minutes(steps: Iterable[PlanStep]) -> Iterator[tuple[PlanStep, int]]:
         yield step, (end - step.start) // MINUTE
 
 
-def steps_in_force(store: "StoreReader", since: datetime, until: datetime) -> Iterator[PlanStep]:
+def steps_in_force(store: "DatabaseReader", since: datetime, until: datetime) -> Iterator[PlanStep]:
     """The steps that reach into a period. A time that no plan covers is left out."""
     plan, last = None, None
     instant = step_of(since, _GRAIN)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
-from daemon.plan import Plan
+from daemon.records.plan import Plan
 from solver import Case, Restart, Schedule, explain
 
 NEVER = datetime.fromtimestamp(0, UTC)

@@ -6,8 +6,7 @@ from dataclasses import is_dataclass
 from statistics import median
 from typing import Any
 
-from daemon.clock import iso
-from daemon.plan import Plan
+from daemon.common.clock import iso
 from daemon.presentation.numbers import count, money
 from daemon.presentation.parts import Chart, Figure, Style
 from daemon.presentation.proof import proof_of
@@ -15,6 +14,7 @@ from daemon.presentation.readings import readings_of
 from daemon.presentation.topics import Topics
 from daemon.presentation.topics.thermal import orders_of, setpoint_digits
 from daemon.presentation.wording import BALANCING
+from daemon.records.plan import Plan
 
 Json = dict[str, Any]
 

@@ -4,12 +4,12 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from daemon.clock import iso
+from daemon.common.clock import iso
 from daemon.presentation.numbers import amount, fixed
 from daemon.presentation.parts import Tone
 
 if TYPE_CHECKING:
-    from daemon.plan import Figures, Plan
+    from daemon.records.plan import Figures, Plan
 
 MAX_NAMES = 6
 

@@ -4,11 +4,11 @@ import json
 import re
 from pathlib import Path
 
+from daemon.common.errors import PublishError
+from daemon.common.files import replacing
 from daemon.config import Config
-from daemon.errors import PublishError
-from daemon.files import replacing
-from daemon.plan import Plan
 from daemon.presentation.exports import plan_to_csv, plan_to_json
+from daemon.records.plan import Plan
 
 _OUR_FILE = re.compile(r"plan-\d{8}T\d{4}Z-run-\d+\.json")
 

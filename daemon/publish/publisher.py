@@ -3,10 +3,10 @@
 import time
 
 from daemon.config import Config
-from daemon.plan import Plan
-from daemon.publish.courier import Courier, Deliveries
+from daemon.publish.delivery import Deliveries, Delivery
 from daemon.publish.folder import write_plan
 from daemon.publish.receiver import post_plan
+from daemon.records.plan import Plan
 
 # By the key of [publish] that names each.
 _TARGETS = {"folder": write_plan, "url": post_plan}
@@ -14,30 +14,30 @@ _TARGETS = {"folder": write_plan, "url": post_plan}
 
 class Publisher:
     def __init__(self) -> None:
-        self._couriers: dict[str, Courier] = {}
+        self._deliveries: dict[str, Delivery] = {}
 
     @property
     def deliveries(self) -> dict[str, Deliveries]:
-        return {target: courier.deliveries for target, courier in self._couriers.items()}
+        return {target: delivery.deliveries for target, delivery in self._deliveries.items()}
 
     def publish(self, plan: Plan, config: Config) -> None:
         """Returns at once."""
-        couriers = {
-            target: self._couriers.get(target) or Courier(target, deliver)
+        deliveries = {
+            target: self._deliveries.get(target) or Delivery(target, deliver)
             for target, deliver in _TARGETS.items()
             if getattr(config.publish, target)
         }
-        for target in self._couriers.keys() - couriers.keys():
-            self._couriers[target].close()
-        self._couriers = couriers
-        for courier in couriers.values():
-            courier.offer(plan, config)
+        for target in self._deliveries.keys() - deliveries.keys():
+            self._deliveries[target].close()
+        self._deliveries = deliveries
+        for delivery in deliveries.values():
+            delivery.offer(plan, config)
 
     def finish(self, timeout_s: float) -> list[str]:
         """Wait a while for what is under way, and stop. Give the targets that lack a plan."""
         deadline, lacking = time.monotonic() + timeout_s, []
-        for target, courier in self._couriers.items():
-            if not courier.wait(max(0.0, deadline - time.monotonic())):
+        for target, delivery in self._deliveries.items():
+            if not delivery.wait(max(0.0, deadline - time.monotonic())):
                 lacking.append(target)
-            courier.close()
+            delivery.close()
         return lacking

@@ -5,11 +5,11 @@ import time
 
 import httpx
 
+from daemon.common.errors import PublishError
 from daemon.config import Config
-from daemon.errors import PublishError
-from daemon.plan import Plan
 from daemon.publish.folder import plan_as_json, plan_name
 from daemon.publish.signing import signature_headers, signing_key
+from daemon.records.plan import Plan
 
 
 def post_plan(plan: Plan, config: Config) -> None:

@@ -7,9 +7,9 @@ import os
 import secrets
 from pathlib import Path
 
+from daemon.common.errors import ConfigError
+from daemon.common.files import replacing
 from daemon.config import Config
-from daemon.errors import ConfigError
-from daemon.files import replacing
 
 SECRET_VARIABLE = "WINDCOMMIT_PUBLISH_SECRET"
 OWN_SECRET_NAME = "publish.secret"

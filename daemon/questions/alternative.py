@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from daemon.errors import InvalidPlanError
-from daemon.plan import Plan
+from daemon.common.errors import InvalidPlanError
 from daemon.planning.changes import changes_between
+from daemon.records.plan import Plan
 from solver import Case, Schedule, Settings, explain, solve, validate
 
 # Somebody is waiting for the answer, and a small fleet gains next to nothing from more time.
@@ -14,7 +14,7 @@ SMALL_FLEET_LIMIT_S = 6.0
 _TIE_BREAK_SHARE = 1e-5
 
 
-def prompt_settings(settings: Settings, case: Case, time_limit_s: float | None) -> Settings:
+def single_search_settings(settings: Settings, case: Case, time_limit_s: float | None) -> Settings:
     """A site's settings, for a question. `time_limit_s` is the asker's own."""
     if time_limit_s is None and len(case.units) <= SMALL_FLEET_UNITS:
         time_limit_s = min(settings.time_limit_s, SMALL_FLEET_LIMIT_S)

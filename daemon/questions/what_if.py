@@ -5,21 +5,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from daemon.common.errors import UsageError
 from daemon.config import Config
-from daemon.errors import UsageError
-from daemon.plan import Plan
 from daemon.planning.case.network import unguarded_losses
 from daemon.planning.case.steps import in_steps
-from daemon.planning.state.holds import held_on
+from daemon.planning.state.instructions import held_on
 from daemon.planning.state.restrictions import limited
 from daemon.plant.outages import limits_by_name
 from daemon.questions.alternative import as_alternative, best_alternative
+from daemon.records.plan import Plan
 from solver import Case, Renewable, Settings, validate, value_at
 from solver.model.series import Series
 
 
 @dataclass(frozen=True, kw_only=True)
-class Supposition:
+class WhatIfChange:
     """All of it holds in `steps` alone. `limits_mw` is by name, and 0 for a whole outage."""
 
     steps: range
@@ -37,8 +37,8 @@ def names_in(case: Case) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def what_if(plan: Plan, config: Config, supposed: Supposition, settings: Settings) -> Plan:
-    case = supposed_case(plan, config, supposed)
+def what_if(plan: Plan, config: Config, supposed: WhatIfChange, settings: Settings) -> Plan:
+    case = changed_case(plan, config, supposed)
     only_restricts = supposed.load_scale == supposed.wind_scale == 1
     if only_restricts and not validate(case, plan.schedule):
         other = as_alternative(plan, case, plan.schedule)
@@ -48,7 +48,7 @@ def what_if(plan: Plan, config: Config, supposed: Supposition, settings: Setting
     return replace(other, warnings=(*_unheld(other, supposed), *unguarded))
 
 
-def supposed_case(plan: Plan, config: Config, supposed: Supposition) -> Case:
+def changed_case(plan: Plan, config: Config, supposed: WhatIfChange) -> Case:
     def by_step(inside: float, outside: float) -> list[float]:
         return [inside if step in supposed.steps else outside for step in range(plan.case.steps)]
 
@@ -69,7 +69,7 @@ def supposed_case(plan: Plan, config: Config, supposed: Supposition) -> Case:
     return replace(case, units=tuple(units))
 
 
-def _unheld(other: Plan, supposed: Supposition) -> Iterator[str]:
+def _unheld(other: Plan, supposed: WhatIfChange) -> Iterator[str]:
     for name in supposed.held_on:
         if off := sum(not other.schedule.thermal[name].on[step] for step in supposed.steps):
             yield f"{name} cannot be on in {off} of those steps: it is out, or has to rest first."

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from daemon.errors import InvalidPlanError
-from daemon.plan import Plan
+from daemon.common.errors import InvalidPlanError
 from daemon.questions.alternative import SMALL_FLEET_UNITS, best_alternative
 from daemon.questions.rules import Rule, holding_rule
+from daemon.records.plan import Plan
 from daemon.risk.hedging import without_hedge
 from solver import (
     SHORTFALL_KINDS,

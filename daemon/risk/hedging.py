@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from daemon.risk.prospects import Prospects
-from daemon.risk.statement import BAND_SHARE, Accuracy, Risk
+from daemon.records.risk import BAND_SHARE, Accuracy, Risk
+from daemon.risk.scenario_set import ScenarioSet
 from daemon.risk.track_record import Floats
 from solver import Case, Schedule, WindReserve, account, value_at
 from solver.hedge.blocks import reserve_blocks
@@ -52,7 +52,7 @@ def without_hedge(case: Case, risk: Risk | None) -> Case:
 def state_risk(
     case: Case,
     schedule: Schedule,
-    prospects: Prospects,
+    scenario_set: ScenarioSet,
     *,
     unserved_price: float,
     binding_steps: int,
@@ -61,7 +61,7 @@ def state_risk(
     accuracy: Sequence[Accuracy],
 ) -> Risk:
     """`case` is the one that was solved, before the chosen reserve was written into it."""
-    scenarios, tail = prospects.scenarios, (1 - BAND_SHARE) / 2
+    scenarios, tail = scenario_set.scenarios, (1 - BAND_SHARE) / 2
     played = replay(Units(case), schedule, scenarios, unserved_price)
     is_unserved, starts = played.unserved_mw > 0, played.emergency_starts.sum(axis=1)
 
@@ -81,8 +81,8 @@ def state_risk(
         wind_high_mw=_rounded(scenarios.wind_quantile_mw(1 - tail)),
         hedged=hedge_mw is not None,
         hedge_mw=hedge_mw or (0.0,) * case.steps,
-        basis=prospects.basis,
-        learnt_hours=prospects.learnt_hours,
+        basis=scenario_set.basis,
+        learnt_hours=scenario_set.learnt_hours,
         scenarios=len(played.chances),
         accuracy=tuple(accuracy),
     )

@@ -10,15 +10,15 @@ from statistics import fmean
 
 import numpy as np
 
-from daemon.clock import HOUR, hour_of
+from daemon.common.clock import HOUR, hour_of
 from daemon.config import Config
-from daemon.plan import Plan
 from daemon.plant import Outage
-from daemon.risk.ledger import Ledger, hour_number, hour_start
+from daemon.records.plan import Plan
+from daemon.records.risk import Accuracy
+from daemon.risk.error_history import ErrorHistory, hour_number, hour_start
 from daemon.risk.past import PastReader
-from daemon.risk.statement import Accuracy
 from daemon.risk.track_record import Floats, TrackRecord
-from forecasts import Outlook, Source
+from forecasts import PreparedForecast, Source
 
 MOST_HOURS, _FEWEST_HOURS = 60 * 24, 7 * 24
 _MOST_VALUES = 4_000_000  # sources times hours times leads, which bounds a run's work
@@ -42,7 +42,7 @@ def learn(
     stored: Mapping[str, bytes],
     *,
     actuals: Mapping[str, Source],
-    outlooks: Mapping[str, Outlook],
+    prepared_forecasts: Mapping[str, PreparedForecast],
     outages: Iterable[Outage],
     previous: Plan | None,
     start: datetime,
@@ -55,75 +55,89 @@ def learn(
     count = int(np.clip(_MOST_VALUES // (leads * len(actuals)), _FEWEST_HOURS, MOST_HOURS))
     hours = range(this_hour - count, this_hour)
     capacity_mw = {farm.name: farm.capacity_mw for farm in config.wind_farm}
-    ledgers = {
-        name: _opened(name, stored.get(name), outlooks[name], capacity_mw.get(name), leads, warn)
+    error_histories = {
+        name: _opened(
+            name, stored.get(name), prepared_forecasts[name], capacity_mw.get(name), leads, warn
+        )
         for name in actuals
     }
-    for ledger in ledgers.values():
-        ledger.forget_after(this_hour)
+    for error_history in error_histories.values():
+        error_history.forget_after(this_hour)
     reader = PastReader(config, hours, warn)
-    reader.read_actuals(ledgers, actuals)
-    reader.read_old_forecasts(ledgers)
-    _note_outages(ledgers, outages, hours, capacity_mw)
+    reader.read_actuals(error_histories, actuals)
+    reader.read_old_forecasts(error_histories)
+    _note_outages(error_histories, outages, hours, capacity_mw)
     if previous:
-        _note_caps(ledgers, previous, start)
+        _note_caps(error_histories, previous, start)
     records = {}
-    for name, ledger in ledgers.items():
-        records[name] = ledger.track_record(hours, capacity_mw.get(name, 0.0))
+    for name, error_history in error_histories.items():
+        records[name] = error_history.track_record(hours, capacity_mw.get(name, 0.0))
         if start == hour_of(start):
-            ledger.note_forecast(this_hour, _as_issued(outlooks[name], leads))
-        ledger.keep_newest(count + 1)
-    return Learnt(records, {name: ledger.to_bytes() for name, ledger in ledgers.items()})
+            error_history.note_forecast(this_hour, _as_issued(prepared_forecasts[name], leads))
+        error_history.keep_newest(count + 1)
+    return Learnt(
+        records, {name: error_history.to_bytes() for name, error_history in error_histories.items()}
+    )
 
 
 def _opened(
     name: str,
     content: bytes | None,
-    outlook: Outlook,
+    prepared: PreparedForecast,
     capacity_mw: float | None,
     leads: int,
     warn: Callable[[str], object],
-) -> Ledger:
+) -> ErrorHistory:
     """The errors of another source, place or size of farm say nothing about this one's."""
-    source = outlook.last_good.subject if outlook.last_good else None
-    fresh = Ledger(json.dumps([source, capacity_mw]), leads, {})
+    source = prepared.last_good.subject if prepared.last_good else None
+    fresh = ErrorHistory(json.dumps([source, capacity_mw]), leads, {})
     if content is None:
         return fresh
     try:
-        ledger = Ledger.from_bytes(content, leads)
+        error_history = ErrorHistory.from_bytes(content, leads)
     except ValueError:
         warn(f"The record of {name}'s errors was damaged. It starts again with this run.")
         return fresh
-    return ledger if ledger.subject == fresh.subject or outlook.last_good is None else fresh
+    return (
+        error_history
+        if error_history.subject == fresh.subject or prepared.last_good is None
+        else fresh
+    )
 
 
-def _as_issued(outlook: Outlook, leads: int) -> Floats:
+def _as_issued(prepared: PreparedForecast, leads: int) -> Floats:
     """Hourly means. A value that stands in for a lacking forecast is none."""
-    made_up = [fill in ("zero", "day_before") for fill in outlook.fills]
-    return np.asarray(np.where(made_up, math.nan, outlook.power_mw).reshape(leads, -1).mean(axis=1))
+    made_up = [fill in ("zero", "day_before") for fill in prepared.fills]
+    return np.asarray(
+        np.where(made_up, math.nan, prepared.power_mw).reshape(leads, -1).mean(axis=1)
+    )
 
 
 def _note_outages(
-    ledgers: Mapping[str, Ledger],
+    error_histories: Mapping[str, ErrorHistory],
     outages: Iterable[Outage],
     hours: range,
     capacity_mw: Mapping[str, float],
 ) -> None:
     for outage in outages:
-        if outage.unit in ledgers and outage.available_mw < capacity_mw.get(outage.unit, 0.0):
+        if outage.unit in error_histories and outage.available_mw < capacity_mw.get(
+            outage.unit, 0.0
+        ):
             for index in outage.steps(hour_start(hours.start), HOUR, len(hours)):
-                ledgers[outage.unit].note_outage(hours[index], outage.available_mw)
+                error_histories[outage.unit].note_outage(hours[index], outage.available_mw)
 
 
-def _note_caps(ledgers: Mapping[str, Ledger], previous: Plan, until: datetime) -> None:
+def _note_caps(
+    error_histories: Mapping[str, ErrorHistory], previous: Plan, until: datetime
+) -> None:
     """The hours in which the plan before, while it was in force, curtailed a farm."""
     times = previous.times
     for farm in previous.case.renewables:
-        if farm.name not in ledgers:
+        if farm.name not in error_histories:
             continue
         used_mw = previous.schedule.renewable_mw[farm.name]
         followed = (step for step, time in enumerate(times) if time < until)
         for hour, group in groupby(followed, lambda step: hour_number(times[step])):
             steps = list(group)
             if any(used_mw[step] < farm.max_mw[step] - _CURTAILED_MW for step in steps):
-                ledgers[farm.name].note_cap(hour, fmean(used_mw[step] for step in steps))
+                error_histories[farm.name].note_cap(hour, fmean(used_mw[step] for step in steps))

@@ -9,9 +9,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from daemon.clock import HOUR, MINUTE, iso
+from daemon.common.clock import HOUR, MINUTE, iso
 from daemon.config import Config
-from daemon.risk.ledger import Ledger, hour_number, hour_start
+from daemon.risk.error_history import ErrorHistory, hour_number, hour_start
 from daemon.risk.track_record import Floats
 from forecasts import LOAD, FileSource, Forecast, InputError, Source, WindFarm, fetch_all
 from forecasts.archive import (
@@ -36,8 +36,13 @@ class PastReader:
     hours: range
     warn: Callable[[str], object]
 
-    def read_actuals(self, ledgers: Mapping[str, Ledger], sources: Mapping[str, Source]) -> None:
-        wanted = min(self._first_wanted(name, ledger) for name, ledger in ledgers.items())
+    def read_actuals(
+        self, error_histories: Mapping[str, ErrorHistory], sources: Mapping[str, Source]
+    ) -> None:
+        wanted = min(
+            self._first_wanted(name, error_history)
+            for name, error_history in error_histories.items()
+        )
         hours = range(max(self.hours.start, wanted - _REREAD_H), self.hours.stop)
         answers = fetch_all(
             sources.get(LOAD),
@@ -48,29 +53,34 @@ class PastReader:
         )
         for name, answer in answers.items():
             if isinstance(answer, Forecast):
-                self._note_actuals(name, ledgers[name], answer, sources[name])
+                self._note_actuals(name, error_histories[name], answer, sources[name])
             else:
                 self.warn(f"The actuals of {name} could not be read. {answer}")
 
-    def read_old_forecasts(self, ledgers: Mapping[str, Ledger]) -> None:
+    def read_old_forecasts(self, error_histories: Mapping[str, ErrorHistory]) -> None:
         """What one run has no time for is left to the next."""
         deadline = time.monotonic() + self.config.fetch_timeout_s
-        for name, ledger in ledgers.items():
-            hours = range(self.hours.start, int(min(ledger.searched_from, self.hours.stop)))
+        for name, error_history in error_histories.items():
+            hours = range(self.hours.start, int(min(error_history.searched_from, self.hours.stop)))
             files = self.config.backtest.forecasts.get(name)
             if files and hours and time.monotonic() < deadline:
                 try:
-                    self._note_old_forecasts(name, ledger, files, hours, deadline)
+                    self._note_old_forecasts(name, error_history, files, hours, deadline)
                 except InputError as error:
                     self.warn(f"The past forecasts of {name} could not be read. {error}")
 
-    def _first_wanted(self, name: str, ledger: Ledger) -> int:
+    def _first_wanted(self, name: str, error_history: ErrorHistory) -> int:
         """The first hour whose forecast may still lack its actual."""
-        if name in self.config.backtest.forecasts and ledger.searched_from > self.hours.start:
+        if (
+            name in self.config.backtest.forecasts
+            and error_history.searched_from > self.hours.start
+        ):
             return self.hours.start
-        return ledger.newest_actual or min(ledger.rows, default=self.hours.stop)
+        return error_history.newest_actual or min(error_history.rows, default=self.hours.stop)
 
-    def _note_actuals(self, name: str, ledger: Ledger, answer: Forecast, source: Source) -> None:
+    def _note_actuals(
+        self, name: str, error_history: ErrorHistory, answer: Forecast, source: Source
+    ) -> None:
         # Hours from the run's own on are never taken, though a file may hold them.
         values = {hour_number(at): value for at, value in answer.values.items()}
         hours = [hour for hour in self.hours if hour in values]
@@ -84,24 +94,31 @@ class PastReader:
                 return
             if source is farm.actual:
                 power_mw /= 1 - farm.losses  # The meter comes after the losses.
-        ledger.note_actuals(dict(zip(hours, self._power_mw(name, power_mw, answer), strict=True)))
-        if (newest := ledger.newest_actual) is None or newest < self.hours.stop - _STALE_H:
+        error_history.note_actuals(
+            dict(zip(hours, self._power_mw(name, power_mw, answer), strict=True))
+        )
+        if (newest := error_history.newest_actual) is None or newest < self.hours.stop - _STALE_H:
             since = "before this run" if newest is None else f"after {iso(hour_start(newest))}"
             self.warn(f"The actuals of {name} are out of date. {answer.origin}: no value {since}")
 
     def _note_old_forecasts(
-        self, name: str, ledger: Ledger, files: FileSource, hours: range, deadline: float
+        self,
+        name: str,
+        error_history: ErrorHistory,
+        files: FileSource,
+        hours: range,
+        deadline: float,
     ) -> None:
         archive, first_hour = self._archive(name, files, hours, deadline)
         if archive is None:
             return
         for hour in range(first_hour, hours.stop):
-            if not ledger.has_forecast(hour):
-                known = archive.fetch(request_for(name, hour_start(hour), ledger.leads))
-                times = (hour_start(hour + lead) for lead in range(ledger.leads))
+            if not error_history.has_forecast(hour):
+                known = archive.fetch(request_for(name, hour_start(hour), error_history.leads))
+                times = (hour_start(hour + lead) for lead in range(error_history.leads))
                 values = [known.values.get(at, math.nan) for at in times]
-                ledger.note_forecast(hour, self._power_mw(name, values, known))
-        ledger.searched_from = first_hour
+                error_history.note_forecast(hour, self._power_mw(name, values, known))
+        error_history.searched_from = first_hour
 
     def _archive(
         self, name: str, files: FileSource, hours: range, deadline: float

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from daemon.risk.statement import Accuracy
+from daemon.records.risk import Accuracy
 
 Floats = NDArray[np.float64]
 

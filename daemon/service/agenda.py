@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from daemon.clock import MINUTE, step_of
+from daemon.common.clock import MINUTE, step_of
 from daemon.config import Config
-from daemon.plan import RunSummary
+from daemon.records.plan import RunSummary
 
 # Shares of the time between two runs.
 LONGEST_LEAD = 11 / 12
@@ -19,7 +19,7 @@ SHORTEST_RETRY_S = 0.2
 
 
 @dataclass(frozen=True)
-class Pace:
+class RunSchedule:
     """The config's times on a clock that runs `speed` times as fast as real time."""
 
     config: Config

@@ -6,15 +6,15 @@ from contextlib import closing, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
-from daemon.clock import HOUR, Clock, FastClock, system_clock
+from daemon.common.clock import HOUR, Clock, FastClock, system_clock
 from daemon.config import read_config
+from daemon.database import Database
 from daemon.metrics import make_registry
 from daemon.planning import Site
 from daemon.publish import Publisher
-from daemon.service.alarm import Alarm
 from daemon.service.planner import Planner
-from daemon.service.watch import Watch
-from daemon.store import Store
+from daemon.service.timer import Timer
+from daemon.service.triggers import ReplanTriggers
 from daemon.web import serve
 
 log = logging.getLogger(__name__)
@@ -31,31 +31,33 @@ def run_daemon(
     config = read_config(config_path)
     token = config.http.read_token()
     speed = HOUR.total_seconds() / seconds_per_hour if seconds_per_hour else 1.0
-    with Store(config.state_dir) as store:
-        if store.latest_plan() is None:
+    with Database(config.state_dir) as database:
+        if database.latest_plan() is None:
             # With no plan to keep in force, a bad fleet is better told at once than retried.
             Site.from_config(config).read_fleet()
-        clock = _fast_clock(store, speed) if seconds_per_hour else system_clock
+        clock = _fast_clock(database, speed) if seconds_per_hour else system_clock
         publisher = Publisher()
-        planner = Planner(config_path, config, store, clock, speed, on_plan=publisher.publish)
-        watch = Watch(lambda: planner.pace.config, store, clock, planner.request_run)
+        planner = Planner(config_path, config, database, clock, speed, on_plan=publisher.publish)
+        triggers = ReplanTriggers(
+            lambda: planner.run_schedule.config, database, clock, planner.request_run
+        )
         try:
             with serve(
                 host=config.http.host,
                 port=config.http.port,
-                store=store,
-                registry=make_registry(store, clock, planner, publisher),
+                database=database,
+                registry=make_registry(database, clock, planner, publisher),
                 now=clock,
-                timezone=lambda: planner.pace.config.timezone,
-                currency=lambda: planner.pace.config.currency,
-                every_min=lambda: planner.pace.config.planning.every_min,
-                conditions=lambda: watch.conditions,
+                timezone=lambda: planner.run_schedule.config.timezone,
+                currency=lambda: planner.run_schedule.config.currency,
+                every_min=lambda: planner.run_schedule.config.planning.every_min,
+                conditions=lambda: triggers.conditions,
                 token=token,
                 allow_anonymous=config.http.allow_anonymous,
                 allowed_hosts=config.http.allowed_hosts,
             ) as url:
                 log.info("The plan is at %s and the metrics at %smetrics", url, url)
-                _plan_until_stopped(planner, watch, clock, signals)
+                _plan_until_stopped(planner, triggers, clock, signals)
         finally:
             has_ended = planner.close(STOP_WAIT_S)
             publisher.finish(PUBLISH_WAIT_S)
@@ -64,22 +66,22 @@ def run_daemon(
 
 
 def _plan_until_stopped(
-    planner: Planner, watch: Watch, clock: Clock, signals: SimpleQueue[int]
+    planner: Planner, triggers: ReplanTriggers, clock: Clock, signals: SimpleQueue[int]
 ) -> None:
-    with closing(Alarm(planner.catch_up)) as alarm, watch.looking():
+    with closing(Timer(planner.catch_up)) as timer, triggers.looking():
         while True:
-            alarm.keep_time(planner.pace, clock())
+            timer.keep_time(planner.run_schedule, clock())
             with suppress(Empty):
                 if signals.get(timeout=CLOCK_CHECK_S) != signal.SIGHUP:
                     return
-                watch.note("SIGHUP")
-            watch.act()
+                triggers.note("SIGHUP")
+            triggers.act()
             # APScheduler drops a ring that comes while the planner is at work, so keep ringing.
             if planner.is_asked:
-                alarm.ring()
+                timer.ring()
 
 
-def _fast_clock(store: Store, speed: float) -> Clock:
+def _fast_clock(database: Database, speed: float) -> Clock:
     """Go on from the stored plans, which an earlier fast clock may have left in the future."""
-    now, latest = system_clock(), store.latest()
+    now, latest = system_clock(), database.latest()
     return FastClock(max(now, latest.start) if latest else now, speed)

@@ -7,17 +7,17 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from daemon.clock import MINUTE, Clock, FastClock, iso, step_of
+from daemon.common.clock import MINUTE, Clock, FastClock, iso, step_of
+from daemon.common.errors import RunStoppedError
 from daemon.config import Config
-from daemon.errors import RunStoppedError
-from daemon.plan import Plan
+from daemon.database import Database
 from daemon.planning import RUN_FAILURES, Site, failure_message, run_once
 from daemon.presentation.wording import describe_plan
-from daemon.service.agenda import Pace
-from daemon.service.jumps import Jumps
+from daemon.records.plan import Plan
+from daemon.service.agenda import RunSchedule
+from daemon.service.clock_jumps import ClockJumps
 from daemon.service.kernels import Kernels
 from daemon.service.live_config import LiveConfig
-from daemon.store import Store
 from daemon.workers import PoolStatus, WorkerPool
 
 log = logging.getLogger(__name__)
@@ -35,20 +35,20 @@ class Planner:
         self,
         config_path: Path,
         config: Config,
-        store: Store,
+        database: Database,
         clock: Clock,
         speed: float = 1.0,
         *,
         on_plan: Callable[[Plan, Config], object] = lambda plan, config: None,
     ) -> None:
-        self.pace = Pace(config, speed)
+        self.run_schedule = RunSchedule(config, speed)
         self._live = LiveConfig(config_path, config)
-        self._store = store
+        self._database = database
         self._clock = clock
         self._on_plan = on_plan
         self._pool = _open_pool(config)
         self._kernels = Kernels(on_compiled=self._improve_the_first_plan)
-        self._jumps = Jumps()
+        self._clock_jumps = ClockJumps()
         self._has_begun = False
         self._has_first_plan_to_improve = False
         self._next_is_wanted = True
@@ -86,8 +86,10 @@ class Planner:
                 now = self._clock()
                 self._retry_present |= self.is_asked
                 self._asked.clear()
-                self._note_failure(self.pace.upcoming(now), error)
-                self._store.add_failure(self.pace.upcoming(now), now, 0.0, failure_message(error))
+                self._note_failure(self.run_schedule.upcoming(now), error)
+                self._database.add_failure(
+                    self.run_schedule.upcoming(now), now, 0.0, failure_message(error)
+                )
             finally:
                 self._kernels.let_compile()
 
@@ -111,25 +113,27 @@ class Planner:
                 return
 
     def _present_lacks_its_plan(self, now: datetime) -> bool:
-        is_uncovered = self._store.covering(now) is None
+        is_uncovered = self._database.covering(now) is None
         return self._retry_present or (
-            is_uncovered and self.pace.may_withdraw(now, self._store.latest())
+            is_uncovered and self.run_schedule.may_withdraw(now, self._database.latest())
         )
 
     def _next_is_due(self, now: datetime) -> bool:
-        return self._next_is_wanted or self.pace.next_plan_is_due(now, self._store.latest())
+        return self._next_is_wanted or self.run_schedule.next_plan_is_due(
+            now, self._database.latest()
+        )
 
     def _plan_present(self, now: datetime) -> bool:
         """Plan from the step under way. A plan made for the next is withdrawn, and made again."""
         self._asked.clear()
-        config, in_force = self.pace.config, self._store.covering(now)
+        config, in_force = self.run_schedule.config, self._database.covering(now)
         if in_force and in_force.figures and step_of(now, config.planning.step) < in_force.start:
             # The step has been made longer, and its part that is over must stay as it was.
             config = _with_planning(config, step_min=in_force.figures.step_min)
         start = step_of(now, config.planning.step)
         # The first try is in a hurry. That may be why it fails, so a retry has the usual limits.
         is_retry, self._retry_present = self._retry_present, False
-        limit_s = self.pace.time_limit_s if is_retry else self.pace.replan_limit_s
+        limit_s = self.run_schedule.time_limit_s if is_retry else self.run_schedule.replan_limit_s
         if not self._kernels.load():
             limit_s = min(limit_s, COLD_SEARCH_S)
         if in_force and not is_retry:
@@ -138,34 +142,36 @@ class Planner:
         if self._run(config, start, limit_s):
             self._next_is_wanted = False
             return True
-        latest = self._store.latest()
-        self._retry_present = self.pace.may_withdraw(now, latest)
-        self._next_is_wanted |= latest is None or latest.start < self.pace.upcoming(now)
+        latest = self._database.latest()
+        self._retry_present = self.run_schedule.may_withdraw(now, latest)
+        self._next_is_wanted |= latest is None or latest.start < self.run_schedule.upcoming(now)
         return False
 
     def _plan_next(self, now: datetime) -> bool:
-        start = self.pace.upcoming(now)
-        has_planned = self._run(self.pace.config, start, self.pace.search_s(now, start))
+        start = self.run_schedule.upcoming(now)
+        has_planned = self._run(
+            self.run_schedule.config, start, self.run_schedule.search_s(now, start)
+        )
         self._next_is_wanted = not has_planned
         return has_planned
 
     def _run(self, config: Config, start: datetime, limit_s: float) -> bool:
-        now, latest, is_cold = self._clock(), self._store.latest(), not self._kernels.load()
+        now, latest, is_cold = self._clock(), self._database.latest(), not self._kernels.load()
         site = Site.from_config(config)
         settings = replace(site.settings, time_limit_s=limit_s, exact_only=is_cold)
-        gives_way = start > now and limit_s > self.pace.replan_limit_s
+        gives_way = start > now and limit_s > self.run_schedule.replan_limit_s
         # Actors join a search when they are ready. Only a run with time in hand waits for them.
-        wait_s = min(WORKERS_WAIT_S, self.pace.every_s / 10) if start > now else 0.0
+        wait_s = min(WORKERS_WAIT_S, self.run_schedule.every_s / 10) if start > now else 0.0
         self._has_first_plan_to_improve |= is_cold
         try:
             if not is_cold:  # Actors that started now would all compile.
                 self._pool.refresh()
             plan = run_once(
                 replace(site, settings=settings),
-                self._store,
+                self._database,
                 start,
                 now,
-                rewind=self.pace.may_withdraw(now, latest),
+                rewind=self.run_schedule.may_withdraw(now, latest),
                 workers=None if is_cold else self._pool,
                 before_search=lambda: is_cold or self._pool.wait_ready(wait_s),
                 should_stop=lambda: self._closing.is_set() or (gives_way and self.is_asked),
@@ -177,7 +183,9 @@ class Planner:
             return False
         if latest:
             every_min = latest.figures.every_min if latest.figures else 0
-            self._jumps.note_plan(latest.start, start, max(self.pace.every, every_min * MINUTE))
+            self._clock_jumps.note_plan(
+                latest.start, start, max(self.run_schedule.every, every_min * MINUTE)
+            )
         level = logging.WARNING if plan.figures.is_short else logging.INFO
         log.log(level, "%s", describe_plan(plan))
         self._on_plan(plan, config)
@@ -192,7 +200,7 @@ class Planner:
         """A fast clock starts only now, so that compiling and starting Ray cost it no hours."""
         if self._has_begun:
             return
-        if isinstance(self._clock, FastClock) or self.pace.config.solver.swarm_only:
+        if isinstance(self._clock, FastClock) or self.run_schedule.config.solver.swarm_only:
             self._kernels.wait()
         if isinstance(self._clock, FastClock):
             self._pool.wait_ready(FIRST_WORKERS_WAIT_S)
@@ -205,8 +213,8 @@ class Planner:
 
     def _reload_config(self) -> None:
         self._live.reload()
-        old, new = self.pace.config, self._live.config
-        self.pace = replace(self.pace, config=new)
+        old, new = self.run_schedule.config, self._live.config
+        self.run_schedule = replace(self.run_schedule, config=new)
         if _pool_keys(new) != _pool_keys(old):
             self._pool.close()
             self._pool = _open_pool(new)
@@ -214,10 +222,10 @@ class Planner:
                 self._pool.close()
 
     def _undo_clock_jump(self) -> None:
-        upcoming = self.pace.upcoming(self._clock())
-        if self._jumps.came_back(upcoming):
+        upcoming = self.run_schedule.upcoming(self._clock())
+        if self._clock_jumps.came_back(upcoming):
             log.warning("The clock is back from a jump: withdrawing plans after %s", iso(upcoming))
-            self._store.rewind(upcoming)
+            self._database.rewind(upcoming)
             self._next_is_wanted = True
 
 

@@ -6,12 +6,12 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 from pydantic import AwareDatetime, BeforeValidator
 
-from daemon.clock import Clock
-from daemon.plan import Plan
+from daemon.common.clock import Clock
+from daemon.database import DatabaseReader
 from daemon.presentation.exports import plan_to_csv, plan_to_json
-from daemon.store import StoreReader
+from daemon.records.plan import Plan
 from daemon.web.documents import Document
-from daemon.web.plans import PlanShelf, Renderer
+from daemon.web.plans import PlanCache, Renderer
 from daemon.web.schemas import PLAN_REPLIES, Run, RunPage, problems
 from solver import case_to_json
 
@@ -43,7 +43,7 @@ _RENDERERS: dict[str, Renderer] = {
 }
 
 
-def api_routes(store: StoreReader, shelf: PlanShelf, now: Clock) -> APIRouter:
+def api_routes(database: DatabaseReader, plan_cache: PlanCache, now: Clock) -> APIRouter:
     router = APIRouter(prefix="/api", tags=["plans"], responses=problems(422, 503))
 
     @router.get(
@@ -53,18 +53,18 @@ def api_routes(store: StoreReader, shelf: PlanShelf, now: Clock) -> APIRouter:
         instant = now() if at == "now" else at
         if instant and instant.year not in YEARS:
             raise HTTPException(422, "at: the year is out of range")
-        run = store.covering(instant) if instant else store.latest()
+        run = database.covering(instant) if instant else database.latest()
         if run is None:
             raise HTTPException(404, "no stored plan covers that time" if at else "no plan yet")
-        return shelf.document(run, _RENDERERS[format]).reply(request)
+        return plan_cache.document(run, _RENDERERS[format]).reply(request)
 
     @router.get("/runs", summary="Past runs, newest first")
     def list_runs(
         page: Annotated[int, Query(ge=1)] = 1,
         per_page: Annotated[int, Query(ge=1, le=MAX_PER_PAGE)] = 50,
     ) -> RunPage:
-        runs = store.runs(limit=per_page, offset=(page - 1) * per_page)
-        total = store.count_runs()
+        runs = database.runs(limit=per_page, offset=(page - 1) * per_page)
+        total = database.count_runs()
         return RunPage(
             runs=[Run.of(run) for run in runs],
             total=total,
@@ -73,10 +73,10 @@ def api_routes(store: StoreReader, shelf: PlanShelf, now: Clock) -> APIRouter:
 
     @router.get("/runs/{run_id}", summary="One run", responses=problems(404))
     def one_run(run_id: int) -> Run:
-        return Run.of(shelf.run(run_id))
+        return Run.of(plan_cache.run(run_id))
 
     @router.get("/runs/{run_id}/plan", summary="One run's plan", responses=PLAN_REPLIES)
     def plan_of_run(request: Request, run_id: int, format: Format = "json") -> Response:
-        return shelf.document(shelf.run(run_id), _RENDERERS[format]).reply(request)
+        return plan_cache.document(plan_cache.run(run_id), _RENDERERS[format]).reply(request)
 
     return router

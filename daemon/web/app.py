@@ -8,20 +8,20 @@ from fastapi.responses import JSONResponse
 from prometheus_client import CollectorRegistry
 from prometheus_client.exposition import choose_encoder
 
-from daemon.clock import Clock
-from daemon.errors import StoreError
-from daemon.store import StoreReader
+from daemon.common.clock import Clock
+from daemon.common.errors import DatabaseError
+from daemon.database import DatabaseReader
 from daemon.web.access import require_token
 from daemon.web.api import api_routes
 from daemon.web.page.routes import page_routes
 from daemon.web.page.status import Live
-from daemon.web.plans import PlanShelf
+from daemon.web.plans import PlanCache
 from daemon.web.schemas import Health, problems
 
 
 def create_app(
     *,
-    store: StoreReader,
+    database: DatabaseReader,
     registry: CollectorRegistry,
     now: Clock,
     live: Live,
@@ -33,15 +33,15 @@ def create_app(
         version=version("windcommit"),
         # FastAPI's own routes are outside the token, and its docs pages load from a CDN.
         openapi_url=None,
-        exception_handlers={StoreError: _store_fault, RequestValidationError: _bad_parameter},
+        exception_handlers={DatabaseError: _database_fault, RequestValidationError: _bad_parameter},
         generate_unique_id_function=lambda route: route.name,
     )
-    shelf = PlanShelf(store)
+    plan_cache = PlanCache(database)
     guard = [Depends(require_token(token))] if token else []
-    app.include_router(_health_routes(store, now))
+    app.include_router(_health_routes(database, now))
     app.include_router(_metrics_routes(registry), dependencies=guard)
-    app.include_router(api_routes(store, shelf, now), dependencies=guard)
-    app.include_router(page_routes(store, shelf, now, live), dependencies=guard)
+    app.include_router(api_routes(database, plan_cache, now), dependencies=guard)
+    app.include_router(page_routes(database, plan_cache, now, live), dependencies=guard)
 
     @app.get("/openapi.json", include_in_schema=False, dependencies=guard)
     def openapi() -> JSONResponse:
@@ -50,7 +50,7 @@ def create_app(
     return app
 
 
-def _health_routes(store: StoreReader, now: Clock) -> APIRouter:
+def _health_routes(database: DatabaseReader, now: Clock) -> APIRouter:
     """These need no token, so they tell nothing but yes or no."""
     router = APIRouter(tags=["health"])
 
@@ -63,9 +63,9 @@ def _health_routes(store: StoreReader, now: Clock) -> APIRouter:
     @router.get("/readyz", summary="Whether a plan covers the present", responses=problems(503))
     def readiness() -> Health:
         try:
-            if store.covering(now()):
+            if database.covering(now()):
                 return Health()
-        except StoreError:
+        except DatabaseError:
             raise HTTPException(503, "the store cannot be read") from None
         raise HTTPException(503, "no plan covers the present hour")
 
@@ -83,7 +83,7 @@ def _metrics_routes(registry: CollectorRegistry) -> APIRouter:
     return router
 
 
-async def _store_fault(_: Request, error: StoreError) -> JSONResponse:
+async def _database_fault(_: Request, error: DatabaseError) -> JSONResponse:
     return JSONResponse({"detail": str(error)}, 503)
 
 

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 from fastapi import HTTPException
 
-from daemon.plan import Plan, RunSummary
-from daemon.store import StoreReader
+from daemon.database import DatabaseReader
+from daemon.records.plan import Plan, RunSummary
 from daemon.web.documents import Document
 
 PLANS_KEPT = 2
@@ -17,17 +17,17 @@ DOCUMENTS_KEPT = 12
 Renderer = Callable[[Plan], Document]
 
 
-class PlanShelf:
+class PlanCache:
     """A stored plan never changes. `ran_at` is in the keys since a restored backup reuses ids."""
 
-    def __init__(self, store: StoreReader) -> None:
-        self._store = store
+    def __init__(self, database: DatabaseReader) -> None:
+        self._database = database
         self._lock = threading.Lock()
         self._plan = lru_cache(PLANS_KEPT)(self._read)
         self._document = lru_cache(DOCUMENTS_KEPT)(self._render)
 
     def run(self, run_id: int) -> RunSummary:
-        if run := self._store.run(run_id):
+        if run := self._database.run(run_id):
             return run
         raise HTTPException(404, f"run {run_id} is not stored")
 
@@ -41,6 +41,6 @@ class PlanShelf:
         return render(self._plan(run_id, ran_at))
 
     def _read(self, run_id: int, _ran_at: datetime) -> Plan:
-        if plan := self._store.plan(run_id):
+        if plan := self._database.plan(run_id):
             return plan
         raise HTTPException(404, f"run {run_id} is no longer stored")

@@ -5,8 +5,8 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field
 
-from daemon.plan import FuelUse, Hours, Outcome, RunSummary
-from daemon.risk.statement import Risk
+from daemon.records.plan import FuelUse, Hours, Outcome, RunSummary
+from daemon.records.risk import Risk
 
 
 class Health(BaseModel):

@@ -11,11 +11,11 @@ from contextlib import contextmanager
 import uvicorn
 from prometheus_client import CollectorRegistry
 
-from daemon.clock import Clock
-from daemon.conditions import Conditions
+from daemon.common.clock import Clock
+from daemon.common.errors import ListenError
 from daemon.config.exposure import host_and_port, listen_setting, resolve_listen, token_warnings
-from daemon.errors import ListenError
-from daemon.store import StoreReader
+from daemon.database import DatabaseReader
+from daemon.records.plant_status import PlantStatus
 from daemon.web.app import create_app
 from daemon.web.hosts import KnownHostsOnly
 from daemon.web.page.status import Live
@@ -35,7 +35,7 @@ def serve(
     *,
     host: str,
     port: int,
-    store: StoreReader,
+    database: DatabaseReader,
     registry: CollectorRegistry,
     now: Clock,
     timezone: Callable[[], str],
@@ -44,7 +44,7 @@ def serve(
     allowed_hosts: Sequence[str] = (),
     currency: Callable[[], str] = lambda: "",
     every_min: Callable[[], int] = lambda: 60,
-    conditions: Callable[[], Conditions] = Conditions,
+    conditions: Callable[[], PlantStatus] = PlantStatus,
 ) -> Iterator[str]:
     """Serve for the length of the block, and give the page's URL. Port 0 takes a free one."""
     for warning in token_warnings(token):
@@ -52,7 +52,7 @@ def serve(
     is_private = not (token or allow_anonymous)
     with _listen(host, port, loopback_only=is_private) as listener:
         live = Live(timezone, currency, every_min, conditions)
-        app = create_app(store=store, registry=registry, now=now, live=live, token=token)
+        app = create_app(database=database, registry=registry, now=now, live=live, token=token)
         if is_private:
             app.add_middleware(KnownHostsOnly, listed=[host, *allowed_hosts])
         config = uvicorn.Config(

@@ -5,16 +5,16 @@ cluster, so it lives in a child process:
 
     pool -> link  ==socket==  driver -> crew  ==Ray==  actor
 
-A command that searches once uses `PromptWorkers`, which needs no start-up.
+A command that searches once uses `LocalWorkers`, which needs no start-up.
 """
 
+from daemon.workers.local import LocalWorkers, usable_cores
 from daemon.workers.losses import WorkerLostError
 from daemon.workers.pool import PoolStatus, WorkerPool, open_workers
-from daemon.workers.prompt import PromptWorkers, usable_cores
 
 __all__ = [
+    "LocalWorkers",
     "PoolStatus",
-    "PromptWorkers",
     "WorkerLostError",
     "WorkerPool",
     "open_workers",

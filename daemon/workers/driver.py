@@ -28,14 +28,14 @@ def main(socket_fd: int, folder: Path) -> NoReturn:
     listener.start()
     connect: Connect = events.get()
 
-    from daemon.workers.crew import Crew, describe
+    from daemon.workers.supervisor import ActorSupervisor, describe
 
     try:
         if connect.address == LOCAL:
             start_private_ray(connect, folder)
         else:
             join_cluster(connect.address)
-        Crew(connect.count, events, daemon.send).serve()
+        ActorSupervisor(connect.count, events, daemon.send).serve()
     except Exception as error:
         with suppress(OSError):
             daemon.send(Gone(f"ray_address {connect.address!r}: {describe(error)}"))

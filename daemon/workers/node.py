@@ -17,7 +17,7 @@ from pathlib import Path
 
 import psutil
 
-from daemon.errors import UsageError
+from daemon.common.errors import UsageError
 from daemon.workers import sandbox
 
 log = logging.getLogger(__name__)

@@ -5,17 +5,17 @@ from numpy.random import Generator
 
 from solver.bound.loosen import loosen
 from solver.bound.master import AT_STAKE, STANDBY, Master
-from solver.encodings.admm import Market
-from solver.encodings.levels import Levels, search_levels
-from solver.encodings.price_kernels import respond
-from solver.encodings.workspace import idle_days, make_scratch
-from solver.exact.part import Goal
+from solver.decomposition.admm import DecompositionState
+from solver.decomposition.levels import Levels, search_levels
+from solver.decomposition.price_kernels import respond
+from solver.decomposition.workspace import idle_days, make_scratch
+from solver.milp.part import Goal
 from solver.problem.arrays import Floats
 from solver.problem.candidate import Candidate
 from solver.problem.problem import Problem
 from solver.problem.requirements import SHORTAGE_WEIGHTS, SURPLUS
 from solver.problem.services import ENERGY, SERVICES, UP
-from solver.problem.thermal import Fleet
+from solver.problem.thermal import FleetArrays
 from solver.timing import Budget
 
 _LEVELS_IN_MEAN_UNIT = 8
@@ -28,7 +28,9 @@ _CLOSE_ENOUGH = 2e-7
 class _Responses:
     """The best days of a fleet, on some levels, against the prices of the master's pools."""
 
-    def __init__(self, problem: Problem, fleet: Fleet, levels: Levels, master: Master) -> None:
+    def __init__(
+        self, problem: Problem, fleet: FleetArrays, levels: Levels, master: Master
+    ) -> None:
         self._fleet, self._levels, self._master = fleet, levels, master
         self._scratch, self._days = make_scratch(fleet, levels), idle_days(problem)
 
@@ -48,7 +50,7 @@ class _Responses:
             )
             supply_mw[:, UP:] *= prices[:, UP:] >= 0  # No unit need offer reserve at a loss.
             supply_mw[:, AT_STAKE] = supply_mw[:, ENERGY] + supply_mw[:, UP]
-            self._master.add_days(days.on, supply_mw, days.merit)
+            self._master.add_days(days.on, supply_mw, days.objective)
         return float(losses.sum() - idle_worth.sum())
 
 
@@ -62,7 +64,7 @@ def lagrangian_bound(
         prices, usual_price = _shortage_prices(problem, near), 1.0
     else:
         opening = budget.part(budget.left_s / 4)
-        market = Market.open(problem, _LEVELS_IN_MEAN_UNIT, near.watch, rng, opening)
+        market = DecompositionState.open(problem, _LEVELS_IN_MEAN_UNIT, near.lazy, rng, opening)
         prices, usual_price = _market_prices(market), market.usual_price
     start = np.zeros((master.count + 1, problem.shape[1]))
     start[master.pool_of] = prices
@@ -98,12 +100,12 @@ def _climb(
     return best.prices, best.plant_value
 
 
-def _market_prices(market: Market) -> Floats:
+def _market_prices(market: DecompositionState) -> Floats:
     """By unit, supply and step."""
     (units, steps), needs, lines = market.problem.shape, market.needs, market.lines
     prices = np.zeros((units, AT_STAKE + 1, steps))
     prices[:, :STANDBY], prices[:, STANDBY] = needs.prices, needs.prices[UP] * needs.counts_standby
-    prices[:, ENERGY] -= lines.factor[market.problem.fleet.bus] @ lines.tolls
+    prices[:, ENERGY] -= lines.factor[market.problem.fleet.bus] @ lines.line_duals
     return prices
 
 
@@ -116,6 +118,6 @@ def _shortage_prices(problem: Problem, near: Candidate) -> Floats:
     return prices
 
 
-def _costless(fleet: Fleet) -> Fleet:
+def _costless(fleet: FleetArrays) -> FleetArrays:
     names = ("fuel_price", "variable_cost", "start_cost", "first_start_cost", "on_bias")
     return fleet._replace(**{name: 0 * getattr(fleet, name) for name in names})

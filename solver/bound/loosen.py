@@ -8,15 +8,15 @@ that the line between two neighbouring levels' costs never lies above the true c
 
 import numpy as np
 
-from solver.encodings.levels import Levels
+from solver.decomposition.levels import Levels
 from solver.problem.arrays import Floats, Ints
 from solver.problem.costs import curve_costs
-from solver.problem.thermal import Fleet
+from solver.problem.thermal import FleetArrays
 
 _GAP_COUNTS = np.arange(60, 91)
 
 
-def loosen(fleet: Fleet) -> tuple[Fleet, Levels]:
+def loosen(fleet: FleetArrays) -> tuple[FleetArrays, Levels]:
     count = _fitting_gaps(fleet)
     gap_mw = np.maximum(fleet.max_mw - fleet.min_mw, 1e-9) / count
 
@@ -31,12 +31,12 @@ def loosen(fleet: Fleet) -> tuple[Fleet, Levels]:
     columns |= {name: rounded(columns[name], 0 * gap_mw) for name in widths}
     columns |= {name: rounded(columns[name], fleet.min_mw) for name in ceilings}
     columns |= {name: rounded(columns[name], fleet.min_mw, -1.0) for name in floors}
-    loose = Fleet(**columns)
+    loose = FleetArrays(**columns)
     mw = fleet.min_mw[:, None] + gap_mw[:, None] * np.arange(count.max() + 1)
     return loose, Levels(count + 1, mw, _costs_from_below(fleet, mw, gap_mw, count))
 
 
-def _fitting_gaps(fleet: Fleet) -> Ints:
+def _fitting_gaps(fleet: FleetArrays) -> Ints:
     """By unit, the fewest gaps with which rounding adds little to its ramps."""
     range_mw = np.maximum(fleet.max_mw - fleet.min_mw, 1e-9)
     in_gaps = np.multiply.outer([fleet.ramp_up_mw, fleet.ramp_down_mw] / range_mw, _GAP_COUNTS)
@@ -44,7 +44,7 @@ def _fitting_gaps(fleet: Fleet) -> Ints:
     return _GAP_COUNTS[(added + 1e-4 * _GAP_COUNTS).argmin(axis=1)]
 
 
-def _costs_from_below(fleet: Fleet, mw: Floats, gap_mw: Floats, count: Ints) -> Floats:
+def _costs_from_below(fleet: FleetArrays, mw: Floats, gap_mw: Floats, count: Ints) -> Floats:
     linear = fleet._replace(quadratic=0 * gap_mw, valve_amplitude=0 * gap_mw)
     cost, excess = curve_costs(linear, mw), np.zeros(mw.shape)
     units = np.arange(len(mw))

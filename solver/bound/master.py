@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from solver.exact.algebra import Linear
-from solver.exact.part import Goal, Part, Window
-from solver.exact.plant import add_plant
-from solver.exact.program import Program, duals, is_solved, run
+from solver.milp.algebra import Linear
+from solver.milp.part import Goal, Part, Window
+from solver.milp.plant import add_plant
+from solver.milp.program import Program, duals, is_solved, run
 from solver.problem.arrays import Flags, Floats, Ints
 from solver.problem.candidate import Candidate
 from solver.problem.problem import Problem
@@ -46,7 +46,7 @@ class Master:
         program, all_day = Program(), np.ones(steps, np.bool_)
         pooled = program.variables(0.0, self._pooled(most_mw).sum(axis=0).reshape(-1, steps))
         part, window = self._part(problem, pooled), Window(all_day, all_day)
-        plant = add_plant(program, problem, part, near, goal.watch(problem, near), window, None)
+        plant = add_plant(program, problem, part, near, goal.lazy(problem, near), window, None)
         self._bought, self._sold = (program.variables(0.0, pooled.constant + np.inf) for _ in "ab")
         self._rows = program.equal(self._bought - self._sold, pooled)
         groups = self._group.max() + 1
@@ -56,9 +56,9 @@ class Master:
         self._first_day, self._statuses = len(program.lower), list[Flags]()
         self._shares = np.empty((0, groups))
 
-    def add_days(self, on: Flags, supply_mw: Floats, merit: Floats) -> None:
+    def add_days(self, on: Flags, supply_mw: Floats, objective: Floats) -> None:
         self._statuses.append(on.copy())
-        by_group, costs = self._pooled(supply_mw), np.bincount(self._group, merit)
+        by_group, costs = self._pooled(supply_mw), np.bincount(self._group, objective)
         columns = sparse.csr_array(np.hstack([by_group, np.eye(len(costs))]))
         rows = np.concatenate([self._rows.ravel(), self._blends])[columns.indices]
         bounds = np.zeros(len(costs)), np.full(len(costs), np.inf)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.hedge.backing import Backing
 from solver.hedge.blocks import planned_wind_mw
+from solver.hedge.recourse import Recourse
 from solver.hedge.scenarios import Floats, Scenarios
 from solver.hedge.units import Flags, Units
 from solver.model.schedule import Schedule
@@ -42,10 +42,10 @@ def replay(
     case = units.case
     count = int(np.clip(_MOST_CELLS // units.upper_mw.size, _FEWEST_SCENARIOS, _MOST_SCENARIOS))
     few = scenarios.thinned(count)
-    fleet, backing = _Fleet(units, schedule, len(few.chances)), Backing(case, schedule)
+    fleet, recourse = _Fleet(units, schedule, len(few.chances)), Recourse(case, schedule)
     used_mw, spare_mw = _wind_use(units, schedule, few)
     stranded_mw = _stranded_mw(units, schedule)
-    need_mw = few.load_mw - used_mw - backing.planned_mw - stranded_mw
+    need_mw = few.load_mw - used_mw - recourse.planned_mw - stranded_mw
     surprise_mw = few.net_load_mw - few.foreseen_mw()
     cost = np.full(len(few.chances), schedule.cost - fleet.planned_cost())
     unserved_mw, emergency_starts = np.zeros_like(need_mw), np.zeros_like(need_mw)
@@ -53,17 +53,19 @@ def replay(
         fleet.follow_plan(step)
         short_mw = need_mw[:, step].copy()
         if step >= few.steps_to_news:
-            foreseen_mw = few.net_load_mw[:, step] - surprise_mw[:, step] - backing.planned_mw[step]
-            lack_mw = foreseen_mw - fleet.ceiling_mw.sum(axis=1) - backing.store_room_mw[step]
-            bought_mw, bill = backing.buy(step, lack_mw + case.reserve_mw[step])
+            foreseen_mw = (
+                few.net_load_mw[:, step] - surprise_mw[:, step] - recourse.planned_mw[step]
+            )
+            lack_mw = foreseen_mw - fleet.ceiling_mw.sum(axis=1) - recourse.store_room_mw[step]
+            bought_mw, bill = recourse.buy(step, lack_mw + case.reserve_mw[step])
             margin_mw = _margins_mw(units, step, surprise_mw[:, step], few.chances, unserved_price)
             fleet.add_units(lack_mw - bought_mw, margin_mw)
             short_mw, cost = short_mw - bought_mw, cost + bill
         short_mw = fleet.move(short_mw - fleet.power_mw.sum(axis=1))
-        lent_mw = backing.lend(step, short_mw, is_new_run=step % few.steps_to_news == 0)
+        lent_mw = recourse.lend(step, short_mw, is_new_run=step % few.steps_to_news == 0)
         emergency_starts[:, step], short_mw = fleet.rush(short_mw - lent_mw, unserved_price)
         unserved_mw[:, step] = short_mw * (short_mw > _NOTICED_MW) + stranded_mw[step]
-        surplus_mw = (-short_mw - spare_mw[:, step] - backing.sheddable_mw[step]).clip(min=0.0)
+        surplus_mw = (-short_mw - spare_mw[:, step] - recourse.sheddable_mw[step]).clip(min=0.0)
         lost = unserved_price * (unserved_mw[:, step] + surplus_mw)
         cost += fleet.close_step() + case.step_h * (lost + lent_mw * units.usual_price[step])
     return Outcomes(

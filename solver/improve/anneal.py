@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from solver.encodings.levels import tabulate
+from solver.decomposition.levels import tabulate
 from solver.improve.anneal_kernels import Terrain, anneal
 from solver.problem.arrays import earlier, later
 from solver.problem.candidate import Candidate, appraise, best_of
@@ -36,7 +36,7 @@ def polish(problem: Problem, start: Candidate, rng: Generator, budget: Budget) -
             break
         anneal(fleet, terrain, units, np.full(passes // _STAGES, temperature), rng, power_mw)
         best = best_of([best, appraise(problem, start.on, power_mw, start.others)])
-    return replace(best, watch=start.watch, prices=start.prices)
+    return replace(best, lazy=start.lazy, prices=start.prices)
 
 
 def _terrain(problem: Problem, start: Candidate) -> Terrain:

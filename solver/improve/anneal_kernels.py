@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from solver.jit import inlined, inner, kernel
 from solver.problem.arrays import Flags, Floats, Ints
-from solver.problem.thermal import Fleet
+from solver.problem.thermal import FleetArrays
 
 _MOST_MOVERS = 5
 _DRAWS = 24
@@ -32,7 +32,7 @@ class Terrain(NamedTuple):
 
 
 @inlined
-def _fuel_cost(fleet: Fleet, unit: int, step: int, mw: float) -> float:
+def _fuel_cost(fleet: FleetArrays, unit: int, step: int, mw: float) -> float:
     cost = fleet.kink_cost[unit, 0] + fleet.quadratic[unit] * mw * mw
     for end in range(1, fleet.kink_mw.shape[1]):
         from_mw, to_mw = fleet.kink_mw[unit, end - 1], fleet.kink_mw[unit, end]
@@ -46,7 +46,7 @@ def _fuel_cost(fleet: Fleet, unit: int, step: int, mw: float) -> float:
 
 @inner
 def _draw_step(
-    fleet: Fleet, terrain: Terrain, movers: Ints, step: int, power_mw: Floats,
+    fleet: FleetArrays, terrain: Terrain, movers: Ints, step: int, power_mw: Floats,
     drawn_mw: Floats, cost: Floats, dice: Floats,
 ) -> int:  # fmt: skip
     """Draw outputs with the present total, the present ones first. Returns how many."""
@@ -87,7 +87,7 @@ def _draw_step(
 
 @inner
 def _hold(
-    fleet: Fleet, terrain: Terrain, unit: int, step: int, before_mw: float, mw: float,
+    fleet: FleetArrays, terrain: Terrain, unit: int, step: int, before_mw: float, mw: float,
     sign: float, held_mw: Floats,
 ) -> None:  # fmt: skip
     """Add a unit's four reserves, (8) to (11), to `held_mw`."""
@@ -103,7 +103,12 @@ def _hold(
 
 @inner
 def _count_spare(
-    fleet: Fleet, terrain: Terrain, units: Ints, power_mw: Floats, sign: float, spare_mw: Floats
+    fleet: FleetArrays,
+    terrain: Terrain,
+    units: Ints,
+    power_mw: Floats,
+    sign: float,
+    spare_mw: Floats,
 ) -> None:
     for step in range(len(spare_mw)):
         for unit in units:
@@ -113,7 +118,7 @@ def _count_spare(
 
 @inner
 def _chain_steps(
-    fleet: Fleet, terrain: Terrain, movers: Ints, counts: Ints, drawn_mw: Floats, value: Floats,
+    fleet: FleetArrays, terrain: Terrain, movers: Ints, counts: Ints, drawn_mw: Floats, value: Floats,
     spare_mw: Floats, reserves: bool, source: Ints,
 ) -> None:  # fmt: skip
     """Turn each draw's `value` into that of the cheapest chain that ends in it."""
@@ -148,7 +153,7 @@ def _chain_steps(
 
 @kernel
 def anneal(
-    fleet: Fleet, terrain: Terrain, units: Ints, temperatures: Floats, rng: Generator,
+    fleet: FleetArrays, terrain: Terrain, units: Ints, temperatures: Floats, rng: Generator,
     power_mw: Floats,
 ) -> None:  # fmt: skip
     """One pass over `power_mw` at each temperature. No reserve falls below its need."""

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.encodings.offers import Offers, sorted_offers
-from solver.encodings.output_kernels import limit_before_stops, settle_steps
+from solver.decomposition.offers import Offers, sorted_offers
+from solver.decomposition.output_kernels import limit_before_stops, settle_steps
 from solver.problem.arrays import Flags, Floats, Ints
-from solver.problem.candidate import Candidate, Others, appraise
+from solver.problem.candidate import Candidate, NonThermal, appraise
 from solver.problem.problem import Problem
-from solver.problem.thermal import Fleet
+from solver.problem.thermal import FleetArrays
 from solver.timing import Budget
 
 MOST_UNITS = 10
@@ -78,7 +78,7 @@ def plan_combinations(
     for step, paths in reversed(list(enumerate(history))):
         on[:, step], power_mw[:, step] = paths.on[row], paths.power_mw[row]
         wind_mw[step], row = paths.wind_mw[row], paths.parent[row]
-    return appraise(problem, on, power_mw, Others.of_wind(wind_mw))
+    return appraise(problem, on, power_mw, NonThermal.of_wind(wind_mw))
 
 
 def _choices(pooled: Flags, afresh: bool) -> Flags:
@@ -127,7 +127,7 @@ def _advance(
     return _Paths._make(column[order] for column in columns)
 
 
-def _switching_costs(fleet: Fleet, step: int, paths: _Paths, on: Flags, own: Ints) -> Floats:
+def _switching_costs(fleet: FleetArrays, step: int, paths: _Paths, on: Flags, own: Ints) -> Floats:
     """By combination and path: the cost of the starts, or infinity where a rule forbids it."""
     held_steps = step - paths.changed
     start_cost = fleet.start_cost[np.arange(on.shape[1]), held_steps.clip(max=len(fleet.out[0]))]

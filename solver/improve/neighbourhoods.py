@@ -20,47 +20,47 @@ _RAMP_ROOM_STEPS = 2
 _MOST_CELLS_ALL_DAY = 600
 
 
-def disputed(problem: Problem, opinions: NDArray, size: int, focus: int, rng: Generator) -> Flags:
+def disputed(problem: Problem, references: NDArray, size: int, focus: int, rng: Generator) -> Flags:
     """Recombination: the statuses on which a few good opinions differ from the best."""
     free = np.zeros(problem.shape, np.bool_)
-    ranks = np.arange(1, len(opinions) + 1)
-    for opinion in opinions[(ranks * rng.exponential(size=len(ranks))).argsort()]:
-        free |= opinion != opinions[0]
+    ranks = np.arange(1, len(references) + 1)
+    for reference in references[(ranks * rng.exponential(size=len(ranks))).argsort()]:
+        free |= reference != references[0]
         if free.sum() >= size:
             break
     return free & _steps_around(free.sum(axis=0), 2 * size, focus)
 
 
-def nearby(problem: Problem, opinions: NDArray, size: int, focus: int, rng: Generator) -> Flags:
+def nearby(problem: Problem, references: NDArray, size: int, focus: int, rng: Generator) -> Flags:
     """All that is disputed in a stretch of steps, and a step's play at each switch."""
-    switches = opinions[0] != earlier(opinions[0], problem.fleet.was_on)
-    free = np.any(opinions != opinions[0], axis=0) | switches | later(switches, False)
+    switches = references[0] != earlier(references[0], problem.fleet.was_on)
+    free = np.any(references != references[0], axis=0) | switches | later(switches, False)
     return free & _steps_around(free.sum(axis=0), size, focus)
 
 
-def marginal(problem: Problem, opinions: NDArray, size: int, focus: int, rng: Generator) -> Flags:
+def marginal(problem: Problem, references: NDArray, size: int, focus: int, rng: Generator) -> Flags:
     """Every status, in a stretch of steps, of the units that are nearest the margin in it."""
     units, steps = problem.shape
     length_steps = max(rng.uniform(0.6, 1.6) * np.sqrt(size), size / units)
     stretch = _steps_around(np.ones(steps, np.int64), length_steps, focus)
-    free, order = problem.open_cells & stretch, nearest_margin(problem, opinions, stretch, rng)
+    free, order = problem.open_cells & stretch, nearest_margin(problem, references, stretch, rng)
     free[order[np.cumsum(free[order].sum(axis=1)) > max(size, stretch.sum())]] = False
     return free
 
 
-def nearest_margin(problem: Problem, opinions: NDArray, steps: Flags, rng: Generator) -> Ints:
+def nearest_margin(problem: Problem, references: NDArray, steps: Flags, rng: Generator) -> Ints:
     """All units in a random order, led by those that switch or are disputed in some steps."""
-    fleet, on = problem.fleet, opinions[0]
+    fleet, on = problem.fleet, references[0]
     switches = (on != earlier(on, fleet.was_on)) & widened(steps, 1)
-    active = np.any([switches, *((opinions != on) & steps)], axis=(0, 2))
+    active = np.any([switches, *((references != on) & steps)], axis=(0, 2))
     rank = full_load_prices(fleet).argsort().argsort() / len(on)
     margin = np.median(rank[active]) if active.any() else on[:, steps].mean()
     return (~active * (0.5 + np.abs(rank - margin)) + rng.random(len(on))).argsort()
 
 
-def pick_focus(opinions: NDArray, short_steps: Flags, rng: Generator) -> int:
+def pick_focus(references: NDArray, short_steps: Flags, rng: Generator) -> int:
     """Any step, but more often one that is short or much disputed."""
-    weights = 1.0 + np.any(opinions != opinions[0], axis=0).sum(axis=0) ** 2
+    weights = 1.0 + np.any(references != references[0], axis=0).sum(axis=0) ** 2
     weights += short_steps * 2 * weights.sum() / max(short_steps.sum(), 1)
     return int(rng.choice(len(weights), p=weights / weights.sum()))
 

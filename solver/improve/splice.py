@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.problem.arrays import Flags, Floats, Ints
-from solver.problem.candidate import Candidate, Others, appraise, step_penalties
+from solver.problem.candidate import Candidate, NonThermal, appraise, step_penalties
 from solver.problem.costs import start_costs_at
 from solver.problem.problem import Problem
 from solver.problem.storage import follow_levels
-from solver.problem.thermal import Fleet
+from solver.problem.thermal import FleetArrays
 
 _SLACK_MW = 1e-7
 
@@ -39,16 +39,16 @@ def splice(problem: Problem, pool: Sequence[Candidate]) -> Candidate:
     for step in range(steps - 1, 0, -1):
         path[step - 1] = source[step, path[step]]
     chosen = path, slice(None), np.arange(steps)
-    others = Others(
+    others = NonThermal(
         np.stack([c.others.infeed_mw for c in pool])[chosen].T,
         np.stack([c.others.store_mw for c in pool])[chosen].T,
     )
-    return appraise(problem, on[chosen].T.copy(), power_mw[chosen].T.copy(), others, pool[0].watch)
+    return appraise(problem, on[chosen].T.copy(), power_mw[chosen].T.copy(), others, pool[0].lazy)
 
 
 def _step_costs(problem: Problem, candidate: Candidate, prices: Floats | None) -> Floats:
     """Energy taken from a store is not free: it would have to be put back in some other step."""
-    costs, stores = candidate.step_merit + step_penalties(problem, candidate), problem.stores
+    costs, stores = candidate.step_objective + step_penalties(problem, candidate), problem.stores
     if prices is None or not len(stores.bus):
         return costs
     _, level_mwh = follow_levels(stores, candidate.others.store_mw)
@@ -56,7 +56,9 @@ def _step_costs(problem: Problem, candidate: Candidate, prices: Floats | None) -
     return costs - worth @ np.diff(level_mwh, prepend=stores.initial_mwh[:, None])
 
 
-def _may_follow(fleet: Fleet, step: int, held_steps: Ints, on: Flags, power_mw: Floats) -> Flags:
+def _may_follow(
+    fleet: FleetArrays, step: int, held_steps: Ints, on: Flags, power_mw: Floats
+) -> Flags:
     """By the member left and the member entered: whether (13) to (16) hold for all units."""
     before, before_mw = on[:, :, step - 1], power_mw[:, :, step - 1]
     may_stop = (held_steps >= fleet.min_up_steps) & (before_mw <= fleet.stop_mw + _SLACK_MW)

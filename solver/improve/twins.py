@@ -34,8 +34,8 @@ def shared_out(problem: Problem, counts: Ints) -> Flags:
         start_cost = start_costs_at(fleet, step, changed)
         start_cost[(changed >= 0) & (held_steps < fleet.min_down_steps)] = np.inf
         order = np.lexsort((-held_steps, np.where(now, 0.0, start_cost)))
-        for leader in np.flatnonzero(problem.twin_counts):
-            twins = order[problem.twin_of[order] == leader]
+        for leader in np.flatnonzero(problem.identical_counts):
+            twins = order[problem.first_identical[order] == leader]
             lacking = counts[leader, step] - now[twins].sum()
             switching = twins[now[twins] == (lacking < 0)][: abs(lacking)]
             now[switching], changed[switching] = lacking > 0, step
@@ -45,9 +45,9 @@ def shared_out(problem: Problem, counts: Ints) -> Flags:
 
 def _likest_order(problem: Problem, first: NDArray, other: NDArray) -> Ints:
     """Pair off the closest days first."""
-    order, differing = np.arange(len(other)), problem.twin_of[(other != first).any(axis=1)]
+    order, differing = np.arange(len(other)), problem.first_identical[(other != first).any(axis=1)]
     for leader in np.unique(differing):
-        if len(twins := np.flatnonzero(problem.twin_of == leader)) == 1:
+        if len(twins := np.flatnonzero(problem.first_identical == leader)) == 1:
             continue
         distance = np.abs(1.0 * first[twins, None] - other[twins]).sum(axis=2)
         for _ in twins:

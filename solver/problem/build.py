@@ -5,13 +5,13 @@ import numpy as np
 from solver.model.case import Case
 from solver.problem.arrays import Ints
 from solver.problem.costs import is_convex, is_overturned, kink_slopes
-from solver.problem.grid import Grid
+from solver.problem.grid import GridLimits
 from solver.problem.hedge import build_hedges
 from solver.problem.infeeds import Infeeds, build_infeeds
 from solver.problem.problem import Problem
 from solver.problem.services import build_system
 from solver.problem.storage import build_stores
-from solver.problem.thermal import Fleet
+from solver.problem.thermal import FleetArrays
 from solver.problem.thermal_rows import build_fleet, is_narrowed
 
 
@@ -23,10 +23,10 @@ def build_problem(case: Case) -> Problem:
         fleet=fleet,
         infeeds=infeeds,
         stores=build_stores(case, bus_of),
-        grid=Grid(case, case.network) if case.network else None,
+        grid=GridLimits(case, case.network) if case.network else None,
         system=build_system(case),
         hedges=build_hedges(case),
-        twin_of=find_twins(fleet),
+        first_identical=find_identical_units(fleet),
         convex=is_convex(fleet),
         provable=not (is_overturned(fleet) or is_narrowed(fleet)),
         dearest_price=_dearest(fleet, infeeds),
@@ -34,14 +34,14 @@ def build_problem(case: Case) -> Problem:
     )
 
 
-def find_twins(fleet: Fleet) -> Ints:
+def find_identical_units(fleet: FleetArrays) -> Ints:
     """For each unit, the first one with exactly its data."""
     table = np.column_stack(fleet)
     first: dict[bytes, int] = {}
     return np.array([first.setdefault(row.tobytes(), unit) for unit, row in enumerate(table)])
 
 
-def _dearest(fleet: Fleet, infeeds: Infeeds) -> float:
+def _dearest(fleet: FleetArrays, infeeds: Infeeds) -> float:
     """About the most that one more MW can cost."""
     slope = np.abs(kink_slopes(fleet)).max(axis=1) + 2 * np.abs(fleet.quadratic) * fleet.max_mw
     average = np.abs(fleet.kink_cost[:, -1]) / np.maximum(fleet.max_mw, 1.0)

@@ -16,13 +16,13 @@ from solver.problem.requirements import OVERLOAD, RESERVES, SHORTAGE_WEIGHTS, SU
 from solver.problem.services import ENERGY, UP, Totals
 from solver.problem.storage import follow_levels, store_reserves_mw
 from solver.problem.thermal import idle_supplies_mw, supplies_mw
-from solver.problem.watch import Watch
+from solver.problem.watch import LazyConstraints
 
 NEGLIGIBLE_MW = TOLERANCE_MW / 5
 _PENALTY_IN_PRICES = 3.0
 
 
-class Others(NamedTuple):
+class NonThermal(NamedTuple):
     """By row and step, the power of all that is not a thermal unit."""
 
     infeed_mw: Floats
@@ -30,8 +30,8 @@ class Others(NamedTuple):
     imbalance_mw: Floats | None = None  # by bus: load shed, less output dumped
 
     @staticmethod
-    def of_wind(wind_mw: Floats) -> "Others":
-        return Others(wind_mw[None].copy(), np.zeros((0, len(wind_mw))))
+    def of_wind(wind_mw: Floats) -> "NonThermal":
+        return NonThermal(wind_mw[None].copy(), np.zeros((0, len(wind_mw))))
 
 
 @dataclass(frozen=True)
@@ -40,13 +40,13 @@ class Candidate:
 
     on: Flags
     power_mw: Floats
-    others: Others
+    others: NonThermal
     wind_mw: Floats
     missing_mw: Floats
     cost: float
-    merit: float  # the cost, plus the fleet's bias and the hedge's charges
-    step_merit: Floats  # by step, without the starts
-    watch: Watch
+    objective: float  # the cost, plus the fleet's bias and the hedge's charges
+    step_objective: Floats  # by step, without the starts
+    lazy: LazyConstraints
     prices: Floats | None = None  # by bus and step, if a dispatch gave them
 
     @cached_property
@@ -61,16 +61,27 @@ class Candidate:
     @property
     def rank(self) -> tuple[float, float]:
         """Lower is better: no saving makes up for a shortage."""
-        return float(np.ceil(self.shortage * 100 - 1e-2)) if self.is_valid else np.inf, self.merit
+        return float(
+            np.ceil(self.shortage * 100 - 1e-2)
+        ) if self.is_valid else np.inf, self.objective
 
 
 def appraise(
-    problem: Problem, on: Flags, power_mw: Floats, others: Others, watch: Watch | None = None
+    problem: Problem,
+    on: Flags,
+    power_mw: Floats,
+    others: NonThermal,
+    lazy: LazyConstraints | None = None,
 ) -> Candidate:
-    fleet, infeeds, system, watch = problem.fleet, problem.infeeds, problem.system, watch or Watch()
+    fleet, infeeds, system, lazy = (
+        problem.fleet,
+        problem.infeeds,
+        problem.system,
+        lazy or LazyConstraints(),
+    )
     store_mw, level_mwh = follow_levels(problem.stores, others.store_mw)
     infeed_mw = others.infeed_mw.clip(infeeds.low_mw, infeeds.high_mw)
-    power_mw, others = power_mw * on, Others(infeed_mw, store_mw, others.imbalance_mw)
+    power_mw, others = power_mw * on, NonThermal(infeed_mw, store_mw, others.imbalance_mw)
     totals = _totals(problem, on, power_mw, others, level_mwh)
     missing_mw = np.zeros((len(SHORTAGE_WEIGHTS), on.shape[1]))
     for row, requirement in enumerate(RESERVES, 1):
@@ -83,7 +94,7 @@ def appraise(
         missing_mw[SURPLUS] = -imbalance_mw.clip(max=0.0).sum(axis=0)
         broken, overload_mw = problem.grid.overloads(generation_mw(problem, power_mw, others))
         missing_mw[OVERLOAD] = overload_mw + np.abs(lack_mw - imbalance_mw.sum(axis=0))
-        watch = watch.joined(Watch(limits=broken))
+        lazy = lazy.joined(LazyConstraints(limits=broken))
     else:
         missing_mw[ENERGY], missing_mw[SURPLUS] = lack_mw, -lack_mw
     missing_mw[missing_mw < NEGLIGIBLE_MW] = 0.0
@@ -92,12 +103,14 @@ def appraise(
     steering = (fleet.on_bias * on).sum(axis=0)
     steering += sum(hedge.charges(system, totals) for hedge in problem.hedges)
     cost = float(running.sum() + start_costs(fleet, on).sum())
-    merit, step_merit = cost + float(steering.sum()), running + steering
-    return Candidate(on, power_mw, others, totals.wind, missing_mw, cost, merit, step_merit, watch)
+    objective, step_objective = cost + float(steering.sum()), running + steering
+    return Candidate(
+        on, power_mw, others, totals.wind, missing_mw, cost, objective, step_objective, lazy
+    )
 
 
 def _totals(
-    problem: Problem, on: Flags, power_mw: Floats, others: Others, level_mwh: Floats
+    problem: Problem, on: Flags, power_mw: Floats, others: NonThermal, level_mwh: Floats
 ) -> Totals:
     infeeds, stores, system = problem.infeeds, problem.stores, problem.system
     by_unit = supplies_mw(problem.fleet, on, power_mw)
@@ -117,7 +130,7 @@ def _totals(
     )
 
 
-def generation_mw(problem: Problem, power_mw: Floats, others: Others) -> Floats:
+def generation_mw(problem: Problem, power_mw: Floats, others: NonThermal) -> Floats:
     """By bus and step, all that is put in before the load."""
     assert problem.grid
     infeeds, total_mw = problem.infeeds, np.zeros_like(problem.grid.load_mw)
@@ -140,4 +153,4 @@ def step_penalties(problem: Problem, candidate: Candidate) -> Floats:
 
 def penalised(problem: Problem, candidate: Candidate) -> float:
     """One number for a swarm to follow, which lets it pass through small shortages."""
-    return candidate.merit + float(step_penalties(problem, candidate).sum())
+    return candidate.objective + float(step_penalties(problem, candidate).sum())

@@ -3,15 +3,15 @@
 import numpy as np
 
 from solver.problem.arrays import Flags, Floats, Ints, earlier
-from solver.problem.thermal import Fleet
+from solver.problem.thermal import FleetArrays
 
 
-def fuel_costs(fleet: Fleet, power_mw: Floats) -> Floats:
+def fuel_costs(fleet: FleetArrays, power_mw: Floats) -> Floats:
     """By unit and step, the cost of running at an output."""
     return fleet.fuel_price * curve_costs(fleet, power_mw) + fleet.variable_cost[:, None] * power_mw
 
 
-def curve_costs(fleet: Fleet, power_mw: Floats) -> Floats:
+def curve_costs(fleet: FleetArrays, power_mw: Floats) -> Floats:
     """Each unit's (row) curve at each of its outputs (columns): a step at its mean fuel price."""
     cost = fleet.kink_cost[:, :1] + fleet.quadratic[:, None] * power_mw**2
     slopes, widths_mw = kink_slopes(fleet), np.diff(fleet.kink_mw)
@@ -24,7 +24,7 @@ def curve_costs(fleet: Fleet, power_mw: Floats) -> Floats:
     return cost
 
 
-def start_costs(fleet: Fleet, on: Flags) -> Floats:
+def start_costs(fleet: FleetArrays, on: Flags) -> Floats:
     """By unit and step, the cost of the start in it, if any."""
     steps = np.arange(on.shape[1])
     never = -2
@@ -37,20 +37,20 @@ def start_costs(fleet: Fleet, on: Flags) -> Floats:
     return cost * (on & ~earlier(on, fleet.was_on))
 
 
-def start_costs_at(fleet: Fleet, step: int, changed: Ints) -> Floats:
+def start_costs_at(fleet: FleetArrays, step: int, changed: Ints) -> Floats:
     """Each unit's cost of starting in `step`. `changed` is its stop's step, or negative if none."""
     units, steps = fleet.out.shape
     cost = fleet.start_cost[np.arange(units), (step - changed).clip(max=steps)]
     return np.where(changed < 0, fleet.first_start_cost[:, step], cost)
 
 
-def kink_slopes(fleet: Fleet) -> Floats:
+def kink_slopes(fleet: FleetArrays) -> Floats:
     """The slope of each linear piece; zero for padding."""
     widths_mw = np.diff(fleet.kink_mw)
     return np.diff(fleet.kink_cost) / np.where(widths_mw > 0, widths_mw, np.inf)
 
 
-def hull_costs(fleet: Fleet) -> Floats:
+def hull_costs(fleet: FleetArrays) -> Floats:
     """At each kink, the highest convex curve under the cost, less any convex quadratic term."""
     cost = fleet.kink_cost + np.minimum(fleet.quadratic, 0)[:, None] * fleet.kink_mw**2
     falls = (np.diff(kink_slopes(fleet)) < 0) & (np.diff(fleet.kink_mw)[:, 1:] > 0)
@@ -64,27 +64,27 @@ def hull_costs(fleet: Fleet) -> Floats:
     return cost
 
 
-def roughness(fleet: Fleet) -> Floats:
+def roughness(fleet: FleetArrays) -> Floats:
     """By unit, how far its cost can lie above a convex curve."""
     bulge = -np.minimum(fleet.quadratic, 0) * (fleet.max_mw - fleet.min_mw) ** 2 / 4
     bends = (fleet.kink_cost - hull_costs(fleet)).max(axis=1) * (fleet.quadratic == 0)
     return fleet.valve_amplitude + bulge + bends
 
 
-def is_convex(fleet: Fleet) -> bool:
+def is_convex(fleet: FleetArrays) -> bool:
     """Rounding in a published curve does not count."""
     is_smooth = roughness(fleet).sum() <= 1e-7 * np.abs(fleet.kink_cost[:, -1]).sum()
     return bool(is_smooth) and not is_overturned(fleet)
 
 
-def is_overturned(fleet: Fleet) -> bool:
+def is_overturned(fleet: FleetArrays) -> bool:
     """Whether a negative fuel price turns some unit's bent curve upside down."""
     has_kink = (np.diff(fleet.kink_mw) > 0).sum(axis=1) > 1
     is_bent = has_kink | (fleet.quadratic != 0) | (fleet.valve_amplitude != 0)
     return bool((fleet.fuel_price[is_bent] < 0).any())
 
 
-def corners_mw(fleet: Fleet, unit: int) -> Floats:
+def corners_mw(fleet: FleetArrays, unit: int) -> Floats:
     """The outputs at which a unit's cost has a corner: its kinks and valve points."""
     corners = fleet.kink_mw[unit]
     if frequency := fleet.valve_frequency[unit]:
@@ -93,12 +93,12 @@ def corners_mw(fleet: Fleet, unit: int) -> Floats:
     return np.unique(corners)
 
 
-def full_load_prices(fleet: Fleet) -> Floats:
+def full_load_prices(fleet: FleetArrays) -> Floats:
     """Each unit's cost per MW at its maximum."""
     return fuel_costs(fleet, fleet.max_mw[:, None]).mean(axis=1) / np.maximum(fleet.max_mw, 1.0)
 
 
-def merit_order(fleet: Fleet, net_load_mw: Floats) -> tuple[Floats, float]:
+def merit_order(fleet: FleetArrays, net_load_mw: Floats) -> tuple[Floats, float]:
     """A first guess at the prices and the total cost: units at full load, cheapest first."""
     size_mw, average = fleet.max_mw, full_load_prices(fleet)
     order = np.argsort(average)

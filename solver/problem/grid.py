@@ -33,7 +33,7 @@ def no_limits(steps: int) -> Limits:
     return Limits(np.zeros((0, 1)), by_step_mw, by_step_mw, np.zeros(0, np.int64))
 
 
-class Grid:
+class GridLimits:
     def __init__(self, case: Case, network: Network) -> None:
         bus_of = {bus.name: number for number, bus in enumerate(network.buses)}
         line_of = {line.name: number for number, line in enumerate(network.lines)}
@@ -87,8 +87,8 @@ class Grid:
                 total_mw[step] += beyond_mw[line].sum()
             by_island = np.zeros((power_flow.islands, len(steps)))
             np.add.at(by_island, power_flow.island, (generation_mw - self.load_mw)[:, steps])
-            astray_mw = np.abs(by_island[1:])
-            total_mw[steps] += (astray_mw * (astray_mw > NEGLIGIBLE_FLOW_MW)).sum(axis=0)
+            unlocated_mw = np.abs(by_island[1:])
+            total_mw[steps] += (unlocated_mw * (unlocated_mw > NEGLIGIBLE_FLOW_MW)).sum(axis=0)
         return np.unique(np.concatenate(keys)), total_mw
 
     def limits(self, watched: Ints, *, in_all_steps: bool = False) -> Limits:

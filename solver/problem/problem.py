@@ -5,28 +5,28 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.problem.arrays import Flags, Floats, Ints
-from solver.problem.grid import Grid
+from solver.problem.grid import GridLimits
 from solver.problem.hedge import Hedge
 from solver.problem.infeeds import Infeeds
 from solver.problem.services import ENERGY, INERTIA, System
-from solver.problem.storage import Stores
-from solver.problem.thermal import Fleet
+from solver.problem.storage import StorageArrays
+from solver.problem.thermal import FleetArrays
 
 
 @dataclass(frozen=True)
 class Problem:
-    """`twin_of` gives, for each unit, the first unit that it could swap plans with.
+    """`first_identical` gives, for each unit, the first unit that it could swap plans with.
 
     Unless it is `provable`, the programs are no relaxation of the case, and give no bound.
     """
 
-    fleet: Fleet
+    fleet: FleetArrays
     infeeds: Infeeds
-    stores: Stores
-    grid: Grid | None
+    stores: StorageArrays
+    grid: GridLimits | None
     system: System
     hedges: tuple[Hedge, ...]
-    twin_of: Ints
+    first_identical: Ints
     convex: bool
     provable: bool
     dearest_price: float  # for a MW and a step
@@ -43,9 +43,9 @@ class Problem:
         return ~self.fleet.must_on & ~self.fleet.must_off
 
     @property
-    def twin_counts(self) -> Ints:
+    def identical_counts(self) -> Ints:
         """The size of each set of twins, at its first unit. Zero at the others."""
-        return np.bincount(self.twin_of, minlength=len(self.twin_of))
+        return np.bincount(self.first_identical, minlength=len(self.first_identical))
 
     @property
     def linear(self) -> bool:

@@ -9,7 +9,7 @@ from solver.model.case import Case
 from solver.problem.arrays import Floats, Ints, by_step
 
 
-class Stores(NamedTuple):
+class StorageArrays(NamedTuple):
     """One row each. Levels count from a store's least level."""
 
     span_mwh: Floats
@@ -30,7 +30,7 @@ class Stores(NamedTuple):
     inflow_mwh: Floats
 
 
-def build_stores(case: Case, bus_of: Mapping[str | None, int]) -> Stores:
+def build_stores(case: Case, bus_of: Mapping[str | None, int]) -> StorageArrays:
     def column(name: str) -> Floats:
         return np.array([getattr(store, name) for store in case.storage], np.float64)
 
@@ -40,7 +40,7 @@ def build_stores(case: Case, bus_of: Mapping[str | None, int]) -> Stores:
     into, out_of, least_mwh = map(column, ("charge_efficiency", "discharge_efficiency", "min_mwh"))
     span_mwh = column("capacity_mwh") - least_mwh
     most_mw = (table("charge_mw") + table("discharge_mw")).max(axis=1)
-    return Stores(
+    return StorageArrays(
         span_mwh=span_mwh,
         initial_mwh=(column("initial_mwh") - least_mwh).clip(0.0, span_mwh),
         end_mwh=(column("end_mwh") - least_mwh).clip(min=0.0),
@@ -59,7 +59,7 @@ def build_stores(case: Case, bus_of: Mapping[str | None, int]) -> Stores:
     )
 
 
-def follow_levels(stores: Stores, wished_mw: Floats) -> tuple[Floats, Floats]:
+def follow_levels(stores: StorageArrays, wished_mw: Floats) -> tuple[Floats, Floats]:
     """The powers, cut back to what the levels allow, and the level at the end of each step."""
     power_mw = wished_mw.clip(-stores.charge_mw, stores.discharge_mw)
     level_mwh, now_mwh = np.empty_like(power_mw), stores.initial_mwh
@@ -73,7 +73,9 @@ def follow_levels(stores: Stores, wished_mw: Floats) -> tuple[Floats, Floats]:
     return power_mw, level_mwh
 
 
-def store_reserves_mw(stores: Stores, power_mw: Floats, level_mwh: Floats) -> tuple[Floats, Floats]:
+def store_reserves_mw(
+    stores: StorageArrays, power_mw: Floats, level_mwh: Floats
+) -> tuple[Floats, Floats]:
     """Up and down reserve, by store and step."""
     room_mwh = stores.span_mwh[:, None] - level_mwh
     up_mw = np.minimum(stores.discharge_mw - power_mw, level_mwh * stores.up_per_mwh[:, None])

@@ -7,7 +7,7 @@ import numpy as np
 from solver.problem.arrays import Flags, Floats, Ints, earlier, later
 
 
-class Fleet(NamedTuple):
+class FleetArrays(NamedTuple):
     """Thermal units, one row each. Every limit is finite. Ramps and costs are those of a step."""
 
     min_mw: Floats
@@ -49,11 +49,11 @@ class Fleet(NamedTuple):
     must_off: Flags
     on_bias: Floats  # steers the search towards the last plan; no part of the cost
 
-    def take(self, rows: Ints | Flags) -> "Fleet":
-        return Fleet._make(column[rows] for column in self)
+    def take(self, rows: Ints | Flags) -> "FleetArrays":
+        return FleetArrays._make(column[rows] for column in self)
 
 
-def supplies_mw(fleet: Fleet, on: Flags, power_mw: Floats) -> Floats:
+def supplies_mw(fleet: FleetArrays, on: Flags, power_mw: Floats) -> Floats:
     """What is supplied, by service, unit and step: equations (8) to (11)."""
     ramped_mw = earlier(power_mw + fleet.ramp_up_mw[:, None], fleet.first_ceiling_mw)
     ceiling_mw = np.where(earlier(on, fleet.was_on), ramped_mw, fleet.start_mw[:, None])
@@ -75,7 +75,7 @@ def supplies_mw(fleet: Fleet, on: Flags, power_mw: Floats) -> Floats:
     return supplied_mw.clip(min=0.0) * on
 
 
-def rested(fleet: Fleet, on: Flags) -> Flags:
+def rested(fleet: FleetArrays, on: Flags) -> Flags:
     """By unit and step: off, and long enough since any stop within the plan."""
     steps = np.arange(on.shape[1])
     stops = ~on & earlier(on, fleet.was_on)
@@ -83,7 +83,7 @@ def rested(fleet: Fleet, on: Flags) -> Flags:
     return ~on & (steps - stopped >= fleet.rest_steps[:, None])
 
 
-def idle_supplies_mw(fleet: Fleet, on: Flags) -> tuple[Floats | float, Floats | float]:
+def idle_supplies_mw(fleet: FleetArrays, on: Flags) -> tuple[Floats | float, Floats | float]:
     """By step: the standby reserve, and the quick starts, of the stopped units."""
     if not (fleet.standby_mw.any() or fleet.quick_mw.any()):
         return 0.0, 0.0

@@ -10,7 +10,7 @@ from solver.model.case import Case
 from solver.model.series import TOLERANCE_H, TOLERANCE_MW
 from solver.model.thermal import QuadraticCost, ThermalUnit
 from solver.problem.arrays import Flags, Floats
-from solver.problem.thermal import Fleet
+from solver.problem.thermal import FleetArrays
 
 # Rounding in a stored state or a file must not forbid a start or a stop.
 _GRACE_MW = TOLERANCE_MW / 2
@@ -18,7 +18,7 @@ _WHOLE = ("min_up_steps", "min_down_steps", "cold_steps", "rest_steps", "bus")
 _FLAGS = ("was_on", "out", "must_on", "must_off")
 
 
-def build_fleet(case: Case, bus_of: Mapping[str | None, int]) -> Fleet:
+def build_fleet(case: Case, bus_of: Mapping[str | None, int]) -> FleetArrays:
     rows: list[dict[str, Any]] = [
         _unit_row(unit, case.steps, case.step_h) | {"bus": bus_of.get(unit.bus, 0)}
         for unit in case.units
@@ -28,12 +28,13 @@ def build_fleet(case: Case, bus_of: Mapping[str | None, int]) -> Fleet:
         for name in ("kink_mw", "kink_cost"):
             row[name] += row[name][-1:] * (points - len(row[name]))
     kinds = dict.fromkeys(_WHOLE, "int64") | dict.fromkeys(_FLAGS, "bool")
-    return Fleet._make(
-        np.array([row[name] for row in rows], kinds.get(name, "float64")) for name in Fleet._fields
+    return FleetArrays._make(
+        np.array([row[name] for row in rows], kinds.get(name, "float64"))
+        for name in FleetArrays._fields
     )
 
 
-def is_narrowed(fleet: Fleet) -> bool:
+def is_narrowed(fleet: FleetArrays) -> bool:
     """Whether some unit is forced on so soon after an outage that it had to stop ahead of it.
 
     The rules would also let it run into the outage and rest, which the search leaves out.
@@ -66,7 +67,7 @@ def _unit_row(unit: ThermalUnit, steps: int, step_h: float) -> dict[str, Any]:
         return min(limit_mw, unit.max_mw)
 
     start_mw = reachable(min(unit.start_limit_mw, unit.min_mw + up_mw))
-    can_rush = unit.quick_start and start_mw >= unit.min_mw
+    can_start_at_once = unit.quick_start and start_mw >= unit.min_mw
     return _cost_row(unit, steps, step_h) | {
         "min_mw": unit.min_mw,
         "max_mw": unit.max_mw,
@@ -88,7 +89,7 @@ def _unit_row(unit: ThermalUnit, steps: int, step_h: float) -> dict[str, Any]:
         "start_cost": start_cost,
         "first_start_cost": _start_costs(unit, off_h + np.arange(steps) * step_h),
         "standby_mw": np.minimum(unit.standby_mw, upper_mw) * ready,
-        "quick_mw": np.minimum(start_mw, upper_mw) * ready * can_rush,
+        "quick_mw": np.minimum(start_mw, upper_mw) * ready * can_start_at_once,
         "upper_mw": upper_mw,
         "derate_floor_mw": upper_mw,
         "out": out,

@@ -9,15 +9,15 @@ from solver.problem.arrays import Ints
 _NONE = np.empty(0, np.int64)
 
 
-class Watch(NamedTuple):
+class LazyConstraints(NamedTuple):
     """Sorted sets, which only grow. Leaving a limit or a store's choice out is a relaxation."""
 
     limits: Ints = _NONE  # of the grid
     choices: Ints = _NONE  # store-steps that must either charge or discharge, and spill when full
     shedding: Ints = _NONE  # steps in which each bus may shed load or dump output
 
-    def joined(self, other: "Watch") -> "Watch":
-        return Watch._make(map(np.union1d, self, other))
+    def joined(self, other: "LazyConstraints") -> "LazyConstraints":
+        return LazyConstraints._make(map(np.union1d, self, other))
 
     @property
     def size(self) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 from solver.problem.arrays import Floats
 from solver.problem.candidate import Candidate, best_of, penalised
 from solver.problem.problem import Problem
-from solver.problem.watch import Watch
+from solver.problem.watch import LazyConstraints
 from solver.search.jobs import BranchJob, Job, Outcome
 from solver.search.restarts import RestartJob
 from solver.search.result import Restart
@@ -26,7 +26,7 @@ class Findings:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.best: Candidate | None = None
-        self.watch = Watch()
+        self.lazy = LazyConstraints()
         self.relaxed_on: Floats | None = None
         self.restarts: list[Restart] = []
         self.winner: Restart | None = None
@@ -44,7 +44,7 @@ class Findings:
             return
         if outcome.relaxed_on is not None:
             self.relaxed_on = outcome.relaxed_on
-        if self.problem.provable and max(outcome.least_merit, outcome.least_cost) > -np.inf:
+        if self.problem.provable and max(outcome.least_objective, outcome.least_cost) > -np.inf:
             self._proofs.append(replace(outcome, candidates=(), relaxed_on=None))
         self._exhausted |= outcome.whole and outcome.exhausted and self.problem.convex
         if isinstance(job, RestartJob):
@@ -55,10 +55,10 @@ class Findings:
         if outcome.candidates:
             self.overtaken += self._is_overtaken(job, best_of(outcome.candidates))
             for candidate in outcome.candidates:
-                self.watch = self.watch.joined(candidate.watch)
+                self.lazy = self.lazy.joined(candidate.lazy)
             known = [self.best] if self.best else []
             self.best = best_of(self._sorted([*known, *outcome.candidates]))
-            self.best = replace(self.best, watch=self.watch)
+            self.best = replace(self.best, lazy=self.lazy)
 
     def pool(self) -> list[Candidate]:
         """Good schedules, the best first."""
@@ -92,9 +92,9 @@ class Findings:
             return self._exhausted
         if not _is_within(self.best.shortage, self.least_shortage or 0.0):
             return False
-        cost = self.best.merit if self.problem.hedges else self.best.cost
+        cost = self.best.objective if self.problem.hedges else self.best.cost
         gaps = (
-            min(cost - proof.least_cost, self.best.merit - proof.least_merit)
+            min(cost - proof.least_cost, self.best.objective - proof.least_objective)
             for proof in self._valid_proofs()
         )
         return min(gaps, default=np.inf) <= gap_tolerance * abs(self.best.cost)

@@ -8,15 +8,15 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from solver.bound.lagrangian import lagrangian_bound
-from solver.exact.dispatch import dispatch
-from solver.exact.part import Goal
-from solver.exact.search import LEAN, THOROUGH, branch_and_bound, count_twins, relax
-from solver.exact.unaided import plan_unaided
 from solver.improve.anneal import polish
 from solver.improve.combinations import MOST_UNITS, plan_combinations
 from solver.improve.neighbourhoods import Neighbourhood, moving_steps, nearest_margin, pick_focus
 from solver.improve.splice import splice
 from solver.improve.twins import aligned, aligned_statuses, shared_out
+from solver.milp.dispatch import dispatch
+from solver.milp.part import Goal
+from solver.milp.search import LEAN, THOROUGH, branch_and_bound, count_identical, relax
+from solver.milp.unaided import plan_unaided
 from solver.problem.arrays import Floats
 from solver.problem.candidate import Candidate
 from solver.problem.problem import Problem
@@ -26,11 +26,11 @@ from solver.timing import Budget
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """`least_cost` and `least_merit` are proven for all schedules that lack at most `shortage`."""
+    """`least_cost` and `least_objective` are proven for all schedules that lack at most `shortage`."""
 
     candidates: Sequence[Candidate] = ()
     least_cost: float = -np.inf
-    least_merit: float = -np.inf
+    least_objective: float = -np.inf
     shortage: float = 0.0
     least_shortage: float = 0.0
     relaxed_on: Floats | None = None
@@ -60,10 +60,10 @@ class Job:
             return []
         return [best if self.problem.convex else polish(self.problem, best, rng, budget)]
 
-    def _least_cost(self, least_merit: float) -> float:
+    def _least_cost(self, least_objective: float) -> float:
         """The steadiness charge has a known limit. A hedge's has none."""
         steering = np.inf if self.problem.hedges else self.problem.fleet.on_bias.clip(min=0.0).sum()
-        return least_merit - steering
+        return least_objective - steering
 
 
 def perform(job: Job, seconds: float) -> Outcome:
@@ -93,8 +93,8 @@ class CombinationsJob(Job):
 
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
         problem, pool = self.problem, aligned(self.problem, self.pool)
-        opinions, all_day = np.stack([c.on for c in pool]), np.ones(problem.shape[1], np.bool_)
-        units = nearest_margin(problem, opinions, all_day, rng)
+        references, all_day = np.stack([c.on for c in pool]), np.ones(problem.shape[1], np.bool_)
+        units = nearest_margin(problem, references, all_day, rng)
         units = units[problem.open_cells[units].any(axis=1)][:MOST_UNITS]
         draft = plan_combinations(problem, pool, units, self.afresh, budget)
         return Outcome(candidates=self._finished(draft, rng, budget))
@@ -106,19 +106,19 @@ class BranchJob(Job):
 
     best: Candidate
     neighbourhood: Neighbourhood | None = None
-    opinions: Sequence[NDArray] = ()
+    references: Sequence[NDArray] = ()
     size: int = 0
 
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
         problem, best = self.problem, self.best
         free, moving, whole = problem.open_cells, np.ones(problem.shape[1], np.bool_), True
         if self.neighbourhood and free.sum() > self.size:
-            opinions = aligned_statuses(problem, [best.on, *self.opinions])
-            focus = pick_focus(opinions, np.any(best.missing_mw, axis=0), rng)
-            free = free & self.neighbourhood(problem, opinions, self.size, focus, rng)
+            references = aligned_statuses(problem, [best.on, *self.references])
+            focus = pick_focus(references, np.any(best.missing_mw, axis=0), rng)
+            free = free & self.neighbourhood(problem, references, self.size, focus, rng)
             moving, whole = moving_steps(problem, free), False
         elif best.shortage:
-            best = replace(best, watch=best.watch.joined(Goal(None).watch(problem, best)))
+            best = replace(best, lazy=best.lazy.joined(Goal(None).lazy(problem, best)))
         if not moving.any():
             return Outcome(exhausted=True)
         options = THOROUGH if problem.linear and not self.neighbourhood else LEAN
@@ -131,8 +131,8 @@ class BranchJob(Job):
             return Outcome(candidates=candidates, exhausted=found.exhausted, freed=int(free.sum()))
         return Outcome(
             candidates=candidates,
-            least_cost=self._least_cost(found.least_merit),
-            least_merit=found.least_merit,
+            least_cost=self._least_cost(found.least_objective),
+            least_objective=found.least_objective,
             shortage=found.shortage,
             least_shortage=found.least_shortage,
             exhausted=found.exhausted,
@@ -149,15 +149,15 @@ class CountJob(Job):
 
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
         problem, searching, found = self.problem, budget.part(budget.left_s * 0.85), []
-        least_merit, counts = count_twins(problem, self.best, searching)
+        least_objective, counts = count_identical(problem, self.best, searching)
         if counts is not None:
             # Ramps that the twins keep on average may be more than one of them can keep.
             wished = replace(self.best, on=shared_out(problem, counts))
             fixed, all_day = np.zeros_like(wished.on), np.ones(problem.shape[1], np.bool_)
             draft = branch_and_bound(problem, wished, fixed, all_day, budget).draft
             found = self._finished(draft, rng, budget)
-        least_cost = self._least_cost(least_merit)
-        return Outcome(candidates=found, least_cost=least_cost, least_merit=least_merit)
+        least_cost = self._least_cost(least_objective)
+        return Outcome(candidates=found, least_cost=least_cost, least_objective=least_objective)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,17 +8,17 @@ import numpy as np
 from numba.core import event
 
 from solver.bound.lagrangian import lagrangian_bound
-from solver.encodings.admm import Market
-from solver.encodings.outputs import OutputEncoding
-from solver.exact.part import Goal
+from solver.decomposition.admm import DecompositionState
+from solver.decomposition.outputs import OutputEncoding
 from solver.improve.anneal import polish
 from solver.improve.anneal_kernels import anneal
 from solver.improve.combinations import plan_combinations
+from solver.milp.part import Goal
 from solver.model.case import Case
 from solver.model.storage import Storage
 from solver.model.thermal import QuadraticCost, ThermalUnit, UnitState
 from solver.problem.build import build_problem
-from solver.problem.watch import Watch
+from solver.problem.watch import LazyConstraints
 from solver.timing import Budget
 
 
@@ -49,7 +49,7 @@ def load_kernels(announce: Callable[[], object] | None = None) -> None:
     problem, with_store = build_problem(case), build_problem(replace(case, storage=(store,)))
     rng, budget = np.random.default_rng(0), Budget(np.inf)
     with event.install_listener("numba:compile", _FirstCompilation(announce)):
-        Market.open(with_store, 1, Watch(), rng, budget)
+        DecompositionState.open(with_store, 1, LazyConstraints(), rng, budget)
         outputs = OutputEncoding(problem, problem, rng)
         pool = [outputs.draft(outputs.start(1)[0])]
         lagrangian_bound(problem, pool[0], Goal(0.0), rng, budget)

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from solver.encodings.outputs import OutputEncoding
-from solver.encodings.prices import decode_prices
-from solver.encodings.statuses import StatusEncoding
+from solver.decomposition.outputs import OutputEncoding
+from solver.decomposition.prices import decode_prices
+from solver.decomposition.statuses import StatusEncoding
 from solver.improve.neighbourhoods import moving_steps, nearby, pick_focus
 from solver.improve.twins import aligned_statuses
 from solver.problem.candidate import Candidate, best_of
 from solver.problem.problem import Problem
-from solver.problem.watch import Watch
+from solver.problem.watch import LazyConstraints
 from solver.search.guides import conceding, with_smaller_trips
 from solver.search.jobs import Job, Outcome
 from solver.search.settings import Settings
@@ -65,13 +65,13 @@ class StatusSwarm(RestartJob):
     moves: int = 10
 
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
-        watch = self.known[0].watch if self.known else Watch()
-        found, wished = decode_prices(self.problem, self.guide, watch, self.decodes, rng, budget)
+        lazy = self.known[0].lazy if self.known else LazyConstraints()
+        found, wished = decode_prices(self.problem, self.guide, lazy, self.decodes, rng, budget)
         if not found:
             return Outcome()
-        base = replace(best_of([*self.known, *found]), watch=found[-1].watch)
-        opinions = [member.on for member in (*found, *self.known)] + [wished] * (not self.known)
-        flown = self._flown(base, opinions, rng, budget)
+        base = replace(best_of([*self.known, *found]), lazy=found[-1].lazy)
+        references = [member.on for member in (*found, *self.known)] + [wished] * (not self.known)
+        flown = self._flown(base, references, rng, budget)
         if not self.problem.linear and not flown:
             flown = self._finished(best_of(found), rng, budget)
         return Outcome(candidates=[*flown, *found])
@@ -79,9 +79,9 @@ class StatusSwarm(RestartJob):
     def _flown(
         self, base: Candidate, statuses: list[NDArray], rng: Generator, budget: Budget
     ) -> list[Candidate]:
-        problem, opinions = self.problem, aligned_statuses(self.problem, [base.on, *statuses])
-        focus = pick_focus(opinions, np.any(base.missing_mw, axis=0), rng)
-        free = problem.open_cells & nearby(problem, opinions, _DISPUTED_STATUSES, focus, rng)
+        problem, references = self.problem, aligned_statuses(self.problem, [base.on, *statuses])
+        focus = pick_focus(references, np.any(base.missing_mw, axis=0), rng)
+        free = problem.open_cells & nearby(problem, references, _DISPUTED_STATUSES, focus, rng)
         if not (self.particles and free.any()) or budget.is_spent:
             return []
         flight = budget.part(budget.left_s * 0.7)

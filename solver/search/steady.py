@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.model.case import Case
 from solver.problem.arrays import Floats
-from solver.problem.build import find_twins
+from solver.problem.build import find_identical_units
 from solver.problem.costs import merit_order
 from solver.problem.problem import Problem
 from solver.search.settings import Settings
@@ -40,7 +40,7 @@ def unsteered(problem: Problem) -> Problem:
 
 def _with_bias(problem: Problem, on_bias: Floats) -> Problem:
     fleet = problem.fleet._replace(on_bias=on_bias + 0.0)  # Adding zero drops the sign of -0.
-    return replace(problem, fleet=fleet, twin_of=find_twins(fleet))
+    return replace(problem, fleet=fleet, first_identical=find_identical_units(fleet))
 
 
 def _statuses(case: Case, previous: Commitments) -> Floats:

@@ -250,7 +250,7 @@ class Whole(Task):
 
 class Count(Task):
     def applies(self) -> bool:
-        counted = self.problem.open_cells[self.problem.twin_counts > 0].sum()
+        counted = self.problem.open_cells[self.problem.identical_counts > 0].sum()
         is_few = counted <= _PROVABLE_SIZE < self.search.choices
         return self.search.may_branch and is_few
 
@@ -309,7 +309,7 @@ class Branching(Task):
     def _ready_ways(self) -> list["Branching"]:
         return [way for way in self.search.all_of(Branching) if way.is_ready]
 
-    def _opinions(self) -> list[Any]:
+    def _references(self) -> list[Any]:
         findings = self.search.findings
         others = [member.on for member in findings.pool()[1:]]
         return others if findings.relaxed_on is None else [*others, findings.relaxed_on]
@@ -320,7 +320,7 @@ class Branching(Task):
             **self._basics(seconds),
             best=self._best,
             neighbourhood=type(self).neighbourhood,
-            opinions=self._opinions(),
+            references=self._references(),
             size=int(self._size),
         )
         self.spent_s += job.seconds  # Until it ends, so that other workers take other ways.
@@ -334,7 +334,7 @@ class NearRelaxation(Branching):
     def is_ready(self) -> bool:
         return self.search.findings.relaxed_on is not None
 
-    def _opinions(self) -> list[Any]:
+    def _references(self) -> list[Any]:
         return [self.search.findings.relaxed_on]
 
 

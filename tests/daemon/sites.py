@@ -9,11 +9,11 @@ from prometheus_client import generate_latest
 
 from benchmarks.rig import parse_metrics
 from daemon.cli.init import init
-from daemon.clock import HOUR, iso
+from daemon.common.clock import HOUR, iso
 from daemon.config import read_config
+from daemon.database import Database, DatabaseReader
 from daemon.metrics import make_registry
 from daemon.planning import Site, run_once
-from daemon.store import Store, StoreReader
 from daemon.workers import PoolStatus
 from solver import compile_kernels
 
@@ -55,7 +55,7 @@ class SmallSite:
     def __init__(self, folder):
         self.folder = folder
         self.config = folder / "config.toml"
-        self.store = StoreReader(folder / "state")
+        self.database = DatabaseReader(folder / "state")
         self.keys = {}
         self.configure(
             fleet={"file": "fleet.csv"},
@@ -109,17 +109,17 @@ class SmallSite:
         self.write("instructions.csv", "unit,start,end,status", *rows)
 
     def writer(self):
-        return Store(self.folder / "state")
+        return Database(self.folder / "state")
 
     def run(self, hour, *, now=None, **options):
         """Each run opens the store anew, as a restarted daemon would."""
         start = hour if isinstance(hour, datetime) else MIDNIGHT + hour * HOUR
-        with self.writer() as store:
+        with self.writer() as database:
             site = Site.from_config(read_config(self.config))
-            return run_once(site, store, start, now or start - LEAD, **options)
+            return run_once(site, database, start, now or start - LEAD, **options)
 
-    def metrics(self, store=None, condition=Healthy):
-        registry = make_registry(store or self.writer(), lambda: MIDNIGHT, condition)
+    def metrics(self, database=None, condition=Healthy):
+        registry = make_registry(database or self.writer(), lambda: MIDNIGHT, condition)
         return parse_metrics(generate_latest(registry).decode())
 
 

@@ -16,9 +16,9 @@ from benchmarks.rig import COMMAND
 from daemon.cli.app import app
 from daemon.config import Config
 from daemon.config.loading import known_keys
+from daemon.database import DatabaseReader
 from daemon.metrics import make_registry
 from daemon.publish.signing import signature_headers
-from daemon.store import StoreReader
 from tests.daemon.sites import Healthy, at
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -55,7 +55,7 @@ def follow(name, folder):
 @pytest.mark.skipif(sys.platform != "linux", reason="the example uses GNU date")
 def test_your_own_site_ends_in_a_plan_that_lacks_nothing(tmp_path):
     assert "No problems found" in follow("your-own-site.md", tmp_path)
-    figures = StoreReader(tmp_path / "mysite" / "state").latest().figures
+    figures = DatabaseReader(tmp_path / "mysite" / "state").latest().figures
     assert (figures.units, figures.is_short, figures.filled_hours) == (3, False, {})
 
 
@@ -63,8 +63,8 @@ def test_the_operations_examples_solve_back_up_and_restore(small_site):
     small_site.run(0)
     follow("operations.md", small_site.folder)
     assert (small_site.folder / "schedule.json").is_file()
-    copy = StoreReader(small_site.folder / "copy" / "state")
-    assert small_site.store.latest_plan() == copy.latest_plan() is not None
+    copy = DatabaseReader(small_site.folder / "copy" / "state")
+    assert small_site.database.latest_plan() == copy.latest_plan() is not None
 
 
 def test_the_receivers_example_tells_a_signed_plan_from_a_forged_one():

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from solver.audit.reasons import REASONS
+from solver.validation.reasons import REASONS
 
 MODEL = (Path(__file__).parents[2] / "docs" / "model.md").read_text()
 

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from solver import case_from_json, case_to_json, explain, schedule_to_json, validate
-from solver.exact.dispatch import dispatch
-from solver.exact.part import Goal
-from solver.exact.search import relax
-from solver.exact.unaided import forced_only
+from solver.milp.dispatch import dispatch
+from solver.milp.part import Goal
+from solver.milp.search import relax
+from solver.milp.unaided import forced_only
 from solver.problem.build import build_problem
 from solver.problem.requirements import SHORTAGE_WEIGHTS
 from solver.problem.schedules import to_schedule
@@ -95,7 +95,7 @@ def test_the_marginal_price_lies_between_the_costs_of_one_more_and_one_less_mw()
             start = replace(forced_only(problem), on=on)
             start = replace(start, missing_mw=start.missing_mw + 1e9)
             found = dispatch(problem, start, Budget(60))
-            costs.append(math.nan if found.shortage or found.watch.size else found.cost)
+            costs.append(math.nan if found.shortage or found.lazy.size else found.cost)
         less, more = np.diff(costs) / case.step_h
         if not math.isnan(less + more):
             compared += 1

@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks.resize import resized
 from solver import VARIANTS, NoScheduleError, Settings, solve, validate
-from solver.exact.part import Goal
+from solver.milp.part import Goal
 from solver.problem.build import build_problem
 from tests.solver.random_cases import random_case
 from tests.solver.small_cases import FEW_RESTARTS, LONG_OFF, bound_of, case, planned, unit
@@ -175,7 +175,7 @@ def test_no_kernel_is_left_to_compile_within_a_time_limit():
     program = """
 import solver
 from numba.core.dispatcher import Dispatcher
-from solver.encodings import output_kernels, price_kernels, store_kernels
+from solver.decomposition import output_kernels, price_kernels, store_kernels
 from solver.improve import anneal_kernels
 solver.compile_kernels()
 for module in (output_kernels, price_kernels, store_kernels, anneal_kernels):

@@ -43,9 +43,9 @@ def test_no_load_is_shed_to_reach_an_end_level():
 
 
 def test_a_battery_holds_only_the_reserve_that_its_energy_can_keep_up():
-    store = battery(50, 10, 10, end_mwh=10, discharge_efficiency=0.9)
+    database = battery(50, 10, 10, end_mwh=10, discharge_efficiency=0.9)
     units = unit("A", 0, 100, 10), unit("B", 10, 50, 50, initial=LONG_OFF)
-    schedule = planned(case([100], *units, reserve_mw=20, storage=store))
+    schedule = planned(case([100], *units, reserve_mw=20, storage=database))
     assert schedule.thermal["B"].power_mw == pytest.approx([10])
     assert schedule.cost == pytest.approx(1400)
 

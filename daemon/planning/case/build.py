@@ -12,7 +12,7 @@ from daemon.planning.case.thermal import thermal_units, without_idle_plant
 from daemon.planning.case.trade import trade
 from daemon.planning.site import Plant
 from daemon.planning.state import State, restrict
-from forecasts import Outlook
+from forecasts import PreparedForecast
 from solver import Case, WindReserve, case_from_json, case_to_json
 
 
@@ -20,13 +20,16 @@ def build_case(
     config: Config,
     plant: Plant,
     state: State,
-    outlooks: Mapping[str, Outlook],
+    prepared_forecasts: Mapping[str, PreparedForecast],
     start: datetime,
     *,
     warn: Callable[[str], object] = lambda _: None,
 ) -> Case:
     """`warn` is told of all input that the case does not take as it was written."""
-    steps, reserve = Steps(start, config.planning.step_min, outlooks, warn), config.reserve
+    steps, reserve = (
+        Steps(start, config.planning.step_min, prepared_forecasts, warn),
+        config.reserve,
+    )
     for warning in plant.all_warnings:
         warn(f"A plant file needs a look. {warning}{'' if warning.endswith('?') else '.'}")
     load_mw, by_bus_mw = loads_mw(config, plant, steps)

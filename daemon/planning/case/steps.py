@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from daemon.clock import iso
+from daemon.common.clock import iso
 from daemon.config.values import NamedTable
-from forecasts import LOAD, Outlook
+from forecasts import LOAD, PreparedForecast
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Steps:
 
     start: datetime
     minutes: int
-    outlooks: Mapping[str, Outlook]
+    prepared_forecasts: Mapping[str, PreparedForecast]
     warn: Callable[[str], object]
 
     @property
@@ -23,7 +23,7 @@ class Steps:
         return len(self.forecast(LOAD))
 
     def forecast(self, name: str) -> tuple[float, ...]:
-        return self.outlooks[name].power_mw
+        return self.prepared_forecasts[name].power_mw
 
     def values(self, name: str, series: object) -> tuple[float, ...]:
         """A value for each step, whether the config gives a number or a source."""

@@ -5,18 +5,18 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
-from daemon.clock import HOUR, MINUTE
-from daemon.conditions import Conditions, Measured, OffPlan
+from daemon.common.clock import HOUR, MINUTE
 from daemon.config import Config
 from daemon.planning.site import Plant
 from daemon.planning.state import wording
-from daemon.planning.state.evidence import Evidence, gather_evidence
-from daemon.planning.state.news import News
+from daemon.planning.state.history import ResourceHistory, gather_history
+from daemon.planning.state.new_readings import NewReadings
 from daemon.planning.state.off_plan import off_plan
 from daemon.planning.state.past import INSTANT, Past
-from daemon.planning.state.stores import carry_level
+from daemon.planning.state.storage import carry_level
 from daemon.planning.state.units import carry_unit
 from daemon.plant.telemetry import ReadingFault
+from daemon.records.plant_status import Measured, OffPlan, PlantStatus
 from solver import UnitState
 
 # A resource that has had no reading for this long is no longer expected to have any.
@@ -36,7 +36,7 @@ class State:
     wind_mw: float | None = None
     assumed: bool = False
     newest_reading: datetime | None = None
-    conditions: Conditions = field(default_factory=Conditions)
+    conditions: PlantStatus = field(default_factory=PlantStatus)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -45,41 +45,41 @@ def carry_state(config: Config, plant: Plant, past: Past, now: datetime) -> Stat
     """Follow the plan in force up to the run's start, and correct it by all that is known."""
     telemetry, step = plant.telemetry, config.planning.step
     is_checked = telemetry is not None and not telemetry.exact
-    evidence, news = gather_evidence(plant, past, now)
+    history, new_readings = gather_history(plant, past, now)
 
-    units = {unit.name: carry_unit(unit, evidence[unit.name], step) for unit in plant.units}
-    levels = {s.name: carry_level(evidence[s.name], s.first_level_mwh) for s in config.storage}
+    units = {unit.name: carry_unit(unit, history[unit.name], step) for unit in plant.units}
+    levels = {s.name: carry_level(history[s.name], s.first_level_mwh) for s in config.storage}
     hold = config.fleet.off_plan_hold_h * HOUR
-    astray = [found for own in evidence.values() if is_checked and (found := off_plan(own, hold))]
+    astray = [found for own in history.values() if is_checked and (found := off_plan(own, hold))]
 
-    faults = _new_faults(news, evidence.values(), past)
+    faults = _new_faults(new_readings, history.values(), past)
     measured = tuple(
         own.measured
-        for own in evidence.values()
+        for own in history.values()
         if is_checked and own.measured and now - own.measured.time < _FORGOTTEN_AFTER
     )
-    silent = list(_silent(measured, evidence, now, config.fleet.telemetry_quiet_min))
+    silent = list(_silent(measured, history, now, config.fleet.telemetry_quiet_min))
     is_quiet = bool(telemetry and telemetry.problem) or len(silent) == len(measured)
-    conditions = Conditions(
+    conditions = PlantStatus(
         measured=measured,
         off_plan=tuple(astray),
         bad_readings=Counter(fault.kind for fault in faults),
         quiet=is_quiet if is_checked else None,
-        read_until=news.read_until,
-        measured_before=tuple(filter(None, (own.measured_before for own in evidence.values()))),
+        read_until=new_readings.read_until,
+        measured_before=tuple(filter(None, (own.measured_before for own in history.values()))),
         switched={name: own.switched for name, own in units.items() if own.switched is not None},
         superseded={
             name: orders
-            for name, own in evidence.items()
-            if is_checked and (orders := own.courses.superseded())
+            for name, own in history.items()
+            if is_checked and (orders := own.planned_history.superseded())
         },
     )
 
     states = {name: own.state for name, own in units.items()}
-    assumed = _assumed(evidence.values(), past)
-    unseen = _unseen_states(plant, evidence, astray, step) if is_checked else {}
+    assumed = _assumed(history.values(), past)
+    unseen = _unseen_states(plant, history, astray, step) if is_checked else {}
     moved_mwh = {name: level.moved_mwh for name, level in levels.items()}
-    stamps = (own.readings[-1].time for own in evidence.values() if own.readings)
+    stamps = (own.readings[-1].time for own in history.values() if own.readings)
     return State(
         now=max(past.start, now),
         units=states,
@@ -91,7 +91,7 @@ def carry_state(config: Config, plant: Plant, past: Past, now: datetime) -> Stat
         notes=(
             *wording.fleet_changes(plant, past),
             *wording.assumption(assumed, len(units) + len(levels)),
-            *wording.outages_missed(evidence.values()),
+            *wording.outages_missed(history.values()),
             *wording.corrections(plant.units, states, unseen, moved_mwh, step / HOUR),
             *wording.passed_over(telemetry, faults),
         ),
@@ -99,46 +99,53 @@ def carry_state(config: Config, plant: Plant, past: Past, now: datetime) -> Stat
     )
 
 
-def _new_faults(news: News, evidence: Iterable[Evidence], past: Past) -> list[ReadingFault]:
+def _new_faults(
+    new_readings: NewReadings, history: Iterable[ResourceHistory], past: Past
+) -> list[ReadingFault]:
     """Each bad row is told by one run, and by any that replaces it."""
     told = past.before.conditions.read_until if past.before else None
-    judged = (fault for own in evidence for fault in own.faults)
-    return [*news.faults, *(f for f in judged if not (told and f.time and f.time <= told))]
+    judged = (fault for own in history for fault in own.faults)
+    return [*new_readings.faults, *(f for f in judged if not (told and f.time and f.time <= told))]
 
 
 def _silent(
-    measured: Iterable[Measured], evidence: Mapping[str, Evidence], now: datetime, quiet_min: float
+    measured: Iterable[Measured],
+    history: Mapping[str, ResourceHistory],
+    now: datetime,
+    quiet_min: float,
 ) -> Iterator[Measured]:
     """The newest readings that are old and no news, each with the present setpoint."""
     for each in measured:
-        courses = evidence[each.name].courses
-        known = courses.before.measured if courses.before else each
+        planned_history = history[each.name].planned_history
+        known = planned_history.before.measured if planned_history.before else each
         if known and known.time >= each.time and now - each.time > quiet_min * MINUTE:
-            asked = courses.asked(now)
+            asked = planned_history.asked(now)
             yield replace(each, planned_mw=asked.power_mw if asked else None)
 
 
-def _assumed(evidence: Iterable[Evidence], past: Past) -> list[str]:
+def _assumed(history: Iterable[ResourceHistory], past: Past) -> list[str]:
     """The units and stores of which neither a plan nor a reading tells."""
     if past.before is None or past.before.end >= past.start:
         return []
     return [
         own.resource.name
-        for own in evidence
-        if (before := own.courses.before)
+        for own in history
+        if (before := own.planned_history.before)
         and ((before.unit and not own.readings) or (before.store and not own.levels))
     ]
 
 
 def _unseen_states(
-    plant: Plant, evidence: Mapping[str, Evidence], astray: Iterable[OffPlan], step: timedelta
+    plant: Plant, history: Mapping[str, ResourceHistory], astray: Iterable[OffPlan], step: timedelta
 ) -> dict[str, UnitState]:
     """The states that units would have without their readings, but for those that get a warning."""
     warned = {each.name for each in astray}
     return {
         unit.name: carry_unit(unit, replace(own, readings=(), retracts=False), step).state
         for unit in plant.units
-        if (own := evidence[unit.name]).readings and own.courses.before and unit.name not in warned
+        if (own := history[unit.name]).readings
+        and own.planned_history.before
+        and unit.name not in warned
     }
 
 

@@ -5,21 +5,23 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import takewhile
 
-from daemon.conditions import Instruction, OffPlan, OffPlanKind, Outage
-from daemon.planning.state.evidence import Evidence
-from daemon.planning.state.past import INSTANT, Course, Courses
+from daemon.planning.state.history import ResourceHistory
+from daemon.planning.state.past import INSTANT, PlannedHistory, ResourcePlan
 from daemon.planning.state.screening import OFF_PLAN_SHARE, scale_mw, switch_time
 from daemon.planning.state.units import ran_h
 from daemon.plant.resources import Resource
 from daemon.plant.telemetry import UnitReading
+from daemon.records.plant_status import Instruction, OffPlan, OffPlanKind, Outage
 
 
-def off_plan(own: Evidence, hold: timedelta) -> OffPlan | None:
+def off_plan(own: ResourceHistory, hold: timedelta) -> OffPlan | None:
     """Judge by the newest reading that tells of a status or a power."""
-    resource, courses, instructions = own.resource, own.courses, own.instructions
+    resource, planned_history, instructions = own.resource, own.planned_history, own.instructions
     readings = [r for r in own.readings if r.has_power or r.metered_mw is None]
-    found, course = _found(resource, courses, readings, hold) or _remembered(courses, readings)
-    if found is None or course is None:
+    found, resource_plan = _found(resource, planned_history, readings, hold) or _remembered(
+        planned_history, readings
+    )
+    if found is None or resource_plan is None:
         return None
     moment = readings[-1].time if readings else found.since
     if _is_explained(found, resource, moment, own.outages, instructions):
@@ -27,32 +29,49 @@ def off_plan(own: Evidence, hold: timedelta) -> OffPlan | None:
     if found.until is None:
         return found
     # An instruction that the unit was already under when it stopped says nothing of its repair.
-    news = [each for each in instructions if each.on and not each.has_ended(courses.now)]
-    lifts = [each.start for each in news if each.start > found.since or not course.knows(each)]
+    new_readings = [
+        each for each in instructions if each.on and not each.has_ended(planned_history.now)
+    ]
+    lifts = [
+        each.start
+        for each in new_readings
+        if each.start > found.since or not resource_plan.knows(each)
+    ]
     until = min([found.until, *lifts])
-    return replace(found, until=until if until > courses.now else None)
+    return replace(found, until=until if until > planned_history.now else None)
 
 
 def _found(
-    resource: Resource, courses: Courses, readings: Sequence[UnitReading], hold: timedelta
-) -> tuple[OffPlan, Course] | None:
+    resource: Resource,
+    planned_history: PlannedHistory,
+    readings: Sequence[UnitReading],
+    hold: timedelta,
+) -> tuple[OffPlan, ResourcePlan] | None:
     if not readings:
         return None
     newest = readings[-1]
-    kind, course = _kind(resource, courses, newest), courses.in_force(newest.time)
+    kind, resource_plan = (
+        _kind(resource, planned_history, newest),
+        planned_history.in_force(newest.time),
+    )
     since = newest.time
     if kind is None and not newest.on:
         # It has stayed off since it stopped, and by now the plan has it off as well.
         standing = takewhile(lambda reading: not reading.on, reversed(readings))
-        newest = next((r for r in standing if _kind(resource, courses, r) == "stopped"), newest)
-        kind, course = _kind(resource, courses, newest), courses.in_force(newest.time)
-        if newest.time + hold <= courses.now:
+        newest = next(
+            (r for r in standing if _kind(resource, planned_history, r) == "stopped"), newest
+        )
+        kind, resource_plan = (
+            _kind(resource, planned_history, newest),
+            planned_history.in_force(newest.time),
+        )
+        if newest.time + hold <= planned_history.now:
             return None
-    asked = courses.asked(newest.time)
-    if kind is None or course is None or asked is None:
+    asked = planned_history.asked(newest.time)
+    if kind is None or resource_plan is None or asked is None:
         return None
     earlier = (reading for reading in reversed(readings) if reading.time <= newest.time)
-    for reading in takewhile(lambda r: _kind(resource, courses, r) == kind, earlier):
+    for reading in takewhile(lambda r: _kind(resource, planned_history, r) == kind, earlier):
         since = reading.time
     found = OffPlan(
         name=resource.name,
@@ -63,31 +82,40 @@ def _found(
     )
     if kind == "stopped":
         # However short the hold, what has stopped in the step under way is out for that step.
-        least = courses.now + INSTANT if newest.time > courses.start else newest.time
+        least = (
+            planned_history.now + INSTANT if newest.time > planned_history.start else newest.time
+        )
         until = max(newest.time + hold, least)
-        found = replace(found, until=until, ran_h=ran_h(courses.before, courses.start))
-    return found, course
+        found = replace(
+            found, until=until, ran_h=ran_h(planned_history.before, planned_history.start)
+        )
+    return found, resource_plan
 
 
 def _remembered(
-    courses: Courses, readings: Sequence[UnitReading]
-) -> tuple[OffPlan | None, Course | None]:
+    planned_history: PlannedHistory, readings: Sequence[UnitReading]
+) -> tuple[OffPlan | None, ResourcePlan | None]:
     """A replaced plan's finding needs a reading that still bears it out."""
-    for course in (courses.replaced if readings else None, courses.before):
-        if course and (stopped := course.stopped) and stopped.until:
+    for resource_plan in (planned_history.replaced if readings else None, planned_history.before):
+        if resource_plan and (stopped := resource_plan.stopped) and stopped.until:
             is_back = any(reading.on and reading.time >= stopped.since for reading in readings)
-            is_borne_out = course is courses.before or not readings[-1].on
-            if stopped.until > courses.now and is_borne_out and not is_back:
-                return replace(stopped, ran_h=None), course
+            is_borne_out = resource_plan is planned_history.before or not readings[-1].on
+            if stopped.until > planned_history.now and is_borne_out and not is_back:
+                return replace(stopped, ran_h=None), resource_plan
     return None, None
 
 
-def _kind(resource: Resource, courses: Courses, reading: UnitReading) -> OffPlanKind | None:
-    course, moment = courses.in_force(reading.time), courses.moment(reading.time)
-    if course is None or (asked := course.at(moment)) is None:
+def _kind(
+    resource: Resource, planned_history: PlannedHistory, reading: UnitReading
+) -> OffPlanKind | None:
+    resource_plan, moment = (
+        planned_history.in_force(reading.time),
+        planned_history.moment(reading.time),
+    )
+    if resource_plan is None or (asked := resource_plan.at(moment)) is None:
         return None
-    plan, step = course.plan, course.plan.step_at(moment)
-    following = course.setpoint(step + 1)
+    plan, step = resource_plan.plan, resource_plan.plan.step_at(moment)
+    following = resource_plan.setpoint(step + 1)
     is_late_in_step = moment + switch_time(plan.step) >= plan.time_of(step + 1)
     if is_late_in_step and following and following.on == reading.on != asked.on:
         return None
@@ -101,8 +129,8 @@ def _kind(resource: Resource, courses: Courses, reading: UnitReading) -> OffPlan
     if resource.kind == "renewable" or not reading.has_power:
         return None
     # On its way from one setpoint to the next, it is following the plan.
-    leaving = course.just_before(moment, switch_time(plan.step))
-    near = (course.setpoint(step - 1), *leaving, asked, following)
+    leaving = resource_plan.just_before(moment, switch_time(plan.step))
+    near = (resource_plan.setpoint(step - 1), *leaving, asked, following)
     near_mw = [each.power_mw for each in near if each and (each.on or resource.kind != "unit")]
     if not min(near_mw) - margin_mw <= reading.power_mw <= max(near_mw) + margin_mw:
         return "output"

@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from typing import NamedTuple, Self
 
-from daemon.clock import HOUR, MINUTE
-from daemon.conditions import Instruction, Measured, OffPlan, Superseded
-from daemon.plan import Plan
+from daemon.common.clock import HOUR, MINUTE
+from daemon.database import DatabaseReader
 from daemon.plant.resources import Resources
-from daemon.store import StoreReader
+from daemon.records.plan import Plan
+from daemon.records.plant_status import Instruction, Measured, OffPlan, Superseded
 from solver import Storage, ThermalUnit
 
 # With no earlier run to compare with, a reading older than this says nothing of the present.
@@ -33,11 +33,11 @@ class Past:
     replaced: Plan | None = None
 
     @classmethod
-    def of(cls, store: StoreReader, start: datetime) -> Self:
-        newest = store.latest_plan(up_to=start)
+    def of(cls, database: DatabaseReader, start: datetime) -> Self:
+        newest = database.latest_plan(up_to=start)
         if newest is None or newest.start < start:
             return cls(start, newest)
-        return cls(start, store.latest_plan(up_to=start - INSTANT), newest)
+        return cls(start, database.latest_plan(up_to=start - INSTANT), newest)
 
     @property
     def last_run(self) -> datetime:
@@ -61,7 +61,7 @@ class Setpoint(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Course:
+class ResourcePlan:
     """One resource in one earlier plan, whatever it was called there."""
 
     plan: Plan
@@ -122,13 +122,13 @@ class Course:
 
 
 @dataclass(frozen=True)
-class Courses:
+class PlannedHistory:
     """One resource in the plans of a `Past`. `now` is no earlier than `start`."""
 
     start: datetime
     now: datetime
-    before: Course | None
-    replaced: Course | None
+    before: ResourcePlan | None
+    replaced: ResourcePlan | None
 
     @property
     def is_under_way(self) -> bool:
@@ -139,27 +139,33 @@ class Courses:
         is_at_the_end = time == self.start or (time > self.start and not self.is_under_way)
         return self.start - INSTANT if is_at_the_end else time
 
-    def in_force(self, time: datetime) -> Course | None:
+    def in_force(self, time: datetime) -> ResourcePlan | None:
         return self.replaced if self.replaced and self.moment(time) > self.start else self.before
 
     def asked(self, time: datetime) -> Setpoint | None:
-        course = self.in_force(time)
-        return course.at(self.moment(time)) if course else None
+        resource_plan = self.in_force(time)
+        return resource_plan.at(self.moment(time)) if resource_plan else None
 
     def superseded(self) -> tuple[Superseded, ...]:
         """All that has been asked in the step under way, for the plan that now replaces it."""
-        course = self.in_force(self.now)
-        if not (self.is_under_way and course and (asked := course.at(self.now + INSTANT))):
+        resource_plan = self.in_force(self.now)
+        if not (
+            self.is_under_way and resource_plan and (asked := resource_plan.at(self.now + INSTANT))
+        ):
             return ()
-        earlier = [order for order in course.superseded if order.until > self.start]
-        if not earlier and course.plan.ran_at > self.start and (found := course.setpoint(-1)):
-            earlier = [Superseded(course.plan.ran_at, *found)]
+        earlier = [order for order in resource_plan.superseded if order.until > self.start]
+        if (
+            not earlier
+            and resource_plan.plan.ran_at > self.start
+            and (found := resource_plan.setpoint(-1))
+        ):
+            earlier = [Superseded(resource_plan.plan.ran_at, *found)]
         if earlier and (earlier[-1].on, earlier[-1].power_mw) == asked:
             earlier.pop()
         return (*earlier, Superseded(self.now, *asked))[-_MOST_SUPERSEDED:]
 
 
-def courses_of(plan: Plan | None, resources: Resources) -> dict[str, Course]:
+def resource_plans_of(plan: Plan | None, resources: Resources) -> dict[str, ResourcePlan]:
     """A plan's resources that are still there, by their present names."""
     if plan is None:
         return {}
@@ -184,13 +190,13 @@ def courses_of(plan: Plan | None, resources: Resources) -> dict[str, Course]:
     }
 
 
-def _plain_courses(plan: Plan) -> Iterator[tuple[str, Course]]:
+def _plain_courses(plan: Plan) -> Iterator[tuple[str, ResourcePlan]]:
     """Units come last: where a farm shares a unit's name, that name means the unit."""
     schedule = plan.schedule
     for name, power_mw in (*schedule.renewable_mw.items(), *schedule.trade_mw.items()):
-        yield name, Course(plan, power_mw)
+        yield name, ResourcePlan(plan, power_mw)
     for store in plan.case.storage:
-        yield store.name, Course(plan, schedule.storage[store.name].power_mw, store=store)
+        yield store.name, ResourcePlan(plan, schedule.storage[store.name].power_mw, store=store)
     for unit in plan.case.units:
         own = schedule.thermal[unit.name]
-        yield unit.name, Course(plan, own.power_mw, own.on, unit=unit)
+        yield unit.name, ResourcePlan(plan, own.power_mw, own.on, unit=unit)

@@ -6,12 +6,12 @@ from dataclasses import replace
 from datetime import datetime
 from typing import TypeVar
 
-from daemon.clock import MINUTE
-from daemon.conditions import Conditions, Outage
+from daemon.common.clock import MINUTE
 from daemon.planning.site import Plant
 from daemon.planning.state.carry import State
-from daemon.planning.state.holds import held, unfollowed, with_causes
+from daemon.planning.state.instructions import held, unfollowed, with_causes
 from daemon.plant.outages import limit_unit, limits_by_name
+from daemon.records.plant_status import Outage, PlantStatus
 from solver import Case, Line, Link, Network, Renewable, Schedule, Storage, Trade, value_at
 
 Limit = Sequence[float]
@@ -40,9 +40,9 @@ def limited(case: Case, limits: Mapping[str, Limit]) -> Case:
     )
 
 
-def conditions_of(
+def plant_status_of(
     plant: Plant, state: State, case: Case, schedule: Schedule, start: datetime
-) -> tuple[Conditions, tuple[str, ...]]:
+) -> tuple[PlantStatus, tuple[str, ...]]:
     """What to store with the plan, and a warning for each instruction that it does not follow."""
     end = start + case.steps * case.step_minutes * MINUTE
     instructions = with_causes(case, schedule, plant, state, start)

@@ -6,12 +6,12 @@ from datetime import datetime, timedelta
 from itertools import groupby
 from typing import NamedTuple
 
-from daemon.clock import HOUR, MINUTE
-from daemon.conditions import Outage
-from daemon.planning.state.evidence import Evidence
-from daemon.planning.state.past import INSTANT, Course, Courses, Setpoint
+from daemon.common.clock import HOUR, MINUTE
+from daemon.planning.state.history import ResourceHistory
+from daemon.planning.state.past import INSTANT, PlannedHistory, ResourcePlan, Setpoint
 from daemon.planning.state.screening import agrees
 from daemon.plant.resources import Resource
+from daemon.records.plant_status import Outage
 from solver import ThermalUnit, UnitState
 
 # With no reading to tell, a start or stop that has been due for this long has been made.
@@ -33,52 +33,62 @@ class Carried(NamedTuple):
     switched: bool | None
 
 
-def carry_unit(unit: ThermalUnit, own: Evidence, step: timedelta) -> Carried:
-    resource, courses, outages, start = own.resource, own.courses, own.outages, own.courses.start
+def carry_unit(unit: ThermalUnit, own: ResourceHistory, step: timedelta) -> Carried:
+    resource, planned_history, outages, start = (
+        own.resource,
+        own.planned_history,
+        own.outages,
+        own.planned_history.start,
+    )
     seen = []
     for reading in own.readings:
-        asked = courses.asked(reading.time)
+        asked = planned_history.asked(reading.time)
         is_on_plan = asked and asked.on and agrees(resource, reading.power_mw, asked.power_mw)
         power_mw = None if is_on_plan and not own.exact else reading.power_mw
-        seen.append(Sighting(courses.moment(reading.time), reading.on, power_mw))
-    seen = sorted([*seen, *_stops(resource, outages, seen, courses)], key=lambda each: each.time)
+        seen.append(Sighting(planned_history.moment(reading.time), reading.on, power_mw))
+    seen = sorted(
+        [*seen, *_stops(resource, outages, seen, planned_history)], key=lambda each: each.time
+    )
     earlier = [each for each in seen if each.time < start]
-    if (before := courses.before) and before.unit:
+    if (before := planned_history.before) and before.unit:
         state = _followed(_began(before, before.unit, own.retracts), before, earlier, start)
     else:
         state = _corrected(unit.initial, earlier, start, step)
     state, switched = _derated(state, outages, earlier, start), None
-    if courses.is_under_way:
-        state, switched = _under_way(state, seen[len(earlier) :], courses, unit)
+    if planned_history.is_under_way:
+        state, switched = _under_way(state, seen[len(earlier) :], planned_history, unit)
     if state.on and state.power_mw + unit.ramp_up_mw * (step / HOUR) < unit.min_mw:
         # From over one ramp below its minimum it would have no lawful next step.
         state = replace(state, power_mw=unit.min_mw)
     return Carried(replace(state, held_h=_tidy(state.held_h)), switched)
 
 
-def ran_h(course: Course | None, start: datetime) -> float | None:
+def ran_h(resource_plan: ResourcePlan | None, start: datetime) -> float | None:
     """How long a unit would have been running at `start`, had it kept to its plan."""
-    if course is None or course.unit is None:
+    if resource_plan is None or resource_plan.unit is None:
         return None
-    state = _followed(course.unit.initial, course, (), start)
+    state = _followed(resource_plan.unit.initial, resource_plan, (), start)
     return _tidy(state.held_h) if state.on else None
 
 
 def _stops(
-    resource: Resource, outages: Sequence[Outage], seen: Sequence[Sighting], courses: Courses
+    resource: Resource,
+    outages: Sequence[Outage],
+    seen: Sequence[Sighting],
+    planned_history: PlannedHistory,
 ) -> list[Sighting]:
     """An outage stopped the unit when it began, unless the unit was seen running all the same."""
     return [
         Sighting(outage.start, False, 0.0)
         for outage in outages
         if resource.is_stopped_at(outage.available_mw)
-        and outage.start < courses.now
+        and outage.start < planned_history.now
         and not any(each.on and outage.holds_at(each.time) for each in seen)
-        and not _is_counted(outage, courses.before)
+        and not _is_counted(outage, planned_history.before)
     ]
 
 
-def _is_counted(outage: Outage, before: Course | None) -> bool:
+def _is_counted(outage: Outage, before: ResourcePlan | None) -> bool:
     """Whether the last plan began with the unit off, or from a reading of it running on."""
     if before is None or before.unit is None or outage.start >= before.plan.start:
         return False
@@ -86,33 +96,37 @@ def _is_counted(outage: Outage, before: Course | None) -> bool:
     return not before.unit.initial.on or bool(known and known.on and outage.holds_at(known.time))
 
 
-def _began(course: Course, unit: ThermalUnit, retracts: bool) -> UnitState:
-    if retracts and course.stopped and course.stopped.ran_h is not None:
-        return UnitState(True, course.stopped.ran_h, course.stopped.planned_mw)
+def _began(resource_plan: ResourcePlan, unit: ThermalUnit, retracts: bool) -> UnitState:
+    if retracts and resource_plan.stopped and resource_plan.stopped.ran_h is not None:
+        return UnitState(True, resource_plan.stopped.ran_h, resource_plan.stopped.planned_mw)
     return unit.initial
 
 
 def _followed(
-    state: UnitState, course: Course, seen: Sequence[Sighting], start: datetime
+    state: UnitState, resource_plan: ResourcePlan, seen: Sequence[Sighting], start: datetime
 ) -> UnitState:
     """Walk from a plan's first step to `start`.
 
     A sighting holds until the next one, or until the plan starts or stops a unit that was seen
     to be following it. Past the plan's end, nothing changes without a sighting.
     """
-    plan = course.plan
+    plan = resource_plan.plan
     early = [each for each in seen if each.time < plan.start]
     later = groupby(seen[len(early) :], lambda each: plan.step_at(each.time))
     by_step = {step: list(group) for step, group in later}
     state = _corrected(state, early, plan.start, plan.step)
-    began = course.setpoint(-1)
+    began = resource_plan.setpoint(-1)
     is_seen = bool(early and began and early[-1].on != began.on)
     planned = range(min(plan.case.steps, plan.step_at(start - INSTANT) + 1))
     reached = plan.start
     for step in sorted({*planned, *by_step}):
         begins, ends = plan.time_of(step), min(start, plan.time_of(step + 1))
         state = replace(state, held_h=state.held_h + (begins - reached) / HOUR)
-        asked, earlier, reached = course.setpoint(step), course.setpoint(step - 1), ends
+        asked, earlier, reached = (
+            resource_plan.setpoint(step),
+            resource_plan.setpoint(step - 1),
+            ends,
+        )
         if own := by_step.get(step):
             is_seen, power_mw = True, own[-1].power_mw
             if power_mw is None:
@@ -154,13 +168,18 @@ def _derated(
 
 
 def _under_way(
-    state: UnitState, seen: Sequence[Sighting], courses: Courses, unit: ThermalUnit
+    state: UnitState, seen: Sequence[Sighting], planned_history: PlannedHistory, unit: ThermalUnit
 ) -> tuple[UnitState, bool | None]:
     """The state to plan a step from that has begun: what has happened in it cannot be undone."""
-    ordered = _ordered(courses)
-    course = courses.in_force(courses.now)
-    is_due = course and courses.now - course.due(courses.start) >= _TAKEN_AS_MADE
-    is_made = ordered is not None and (is_due or (course and course.switched is not None))
+    ordered = _ordered(planned_history)
+    resource_plan = planned_history.in_force(planned_history.now)
+    is_due = (
+        resource_plan
+        and planned_history.now - resource_plan.due(planned_history.start) >= _TAKEN_AS_MADE
+    )
+    is_made = ordered is not None and (
+        is_due or (resource_plan and resource_plan.switched is not None)
+    )
     on = seen[-1].on if seen else ordered if is_made else state.on
     switched = ordered if on == ordered != state.on else None
     if not on:
@@ -171,33 +190,33 @@ def _under_way(
         return state, switched
     power_mw = seen[-1].power_mw if seen else None
     if power_mw is None:
-        power_mw = _planned_from(state, courses, bool(seen))
+        power_mw = _planned_from(state, planned_history, bool(seen))
     has_held = state.on and all(each.on for each in seen)
     return UnitState(True, state.held_h if has_held else 0.0, power_mw), None
 
 
-def _ordered(courses: Courses) -> bool | None:
+def _ordered(planned_history: PlannedHistory) -> bool | None:
     """The start or stop that the plan in force chose for the step under way."""
-    course = courses.in_force(courses.now)
-    if course is None or course.unit is None:
+    resource_plan = planned_history.in_force(planned_history.now)
+    if resource_plan is None or resource_plan.unit is None:
         return None
-    step = course.plan.step_at(courses.start)
-    if step == 0 and course.switched is not None:
-        return course.switched
-    asked, earlier = course.setpoint(step), course.setpoint(step - 1)
+    step = resource_plan.plan.step_at(planned_history.start)
+    if step == 0 and resource_plan.switched is not None:
+        return resource_plan.switched
+    asked, earlier = resource_plan.setpoint(step), resource_plan.setpoint(step - 1)
     if asked is None or earlier is None or asked.on == earlier.on:
         return None
-    is_forced = not asked.on and course.unit.is_out(step)
+    is_forced = not asked.on and resource_plan.unit.is_out(step)
     return None if is_forced else asked.on
 
 
-def _planned_from(state: UnitState, courses: Courses, is_seen: bool) -> float:
+def _planned_from(state: UnitState, planned_history: PlannedHistory, is_seen: bool) -> float:
     """The output that the setpoint of the step under way was reached from."""
-    replaced = courses.replaced
+    replaced = planned_history.replaced
     began: Setpoint | None = replaced.setpoint(-1) if replaced and is_seen else None
-    if began and began.on and replaced and replaced.plan.ran_at > courses.start:
+    if began and began.on and replaced and replaced.plan.ran_at > planned_history.start:
         return began.power_mw
-    asked = courses.asked(courses.now)
+    asked = planned_history.asked(planned_history.now)
     return state.power_mw if state.on or asked is None else asked.power_mw
 
 

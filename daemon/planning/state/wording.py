@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 
-from daemon.clock import iso
-from daemon.conditions import Conditions, Measured, OffPlan
+from daemon.common.clock import iso
 from daemon.planning.site import Plant
-from daemon.planning.state.evidence import Evidence
+from daemon.planning.state.history import ResourceHistory
 from daemon.planning.state.past import Past
 from daemon.plant.telemetry import ReadingFault, Telemetry
 from daemon.presentation.wording import MAX_NAMES, some_of
+from daemon.records.plant_status import Measured, OffPlan, PlantStatus
 from solver import ThermalUnit, UnitState
 
 _EXAMPLES = 3
@@ -38,14 +38,14 @@ def fleet_changes(plant: Plant, past: Past) -> Iterator[str]:
         yield f"No longer in the fleet: {some_of(removed)}.{hint}"
 
 
-def outages_missed(evidence: Iterable[Evidence]) -> Iterator[str]:
+def outages_missed(history: Iterable[ResourceHistory]) -> Iterator[str]:
     """Outages that are over, and that the plan of their time took no account of."""
     missed = [
         own.resource.name
-        for own in evidence
+        for own in history
         for outage in own.outages
-        if (before := own.courses.before)
-        and outage.has_ended(own.courses.start)
+        if (before := own.planned_history.before)
+        and outage.has_ended(own.planned_history.start)
         and (asked := before.setpoint(before.plan.step_at(outage.start)))
         and abs(asked.power_mw) > outage.available_mw + 1e-3
     ]
@@ -121,7 +121,7 @@ def astray(found: Iterable[OffPlan]) -> Iterator[str]:
 
 
 def silence(
-    telemetry: Telemetry | None, conditions: Conditions, silent: Sequence[Measured]
+    telemetry: Telemetry | None, conditions: PlantStatus, silent: Sequence[Measured]
 ) -> Iterator[str]:
     rest = "The plant is taken to be where it was expected to be."
     if telemetry and telemetry.problem:

@@ -6,7 +6,6 @@ To show a new kind everywhere, write its `Topic` and list it here.
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-from daemon.plan import Plan
 from daemon.presentation.parts import Style
 from daemon.presentation.topics.balance import Balance
 from daemon.presentation.topics.fuel import Fuels
@@ -20,6 +19,7 @@ from daemon.presentation.topics.storage import Stores
 from daemon.presentation.topics.thermal import Units
 from daemon.presentation.topics.topic import Topic
 from daemon.presentation.topics.trade import Trades
+from daemon.records.plan import Plan
 
 T = TypeVar("T")
 

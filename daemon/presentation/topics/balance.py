@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from operator import attrgetter
 
-from daemon.presentation.inks import SOLAR, WIND
+from daemon.presentation.colours import SOLAR, WIND
 from daemon.presentation.parts import Entry, Log, Series
 from daemon.presentation.topics.topic import Topic, spells, visible
 from daemon.presentation.wording import SHORTFALLS

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from statistics import fmean
 
-from daemon.presentation.inks import TRADE, shade
+from daemon.presentation.colours import TRADE, shade
 from daemon.presentation.numbers import amount, money, per_mwh
 from daemon.presentation.parts import Chart, Column, Figure, Series
 from daemon.presentation.topics.topic import Topic

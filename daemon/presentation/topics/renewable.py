@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from daemon.presentation.inks import SOLAR, WATER, WIND, shade
+from daemon.presentation.colours import SOLAR, WATER, WIND, shade
 from daemon.presentation.numbers import amount, percent
 from daemon.presentation.parts import Chart, Column, Figure, Resource, Series, Table
 from daemon.presentation.topics.topic import Topic, few, visible
@@ -19,8 +19,8 @@ class Renewables(Topic):
         return bool(self.case.renewables)
 
     def resources(self) -> Iterator[Resource]:
-        for farm, ink in self._inked():
-            yield Resource("renewable", farm.name, ink, self.schedule.renewable_mw[farm.name])
+        for farm, colour in self._coloured():
+            yield Resource("renewable", farm.name, colour, self.schedule.renewable_mw[farm.name])
 
     def layers(self) -> list[Series]:
         return visible(
@@ -79,17 +79,17 @@ class Renewables(Topic):
 
     def _used(self, *, is_wind: bool) -> list[Series]:
         return [
-            Series(farm.name, self.schedule.renewable_mw[farm.name], ink)
-            for farm, ink in self._inked()
+            Series(farm.name, self.schedule.renewable_mw[farm.name], colour)
+            for farm, colour in self._coloured()
             if farm.is_wind == is_wind
         ]
 
-    def _inked(self) -> Iterator[tuple[Renewable, str]]:
+    def _coloured(self) -> Iterator[tuple[Renewable, str]]:
         seen: Counter[str] = Counter()
         for farm in self.case.renewables:
-            ink = WIND if farm.is_wind else WATER if _WATER_WORDS.search(farm.name) else SOLAR
-            yield farm, shade(ink, seen[ink])
-            seen[ink] += 1
+            colour = WIND if farm.is_wind else WATER if _WATER_WORDS.search(farm.name) else SOLAR
+            yield farm, shade(colour, seen[colour])
+            seen[colour] += 1
 
 
 def curtailed_mw(farm: Renewable, schedule: Schedule) -> list[float]:

@@ -5,12 +5,12 @@ from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
-from daemon.clock import HOUR, iso
-from daemon.conditions import Instruction, Outage, Period
+from daemon.common.clock import HOUR, iso
 from daemon.presentation.numbers import amount
 from daemon.presentation.parts import Column, Entry, Log, Tone
 from daemon.presentation.topics.topic import Topic
 from daemon.presentation.wording import some_of
+from daemon.records.plant_status import Instruction, Outage, Period
 
 _JSON_FIELDS = {
     "outages": ("unit", "start", "end", "available_mw", "reason"),

@@ -9,7 +9,7 @@ from typing import Any
 from daemon.presentation.numbers import LEAST_MW, amount, count, fixed, money, percent
 from daemon.presentation.parts import Chart, Column, Figure, Series, Table
 from daemon.presentation.topics.topic import Topic
-from daemon.risk.statement import Risk
+from daemon.records.risk import Risk
 
 LISTED_LEADS_H = (1, 6, 12, 24, 48)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from daemon.presentation.inks import STORAGE, shade
+from daemon.presentation.colours import STORAGE, shade
 from daemon.presentation.numbers import amount
 from daemon.presentation.parts import Chart, Column, Figure, Resource, Series
 from daemon.presentation.topics.topic import Topic, few, visible
@@ -14,16 +14,18 @@ class Stores(Topic):
         return bool(self.case.storage)
 
     def resources(self) -> Iterator[Resource]:
-        for store, ink in self._inked():
+        for store, colour in self._coloured():
             out = [
                 step
                 for step in range(self.case.steps)
                 if value_at(store.charge_mw, step) == value_at(store.discharge_mw, step) == 0
             ]
-            yield Resource("storage", store.name, ink, self._power_mw(store), out=out)
+            yield Resource("storage", store.name, colour, self._power_mw(store), out=out)
 
     def layers(self) -> list[Series]:
-        series = [Series(store.name, self._power_mw(store), ink) for store, ink in self._inked()]
+        series = [
+            Series(store.name, self._power_mw(store), colour) for store, colour in self._coloured()
+        ]
         return visible(*few(series, "Storage"))
 
     def totals(self) -> Iterator[Column]:
@@ -44,12 +46,15 @@ class Stores(Topic):
         )
 
     def charts(self) -> Iterator[Chart]:
-        levels = [Series(store.name, self._levels_mwh(store), ink) for store, ink in self._inked()]
+        levels = [
+            Series(store.name, self._levels_mwh(store), colour)
+            for store, colour in self._coloured()
+        ]
         full = [sum(store.capacity_mwh for store in self.case.storage)] * self.case.steps
         series = [*few(levels, "All stores"), Series("Capacity", full, "muted", "dotted")]
         yield Chart("stored", "Stored energy, at each step's end", "MWh", series)
 
-    def _inked(self) -> list[tuple[Storage, str]]:
+    def _coloured(self) -> list[tuple[Storage, str]]:
         return [(store, shade(STORAGE, index)) for index, store in enumerate(self.case.storage)]
 
     def _power_mw(self, store: Storage) -> Sequence[float]:

@@ -2,27 +2,27 @@
 
 from collections.abc import Iterator
 
-from daemon.plan import Plan
-from daemon.presentation.inks import unit_inks
+from daemon.presentation.colours import unit_colours
 from daemon.presentation.numbers import count, digits_for, money
 from daemon.presentation.parts import Entry, Figure, Log, Order, Resource, Series
 from daemon.presentation.stack import dispatch_layers
 from daemon.presentation.topics.topic import Topic
+from daemon.records.plan import Plan
 from solver import Case
 
 
 class Units(Topic):
     def resources(self) -> Iterator[Resource]:
-        inks = unit_inks(self.case.units)
+        colours = unit_colours(self.case.units)
         for unit in self.case.units:
             plan = self.schedule.thermal[unit.name]
             power_mw = [mw if on else None for on, mw in zip(plan.on, plan.power_mw, strict=True)]
             out = [step for step, on in enumerate(plan.on) if not on and unit.is_out(step)]
-            yield Resource("unit", unit.name, inks[unit.name], power_mw, unit.max_mw, out)
+            yield Resource("unit", unit.name, colours[unit.name], power_mw, unit.max_mw, out)
 
     def layers(self) -> Iterator[Series]:
         for layer in dispatch_layers(self.case, self.schedule):
-            yield Series(layer.label, layer.power_mw, layer.ink)
+            yield Series(layer.label, layer.power_mw, layer.colour)
 
     def figures(self) -> Iterator[Figure]:
         figures, currency = self.plan.figures, self.style.currency

@@ -7,9 +7,9 @@ from operator import attrgetter
 from typing import Any, Protocol, TypeVar
 from zoneinfo import ZoneInfo
 
-from daemon.plan import Plan
 from daemon.presentation.numbers import LEAST_MW, duration
 from daemon.presentation.parts import Chart, Column, Figure, Log, Resource, Series, Style, Table
+from daemon.records.plan import Plan
 
 MAX_NAMED_SERIES = 6
 _UTC_STAMP = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\+00:00")
@@ -103,7 +103,7 @@ def few(series: Sequence[Series], label: str) -> Sequence[Series]:
     if len(series) <= MAX_NAMED_SERIES:
         return series
     total = [sum(values) for values in zip(*(each.values for each in series), strict=True)]
-    return [Series(label, total, series[0].ink, series[0].look)]
+    return [Series(label, total, series[0].colour, series[0].look)]
 
 
 class _InStep(Protocol):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from daemon.presentation.inks import TRADE, shade
+from daemon.presentation.colours import TRADE, shade
 from daemon.presentation.numbers import amount, money
 from daemon.presentation.parts import Chart, Column, Figure, Resource, Series
 from daemon.presentation.topics.topic import Topic, few, visible

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
-from daemon.clock import iso
-from daemon.plan import Plan
+from daemon.common.clock import iso
 from daemon.presentation.parts import Chart, Style, Table
 from daemon.presentation.undated import undated_plan
 from daemon.presentation.view import as_json, plan_view
+from daemon.records.plan import Plan
 from daemon.web.page.assets import standalone_page
 from solver import Case, Restart, Schedule
 

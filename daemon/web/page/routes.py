@@ -4,17 +4,19 @@ from functools import lru_cache
 
 from fastapi import APIRouter, HTTPException, Request, Response
 
-from daemon.clock import Clock
+from daemon.common.clock import Clock
+from daemon.database import DatabaseReader
 from daemon.presentation.parts import Style
 from daemon.presentation.view import plan_view
-from daemon.store import StoreReader
 from daemon.web.documents import Document
 from daemon.web.page.assets import assets, served_page
 from daemon.web.page.status import Live, Status, read_status
-from daemon.web.plans import PlanShelf, Renderer
+from daemon.web.plans import PlanCache, Renderer
 
 
-def page_routes(store: StoreReader, shelf: PlanShelf, now: Clock, live: Live) -> APIRouter:
+def page_routes(
+    database: DatabaseReader, plan_cache: PlanCache, now: Clock, live: Live
+) -> APIRouter:
     router = APIRouter(include_in_schema=False)
 
     @router.api_route("/", methods=["GET", "HEAD"])
@@ -29,11 +31,11 @@ def page_routes(store: StoreReader, shelf: PlanShelf, now: Clock, live: Live) ->
 
     @router.get("/page/status")
     def status() -> Status:
-        return read_status(store, now(), live)
+        return read_status(database, now(), live)
 
     @router.get("/page/plans/{run_id}")
     def view(request: Request, run_id: int) -> Response:
-        return shelf.document(shelf.run(run_id), _viewer(live.style)).reply(request)
+        return plan_cache.document(plan_cache.run(run_id), _viewer(live.style)).reply(request)
 
     return router
 

@@ -7,13 +7,13 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from daemon.clock import HOUR
-from daemon.conditions import Conditions
-from daemon.plan import RunSummary
+from daemon.common.clock import HOUR
+from daemon.database import DatabaseReader
 from daemon.presentation.parts import Style
 from daemon.presentation.readings import Reading, readings_of
 from daemon.presentation.wording import SHORTFALLS
-from daemon.store import StoreReader
+from daemon.records.plan import RunSummary
+from daemon.records.plant_status import PlantStatus
 from daemon.web.schemas import Run
 
 # A run may end a little late. The stale-plan alert allows the same.
@@ -29,7 +29,7 @@ class Live:
     timezone: Callable[[], str]
     currency: Callable[[], str] = lambda: ""
     every_min: Callable[[], int] = lambda: 60
-    conditions: Callable[[], Conditions] = Conditions
+    conditions: Callable[[], PlantStatus] = PlantStatus
 
     @property
     def style(self) -> Style:
@@ -58,11 +58,11 @@ class Status(BaseModel):
     shortfall_kinds: list[dict[str, str]]
 
 
-def read_status(store: StoreReader, now: datetime, live: Live) -> Status:
-    in_force, shown = store.covering(now), store.latest()
+def read_status(database: DatabaseReader, now: datetime, live: Live) -> Status:
+    in_force, shown = database.covering(now), database.latest()
     if in_force and shown and shown.start > now + HOUR:
         shown = in_force
-    last_runs = store.runs(limit=1)
+    last_runs = database.runs(limit=1)
     return Status(
         now=now,
         timezone=live.timezone(),
@@ -75,9 +75,9 @@ def read_status(store: StoreReader, now: datetime, live: Live) -> Status:
         readings=readings_of(live.conditions()),
         sources={
             name: Source(ok=record.ok, updated_at=record.issued_at)
-            for name, record in store.sources().items()
+            for name, record in database.sources().items()
         },
-        wins=store.totals().wins,
+        wins=database.totals().wins,
         shortfall_kinds=[
             {"kind": kind, "heading": words.heading, "tone": words.tone}
             for kind, words in SHORTFALLS.items()

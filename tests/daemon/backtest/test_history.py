@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from daemon.backtest import Period, read_history
+from daemon.common.errors import ConfigError
 from daemon.config import read_config
-from daemon.errors import ConfigError
 from forecasts import InputError
 from forecasts.archive import request_for
 
@@ -114,4 +114,4 @@ def test_a_recorded_daily_price_is_known_a_day_at_a_time_and_its_outcome_counts(
     history = history_of(folder)
     known = history.forecasts["co2_price"].fetch(request_for("co2_price", folder.hour(12), 48))
     assert list(known.values.values()) == [70, 71, 72]
-    assert history.actual_outlooks(FIRST_DAY, 30)["co2_price"].power_mw == (80,) * 48
+    assert history.actuals_as_forecasts(FIRST_DAY, 30)["co2_price"].power_mw == (80,) * 48

@@ -10,8 +10,8 @@ import pytest
 from daemon import backtest
 from daemon.cli import main
 from daemon.config import read_config
+from daemon.database import DatabaseReader
 from daemon.planning import Site
-from daemon.store import StoreReader
 from solver import validate
 
 
@@ -34,7 +34,7 @@ def eight_runs(site, history, period):
 
 
 def plans_in(path):
-    return [hour.plan for hour in StoreReader(path).binding_hours()]
+    return [hour.plan for hour in DatabaseReader(path).binding_hours()]
 
 
 def command(capsys, *arguments):
@@ -142,10 +142,10 @@ def test_the_command_reports_on_a_new_site_and_leaves_its_store_alone(tmp_path, 
     assert list(map(float, shown)) == pytest.approx(costs, abs=1)
     assert len(rows) == 3 * 24
     assert "Perfect foresight" in (work / "report.html").read_text()
-    assert StoreReader(tmp_path / "state").count_runs() == 0
+    assert DatabaseReader(tmp_path / "state").count_runs() == 0
 
     assert command(capsys, *arguments)[1] == table
-    assert StoreReader(work / "hourly").count_runs() == 24
+    assert DatabaseReader(work / "hourly").count_runs() == 24
 
 
 def test_days_without_outcomes_are_refused_before_any_work(folder, capsys):

@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 from daemon.backup.archive import MANIFEST
-from daemon.store import StoreReader
+from daemon.database import DatabaseReader
 from tests.daemon.sites import at, initial
 
 
@@ -31,9 +31,9 @@ def test_a_backup_makes_a_whole_site_elsewhere_but_for_secrets(windcommit, small
     new = small_site.folder / "new"
     names = {"config.toml", "fleet.csv", "load.csv", "telemetry.csv", "state"}
     assert {path.name for path in new.iterdir()} == names
-    assert StoreReader(new / "state").latest_plan() == saved
+    assert DatabaseReader(new / "state").latest_plan() == saved
     assert windcommit("tick", "--config", new / "config.toml", "--at", at(1)).status == 0
-    assert initial(StoreReader(new / "state").latest_plan(), "A") == (True, 51, 100)
+    assert initial(DatabaseReader(new / "state").latest_plan(), "A") == (True, 51, 100)
 
 
 def test_a_backup_can_be_made_again_and_beside_the_daemon(windcommit, small_site, saved):
@@ -44,7 +44,7 @@ def test_a_backup_can_be_made_again_and_beside_the_daemon(windcommit, small_site
 
 
 def test_a_backup_overwrites_no_other_file_and_is_never_empty(windcommit, small_site, saved):
-    small_site.store.path.write_bytes(small_site.store.path.read_bytes()[:9000])
+    small_site.database.path.write_bytes(small_site.database.path.read_bytes()[:9000])
     before = snapshot(small_site.folder)
     assert "damaged" in windcommit("backup", "site.zip").err
     assert "is not a backup" in windcommit("backup", "fleet.csv").err
@@ -65,7 +65,7 @@ def test_restore_replaces_nothing_unasked_and_keeps_what_it_replaces(windcommit,
     assert "changed since the backup: config.toml." in refused.err
     assert snapshot(small_site.folder) == before
     assert windcommit("restore", "site.zip", "--force").status == 0
-    assert small_site.store.latest_plan() == saved
+    assert small_site.database.latest_plan() == saved
     assert "base_mw" not in small_site.config.read_text()
     after, feed = snapshot(small_site.folder), small_site.folder / "telemetry.csv"
     assert set(before.values()) <= set(after.values()) and after[feed] == before[feed]
@@ -75,11 +75,11 @@ def test_a_damaged_store_and_its_journal_make_way_for_the_store_alone(
     windcommit, small_site, saved
 ):
     small_site.configure(reserve={"base_mw": 5})
-    small_site.store.path.write_bytes(b"noise" * 1000)
-    journal = small_site.store.path.with_suffix(".sqlite-journal")
+    small_site.database.path.write_bytes(b"noise" * 1000)
+    journal = small_site.database.path.with_suffix(".sqlite-journal")
     journal.write_bytes(b"noise")
     assert windcommit("restore", "site.zip", "--force", "--store-only").status == 0
-    assert not journal.exists() and small_site.store.latest_plan() == saved
+    assert not journal.exists() and small_site.database.latest_plan() == saved
     assert "base_mw" in small_site.config.read_text()
 
 

@@ -44,7 +44,7 @@ def test_solve_explains_bad_input_before_it_searches(windcommit, case_file, argu
 
 
 def test_solve_starts_without_pandas_ray_or_the_web_server():
-    code = "import sys, daemon.cli, daemon.warm_up; print(*sys.modules)"
+    code = "import sys, daemon.cli, daemon.workers.warm_up; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"pandas", "ray", "fastapi"} & set(loaded)
 

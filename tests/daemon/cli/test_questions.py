@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from daemon.clock import iso
+from daemon.common.clock import iso
 from tests.daemon.sites import at, unit
 
 CABLE = {"name": "Cable", "import_mw": 20, "export_mw": 20, "buy_price": 5}
@@ -46,7 +46,7 @@ def test_what_if_gives_the_cost_of_a_change_and_stores_nothing(site, ask, change
         answer = ask("what-if", *change)
     assert (answer["base_cost"], answer["cost"]) == pytest.approx((3600, cost))
     assert answer["schedule"]["cost"] == answer["cost"]
-    assert (site.store.latest_plan(), len(site.store.runs(limit=9))) == (plan, 1)
+    assert (site.database.latest_plan(), len(site.database.runs(limit=9))) == (plan, 1)
 
 
 def test_scaled_wind_stops_at_capacity_and_scaled_load_takes_its_reserve_along(site, ask):

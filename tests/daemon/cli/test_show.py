@@ -8,10 +8,10 @@ from datetime import UTC, datetime
 
 import pytest
 
-from daemon.clock import HOUR
-from daemon.conditions import Conditions, Outage
-from daemon.plan import FilledHour
-from daemon.store import Store
+from daemon.common.clock import HOUR
+from daemon.database import Database
+from daemon.records.plan import FilledHour
+from daemon.records.plant_status import Outage, PlantStatus
 from tests.daemon.presentation.plans import whole_plant_plan, with_conditions
 from tests.daemon.web.samples import START, large_plan, small_plan
 
@@ -20,9 +20,9 @@ from tests.daemon.web.samples import START, large_plan, small_plan
 def show(windcommit, tmp_path, monkeypatch):
     def stored(*plans, now, timezone="UTC"):
         (tmp_path / "config.toml").write_text(f'timezone = "{timezone}"\ncurrency = "EUR"\n')
-        with Store(tmp_path / "state") as store:
+        with Database(tmp_path / "state") as database:
             for plan in plans:
-                store.add_plan(plan, previous=None, sources={})
+                database.add_plan(plan, previous=None, sources={})
         monkeypatch.setattr("daemon.cli.show.system_clock", lambda: now)
         return lambda *flags: windcommit("show", *flags)
 
@@ -152,7 +152,7 @@ def test_a_trip_is_a_warning_but_maintenance_and_an_old_outage_are_not(show):
     )
     plan = replace(
         whole_plant_plan(),
-        conditions=Conditions(outages=outages),
+        conditions=PlantStatus(outages=outages),
         warnings=("Left out until 2026-03-02T14:20:00+00:00, not 2026-13-02T14:20:00+00:00.",),
     )
     top = show(plan, now=START, timezone="Europe/Berlin")().out.partition("Due now")[0]

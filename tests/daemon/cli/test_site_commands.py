@@ -8,7 +8,7 @@ from datetime import timedelta
 
 import pytest
 
-from daemon.clock import HOUR, hour_of, iso, system_clock
+from daemon.common.clock import HOUR, hour_of, iso, system_clock
 from solver import case_from_json, schedule_from_json, validate
 from tests.daemon.sites import at, dear_spare, initial, unit
 
@@ -27,7 +27,7 @@ def test_tick_plans_the_next_full_hour_unless_told(windcommit, small_site):
     first = (hour_of(system_clock()) - at(0)) // HOUR
     small_site.load(100, hours=range(first, first + 30))
     assert windcommit("tick").status == 0
-    run = small_site.store.latest()
+    run = small_site.database.latest()
     assert timedelta(0) < run.start - run.ran_at <= HOUR
 
 
@@ -96,10 +96,10 @@ def test_rewind_withdraws_the_plan_of_a_mistyped_hour(windcommit, small_site):
     assert (refused.status, "--rewind" in refused.err) == (2, True)
     small_site.load("high")
     assert windcommit("tick", "--at", iso(at(11)), "--rewind").status == 2
-    assert small_site.store.latest().start == at(90)
+    assert small_site.database.latest().start == at(90)
     small_site.load(100)
     assert "Withdrew" in windcommit("tick", "--at", iso(at(11)), "--rewind").err
-    assert initial(small_site.store.latest_plan(), "A") == (True, 51, 100)
+    assert initial(small_site.database.latest_plan(), "A") == (True, 51, 100)
 
 
 MISTAKES = {

@@ -1,6 +1,6 @@
 """`tick`: its dry run, its warning and its publishing."""
 
-from daemon.clock import HOUR, hour_of, iso, system_clock
+from daemon.common.clock import HOUR, hour_of, iso, system_clock
 from tests.daemon.receiver import receiving
 from tests.daemon.sites import at
 
@@ -11,12 +11,12 @@ def test_a_dry_run_plans_any_time_beside_the_daemon_and_leaves_no_trace(windcomm
     assert not (small_site.folder / "state").exists()
     small_site.run(5)
     with small_site.writer():
-        before = small_site.store.path.read_bytes()
+        before = small_site.database.path.read_bytes()
         statuses = [windcommit("tick", "--dry-run", "--at", at(h)).status for h in (1, 5, 9)]
         small_site.load("high")
         statuses.append(windcommit("tick", "--dry-run", "--at", at(6)).status)
     assert statuses == [0, 0, 0, 2]
-    assert small_site.store.path.read_bytes() == before
+    assert small_site.database.path.read_bytes() == before
     assert not (small_site.folder / "outbox").exists()
 
 

@@ -2,9 +2,9 @@
 
 import pytest
 
+from daemon.common.config_file import read_basics
+from daemon.common.errors import ConfigError
 from daemon.config import read_config
-from daemon.config_file import read_basics
-from daemon.errors import ConfigError
 
 REST = 'fleet.file = "fleet.csv"\nload.source = "simulated"\n'
 

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from daemon.common.errors import ConfigError
 from daemon.config import read_config
-from daemon.errors import ConfigError
 
 TEMPLATE = (files("daemon") / "template" / "config.toml").read_text(encoding="utf-8")
 

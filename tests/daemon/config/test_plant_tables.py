@@ -2,8 +2,8 @@
 
 import pytest
 
+from daemon.common.errors import ConfigError
 from daemon.config import read_config
-from daemon.errors import ConfigError
 from tests.daemon.sites import SmallSite
 
 BATTERY = {"name": "Battery", "charge_mw": 15, "discharge_mw": 15, "capacity_mwh": 30}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from daemon.plan import FuelUse, Plan
+from daemon.records.plan import FuelUse, Plan
 from solver import (
     Bus,
     Case,
@@ -68,8 +68,8 @@ def half_hours(lines):
 
 
 def metrics_after(site, plan):
-    with site.writer() as store:
-        store.add_plan(replace(plan, start=at(1)), previous=plan, sources={})
+    with site.writer() as database:
+        database.add_plan(replace(plan, start=at(1)), previous=plan, sources={})
     return site.metrics()
 
 

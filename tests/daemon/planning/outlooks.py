@@ -2,11 +2,11 @@
 
 from datetime import timedelta
 
-from daemon.clock import iso
+from daemon.common.clock import iso
 from daemon.config import read_config
+from daemon.database.records import SOURCE
 from daemon.planning import Site
-from daemon.planning.outlook import gather_forecasts
-from daemon.store.records import SOURCE
+from daemon.planning.forecasts import gather_forecasts
 from tests.daemon.sites import at
 
 
@@ -32,4 +32,4 @@ class Feeds:
             for name, record in forecasts.records.items()
         }
         forecasts.raise_problems()
-        return forecasts.outlooks
+        return forecasts.prepared_forecasts

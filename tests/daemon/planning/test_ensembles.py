@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from daemon.clock import iso
+from daemon.common.clock import iso
 from forecasts import InputError
 from tests.daemon.planning.outlooks import Feeds
 from tests.daemon.sites import at
@@ -19,31 +19,31 @@ def wind(site, header, *rows, hours=(0, 1), step_min=60, **keys):
 
 @pytest.mark.parametrize("header", ["member1,member2,member3", "ws_m01,ws_m02,ws_m03"])
 def test_each_member_becomes_power_and_the_plan_takes_the_median(small_site, header):
-    outlook = wind(small_site, header, "4,7,30", "2,12,8")
-    assert np.array(outlook.members_mw) == pytest.approx(np.array([[40, 0], [100, 200], [0, 120]]))
-    assert outlook.power_mw == pytest.approx((100, 120))
+    prepared = wind(small_site, header, "4,7,30", "2,12,8")
+    assert np.array(prepared.members_mw) == pytest.approx(np.array([[40, 0], [100, 200], [0, 120]]))
+    assert prepared.power_mw == pytest.approx((100, 120))
 
 
 def test_members_may_be_rows_and_come_at_the_plans_step(small_site):
     rows = ("1,10", "2,30", "1,50", "2,70")
-    outlook = wind(small_site, "member,power", *rows, hours=(0, 0, 1, 1), unit="MW", step_min=30)
-    assert outlook.members_mw == ((5, 15, 40, 60), (20, 40, 60, 80))
+    prepared = wind(small_site, "member,power", *rows, hours=(0, 0, 1, 1), unit="MW", step_min=30)
+    assert prepared.members_mw == ((5, 15, 40, 60), (20, 40, 60, 80))
 
 
 @pytest.mark.parametrize(
     "header", ["p10,p50,p90", "q0.1,q0.5,q0.9", "speed 10%,speed 50%,speed 90%"]
 )
 def test_quantiles_stay_in_order_beyond_the_cut_out(small_site, header):
-    outlook = wind(small_site, header, "4,7,9", "11,20,27")
-    assert list(outlook.quantiles_mw) == [0.1, 0.5, 0.9]
-    by_step = np.array(list(outlook.quantiles_mw.values())).T
+    prepared = wind(small_site, header, "4,7,9", "11,20,27")
+    assert list(prepared.quantiles_mw) == [0.1, 0.5, 0.9]
+    by_step = np.array(list(prepared.quantiles_mw.values())).T
     assert by_step == pytest.approx(np.array([[40, 100, 140], [0, 180, 200]]))
 
 
 def test_a_member_follows_the_median_where_it_has_no_value(small_site):
     rows = ("10,20,30", "10,,50", "10,20,30")
-    outlook = wind(small_site, "m1,m2,m3", *rows, hours=(0, 1, 2), unit="MW")
-    assert outlook.members_mw[1] == (20, 30, 20)
+    prepared = wind(small_site, "m1,m2,m3", *rows, hours=(0, 1, 2), unit="MW")
+    assert prepared.members_mw[1] == (20, 30, 20)
 
 
 def test_a_quantile_with_a_gap_is_warned_of(small_site):

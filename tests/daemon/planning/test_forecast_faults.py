@@ -5,8 +5,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from daemon.clock import HOUR, iso
-from daemon.plan import FilledHour
+from daemon.common.clock import HOUR, iso
+from daemon.records.plan import FilledHour
 from forecasts import InputError
 from tests.daemon.sites import LEAD, at, output
 
@@ -45,8 +45,8 @@ def test_a_bad_value_fails_one_run_and_the_plan_stays(small_site, value, cause):
     small_site.load(100, {5: value})
     with pytest.raises(InputError, match=rf"load\.csv.*row 7.*{cause}"):
         small_site.run(1)
-    assert small_site.store.latest_plan() == plan
-    assert "row 7" in small_site.store.runs()[0].message
+    assert small_site.database.latest_plan() == plan
+    assert "row 7" in small_site.database.runs()[0].message
     metrics = small_site.metrics()
     assert (metrics["last_run_success"], metrics["forecast_up[load]"]) == (0, 0)
     small_site.load(100)
@@ -112,4 +112,4 @@ def test_a_stated_unit_is_converted_and_an_unknown_one_refused(small_site):
     state("furlongs")
     with pytest.raises(InputError, match=r"wind\.csv.*furlongs"):
         small_site.run(2)
-    assert small_site.store.latest_plan() == plan
+    assert small_site.database.latest_plan() == plan

@@ -3,8 +3,8 @@
 import pytest
 
 from benchmarks.rig import join_binding_hours, seam_faults
+from daemon.database import Database
 from daemon.planning import run_once
-from daemon.store import Store
 from solver import case_to_json, schedule_to_json
 from tests.daemon.sites import LEAD, at, example_site
 
@@ -17,10 +17,10 @@ HORIZON_H = 8
 def week(tmp_path_factory):
     folder = tmp_path_factory.mktemp("island")
     site = example_site(folder, "island", horizon_h=HORIZON_H, gap_tolerance=0.2)
-    with Store(site.config.state_dir) as store:
+    with Database(site.config.state_dir) as database:
         for hour in range(WEEK_H):
-            run_once(site, store, at(hour), at(hour) - LEAD)
-        return list(store.binding_hours())
+            run_once(site, database, at(hour), at(hour) - LEAD)
+        return list(database.binding_hours())
 
 
 def test_the_hours_join_into_one_valid_schedule_that_lacks_nothing(week):

@@ -5,11 +5,11 @@ from typer.testing import CliRunner
 
 from benchmarks.rig import join_binding_hours
 from daemon.cli.app import app
-from daemon.clock import iso
+from daemon.common.clock import iso
 from daemon.config import read_config
+from daemon.database import Database
 from daemon.inspection import inspect_site
 from daemon.planning import Site, run_once
-from daemon.store import Store
 from forecasts import InputError
 from solver import validate
 from tests.daemon.sites import at, output, unit
@@ -155,12 +155,12 @@ def test_the_example_rolls_through_a_line_outage(small_site, tmp_path):
     quick = "[planning]\nhorizon_h = 4\n[solver]\nmax_restarts = 1"
     config.write_text(config.read_text().replace("[solver]", quick))
     assert not inspect_site(config, at(0)).problems
-    with Store(folder / "state") as store:
+    with Database(folder / "state") as database:
         for hour in range(3):
-            plan = run_once(Site.from_config(read_config(config)), store, at(hour), at(hour, -5))
+            plan = run_once(Site.from_config(read_config(config)), database, at(hour), at(hour, -5))
             assert not plan.schedule.shortfall_mw
             (folder / "outages.csv").write_text(f"unit,start,end\nCape-Moor,{iso(at(1))},\n")
-        case, schedule = join_binding_hours(list(store.binding_hours()))
+        case, schedule = join_binding_hours(list(database.binding_hours()))
     assert case.network.lines[0].out == (False, True, True)
     assert not validate(case, schedule)
 
@@ -185,7 +185,7 @@ def said(site, *arguments):
 
 def test_a_contingency_that_binds_is_named_though_no_line_is_full(triangle):
     triangle.run(0)
-    assert triangle.store.latest_plan().limiting_losses == {"AB": ("AC",) * 3}
+    assert triangle.database.latest_plan().limiting_losses == {"AB": ("AC",) * 3}
     shown = said(triangle, "show")
     assert "1 line (AB would be full if AC were lost)" in shown
     assert "3 h, without AC" in shown

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.rig import join_binding_hours
-from daemon.clock import iso
+from daemon.common.clock import iso
 from daemon.config import read_config
 from daemon.inspection import inspect_site
 from forecasts import InputError
@@ -239,4 +239,4 @@ def test_a_site_rolls_on_through_corrupted_replies(small_site, service, seed):
                 assert mean_mw == pytest.approx(right[name], 0.03) or (name, lead) in flagged
         assert 90 < min(plan.case.load_mw) <= max(plan.case.load_mw) < 130
         assert not plan.figures.is_short
-    assert not validate(*join_binding_hours(list(small_site.store.binding_hours())))
+    assert not validate(*join_binding_hours(list(small_site.database.binding_hours())))

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from daemon.errors import InvalidPlanError, RunStoppedError, StoreError
-from daemon.plan import Change
+from daemon.common.errors import DatabaseError, InvalidPlanError, RunStoppedError
 from daemon.planning import run as run_module
+from daemon.records.plan import Change
 from solver import WindReserve, solve
 from tests.daemon.sites import at, initial, output, unit
 
@@ -46,13 +46,13 @@ def test_a_schedule_that_the_validator_rejects_is_not_stored(small_site, monkeyp
     monkeypatch.setattr(run_module, "solve", solve_for_less_load)
     with pytest.raises(InvalidPlanError, match="balance missed by 10"):
         small_site.run(11)
-    assert small_site.store.latest_plan() == plan
+    assert small_site.database.latest_plan() == plan
 
 
 def test_a_stopped_run_stores_nothing(small_site):
     with pytest.raises(RunStoppedError):
         small_site.run(10, should_stop=lambda: True)
-    assert small_site.store.count_runs() == 0
+    assert small_site.database.count_runs() == 0
 
 
 class OneHangs:
@@ -90,9 +90,9 @@ def test_a_restart_that_never_returns_costs_only_itself(small_site):
 
 def test_a_run_that_overlaps_another_is_refused(small_site):
     def try_a_second_run():
-        with pytest.raises(StoreError, match="in use by another"):
+        with pytest.raises(DatabaseError, match="in use by another"):
             small_site.run(10)
 
     small_site.run(10, before_search=try_a_second_run)
-    assert small_site.store.count_runs() == 1
+    assert small_site.database.count_runs() == 1
     assert initial(small_site.run(11), "A") == (True, 51, 100)

@@ -5,10 +5,10 @@ import random
 import pytest
 
 from benchmarks.rig import join_binding_hours, seam_faults, write_site
+from daemon.common.errors import RunRefusedError
 from daemon.config import read_config
-from daemon.errors import RunRefusedError
+from daemon.database import Database
 from daemon.planning import Site, run_once
-from daemon.store import Store
 from solver import case_to_json, compile_kernels, schedule_to_json
 from tests.daemon.sites import LEAD, at, dear_spare, initial, output, unit
 
@@ -88,7 +88,7 @@ def test_a_second_run_for_an_hour_starts_from_the_same_state_and_replaces_the_fi
     small_site.load(180)
     second = small_site.run(10)
     assert initial(first, "A") == initial(second, "A") == (True, 51, 100)
-    assert small_site.store.run(first.id).replaced
+    assert small_site.database.run(first.id).replaced
     assert initial(small_site.run(11), "A") == (True, 52, 180)
     assert small_site.metrics()["binding_load_mwh_total"] == 100 + 180
 
@@ -97,7 +97,7 @@ def test_a_run_for_an_earlier_hour_is_refused(small_site):
     plan = small_site.run(10)
     with pytest.raises(RunRefusedError, match="earlier than the newest plan"):
         small_site.run(9)
-    assert small_site.store.latest_plan() == plan
+    assert small_site.database.latest_plan() == plan
 
 
 @pytest.mark.parametrize(("hour", "assumed"), [(24, False), (25, True), (90, True)])
@@ -159,7 +159,7 @@ def test_any_order_of_runs_on_a_stiff_fleet_joins_into_one_valid_schedule(small_
         small_site.outages((chance.choice("ABC"), out_from, out_from + 2, chance.choice([0, 30])))
         small_site.run(hour)
         hour += chance.choice([0, 1, 1, 1, 2, 4])
-    assert seam_faults(list(small_site.store.binding_hours())) == []
+    assert seam_faults(list(small_site.database.binding_hours())) == []
 
 
 @pytest.fixture(scope="module")
@@ -167,10 +167,10 @@ def binding_hours(tmp_path_factory):
     """36 hours of the template site, whose forecasts change every hour, less two runs."""
     compile_kernels()
     site = Site.from_config(read_config(write_site(tmp_path_factory.mktemp("seam"), workers=0)))
-    with Store(site.config.state_dir) as store:
+    with Database(site.config.state_dir) as database:
         for hour in sorted(set(range(36)) - {13, 22}):
-            run_once(site, store, at(hour), at(hour) - LEAD)
-        return list(store.binding_hours())
+            run_once(site, database, at(hour), at(hour) - LEAD)
+        return list(database.binding_hours())
 
 
 def test_36_hours_join_into_one_valid_schedule(binding_hours):

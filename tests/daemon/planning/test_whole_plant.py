@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from daemon.clock import iso
+from daemon.common.clock import iso
+from daemon.database import Database
 from daemon.planning import run_once
-from daemon.store import Store
 from forecasts import InputError
 from solver.problem.build import build_problem
 from solver.problem.candidate import best_of
@@ -71,11 +71,11 @@ def test_fuel_co2_and_starts_are_priced_and_totalled(site):
     site.fleet(burner(initial_on=0, initial_mw=0, **costs))
     site.configure(co2_price=50, fuel=[{"name": "gas", "price": 20, "co2_t": 0.2, "unit": "MWh"}])
     site.run(0)
-    plan = site.store.latest_plan()
+    plan = site.database.latest_plan()
     (use,) = plan.fuel_use
     assert (use.fuel, use.unit, use.amount) == ("gas", "MWh", pytest.approx((260, 220, 220)))
     assert plan.schedule.cost == pytest.approx(700 * 30 + 300 * 3 + 100)
-    figures = site.store.latest().figures
+    figures = site.database.latest().figures
     assert (figures.fuel_burnt["gas"], figures.co2_t) == pytest.approx((700, 140))
 
 
@@ -164,8 +164,8 @@ def test_where_reserve_is_scarce_a_restart_gains_by_backing_the_largest_unit_off
     site = example_site(tmp_path, "island", horizon_h=3, gap_tolerance=0.5)
     planning = site.config.planning.model_copy(update={"step_min": 5})
     short_steps = site.from_config(site.config.model_copy(update={"planning": planning}))
-    with Store(site.config.state_dir) as store:
-        plan = run_once(replace(short_steps, settings=site.settings), store, at(12), at(12))
+    with Database(site.config.state_dir) as database:
+        plan = run_once(replace(short_steps, settings=site.settings), database, at(12), at(12))
     problem = build_problem(plan.case)
     job = replace(plan_restart(0, problem, site.settings, None, (), 60), particles=0)
     guided, plain = (

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from daemon.clock import HOUR, MINUTE
-from daemon.conditions import Conditions, Instruction, Measured, OffPlan, Outage
-from daemon.plan import FuelUse
-from daemon.risk.statement import Accuracy, Risk
+from daemon.common.clock import HOUR, MINUTE
+from daemon.records.plan import FuelUse
+from daemon.records.plant_status import Instruction, Measured, OffPlan, Outage, PlantStatus
+from daemon.records.risk import Accuracy, Risk
 from solver import (
     Bus,
     Case,
@@ -123,7 +123,7 @@ def with_conditions(plan, reason="icing"):
     """Hill is derated for good, Peak cannot be held on, and Base is below its setpoint."""
     read_at = plan.ran_at - MINUTE
     hours = plan.start + 2 * HOUR, plan.start + 3 * HOUR
-    conditions = Conditions(
+    conditions = PlantStatus(
         measured=(
             Measured(name="Base", time=read_at, on=True, power_mw=121.0, planned_mw=150.0),
             Measured(name="Battery", time=read_at, on=True, power_mw=0.0, energy_mwh=16.0),

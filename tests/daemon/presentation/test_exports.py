@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from daemon.clock import HOUR
+from daemon.common.clock import HOUR
 from daemon.presentation.exports import hours_to_csv, plan_to_csv, plan_to_json
 from daemon.presentation.wording import SHORTFALLS
 from daemon.web import schemas

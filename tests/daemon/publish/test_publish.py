@@ -9,12 +9,12 @@ import pytest
 from prometheus_client import generate_latest
 
 from benchmarks.rig import parse_metrics
+from daemon.common.errors import ConfigError, PublishError
 from daemon.config import read_config
-from daemon.errors import ConfigError, PublishError
 from daemon.inspection import inspect_site
 from daemon.metrics import make_registry
 from daemon.presentation.exports import plan_to_csv, plan_to_json
-from daemon.publish import Publisher, courier
+from daemon.publish import Publisher, delivery
 from daemon.publish.folder import write_plan
 from daemon.publish.receiver import post_plan
 from daemon.publish.signing import SECRET_VARIABLE
@@ -26,8 +26,8 @@ PATIENCE_S = 60
 
 @pytest.fixture
 def receiver(monkeypatch):
-    monkeypatch.setattr(courier, "FIRST_PAUSE_S", 0.01)
-    monkeypatch.setattr(courier, "LONGEST_PAUSE_S", 0.02)
+    monkeypatch.setattr(delivery, "FIRST_PAUSE_S", 0.01)
+    monkeypatch.setattr(delivery, "LONGEST_PAUSE_S", 0.02)
     with receiving() as receiver:
         yield receiver
 
@@ -105,7 +105,7 @@ def test_a_receiver_that_was_down_gets_the_newest_plan_alone(small_site, plan, r
 
 
 def test_retries_are_bounded_and_follow_no_redirect(small_site, plan, receiver, monkeypatch):
-    monkeypatch.setattr(courier, "MAX_ATTEMPTS", 3)
+    monkeypatch.setattr(delivery, "MAX_ATTEMPTS", 3)
     receiver.status, publisher = 307, Publisher()
     publisher.publish(plan, publishing(small_site, url=receiver.url))
     assert publisher.finish(PATIENCE_S) == ["url"]
@@ -118,7 +118,7 @@ def test_a_hung_receiver_holds_up_neither_the_caller_nor_the_folder(small_site, 
     publisher.publish(plan, config)
     receiver.requests.get(timeout=PATIENCE_S)
     publisher.publish(replace(plan, id=2), config)
-    assert publisher._couriers["folder"].wait(PATIENCE_S)
+    assert publisher._deliveries["folder"].wait(PATIENCE_S)
     assert json.loads((small_site.folder / "outbox" / "latest.json").read_text())["run"] == 2
     assert publisher.finish(0) == ["url"]
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from daemon.cli.init import EXAMPLES
+from daemon.database import Database
 from daemon.planning import run_once
 from daemon.questions.why import why
-from daemon.store import Store
 from solver import solve, validate
 from tests.daemon.sites import LEAD, at, example_site
 
@@ -31,8 +31,8 @@ def test_the_reason_for_each_start_holds_when_the_opposite_is_forced(tmp_path, e
     # The larger sites are planned up to the morning peak alone, to keep the test short.
     horizon_h = 10 if example else 24
     site = example_site(tmp_path, example, horizon_h=horizon_h, gap_tolerance=GAP)
-    with Store(site.config.state_dir) as store:
-        plan = run_once(site, store, at(0), at(0) - LEAD)
+    with Database(site.config.state_dir) as database:
+        plan = run_once(site, database, at(0), at(0) - LEAD)
     starts, slack = list(starts_of(plan)), 2 * GAP * plan.schedule.cost
     assert starts
     for unit, step in starts:

@@ -3,16 +3,16 @@
 import numpy as np
 import pytest
 
-from daemon.risk.prospects import Uncertain, foresee
+from daemon.risk.scenario_set import Uncertain, foresee
 from daemon.risk.track_record import TrackRecord
-from forecasts import LOAD, Outlook
+from forecasts import LOAD, PreparedForecast
 
 HOURS, LEADS, CAPACITY_MW = 1200, 6, 1000
 
 
-def outlook(power_mw, **spread):
+def prepared(power_mw, **spread):
     power_mw = tuple(np.broadcast_to(power_mw, LEADS).tolist())
-    return Outlook(
+    return PreparedForecast(
         power_mw=power_mw, fills=(None,) * LEADS, origin="", warnings=(), last_good=None, **spread
     )
 
@@ -22,16 +22,16 @@ def farm(said_mw, came_mw, now_mw=500):
     said_mw = np.append(np.broadcast_to(said_mw, HOURS), [now_mw] * LEADS)
     issued_mw = np.lib.stride_tricks.sliding_window_view(said_mw, LEADS)[:HOURS]
     record = TrackRecord(issued_mw=issued_mw, seen_mw=came_mw, came_mw=came_mw)
-    return Uncertain(outlook=outlook(now_mw), record=record, capacity_mw=CAPACITY_MW)
+    return Uncertain(prepared=prepared(now_mw), record=record, capacity_mw=CAPACITY_MW)
 
 
 def foreseen(load=None, **farms):
-    load = load or Uncertain(outlook=outlook(2000), record=None)
+    load = load or Uncertain(prepared=prepared(2000), record=None)
     return foresee({LOAD: load, **farms}, 60, late=False)
 
 
-def band_mw(prospects):
-    scenarios = prospects.scenarios
+def band_mw(scenario_set):
+    scenarios = scenario_set.scenarios
     return scenarios.wind_quantile_mw(0.95) - scenarios.wind_quantile_mw(0.05)
 
 
@@ -43,10 +43,10 @@ def noise(seed, kept=0.0):
 
 
 def test_a_bias_is_taken_out_and_the_band_is_that_of_the_errors():
-    prospects = foreseen(W=farm(500, 420 + 30 * noise(0)))
-    assert prospects.basis == "learnt"
-    assert prospects.expected_mw["W"] == pytest.approx(420, abs=12)
-    assert band_mw(prospects) == pytest.approx(2 * 1.645 * 30, rel=0.25)
+    scenario_set = foreseen(W=farm(500, 420 + 30 * noise(0)))
+    assert scenario_set.basis == "learnt"
+    assert scenario_set.expected_mw["W"] == pytest.approx(420, abs=12)
+    assert band_mw(scenario_set) == pytest.approx(2 * 1.645 * 30, rel=0.25)
 
 
 def test_the_band_follows_the_level_of_the_forecast():
@@ -57,9 +57,9 @@ def test_the_band_follows_the_level_of_the_forecast():
 
 
 def test_errors_that_last_widen_with_lead_and_move_neighbouring_hours_alike():
-    prospects = foreseen(W=farm(500, 500 + 80 * noise(3, kept=0.95)))
-    scenarios = prospects.scenarios
-    assert band_mw(prospects)[-1] > 1.7 * band_mw(prospects)[0]
+    scenario_set = foreseen(W=farm(500, 500 + 80 * noise(3, kept=0.95)))
+    scenarios = scenario_set.scenarios
+    assert band_mw(scenario_set)[-1] > 1.7 * band_mw(scenario_set)[0]
     together = np.cov(scenarios.wind_mw[:, -2:].T, aweights=scenarios.chances)
     assert together[0, 1] > 0.8 * together[1, 1]
 
@@ -77,33 +77,37 @@ def test_scenarios_reach_beyond_the_worst_error_that_was_seen():
 
 
 def test_a_farm_without_a_record_has_a_wide_default_and_keeps_its_forecast():
-    prospects = foreseen(W=Uncertain(outlook=outlook(500), record=None, capacity_mw=CAPACITY_MW))
-    assert (prospects.basis, prospects.unlearnt) == ("default", ("W",))
-    assert prospects.expected_mw["W"] == pytest.approx(500)
-    assert 300 < band_mw(prospects)[0] < band_mw(prospects)[-1]
+    scenario_set = foreseen(
+        W=Uncertain(prepared=prepared(500), record=None, capacity_mw=CAPACITY_MW)
+    )
+    assert (scenario_set.basis, scenario_set.unlearnt) == ("default", ("W",))
+    assert scenario_set.expected_mw["W"] == pytest.approx(500)
+    assert 300 < band_mw(scenario_set)[0] < band_mw(scenario_set)[-1]
 
 
 def test_a_load_below_zero_is_learnt_like_any_other():
     came_mw = -80 + 5 * noise(7)
     record = farm(-100, came_mw, now_mw=-100).record
-    prospects = foreseen(Uncertain(outlook=outlook(-100), record=record))
-    assert prospects.expected_mw[LOAD] == pytest.approx(-80, abs=4)
+    scenario_set = foreseen(Uncertain(prepared=prepared(-100), record=record))
+    assert scenario_set.expected_mw[LOAD] == pytest.approx(-80, abs=4)
 
 
 def test_ensembles_of_different_sizes_keep_each_members_chance():
     def members(*levels_mw):
-        given = outlook(0, members_mw=tuple((mw,) * LEADS for mw in levels_mw))
-        return Uncertain(outlook=given, record=None, capacity_mw=CAPACITY_MW)
+        given = prepared(0, members_mw=tuple((mw,) * LEADS for mw in levels_mw))
+        return Uncertain(prepared=given, record=None, capacity_mw=CAPACITY_MW)
 
-    prospects = foreseen(A=members(0, 100), B=members(0, 30, 60))
-    assert prospects.basis == "ensemble"
-    assert prospects.scenarios.chances @ prospects.scenarios.wind_mw == pytest.approx(80)
+    scenario_set = foreseen(A=members(0, 100), B=members(0, 30, 60))
+    assert scenario_set.basis == "ensemble"
+    assert scenario_set.scenarios.chances @ scenario_set.scenarios.wind_mw == pytest.approx(80)
 
 
 def test_quantiles_are_kept_and_have_tails_beyond_them():
     quantiles = {share: (mw,) * LEADS for share, mw in ((0.1, 300), (0.5, 500), (0.9, 600))}
-    given = outlook(500, quantiles_mw=quantiles)
-    scenarios = foreseen(W=Uncertain(outlook=given, record=None, capacity_mw=CAPACITY_MW)).scenarios
+    given = prepared(500, quantiles_mw=quantiles)
+    scenarios = foreseen(
+        W=Uncertain(prepared=given, record=None, capacity_mw=CAPACITY_MW)
+    ).scenarios
     for share, power_mw in quantiles.items():
         assert scenarios.wind_quantile_mw(share) == pytest.approx(power_mw, abs=5)
     assert (scenarios.wind_quantile_mw(0.01) < 200).all()

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from daemon.cli.app import main
-from daemon.clock import iso
+from daemon.common.clock import iso
 from daemon.inspection import inspect_site
 from daemon.risk import hedging, learning
-from daemon.risk.ledger import Ledger
+from daemon.risk.error_history import ErrorHistory
 from solver import case_from_json, case_to_json, validate
 from tests.daemon.sites import at, unit
 
@@ -143,15 +143,15 @@ def test_the_record_is_bounded_and_outlasts_a_wrong_clock(site, monkeypatch):
     site.run(9000)
     plan = site.run(1, rewind=True)
     assert 195 <= first_lead(plan)[0] <= 200
-    assert len(Ledger.from_bytes(site.store.tracks()["W"], 3).rows) == 201
+    assert len(ErrorHistory.from_bytes(site.database.tracks()["W"], 3).rows) == 201
 
 
 def test_the_record_starts_again_for_another_forecast_and_after_damage(site):
     assert first_lead([site.run(hour) for hour in range(2)][-1]) == (1, 10)
     site.wind(60, forecast=IN_MW | {"scale": 2}, actual=ACTUAL)
     assert first_lead(site.run(2)) is None
-    with site.writer() as store:
-        store.write(lambda db: db.execute("UPDATE track_records SET record = x'00'"))
+    with site.writer() as database:
+        database.write(lambda db: db.execute("UPDATE track_records SET record = x'00'"))
     assert "was damaged" in site.run(3).warnings[0]
 
 

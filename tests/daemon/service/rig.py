@@ -2,17 +2,17 @@
 
 from daemon.config import read_config
 from daemon.service.planner import Planner
-from daemon.service.watch import Watch
+from daemon.service.triggers import ReplanTriggers
 from tests.daemon.sites import at
 
 
 class Service:
-    def __init__(self, site, store):
-        self.site, self.store, self.now, self.seconds = site, store, at(0), 0.0
-        self.planner = Planner(site.config, read_config(site.config), store, lambda: self.now)
-        self.watch = Watch(
-            lambda: self.planner.pace.config,
-            store,
+    def __init__(self, site, database):
+        self.site, self.database, self.now, self.seconds = site, database, at(0), 0.0
+        self.planner = Planner(site.config, read_config(site.config), database, lambda: self.now)
+        self.triggers = ReplanTriggers(
+            lambda: self.planner.run_schedule.config,
+            database,
             lambda: self.now,
             self.planner.request_run,
             lambda: self.seconds,
@@ -20,9 +20,9 @@ class Service:
 
     def wake(self, now):
         """Return the first step and the outcome of each run that this caused."""
-        before, self.now = self.store.count_runs(), now
+        before, self.now = self.database.count_runs(), now
         self.planner.catch_up()
-        runs = self.store.runs(limit=self.store.count_runs() - before)
+        runs = self.database.runs(limit=self.database.count_runs() - before)
         return [(run.start, run.outcome) for run in reversed(runs)]
 
     def ask(self, now):
@@ -33,14 +33,14 @@ class Service:
         """Return the runs that the watch asked for meanwhile."""
         runs = []
         for _ in range(seconds):
-            self.watch.look()
+            self.triggers.look()
             self.seconds += 1
-            self.watch.act()
+            self.triggers.act()
             runs += self.wake(self.now) if self.planner.is_asked else []
         return runs
 
     def metrics(self):
-        return self.site.metrics(self.store, self.planner)
+        return self.site.metrics(self.database, self.planner)
 
 
 def planned(*starts):

@@ -7,12 +7,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from daemon.clock import HOUR
+from daemon.common.clock import HOUR
 from daemon.config import read_config
 from daemon.planning import run as run_module
 from daemon.service import planner as planner_module
-from daemon.service.agenda import Pace
-from daemon.service.alarm import run_trigger
+from daemon.service.agenda import RunSchedule
+from daemon.service.timer import run_trigger
 from tests.daemon.service.rig import Service, planned
 from tests.daemon.sites import at, initial
 
@@ -29,16 +29,16 @@ def test_it_plans_at_once_and_then_shortly_before_each_hour(service):
 
 def test_a_restart_plans_the_next_hour_and_leaves_the_one_under_way(service):
     service.wake(at(9, 20))
-    restarted = Service(service.site, service.store)
+    restarted = Service(service.site, service.database)
     assert restarted.wake(at(9, 30)) == planned(10)
     assert restarted.wake(at(9, 55)) == planned(10)
 
 
 def test_after_a_tick_it_plans_the_hour_under_way(small_site):
     small_site.run(10, now=at(9, 15))
-    with small_site.writer() as store:
-        assert Service(small_site, store).wake(at(9, 20)) == planned(9)
-        assert store.covering(at(9, 20)) and store.covering(at(10))
+    with small_site.writer() as database:
+        assert Service(small_site, database).wake(at(9, 20)) == planned(9)
+        assert database.covering(at(9, 20)) and database.covering(at(10))
 
 
 def test_if_the_hour_under_way_cannot_be_planned_the_next_is_planned_once(service):
@@ -46,7 +46,7 @@ def test_if_the_hour_under_way_cannot_be_planned_the_next_is_planned_once(servic
     assert service.wake(at(9, 20)) == [(at(9), "failure"), (at(10), "success")]
     assert service.wake(at(9, 22)) == [(at(9), "failure")]
     assert service.wake(at(9, 24)) == []
-    assert service.store.runs()[0].attempts == 2
+    assert service.database.runs()[0].attempts == 2
 
 
 def test_a_scheduled_search_gets_the_minutes_it_has_and_a_replan_is_quick(service, monkeypatch):
@@ -84,21 +84,21 @@ def test_a_new_install_plans_before_it_compiles_and_again_afterwards(small_site,
 
     def compile_slowly(announce):
         announce()
-        seen.append(small_site.store.latest_plan())
+        seen.append(small_site.database.latest_plan())
         may_end.wait(60)
 
     monkeypatch.setattr(
         "daemon.service.kernels.solver", SimpleNamespace(compile_kernels=compile_slowly)
     )
-    with small_site.writer() as store:
-        service = Service(small_site, store)
+    with small_site.writer() as database:
+        service = Service(small_site, database)
         assert service.wake(at(9, 20)) == planned(9)
-        assert not store.latest_plan().restarts
+        assert not database.latest_plan().restarts
         may_end.set()
         service.planner._kernels.wait()
-        assert seen == [store.latest_plan()]
+        assert seen == [database.latest_plan()]
         assert service.wake(at(9, 21)) == planned(9)
-        assert store.latest_plan().restarts
+        assert database.latest_plan().restarts
 
 
 def test_a_failed_run_is_retried_within_its_hour(service):
@@ -129,17 +129,17 @@ def test_a_changed_config_is_taken_up_and_a_broken_one_is_not(service, caplog):
     service.wake(at(9, 20))
     service.site.configure(reserve={"base_mw": 7})
     service.wake(at(9, 55))
-    assert service.store.latest_plan().case.reserve_mw[0] == 7
+    assert service.database.latest_plan().case.reserve_mw[0] == 7
     service.site.configure(reserve={"base_mw": 9}, fleet={"file": "absent.csv"})
     assert service.wake(at(10, 55)) == planned(11)
     service.site.write("config.toml", "[solver")
     assert service.wake(at(11, 55)) == planned(12)
-    assert service.store.latest_plan().case.reserve_mw[0] == 7
+    assert service.database.latest_plan().case.reserve_mw[0] == 7
     assert service.metrics()["config_last_reload_successful"] == 0
     assert caplog.text.count("Keeping the old config") == 2
     service.site.configure(fleet={"file": "fleet.csv"})
     service.wake(at(12, 55))
-    assert service.store.latest_plan().case.reserve_mw[0] == 9
+    assert service.database.latest_plan().case.reserve_mw[0] == 9
     assert service.metrics()["config_last_reload_successful"] == 1
 
 
@@ -147,9 +147,9 @@ def test_a_changed_config_is_taken_up_and_a_broken_one_is_not(service, caplog):
 def test_plans_made_while_the_clock_was_ahead_are_withdrawn(service, jump_h):
     service.wake(at(9, 56))
     service.wake(at(10 + jump_h, 10))
-    assert service.store.latest().start >= at(10 + jump_h)
+    assert service.database.latest().start >= at(10 + jump_h)
     assert service.wake(at(10, 20)) == planned(11)
-    plan = service.store.latest_plan()
+    plan = service.database.latest_plan()
     assert (plan.start, initial(plan, "A"), plan.state_assumed) == (at(11), (True, 52, 100), False)
     counted_mwh = service.metrics()["binding_load_mwh_total"]
     assert service.wake(at(11, 55)) == planned(12)
@@ -160,23 +160,23 @@ def test_plans_made_while_the_clock_was_ahead_are_withdrawn(service, jump_h):
 def test_a_clock_that_falls_behind_changes_no_plan_and_is_reported(service, jump_h):
     for hour in (7, 8, 9):
         service.wake(at(hour, 56))
-    plan = service.store.latest_plan()
+    plan = service.database.latest_plan()
     assert service.wake(at(9 - jump_h, 57)) == [(at(10 - jump_h), "failure")]
-    assert service.store.latest_plan() == plan
+    assert service.database.latest_plan() == plan
     assert service.metrics()["last_run_success"] == 0
     assert service.wake(at(10, 55)) == planned(11)
-    assert initial(service.store.latest_plan(), "A") == (True, 54, 100)
+    assert initial(service.database.latest_plan(), "A") == (True, 54, 100)
 
 
 def test_a_store_damaged_under_the_daemon_is_left_alone_until_it_is_moved_away(service):
     service.wake(at(9, 20))
-    service.store.path.write_bytes(b"not a database" * 100)
+    service.database.path.write_bytes(b"not a database" * 100)
     service.now = at(9, 55)
     service.planner.catch_up()
     metrics = service.metrics()
     assert (metrics["store_up"], metrics["runs_total[failure]"]) == (0, 1)
-    assert service.store.path.read_bytes() == b"not a database" * 100
-    service.store.path.unlink()
+    assert service.database.path.read_bytes() == b"not a database" * 100
+    service.database.path.unlink()
     assert service.wake(at(9, 57)) == planned(9, 10)
     assert service.metrics()["store_up"] == 1
 
@@ -196,11 +196,11 @@ def test_a_clock_change_on_the_host_neither_doubles_nor_drops_a_run(service, ber
     first = (begin - at(0)) // HOUR
     service.site.load(100, hours=range(first, first + 40))
     service.wake(begin)
-    trigger, runs = run_trigger(service.planner.pace, begin, begin), []
+    trigger, runs = run_trigger(service.planner.run_schedule, begin, begin), []
     fired = trigger.get_next_fire_time(None, begin)
     while fired < begin + 6 * HOUR:
         runs += service.wake(fired.astimezone())
-        assert initial(service.store.latest_plan(), "A")[1] == 50 + len(runs)
+        assert initial(service.database.latest_plan(), "A")[1] == 50 + len(runs)
         fired = trigger.get_next_fire_time(fired, fired)
     assert runs == planned(*range(first + 1, first + 7))
 
@@ -215,7 +215,7 @@ def test_a_clock_change_on_the_host_neither_doubles_nor_drops_a_run(service, ber
 )
 def test_a_run_begins_early_enough_for_its_search(small_site, keys, speed, lead):
     small_site.configure(**keys)
-    assert Pace(read_config(small_site.config), speed).next_run(at(9)) == at(10) - lead
+    assert RunSchedule(read_config(small_site.config), speed).next_run(at(9)) == at(10) - lead
 
 
 def test_a_wake_up_that_was_queued_behind_the_stop_returns_and_plans_nothing(service):
@@ -224,4 +224,4 @@ def test_a_wake_up_that_was_queued_behind_the_stop_returns_and_plans_nothing(ser
     queued.start()
     queued.join(60)
     assert not queued.is_alive()
-    assert service.store.count_runs() == 0
+    assert service.database.count_runs() == 0

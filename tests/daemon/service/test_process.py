@@ -7,17 +7,17 @@ import psutil
 from benchmarks.kills import kill_repeatedly
 from benchmarks.rig import running_daemon, write_site
 from benchmarks.soak import soak
-from daemon.store import StoreReader
+from daemon.database import DatabaseReader
 
 
 def test_it_listens_on_loopback_follows_its_plans_and_leaves_nothing_behind(tmp_path):
-    store = StoreReader(tmp_path / "state")
+    database = DatabaseReader(tmp_path / "state")
     with running_daemon(write_site(tmp_path, workers=1)) as daemon:
         daemon.wait_for(lambda: daemon.announced_runs)
         runs = len(daemon.announced_runs)
         daemon.process.send_signal(signal.SIGHUP)
         daemon.wait_for(lambda: len(daemon.announced_runs) > runs)
-        daemon.wait_for(lambda: daemon.metrics()["plan_cost"] == store.latest().figures.cost)
+        daemon.wait_for(lambda: daemon.metrics()["plan_cost"] == database.latest().figures.cost)
         daemon.wait_for(lambda: daemon.metrics()["workers_alive"] == 1)
         family = [psutil.Process(daemon.process.pid)]
         family += family[0].children(recursive=True)
@@ -38,7 +38,7 @@ def test_sigterm_ends_a_long_search_with_status_0_and_no_half_plan(tmp_path):
         daemon.wait_for(lambda: process.cpu_times().user > busy_s)
         assert daemon.stop() == 0
     assert "Traceback" not in daemon.log
-    assert StoreReader(tmp_path / "state").count_runs() == 0
+    assert DatabaseReader(tmp_path / "state").count_runs() == 0
 
 
 def test_kills_lose_nothing(tmp_path):

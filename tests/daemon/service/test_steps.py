@@ -7,14 +7,14 @@ from pathlib import Path
 
 import pytest
 
-from daemon.clock import MINUTE
+from daemon.common.clock import MINUTE
+from daemon.common.errors import ConfigError
 from daemon.config import read_config
-from daemon.errors import ConfigError
-from daemon.service.agenda import Pace
+from daemon.service.agenda import RunSchedule
 from tests.daemon.service.rig import planned
 from tests.daemon.sites import at, initial
 
-VERSION_1 = Path(__file__).parents[1] / "store" / "version-1.sql"
+VERSION_1 = Path(__file__).parents[1] / "database" / "version-1.sql"
 
 
 def quarters(site, every_min=15):
@@ -46,7 +46,7 @@ def test_with_hourly_runs_the_steps_until_the_next_run_are_binding(service):
     assert service.wake(at(9, 44)) == []
     assert service.ask(at(9, 47)) == planned((9, 45))
     assert service.wake(at(9, 55)) == planned(10)
-    times = [each.time for each in service.store.binding_hours()]
+    times = [each.time for each in service.database.binding_hours()]
     assert times == [at(9, 15) + 15 * MINUTE * step for step in range(7)]
     assert service.metrics()["missed_runs_total"] == 0
 
@@ -55,16 +55,16 @@ def test_the_step_changes_between_runs_and_back_and_each_minute_counts_once(serv
     service.wake(at(8, 56))
     quarters(service.site)
     assert service.wake(at(9, 10)) == planned((9, 15))
-    assert initial(service.store.latest_plan(), "A") == (True, 51.25, 100)
+    assert initial(service.database.latest_plan(), "A") == (True, 51.25, 100)
     assert service.metrics()["binding_load_mwh_total"] == pytest.approx(125)
     service.site.configure(planning={"step_min": 60, "every_min": 60})
     assert service.ask(at(9, 35)) == planned((9, 30))
     assert service.wake(at(9, 55)) == planned(10)
-    assert initial(service.store.latest_plan(), "A") == (True, 52, 100)
+    assert initial(service.database.latest_plan(), "A") == (True, 52, 100)
     metrics = service.metrics()
     totals = [metrics[f"binding_{name}_total"] for name in ("load_mwh", "cost")]
     assert totals == pytest.approx([200, 2000], abs=0.01)
-    steps = [service.store.plan(run.id).step // MINUTE for run in service.store.runs()]
+    steps = [service.database.plan(run.id).step // MINUTE for run in service.database.runs()]
     assert steps == [60, 15, 15, 60, 60]
 
 
@@ -77,16 +77,16 @@ def test_a_plan_for_the_next_hour_does_not_bar_runs_that_have_become_more_freque
 
 
 def test_a_store_of_version_1_goes_on_at_15_minutes(small_site):
-    small_site.store.path.parent.mkdir()
-    with closing(sqlite3.connect(small_site.store.path)) as db:
+    small_site.database.path.parent.mkdir()
+    with closing(sqlite3.connect(small_site.database.path)) as db:
         db.executescript(VERSION_1.read_text())
-    before, old = small_site.store.totals().binding, small_site.store.plan(4)
+    before, old = small_site.database.totals().binding, small_site.database.plan(4)
     quarters(small_site)
     plan = small_site.run(at(11, 15))
     assert (plan.case.steps, initial(plan, "A")) == (16, (True, 51.25, 200))
-    added_mwh = small_site.store.totals().binding["load_mwh"] - before["load_mwh"]
+    added_mwh = small_site.database.totals().binding["load_mwh"] - before["load_mwh"]
     assert added_mwh == pytest.approx(old.case.load_mw[0] / 4)
-    assert small_site.store.plan(4) == old
+    assert small_site.database.plan(4) == old
 
 
 @pytest.mark.parametrize(
@@ -113,6 +113,6 @@ def test_times_that_do_not_fit_are_refused_by_their_key(small_site, keys, named)
 @pytest.mark.parametrize(("limit_s", "lead_s"), [(10, 100), (250, 275)])
 def test_a_run_every_five_minutes_begins_after_the_last_plan_does(small_site, limit_s, lead_s):
     small_site.configure(planning={"step_min": 5, "every_min": 5}, solver={"time_limit_s": limit_s})
-    assert Pace(read_config(small_site.config)).next_run(at(9)) == at(9, 5) - timedelta(
+    assert RunSchedule(read_config(small_site.config)).next_run(at(9)) == at(9, 5) - timedelta(
         seconds=lead_s
     )

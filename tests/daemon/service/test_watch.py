@@ -26,7 +26,7 @@ def running(service):
 def test_an_outage_replans_the_step_under_way(running):
     running.site.outages(("A", 9, 12, 0))
     assert running.watch_for(15) == planned(9)
-    assert output(running.store.plan(running.store.covering(at(9, 20)).id), "B")[0] == 100
+    assert output(running.database.plan(running.database.covering(at(9, 20)).id), "B")[0] == 100
 
 
 def test_a_trip_replans_once_however_long_the_log_grows(running):
@@ -38,7 +38,7 @@ def test_a_trip_replans_once_however_long_the_log_grows(running):
         running.now = at(9, minute + 0.5)
         runs += running.watch_for(15)
     assert runs == planned(9)
-    assert output(running.store.latest_plan(), "A")[0] == 0
+    assert output(running.database.latest_plan(), "A")[0] == 0
 
 
 def test_a_trip_stamped_by_a_clock_that_is_ahead_is_seen_when_its_time_comes(running):
@@ -52,14 +52,14 @@ def test_readings_on_plan_and_a_file_written_again_cause_no_run(running):
     running.site.telemetry((at(9, 10), "A", True, 100), (at(9, 19), "A", True, 101))
     running.site.outages()
     assert running.watch_for(15) == []
-    assert [each.power_mw for each in running.watch.conditions.measured] == [101]
+    assert [each.power_mw for each in running.triggers.conditions.measured] == [101]
 
 
 def test_a_burst_of_changes_and_signals_makes_one_run(running):
     runs = []
     for end in range(10, 15):
         running.site.outages(("A", 9, end, 0))
-        running.watch.note("SIGHUP")
+        running.triggers.note("SIGHUP")
         runs += running.watch_for(1)
     assert runs + running.watch_for(15) == planned(9)
 
@@ -75,7 +75,7 @@ def test_a_file_that_never_rests_is_still_acted_on(running):
 def test_a_file_that_changed_while_the_daemon_was_down_counts(running):
     running.site.outages(("A", 9, 12, 0))
     os.utime(running.site.folder / "outages.csv", (0, at(9, 18).timestamp()))
-    restarted = Service(running.site, running.store)
+    restarted = Service(running.site, running.database)
     restarted.now = at(9, 20)
     assert restarted.watch_for(15) == planned(9)
 
@@ -95,7 +95,7 @@ def test_a_replan_does_not_wait_for_a_source_that_hangs(running, monkeypatch):
         assert running.ask(at(9, 20)) == planned(9)
     finally:
         answered.set()
-    assert "0.1 s" in running.store.latest_plan().warnings[0]
+    assert "0.1 s" in running.database.latest_plan().warnings[0]
 
 
 def test_totals_count_each_step_once_however_often_it_is_replanned(service):
@@ -107,4 +107,4 @@ def test_totals_count_each_step_once_however_often_it_is_replanned(service):
     assert service.wake(at(10, 55)) == planned(11)
     metrics = service.metrics()
     assert (metrics["binding_load_mwh_total"], metrics["missed_runs_total"]) == (200, 0)
-    assert [each.time for each in service.store.binding_hours()] == [at(9), at(10), at(11)]
+    assert [each.time for each in service.database.binding_hours()] == [at(9), at(10), at(11)]

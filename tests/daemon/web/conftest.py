@@ -5,8 +5,8 @@ import httpx
 import pytest
 from prometheus_client import CollectorRegistry, Gauge
 
-from daemon.clock import HOUR
-from daemon.store import Store
+from daemon.common.clock import HOUR
+from daemon.database import Database
 from daemon.web import serve
 from tests.daemon.web.samples import START
 
@@ -16,8 +16,8 @@ PATIENCE_S = 60
 class Site:
     """A real store and server, with a clock that the test sets."""
 
-    def __init__(self, store):
-        self.store = store
+    def __init__(self, database):
+        self.database = database
         self.now = START + HOUR / 4
         self.timezone = "UTC"
         self.url = None
@@ -30,7 +30,7 @@ class Site:
         port = httpx.URL(self.url).port if self.url else 0
         server = serve(
             **{"host": "127.0.0.1", "port": port, **options},
-            store=self.store,
+            database=self.database,
             registry=registry,
             now=lambda: self.now,
             timezone=lambda: self.timezone,
@@ -43,16 +43,16 @@ class Site:
         self._serving.close()
 
     def add(self, plan, sources=None):
-        return self.store.add_plan(plan, previous=None, sources=sources or {})
+        return self.database.add_plan(plan, previous=None, sources=sources or {})
 
     def fail(self, start, message):
-        self.store.add_failure(start, start - HOUR / 12, 0.1, message)
+        self.database.add_failure(start, start - HOUR / 12, 0.1, message)
 
 
 @pytest.fixture
 def site(tmp_path):
-    with Store(tmp_path / "state") as store:
-        site = Site(store)
+    with Database(tmp_path / "state") as database:
+        site = Site(database)
         site.start()
         yield site
         site.stop()

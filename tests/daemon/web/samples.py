@@ -3,8 +3,8 @@
 import math
 from datetime import UTC, datetime
 
-from daemon.clock import HOUR
-from daemon.plan import Change, FilledHour, Plan
+from daemon.common.clock import HOUR
+from daemon.records.plan import Change, FilledHour, Plan
 from solver import (
     Case,
     Finding,

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from daemon.clock import HOUR
+from daemon.common.clock import HOUR
 from daemon.web import schemas
 from solver import case_from_json, schedule_from_json
 from tests.daemon.web.samples import START, small_plan, troubled_plan
@@ -35,7 +35,7 @@ def test_a_plan_comes_as_csv_and_with_its_case(site):
     plan = site.add(small_plan(peaker="=1+1"))
     assert (
         case_from_json(site.http.get("api/plan?format=case").json())
-        == site.store.plan(plan.id).case
+        == site.database.plan(plan.id).case
     )
     reply = site.http.get("api/runs/1/plan?format=csv")
     assert "plan-20260302T1200Z-run-1.csv" in reply.headers["content-disposition"]
@@ -108,7 +108,7 @@ def test_a_reused_run_id_does_not_bring_back_the_old_plan(site):
     """After a backup is restored, new runs get ids that the server has seen before."""
     site.add(small_plan())
     site.http.get("api/plan")
-    with closing(sqlite3.connect(site.store.path)) as db:
+    with closing(sqlite3.connect(site.database.path)) as db:
         db.executescript("DELETE FROM plans; DELETE FROM runs; DELETE FROM sqlite_sequence")
     assert site.add(replace(small_plan(START + HOUR), notes=("new",))).id == 1
     assert site.http.get("api/plan").json()["notes"] == ["new"]
@@ -126,10 +126,10 @@ def test_ready_means_that_a_plan_covers_this_hour(site):
 
 
 def test_a_damaged_store_is_told_and_leaves_the_process_alive(site):
-    site.store.path.write_bytes(b"not a database" * 100)
+    site.database.path.write_bytes(b"not a database" * 100)
     reply = site.http.get("api/plan")
     assert reply.status_code == 503
-    assert site.store.path.name in reply.json()["detail"]
+    assert site.database.path.name in reply.json()["detail"]
     assert site.http.get("readyz").json() == {"detail": "the store cannot be read"}
     assert site.http.get("healthz").status_code == 200
     assert "answer 42" in site.http.get("metrics").text

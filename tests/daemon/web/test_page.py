@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from daemon.clock import HOUR
-from daemon.store import SourceRecord
+from daemon.common.clock import HOUR
+from daemon.database import SourceRecord
 from daemon.web import write_report
 from tests.daemon.presentation.plans import whole_plant_plan, with_conditions
 from tests.daemon.web.samples import RESTARTS, START, large_plan, small_plan, troubled_plan
@@ -98,9 +98,9 @@ def test_the_page_follows_the_daemon_through_good_and_bad(site, page):
     says(page, "#due", "Unknown")
     expect(page.locator("#freshness")).not_to_contain_text("Nothing is short")
 
-    site.store.path.write_bytes(b"not a database" * 100)
+    site.database.path.write_bytes(b"not a database" * 100)
     refresh(page)
-    says(page, "#banners", "The plan cannot be shown", site.store.path.name)
+    says(page, "#banners", "The plan cannot be shown", site.database.path.name)
 
 
 def test_trouble_is_shown_with_its_cause_and_names_stay_text_on_a_phone(site, page):

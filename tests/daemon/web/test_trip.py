@@ -8,7 +8,7 @@ import httpx
 import pytest
 
 from benchmarks.rig import running_daemon
-from daemon.clock import HOUR, iso, system_clock
+from daemon.common.clock import HOUR, iso, system_clock
 from tests.daemon.receiver import receiving
 from tests.daemon.sites import at
 

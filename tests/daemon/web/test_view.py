@@ -3,9 +3,9 @@ from itertools import combinations, product
 
 import pytest
 
-from daemon.clock import HOUR
+from daemon.common.clock import HOUR
+from daemon.presentation.colours import fuel_colour, unit_colours
 from daemon.presentation.diagram import MAX_BUSES, diagram_of
-from daemon.presentation.inks import fuel_ink, unit_inks
 from daemon.presentation.stack import BANDS, dispatch_layers
 from solver import Bus, Line, Network
 from tests.daemon.web.samples import START, large_plan, small_plan, troubled_plan
@@ -62,14 +62,14 @@ def test_a_dozen_units_differ_in_colour_and_keep_it_whatever_the_plan():
     dearest_first = [
         replace(unit, variable_cost=100.0 - index) for index, unit in enumerate(plan.case.units)
     ]
-    inks = [
-        {layer.label: layer.ink for layer in dispatch_layers(case, plan.schedule)}
+    colours = [
+        {layer.label: layer.colour for layer in dispatch_layers(case, plan.schedule)}
         for case in (plan.case, replace(plan.case, units=tuple(dearest_first)))
     ]
-    assert list(inks[0]) != list(inks[1])
-    assert inks[0] == inks[1]
-    assert len(set(unit_inks(plan.case.units).values())) == 12
-    assert fuel_ink("Natural Gas") == fuel_ink("LNG") != fuel_ink("gas oil")
+    assert list(colours[0]) != list(colours[1])
+    assert colours[0] == colours[1]
+    assert len(set(unit_colours(plan.case.units).values())) == 12
+    assert fuel_colour("Natural Gas") == fuel_colour("LNG") != fuel_colour("gas oil")
 
 
 def mesh(across, down):

@@ -11,12 +11,12 @@ from functools import partial
 import psutil
 import pytest
 
-from daemon.workers import PromptWorkers, WorkerLostError, losses, prompt
+from daemon.workers import LocalWorkers, WorkerLostError, local, losses
 
 
 @pytest.fixture
 def forks():
-    with closing(PromptWorkers(2)) as workers:
+    with closing(LocalWorkers(2)) as workers:
         workers.start()
         yield workers
 
@@ -57,7 +57,7 @@ def test_closing_ends_running_jobs(forks):
 
 
 def test_they_hold_none_of_the_parents_files_and_leave_ctrl_c_to_it(tmp_path):
-    with (tmp_path / "lock").open("w"), closing(PromptWorkers(1)) as workers:
+    with (tmp_path / "lock").open("w"), closing(LocalWorkers(1)) as workers:
         workers.start()
         worker = psutil.Process(workers.submit(os.getpid, 60).result(120))
         assert str(tmp_path / "lock") not in [file.path for file in worker.open_files()]
@@ -82,7 +82,7 @@ os.kill(os.getpid(), 9)
 
 def test_a_containers_quota_limits_the_cores(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
-    monkeypatch.setattr(prompt, "_CPU_QUOTA", tmp_path / "cpu.max")
+    monkeypatch.setattr(local, "_CPU_QUOTA", tmp_path / "cpu.max")
     for quota, cores in (("250000 100000", 3), ("max 100000", 64)):
         (tmp_path / "cpu.max").write_text(quota)
-        assert prompt.usable_cores() == cores
+        assert local.usable_cores() == cores

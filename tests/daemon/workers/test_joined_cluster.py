@@ -15,7 +15,7 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from daemon.workers import PromptWorkers, WorkerLostError, actor, open_workers, sandbox
+from daemon.workers import LocalWorkers, WorkerLostError, actor, open_workers, sandbox
 
 QUICK_HEALTH_CHECKS = {
     "RAY_health_check_initial_delay_ms": "0",
@@ -117,7 +117,7 @@ def test_a_node_that_leaves_during_a_search_costs_only_its_restart(cluster, monk
 
 def test_one_search_starts_on_a_fork_and_moves_to_the_actors(cluster, monkeypatch, ask, eventually):
     monkeypatch.setenv("RAY_AUTH_TOKEN", cluster.token)
-    with closing(PromptWorkers(1, cluster.address)) as workers:
+    with closing(LocalWorkers(1, cluster.address)) as workers:
         workers.start()
         assert ask(workers, "os.getppid()") == os.getpid()
         eventually(lambda: ask(workers, "os.getppid()") != os.getpid())

@@ -85,10 +85,10 @@ def test_a_later_run_starts_a_slow_unit_once_it_has_seen_the_wind_fail():
 
 
 def test_a_store_helps_at_once_as_far_as_its_energy_goes_and_a_trade_only_later():
-    store = Storage(name="S", charge_mw=80, discharge_mw=80, capacity_mwh=30, initial_mwh=30)
+    database = Storage(name="S", charge_mw=80, discharge_mw=80, capacity_mwh=30, initial_mwh=30)
     cable = Trade(name="T", min_mw=0.0, max_mw=100.0, buy_price=50.0, sell_price=50.0)
     out = replace(SLOW, available_mw=(0.0, 0.0))
-    plant = case([100, 100], out, wind_mw=[100, 100], storage=(store,), trades=(cable,))
+    plant = case([100, 100], out, wind_mw=[100, 100], storage=(database,), trades=(cable,))
     rest = {"storage": {"S": StoragePlan((0.0, 0.0))}, "trade_mw": {"T": (0.0, 0.0)}}
     idle = schedule_of(0, [100, 100], rest, Slow=[0, 0])
     outcomes = scenarios([0.5, 0.5], 100, [[100, 100], [0, 0]])

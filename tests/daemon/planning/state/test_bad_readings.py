@@ -2,7 +2,7 @@
 
 import pytest
 
-from daemon.clock import iso
+from daemon.common.clock import iso
 from daemon.inspection import inspect_site
 from tests.daemon.sites import at, initial, output, unit
 

@@ -58,7 +58,7 @@ def test_no_instructions_fail_a_run_and_each_is_kept_or_told(site, seed):
         for (name, a, b, status), told in zip(rows[1:], plan.conditions.instructions, strict=True):
             on = plan.schedule.thermal[name].on[a - hour : b - hour]
             assert told.followed == (set(on) == {status == "on"})
-    assert seam_faults(list(site.store.binding_hours())) == []
+    assert seam_faults(list(site.database.binding_hours())) == []
 
 
 @pytest.mark.parametrize(
@@ -112,4 +112,4 @@ def test_a_row_that_cannot_be_read_is_named_and_the_plan_in_force_stays(site):
         InputError, match=r"(?s)outages.csv, row 2.*instructions.csv, row 2.*status"
     ):
         site.run(13)
-    assert site.store.latest().start == at(12)
+    assert site.database.latest().start == at(12)

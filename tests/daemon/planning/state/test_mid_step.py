@@ -5,14 +5,14 @@ import pytest
 from benchmarks.rig import seam_faults
 from daemon.config import read_config
 from daemon.planning import Site
-from daemon.planning.state import conditions_now, unknown_trips
+from daemon.planning.state import plant_status_now, unknown_trips
 from tests.daemon.sites import at, initial, output, unit
 
 
 def news(site, now):
-    plan = site.store.latest_plan()
+    plan = site.database.latest_plan()
     return unknown_trips(
-        conditions_now(Site.from_config(read_config(site.config)), plan, now), plan
+        plant_status_now(Site.from_config(read_config(site.config)), plan, now), plan
     )
 
 
@@ -31,7 +31,7 @@ def test_a_trip_takes_the_unit_out_of_the_present_step(site, hold_h):
     assert news(site, at(12, 26)) == set()
     assert output(site.run(12, now=at(12, 26)), "Coal") == [0] * 4
     assert output(site.run(13), "Coal") == [0, 0, 0, 100]
-    assert seam_faults(list(site.store.binding_hours())) == []
+    assert seam_faults(list(site.database.binding_hours())) == []
 
 
 def test_a_cable_is_taken_out_and_is_back_when_it_carries_power(site):

@@ -9,11 +9,11 @@ from shutil import copytree
 import pytest
 
 from benchmarks.rig import join_binding_hours, seam_faults
-from daemon.clock import HOUR, MINUTE
+from daemon.common.clock import HOUR, MINUTE
 from daemon.config import read_config
+from daemon.database import Database
 from daemon.planning import Site, run_once
 from daemon.planning.state import Past, carry_state
-from daemon.store import Store
 from solver import case_to_json, schedule_to_json
 from tests.daemon.sites import LEAD, at, unit
 
@@ -27,13 +27,13 @@ def stiff_site(site, chance, step_min):
         on_at = chance.choice([None, 40])
         return unit(name, 20, 80, chance.randint(5, 30), on_at=on_at, **times, **limits)
 
-    store = {"name": "S", "charge_mw": 10, "discharge_mw": 10, "capacity_mwh": 40}
+    battery = {"name": "S", "charge_mw": 10, "discharge_mw": 10, "capacity_mwh": 40}
     site.fleet(*map(stiff, "ABC"))
     site.load(0, {hour: chance.randint(40, 180) for hour in range(30)}, range(30))
     site.configure(
         fleet={"telemetry": "telemetry.csv"},
         planning={"horizon_h": 3, "step_min": step_min},
-        storage=[store | {"charge_efficiency": 0.9}],
+        storage=[battery | {"charge_efficiency": 0.9}],
         solver={"gap_tolerance": 0.05},
     )
 
@@ -44,10 +44,10 @@ def true_rows(plan, time, chance):
     for name, own in plan.schedule.thermal.items():
         noise_mw = chance.uniform(-1, 1)
         yield [time, name, int(own.on[step]), round(own.power_mw[step] + noise_mw, 2), ""]
-    store, own = plan.case.storage[0], plan.schedule.storage["S"]
-    began_mwh = own.energy_mwh[step - 1] if step else store.initial_mwh
+    battery, own = plan.case.storage[0], plan.schedule.storage["S"]
+    began_mwh = own.energy_mwh[step - 1] if step else battery.initial_mwh
     elapsed_h = (time - plan.time_of(step)) / HOUR
-    level_mwh = store.level_after(began_mwh, own.power_mw[step], step, elapsed_h)
+    level_mwh = battery.level_after(began_mwh, own.power_mw[step], step, elapsed_h)
     noisy = (own.power_mw[step], level_mwh)
     yield [time, "S", "", *(round(each + chance.uniform(-0.1, 0.1), 2) for each in noisy)]
 
@@ -71,7 +71,7 @@ def write_log(site, rows):
 
 
 def state_of(site, hour):
-    planner, past = Site.from_config(read_config(site.config)), Past.of(site.store, at(hour))
+    planner, past = Site.from_config(read_config(site.config)), Past.of(site.database, at(hour))
     plant = planner.read_plant(at(hour), past.readings_since)
     return carry_state(planner.config, plant, past, at(hour) - LEAD)
 
@@ -99,7 +99,7 @@ def test_spikes_dropouts_and_noise_fail_no_run_and_change_no_state(small_site, s
         assert plan.case.storage[0].initial_mwh == pytest.approx(expected.stored_mwh["S"], abs=0.01)
         assert plan.conditions.off_plan == ()
         assert sum(plan.conditions.bad_readings.values()) and plan.notes
-    assert seam_faults(list(small_site.store.binding_hours())) == []
+    assert seam_faults(list(small_site.database.binding_hours())) == []
 
 
 @pytest.mark.parametrize("seed", range(1, 3))
@@ -137,7 +137,7 @@ def test_a_battery_cycles_daily_and_neither_drains_away_nor_sits_at_its_end_leve
     small_site.configure(storage=[battery | {"charge_efficiency": 0.9}])
     for hour in range(0, 72, 4):
         small_site.run(hour)
-    binding = list(small_site.store.binding_hours())
+    binding = list(small_site.database.binding_hours())
     assert seam_faults(binding) == []
     levels_mwh = join_binding_hours(binding)[1].storage["S"].energy_mwh
     for day in range(3):
@@ -154,11 +154,11 @@ def quarter_hours(tmp_path_factory):
     text = path.read_text("utf-8").replace("[solver]", "[solver]\ngap_tolerance = 0.05")
     path.write_text(f"{text}\n[planning]\nstep_min = 15\nevery_min = 15\nhorizon_h = 2\n", "utf-8")
     site, first = Site.from_config(read_config(path)), datetime(2026, 10, 25, 0, 30, tzinfo=UTC)
-    with Store(site.config.state_dir) as store:
+    with Database(site.config.state_dir) as database:
         for index in (0, 1, 2, 5, 6, 10):
             start = first + 15 * index * MINUTE
-            run_once(site, store, start, start - LEAD)
-        return list(store.binding_hours())
+            run_once(site, database, start, start - LEAD)
+        return list(database.binding_hours())
 
 
 def test_the_islands_quarter_hours_join_into_one_valid_schedule(quarter_hours):

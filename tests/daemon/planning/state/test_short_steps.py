@@ -28,8 +28,8 @@ def test_minimum_down_time_and_start_costs_count_quarter_hours(site):
 
 
 def test_an_idle_store_loses_the_same_across_a_replan(site):
-    store = {"name": "Heat", "charge_mw": 0, "discharge_mw": 0, "capacity_mwh": 100}
-    site.configure(storage=[store | {"initial_mwh": 100, "end_mwh": 0, "self_discharge": 0.19}])
+    battery = {"name": "Heat", "charge_mw": 0, "discharge_mw": 0, "capacity_mwh": 100}
+    site.configure(storage=[battery | {"initial_mwh": 100, "end_mwh": 0, "self_discharge": 0.19}])
     step(site, 30)
     assert site.run(at(12)).schedule.storage["Heat"].energy_mwh[:2] == pytest.approx([90, 81])
     plan = site.run(at(12, 30))
@@ -51,7 +51,7 @@ def test_the_step_changes_between_runs_and_back(site):
     plan = site.run(14)
     assert initial(plan, "Coal") == (True, 52, 64)
     assert plan.case.storage[0].initial_mwh == pytest.approx(8)
-    assert site.store.plan(first.id) == first
+    assert site.database.plan(first.id) == first
     assert site.metrics()["binding_load_mwh_total"] == pytest.approx(120)
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from daemon.clock import iso
+from daemon.common.clock import iso
 from tests.daemon.sites import at, unit
 
 BATTERY = {"name": "Battery", "charge_mw": 10, "discharge_mw": 10, "capacity_mwh": 100}

@@ -13,7 +13,7 @@ from daemon.plant.grid import read_grid
 from daemon.plant.matpower import read_matpower
 from forecasts import InputError
 from solver import Bus, Network, PiecewiseCost, QuadraticCost
-from solver.audit.network import Wiring
+from solver.validation.network import Wiring
 from tests.daemon.sites import at
 
 CASE = """function s = three

@@ -1,0 +1,37 @@
+"""What can go wrong in the daemon. Each message is whole, and fit to show as it is."""
+
+
+class DaemonError(Exception):
+    """A failure that needs its message and no traceback."""
+
+
+class ConfigError(DaemonError):
+    """A config file that cannot be used as written."""
+
+
+class UsageError(DaemonError):
+    """A command that cannot be carried out as typed."""
+
+
+class DatabaseError(DaemonError):
+    """A store that is busy, full, damaged or from a newer version."""
+
+
+class RunRefusedError(DaemonError):
+    """A run for a time before the newest plan starts."""
+
+
+class RunStoppedError(DaemonError):
+    """A run that was given up because the daemon is ending, or must replan first."""
+
+
+class InvalidPlanError(DaemonError):
+    """A schedule that the validator did not pass."""
+
+
+class PublishError(DaemonError):
+    """A plan that did not reach its folder or its receiver."""
+
+
+class ListenError(DaemonError, ValueError):
+    """The configured address cannot, or should not, be listened on."""

@@ -1,0 +1,8 @@
+"""Every run, in one SQLite file: one writer at a time, and any number of readers."""
+
+from daemon.database.dry import DryDatabase
+from daemon.database.reader import BindingHour, DatabaseReader
+from daemon.database.records import SourceRecord, Totals
+from daemon.database.writer import Database
+
+__all__ = ["BindingHour", "Database", "DatabaseReader", "DryDatabase", "SourceRecord", "Totals"]

@@ -1,0 +1,152 @@
+"""Reading the store, from any thread or process, beside the writer."""
+
+import sqlite3
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import zip_longest
+from pathlib import Path
+from typing import TypeVar
+
+from daemon.common.clock import iso
+from daemon.common.errors import DatabaseError
+from daemon.database import records, sqlite_file
+from daemon.database.records import SourceRecord, Totals
+from daemon.database.tracks import read_latest_risk, read_tracks
+from daemon.records.plan import Plan, RunSummary
+from daemon.records.risk import Risk
+
+T = TypeVar("T")
+_LARGEST_ID = 2**63 - 1
+
+
+@dataclass(frozen=True)
+class BindingHour:
+    """A step that units were to follow: the one of `plan` whose index is `hour`."""
+
+    plan: Plan
+    hour: int
+
+    @property
+    def time(self) -> datetime:
+        return self.plan.time_of(self.hour)
+
+
+class DatabaseReader:
+    """Each call sees whole runs only. A store that does not exist yet reads as empty.
+
+    Summaries are cheap at any size of fleet. Any call may raise a StoreError.
+    """
+
+    def __init__(self, state_dir: Path) -> None:
+        self.path = state_dir / sqlite_file.FILE_NAME
+
+    def latest(self) -> RunSummary | None:
+        """The run that made the newest plan."""
+        return next(iter(self._summaries("status = 'planned' ORDER BY start DESC LIMIT 1")), None)
+
+    def covering(self, instant: datetime) -> RunSummary | None:
+        """The run whose plan is in force at an instant, if a plan reaches it."""
+        clause = "status = 'planned' AND start <= ? ORDER BY start DESC LIMIT 1"
+        return next((r for r in self._summaries(clause, iso(instant)) if instant < r.end), None)
+
+    def run(self, run_id: int) -> RunSummary | None:
+        return next(iter(self._summaries("id = ?", _bounded(run_id))), None)
+
+    def runs(
+        self,
+        *,
+        limit: int = 50,
+        offset: int = 0,
+        since: datetime | None = None,
+        until: datetime | None = None,
+    ) -> list[RunSummary]:
+        """A page of runs, newest first, failed and replaced ones included."""
+        span = (iso(since) if since else None, iso(until) if until else None)
+        clause = "coalesce(start >= ?, 1) AND coalesce(start < ?, 1)"
+        page = (_bounded(limit), _bounded(offset))
+        return self._summaries(f"{clause} ORDER BY id DESC LIMIT ? OFFSET ?", *span, *page)
+
+    def count_runs(self) -> int:
+        return self.read(lambda db: db.execute("SELECT count(*) FROM runs").fetchone()[0], 0)
+
+    def latest_plan(self, *, up_to: datetime | None = None) -> Plan | None:
+        """The newest plan, or the last one that starts no later than `up_to`."""
+        clause = "status = 'planned' AND coalesce(start <= ?, 1) ORDER BY start DESC LIMIT 1"
+        return self._plan(clause, iso(up_to) if up_to else None)
+
+    def plan(self, run_id: int) -> Plan | None:
+        """A run's plan, unless the run failed or is not stored."""
+        return self._plan("id = ?", _bounded(run_id))
+
+    def binding_hours(
+        self, *, since: datetime | None = None, until: datetime | None = None
+    ) -> Iterator[BindingHour]:
+        """The steps that were in force, oldest first, to the end of the newest plan's binding."""
+        runs = self._summaries("status = 'planned' ORDER BY start")
+        for run, later in zip_longest(runs, runs[1:]):
+            if (since and later and later.start <= since) or (until and run.start >= until):
+                continue
+            if plan := self.plan(run.id):
+                end = later.start if later else plan.binding_end
+                for step, time in enumerate(plan.times):
+                    if (since or time) <= time < min(end, until or end):
+                        yield BindingHour(plan, step)
+
+    def sources(self, *, with_values: bool = False) -> dict[str, SourceRecord]:
+        """How each forecast source last did and, if asked, its last good values."""
+
+        def read(db: sqlite3.Connection) -> dict[str, SourceRecord]:
+            rows = db.execute("SELECT * FROM sources")
+            return {r["name"]: records.source_from_row(r, with_values=with_values) for r in rows}
+
+        return self.read(read, {})
+
+    def latest_risk(self) -> Risk | None:
+        """The newest plan's statement, without the work of reading its case."""
+        return self.read(read_latest_risk, None)
+
+    def tracks(self) -> dict[str, bytes]:
+        """By source, the record of its forecasts and of what came."""
+        return self.read(read_tracks, {}, since_format=2)
+
+    def totals(self) -> Totals:
+        return self.read(records.read_totals, Totals())
+
+    def check(self) -> None:
+        """Raise a StoreError if the file's structure or the newest plan is damaged."""
+        self.read(sqlite_file.check_pages, None)
+        self.latest_plan()
+
+    def _summaries(self, clause: str, *values: object) -> list[RunSummary]:
+        query = f"SELECT * FROM runs WHERE {clause}"
+        return self.read(
+            lambda db: [records.summary_from_row(row) for row in db.execute(query, values)], []
+        )
+
+    def _plan(self, clause: str, *values: object) -> Plan | None:
+        query = f"SELECT * FROM runs JOIN plans ON run_id = id WHERE {clause}"
+
+        def read(db: sqlite3.Connection) -> Plan | None:
+            row = db.execute(query, values).fetchone()
+            return records.plan_from_row(row) if row else None
+
+        return self.read(read, None)
+
+    def read(
+        self, read: Callable[[sqlite3.Connection], T], empty: T, *, since_format: int = 1
+    ) -> T:
+        """What `read` gives in one transaction, or `empty` if the store predates its tables."""
+        try:
+            self.path.stat()
+        except FileNotFoundError:
+            return empty
+        except OSError as error:
+            raise DatabaseError(f"{self.path}: {error.strerror}") from None
+        with sqlite_file.transaction(self.path) as db:
+            version = sqlite_file.version_of(db, self.path)
+            return read(db) if version >= since_format else empty
+
+
+def _bounded(number: int) -> int:
+    return max(0, min(number, _LARGEST_ID))

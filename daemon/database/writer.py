@@ -1,0 +1,204 @@
+"""Writing the store. A run is one transaction, so a crash leaves all of it or none."""
+
+import sqlite3
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Self
+
+from filelock import FileLock, Timeout
+
+from daemon.common.clock import iso
+from daemon.common.errors import DatabaseError
+from daemon.database import counting, records, sqlite_file
+from daemon.database.reader import DatabaseReader
+from daemon.database.records import SourceRecord, Totals
+from daemon.database.tracks import replace_tracks
+from daemon.records.plan import Plan
+
+LOCK_NAME = "writer.lock"
+MAX_MESSAGE_CHARACTERS = 10_000
+MAX_FAILED_RUNS = 1_000
+
+
+@contextmanager
+def writer_lock(state_dir: Path) -> Iterator[None]:
+    lock = FileLock(state_dir / LOCK_NAME, timeout=0, thread_local=False)
+    try:
+        state_dir.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise DatabaseError(
+            f"{state_dir}: in use by another `windcommit run` or `tick`. Stop that one, or wait "
+            "for it to end. A running daemon replans when it is sent SIGHUP, and "
+            "`tick --dry-run` works beside it"
+        ) from None
+    except OSError as error:
+        raise DatabaseError(f"{state_dir}: cannot keep the store here: {error.strerror}") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+class Database(DatabaseReader):
+    """The one writer of a state directory: `with Store(state_dir) as store: ...`."""
+
+    def __init__(self, state_dir: Path) -> None:
+        super().__init__(state_dir)
+        self._held = ExitStack()
+        self._unsaved_failures = 0
+
+    def __enter__(self) -> Self:
+        with ExitStack() as stack:
+            stack.enter_context(writer_lock(self.path.parent))
+            sqlite_file.migrate(self.path)
+            self._held = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._held.close()
+
+    def add_plan(
+        self,
+        plan: Plan,
+        *,
+        previous: Plan | None,
+        sources: Mapping[str, SourceRecord],
+        keep_hours: int = 0,
+        tracks: Mapping[str, bytes] | None = None,
+    ) -> Plan:
+        """Put a plan in force after `previous`, in place of any later ones. Give it its id."""
+        blobs = records.plan_to_blobs(plan)
+        figures = records.FIGURES.dump_json(plan.figures).decode()
+        with self._writing() as (db, totals):
+            _withdraw_after(db, totals, plan.start)
+            _mark_replaced(db, "=", plan.start)
+            run_id = _insert_run(db, plan.start, plan.ran_at, plan.seconds, "planned", "", figures)
+            db.execute("INSERT INTO plans VALUES (?, ?, ?, ?)", (run_id, *blobs))
+            _replace_sources(db, sources)
+            if tracks is not None:
+                replace_tracks(db, tracks)
+            counting.count_plan(totals, plan)
+            if previous:
+                counting.count_followed_steps(totals, previous, plan)
+            if keep_hours:
+                _prune(db, keep_hours)
+        return replace(plan, id=run_id)
+
+    def add_failure(
+        self,
+        start: datetime,
+        ran_at: datetime,
+        seconds: float,
+        message: str,
+        *,
+        sources: Mapping[str, SourceRecord] | None = None,
+    ) -> None:
+        """Record a run that made no plan, and what the sources gave if it got that far.
+
+        If the store cannot take even that, the failure is still counted, and saved later.
+        """
+        text = message[:MAX_MESSAGE_CHARACTERS].encode(errors="replace").decode()
+        try:
+            with self._writing() as (db, totals):
+                if not _count_another_attempt(db, start, ran_at, seconds, text):
+                    _insert_run(db, start, ran_at, seconds, "failed", text, None)
+                if sources:
+                    _replace_sources(db, sources)
+                totals.runs["failure"] += 1
+                totals.run_seconds += seconds
+                _keep_newest(db, "failed", MAX_FAILED_RUNS)
+        except DatabaseError:
+            self._unsaved_failures += 1
+
+    @property
+    def unsaved_failures(self) -> int:
+        """Failed runs since the store could last be written."""
+        return self._unsaved_failures
+
+    def rewind(self, start: datetime) -> None:
+        """Take the plans for steps after `start` out of force. They stay readable by id."""
+        with self._writing() as (db, totals):
+            _withdraw_after(db, totals, start)
+
+    def write(self, write: Callable[[sqlite3.Connection], object]) -> None:
+        """Change other tables than the runs', in one transaction."""
+        with self._writing() as (db, _):
+            write(db)
+
+    @contextmanager
+    def _writing(self) -> Iterator[tuple[sqlite3.Connection, Totals]]:
+        with sqlite_file.transaction(self.path, write=True) as db:
+            # The file may have been moved away, or restored from a backup, since the last write.
+            sqlite_file.upgrade(db, self.path)
+            totals = records.read_totals(db)
+            totals.runs["failure"] += self._unsaved_failures
+            yield db, totals
+            db.execute("REPLACE INTO totals VALUES (1, ?)", (totals.model_dump_json(),))
+        self._unsaved_failures = 0
+
+
+def _insert_run(
+    db: sqlite3.Connection, start: datetime, ran_at: datetime, *others: float | str | None
+) -> int:
+    columns = "start, ran_at, seconds, status, message, figures"
+    values = (iso(start), iso(ran_at), *others)
+    return (
+        db.execute(f"INSERT INTO runs ({columns}) VALUES (?, ?, ?, ?, ?, ?)", values).lastrowid or 0
+    )
+
+
+def _count_another_attempt(
+    db: sqlite3.Connection, start: datetime, ran_at: datetime, seconds: float, message: str
+) -> bool:
+    """Fold a failure into the same one since the last plan. Tell whether there was one."""
+    query = """UPDATE runs SET attempts = attempts + 1, seconds = ?, ran_at = ?,
+            failing_since = coalesce(failing_since, ran_at)
+        WHERE status = 'failed' AND start = ? AND message = ?
+            AND id > coalesce((SELECT max(run_id) FROM plans), 0)"""
+    return db.execute(query, (seconds, iso(ran_at), iso(start), message)).rowcount > 0
+
+
+def _withdraw_after(db: sqlite3.Connection, totals: Totals, start: datetime) -> None:
+    query = "SELECT * FROM runs WHERE status = 'planned' AND start {} ? ORDER BY start DESC LIMIT 1"
+    kept = db.execute(query.format("<="), (iso(start),)).fetchone()
+    gone = db.execute(query.format(">"), (iso(start),)).fetchone()
+    if kept and gone:
+        counted = min(records.summary_from_row(kept).end, records.summary_from_row(gone).start)
+        totals.counted_until = max(counted, totals.counted_until or counted)
+    _mark_replaced(db, ">", start)
+
+
+def _mark_replaced(db: sqlite3.Connection, relation: str, start: datetime) -> None:
+    query = f"UPDATE runs SET status = 'replaced' WHERE status = 'planned' AND start {relation} ?"
+    db.execute(query, (iso(start),))
+
+
+def _replace_sources(db: sqlite3.Connection, sources: Mapping[str, SourceRecord]) -> None:
+    db.execute("DELETE FROM sources")
+    rows = ((name, *records.source_to_columns(record)) for name, record in sources.items())
+    db.executemany("INSERT INTO sources VALUES (?, ?, ?)", rows)
+
+
+def _prune(db: sqlite3.Connection, keep_hours: int) -> None:
+    """Keep a number of hours that have plans, not a span, which a wrong clock could empty."""
+    db.execute(
+        """DELETE FROM runs WHERE id < (
+            SELECT min(id) FROM runs INDEXED BY one_plan_a_step WHERE status = 'planned'
+            GROUP BY substr(start, 1, 13) ORDER BY substr(start, 1, 13) DESC LIMIT 1 OFFSET ?
+        )""",
+        (keep_hours - 1,),
+    )
+    _keep_newest(db, "replaced", keep_hours)
+
+
+def _keep_newest(db: sqlite3.Connection, status: str, count: int) -> None:
+    db.execute(
+        """DELETE FROM runs WHERE status = :status AND id <= (
+            SELECT id FROM runs WHERE status = :status ORDER BY id DESC LIMIT 1 OFFSET :count
+        )""",
+        {"status": status, "count": count},
+    )

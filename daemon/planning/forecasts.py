@@ -1,0 +1,134 @@
+"""A run's forecasts: every source asked at once, gaps filled, and a record of how each did."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from daemon.database import SourceRecord
+from daemon.planning.site import Site
+from daemon.records.plan import FilledHour
+from forecasts import (
+    LOAD,
+    Forecast,
+    InputError,
+    PreparedForecast,
+    Request,
+    Source,
+    fetch_all,
+    prepare_forecasts,
+)
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    """`prepared_forecasts` lacks the sources that `problems` speak of; `records` has them all."""
+
+    prepared_forecasts: Mapping[str, PreparedForecast]
+    records: Mapping[str, SourceRecord]
+    problems: tuple[str, ...]
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise InputError(*self.problems)
+
+    @property
+    def filled(self) -> tuple[FilledHour, ...]:
+        return tuple(
+            FilledHour(name, hour, method)
+            for name, prepared in self.prepared_forecasts.items()
+            for hour, method in enumerate(prepared.fills)
+            if method
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(
+            f"Forecast {name}: {warning}"
+            for name, prepared in self.prepared_forecasts.items()
+            for warning in prepared.warnings
+        )
+
+
+@dataclass
+class _Timed:
+    """A source with a stopwatch. One that never answers keeps the `seconds` it was given."""
+
+    source: Source
+    seconds: float
+
+    def fetch(self, request: Request) -> Forecast:
+        began_s = time.monotonic()
+        try:
+            return self.source.fetch(request)
+        finally:
+            self.seconds = time.monotonic() - began_s
+
+
+def gather_forecasts(
+    site: Site, before: Mapping[str, SourceRecord], start: datetime, now: datetime
+) -> Forecasts:
+    """Each source is judged alone, so that a good forecast is kept even if the run fails."""
+    config, planning = site.config, site.config.planning
+    timed = {name: _Timed(source, config.fetch_timeout_s) for name, source in site.sources.items()}
+    answers = fetch_all(
+        timed.get(LOAD),
+        {name: source for name, source in timed.items() if name != LOAD},
+        start=start,
+        hours=planning.horizon_h,
+        timeout_s=config.fetch_timeout_s,
+        step_min=planning.step_min,
+        kinds=config.source_kinds,
+    )
+    last_good = {name: record.last_good for name, record in before.items() if record.last_good}
+    prepared_forecasts: dict[str, PreparedForecast] = {}
+    problems: list[str] = []
+    for name, answer in answers.items():
+        try:
+            prepared_forecasts |= prepare_forecasts(
+                {name: answer},
+                config.producers,
+                last_good,
+                start=start,
+                hours=planning.horizon_h,
+                now=now,
+                step_min=planning.step_min,
+            )
+        except InputError as error:
+            problems += error.problems
+    records = {
+        name: _record(prepared_forecasts.get(name), before.get(name), timed[name].seconds)
+        for name in answers
+    }
+    if LOAD not in timed and all(name in prepared_forecasts for name in config.loads):
+        prepared_forecasts = {
+            LOAD: sum_of_zones([prepared_forecasts[name] for name in config.loads]),
+            **prepared_forecasts,
+        }
+    return Forecasts(prepared_forecasts, records, tuple(dict.fromkeys(problems)))
+
+
+def sum_of_zones(zones: list[PreparedForecast]) -> PreparedForecast:
+    """Each zone tells of its own gaps and warnings."""
+    load_mw = tuple(sum(parts) for parts in zip(*(zone.power_mw for zone in zones), strict=True))
+    fills, origin = (None,) * len(load_mw), "the sum of the zones"
+    return PreparedForecast(
+        power_mw=load_mw, fills=fills, origin=origin, warnings=(), last_good=None
+    )
+
+
+def _record(
+    prepared: PreparedForecast | None, before: SourceRecord | None, seconds: float
+) -> SourceRecord:
+    if prepared and prepared.origin and (good := prepared.last_good):
+        return SourceRecord(
+            ok=True,
+            seconds=seconds,
+            fetched_at=good.fetched_at,
+            issued_at=good.issued_at,
+            last_good=good,
+            on_schedule=prepared.is_on_schedule,
+        )
+    if before:
+        return replace(before, ok=False, seconds=seconds, on_schedule=False)
+    return SourceRecord(ok=False, seconds=seconds)

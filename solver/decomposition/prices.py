@@ -1,0 +1,73 @@
+"""Whole schedules from prices, each from a market that is shifted a little at random."""
+
+import numpy as np
+from numpy.random import Generator
+
+from solver.decomposition.admm import DecompositionState
+from solver.milp.dispatch import dispatch
+from solver.problem.arrays import Flags
+from solver.problem.candidate import Candidate, best_of
+from solver.problem.problem import Problem
+from solver.problem.requirements import SURPLUS
+from solver.problem.services import ENERGY, UP
+from solver.problem.watch import LazyConstraints
+from solver.timing import Budget
+
+_DECODE_GROWTH, _DECODE_SWEEPS = 800.0, 75
+_SHIFT = 0.15  # the most that a price is moved, in usual prices
+_RESERVE_WEIGHT = 6.0  # the most by which the penalty on reserve is multiplied or divided
+_LEVELS_IN_MEAN_UNIT = (3.0, 8.0)  # no one fineness of levels suits every day
+
+
+def decode_prices(
+    problem: Problem,
+    guide: Problem,
+    lazy: LazyConstraints,
+    count: int,
+    rng: Generator,
+    budget: Budget,
+) -> tuple[list[Candidate], Flags]:
+    """Up to `count` schedules, and what the units would do if they need not fit together.
+
+    `guide` is the problem as the market sees it; schedules are judged on `problem`.
+    """
+    opening = budget.part(budget.left_s / 4)
+    opened = DecompositionState.open(guide, rng.uniform(*_LEVELS_IN_MEAN_UNIT), lazy, rng, opening)
+    weights = (0.5 + np.arange(count) / count + rng.normal(0, 0.1)) % 1
+    found: dict[bytes, Candidate] = {}
+    for number, weight in enumerate(weights):
+        if budget.is_spent:
+            break
+        market = opened.copy()
+        needs = market.needs
+        shift = (
+            rng.uniform(-_SHIFT, _SHIFT, (2, problem.shape[1])) * market.usual_price * bool(number)
+        )
+        needs.prices[ENERGY] += shift[0]
+        needs.prices[UP] = (needs.prices[UP] + shift[1] * guide.system.needed[UP]).clip(min=0.0)
+        needs.rho[UP:] *= _RESERVE_WEIGHT ** (2 * weight - 1)
+        market.tighten(_DECODE_GROWTH, _DECODE_SWEEPS, rng, budget.part(budget.left_s * 0.6))
+        market.close(rng, budget.part(budget.left_s / 2))
+        key = market.days.on.tobytes()
+        if key not in found and (schedule := _dispatched(problem, market, lazy, rng, budget)):
+            found[key], lazy = schedule, schedule.lazy
+    return list(found.values()), opened.days.on
+
+
+def _dispatched(
+    problem: Problem,
+    market: DecompositionState,
+    lazy: LazyConstraints,
+    rng: Generator,
+    budget: Budget,
+) -> Candidate | None:
+    """Only a dispatch shows which of the market's small overloads need another commitment."""
+    first = dispatch(problem, market.draft(problem, lazy), budget, exact=False)
+    if not (first and problem.grid and first.missing_mw[[ENERGY, SURPLUS]].any()):
+        return first
+    market.relieve(
+        np.any(first.missing_mw[[ENERGY, SURPLUS]], axis=0), rng, budget.part(budget.left_s / 2)
+    )
+    market.close(rng, budget.part(budget.left_s / 2))
+    second = dispatch(problem, market.draft(problem, first.lazy), budget, exact=False)
+    return best_of([second or first, first])

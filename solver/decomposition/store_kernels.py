@@ -1,0 +1,76 @@
+"""A store's best day against prices.
+
+Its cost is convex, so each value of a stored MWh calls for one power in each step, and leads to one
+level. Going forward finds that level for a ladder of values; going back picks the value that fits.
+"""
+
+import numpy as np
+
+from solver.jit import inner, kernel
+from solver.problem.arrays import Floats
+from solver.problem.services import DOWN, ENERGY, UP
+from solver.problem.storage import StorageArrays
+
+_RUNGS = 64
+
+
+@inner
+def _answer_mw(
+    margin: float, rho: float, up_offer: float, up_rho: float, most_mw: float, held_mw: float
+) -> float:
+    """The best power at a margin, where the last `held_mw` below the most would be up reserve."""
+    holding_mw = (margin - up_offer + up_rho * most_mw) / (rho + up_rho)
+    return min(margin / rho, max(holding_mw, most_mw - held_mw))
+
+
+@inner
+def _place(ladder: Floats, target: float) -> tuple[int, float]:
+    """The rung below a target on a rising ladder, and the share of the way to the next."""
+    rung = 0
+    while rung < _RUNGS - 2 and ladder[rung + 1] < target:
+        rung += 1
+    share = (target - ladder[rung]) / max(ladder[rung + 1] - ladder[rung], 1e-12)
+    return rung, min(max(share, 0.0), 1.0)
+
+
+@kernel
+def plan_store(
+    stores: StorageArrays, store: int, price: Floats, rho: Floats, up_offer: Floats, up_rho: float,
+    supply_mw: Floats,
+) -> None:  # fmt: skip
+    """Replace the store's `supply_mw`. In each step its power p earns `(price - rho·p/2)·p`."""
+    steps, span_mwh, cost = len(price), stores.span_mwh[store], stores.discharge_cost[store]
+    drawn, stored = stores.drawn_per_mw[store], stores.stored_per_mw[store]
+    out_mw, in_mw = stores.discharge_mw[store], stores.charge_mw[store]
+    lowest = highest = 0.0
+    for step in range(steps):
+        margin = price[step] - rho[step] * out_mw[step] - cost - max(up_offer[step], 0.0)
+        lowest = min(lowest, margin / stored)
+        highest = max(highest, (price[step] + rho[step] * in_mw[step]) / stored)
+    values, before_mwh = np.empty(_RUNGS), np.empty((steps + 1, _RUNGS))
+    power_mw, after_mwh = np.empty((steps, _RUNGS)), np.empty((steps, _RUNGS))
+    for rung in range(_RUNGS):
+        values[rung] = lowest + (highest - lowest) * rung / (_RUNGS - 1)
+        before_mwh[0, rung] = stores.initial_mwh[store]
+    for step in range(steps):
+        terms = rho[step], up_offer[step], up_rho, out_mw[step], stores.up_cap_mw[store]
+        for rung in range(_RUNGS):
+            level_mwh = before_mwh[step, rung] * stores.kept[store]
+            mw = max(_answer_mw(price[step] - cost - values[rung] * drawn, *terms), 0.0)
+            mw += min(_answer_mw(price[step] - values[rung] * stored, *terms), 0.0)
+            power_mw[step, rung] = mw = min(max(mw, -in_mw[step]), out_mw[step])
+            level_mwh += stores.inflow_mwh[store, step] - mw * (drawn if mw > 0 else stored)
+            after_mwh[step, rung] = level_mwh
+            before_mwh[step + 1, rung] = min(max(level_mwh, 0.0), span_mwh)
+    rung, share = _place(values, 0.0)
+    level_mwh = (1 - share) * before_mwh[steps, rung] + share * before_mwh[steps, rung + 1]
+    level_mwh = max(level_mwh, min(stores.end_mwh[store], before_mwh[steps, _RUNGS - 1]))
+    for step in range(steps - 1, -1, -1):
+        rung, share = _place(after_mwh[step], level_mwh)
+        mw = (1 - share) * power_mw[step, rung] + share * power_mw[step, rung + 1]
+        up_mw = min(out_mw[step] - mw, level_mwh * stores.up_per_mwh[store])
+        down_mw = min(in_mw[step] + mw, (span_mwh - level_mwh) * stores.down_per_mwh[store])
+        supply_mw[ENERGY, step] = mw
+        supply_mw[UP, step] = min(up_mw, stores.up_cap_mw[store])
+        supply_mw[DOWN, step] = min(down_mw, stores.down_cap_mw[store])
+        level_mwh = (1 - share) * before_mwh[step, rung] + share * before_mwh[step, rung + 1]

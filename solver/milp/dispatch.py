@@ -1,0 +1,93 @@
+"""The cheapest outputs for a given commitment, over all steps at once, and their prices."""
+
+from dataclasses import replace
+
+import highspy
+import numpy as np
+
+from solver.milp.algebra import Linear
+from solver.milp.model import Model, build_model
+from solver.milp.program import is_solved, run
+from solver.problem.arrays import Floats
+from solver.problem.candidate import Candidate, best_of
+from solver.problem.problem import Problem
+from solver.timing import Budget
+
+# Tangents close in on the outputs from one round to the next.
+_ROUGH_SPREADS = (0.02,)
+_EXACT_SPREADS = (0.02, 0.003, 0.0004, 0.00005)
+_PENALTY_IN_PRICES = 20.0
+_WASTE_IN_PRICES = 1e-7  # settles ties, so that stores seldom need a choice
+_ROUGH_CHOICES = {"mip_rel_gap": 1e-3, "mip_max_nodes": 1}
+_EXACT_CHOICES = {"mip_rel_gap": 1e-6, "mip_max_nodes": 50}
+
+
+def dispatch(
+    problem: Problem, draft: Candidate, budget: Budget, *, exact: bool = True
+) -> Candidate | None:
+    """Keep the draft's commitment. Never worse than the draft; None if time ran out first."""
+    best, near = None, draft
+    spreads = list(_EXACT_SPREADS if exact and not problem.linear else _ROUGH_SPREADS)
+    while spreads and not budget.is_spent:
+        model = build_model(problem, near, np.zeros_like(near.on), spread=spreads[0])
+        if (solved := _least_short_then_cheapest(model, exact, budget)) is None:
+            break
+        columns, prices = solved
+        near = model.candidate(columns)
+        if near.lazy.size == model.lazy.size:
+            spreads.pop(0)
+        best = replace(best_of([near, best or draft]), lazy=near.lazy, prices=prices)
+    return best if best and best.is_valid else None
+
+
+def penalised_objective(model: Model, factor: float = 1.0) -> Linear:
+    plant, price = model.plant, model.problem.dearest_price
+    objective = plant.objective + plant.stored.waste.summed() * (_WASTE_IN_PRICES * price)
+    return objective + plant.shortage * (factor * _PENALTY_IN_PRICES * price)
+
+
+def _least_short_then_cheapest(
+    model: Model, exact: bool, budget: Budget
+) -> tuple[Floats, Floats] | None:
+    """The columns, and the prices."""
+    plant, whole = model.plant, model.program.has_choices
+    highs = model.program.to_highs(penalised_objective(model))
+    highs.setOptionValue("presolve", "on" if whole else "off")
+    for name, value in (_EXACT_CHOICES if exact else _ROUGH_CHOICES).items():
+        highs.setOptionValue(name, value)
+    columns = run(highs, budget.left_s / (3 if whole else 1), whole=whole)
+    if columns is None or not (whole or is_solved(highs)):
+        return None
+    is_short = (penalised := plant.shortage.value(columns).sum()) > 1e-6
+    if is_short and not plant.astray.value(columns).any():
+        columns = _least_short(model, highs, columns, penalised, budget)
+    if is_short or whole:
+        _settle(model, highs, columns, budget)
+    return columns, plant.prices(highs)
+
+
+def _least_short(
+    model: Model, highs: highspy.Highs, columns: Floats, penalised: float, budget: Budget
+) -> Floats:
+    """No finite penalty is sure to outweigh every saving, so ask for the least shortage itself."""
+    plant, whole = model.plant, model.program.has_choices
+    model.minimise(highs, plant.shortage)
+    least = run(highs, budget.left_s / 2, whole=whole)
+    if least is None or (shortage := plant.shortage.value(least).sum()) > penalised - 1e-5:
+        return columns
+    model.minimise(highs, plant.objective)
+    plant.limit_shortage(highs, shortage)
+    cheapest = run(highs, budget.left_s / 2, whole=whole)
+    if shortage > 0:
+        highs.changeRowBounds(highs.getNumRow() - 1, -np.inf, np.inf)
+    return least if cheapest is None else cheapest
+
+
+def _settle(model: Model, highs: highspy.Highs, columns: Floats, budget: Budget) -> None:
+    """Solve once more with the choices made and the shortage given, so that prices are costs."""
+    slack, whole = model.plant.shortage.column, np.flatnonzero(model.program.whole)
+    highs.changeColsBounds(len(slack), slack, np.zeros(len(slack)), columns[slack] + 1e-9)
+    highs.changeColsBounds(len(whole), whole, columns[whole].round(), columns[whole].round())
+    highs.changeColsIntegrality(len(whole), whole, np.zeros(len(whole), np.uint8))
+    model.minimise(highs, model.plant.objective)
+    run(highs, budget.left_s)

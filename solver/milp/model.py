@@ -1,0 +1,61 @@
+"""The whole problem as one program, with any part of the commitment fixed."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+from solver.milp.algebra import Linear
+from solver.milp.part import Window
+from solver.milp.plant import Plant, add_plant
+from solver.milp.program import Program
+from solver.milp.thermal import Units, add_units
+from solver.problem.arrays import Flags, Floats, widened
+from solver.problem.candidate import Candidate, appraise
+from solver.problem.problem import Problem
+from solver.problem.watch import LazyConstraints
+
+
+@dataclass(frozen=True)
+class Model:
+    problem: Problem
+    program: Program
+    units: Units
+    plant: Plant
+    lazy: LazyConstraints
+
+    def candidate(self, columns: Floats) -> Candidate:
+        """Its `lazy` has grown if the program left out a rule that the solution breaks."""
+        on, power_mw = self.units.values(self.problem, columns)
+        lazy = self.lazy.joined(self.plant.overlooked(self.problem, columns))
+        return appraise(self.problem, on, power_mw, self.plant.others(columns), lazy)
+
+    def minimise(self, highs: highspy.Highs, objective: Linear) -> None:
+        weights = self.program.weights(objective)
+        highs.changeColsCost(len(weights), np.arange(len(weights)), weights)
+        highs.changeObjectiveOffset(float(objective.constant.sum()))
+
+
+def build_model(
+    problem: Problem,
+    near: Candidate,
+    free: Flags,
+    *,
+    moving: Flags | None = None,
+    spread: float | None = None,
+    grouped: bool = False,
+) -> Model:
+    """The schedules that differ from `near` in `free` statuses and in `moving` steps' outputs.
+
+    A `spread` makes it a dispatch, whose curves are most exact within that share of their range
+    around `near`, and in which a derate overrides ramp-down only where it does in `near`.
+    If `grouped`, the first of each set of twins stands for their mean, which is a relaxation.
+    """
+    rows = problem.identical_counts > 0 if grouped else np.any(near.on | free, axis=1)
+    rows[0] = True  # Keeps the arrays from being empty.
+    program = Program(problem.identical_counts[rows, None].astype(np.float64) if grouped else 1.0)
+    moving = np.ones(problem.shape[1], np.bool_) if moving is None else moving
+    window = Window(moving, widened(moving, 1))
+    units = add_units(program, problem, near, rows, free, window, spread)
+    plant = add_plant(program, problem, units.part, near, near.lazy, window, spread)
+    return Model(problem, program, units, plant, near.lazy)

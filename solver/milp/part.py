@@ -1,0 +1,43 @@
+"""What each kind of resource adds to a program, and where the program may change a schedule."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.milp.algebra import Linear
+from solver.problem.arrays import Flags, Ints
+from solver.problem.candidate import Candidate
+from solver.problem.problem import Problem
+from solver.problem.services import Totals
+from solver.problem.watch import LazyConstraints
+
+
+class Window(NamedTuple):
+    """Outputs stay as they are except in the `moving` steps. Reserve can change in `watched`."""
+
+    moving: Flags
+    watched: Flags
+
+
+class Goal(NamedTuple):
+    """What to prove: the least merit within a shortage or, given None, the least shortage."""
+
+    most_shortage: float | None
+
+    @property
+    def is_shortage(self) -> bool:
+        return self.most_shortage is None
+
+    def lazy(self, problem: Problem, near: Candidate) -> LazyConstraints:
+        """Where any shortage is allowed, a relaxation must let every bus shed in every step."""
+        shedding = np.arange(problem.shape[1] if problem.grid and self.most_shortage != 0 else 0)
+        return LazyConstraints(limits=near.lazy.limits, shedding=shedding)
+
+
+class Part(NamedTuple):
+    """`totals` and `objective` are by step. The rest is by resource and step."""
+
+    totals: Totals
+    objective: Linear
+    put_in: list[tuple[Linear, Ints]]  # power, with each row's bus
+    trips: list[Linear]  # what a trip would take away

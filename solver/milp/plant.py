@@ -1,0 +1,109 @@
+"""All of a program but the thermal units: the other resources, the grid and the requirements."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+from solver.milp.algebra import Linear
+from solver.milp.balance import add_hedge, add_reserves, add_totals
+from solver.milp.infeeds import add_infeeds
+from solver.milp.network import Flows, add_flows, add_imbalances
+from solver.milp.part import Goal, Part, Window
+from solver.milp.program import Program, duals
+from solver.milp.storage import Stored, add_stores
+from solver.problem.arrays import Floats, Ints
+from solver.problem.candidate import NEGLIGIBLE_MW, Candidate, NonThermal
+from solver.problem.problem import Problem
+from solver.problem.requirements import LOAD_WEIGHT, OVERLOAD, SHORTAGE_WEIGHTS, load_lack
+from solver.problem.watch import LazyConstraints
+
+# A limit on the shortage that is tighter than HiGHS's tolerance on load cuts off true answers.
+_PLAY = 5e-6 * LOAD_WEIGHT
+
+
+@dataclass(frozen=True)
+class Plant:
+    """`objective`, `shortage` and `astray` are by step. What is astray has yet to be put at a bus."""
+
+    objective: Linear
+    shortage: Linear
+    astray: Linear
+    infeeds: Linear
+    stored: Stored
+    imbalance: Linear | None
+    flows: Flows | None
+    balance_rows: Ints
+
+    def to_highs(self, program: Program, goal: Goal) -> highspy.Highs:
+        highs = program.to_highs(self.shortage if goal.is_shortage else self.objective)
+        if goal.most_shortage is not None:
+            self.limit_shortage(highs, goal.most_shortage and goal.most_shortage + _PLAY)
+        return highs
+
+    def limit_shortage(self, highs: highspy.Highs, most: float) -> None:
+        slack, weight = self.shortage.column, self.shortage.weight
+        if most > 0:
+            most = (most - self.shortage.constant.sum()) * (1 + 1e-9) + 1e-5
+            highs.addRow(0.0, most, len(slack), slack, weight)
+        else:
+            highs.changeColsBounds(len(slack), slack, 0 * weight, 0 * weight)
+
+    def others(self, columns: Floats) -> NonThermal:
+        lacking_mw = self.imbalance.value(columns) if self.imbalance else np.zeros(0)
+        lacking_mw[np.abs(lacking_mw) < 1e-7] = 0.0
+        return NonThermal(
+            self.infeeds.value(columns),
+            self.stored.power.value(columns),
+            lacking_mw if lacking_mw.any() else None,
+        )
+
+    def overlooked(self, problem: Problem, columns: Floats) -> LazyConstraints:
+        """What a solution shows to be missing from the program, line limits aside."""
+        shedding = np.flatnonzero(self.astray.value(columns) > NEGLIGIBLE_MW / 10)
+        return LazyConstraints(
+            choices=self.stored.simultaneous(problem.stores, columns), shedding=shedding
+        )
+
+    def prices(self, highs: highspy.Highs) -> Floats:
+        """By bus and step, the cost of one more MW of load."""
+        at_slack_bus = duals(highs, self.balance_rows)[None]
+        return at_slack_bus + self.flows.line_duals(highs) if self.flows else at_slack_bus
+
+
+def add_plant(
+    program: Program,
+    problem: Problem,
+    thermal: Part,
+    near: Candidate,
+    lazy: LazyConstraints,
+    window: Window,
+    spread: float | None,
+) -> Plant:
+    system, others = problem.system, near.others
+    fed, infeeds = add_infeeds(program, problem.infeeds, others.infeed_mw, window)
+    stored = add_stores(
+        program, problem.stores, others.store_mw, window, lazy.choices, system.needed
+    )
+    parts = [thermal, fed, stored.part]
+    totals = add_totals(program, system, parts, near.wind_mw, window, spread)
+    shortage = add_reserves(program, system, totals, window)
+    objectives = [add_hedge(program, system, hedge, totals, window) for hedge in problem.hedges]
+    objective = Linear.total([*objectives, *(part.objective for part in parts)])
+
+    shedding = np.isin(np.arange(problem.shape[1]), lazy.shedding)
+    endless = np.where(window.watched & ~shedding, np.inf, 0.0)
+    short, surplus = program.variables(0.0, endless), program.variables(0.0, endless)
+    astray, imbalance, flows = short * 0.0, None, None
+    if problem.grid:
+        shed, dumped = add_imbalances(program, problem, shedding, others.imbalance_mw, window)
+        imbalance = shed - dumped
+        put_in = [pair for part in parts for pair in part.put_in]
+        put_in.append((imbalance, np.arange(len(problem.grid.load_mw))))
+        flows = add_flows(program, problem.grid, put_in, lazy.limits, shedding, window)
+        astray = short + surplus + flows.overload
+        shortage += flows.overload * SHORTAGE_WEIGHTS[OVERLOAD]
+        short, surplus = short + shed.summed(), surplus + dumped.summed()
+    rows = program.equal(short - surplus, load_lack(system, totals), window.watched)
+    shortage += (short + surplus) * (LOAD_WEIGHT * window.watched)
+    return Plant(objective, shortage, astray, infeeds, stored, imbalance, flows, rows)

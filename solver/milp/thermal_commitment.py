@@ -1,0 +1,100 @@
+"""On, start and stop variables, with minimum times and start costs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.milp.algebra import Linear
+from solver.milp.program import Program
+from solver.problem.arrays import Flags, Floats, Ints, earlier
+from solver.problem.costs import start_costs
+from solver.problem.thermal import FleetArrays
+
+
+class Commitment(NamedTuple):
+    """By unit and step. `stop` marks the first step off; `cost` is that of the starts."""
+
+    on: Linear
+    start: Linear
+    stop: Linear
+    cost: Linear
+
+
+def add_commitment(
+    program: Program, fleet: FleetArrays, surely_on: Flags, maybe_on: Flags
+) -> Commitment:
+    """The commitment is free where `maybe_on` holds and `surely_on` does not."""
+    surely_before, maybe_before = earlier(surely_on, fleet.was_on), earlier(maybe_on, fleet.was_on)
+    can_start = (fleet.start_mw >= fleet.min_mw)[:, None]
+    can_stop = (fleet.stop_mw >= fleet.min_mw)[:, None] | fleet.out
+    can_stop[:, 0] = True  # `must_on` has judged that from the initial output.
+    on = program.variables(surely_on, maybe_on, whole=True)
+    start = program.variables(surely_on & ~maybe_before, maybe_on & ~surely_before & can_start)
+    stop = program.variables(surely_before & ~maybe_on, maybe_before & ~surely_on & can_stop)
+    was_on = earlier(np.zeros(surely_on.shape), fleet.was_on)
+    program.equal(on - on.shifted(1) - was_on, start - stop)
+    if not on.cell.size:
+        return Commitment(on, start, stop, Linear.of(start_costs(fleet, surely_on)))
+    _add_minimum_times(program, fleet, on, start, stop)
+    return Commitment(on, start, stop, _add_start_costs(program, fleet, start, stop))
+
+
+def _add_minimum_times(
+    program: Program, fleet: FleetArrays, on: Linear, start: Linear, stop: Linear
+) -> None:
+    """Equations (15) and (16), in the form of Rajan and Takriti (2005)."""
+    steps = np.arange(fleet.out.shape[1])
+    since_outage_steps = steps - np.maximum.accumulate(np.where(fleet.out, steps, -1), axis=1)
+    up_window_steps = np.minimum(fleet.min_up_steps[:, None], since_outage_steps)
+    down_window_steps = np.broadcast_to(fleet.min_down_steps[:, None], fleet.out.shape)
+    program.at_most(_recent(start, up_window_steps), on)
+    program.at_most(_recent(stop, down_window_steps), -on + 1.0)
+
+
+def rested(fleet: FleetArrays, commitment: Commitment) -> Linear:
+    """By unit and step: off, and long enough since any stop."""
+    stands_by = (fleet.standby_mw + fleet.quick_mw).any(axis=1)
+    window_steps = np.broadcast_to((fleet.rest_steps * stands_by)[:, None], fleet.out.shape)
+    return 1.0 - commitment.on - _recent(commitment.stop, window_steps)
+
+
+def _recent(events: Linear, window_steps: Ints) -> Linear:
+    terms = [
+        events.shifted(age) * (window_steps > age) for age in range(max(window_steps.max(), 1))
+    ]
+    return Linear.total(terms)
+
+
+def _add_start_costs(program: Program, fleet: FleetArrays, start: Linear, stop: Linear) -> Linear:
+    """Every start is cold, less a rebate if it is matched with a recent stop.
+
+    This is the matching form of Knueven, Ostrowski and Watson (2020).
+    """
+    shape = fleet.out.shape
+    # A start that gets cheaper with time off is priced at its cheapest: still a lower bound.
+    by_off_steps, first = _least_from_here(fleet.start_cost), fleet.first_start_cost
+    first = np.where(fleet.was_on[:, None], by_off_steps[:, -1:], first)
+    cold = np.maximum(by_off_steps[:, -1:], first)
+    may_start, may_stop = program.highest(start) > 0, program.highest(stop) > 0
+    unit, step = np.nonzero(may_start)
+    stop_step = np.arange(shape[1])
+    off_steps = step[:, None] - stop_step
+    rebate = cold[unit, step, None] - by_off_steps[unit[:, None], off_steps.clip(min=0)]
+    pair, stop_step = np.nonzero(
+        (off_steps >= fleet.min_down_steps[unit, None]) & may_stop[unit] & (rebate > 0)
+    )
+    match = program.variables(0.0, np.ones(len(pair)))
+    start_cell = unit[pair] * shape[1] + step[pair]
+    first_match = program.variables(0.0, may_start & (first < cold))
+    program.at_most(match.gathered(start_cell, shape) + first_match, start)
+    program.at_most(match.gathered(unit[pair] * shape[1] + stop_step, shape), stop)
+    first_starts = Linear(
+        np.zeros(shape[0]), first_match.cell // shape[1], first_match.column, first_match.weight
+    )
+    program.at_most(first_starts, np.ones(shape[0]))
+    rebates = (match * rebate[pair, stop_step]).gathered(start_cell, shape)
+    return start * cold - rebates - first_match * (cold - first)
+
+
+def _least_from_here(costs: Floats) -> Floats:
+    return np.minimum.accumulate(costs[:, ::-1], axis=1)[:, ::-1]

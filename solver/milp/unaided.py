@@ -1,0 +1,35 @@
+"""A schedule from HiGHS alone, which needs no compiled kernel and no schedule to start from."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.milp.dispatch import dispatch
+from solver.milp.search import branch_and_bound
+from solver.problem.candidate import Candidate, NonThermal, appraise, best_of
+from solver.problem.problem import Problem
+from solver.timing import Budget
+
+_GOOD_ENOUGH = {"mip_rel_gap": 0.01}
+
+
+def forced_only(problem: Problem) -> Candidate:
+    """No schedule, but a place for a program to start from."""
+    idle = NonThermal(0 * problem.infeeds.low_mw, 0 * problem.stores.charge_mw)
+    return appraise(problem, problem.fleet.must_on, 0 * problem.fleet.upper_mw, idle)
+
+
+def plan_unaided(problem: Problem, budget: Budget) -> Candidate | None:
+    near, best, all_day = forced_only(problem), None, np.ones(problem.shape[1], np.bool_)
+    while not budget.is_spent:
+        searching = budget.part(budget.left_s * 0.8)
+        found = branch_and_bound(
+            problem, near, problem.open_cells, all_day, searching, _GOOD_ENOUGH
+        )
+        if not found.draft or not (planned := dispatch(problem, found.draft, budget)):
+            break
+        best = best_of([planned, best or planned])
+        if planned.lazy.size == near.lazy.size:
+            break
+        near = replace(best, lazy=planned.lazy)
+    return best

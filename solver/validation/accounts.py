@@ -1,0 +1,92 @@
+"""A schedule's totals for each step: money, power and reserve."""
+
+from dataclasses import dataclass
+
+from solver.model.case import Case
+from solver.model.schedule import Schedule
+from solver.model.series import value_at
+from solver.validation.timeline import PlantStep, plant_steps
+
+
+@dataclass(frozen=True, kw_only=True)
+class HourAccount:
+    """The whole system in one step. Costs are those of the step, however long it is.
+
+    "Other" is every renewable but wind. `up_reserve_mw` includes `standby_mw`, which covers no
+    trip. `worst_trip_mw` is the most output and reserve that one trip can take away.
+    """
+
+    load_mw: float
+    thermal_mw: float
+    fuel_cost: float
+    start_cost: float
+    starts: int
+    units_on: int
+    wind_available_mw: float
+    wind_used_mw: float
+    up_reserve_mw: float
+    up_reserve_needed_mw: float
+    down_reserve_mw: float
+    down_reserve_needed_mw: float
+    other_available_mw: float = 0.0
+    other_used_mw: float = 0.0
+    storage_mw: float = 0.0
+    stored_mwh: float = 0.0
+    storage_cost: float = 0.0
+    trade_mw: float = 0.0
+    trade_cost: float = 0.0
+    standby_mw: float = 0.0
+    inertia: float = 0.0
+    inertia_needed: float = 0.0
+    worst_trip_mw: float = 0.0
+
+    @property
+    def cost(self) -> float:
+        return self.fuel_cost + self.start_cost + self.storage_cost + self.trade_cost
+
+    @property
+    def wind_curtailed_mw(self) -> float:
+        return max(0.0, self.wind_available_mw - self.wind_used_mw)
+
+    @property
+    def other_curtailed_mw(self) -> float:
+        return max(0.0, self.other_available_mw - self.other_used_mw)
+
+
+def account(case: Case, schedule: Schedule) -> tuple[HourAccount, ...]:
+    """Add up each step of a schedule."""
+    return tuple(account_step(case, plant) for plant in plant_steps(case, schedule))
+
+
+def account_step(case: Case, plant: PlantStep) -> HourAccount:
+    step, stores, wind_mw = plant.step, plant.stores, plant.wind_mw
+    running = [unit for unit in plant.units if unit.on]
+    others = [farm for farm in plant.renewables if not farm.farm.is_wind]
+    holders = [*running, *stores]
+    standby_mw = sum(unit.standby_mw for unit in plant.units)
+    down_needed_mw = value_at(case.reserve_down_mw, step)
+    return HourAccount(
+        load_mw=case.load_mw[step],
+        thermal_mw=sum(unit.power_mw for unit in plant.units),
+        fuel_cost=sum(unit.fuel_cost for unit in running),
+        start_cost=sum(unit.start_cost for unit in running),
+        starts=sum(unit.starts for unit in running),
+        units_on=len(running),
+        wind_available_mw=sum(farm.available_mw for farm in plant.renewables if farm.farm.is_wind),
+        wind_used_mw=wind_mw,
+        up_reserve_mw=sum(holder.up_reserve_mw for holder in holders) + standby_mw,
+        up_reserve_needed_mw=case.reserve_mw[step] + case.wind_reserve_up.needed_mw(wind_mw),
+        down_reserve_mw=sum(holder.down_reserve_mw for holder in holders),
+        down_reserve_needed_mw=down_needed_mw + case.wind_reserve_down.needed_mw(wind_mw),
+        other_available_mw=sum(farm.available_mw for farm in others),
+        other_used_mw=sum(farm.power_mw for farm in others),
+        storage_mw=sum(store.power_mw for store in stores),
+        stored_mwh=sum(store.level_mwh for store in stores),
+        storage_cost=case.step_h * sum(s.store.discharge_cost * max(s.power_mw, 0) for s in stores),
+        trade_mw=sum(trade.power_mw for trade in plant.trades),
+        trade_cost=case.step_h * sum(t.trade.hourly_cost(t.power_mw, step) for t in plant.trades),
+        standby_mw=standby_mw,
+        inertia=sum(unit.unit.inertia for unit in running),
+        inertia_needed=value_at(case.inertia_minimum, step),
+        worst_trip_mw=max([0.0, *(source.trip_mw for source in [*holders, *plant.trades])]),
+    )

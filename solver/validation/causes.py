@@ -1,0 +1,200 @@
+"""Why a schedule is short, or curtails renewables, in words that an operator can act on."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from solver.model.case import Case
+from solver.model.schedule import SHORTFALL_KINDS, Schedule
+from solver.model.series import TOLERANCE_MW
+from solver.validation import binding_limits
+from solver.validation.accounts import HourAccount, account_step
+from solver.validation.reasons import BINDING_MW, GRID_CAUSES, Cause, listed, ranked
+from solver.validation.timeline import PlantStep, plant_steps
+
+if TYPE_CHECKING:
+    from solver.validation.congestion import Congestion
+
+_HEADLINES = {
+    "load": "Load is {} MW short",
+    "surplus": "Output exceeds load by {} MW",
+    "up_reserve": "Up reserve is {} MW short",
+    "down_reserve": "Down reserve is {} MW short",
+    "wind_swing": "The wind changes by {} MW more than the units can follow",
+    "inertia": "Inertia is {} short",
+    "trip_cover": "Cover for the worst trip is {} MW short",
+    "end_energy": "Stored energy ends {} MWh short",
+    "curtailment": "{} MW of {source} is curtailed",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """`kind` is a kind of shortfall, or "curtailment". `hour` is the step, from 0.
+
+    `cause` is the main one, and `units` are the resources or lines behind it, the largest share
+    first. `text` also names lesser causes. With a network, `buses` says where, and `lost_line`
+    names the contingency that binds.
+    """
+
+    hour: int
+    kind: str
+    amount_mw: float
+    cause: str
+    units: tuple[str, ...]
+    text: str
+    buses: tuple[str, ...] = ()
+    lost_line: str | None = None
+
+    @property
+    def is_from_the_grid(self) -> bool:
+        return self.cause in GRID_CAUSES
+
+
+def explain(case: Case, schedule: Schedule) -> tuple[Finding, ...]:
+    """One finding for each step and kind of shortfall, and for each step with curtailment."""
+    findings, plants = [], plant_steps(case, schedule)
+    for plant, grid in zip(plants, _congestions(case, schedule, plants), strict=True):
+        step, totals = plant.step, account_step(case, plant)
+        amounts: dict[str, float] = {k: schedule.short_mw(k, step) for k in SHORTFALL_KINDS}
+        amounts["curtailment"] = totals.wind_curtailed_mw + totals.other_curtailed_mw
+        for kind, amount in amounts.items():
+            if amount <= (TOLERANCE_MW if kind == "curtailment" else 0.0):
+                continue
+            buses = _buses(schedule, plant, kind) if grid else ()
+            causes = grid.causes(buses, inward=kind == "load") if grid and buses else []
+            causes = causes or _causes(case, plants, plant, totals, kind)
+            headline = _HEADLINES[kind].format(
+                f"{amount:{',.0f' if amount >= 100 else '.3g'}}",
+                source="renewable power" if totals.other_curtailed_mw > TOLERANCE_MW else "wind",
+            )
+            where = f" at bus {listed(buses)}" if buses else ""
+            findings.append(
+                Finding(
+                    hour=step,
+                    kind=kind,
+                    amount_mw=amount,
+                    cause=causes[0].name,
+                    units=causes[0].units,
+                    text=f"{headline}{where}: {'; '.join(map(str, causes))}.",
+                    buses=buses,
+                    lost_line=causes[0].lost_line,
+                )
+            )
+    return tuple(findings)
+
+
+def limiting_losses(case: Case, schedule: Schedule) -> dict[str, tuple[str | None, ...]]:
+    """By line and step: another line, whose loss would take this one to its emergency limit."""
+    found: dict[str, list[str | None]] = {}
+    if case.network and case.network.contingencies:
+        for step, grid in enumerate(_congestions(case, schedule, plant_steps(case, schedule))):
+            for full in grid.full_lines if grid else ():
+                if full.lost:
+                    found.setdefault(full.line.name, [None] * case.steps)[step] = full.lost.name
+    return {line: tuple(lost) for line, lost in found.items()}
+
+
+def _congestions(
+    case: Case, schedule: Schedule, plants: Sequence[PlantStep]
+) -> Iterator["Congestion | None"]:
+    if not case.network:
+        yield from [None] * case.steps
+        return
+    # Here, so that a site without a grid does not wait for SciPy to load.
+    from solver.validation.congestion import Congestion
+    from solver.validation.network import grid_steps
+
+    for grid in grid_steps(case.network, schedule, plants):
+        yield Congestion(case.network, schedule, grid, plants[grid.step])
+
+
+def _buses(schedule: Schedule, plant: PlantStep, kind: str) -> tuple[str, ...]:
+    """Where load is shed, output dumped or a renewable curtailed, the most first."""
+    if kind == "curtailment":
+        amounts = [(farm.available_mw - farm.power_mw, farm.bus or "") for farm in plant.renewables]
+    else:
+        sign = {"load": 1, "surplus": -1}.get(kind, 0)
+        amounts = [(sign * mw[plant.step], bus) for bus, mw in schedule.bus_imbalance_mw.items()]
+    ordered = sorted(amounts, reverse=True)
+    return tuple(dict.fromkeys(bus for mw, bus in ordered if mw > TOLERANCE_MW / 10))
+
+
+def _causes(
+    case: Case, plants: Sequence[PlantStep], plant: PlantStep, totals: HourAccount, kind: str
+) -> list[Cause]:
+    match kind:
+        case "load" | "up_reserve":
+            return _too_little(plant, totals, kind)
+        case "trip_cover":
+            worst = max(plant.everything, key=lambda source: source.trip_mw)
+            return [Cause("trip", (worst.name,)), *ranked(binding_limits.unheld(plant))]
+        case "inertia":
+            return ranked(binding_limits.stopped(plant)) or [Cause("capacity")]
+        case "end_energy":
+            low = ranked(("charging", store.name, store.below_end_mwh) for store in plant.stores)
+            return low or [Cause("charging", tuple(store.name for store in plant.stores))]
+        case "wind_swing":
+            return [Cause("wind_swing")]
+        case "curtailment":
+            return _curtailing(case, plants, plant, totals)
+    return _forcing(plant, totals) or [Cause("must_run" if kind == "surplus" else "capacity")]
+
+
+def _too_little(plant: PlantStep, totals: HourAccount, kind: str) -> list[Cause]:
+    causes = ranked(
+        (binding_limits.unheld if kind == "up_reserve" else binding_limits.withheld)(plant)
+    )
+    wanted_mw = totals.load_mw + (totals.up_reserve_needed_mw if kind == "up_reserve" else 0.0)
+    most_mw = totals.wind_available_mw + totals.other_available_mw
+    most_mw += sum(unit.unit.max_mw for unit in plant.units)
+    most_mw += sum(binding_limits.highest(store.store.discharge_mw) for store in plant.stores)
+    most_mw += sum(binding_limits.highest(trade.trade.max_mw) for trade in plant.trades)
+    if not causes or wanted_mw > most_mw + TOLERANCE_MW:
+        is_outage = causes and causes[0].name == "outage"
+        causes.insert(len(causes) if is_outage else 0, Cause("capacity"))
+    return causes
+
+
+def _forcing(plant: PlantStep, totals: HourAccount) -> list[Cause]:
+    causes = ranked(binding_limits.forced(plant, totals.inertia - totals.inertia_needed))
+    return sorted(causes, key=lambda cause: cause.name == "storage_full")
+
+
+def _curtailing(
+    case: Case, plants: Sequence[PlantStep], plant: PlantStep, totals: HourAccount
+) -> list[Cause]:
+    if totals.thermal_mw <= TOLERANCE_MW:
+        return [Cause("cost" if totals.trade_mw > BINDING_MW else "low_load")]
+    if all(unit.power_mw <= unit.floor_mw + BINDING_MW for unit in plant.units if unit.on):
+        return _forcing(plant, totals) or [Cause("low_load")]
+    up_binds = totals.up_reserve_mw <= totals.up_reserve_needed_mw + BINDING_MW
+    down_binds = totals.down_reserve_mw <= totals.down_reserve_needed_mw + BINDING_MW
+    if (up_binds and case.wind_reserve_up.needed_mw(1.0)) or (
+        down_binds and (totals.down_reserve_needed_mw or case.wind_reserve_down.needed_mw(1.0))
+    ):
+        return [Cause("reserve")]
+    following = plants[plant.step + 1 : plant.step + 2]
+    if case.wind_fluctuation_limit and _swing_binds(case, plants, plant.step):
+        return [Cause("wind_swing")]
+    # A unit may stay high so as to reach the next step's output or reserve.
+    climbing = tuple(
+        after.name
+        for after in (following[0].units if following else ())
+        if after.on
+        and after.before.power_mw > after.unit.min_mw + BINDING_MW
+        and after.before.power_mw + after.ramp_up_mw <= after.ceiling_mw + BINDING_MW
+    )
+    return [Cause("ramp", climbing) if climbing else Cause("cost")]
+
+
+def _swing_binds(case: Case, plants: Sequence[PlantStep], step: int) -> bool:
+    wind_mw = plants[step].wind_mw
+    before_mw = plants[step - 1].wind_mw if step else case.initial_wind_mw
+    can_fall_mw = sum(unit.can_fall_mw for unit in plants[step].units)
+    if before_mw is not None and wind_mw - before_mw >= can_fall_mw - BINDING_MW:
+        return True
+    if step + 1 == len(plants):
+        return False
+    can_rise_mw = sum(unit.can_rise_mw for unit in plants[step + 1].units)
+    return wind_mw - plants[step + 1].wind_mw >= can_rise_mw - BINDING_MW

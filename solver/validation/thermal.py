@@ -1,0 +1,158 @@
+"""A unit's plan step by step, with the limits that each step inherits, and its rules."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from solver.model.case import Case
+from solver.model.schedule import Schedule, UnitPlan
+from solver.model.series import TOLERANCE_H, TOLERANCE_MW
+from solver.model.thermal import ThermalUnit, UnitState
+from solver.validation.contribution import Contribution
+
+
+@dataclass(slots=True)
+class UnitStep(Contribution):
+    """One unit in one step. `stops_next` leaves out the stops that an outage forces.
+
+    `stopped_by_choice` holds while it is off after a stop that the plan chose.
+    """
+
+    unit: ThermalUnit
+    step: int
+    step_h: float
+    before: UnitState
+    on: bool
+    power_mw: float
+    stops_next: bool
+    stopped_by_choice: bool
+
+    @property
+    def name(self) -> str:
+        return self.unit.name
+
+    @property
+    def bus(self) -> str | None:
+        return self.unit.bus
+
+    @property
+    def starts(self) -> bool:
+        return self.on and not self.before.on
+
+    @property
+    def is_resting(self) -> bool:
+        """Whether it is off, and its minimum down time forbids a start in this step."""
+        off_h = 0.0 if self.before.on else self.before.held_h
+        return not self.on and off_h + TOLERANCE_H < self.unit.min_down_h
+
+    @property
+    def is_held_on(self) -> bool:
+        return self.before.on and self.before.held_h + TOLERANCE_H < self.unit.min_up_h
+
+    @property
+    def ramp_up_mw(self) -> float:
+        return self.unit.ramp_up_mw * self.step_h
+
+    @property
+    def ramp_down_mw(self) -> float:
+        return self.unit.ramp_down_mw * self.step_h
+
+    @property
+    def stop_from_mw(self) -> float:
+        """The most that it may give in the step before a stop."""
+        return min(self.unit.stop_limit_mw, self.unit.min_mw + self.ramp_down_mw)
+
+    @property
+    def floor_mw(self) -> float:
+        """The least that it may give if it runs: equation (14). A derate overrides the ramp."""
+        unit = self.unit
+        if not self.before.on:
+            return unit.min_mw
+        ramped_mw = max(unit.min_mw, self.before.power_mw - self.ramp_down_mw)
+        return min(unit.upper_mw(self.step), ramped_mw)
+
+    @property
+    def ceiling_mw(self) -> float:
+        """The most that it may give if it runs: equation (13)."""
+        unit = self.unit
+        limits = [unit.upper_mw(self.step)]
+        if self.before.on:
+            limits.append(self.before.power_mw + self.ramp_up_mw)
+        else:
+            limits += [unit.start_limit_mw, unit.min_mw + self.ramp_up_mw]
+        if self.stops_next:
+            limits.append(unit.stop_limit_mw)
+        return min(limits)
+
+    @property
+    def up_reserve_mw(self) -> float:
+        """Equation (8), within the ramp."""
+        return self._room(self.ceiling_mw - self.power_mw, self.unit.reserve_up_max_mw)
+
+    @property
+    def down_reserve_mw(self) -> float:
+        """Equation (9)."""
+        return self._room(self.power_mw - self.unit.min_mw, self.unit.reserve_down_max_mw)
+
+    @property
+    def can_rise_mw(self) -> float:
+        """Equation (10)."""
+        return self._room(self.unit.upper_mw(self.step) - self.power_mw, self.ramp_up_mw)
+
+    @property
+    def can_fall_mw(self) -> float:
+        """Equation (11)."""
+        return self._room(self.power_mw - self.unit.min_mw, self.ramp_down_mw)
+
+    @property
+    def standby_mw(self) -> float:
+        if self.on or not self.unit.standby_mw or self.is_resting or self.unit.is_out(self.step):
+            return 0.0
+        return min(self.unit.standby_mw, self.unit.upper_mw(self.step))
+
+    @property
+    def fuel_cost(self) -> float:
+        return self.unit.fuel_cost(self.power_mw, self.step) * self.step_h if self.on else 0.0
+
+    @property
+    def start_cost(self) -> float:
+        return self.unit.start_cost(self.before.held_h) if self.starts else 0.0
+
+    def broken_rules(self) -> Iterator[tuple[str, str]]:
+        """Equations (12), (15) and (16), outages, the stop limit and `must_run`."""
+        unit, before, is_out = self.unit, self.before, self.unit.is_out(self.step)
+        if self.on and is_out:
+            yield "outage", "runs during an outage"
+        if self.on and unit.must_stop_in(self.step):
+            yield "must_stop", "runs, but must be off"
+        if self.on != before.on and not is_out:
+            needed_h = unit.min_down_h if self.on else unit.min_up_h
+            if before.held_h + TOLERANCE_H < needed_h:
+                verb = "starts" if self.on else "stops"
+                yield "minimum_time", f"{verb} after {before.held_h:g} h, not {needed_h:g} h"
+        low_mw, high_mw = (self.floor_mw, self.ceiling_mw) if self.on else (0.0, 0.0)
+        yield from self._outside("output", low_mw, high_mw)
+        if self.on or is_out:
+            return
+        if before.on and before.power_mw > self.stop_from_mw + TOLERANCE_MW:
+            detail = f"stops from {before.power_mw:.3f} MW, above {self.stop_from_mw:.3f} MW"
+            yield "stop_limit", detail
+        if unit.must_run_in(self.step) and (self.stopped_by_choice or not self.is_resting):
+            yield "must_run", "is off, but must run"
+
+    def _room(self, room_mw: float, cap_mw: float) -> float:
+        return max(0.0, min(room_mw, cap_mw)) if self.on else 0.0
+
+
+def thermal_steps(case: Case, schedule: Schedule) -> list[Iterator[UnitStep]]:
+    return [_walk(unit, schedule.thermal[unit.name], case.step_h) for unit in case.units]
+
+
+def _walk(unit: ThermalUnit, plan: UnitPlan, step_h: float) -> Iterator[UnitStep]:
+    state, by_choice = unit.initial, False
+    for step, (on, power_mw) in enumerate(zip(plan.on, plan.power_mw, strict=True)):
+        last = step + 1 == len(plan.on)
+        stops_next = on and not (last or plan.on[step + 1] or unit.is_out(step + 1))
+        if on != state.on:
+            by_choice = not on and not unit.is_out(step)
+        yield UnitStep(unit, step, step_h, state, on, power_mw, stops_next, by_choice)
+        state = UnitState(on, state.held_h + step_h if on == state.on else step_h, power_mw)

@@ -1,0 +1,48 @@
+"""The whole plant, step by step."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, TypeVar
+
+from solver.model.case import Case
+from solver.model.schedule import Schedule
+from solver.validation.contribution import Contribution
+from solver.validation.renewable import RenewableStep, renewable_steps
+from solver.validation.storage import StorageStep, storage_steps
+from solver.validation.thermal import UnitStep, thermal_steps
+from solver.validation.trade import TradeStep, trade_steps
+
+T = TypeVar("T")
+
+
+class PlantStep(NamedTuple):
+    """What every resource does in one step."""
+
+    step: int
+    units: Sequence[UnitStep]
+    renewables: Sequence[RenewableStep]
+    stores: Sequence[StorageStep]
+    trades: Sequence[TradeStep]
+
+    @property
+    def everything(self) -> list[Contribution]:
+        return [*self.units, *self.renewables, *self.stores, *self.trades]
+
+    @property
+    def wind_mw(self) -> float:
+        return sum(farm.power_mw for farm in self.renewables if farm.farm.is_wind)
+
+
+def plant_steps(case: Case, schedule: Schedule) -> list[PlantStep]:
+    def by_step(walks: Sequence[Iterable[T]]) -> list[tuple[T, ...]]:
+        return list(zip(*walks, strict=True)) or [()] * case.steps
+
+    return [
+        *map(
+            PlantStep,
+            range(case.steps),
+            by_step(thermal_steps(case, schedule)),
+            by_step(renewable_steps(case, schedule)),
+            by_step(storage_steps(case, schedule)),
+            by_step(trade_steps(case, schedule)),
+        )
+    ]

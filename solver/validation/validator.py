@@ -1,0 +1,137 @@
+"""Checks a schedule against every rule of its case. Each kind of resource brings its own."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from solver.model.case import Case
+from solver.model.network import Network
+from solver.model.schedule import Schedule, ShortfallKind
+from solver.model.series import TOLERANCE_MW
+from solver.validation.accounts import HourAccount, account_step
+from solver.validation.timeline import PlantStep, plant_steps
+
+COST_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule. `subject` is a resource's name or "system"; `hour` is the step, from 0."""
+
+    rule: str
+    subject: str
+    hour: int | None
+    detail: str
+
+    def __str__(self) -> str:
+        when = "" if self.hour is None else f", step {self.hour + 1}"
+        return f"{self.subject}{when}: {self.detail}"
+
+
+def validate(case: Case, schedule: Schedule) -> list[Violation]:
+    """Return every rule that the schedule breaks. A declared shortfall breaks none."""
+    if violations := [*_names(case, schedule), *_shapes(case, schedule)]:
+        return violations
+    plants, cost = plant_steps(case, schedule), 0.0
+    for step, plant in enumerate(plants):
+        for resource in plant.everything:
+            for rule, detail in resource.broken_rules():
+                violations.append(Violation(rule, resource.name, step, detail))
+        totals = account_step(case, plant)
+        cost += totals.cost
+        missed = {"balance": _imbalance_mw(schedule, step, totals)}
+        for kind, amount in _lacking(case, plants, step, totals).items():
+            missed[kind] = amount - schedule.short_mw(kind, step)
+        violations += (
+            Violation(rule, "system", step, f"{rule.replace('_', ' ')} missed by {amount:.3f}")
+            for rule, amount in missed.items()
+            if amount > TOLERANCE_MW
+        )
+    if case.network:
+        violations += _grid(case.network, schedule, plants)
+    return [*violations, *_money(schedule, cost)]
+
+
+def _names(case: Case, schedule: Schedule) -> Iterator[Violation]:
+    network = case.network or Network(buses=())
+    pairs: list[tuple[Sequence[Any], Mapping[str, Any]]] = [
+        (case.units, schedule.thermal),
+        (case.renewables, schedule.renewable_mw),
+        (case.storage, schedule.storage),
+        (case.trades, schedule.trade_mw),
+        (network.links, schedule.link_mw),
+    ]
+    for members, planned in pairs:
+        for name in sorted({member.name for member in members} ^ set(planned)):
+            yield Violation("shape", name, None, "is in only one of the case and the schedule")
+    for name in sorted(set(schedule.bus_imbalance_mw) - {bus.name for bus in network.buses}):
+        yield Violation("shape", name, None, "is not a bus of the case")
+
+
+def _shapes(case: Case, schedule: Schedule) -> Iterator[Violation]:
+    unsigned: list[tuple[str, Sequence[float]]] = [*schedule.renewable_mw.items()]
+    unsigned += ((f"{kind} shortfall", mw) for kind, mw in schedule.shortfall_mw.items())
+    for name, plan in schedule.thermal.items():
+        unsigned += [(name, plan.on), (name, plan.power_mw)]
+    signed: list[tuple[str, Sequence[float]]] = []
+    for name, store in schedule.storage.items():
+        signed += [(name, store.power_mw), (name, store.energy_mwh or store.power_mw)]
+    for table in (schedule.trade_mw, schedule.link_mw, schedule.flow_mw, schedule.bus_imbalance_mw):
+        signed += table.items()
+    for least, group in ((-TOLERANCE_MW, unsigned), (-math.inf, signed)):
+        for name, values in group:
+            if len(values) != case.steps:
+                yield Violation("shape", name, None, f"has {len(values)} steps, not {case.steps}")
+            elif not all(least <= value and math.isfinite(value) for value in values):
+                yield Violation("shape", name, None, "has a value that is negative or not finite")
+
+
+def _imbalance_mw(schedule: Schedule, step: int, totals: HourAccount) -> float:
+    """Equation (2), beyond what is declared."""
+    given_mw = totals.thermal_mw + totals.wind_used_mw + totals.other_used_mw
+    given_mw += totals.storage_mw + totals.trade_mw - schedule.short_mw("surplus", step)
+    return abs(given_mw + schedule.short_mw("load", step) - totals.load_mw)
+
+
+def _lacking(
+    case: Case, plants: Sequence[PlantStep], step: int, totals: HourAccount
+) -> dict[ShortfallKind, float]:
+    """By how much each requirement is missed: equations (3) and (4), and the security rules."""
+    spinning_mw = totals.up_reserve_mw - totals.standby_mw
+    ending = plants[step].stores if step + 1 == case.steps else ()
+    return {
+        "up_reserve": totals.up_reserve_needed_mw - totals.up_reserve_mw,
+        "down_reserve": totals.down_reserve_needed_mw - totals.down_reserve_mw,
+        "wind_swing": _unfollowed_swing_mw(case, plants, step),
+        "inertia": totals.inertia_needed - totals.inertia,
+        "trip_cover": totals.worst_trip_mw - spinning_mw if case.cover_trips else 0.0,
+        "end_energy": sum(store.below_end_mwh for store in ending),
+    }
+
+
+def _unfollowed_swing_mw(case: Case, plants: Sequence[PlantStep], step: int) -> float:
+    """Equations (17) and (18)."""
+    before_mw = plants[step - 1].wind_mw if step else case.initial_wind_mw
+    if not case.wind_fluctuation_limit or before_mw is None:
+        return 0.0
+    rise_mw, units = plants[step].wind_mw - before_mw, plants[step].units
+    return abs(rise_mw) - sum(u.can_fall_mw if rise_mw > 0 else u.can_rise_mw for u in units)
+
+
+def _grid(network: Network, schedule: Schedule, plants: Sequence[PlantStep]) -> Iterator[Violation]:
+    # Here, so that a site without a grid does not wait for SciPy to load.
+    from solver.validation.network import broken_rules, grid_steps
+
+    for grid in grid_steps(network, schedule, plants):
+        for rule, subject, detail in broken_rules(network, schedule, grid):
+            yield Violation(rule, subject, grid.step, detail)
+
+
+def _money(schedule: Schedule, cost: float) -> Iterator[Violation]:
+    slack = COST_TOLERANCE * max(1.0, abs(cost))
+    if not abs(schedule.cost - cost) <= slack:
+        yield Violation("cost", "system", None, f"states {schedule.cost:.2f}, costs {cost:.2f}")
+    if schedule.lower_bound is not None and not schedule.lower_bound <= cost + slack:
+        detail = f"its lower bound {schedule.lower_bound:.2f} exceeds its cost {cost:.2f}"
+        yield Violation("lower_bound", "system", None, detail)
