@@ -75,7 +75,7 @@ class RunRisk:
         }
 
     def hedged(self, case: Case) -> Case:
-        """`case` is built from `prepared_forecasts`. Its load may be another, where zones have forecasts."""
+        """`case` is built from the prepared forecasts. Zones may have changed its load."""
         if self._scenario_set is None:
             return case
         extra_mw = np.subtract(case.load_mw, self.prepared_forecasts()[LOAD].power_mw)

@@ -118,7 +118,8 @@ def _count_spare(
 
 @inner
 def _chain_steps(
-    fleet: FleetArrays, terrain: Terrain, movers: Ints, counts: Ints, drawn_mw: Floats, value: Floats,
+    fleet: FleetArrays, terrain: Terrain, movers: Ints, counts: Ints, drawn_mw: Floats,
+    value: Floats,
     spare_mw: Floats, reserves: bool, source: Ints,
 ) -> None:  # fmt: skip
     """Turn each draw's `value` into that of the cheapest chain that ends in it."""

@@ -59,7 +59,7 @@ def _least_short_then_cheapest(
     if columns is None or not (whole or is_solved(highs)):
         return None
     is_short = (penalised := plant.shortage.value(columns).sum()) > 1e-6
-    if is_short and not plant.astray.value(columns).any():
+    if is_short and not plant.unlocated.value(columns).any():
         columns = _least_short(model, highs, columns, penalised, budget)
     if is_short or whole:
         _settle(model, highs, columns, budget)

@@ -24,11 +24,11 @@ _PLAY = 5e-6 * LOAD_WEIGHT
 
 @dataclass(frozen=True)
 class Plant:
-    """`objective`, `shortage` and `astray` are by step. What is astray has yet to be put at a bus."""
+    """`objective`, `shortage` and `unlocated` (slack that is at no bus yet) are by step."""
 
     objective: Linear
     shortage: Linear
-    astray: Linear
+    unlocated: Linear
     infeeds: Linear
     stored: Stored
     imbalance: Linear | None
@@ -60,7 +60,7 @@ class Plant:
 
     def overlooked(self, problem: Problem, columns: Floats) -> LazyConstraints:
         """What a solution shows to be missing from the program, line limits aside."""
-        shedding = np.flatnonzero(self.astray.value(columns) > NEGLIGIBLE_MW / 10)
+        shedding = np.flatnonzero(self.unlocated.value(columns) > NEGLIGIBLE_MW / 10)
         return LazyConstraints(
             choices=self.stored.simultaneous(problem.stores, columns), shedding=shedding
         )
@@ -94,16 +94,16 @@ def add_plant(
     shedding = np.isin(np.arange(problem.shape[1]), lazy.shedding)
     endless = np.where(window.watched & ~shedding, np.inf, 0.0)
     short, surplus = program.variables(0.0, endless), program.variables(0.0, endless)
-    astray, imbalance, flows = short * 0.0, None, None
+    unlocated, imbalance, flows = short * 0.0, None, None
     if problem.grid:
         shed, dumped = add_imbalances(program, problem, shedding, others.imbalance_mw, window)
         imbalance = shed - dumped
         put_in = [pair for part in parts for pair in part.put_in]
         put_in.append((imbalance, np.arange(len(problem.grid.load_mw))))
         flows = add_flows(program, problem.grid, put_in, lazy.limits, shedding, window)
-        astray = short + surplus + flows.overload
+        unlocated = short + surplus + flows.overload
         shortage += flows.overload * SHORTAGE_WEIGHTS[OVERLOAD]
         short, surplus = short + shed.summed(), surplus + dumped.summed()
     rows = program.equal(short - surplus, load_lack(system, totals), window.watched)
     shortage += (short + surplus) * (LOAD_WEIGHT * window.watched)
-    return Plant(objective, shortage, astray, infeeds, stored, imbalance, flows, rows)
+    return Plant(objective, shortage, unlocated, infeeds, stored, imbalance, flows, rows)

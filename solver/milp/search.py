@@ -37,7 +37,7 @@ THOROUGH: Options = {"mip_heuristic_run_feasibility_jump": False, "mip_allow_res
 
 
 class Found(NamedTuple):
-    """`least_objective` holds for all schedules in the part searched that lack at most `shortage`."""
+    """`least_objective` holds for all schedules searched that lack at most `shortage`."""
 
     draft: Candidate | None
     exhausted: bool = False

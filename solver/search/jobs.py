@@ -26,7 +26,7 @@ from solver.timing import Budget
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """`least_cost` and `least_objective` are proven for all schedules that lack at most `shortage`."""
+    """`least_cost` and `least_objective` hold for all schedules that lack at most `shortage`."""
 
     candidates: Sequence[Candidate] = ()
     least_cost: float = -np.inf
