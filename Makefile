@@ -28,7 +28,7 @@ lowest: | $(BIN)/pip
 	$(LOWEST)/bin/python .ci/start_product.py
 
 benchmarks: .venv/with-benchmarks
-	@echo "Installed. docs/benchmarks.md has the command of each benchmark."
+	@echo "Installed. docs/reference/benchmarks.md has the command of each benchmark."
 
 $(BIN)/pip:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and \

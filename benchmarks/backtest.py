@@ -3,7 +3,7 @@
     python -m benchmarks.backtest DATA WORK [--chart FILE]
 
 DATA holds RTS-GMLC's files. Plans are kept in WORK, so a second call resumes.
-docs/benchmarks.md has the assumptions and the results.
+docs/reference/benchmarks.md has the assumptions and the results.
 """
 
 import argparse

@@ -250,4 +250,4 @@ def _check_complete(config: Config, live: Mapping[str, object], actuals: Collect
                 f"A service keeps no past forecasts. Add {example} to [backtest.forecasts]"
             )
     if problems:
-        raise ConfigError("\n".join([*problems, "See docs/backtest.md"]))
+        raise ConfigError("\n".join([*problems, "See docs/set-up/backtest.md"]))

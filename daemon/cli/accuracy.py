@@ -18,7 +18,7 @@ _HEADERS = ("Source", "Lead h", "Hours", "Bias MW", "Mean absolute error MW", "R
 _LEGEND = "Lead 1 is a plan's first hour. A positive bias is a forecast that runs high."
 _NONE_YET = (
     "No errors are known yet. Each run, of the daemon or of `windcommit tick`, learns them for "
-    "the load and the farms that have `actual` in the config; see docs/risk.md"
+    "the load and the farms that have `actual` in the config; see docs/set-up/risk.md"
 )
 
 

@@ -48,7 +48,9 @@ def _problems(errors: list[ErrorDetails], data: dict[str, Any]) -> Iterator[str]
         *table, key = _written_keys(error, data)
         nearest = _nearest_key(error["loc"][:-1], str(key))
         replaced.add((*table, nearest))
-        hint = f"; did you mean `{nearest}`?" if nearest else "; see docs/configuration.md"
+        hint = (
+            f"; did you mean `{nearest}`?" if nearest else "; see docs/reference/configuration.md"
+        )
         if table and nearest == key:
             hint = "; move it to the top of the file, above the first table"
         yield f"unknown key `{_dotted([*table, key])}`{hint}"

@@ -1,4 +1,4 @@
-"""Every config key, with its type, range and default. docs/configuration.md explains them."""
+"""Every config key, with its type, range and default: see docs/reference/configuration.md."""
 
 import os
 from collections import Counter

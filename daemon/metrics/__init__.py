@@ -1,4 +1,4 @@
-"""What Prometheus sees. docs/metrics.md lists every metric."""
+"""What Prometheus sees. docs/reference/metrics.md lists every metric."""
 
 from daemon.metrics.collector import make_registry
 

@@ -6,7 +6,7 @@ from daemon.presentation.numbers import amount, money, percent
 from daemon.presentation.parts import Figure
 from solver import Case, Schedule
 
-# As docs/model.md counts a shortfall.
+# As docs/reference/model.md counts a shortfall.
 _WEIGHTS = {"load": 1000, "surplus": 1000}
 
 

@@ -1,4 +1,4 @@
-"""The public, read-only API. docs/page-and-api.md describes it."""
+"""The public, read-only API. docs/reference/api.md describes it."""
 
 import re
 from typing import Annotated, Literal

@@ -1,4 +1,4 @@
-# Starting it, and the three secrets in .env: docs/deployment.md
+# Starting it, and the three secrets in .env: docs/set-up/deployment.md
 # Needs Compose 2.20 or later, but not 2.34.0: in those, Prometheus's user cannot read its secret.
 name: windcommit
 

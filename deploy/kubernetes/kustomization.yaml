@@ -1,4 +1,4 @@
-# kubectl apply -k deploy/kubernetes, after the steps in docs/deployment.md
+# kubectl apply -k deploy/kubernetes, after the steps in docs/set-up/deployment.md
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: windcommit

@@ -1,4 +1,4 @@
-# What to do about each: docs/alerts.md. Ages are taken on the daemon's own clock.
+# What to do about each: docs/operate/alerts.md. Ages are taken on the daemon's own clock.
 groups:
   - name: windcommit-daemon
     rules:

@@ -22,9 +22,13 @@ from daemon.publish.signing import signature_headers
 from tests.daemon.sites import Healthy, at
 
 DOCS = Path(__file__).parents[2] / "docs"
-KEYS_ELSEWHERE = {"load": "forecasts.md", "wind_farm": "forecasts.md", "backtest": "backtest.md"}
-KEYS_ELSEWHERE |= dict.fromkeys(("fuel", "renewable", "storage", "trade"), "whole-plant.md")
-KEYS_ELSEWHERE["network"] = "network.md"
+KEYS_ELSEWHERE = {
+    "load": "set-up/forecasts.md",
+    "wind_farm": "set-up/forecasts.md",
+    "backtest": "set-up/backtest.md",
+}
+KEYS_ELSEWHERE |= dict.fromkeys(("fuel", "renewable", "storage", "trade"), "set-up/whole-plant.md")
+KEYS_ELSEWHERE["network"] = "set-up/network.md"
 
 
 def page(name):
@@ -54,35 +58,37 @@ def follow(name, folder):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the example uses GNU date")
 def test_your_own_site_ends_in_a_plan_that_lacks_nothing(tmp_path):
-    assert "No problems found" in follow("your-own-site.md", tmp_path)
+    assert "No problems found" in follow("set-up/your-own-site.md", tmp_path)
     figures = DatabaseReader(tmp_path / "mysite" / "state").latest().figures
     assert (figures.units, figures.is_short, figures.filled_hours) == (3, False, {})
 
 
 def test_the_operations_examples_solve_back_up_and_restore(small_site):
     small_site.run(0)
-    follow("operations.md", small_site.folder)
+    follow("set-up/operations.md", small_site.folder)
     assert (small_site.folder / "schedule.json").is_file()
     copy = DatabaseReader(small_site.folder / "copy" / "state")
     assert small_site.database.latest_plan() == copy.latest_plan() is not None
 
 
 def test_the_receivers_example_tells_a_signed_plan_from_a_forged_one():
-    exec(blocks("operations.md", "python")[0], example := {})
+    exec(blocks("set-up/operations.md", "python")[0], example := {})
     headers = signature_headers(b"key", "plan", 1, b"{}")
     assert example["is_genuine"]("whsec_a2V5", headers, b"{}")
     assert not example["is_genuine"]("whsec_a2V5", headers, b"{ }")
 
 
 def test_every_command_is_in_the_manual():
-    listed = {name for row in rows("operations.md") for name in re.findall(r"[a-z-]+", row[0])}
+    listed = {
+        name for row in rows("set-up/operations.md") for name in re.findall(r"[a-z-]+", row[0])
+    }
     assert set(get_command(app).commands) <= listed
 
 
 def test_the_config_tables_give_every_key_with_its_default():
-    least = Config.model_validate(tomllib.loads(blocks("configuration.md", "toml")[0]))
+    least = Config.model_validate(tomllib.loads(blocks("reference/configuration.md", "toml")[0]))
     values = least.model_dump(mode="json")
-    documented = {key: default for key, default, _ in rows("configuration.md")}
+    documented = {key: default for key, default, _ in rows("reference/configuration.md")}
     assert documented.keys() == {k for k in known_keys() if k.split(".")[0] not in KEYS_ELSEWHERE}
     for key, default in documented.items():
         if default != "required":
@@ -95,7 +101,7 @@ def test_the_other_keys_are_on_the_pages_that_it_points_to():
         table, *inner = key.split(".")
         if name := KEYS_ELSEWHERE.get(table):
             # The tables within these are sources, whose own keys are the forecasts'.
-            word = inner[-1] if name == "forecasts.md" else inner[0]
+            word = inner[-1] if name == "set-up/forecasts.md" else inner[0]
             assert re.search(rf"\b{word}\b", page(name)), key
 
 
@@ -109,4 +115,6 @@ def test_the_metric_tables_give_every_metric_with_its_type_and_labels(small_site
         for family in make_registry(small_site.writer(), lambda: at(0), Healthy).collect()
         if family.name.startswith("windcommit_")
     }
-    assert {name: (kind, labels) for name, kind, labels, _ in rows("metrics.md")} == served
+    assert {
+        name: (kind, labels) for name, kind, labels, _ in rows("reference/metrics.md")
+    } == served

@@ -39,6 +39,6 @@ def test_every_alert_has_a_case_that_fires_and_one_that_does_not(deploy, alerts)
 
 
 def test_the_manual_gives_every_alert_with_its_severity(deploy, alerts):
-    manual = (deploy.parent / "docs/alerts.md").read_text()
+    manual = (deploy.parent / "docs/operate/alerts.md").read_text()
     listed = dict(re.findall(r"^\| `(Windcommit\w+)` \| (\w+) \|", manual, re.MULTILINE))
     assert listed == {name: rule["labels"]["severity"] for name, rule in alerts.items()}

@@ -104,7 +104,7 @@ def test_kuberay_replaces_pods_on_a_change_and_when_their_raylet_has_ended(kuber
 
 
 def test_the_manual_names_the_versions_that_the_files_need(deploy):
-    manual = (deploy.parent / "docs/deployment.md").read_text()
+    manual = (deploy.parent / "docs/set-up/deployment.md").read_text()
     assert all(words in manual for words in ("Compose 2.20", "2.34.0", "KubeRay 1.6"))
 
 

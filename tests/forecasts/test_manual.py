@@ -1,4 +1,4 @@
-"""The configs in docs/forecasts.md load as they stand, and its tables name every key."""
+"""The configs in docs/set-up/forecasts.md load as they stand, and its tables name every key."""
 
 import re
 from pathlib import Path
@@ -10,7 +10,7 @@ from daemon.config import read_config
 from forecasts import LoadSource, WindFarm
 from forecasts.sources.choices import WindSource
 
-PAGE = (Path(__file__).parents[2] / "docs" / "forecasts.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "set-up/forecasts.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(("block", "source"), [(0, "entsoe"), (1, "eia")])

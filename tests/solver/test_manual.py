@@ -5,7 +5,7 @@ from pathlib import Path
 
 from solver.validation.reasons import REASONS
 
-MODEL = (Path(__file__).parents[2] / "docs" / "model.md").read_text()
+MODEL = (Path(__file__).parents[2] / "docs" / "reference/model.md").read_text()
 
 
 def test_the_python_example_prints_what_it_says(capsys):

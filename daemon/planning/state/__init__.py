@@ -1,4 +1,4 @@
-"""The state that a run starts from, by the rules of docs/plant-state.md. Read `carry.py` first."""
+"""The state that a run starts from: see docs/operate/plant-state.md. Read `carry.py` first."""
 
 from daemon.planning.state.carry import State, carry_state
 from daemon.planning.state.deviation import plant_status_now, unknown_trips

@@ -7,8 +7,9 @@ from forecasts import InputError, Records
 
 _READABLE = (
     "windcommit reads a table with one row a unit (name, min_mw, max_mw, cost_linear), "
-    "a case in pglib-uc's JSON, and RTS-GMLC's gen.csv (docs/fleet.md). With its grid, it also "
-    "reads a MATPOWER case or a PyPSA folder that is the `file` of [network] (docs/network.md)"
+    "a case in pglib-uc's JSON, and RTS-GMLC's gen.csv (docs/set-up/fleet.md). "
+    "With its grid, it also reads a MATPOWER case or a PyPSA folder that is the `file` of "
+    "[network] (docs/set-up/network.md)"
 )
 # A format, with patterns that its files all hold.
 _SIGNATURES = {

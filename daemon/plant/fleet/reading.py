@@ -30,7 +30,7 @@ def load_fleet(
     configured: Collection[str] = (),
     has_the_grid: bool = False,
 ) -> Fleet:
-    """Read a fleet in any format that docs/fleet.md names. InputError lists every problem.
+    """Read a fleet in any format that docs/set-up/fleet.md names. InputError lists every problem.
 
     `fuels` are those that the config prices, and `configured` names its other plant. A MATPOWER
     case is a fleet only if it `has_the_grid` too, as it lacks most of what commitment needs.

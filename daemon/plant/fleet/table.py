@@ -1,4 +1,4 @@
-"""Our own fleet table: one row a unit. docs/fleet.md explains the columns."""
+"""Our own fleet table: one row a unit. docs/set-up/fleet.md explains the columns."""
 
 import math
 from collections.abc import Iterator

@@ -76,8 +76,8 @@ def test_the_checkouts_config_is_the_template_with_the_templates_fleet(tmp_path)
     [
         ("[[battery]]\n", "did you mean `storage`?"),
         ("[[fuels]]\n", "did you mean `fuel`?"),
-        ("[boiler]\n", "see docs/configuration.md"),
-        ("[planning]\nhorizon_days = 2\n", "see docs/configuration.md"),
+        ("[boiler]\n", "see docs/reference/configuration.md"),
+        ("[planning]\nhorizon_days = 2\n", "see docs/reference/configuration.md"),
         ("co2_price = 75\n", "move it to the top of the file"),
     ],
 )

@@ -17,7 +17,9 @@ from daemon.plant.fleet import table as fleet_table
 from daemon.plant.resources import Resources
 
 DOCS = Path(__file__).parents[3] / "docs"
-PAGE = "".join((DOCS / name).read_text("utf-8") for name in ("fleet.md", "plant-state.md"))
+PAGE = "".join(
+    (DOCS / name).read_text("utf-8") for name in ("set-up/fleet.md", "operate/plant-state.md")
+)
 
 
 def test_the_examples_fit_together(save):

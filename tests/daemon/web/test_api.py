@@ -137,7 +137,7 @@ def test_a_damaged_store_is_told_and_leaves_the_process_alive(site):
 
 def test_the_manual_lists_the_public_routes_and_its_examples_work(site):
     site.add(small_plan())
-    manual = (Path(__file__).parents[3] / "docs/page-and-api.md").read_text()
+    manual = (Path(__file__).parents[3] / "docs/reference/api.md").read_text()
     listed = re.findall(r"^\| `(/\S+)` \|", manual, re.MULTILINE)
     assert set(listed) == set(site.http.get("openapi.json").json()["paths"])
     examples = re.findall(r'^curl "?http://127.0.0.1:9464/([^"\s]+)', manual, re.MULTILINE)
