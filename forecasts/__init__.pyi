@@ -1,16 +1,18 @@
 from .errors import InputError
-from .gaps import FILLS, Fill, LastGood
-from .prepared import Outlook, PreparedForecast, build_outlooks, prepare_forecasts
-from .series import Reading, read_series, read_series_file
+from .model.forecast import Forecast, Kind, Request, Source, SourceUnavailableError
+from .preparation.gaps import FILLS, Fill, LastGood
+from .preparation.prepare import Outlook, PreparedForecast, build_outlooks, prepare_forecasts
+from .preparation.wind_power import WindFarm
+from .series.reader import read_series, read_series_file
+from .series.reading import Reading
 from .sources.choices import LoadSource, RenewableSource, SeriesSource
 from .sources.fetch import LOAD, Fetched, fetch_all
 from .sources.files import FileSource
 from .sources.options import ConfigPath, ConfigTable
-from .sources.protocol import Forecast, Kind, Request, Source, SourceUnavailableError
 from .sources.simulated import SimulatedLoad, SimulatedWind
-from .tables import Record, Records, read_file, read_records
-from .tables.numbers import is_missing
-from .wind_power import WindFarm
+from .tables.cells.numbers import is_missing
+from .tables.formats.unpack import read_file
+from .tables.records import Record, Records, read_records
 
 __all__ = [
     "FILLS",

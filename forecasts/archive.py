@@ -12,12 +12,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from forecasts.errors import InputError
-from forecasts.gaps import USED_PAST
-from forecasts.grid import Grid
-from forecasts.resample import regrid
-from forecasts.sources.fetch import LOAD
-from forecasts.sources.files import FileSource
-from forecasts.sources.protocol import (
+from forecasts.model.forecast import (
     DAY,
     HELD_KINDS,
     HOUR,
@@ -26,6 +21,11 @@ from forecasts.sources.protocol import (
     Request,
     SourceUnavailableError,
 )
+from forecasts.model.time_grid import TimeGrid
+from forecasts.preparation.gaps import USED_PAST
+from forecasts.series.resample import regrid
+from forecasts.sources.fetch import LOAD
+from forecasts.sources.files import FileSource
 
 ALWAYS = datetime(1800, 1, 1, tzinfo=UTC)
 # 2026-01-05T06:00, 20260105T0600, 2026-01-05_06, 202601050600 and the like.
@@ -70,7 +70,7 @@ class Archive:
                 for key in first.variants
             },
         )
-        return forecast if request.step_min else _on_grid(forecast, Grid())
+        return forecast if request.step_min else _on_grid(forecast, TimeGrid())
 
     @cached_property
     def _times(self) -> list[datetime]:
@@ -145,11 +145,11 @@ def _read_files(name: str, source: FileSource, **asked: Any) -> dict[Path, Forec
     files = {path: read_whole(name, source, path, **asked) for path in sorted(source.files())}
     if not any(file.values for file in files.values()):
         raise InputError(f"{source.path}: {'holds no value' if files else 'no such file'}")
-    grid = reduce(Grid.shared_with, (file.grid for file in files.values() if file.values))
+    grid = reduce(TimeGrid.shared_with, (file.grid for file in files.values() if file.values))
     return {path: _on_grid(file, grid) for path, file in files.items()}
 
 
-def _on_grid(forecast: Forecast, grid: Grid) -> Forecast:
+def _on_grid(forecast: Forecast, grid: TimeGrid) -> Forecast:
     if forecast.kind in HELD_KINDS:
         return forecast
     own = forecast.grid

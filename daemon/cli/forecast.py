@@ -45,7 +45,7 @@ def forecast(
     they are missing.
     """
     from forecasts import read_series_file
-    from forecasts.resample import at_step
+    from forecasts.series.resample import at_step
 
     reading = read_series_file(
         file,

@@ -11,8 +11,8 @@ from matpowercaseframes.reader import find_attributes, parse_file
 
 from forecasts import InputError, read_file
 from forecasts.errors import HALF_WRITTEN, quoted
-from forecasts.tables.decode import decode
-from forecasts.tables.unpack import unpack
+from forecasts.tables.formats.decode import decode
+from forecasts.tables.formats.unpack import unpack
 
 Matrix = list[list[float]]
 

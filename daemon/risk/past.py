@@ -22,7 +22,7 @@ from forecasts.archive import (
     read_whole,
     request_for,
 )
-from forecasts.screening import IMPLAUSIBLE_RATIO
+from forecasts.preparation.screening import IMPLAUSIBLE_RATIO
 
 _REREAD_H = 48  # A meter's newest values are often corrected.
 _STALE_H = 48

@@ -6,25 +6,25 @@ from functools import cache, cached_property
 from itertools import pairwise
 
 from forecasts.series import vocabulary as said
-from forecasts.series.stamp_columns import rough_time
-from forecasts.series.time_columns import ORDINAL, TimeColumns
+from forecasts.series.times.stamp_columns import rough_time
+from forecasts.series.times.time_columns import ORDINAL, TimeColumns
 from forecasts.series.units import unit_in
+from forecasts.tables.cells.numbers import is_missing, read_number
+from forecasts.tables.cells.words import says, words
 from forecasts.tables.limits import check_limit
-from forecasts.tables.numbers import is_missing, read_number
-from forecasts.tables.table import Column, Table, sample
-from forecasts.tables.words import says, words
+from forecasts.tables.table import TextColumn, TextTable, sample
 
 _MAX_SERIES = 50_000
 _MAX_LABELS = 400
 
 
 @dataclass(frozen=True)
-class Candidate:
+class SeriesCandidate:
     """`label` tells its rows from the others, and `tags` are all the texts that they share."""
 
-    table: Table
+    table: TextTable
     time: TimeColumns
-    column: Column
+    column: TextColumn
     rows: Sequence[int]
     label: str
     tags: tuple[str, ...]
@@ -46,7 +46,7 @@ class Candidate:
         return " ".join((self.name, *tags, *title, explanation(self.table, self.column)))
 
 
-def explanation(table: Table, column: Column) -> str:
+def explanation(table: TextTable, column: TextColumn) -> str:
     """The rest of a note that starts with the column's name."""
     for row in table.notes if table.row_word == "row" else ():
         name, *rest = row[0].split(maxsplit=1) or [""]
@@ -55,7 +55,7 @@ def explanation(table: Table, column: Column) -> str:
     return ""
 
 
-def find_candidates(table: Table, time: TimeColumns) -> Iterator[Candidate]:
+def find_candidates(table: TextTable, time: TimeColumns) -> Iterator[SeriesCandidate]:
     taken = set(map(id, time.taken))
     columns = [column for column in table.columns if id(column) not in taken]
     numeric = [_is_numeric(column) for column in columns]
@@ -69,10 +69,10 @@ def find_candidates(table: Table, time: TimeColumns) -> Iterator[Candidate]:
         tags = tuple(tag for cells in shared if len(cells) == 1 and (tag := cells.pop()))
         for column, is_numeric in zip(columns, numeric, strict=True):
             is_value = is_numeric and not _is_identifier(column)
-            yield Candidate(table, time, column, rows, label, tags, is_value)
+            yield SeriesCandidate(table, time, column, rows, label, tags, is_value)
 
 
-def _is_identifier(column: Column) -> bool:
+def _is_identifier(column: TextColumn) -> bool:
     quantities = (said.LOAD, said.WIND_SPEED, said.FORECAST, said.POWER_UNIT)
     if not says(said.IDENTIFIER, column.header) or any(says(q, column.header) for q in quantities):
         return False
@@ -80,7 +80,7 @@ def _is_identifier(column: Column) -> bool:
     return all(cell.isdecimal() for cell in cells) and len(set(cells)) <= max(len(cells) / 2, 1)
 
 
-def _is_numeric(column: Column) -> bool:
+def _is_numeric(column: TextColumn) -> bool:
     cells = [cell for cell in sample(column.cells) if not is_missing(cell)]
     # A version number that stands in the header and in every row is no series.
     return sum(map(_is_amount, cells)) >= len(cells) / 2 and set(cells) != {column.header}
@@ -94,11 +94,11 @@ def _is_amount(cell: str) -> bool:
     return suffix in "$€£%" or unit_in(suffix) is not None
 
 
-def _label_columns(texts: list[Column], time: TimeColumns) -> list[Column]:
+def _label_columns(texts: list[TextColumn], time: TimeColumns) -> list[TextColumn]:
     """The fewest columns that tell apart the rows that share a time."""
     varied = [column for column in texts if len(set(column.cells)) > 1][:20]
     keys = time.keys
-    labels: list[Column] = []
+    labels: list[TextColumn] = []
     distinct = len(set(zip(*keys, strict=True))) if varied else 0
     while varied and distinct < len(keys[0]):
         gains = [
@@ -115,9 +115,11 @@ def _label_columns(texts: list[Column], time: TimeColumns) -> list[Column]:
     return labels
 
 
-def _staggered_labels(texts: list[Column], labels: list[Column], time: TimeColumns) -> list[Column]:
+def _staggered_labels(
+    texts: list[TextColumn], labels: list[TextColumn], time: TimeColumns
+) -> list[TextColumn]:
     """Columns that tell series apart even though no two of their rows share a time."""
-    found: list[Column] = []
+    found: list[TextColumn] = []
     for column in texts[:20]:
         distinct, known = list(dict.fromkeys(column.cells)), [*labels, *found]
         if not 1 < len(distinct) <= _MAX_LABELS:
@@ -137,7 +139,7 @@ def kinds_in(text: str) -> tuple[bool, ...]:
     return tuple(says(kind, text) for kind in said.KINDS)
 
 
-def _by_kind(column: Column, distinct: list[str]) -> Column | None:
+def _by_kind(column: TextColumn, distinct: list[str]) -> TextColumn | None:
     """The column with one label for each kind of series, if it names several. A remark does not."""
     kinds = {cell: kinds_in(cell) for cell in distinct}
     label_of = {kind: cell for cell, kind in reversed(kinds.items())}
@@ -147,11 +149,11 @@ def _by_kind(column: Column, distinct: list[str]) -> Column | None:
     return replace(column, cells=[label_of[kinds[cell]] for cell in column.cells])
 
 
-def _series_count(labels: list[Column]) -> int:
+def _series_count(labels: list[TextColumn]) -> int:
     return len(set(zip(*(column.cells for column in labels), strict=True))) or 1
 
 
-def _takes_turns(column: Column, count: int) -> bool:
+def _takes_turns(column: TextColumn, count: int) -> bool:
     """Whether its labels come round in strict order, as those of stations that report in turn."""
     cells = column.cells
     if any(says(pattern, column.header) for pattern in (said.TIME, said.PERIOD, said.WEEKDAY)):
@@ -163,7 +165,7 @@ def _takes_turns(column: Column, count: int) -> bool:
     return repeats >= 0.9 * (len(cells) - count)
 
 
-def _interleaves(column: Column, time: TimeColumns) -> bool:
+def _interleaves(column: TextColumn, time: TimeColumns) -> bool:
     """Whether it names places or types, and keeps changing when the rows are in order of time."""
     if not (says(said.PLACE, column.header) or says(said.TYPE, column.header)):
         return False
@@ -172,7 +174,7 @@ def _interleaves(column: Column, time: TimeColumns) -> bool:
     return "" not in cells and sum(a != b for a, b in pairwise(cells)) >= 0.5 * len(cells)
 
 
-def _groups(length: int, labels: list[Column]) -> dict[str, Sequence[int]]:
+def _groups(length: int, labels: list[TextColumn]) -> dict[str, Sequence[int]]:
     if not labels:
         return {"": range(length)}
     groups: dict[str, list[int]] = {}

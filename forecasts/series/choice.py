@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 from forecasts.errors import InputError, listed, quoted, setting
 from forecasts.series import vocabulary as said
-from forecasts.series.candidates import Candidate
-from forecasts.series.options import HELD_KINDS, QUANTITY, Kind, Options
+from forecasts.series.candidates import SeriesCandidate
+from forecasts.series.options import HELD_KINDS, QUANTITY, Kind, ReadOptions
 from forecasts.series.units import unit_in, without_unit
-from forecasts.tables.numbers import is_missing
+from forecasts.tables.cells.numbers import is_missing
+from forecasts.tables.cells.words import key, says, words
 from forecasts.tables.table import sample
-from forecasts.tables.words import key, says, words
 
 _NAMES = {"load": said.LOAD, "wind": said.WIND_SPEED, "power": said.WIND, "renewable": said.SUN}
 _OTHER_KINDS: dict[Kind, list[tuple[Kind, str]]] = {
@@ -20,7 +20,7 @@ _OTHER_KINDS: dict[Kind, list[tuple[Kind, str]]] = {
 }
 
 
-def choose(candidates: list[Candidate], options: Options, name: str) -> Candidate:
+def choose(candidates: list[SeriesCandidate], options: ReadOptions, name: str) -> SeriesCandidate:
     wholes = [candidate for candidate in candidates if not candidate.table.is_part]
     if options.column is not None:
         wanted = options.column.strip()
@@ -44,7 +44,7 @@ def choose(candidates: list[Candidate], options: Options, name: str) -> Candidat
     return pool[0]
 
 
-def _what_it_holds(candidates: list[Candidate], kind: Kind) -> str:
+def _what_it_holds(candidates: list[SeriesCandidate], kind: Kind) -> str:
     """To offer a column that plainly holds something else would lead to a wrong reading."""
     for other, advice in _OTHER_KINDS.get(kind, ()):
         if names := [
@@ -57,11 +57,11 @@ def _what_it_holds(candidates: list[Candidate], kind: Kind) -> str:
     return f"it has {listed(candidate.name for candidate in candidates) or 'no numbers'}"
 
 
-def _named(candidates: list[Candidate], wanted: str) -> list[Candidate]:
+def _named(candidates: list[SeriesCandidate], wanted: str) -> list[SeriesCandidate]:
     """The matches of the strictest kind that has any."""
     # An accent survives no wrong guess at a legacy encoding, so at last any will do.
     accents = re.compile(re.sub(r"[^\0-~]", "[^\0-~]{1,2}", re.escape(wanted)), re.I)
-    tests: list[Callable[[Candidate], object]] = [
+    tests: list[Callable[[SeriesCandidate], object]] = [
         lambda c: wanted in (c.name, c.column.header),
         lambda c: key(wanted) in map(key, (c.name, c.column.header)),
         lambda c: key(wanted) in map(key, _short_names(c)),
@@ -72,14 +72,14 @@ def _named(candidates: list[Candidate], wanted: str) -> list[Candidate]:
     return next((found for test in tests if (found := list(filter(test, values)))), [])
 
 
-def _short_names(candidate: Candidate) -> list[str]:
+def _short_names(candidate: SeriesCandidate) -> list[str]:
     column, title = candidate.column, candidate.table.title
     names = [column.header, *column.aliases]
     names += [without_unit(name) for name in names]
     return [*names, f"{title} {candidate.name}", title, title.rpartition(".")[2]]
 
 
-def _is_tagged(candidate: Candidate, wanted: str) -> bool:
+def _is_tagged(candidate: SeriesCandidate, wanted: str) -> bool:
     """Whether `wanted` is made of the candidate's labels and header, in any order."""
     rest = f" {words(wanted)} "
     names = (candidate.column.header, *candidate.column.aliases, *candidate.tags)
@@ -88,7 +88,7 @@ def _is_tagged(candidate: Candidate, wanted: str) -> bool:
     return not rest.strip()
 
 
-def _fits(candidate: Candidate, kind: Kind) -> bool:
+def _fits(candidate: SeriesCandidate, kind: Kind) -> bool:
     text = candidate.description
     if kind == "price":
         is_power = unit_in(candidate.name) and not _says_price(candidate)
@@ -121,24 +121,24 @@ def _fits(candidate: Candidate, kind: Kind) -> bool:
     return named or unit is not None or (is_plain and not says(said.LOAD, text))
 
 
-def _says_price(candidate: Candidate) -> bool:
+def _says_price(candidate: SeriesCandidate) -> bool:
     text = f"{candidate.description} {candidate.column.unit}"
     return says(said.PRICE, text) or re.search(r"[€$£]|/ ?[kM]Wh", text) is not None
 
 
-def _best(pool: list[Candidate], kind: Kind) -> list[Candidate]:
+def _best(pool: list[SeriesCandidate], kind: Kind) -> list[SeriesCandidate]:
     if kind in HELD_KINDS:  # Of several prices or limits, none is the likelier one.
         return [c for c in pool if kind == "price" and _says_price(c)] or pool
     quantity = _NAMES[kind]
 
-    def is_forecast(candidate: Candidate) -> bool:
+    def is_forecast(candidate: SeriesCandidate) -> bool:
         """A forecast of this quantity, or of nothing else that has a name."""
         text = candidate.description
         rest = said.FORECAST.sub("", said.GENERIC.sub("", words(candidate.column.header)))
         is_this = says(quantity, text) or not re.search(r"[a-z]{4}", rest)
         return says(said.FORECAST, f"{text} {candidate.table.title}") and is_this
 
-    def prefer(test: Callable[[Candidate], object]) -> list[Candidate]:
+    def prefer(test: Callable[[SeriesCandidate], object]) -> list[SeriesCandidate]:
         return list(filter(test, pool)) or pool
 
     pool = prefer(lambda c: c.is_numeric)
@@ -154,7 +154,7 @@ def _best(pool: list[Candidate], kind: Kind) -> list[Candidate]:
     return _longest_of_one_name(pool)
 
 
-def _longest_of_one_name(pool: list[Candidate]) -> list[Candidate]:
+def _longest_of_one_name(pool: list[SeriesCandidate]) -> list[SeriesCandidate]:
     """One document may give a quantity at several steps: take the one that reaches furthest."""
     tables = {id(candidate.table) for candidate in pool}
     if len(tables) < len(pool) or len({(c.name, c.table.name) for c in pool}) > 1:

@@ -3,9 +3,9 @@
 import re
 
 from forecasts.errors import InputError, listed, setting
-from forecasts.series.candidates import Candidate
+from forecasts.series.candidates import SeriesCandidate
 from forecasts.series.units import without_unit
-from forecasts.tables.words import words
+from forecasts.tables.cells.words import words
 
 MAX_VARIANTS = 200
 
@@ -18,12 +18,12 @@ _QUANTILE = re.compile(
 
 
 def choose_variants(
-    candidates: list[Candidate], column: str | None, name: str
-) -> dict[str | float, Candidate]:
+    candidates: list[SeriesCandidate], column: str | None, name: str
+) -> dict[str | float, SeriesCandidate]:
     """Members by their names, or quantiles by their chances. `column` is what their names share."""
     # A member that stays calm or at full power looks like a column of member numbers.
     numeric = [s for s in candidates if s.is_numeric or _MEMBER.search(s.column.header.lower())]
-    families: dict[str, dict[str | float, Candidate]] = {}
+    families: dict[str, dict[str | float, SeriesCandidate]] = {}
     for series in numeric:
         if found := _stem_and_variant(series):
             families.setdefault(found[0], {})[found[1]] = series
@@ -44,7 +44,7 @@ def choose_variants(
     return family
 
 
-def _stem_and_variant(series: Candidate) -> tuple[str, str | float] | None:
+def _stem_and_variant(series: SeriesCandidate) -> tuple[str, str | float] | None:
     name = without_unit(series.name).lower()
     if match := _QUANTILE.search(name):
         number = float(match[1] or match[2])

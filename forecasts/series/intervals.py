@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from forecasts.series.axis import Axis
-from forecasts.series.steps import LONGEST_STEP_S
-from forecasts.series.wall_times import Floats, Seconds
+from forecasts.series.times.axis import Axis
+from forecasts.series.times.steps import LONGEST_STEP_S
+from forecasts.series.times.wall_times import Floats, Seconds
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import tzinfo
 from typing import Literal
 
-from forecasts.tables.numbers import Decimal
-from forecasts.tables.stamps import DateOrder
+from forecasts.tables.cells.numbers import DecimalMark
+from forecasts.tables.cells.stamps import DateOrder
 
 Kind = Literal["load", "wind", "power", "renewable", "limit", "price"]
 Stamp = Literal["start", "end"]
@@ -23,14 +23,14 @@ HELD_KINDS = ("limit", "price")
 
 
 @dataclass(frozen=True)
-class Options:
+class ReadOptions:
     kind: Kind
     zone: tzinfo | None
     column: str | None
     unit: str | None
     stamp: Stamp | None
     date_order: DateOrder | None
-    decimal: Decimal | None
+    decimal: DecimalMark | None
     signed: bool = False
 
     @property

@@ -6,25 +6,26 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from forecasts.errors import InputError, quoted, setting
-from forecasts.series.axis import Axis, read_axis
-from forecasts.series.candidates import Candidate, find_candidates
+from forecasts.model.forecast import BadValue
+from forecasts.series.candidates import SeriesCandidate, find_candidates
 from forecasts.series.choice import choose
 from forecasts.series.ensemble import choose_variants
 from forecasts.series.intervals import STEPS_MIN, Intervals
-from forecasts.series.options import Kind, Options, Stamp
-from forecasts.series.reading import BadValue, Reading
+from forecasts.series.options import Kind, ReadOptions, Stamp
+from forecasts.series.reading import Reading
 from forecasts.series.reshape import in_rows_by_time
-from forecasts.series.time_columns import TimeColumns, find_time_columns
+from forecasts.series.times.axis import Axis, read_axis
+from forecasts.series.times.time_columns import TimeColumns, find_time_columns
 from forecasts.series.unreadable import what_was_found
 from forecasts.series.values import Fault, convert, find_unit, read_numbers
 from forecasts.tables import limits
-from forecasts.tables.formats import read_tables
+from forecasts.tables.cells.numbers import DecimalMark
+from forecasts.tables.cells.stamps import DateOrder
+from forecasts.tables.cells.zones import named_zone
+from forecasts.tables.formats.unpack import read_file
 from forecasts.tables.limits import check_limit
-from forecasts.tables.numbers import Decimal
-from forecasts.tables.stamps import DateOrder
-from forecasts.tables.table import CellError, Column, Table
-from forecasts.tables.unpack import read_file
-from forecasts.tables.zones import named_zone
+from forecasts.tables.reader import read_tables
+from forecasts.tables.table import CellError, TextColumn, TextTable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,7 +41,7 @@ def read_series(
     unit: str | None = None,
     stamp: Stamp | None = None,
     date_order: DateOrder | None = None,
-    decimal: Decimal | None = None,
+    decimal: DecimalMark | None = None,
     step_min: int = 60,
     signed: bool = False,
     lenient: bool = False,
@@ -53,7 +54,7 @@ def read_series(
     zone = _zone(timezone, name)
     if step_min not in STEPS_MIN:
         raise InputError(f"{name}: a step of {step_min} minutes is none of {sorted(STEPS_MIN)}")
-    options = Options(kind, zone, column or None, unit, stamp, date_order, decimal, signed)
+    options = ReadOptions(kind, zone, column or None, unit, stamp, date_order, decimal, signed)
     chosen = choose(_candidates(data, options, name), options, name)
     return _read_chosen(chosen, options, name, step_min, lenient=lenient)
 
@@ -64,7 +65,7 @@ def read_ensemble(
     """An ensemble's members by name, or quantiles by chance, each as a lenient `read_series`."""
     keys = ("column", "unit", "stamp", "date_order", "decimal")
     zone = _zone(hints.get("timezone"), name)
-    options = Options(kind, zone, signed=signed, **{key: hints.get(key) for key in keys})
+    options = ReadOptions(kind, zone, signed=signed, **{key: hints.get(key) for key in keys})
     variants = choose_variants(_candidates(data, options, name), options.column, name)
     return {
         variant: _read_chosen(series, options, name, 60, lenient=True)
@@ -81,7 +82,7 @@ def _zone(timezone: str | None, name: str) -> tzinfo | None:
 
 
 def _read_chosen(
-    chosen: Candidate, options: Options, name: str, step_min: int, *, lenient: bool
+    chosen: SeriesCandidate, options: ReadOptions, name: str, step_min: int, *, lenient: bool
 ) -> Reading:
     table, time, cells = _own_rows(chosen)
     try:
@@ -128,14 +129,14 @@ def _check_span(intervals: Intervals, step_min: int, name: str) -> None:
         raise InputError(f"{name}: covers no whole {'hour' if step_min == 60 else 'step'}")
 
 
-def _bad_value(fault: Fault, table: Table, cells: Column, axis: Axis) -> BadValue:
+def _bad_value(fault: Fault, table: TextTable, cells: TextColumn, axis: Axis) -> BadValue:
     start = datetime.fromtimestamp(int(axis.starts[fault.at]), UTC)
     end = start + timedelta(seconds=int(axis.lengths_s[fault.at]))
     message = str(table.error(int(axis.rows[fault.at]), fault.cause, cells))
     return BadValue(start, end, message, fault.is_zero)
 
 
-def _candidates(data: bytes, options: Options, name: str) -> list[Candidate]:
+def _candidates(data: bytes, options: ReadOptions, name: str) -> list[SeriesCandidate]:
     tables = in_rows_by_time(read_tables(data, name))
     found = ((table, find_time_columns(table, whole_days=options.is_held)) for table in tables)
     timed = [(table, time) for table, time in found if time]
@@ -146,7 +147,7 @@ def _candidates(data: bytes, options: Options, name: str) -> list[Candidate]:
     return [candidate for table, time in timed for candidate in find_candidates(table, time)]
 
 
-def _own_rows(chosen: Candidate) -> tuple[Table, TimeColumns, Column]:
+def _own_rows(chosen: SeriesCandidate) -> tuple[TextTable, TimeColumns, TextColumn]:
     if chosen.table.faults:
         raise InputError(*chosen.table.faults)
     rows = chosen.rows

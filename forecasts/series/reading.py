@@ -1,9 +1,9 @@
 """What the reader gives back."""
 
 from dataclasses import dataclass
-from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
+from forecasts.model.forecast import BadValue
 from forecasts.series.intervals import Intervals
 from forecasts.series.options import Stamp
 
@@ -23,16 +23,6 @@ class _Deferred:
         if callable(value := vars(reading)["_values"]):
             value = vars(reading)["_values"] = value()
         return value
-
-
-@dataclass(frozen=True)
-class BadValue:
-    """A row that was read as missing. `message` names its file, its row and the cause."""
-
-    start: datetime
-    end: datetime
-    message: str
-    is_zero: bool = False
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 
-from forecasts.tables.words import clauses, words
+from forecasts.tables.cells.words import clauses, words
 
 
 @dataclass(frozen=True)

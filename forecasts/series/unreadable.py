@@ -1,21 +1,23 @@
 """What was found in a file that has no series, so that its user can see what is lacking."""
 
 from forecasts.errors import listed, quoted
-from forecasts.series.time_columns import time_of_day_columns
-from forecasts.tables.formats import read_sheets
-from forecasts.tables.stamps import is_dated
-from forecasts.tables.table import Grid, Table, sample
+from forecasts.series.times.time_columns import time_of_day_columns
+from forecasts.tables.cells.stamps import is_dated
+from forecasts.tables.reader import read_sheets
+from forecasts.tables.table import CellGrid, TextTable, sample
 
 _EXAMPLE = "such as 2026-01-15T13:00Z"
 
 
-def what_was_found(data: bytes, name: str, tables: list[Table]) -> str:
+def what_was_found(data: bytes, name: str, tables: list[TextTable]) -> str:
     if faults := [fault for table in tables for fault in table.faults]:
         return faults[0]
     largest = max(tables, key=len, default=None)
     if largest and len(largest) > 1:
         return f"{name}: {_of_a_table(largest)}"
-    grids = [sheet for sheet in read_sheets(data, name) if isinstance(sheet, Grid) and sheet.rows]
+    grids = [
+        sheet for sheet in read_sheets(data, name) if isinstance(sheet, CellGrid) and sheet.rows
+    ]
     if not grids:
         found = (
             f"one record, of {listed(c.header for c in largest.columns)}" if largest else "no table"
@@ -29,7 +31,7 @@ def what_was_found(data: bytes, name: str, tables: list[Table]) -> str:
     return f"{name}: has {found}. Each value needs a date and time in its own row, {_EXAMPLE}"
 
 
-def _of_a_table(table: Table) -> str:
+def _of_a_table(table: TextTable) -> str:
     columns = f"has {len(table):,} rows of {listed(column.header for column in table.columns)}"
     for column in table.columns:
         if date := next(filter(is_dated, sample(column.cells)), None):

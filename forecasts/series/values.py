@@ -8,9 +8,10 @@ import numpy as np
 
 from forecasts.errors import HALF_WRITTEN, InputError, listed, quoted, setting
 from forecasts.series import vocabulary as said
-from forecasts.series.axis import Axis
 from forecasts.series.candidates import explanation
-from forecasts.series.options import QUANTITY, Kind, Options
+from forecasts.series.options import QUANTITY, Kind, ReadOptions
+from forecasts.series.times.axis import Axis
+from forecasts.series.times.wall_times import Floats, Mask
 from forecasts.series.units import (
     METRES_PER_SECOND,
     MW,
@@ -20,11 +21,15 @@ from forecasts.series.units import (
     unit_in,
     units_in_notes,
 )
-from forecasts.series.wall_times import Floats, Mask
-from forecasts.tables.numbers import AmbiguousNumberError, find_decimal, is_missing, read_number
-from forecasts.tables.stamps import HOUR_S
-from forecasts.tables.table import CellError, Column, Table, sample
-from forecasts.tables.words import says
+from forecasts.tables.cells.numbers import (
+    AmbiguousNumberError,
+    find_decimal,
+    is_missing,
+    read_number,
+)
+from forecasts.tables.cells.stamps import HOUR_S
+from forecasts.tables.cells.words import says
+from forecasts.tables.table import CellError, TextColumn, TextTable, sample
 
 _NO_DATA = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
 _NO_WIND_DATA = (999, 999.9, 9999, 9999.9, 99999)
@@ -54,7 +59,9 @@ class Fault:
     is_zero: bool = False
 
 
-def read_numbers(table: Table, column: Column, options: Options, *, lenient: bool) -> Numbers:
+def read_numbers(
+    table: TextTable, column: TextColumn, options: ReadOptions, *, lenient: bool
+) -> Numbers:
     distinct = dict.fromkeys(column.cells)
     read = {c: float(c.replace(",", ".")) for c in distinct if _PLAIN_NUMBER.fullmatch(c)}
     others = [cell for cell in distinct if cell not in read]
@@ -84,13 +91,13 @@ def read_numbers(table: Table, column: Column, options: Options, *, lenient: boo
     return Numbers(values, suffixes - {""}, unreadable)
 
 
-def _no_data_marks(options: Options) -> tuple[float, ...]:
+def _no_data_marks(options: ReadOptions) -> tuple[float, ...]:
     if options.is_held or options.signed:  # A price or a flow can really be -99.
         return tuple(mark for mark in _NO_DATA if mark <= -9999)
     return _NO_DATA + _NO_WIND_DATA * (options.kind == "wind")
 
 
-def _check_last_cell(table: Table, column: Column, values: Floats, kind: Kind) -> None:
+def _check_last_cell(table: TextTable, column: TextColumn, values: Floats, kind: Kind) -> None:
     """A file that stops inside its last number has no line end, and a number unlike the rest."""
     if not table.ends_in_mid_line or column is not table.columns[-1] or len(values) < 2:
         return
@@ -105,7 +112,9 @@ def _check_last_cell(table: Table, column: Column, values: Floats, kind: Kind) -
         raise CellError(len(values) - 1, cause)
 
 
-def find_unit(table: Table, column: Column, numbers: Numbers, axis: Axis, options: Options) -> Unit:
+def find_unit(
+    table: TextTable, column: TextColumn, numbers: Numbers, axis: Axis, options: ReadOptions
+) -> Unit:
     place = f"{table.name}, column {quoted(column.header)}"
     if options.kind == "price":
         return price_unit(
@@ -147,7 +156,7 @@ def find_unit(table: Table, column: Column, numbers: Numbers, axis: Axis, option
     raise InputError(f"{place}: the file does not say which unit it is in; {advice}")
 
 
-def _stated(table: Table, column: Column, numbers: Numbers) -> Iterator[list[str]]:
+def _stated(table: TextTable, column: TextColumn, numbers: Numbers) -> Iterator[list[str]]:
     """The places where a unit may stand, nearest first."""
     yield sorted(numbers.suffixes)
     yield [column.header] if unit_in(column.header) else []
@@ -169,7 +178,13 @@ def _factors(unit: Unit, axis: Axis) -> Floats:
 
 
 def convert(
-    column: Column, numbers: Numbers, unit: Unit, axis: Axis, options: Options, *, lenient: bool
+    column: TextColumn,
+    numbers: Numbers,
+    unit: Unit,
+    axis: Axis,
+    options: ReadOptions,
+    *,
+    lenient: bool,
 ) -> tuple[Floats, list[Fault]]:
     """MW or m/s for each row of the axis, and the rows whose value is no data."""
     with np.errstate(over="ignore"):
@@ -194,7 +209,7 @@ def convert(
     return values if is_signed else np.maximum(values, 0.0), sorted(faults, key=lambda f: f.at)
 
 
-def _impossible(values: Floats, unit: Unit, options: Options) -> Iterator[tuple[Mask, str]]:
+def _impossible(values: Floats, unit: Unit, options: ReadOptions) -> Iterator[tuple[Mask, str]]:
     quantity = QUANTITY[options.kind]
     highest = _FASTEST_WIND_M_S if options.kind == "wind" else _LARGEST_MW
     if options.is_held or options.signed:

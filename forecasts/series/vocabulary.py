@@ -1,6 +1,6 @@
 """What headers call things, in the languages of the larger grids. `_` is an optional space."""
 
-from forecasts.tables.words import vocabulary
+from forecasts.tables.cells.words import vocabulary
 
 TIME = vocabulary(
     "dt ts t utc gmt mtu stamp day jour dia tag dato tid aika ora hora fecha data",

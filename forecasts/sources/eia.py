@@ -8,8 +8,7 @@ from typing import Any, Literal
 import httpx
 from pydantic import Field
 
-from forecasts.series.reading import BadValue
-from forecasts.sources.protocol import HOUR, Forecast, Request, SourceUnavailableError
+from forecasts.model.forecast import HOUR, BadValue, Forecast, Request, SourceUnavailableError
 from forecasts.sources.service import (
     Service,
     Url,

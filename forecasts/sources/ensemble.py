@@ -8,9 +8,9 @@ from statistics import median
 import numpy as np
 
 from forecasts.errors import InputError
-from forecasts.grid import Values
-from forecasts.resample import regrid
-from forecasts.sources.protocol import Forecast
+from forecasts.model.forecast import Forecast
+from forecasts.model.time_grid import Values
+from forecasts.series.resample import regrid
 
 
 def joined_variants(forecasts: Mapping[str | float, Forecast], name: str) -> Forecast:

@@ -9,7 +9,7 @@ import httpx
 from defusedxml import ElementTree
 from pydantic import Field
 
-from forecasts.sources.protocol import HOUR, Forecast, Request
+from forecasts.model.forecast import HOUR, Forecast, Request
 from forecasts.sources.service import (
     Service,
     Url,
@@ -18,7 +18,7 @@ from forecasts.sources.service import (
     endpoint,
     whole_days,
 )
-from forecasts.tables.unpack import ZIP_MAGIC
+from forecasts.tables.formats.unpack import ZIP_MAGIC
 
 
 class EntsoeSource(Service):

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 
 from forecasts.errors import InputError
-from forecasts.sources.protocol import Forecast, Kind, Request, Source, SourceUnavailableError
+from forecasts.model.forecast import Forecast, Kind, Request, Source, SourceUnavailableError
 
 LOAD = "load"
 """The load forecast's name, beside the farms' names."""

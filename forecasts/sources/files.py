@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Literal
 
 from forecasts.errors import InputError
+from forecasts.model.forecast import Forecast, Request, SourceUnavailableError
 from forecasts.sources.inbox import Inbox
 from forecasts.sources.options import AnyLayout, ConfigPath
-from forecasts.sources.protocol import Forecast, Request, SourceUnavailableError
-from forecasts.tables import read_file
+from forecasts.tables.formats.unpack import read_file
 
 MAX_FILES = 1_000
 # Time kept in hand, so that a search through old files cannot lose what the new ones gave.

@@ -13,7 +13,7 @@ from functools import cache
 import httpx
 import tenacity
 
-from forecasts.sources.protocol import SourceUnavailableError
+from forecasts.model.forecast import SourceUnavailableError
 
 MAX_REDIRECTS = 5
 _RETRIED_STATUSES = (408, 425, 429, 500, 502, 503, 504)

@@ -5,9 +5,16 @@ from dataclasses import replace
 from datetime import datetime
 
 from forecasts.errors import InputError
-from forecasts.resample import regrid
-from forecasts.series.reading import BadValue
-from forecasts.sources.protocol import DAY, HELD_KINDS, HOUR, Forecast, Request, published_until
+from forecasts.model.forecast import (
+    DAY,
+    HELD_KINDS,
+    HOUR,
+    BadValue,
+    Forecast,
+    Request,
+    published_until,
+)
+from forecasts.series.resample import regrid
 
 
 class Inbox:

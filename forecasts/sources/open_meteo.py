@@ -10,7 +10,7 @@ import httpx
 from pydantic import Field
 
 from forecasts.errors import InputError
-from forecasts.sources.protocol import Forecast, Request, SourceUnavailableError
+from forecasts.model.forecast import Forecast, Request, SourceUnavailableError
 from forecasts.sources.service import Service, Url, endpoint, whole_days
 
 FREE_URL = "https://api.open-meteo.com"

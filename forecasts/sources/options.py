@@ -12,19 +12,20 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
 
 from forecasts.errors import InputError
-from forecasts.resample import at_own_step
-from forecasts.series import Reading, read_series
-from forecasts.series.intervals import Intervals
-from forecasts.series.reader import BadValue, read_ensemble
-from forecasts.sources.ensemble import joined_variants
-from forecasts.sources.protocol import (
+from forecasts.model.forecast import (
     HELD_KINDS,
     HOUR,
+    BadValue,
     Forecast,
     Kind,
     Request,
     SourceUnavailableError,
 )
+from forecasts.series.intervals import Intervals
+from forecasts.series.reader import read_ensemble, read_series
+from forecasts.series.reading import Reading
+from forecasts.series.resample import at_own_step
+from forecasts.sources.ensemble import joined_variants
 
 _POWER_UNITS = ("kw", "mw", "gw")
 _STRAY_SHARE = 0.05

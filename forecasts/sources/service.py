@@ -14,9 +14,9 @@ import httpx
 from pydantic import AfterValidator, Field
 
 from forecasts.errors import InputError
+from forecasts.model.forecast import DAY, BadReplyError, Forecast, Request, SourceUnavailableError
 from forecasts.sources.http import download
 from forecasts.sources.options import ConfigPath, Scaled
-from forecasts.sources.protocol import DAY, BadReplyError, Forecast, Request, SourceUnavailableError
 from forecasts.sources.redaction import redact, secrets_in
 
 MAX_TOKEN_BYTES = 16_000

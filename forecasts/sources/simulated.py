@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
+from forecasts.model.forecast import Forecast, Request, hour_starts
 from forecasts.sources.options import SourceTable
-from forecasts.sources.protocol import Forecast, Request, hour_starts
 
 Floats = NDArray[np.float64]
 

@@ -10,9 +10,9 @@ from urllib.parse import quote
 import httpx
 from pydantic import Field, model_validator
 
+from forecasts.model.forecast import Forecast, Request
 from forecasts.sources.entsoe import market_complaint
 from forecasts.sources.options import AnyLayout
-from forecasts.sources.protocol import Forecast, Request
 from forecasts.sources.service import Service, Url
 
 _TIME_FIELD = re.compile(r"\{(start|end)(?::([^{}]*))?\}")

@@ -10,11 +10,11 @@ from statistics import median_low
 from typing import BinaryIO
 
 from forecasts.errors import InputError
-from forecasts.tables.formats import read_sheets
-from forecasts.tables.headed import headed_table
+from forecasts.tables.cells.zones import named_zone
+from forecasts.tables.layout.headed import headed_table
+from forecasts.tables.reader import read_sheets
 from forecasts.tables.records import Records, read_records
-from forecasts.tables.table import Grid
-from forecasts.tables.zones import named_zone
+from forecasts.tables.table import CellGrid
 
 _HEAD_BYTES = 2**12
 _PROBE_BYTES = 2**10
@@ -128,7 +128,7 @@ class _Log:
                 lines[index] = b""
             sheets = read_sheets(self.newline.join(lines), self.name)
         grid = sheets[0]
-        if not isinstance(grid, Grid) or grid.row_numbers[-1:] > [len(numbers)]:
+        if not isinstance(grid, CellGrid) or grid.row_numbers[-1:] > [len(numbers)]:
             raise InputError(f"{self.name}: is not one row to a line")
         grid = replace(grid, row_numbers=[numbers[row - 1] for row in grid.row_numbers])
         records = Records(headed_table([grid], self.expected, self.name), named_zone(self.timezone))

@@ -8,16 +8,14 @@ from functools import cached_property
 from pathlib import Path
 
 from forecasts.errors import InputError, quoted
-from forecasts.tables.formats import read_sheets
-from forecasts.tables.headed import headed_table, header_keys
-from forecasts.tables.numbers import (
+from forecasts.tables.cells.numbers import (
     AmbiguousNumberError,
-    Decimal,
+    DecimalMark,
     find_decimal,
     is_missing,
     read_number,
 )
-from forecasts.tables.stamps import (
+from forecasts.tables.cells.stamps import (
     DateOrder,
     day_number,
     epoch_seconds,
@@ -25,10 +23,12 @@ from forecasts.tables.stamps import (
     shown_order,
     split_stamp,
 )
-from forecasts.tables.table import Column, Table
-from forecasts.tables.unpack import read_file
-from forecasts.tables.words import key, plain, words
-from forecasts.tables.zones import named_zone, stamp_zone, zones_in
+from forecasts.tables.cells.words import key, plain, words
+from forecasts.tables.cells.zones import named_zone, stamp_zone, zones_in
+from forecasts.tables.formats.unpack import read_file
+from forecasts.tables.layout.headed import headed_table, header_keys
+from forecasts.tables.reader import read_sheets
+from forecasts.tables.table import TextColumn, TextTable
 
 _YES = "1 true t yes y on x online running ja j wahr oui vrai si vero verdadero sim waar ein ✓"
 _NO = "0 false f no n off offline stopped nein nee nej falsch non faux falso nao onwaar aus"
@@ -48,7 +48,7 @@ class _RepeatedTimeError(ValueError):
 class Records:
     """The rows of one table. Cell readers note a problem and give None rather than raise."""
 
-    def __init__(self, table: Table, zone: tzinfo | None) -> None:
+    def __init__(self, table: TextTable, zone: tzinfo | None) -> None:
         self.name = table.name
         self.columns = tuple(column.header for column in table.columns)
         self.problems = list(table.faults)
@@ -56,7 +56,7 @@ class Records:
         self._zone = zone
         self._by_header = {column.header: column for column in table.columns}
         self._by_key = {k: column for column in table.columns for k in header_keys(column.header)}
-        self._decimals: dict[str, Decimal | None] = {}
+        self._decimals: dict[str, DecimalMark | None] = {}
 
     def __len__(self) -> int:
         return len(self._table)
@@ -77,7 +77,7 @@ class Records:
         if self.problems:
             raise InputError(*self.problems)
 
-    def _column(self, name: str) -> Column | None:
+    def _column(self, name: str) -> TextColumn | None:
         return self._by_header.get(name) or self._by_key.get(key(name))
 
     @cached_property
@@ -88,7 +88,7 @@ class Records:
     def _date_order(self) -> DateOrder | None:
         return shown_order({parts[0] for cell in self._cells if (parts := split_stamp(cell))})
 
-    def _number(self, text: str, column: Column) -> float:
+    def _number(self, text: str, column: TextColumn) -> float:
         if column.header not in self._decimals:
             decimal = find_decimal(column.cells, self._cells, self._table.separator)
             self._decimals[column.header] = decimal
@@ -101,7 +101,7 @@ class Records:
             raise ValueError(f"{quoted(text)} is not a number in the column's unit")
         return value
 
-    def _time(self, text: str, column: Column) -> datetime:
+    def _time(self, text: str, column: TextColumn) -> datetime:
         parts = split_stamp(text)
         if parts is None and (seconds := epoch_seconds(text)):
             return _1970 + timedelta(seconds=seconds)
@@ -171,10 +171,10 @@ class Record:
 
     def complain(self, column: str | None, cause: str) -> None:
         """Note a problem with this row, by file, row and column."""
-        named = (self._records._column(column) or Column(column, ())) if column else None
+        named = (self._records._column(column) or TextColumn(column, ())) if column else None
         self._records.problems += self._records._table.error(self._index, cause, named).problems
 
-    def _filled(self, column: str) -> tuple[str, Column] | None:
+    def _filled(self, column: str) -> tuple[str, TextColumn] | None:
         found = self._records._column(column)
         if found is None or is_missing(found.cells[self._index]):
             return None

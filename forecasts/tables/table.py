@@ -7,7 +7,7 @@ from typing import SupportsInt
 from forecasts.errors import InputError, quoted
 
 
-class Exact(str):
+class TypedNumber(str):
     """A number that its format stored as one, so that its point is surely a decimal point."""
 
     __slots__ = ()
@@ -22,7 +22,7 @@ class CellError(Exception):
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     """The rows of a text file or sheet that are not blank, with the numbers a user sees."""
 
     name: str
@@ -34,7 +34,7 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Column:
+class TextColumn:
     """`aliases` are shorter names that also select it; `unit` is one stated outside the header."""
 
     header: str
@@ -42,16 +42,16 @@ class Column:
     aliases: tuple[str, ...] = ()
     unit: str = ""
 
-    def take(self, indices: Sequence[int]) -> "Column":
+    def take(self, indices: Sequence[int]) -> "TextColumn":
         return replace(self, cells=[self.cells[index] for index in indices])
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Columns of equal length. `notes` are the rows around them: titles and metadata."""
 
     name: str
-    columns: list[Column]
+    columns: list[TextColumn]
     row_numbers: Sequence[int]
     title: str = ""
     notes: list[list[str]] = field(default_factory=list)
@@ -63,7 +63,7 @@ class Table:
     """What is wrong with its shape. That matters only if this table is the one to be read."""
     is_part: bool = False
     """Whether its rows are in a longer table too, so that it counts only if it is named."""
-    rivals: Sequence["Table"] = ()
+    rivals: Sequence["TextTable"] = ()
     """The file's other tables that have some of the columns that were looked for."""
 
     def __len__(self) -> int:
@@ -72,12 +72,12 @@ class Table:
     def row(self, index: int) -> str:
         return f"{self.row_word} {self.row_numbers[index]}"
 
-    def error(self, index: int, cause: str, column: Column | None = None) -> InputError:
+    def error(self, index: int, cause: str, column: TextColumn | None = None) -> InputError:
         name = self.row_files[index] if self.row_files else self.name
         where = f", column {quoted(column.header)}" if column else ""
         return InputError(f"{name}, {self.row(index)}{where}: {cause}")
 
-    def take(self, indices: Sequence[int]) -> "Table":
+    def take(self, indices: Sequence[int]) -> "TextTable":
         """The same table with only these rows."""
         return replace(
             self,

@@ -11,7 +11,7 @@ from daemon.plant.pypsa import is_pypsa_folder
 from daemon.plant.sheet import Doubts, UnitNames, UnusedColumn, all_headers, unread_table_warnings
 from forecasts import InputError, read_file, read_records
 from forecasts.errors import listed
-from forecasts.tables.unpack import unpack
+from forecasts.tables.formats.unpack import unpack
 from solver import ThermalUnit
 
 MAX_UNITS = 20_000

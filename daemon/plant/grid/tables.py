@@ -9,7 +9,7 @@ from daemon.plant.fleet import service
 from daemon.plant.grid.model import BusNames, Draft, GridBus, refuse_too_many
 from daemon.plant.sheet import Columns, Doubts, Row, all_headers, rows_of, unused_columns
 from forecasts import Records, read_records
-from forecasts.tables.numbers import read_number
+from forecasts.tables.cells.numbers import read_number
 from solver import Line, Link
 from solver.model.series import MAX_MW
 

@@ -1,0 +1,1 @@
+"""What every layer speaks of: steps of time, kinds of series, requests and forecasts."""

@@ -1,0 +1,124 @@
+"""What a source is asked, and what it answers."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from itertools import pairwise
+from typing import Literal, Protocol
+
+from forecasts.errors import InputError
+from forecasts.model.time_grid import TimeGrid, Values
+
+HOUR = timedelta(hours=1)
+DAY = timedelta(days=1)
+
+Kind = Literal["load", "wind", "power", "renewable", "price", "limit", "flow"]
+"""Wind is a speed in m/s. Load, a wind farm's power and another renewable's are in MW."""
+
+HELD_KINDS: tuple[Kind, ...] = ("price", "limit", "flow")
+"""Each value of these holds until the next. Limits and flows are in MW; a flow has a sign."""
+
+
+class SourceUnavailableError(Exception):
+    """A source has nothing to give right now, so the last good forecast stands in.
+
+    Content that is there but wrong is an `InputError` instead, and fails the run.
+    """
+
+    subject: str | None = None
+
+
+class BadReplyError(InputError, SourceUnavailableError):
+    """A service's reply that cannot be read. The user cannot mend it, so it fails no run."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """The hours that a run wants from one source. `deadline` is on `time.monotonic`.
+
+    With the plan's `step_min`, a source answers at its own step. Without it, it gives hourly means.
+    """
+
+    name: str
+    kind: Kind
+    start: datetime
+    hours: int
+    deadline: float
+    step_min: int | None = None
+
+    @property
+    def end(self) -> datetime:
+        return self.start + self.hours * HOUR
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+
+@dataclass(frozen=True)
+class BadValue:
+    """A row that was read as missing. `message` names its file, its row and the cause."""
+
+    start: datetime
+    end: datetime
+    message: str
+    is_zero: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Forecast:
+    """Values by the UTC start of their `step`. A missing one is absent, and some may be spare.
+
+    `origin` tells an operator what was read, and how. `age` is how long ago the newest values were
+    written, where the source can tell. `warnings` name what it had to pass over. `subject`
+    says what is being forecast, so that the values of another subject never stand in for it.
+    `bad_values` were there but are no data, and are left out of `values`. `variants` are an
+    ensemble's members by name, or quantiles by chance. A service with a timetable owes no values
+    from `due_until` on.
+    """
+
+    kind: Kind
+    values: Mapping[datetime, float]
+    origin: str
+    age: timedelta = timedelta(0)
+    warnings: tuple[str, ...] = ()
+    subject: str | None = None
+    step: timedelta = HOUR
+    bad_values: tuple[BadValue, ...] = ()
+    is_from_service: bool = False
+    keeps_outliers: bool = True
+    variants: Mapping[str | float, Values] = field(default_factory=dict)
+    due_until: datetime | None = None
+
+    @property
+    def grid(self) -> TimeGrid:
+        return TimeGrid.through(next(iter(self.values), None), self.step)
+
+
+class Source(Protocol):
+    """Anything that can give a forecast."""
+
+    def fetch(self, request: Request) -> Forecast:
+        """Answer by the deadline, or raise `SourceUnavailableError` or `InputError`."""
+
+
+def hour_starts(start: datetime, hours: int) -> list[datetime]:
+    """The start of each of some consecutive hours."""
+    return [start + hour * HOUR for hour in range(hours)]
+
+
+def published_until(values: Mapping[datetime, float], kind: Kind) -> datetime | None:
+    """Where a held series with a rhythm ends. None for a list of changes, whose last one stays."""
+    times = sorted(values)
+    waits = [after - before for before, after in pairwise(times[-4:])]
+    if not waits:
+        return None
+    if len(waits) == 3 and waits[-1] <= HOUR and waits.count(waits[-1]) > 1:
+        return times[-1] + waits[-1]
+    is_daily = [abs(wait - DAY) <= HOUR for wait in waits]
+    if is_daily[-1] or sum(is_daily) == 2:  # Markets skip the weekend.
+        return times[-1] + DAY
+    if kind == "price" and times[-1] - DAY in values:  # Blocks, such as peak and off-peak.
+        return times[times.index(times[-1] - DAY) + 1] + DAY
+    return None

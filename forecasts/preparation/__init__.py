@@ -1,0 +1,1 @@
+"""From fetched forecasts to a value for each step of a plan. Read `prepare.py` first."""

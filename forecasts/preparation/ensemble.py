@@ -1,0 +1,45 @@
+"""An ensemble's members, or a forecast's quantiles, made ready for a plan's steps."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+
+from forecasts.model.forecast import Forecast
+from forecasts.model.time_grid import Values
+
+
+def usable_variants(
+    forecast: Forecast, central: Values, needed: list[datetime]
+) -> dict[str | float, Values]:
+    """Each member or quantile that has most steps. It follows the median where it has none."""
+    variants: dict[str | float, Values] = {
+        key: {at: values.get(at, value) for at, value in central.items()}
+        for key, values in forecast.variants.items()
+        if sum(at in values for at in needed) > len(needed) / 2
+    }
+    return variants if len(variants) > 1 else {}
+
+
+def spread_warnings(
+    forecast: Forecast, usable: Mapping[str | float, Values], needed: list[datetime]
+) -> Iterator[str]:
+    """One member more or less hardly matters, but a lost quantile hides a side of the risk."""
+    given = [at for at in needed if at in forecast.values]
+    if forecast.variants and not usable:
+        yield "its ensemble lacks most of the plan's steps, and is not used"
+    elif lacking := [
+        f"{key:.0%}"
+        for key, values in forecast.variants.items()
+        if isinstance(key, float) and any(at not in values for at in given)
+    ]:
+        yield f"its {lacking[0]} quantile has gaps. The risk is understated where it has no value"
+
+
+def members_and_quantiles(
+    variants_mw: Mapping[str | float, tuple[float, ...]],
+) -> tuple[tuple[tuple[float, ...], ...], dict[float, tuple[float, ...]]]:
+    chances = sorted(key for key in variants_mw if isinstance(key, float))
+    if not chances:
+        return tuple(variants_mw.values()), {}
+    # A higher speed gives less power once it passes the cut-out.
+    by_step = map(sorted, zip(*variants_mw.values(), strict=True))
+    return (), dict(zip(chances, zip(*by_step, strict=True), strict=True))

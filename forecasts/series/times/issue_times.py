@@ -1,0 +1,68 @@
+"""Telling the time at which a forecast was made from the time that it is for."""
+
+from itertools import permutations
+from statistics import median
+
+from forecasts.series import vocabulary as said
+from forecasts.series.times.stamp_columns import has_times, is_end, own_name, rough_time, variety
+from forecasts.series.units import unit_in
+from forecasts.tables.cells.stamps import DAY_S
+from forecasts.tables.cells.words import ISSUE, says
+from forecasts.tables.table import TextColumn, sample
+
+
+def times_of_issue(dated: list[TextColumn]) -> list[TextColumn]:
+    # Beside the time that a forecast is for, the forecast's time is that of its issue.
+    has_target = any(says(said.VALID, column.header) for column in dated)
+    named: list[TextColumn] = []
+    others: list[TextColumn] = []
+    for column in dated:
+        is_forecast = says(said.FORECAST, column.header) and not says(said.VALID, column.header)
+        is_issue = says(ISSUE, own_name(column)) or (has_target and is_forecast)
+        (named if is_issue else others).append(column)
+    return named + (_forecast_dates(others) or _unnamed_issues(others))
+
+
+def is_lead(column: TextColumn) -> bool:
+    """Whether it counts the time since the issue. `Day ahead` and `Load (lead 1)` head values."""
+    header = column.header
+    heads_values = any(says(pattern, header) for pattern in (said.LOAD, said.WIND, said.DAY))
+    return says(said.LEAD, header) and not heads_values and unit_in(header) is None
+
+
+def _forecast_dates(dated: list[TextColumn]) -> list[TextColumn]:
+    """`forecast_date` is the day of issue if another column of its sort is always later."""
+    plain = [c for c in dated if not (is_end(c) or says(said.START, c.header))]
+    for column, other in permutations(plain[:4], 2):
+        is_named = says(said.FORECAST, column.header) and not says(said.FORECAST, other.header)
+        if is_named and has_times(column) == has_times(other):
+            leads_s = _leads_s(column, other)
+            if min(leads_s) >= 0 and max(leads_s) >= DAY_S:
+                return [column]
+    return []
+
+
+def _leads_s(first: TextColumn, second: TextColumn) -> list[int]:
+    pairs = zip(first.cells[:500], second.cells, strict=False)
+    return [rough_time(later) - rough_time(earlier) for earlier, later in pairs]
+
+
+def _unnamed_issues(dated: list[TextColumn]) -> list[TextColumn]:
+    """Times of issue that show themselves by their cells, under a header such as `timestamp`."""
+    timed = [column for column in dated if has_times(column)]
+    if len(timed) < 2:
+        return []
+    # A forecast is for round times, and is written at any second.
+    rounds = [c for c in timed if _is_round(c) and len(set(sample(c.cells))) > 2]
+    if rounds and (ragged := [column for column in timed if not _is_round(column)]):
+        return [column for column in ragged if not is_end(column)]
+    # Each issue is for many times, and each time is in many issues. The issue comes first.
+    first, second = timed[:2]
+    if variety([first, second]) > 1.3 * max(variety([first]), variety([second])):
+        return [first if median(_leads_s(first, second)) > 0 else second]
+    return []
+
+
+def _is_round(column: TextColumn) -> bool:
+    times = [rough_time(cell) for cell in sample(column.cells)]
+    return sum(time % 300 == 0 for time in times) > 0.8 * len(times)

@@ -1,0 +1,135 @@
+"""Whether stamps mark the start or the end of their intervals, where the user does not say."""
+
+from collections.abc import Iterator
+from datetime import tzinfo
+
+import numpy as np
+
+from forecasts.errors import quoted, setting
+from forecasts.series import vocabulary as said
+from forecasts.series.options import ReadOptions, Stamp
+from forecasts.series.times.clock_changes import zone_offsets
+from forecasts.series.times.time_columns import ORDINAL, TimeColumns
+from forecasts.series.times.wall_times import Seconds, WallTimes
+from forecasts.tables.cells.stamps import DAY_S, HOUR_S, is_clock, read_clock, split_stamp
+from forecasts.tables.cells.words import says
+from forecasts.tables.table import CellError, TextColumn
+
+# The hours around a change of the clocks are numbered in many ways.
+_MOST_ROWS = 0.8
+_ROWS_COMPARED = 600
+
+
+def stated_stamp(columns: TimeColumns) -> Stamp | None:
+    header = (columns.clock or columns.hour or columns.date).header
+    starts, ends = says(said.START, header), says(said.END, header)
+    return None if starts == ends else "end" if ends else "start"
+
+
+def shown_stamp(wall: WallTimes, columns: TimeColumns, options: ReadOptions) -> Stamp:
+    for column in columns.taken:
+        if says(said.SETTLEMENT_PERIOD, column.header) and all(map(str.isdecimal, column.cells)):
+            # Odd periods are the first halves of their hours, so they end at half past.
+            is_odd = [int(cell[-1]) % 2 * 1800 for cell in column.cells]
+            if np.array_equal(wall.seconds % HOUR_S, is_odd):
+                return "end"
+    if _periods_end_at_the_stamps(wall, columns):
+        return "end"
+    if side := _by_the_hours_beside(wall, columns, options.zone):
+        return side
+    if (wall.seconds == DAY_S).any() and not (wall.seconds == 0).any():
+        return "end"
+    times = wall.days * DAY_S + wall.seconds
+    first_s, last_s = times.min() % DAY_S, times.max() % DAY_S
+    if options.kind != "wind" and 0 < first_s < HOUR_S and last_s == 0 and not wall.zone_marks[0]:
+        cause = "the rows run from just after midnight to midnight, as if stamped at their end"
+        raise CellError(0, f"{cause}; set {setting('stamp')} to end or start")
+    return "start"
+
+
+def doubts_of_the_side(
+    wall: WallTimes, columns: TimeColumns, options: ReadOptions
+) -> Iterator[str]:
+    """Hours beside stamps in UTC cannot show the side, if it is not known whose hours they are."""
+    is_settled = options.stamp or stated_stamp(columns) or (wall.lengths_s > 0).any()
+    if is_settled or columns.hour or columns.period:
+        return
+    hours = [column for column in columns.taken if _hour_ends(column) is not None]
+    if hours and not _by_the_hours_beside(wall, columns, options.zone):
+        yield (
+            f"{quoted(hours[0].header)} numbers hours by their end, but the stamps are taken as "
+            f"starts; set {setting('stamp')} to start or end"
+        )
+
+
+def _periods_end_at_the_stamps(wall: WallTimes, columns: TimeColumns) -> bool:
+    """Period 1 is one step after midnight, and midnight is the day's last period."""
+    seconds = (wall.seconds[:_ROWS_COMPARED] - 1) % DAY_S + 1
+    for column in columns.taken:
+        cells = column.cells[:_ROWS_COMPARED]
+        if says(said.PERIOD, column.header) and all(len(c) < 4 and c.isdecimal() for c in cells):
+            numbers = np.array(list(map(int, cells)))
+            last = numbers[seconds == DAY_S]
+            if last.any() and np.mean(numbers * DAY_S == seconds * last[0]) >= _MOST_ROWS:
+                return True
+    return False
+
+
+def _by_the_hours_beside(
+    wall: WallTimes, columns: TimeColumns, zone: tzinfo | None
+) -> Stamp | None:
+    """Hour ending 1 beside a stamp of 01:00 shows that the stamp ends its interval too."""
+    for column in columns.taken:
+        if (ends := _hour_ends(column)) is None:
+            continue
+        for seconds in _local_clocks(wall, columns, zone):
+            is_full = seconds % HOUR_S == 0
+            for side, later in (("end", 0), ("start", 1)):
+                agree = (seconds // HOUR_S + later - ends)[is_full] % 24 == 0
+                if agree.any() and agree.mean() >= _MOST_ROWS:
+                    return side  # type: ignore[return-value]
+    return None
+
+
+def _hour_ends(column: TextColumn) -> Seconds | None:
+    """The hour at which each row's hour ends, if the column numbers hours by their end."""
+    if not says(said.HOUR, column.header) or says(said.START, column.header):
+        return None
+    hours = [_hour(cell) for cell in column.cells[:_ROWS_COMPARED]]
+    is_ending = says(said.END, column.header) or (24 in hours and 0 not in hours)
+    return np.array(hours) if is_ending and None not in hours and len(set(hours)) > 1 else None
+
+
+def _hour(cell: str) -> int | None:
+    if is_clock(cell) and (clock := read_clock(cell)) and clock.seconds is not None:
+        return clock.seconds // HOUR_S
+    found = ORDINAL.fullmatch(cell)
+    return int(found[1]) if found and int(found[1]) <= 25 else None
+
+
+def _local_clocks(wall: WallTimes, columns: TimeColumns, zone: tzinfo | None) -> list[Seconds]:
+    """The stamps' times of day on each clock that the hours may be numbered by, likeliest first."""
+    seconds = wall.seconds[:_ROWS_COMPARED]
+    others = []
+    for column in columns.taken:
+        parts = map(split_stamp, column.cells[:_ROWS_COMPARED])
+        clocks = [read_clock(each[1]) if each else None for each in parts]
+        if (
+            column.header != columns.date.header
+            and all(clocks)
+            and stated_stamp(TimeColumns(column)) is None
+        ):
+            others.append(np.array([clock.seconds or 0 for clock in clocks if clock]))
+    # Only a column that keeps pace with the stamps is the same time on another clock.
+    others = [
+        other
+        for other in others
+        if len(set(other)) > 1 and len(set((other - seconds) % DAY_S)) <= 2
+    ]
+    is_utc = wall.zone_marks[0] in ("Z", "UTC", "+00:00") or says(said.UTC, columns.header)
+    if not is_utc:
+        return [seconds]
+    if zone:
+        times = wall.days[:_ROWS_COMPARED] * DAY_S + seconds
+        others.append(seconds + zone_offsets(times, zone)[0])
+    return others or [seconds]

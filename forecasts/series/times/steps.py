@@ -1,0 +1,50 @@
+"""How long each row lasts, where the step may change and rows may be absent."""
+
+import numpy as np
+
+from forecasts.series.times.wall_times import Seconds
+from forecasts.tables.cells.stamps import HOUR_S
+
+LONGEST_STEP_S = 6 * HOUR_S
+_ROWS_THAT_SHOW_A_STEP = 3
+_ROWS_THAT_SHOW_AN_INTERLUDE = 8
+
+
+def steps_after(starts: Seconds) -> Seconds:
+    """The step in force at each time. A longer wait for the next row is a gap."""
+    times, row_of = np.unique(starts, return_inverse=True)
+    if len(times) == 1:
+        return np.full(len(starts), HOUR_S)
+    waits = np.diff(times)
+    rounded = np.where(waits < 60, waits, (waits + 30) // 60 * 60)
+    firsts = np.flatnonzero(np.diff(rounded, prepend=-1))
+    counts = np.diff(firsts, append=len(rounded))
+    steady = counts >= _ROWS_THAT_SHOW_A_STEP
+    if (rounded <= LONGEST_STEP_S).any():
+        steady &= rounded[firsts] <= LONGEST_STEP_S
+    firsts, counts = firsts[steady], counts[steady]
+    if len(firsts):
+        firsts = firsts[~_are_gaps(rounded[firsts], counts)]
+        latest = np.maximum(np.searchsorted(firsts, np.arange(len(waits)), "right") - 1, 0)
+        steps = np.minimum(rounded[firsts[latest]], waits)
+    else:
+        steps = np.minimum(_usual_step(rounded), waits)
+    return np.append(steps, steps[-1])[row_of]
+
+
+def steps_before(ends: Seconds) -> Seconds:
+    return steps_after(-ends)
+
+
+def _are_gaps(steps: Seconds, counts: Seconds) -> np.ndarray:
+    """A few longer waits between two stretches of one step are absent rows."""
+    gaps = np.zeros(len(steps), bool)
+    between_equals = (steps[:-2] == steps[2:]) & (steps[1:-1] > steps[2:])
+    gaps[1:-1] = between_equals & (counts[1:-1] < _ROWS_THAT_SHOW_AN_INTERLUDE)
+    return gaps
+
+
+def _usual_step(waits: Seconds) -> int:
+    if len(waits) > 1 and waits.min() == waits.max():
+        return int(waits[0])
+    return min(int(np.sort(waits)[len(waits) // 4]), HOUR_S)

@@ -1,0 +1,255 @@
+"""Finding the tables in nested data: lists of records, parallel arrays and maps keyed by time."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from forecasts.errors import HALF_WRITTEN, InputError
+from forecasts.tables import limits
+from forecasts.tables.cells.stamps import is_dated
+from forecasts.tables.cells.words import key, says, vocabulary
+from forecasts.tables.formats.implied import implied_times
+from forecasts.tables.limits import check_limit, check_shape
+from forecasts.tables.table import TextColumn, TextTable, TypedNumber
+
+_UNIT_KEY = vocabulary("units? uom")
+_LABEL_KEY = vocabulary("id height level year month day date hour")
+_MAX_COORDINATES = 4  # A list of numbers this short may be a place rather than a series.
+_MAX_NOTES = limits.MAX_COLUMNS + 200
+
+Path = tuple[str, ...]
+Record = dict[str, str]
+
+
+def read_json(text: str, name: str) -> Any:
+    """One document, or one a line."""
+    check_limit(name, len(text), limits.MAX_TREE_BYTES, "bytes of JSON or XML")
+    decoder = json.JSONDecoder(parse_float=TypedNumber, parse_int=TypedNumber, parse_constant=str)
+    documents, at, text = [], len(text) - len(text.lstrip()), text.rstrip()
+    try:
+        while at < len(text):
+            document, at = decoder.raw_decode(text, at)
+            documents.append(document)
+            while text[at : at + 1].isspace():
+                at += 1
+    except json.JSONDecodeError as error:
+        hint = "" if text.endswith(("}", "]")) and error.pos < len(text) else f"; {HALF_WRITTEN}"
+        raise InputError(f"{name}, line {error.lineno}: bad JSON: {error.msg}{hint}") from None
+    except RecursionError:
+        check_limit(name, limits.MAX_NESTING + 1, limits.MAX_NESTING, "levels of nesting")
+    return documents[0] if len(documents) == 1 else documents
+
+
+def tree_tables(root: Any, name: str) -> list[TextTable]:
+    _check_nesting(root, name)
+    tables = []
+    for table in _Finder(name).tables(root, (), _notes(root, ())):
+        tables.append(table)
+        check_limit(name, len(tables), limits.MAX_TABLES, "tables")
+    return tables
+
+
+def stated_error(root: Any) -> str:
+    """The reason in a service's error reply that was saved as a file."""
+    fields = _flat(root) if isinstance(root, dict) else {}
+    reasons = vocabulary("error reason message detail")
+    return "; ".join(text for field, text in fields.items() if says(reasons, field) and " " in text)
+
+
+def _check_nesting(root: Any, name: str) -> None:
+    level, depth = [root], 0
+    while level := [node for node in level if isinstance(node, dict | list)]:
+        depth += 1
+        check_limit(name, depth, limits.MAX_NESTING, "levels of nesting")
+        level = [child for n in level for child in (n.values() if isinstance(n, dict) else n)]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, TypedNumber):
+        return value
+    return "" if value is None or isinstance(value, dict | list) else str(value).strip()
+
+
+def _is_time_map(node: Any) -> bool:
+    return isinstance(node, dict) and bool(node) and all(map(is_dated, node))
+
+
+def _flat(node: dict[str, Any], prefix: str = "") -> Record:
+    """The single values at any depth, by dotted path."""
+    fields: Record = {}
+    for name, value in node.items():
+        if isinstance(value, dict):
+            if not _is_time_map(value):
+                fields |= _flat(value, f"{prefix}{name}.")
+        elif not isinstance(value, list):
+            fields[prefix + name] = _text(value)
+    return fields
+
+
+def _notes(node: Any, path: Path) -> list[list[str]]:
+    fields = _flat(node) if isinstance(node, dict) and not _is_time_map(node) else {}
+    return [[".".join((*path, field)), text] for field, text in fields.items()][:_MAX_NOTES]
+
+
+def _record_lists(node: dict[str, Any], prefix: Path = ()) -> Iterator[tuple[Path, list[Any]]]:
+    for name, value in node.items():
+        if isinstance(value, dict):
+            yield from _record_lists(value, (*prefix, name))
+        elif isinstance(value, list) and value:
+            yield (*prefix, name), value
+
+
+class _Finder:
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._cells = 0
+
+    def tables(self, node: Any, path: Path, notes: list[list[str]]) -> Iterator[TextTable]:
+        if isinstance(node, dict):
+            yield from self._in_object(node, path, notes)
+        elif isinstance(node, list) and node and all(isinstance(item, list) for item in node):
+            yield self._from_rows(node, [], path, notes)
+        elif isinstance(node, list):
+            records = [item for item in node if isinstance(item, dict)]
+            yield from self._in_records([(item, {}) for item in records], path, notes)
+
+    def _in_object(
+        self, node: dict[str, Any], path: Path, notes: list[list[str]]
+    ) -> Iterator[TextTable]:
+        if _is_time_map(node) and all(isinstance(value, list) for value in node.values()):
+            days = [({"date": day, "value": rows}, dict[str, str]()) for day, rows in node.items()]
+            yield from self._in_records(days, path, notes)
+            return
+        if _is_time_map(node):
+            records = [
+                {"time": time} | (_flat(v) if isinstance(v, dict) else {"value": _text(v)})
+                for time, v in node.items()
+            ]
+            yield self._from_records(records, path, notes)
+            return
+        arrays = {
+            name: value
+            for name, value in node.items()
+            if isinstance(value, list) and value and not isinstance(value[0], dict | list)
+        }
+        stamps = next((a for a in arrays.values() if is_dated(_text(a[0]))), None)
+        if stamps:
+            yield self._from_arrays(arrays, len(stamps), path, notes)
+        elif times := implied_times(node):
+            length = len(next(iter(times.values())))
+            yield self._from_arrays(times | arrays, length, path, notes)
+        for name, value in node.items():
+            if isinstance(value, list) and value and all(isinstance(v, list) for v in value):
+                headers = next((a for a in arrays.values() if len(a) == len(value[0])), [])
+                index = [stamps] if stamps and len(stamps) == len(value) else []
+                rows = [[*stamp, *row] for *stamp, row in zip(*index, value, strict=True)]
+                names = ["time"] * len(index) + headers if headers else []
+                yield self._from_rows(rows, names, (*path, name), notes)
+            else:
+                yield from self.tables(value, (*path, name), notes)
+
+    def _in_records(
+        self, items: list[tuple[dict[str, Any], Record]], path: Path, notes: list[list[str]]
+    ) -> Iterator[TextTable]:
+        """A list of records, then the lists inside them, whose rows inherit their fields."""
+        records: list[Record] = []
+        inner: dict[Path, list[tuple[dict[str, Any], Record]]] = {}
+        for number, (item, inherited) in enumerate(items, 1):
+            record = inherited | _flat(item)
+            records.append(record)
+            self._count(len(record))
+            lists = list(_record_lists(item))
+            for place, children in lists:
+                if isinstance(children[0], dict):
+                    handed = _labels(record, (path or ("item",))[-1])
+                    pairs = [(child, handed) for child in children if isinstance(child, dict)]
+                    inner.setdefault(place, []).extend(pairs)
+            if any(_holds_stamps(children) for _, children in lists) or implied_times(item):
+                own = (*path, str(number))
+                yield from self._in_object(item, own, _notes(item, own) + notes)
+        if records:
+            yield self._from_records(records, path, notes)
+        for place, pairs in inner.items():
+            yield from self._in_records(pairs, (*path, *place), notes)
+
+    def _from_records(self, records: list[Record], path: Path, notes: list[list[str]]) -> TextTable:
+        headers = list(dict.fromkeys(header for record in records for header in record))
+        check_shape(self._name, len(records), len(headers))
+        cells = {header: [record.get(header, "") for record in records] for header in headers}
+        return self._table(cells, len(records), path, notes)
+
+    def _from_rows(
+        self, rows: list[list[Any]], headers: list[Any], path: Path, notes: list[list[str]]
+    ) -> TextTable:
+        if not headers and len(rows) > 1 and not any(is_dated(_text(c)) for c in rows[0]):
+            headers, rows = rows[0], rows[1:]
+        names = dict(enumerate(map(_text, headers)))
+        records = [
+            {names.get(at) or f"column {at + 1}": _text(cell) for at, cell in enumerate(row)}
+            for row in rows
+        ]
+        return self._from_records(records, path, notes)
+
+    def _from_arrays(
+        self, arrays: dict[str, list[Any]], length: int, path: Path, notes: list[list[str]]
+    ) -> TextTable:
+        for name, values in arrays.items():
+            is_series = len(values) > _MAX_COORDINATES and any(
+                isinstance(v, TypedNumber) for v in values
+            )
+            if is_series and len(values) != length:
+                place = ".".join((*path, name))
+                raise InputError(
+                    f"{self._name}: {place} has {len(values)} values for {length} times"
+                )
+        cells = {name: list(map(_text, a)) for name, a in arrays.items() if len(a) == length}
+        return self._table(cells, length, path, notes)
+
+    def _table(
+        self, cells: dict[str, list[str]], length: int, path: Path, notes: list[list[str]]
+    ) -> TextTable:
+        check_shape(self._name, length, len(cells))
+        self._count(length * len(cells))
+        units = [(field.split("."), text) for field, text in notes if says(_UNIT_KEY, field)]
+        columns = [
+            TextColumn(header, values, _endings(header), _unit(header, path, units))
+            for header, values in cells.items()
+        ]
+        rows = range(1, length + 1)
+        return TextTable(self._name, columns, rows, ".".join(path), notes, ",", row_word="record")
+
+    def _count(self, cells: int) -> None:
+        self._cells += cells
+        check_limit(self._name, self._cells // 2, limits.MAX_CELLS, "cells")
+
+
+def _labels(record: Record, prefix: str) -> Record:
+    """The fields that say what a record's inner lists are about. Its own values do not."""
+    return {
+        f"{prefix}.{name}": text
+        for name, text in record.items()
+        if not isinstance(text, TypedNumber) or says(_LABEL_KEY, name)
+    }
+
+
+def _holds_stamps(values: list[Any]) -> bool:
+    first = values[0][0] if isinstance(values[0], list) and values[0] else values[0]
+    return is_dated(_text(first))
+
+
+def _endings(header: str) -> tuple[str, ...]:
+    parts = header.split(".")
+    return tuple(".".join(parts[at:]) for at in range(1, len(parts)))
+
+
+def _unit(header: str, path: Path, units: Sequence[tuple[list[str], str]]) -> str:
+    """The unit stated under the column's name, else beside its list; the nearest one wins."""
+    name = header.rpartition(".")[2]
+    names = {name, *path[-1:]} if key(name) == "value" else {name}
+    found = [
+        (sum(part in ".".join(field) for part in path), text)
+        for field, text in units
+        if names & set(field[-2:])
+        or (says(_UNIT_KEY, field[-1]) and tuple(field[:-1]) in (path, path[:-1]))
+    ]
+    return max(found, key=lambda match: match[0])[1] if found else ""

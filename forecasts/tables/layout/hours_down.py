@@ -1,0 +1,120 @@
+"""Grids whose rows give only a time of day. Their dates stand above: across, or in a title."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from forecasts.tables import limits
+from forecasts.tables.cells.numbers import is_number
+from forecasts.tables.cells.stamps import days_in, is_clock, is_dated, read_clock, split_stamp
+from forecasts.tables.cells.words import SUMMARY, says
+from forecasts.tables.limits import check_limit
+from forecasts.tables.table import CellGrid
+
+_HOUR = re.compile(r"(?:HE|H)? ?\d{1,3}(?:[.,]0)? ?[ABX*]?", re.I)
+_FEWEST_ROWS = 6
+_MOST_ROWS_ABOVE = 12
+_LEADING_CELLS = 4
+
+Numbered = tuple[int, list[str]]
+
+
+def with_a_date_in_each_row(grid: CellGrid) -> CellGrid | None:
+    """The same values as a row for each day and time, or None if the grid is not of this sort."""
+    rows: list[Numbered] = []
+    taken_until = 0
+    for first, end, at in _runs(grid.rows):
+        above = range(max(taken_until, first - _MOST_ROWS_ABOVE), first)
+        heads, body = (
+            [(grid.row_numbers[index], grid.rows[index]) for index in indices]
+            for indices in (above, range(first, end))
+        )
+        if not (dated := _days_across(heads, body, at) or _day_in_a_title(heads, body, at)):
+            return None
+        rows += dated
+        check_limit(grid.name, len(rows), limits.MAX_ROWS, "rows")
+        taken_until = end
+    if not rows:
+        return None
+    for row in grid.rows[taken_until:]:
+        is_record = len(row) == len(grid.rows[taken_until - 1]) and any(map(is_number, row))
+        if is_record and not says(SUMMARY, " ".join(row)):
+            return None  # It cannot be placed, and must not be dropped.
+    return replace(
+        grid,
+        rows=[row for _, row in rows],
+        row_numbers=[number for number, _ in rows],
+        ends_in_mid_line=grid.ends_in_mid_line and taken_until == len(grid.rows),
+    )
+
+
+def _runs(rows: list[list[str]]) -> Iterator[tuple[int, int, int]]:
+    """Each run of undated rows that a time of day leads: its first and end row, and column."""
+    first = 0
+    while first < len(rows):
+        end, at = first, next((at for at in range(_LEADING_CELLS) if _is_led(rows[first], at)), 0)
+        while end < len(rows) and _is_led(rows[end], at):
+            end += 1
+        if len({row[at] for row in rows[first:end]}) >= _FEWEST_ROWS:
+            yield first, end, at
+        first = max(end, first + 1)
+
+
+def _is_led(row: list[str], at: int) -> bool:
+    is_time = at < len(row) and (_HOUR.fullmatch(row[at]) or is_clock(row[at]))
+    return bool(is_time) and not any(map(is_dated, row))
+
+
+def _days_across(heads: list[Numbered], body: list[Numbered], at: int) -> list[Numbered]:
+    """A column for each day. A blank under a repeated or 25th hour is a day that has none."""
+    for place, (number, head) in reversed(list(enumerate(heads))):
+        days = {
+            column: day for column, cell in enumerate(head) if column > at and (day := _day(cell))
+        }
+        widest = max(len(row) for _, row in body)
+        if len(days) > 1 or (days and head[at] and widest == at + 2 and place == len(heads) - 1):
+            if any(is_number(cell) for _, row in heads[place + 1 :] for cell in row):
+                return []  # A row has lost its hour.
+            names = (row[at] for _, row in heads[place:] if at < len(row))
+            hour = "hour " + " ".join(name for name in names if not re.match("da[ty]", name, re.I))
+            notes = [(n, [" ".join(filter(None, row))]) for n, row in heads[:place]]
+            values = [
+                (n, [day, row[at], cell])
+                for column, day in days.items()
+                for n, row in body
+                if (cell := row[column] if column < len(row) else "")
+                or not _is_extra(row[at], len(body))
+            ]
+            return [*_as_remarks(notes), (number, ["date", hour.strip(), "value"]), *values]
+    return []
+
+
+def _day_in_a_title(heads: list[Numbered], body: list[Numbered], at: int) -> list[Numbered]:
+    """Only if the rows above name one day, besides the time of issue."""
+    days = {day for _, row in heads[:-1] for day in days_in(" ".join(row))}
+    if len(days) != 1:
+        return []
+    (day,), (number, header) = days, heads[-1]
+    if any(map(is_dated, header)) or not any(map(str.isalpha, "".join(header[at : at + 1]))):
+        return []
+    notes = [(n, [" ".join(filter(None, row))]) for n, row in heads[:-1]]
+    return [
+        *_as_remarks(notes),
+        (number, ["date", *header]),
+        *((n, [day, *row]) for n, row in body),
+    ]
+
+
+def _day(cell: str) -> str | None:
+    """A workbook writes midnight after a date."""
+    parts = split_stamp(cell)
+    clock = read_clock(parts[1]) if parts else None
+    return parts[0] if parts and clock and not clock.seconds else None
+
+
+def _is_extra(hour: str, rows: int) -> bool:
+    return rows <= 26 and (hour == "25" or re.search(r"\d ?[BX*]$", hour, re.I) is not None)
+
+
+def _as_remarks(rows: list[Numbered]) -> list[Numbered]:
+    return [(number, [f"# {row[0]}"]) for number, row in rows]
