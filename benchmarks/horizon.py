@@ -15,8 +15,9 @@ from pathlib import Path
 from daemon.common.clock import HOUR
 from daemon.config import Config
 from daemon.database import Database
-from daemon.planning import Site, run_once
+from daemon.planning import Site
 from daemon.plant import read_fleet
+from daemon.run import run_once
 from solver import compile_kernels
 
 MONDAY = datetime(2026, 1, 5, tzinfo=UTC)

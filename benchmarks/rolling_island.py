@@ -13,7 +13,8 @@ from benchmarks.rig import join_binding_hours, seam_faults
 from daemon.common.clock import MINUTE
 from daemon.config import read_config
 from daemon.database import Database
-from daemon.planning import Site, run_once
+from daemon.planning import Site
+from daemon.run import run_once
 from solver import case_to_json, schedule_to_json
 
 # The island's clocks go back in the second night from here.

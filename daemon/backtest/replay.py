@@ -15,9 +15,9 @@ from daemon.backtest.settlement import PlannedStep, SettledStep, join_steps, set
 from daemon.backtest.strategies import Strategy, unserved_price, with_keys
 from daemon.common.clock import MINUTE
 from daemon.database import Database
-from daemon.planning import run_once
 from daemon.plant import Telemetry, UnitReading
 from daemon.records.plan import Plan
+from daemon.run import run_once
 from solver import Workers
 
 

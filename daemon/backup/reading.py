@@ -11,8 +11,8 @@ from daemon.backup.archive import CONFIG, STORE, Manifest, checked_database, ope
 from daemon.common.config_file import DEFAULT_STATE_DIR, parse_toml, read_toml
 from daemon.common.errors import DatabaseError, UsageError
 from daemon.common.files import replacing
+from daemon.common.names import some_of
 from daemon.database.writer import writer_lock
-from daemon.presentation.wording import some_of
 
 _CHUNK_BYTES = 1 << 20
 

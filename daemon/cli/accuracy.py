@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
+from daemon.cli.basics import read_basics
 from daemon.cli.options import DEFAULT_CONFIG, ConfigOption
 from daemon.cli.terminal import tell
-from daemon.common.config_file import read_basics
 from daemon.presentation.csv_text import csv_line
 from daemon.presentation.tables import print_table
 from daemon.records.risk import Accuracy

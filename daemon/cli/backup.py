@@ -8,7 +8,8 @@ import typer
 from daemon.cli.options import DEFAULT_CONFIG, ConfigOption, check_writable
 from daemon.cli.terminal import tell
 from daemon.common.clock import iso, system_clock
-from daemon.presentation.wording import printable, some_of
+from daemon.common.names import some_of
+from daemon.presentation.wording import printable
 
 if TYPE_CHECKING:
     from daemon.backup.archive import Manifest

@@ -38,7 +38,7 @@ def history(
     ] = None,
 ) -> None:
     """List past runs, or export the binding steps as CSV."""
-    from daemon.common.config_file import read_basics
+    from daemon.cli.basics import read_basics
     from daemon.database import DatabaseReader
     from daemon.presentation.exports import hours_to_csv
 

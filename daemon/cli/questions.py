@@ -14,7 +14,7 @@ from daemon.cli.options import parse_instant, positive
 from daemon.cli.terminal import tell
 from daemon.common.clock import iso, system_clock
 from daemon.common.errors import DaemonError, UsageError
-from daemon.presentation.wording import some_of
+from daemon.common.names import some_of
 
 if TYPE_CHECKING:
     from daemon.config import Config

@@ -46,7 +46,7 @@ def show(
     ] = None,
 ) -> None:
     """Print the newest plan from the present step on, an older plan, or one local day."""
-    from daemon.common.config_file import read_basics
+    from daemon.cli.basics import read_basics
     from daemon.database import DatabaseReader
     from daemon.presentation.parts import Style
 

@@ -38,8 +38,9 @@ def tick(
 
     from daemon.config import read_config
     from daemon.database import Database, DryDatabase
-    from daemon.planning import Site, run_once
+    from daemon.planning import Site
     from daemon.presentation.plan_table import print_plan
+    from daemon.run import run_once
     from daemon.workers import LocalWorkers
     from daemon.workers.warm_up import start_local_workers
 

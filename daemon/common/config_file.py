@@ -1,44 +1,14 @@
-"""The config as a TOML file, and the few keys that it takes to show what is stored.
-
-Checking a whole config imports every forecast source and file reader, which takes longer than
-all the rest of a command such as `show`.
-"""
+"""Reading the config file as TOML, unchecked."""
 
 import codecs
 import tomllib
-from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from daemon.common.errors import ConfigError
 
 MAX_CONFIG_BYTES = 1_000_000
 DEFAULT_STATE_DIR = "state"
-
-
-@dataclass(frozen=True)
-class Basics:
-    state_dir: Path
-    timezone: str
-    currency: str
-
-
-def read_basics(path: Path) -> Basics:
-    """Where a site's store is, and how to show it. A fault elsewhere in the file hides no plan."""
-    data = read_toml(path)
-    with suppress(TypeError, ValueError, KeyError, OSError, RuntimeError):
-        state_dir = path.parent / Path(data.get("state_dir", DEFAULT_STATE_DIR)).expanduser()
-        timezone, currency = ZoneInfo(data.get("timezone", "UTC")).key, data.get("currency", "")
-        if state_dir.is_dir() and isinstance(currency, str):
-            return Basics(state_dir, timezone, currency)
-
-    # One of these keys may be wrong or misspelt, and the whole check says how.
-    from daemon.config import read_config
-
-    config = read_config(path)
-    return Basics(config.state_dir, config.timezone, getattr(config, "currency", ""))
 
 
 def read_toml(path: Path) -> dict[str, Any]:

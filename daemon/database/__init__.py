@@ -2,7 +2,8 @@
 
 from daemon.database.dry import DryDatabase
 from daemon.database.reader import BindingHour, DatabaseReader
-from daemon.database.records import SourceRecord, Totals
+from daemon.database.records import Totals
 from daemon.database.writer import Database
+from daemon.records.source import SourceRecord
 
 __all__ = ["BindingHour", "Database", "DatabaseReader", "DryDatabase", "SourceRecord", "Totals"]

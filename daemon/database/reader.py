@@ -11,10 +11,11 @@ from typing import TypeVar
 from daemon.common.clock import iso
 from daemon.common.errors import DatabaseError
 from daemon.database import records, sqlite_file
-from daemon.database.records import SourceRecord, Totals
+from daemon.database.records import Totals
 from daemon.database.tracks import read_latest_risk, read_tracks
 from daemon.records.plan import Plan, RunSummary
 from daemon.records.risk import Risk
+from daemon.records.source import SourceRecord
 
 T = TypeVar("T")
 _LARGEST_ID = 2**63 - 1

@@ -6,7 +6,7 @@ import zlib
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from datetime import datetime
 from typing import Any
 
@@ -14,7 +14,7 @@ from pydantic import BaseModel, ConfigDict, TypeAdapter, create_model
 
 from daemon.database.sqlite_file import DamagedRecordError
 from daemon.records.plan import Figures, Hours, Plan, RunSummary
-from forecasts import LastGood
+from daemon.records.source import SourceRecord
 from solver import (
     case_from_json,
     case_to_json,
@@ -39,18 +39,6 @@ class Totals(BaseModel):
     fuel_burnt: dict[str, float] = {}
     # Set when plans are withdrawn: the steps before it are in `binding` already.
     counted_until: datetime | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class SourceRecord:
-    """How a forecast source did at the last run, and the last good forecast that it gave."""
-
-    ok: bool
-    seconds: float
-    fetched_at: datetime | None = None
-    issued_at: datetime | None = None
-    last_good: LastGood | None = None
-    on_schedule: bool = False
 
 
 SOURCE = TypeAdapter(SourceRecord)

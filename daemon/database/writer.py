@@ -14,9 +14,10 @@ from daemon.common.clock import iso
 from daemon.common.errors import DatabaseError
 from daemon.database import counting, records, sqlite_file
 from daemon.database.reader import DatabaseReader
-from daemon.database.records import SourceRecord, Totals
+from daemon.database.records import Totals
 from daemon.database.tracks import replace_tracks
 from daemon.records.plan import Plan
+from daemon.records.source import SourceRecord
 
 LOCK_NAME = "writer.lock"
 MAX_MESSAGE_CHARACTERS = 10_000

@@ -6,7 +6,7 @@ from typing import Any
 
 from daemon.config import Config
 from daemon.inspection.plant import units_in_service
-from daemon.planning.site import Plant
+from daemon.planning.site import PlantFiles
 from daemon.plant.grid import Grid
 from daemon.plant.grid.reach import sole_connections, unreachable_load
 from daemon.plant.sheet import UnitNames
@@ -14,7 +14,7 @@ from forecasts.errors import listed
 from solver import value_at
 
 
-def describe_grid(config: Config, plant: Plant) -> Iterator[str]:
+def describe_grid(config: Config, plant: PlantFiles) -> Iterator[str]:
     if not (config.network and (grid := plant.grid)):
         return
     counts = (
@@ -39,7 +39,7 @@ def describe_grid(config: Config, plant: Plant) -> Iterator[str]:
         yield f"Ratings: {config.network.ratings}, for {rated} of the lines and links"
 
 
-def grid_problems(config: Config, plant: Plant) -> Iterator[str]:
+def grid_problems(config: Config, plant: PlantFiles) -> Iterator[str]:
     if plant.grid and (buses := unreachable_load(plant.grid, _supplied(config, plant, plant.grid))):
         yield (
             f"nothing can reach the load at the {'buses' if len(buses) > 1 else 'bus'} "
@@ -48,7 +48,7 @@ def grid_problems(config: Config, plant: Plant) -> Iterator[str]:
         )
 
 
-def grid_warnings(config: Config, plant: Plant) -> Iterator[str]:
+def grid_warnings(config: Config, plant: PlantFiles) -> Iterator[str]:
     if not (grid := plant.grid):
         return
     resources = UnitNames([unit.name for unit in plant.units] + [r.name for r in config.resources])
@@ -62,7 +62,7 @@ def grid_warnings(config: Config, plant: Plant) -> Iterator[str]:
         yield f"the emergency limit is below the normal limit for {listed(low)}"
 
 
-def _supplied(config: Config, plant: Plant, grid: Grid) -> list[str]:
+def _supplied(config: Config, plant: PlantFiles, grid: Grid) -> list[str]:
     """A store without an inflow only gives back what reached it."""
     stores = [store for store in config.storage if store.inflow_mw]
     imports = [trade for trade in config.trade if trade.import_mw or trade.nominated_mw]

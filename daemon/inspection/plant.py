@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
+from daemon.common.names import some_of
 from daemon.config import Config
-from daemon.planning.site import Plant
-from daemon.presentation.wording import some_of
+from daemon.planning.site import PlantFiles
 from forecasts import PreparedForecast
 from solver import ThermalUnit
 
@@ -12,7 +12,7 @@ _LEAST_BTU_PER_KWH = 3_412  # of a unit with no losses
 _MOST_CO2_T = 4  # a tonne of pure carbon gives 3.67
 
 
-def units_in_service(plant: Plant) -> list[ThermalUnit]:
+def units_in_service(plant: PlantFiles) -> list[ThermalUnit]:
     return [unit for unit in plant.units if unit.name not in plant.fleet.out_of_service]
 
 
@@ -30,7 +30,7 @@ def other_sizes_mw(
     return sizes_mw
 
 
-def describe_plant(config: Config, plant: Plant) -> Iterator[str]:
+def describe_plant(config: Config, plant: PlantFiles) -> Iterator[str]:
     if idle := sorted(plant.fleet.out_of_service):
         yield f"Out of service: {some_of(idle)}"
     for fuel in config.fuel:
@@ -47,7 +47,7 @@ def describe_plant(config: Config, plant: Plant) -> Iterator[str]:
         yield f"Passed over in {file}: {', '.join(names)}"
 
 
-def plant_warnings(config: Config, plant: Plant) -> Iterator[str]:
+def plant_warnings(config: Config, plant: PlantFiles) -> Iterator[str]:
     units = units_in_service(plant)
     yield from _fuel_warnings(config, plant, units)
     yield from _scale_warnings(config, plant, units)
@@ -59,7 +59,7 @@ def plant_warnings(config: Config, plant: Plant) -> Iterator[str]:
         )
 
 
-def _fuel_warnings(config: Config, plant: Plant, units: list[ThermalUnit]) -> Iterator[str]:
+def _fuel_warnings(config: Config, plant: PlantFiles, units: list[ThermalUnit]) -> Iterator[str]:
     burnt = {unit.fuel for unit in units if unit.name in plant.fleet.fuel_needs}
     if unused := [fuel.name for fuel in config.fuel if fuel.name not in burnt]:
         yield f"the price of {some_of(unused)} changes no plan: no unit with a heat rate burns it"
@@ -67,7 +67,7 @@ def _fuel_warnings(config: Config, plant: Plant, units: list[ThermalUnit]) -> It
         yield "co2_price changes no plan, because no fuel that is burnt has a co2_t"
 
 
-def _scale_warnings(config: Config, plant: Plant, units: list[ThermalUnit]) -> Iterator[str]:
+def _scale_warnings(config: Config, plant: PlantFiles, units: list[ThermalUnit]) -> Iterator[str]:
     """Figures that look as if they were written in another unit than the fuel's price."""
     for fuel in config.fuel:
         rates = {
@@ -92,7 +92,7 @@ def _scale_warnings(config: Config, plant: Plant, units: list[ThermalUnit]) -> I
 
 
 def trip_warnings(
-    config: Config, plant: Plant, others_mw: Mapping[str, float], least_load_mw: float
+    config: Config, plant: PlantFiles, others_mw: Mapping[str, float], least_load_mw: float
 ) -> Iterator[str]:
     """Whether the up reserve that the config asks for would make up for the worst single loss."""
     reserve = config.reserve

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 
 from daemon.common.clock import iso
+from daemon.common.names import some_of
 from daemon.config import Config
 from daemon.inspection.plant import units_in_service
-from daemon.planning.site import Plant
+from daemon.planning.site import PlantFiles
 from daemon.presentation.numbers import count
-from daemon.presentation.wording import some_of
 from daemon.risk.error_history import ErrorHistory, hour_number, hour_start
 from daemon.risk.learning import MOST_HOURS
 from daemon.risk.past import PastReader
@@ -33,7 +33,7 @@ def inspect_actuals(config: Config, start: datetime, found: list[str], warnings:
             found.append(f"Actuals {name}: {hours}, the newest from {iso(hour_start(newest))}")
 
 
-def describe_hedge(config: Config, plant: Plant) -> Iterator[str]:
+def describe_hedge(config: Config, plant: PlantFiles) -> Iterator[str]:
     if config.risk:
         units = units_in_service(plant)
         quick = [unit.name for unit in units if unit.quick_start]

@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 from daemon.common.clock import iso
+from daemon.common.names import some_of
 from daemon.config import Config, read_config
 from daemon.config.exposure import resolve_listen, token_warnings
 from daemon.database import DatabaseReader, SourceRecord
@@ -20,13 +21,13 @@ from daemon.inspection.plant import (
 )
 from daemon.inspection.publishing import inspect_publishing
 from daemon.inspection.risk import describe_hedge, hedge_warnings, inspect_actuals
-from daemon.planning import RUN_FAILURES, Site
+from daemon.planning import Site
 from daemon.planning.forecasts import gather_forecasts
-from daemon.planning.site import Plant
+from daemon.planning.site import PlantFiles
 from daemon.planning.state import Past, carry_state
 from daemon.planning.state.instructions import unfollowed
 from daemon.presentation.numbers import fixed
-from daemon.presentation.wording import some_of
+from daemon.run import RUN_FAILURES, read_past
 from daemon.workers.messages import LOCAL
 from daemon.workers.sandbox import joins_with_token
 from forecasts import LOAD, PreparedForecast
@@ -63,7 +64,7 @@ def inspect_site(config_path: Path, now: datetime) -> Report:
         inspect_publishing(site.config, report.found, report.warnings)
     with report.step():
         remembered = _inspect_database(report, site.config, start)
-        past = Past.of(DatabaseReader(site.config.state_dir), start)
+        past = read_past(DatabaseReader(site.config.state_dir), start)
     with report.step():
         plant = _inspect_plant(report, site, past, now)
     forecasts = gather_forecasts(site, remembered, start, now)
@@ -102,7 +103,7 @@ def _inspect_database(report: Report, config: Config, start: datetime) -> dict[s
     return database.sources(with_values=True)
 
 
-def _inspect_plant(report: Report, site: Site, past: Past, now: datetime) -> Plant:
+def _inspect_plant(report: Report, site: Site, past: Past, now: datetime) -> PlantFiles:
     plant, files = site.read_plant(past.start, past.readings_since), site.config.fleet
     size = f"{len(plant.units)} units, {_capacity_mw(plant):,g} MW"
     some_are_out = bool(plant.fleet.out_of_service)
@@ -116,7 +117,9 @@ def _inspect_plant(report: Report, site: Site, past: Past, now: datetime) -> Pla
     return plant
 
 
-def _inspect_state(report: Report, config: Config, plant: Plant, past: Past, now: datetime) -> None:
+def _inspect_state(
+    report: Report, config: Config, plant: PlantFiles, past: Past, now: datetime
+) -> None:
     files, state = config.fleet, carry_state(config, plant, past, now)
     if files.outages:
         count = sum(not outage.has_ended(past.start) for outage in plant.outages)
@@ -137,7 +140,7 @@ def _inspect_state(report: Report, config: Config, plant: Plant, past: Past, now
     report.warnings += (*state.warnings, *state.notes)
 
 
-def _capacity_mw(plant: Plant) -> float:
+def _capacity_mw(plant: PlantFiles) -> float:
     return sum(unit.max_mw for unit in units_in_service(plant))
 
 

@@ -1,6 +1,7 @@
-"""One run, from forecasts to a stored plan. Read `run.py` first."""
+"""From a run's inputs to its plan, with no database. Read `plan.py` first."""
 
-from daemon.planning.run import RUN_FAILURES, failure_message, run_once
+from daemon.planning.forecasts import gather_forecasts
+from daemon.planning.plan import RunInputs, make_plan
 from daemon.planning.site import Site
 
-__all__ = ["RUN_FAILURES", "Site", "failure_message", "run_once"]
+__all__ = ["RunInputs", "Site", "gather_forecasts", "make_plan"]

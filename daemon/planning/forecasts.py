@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from daemon.database import SourceRecord
 from daemon.planning.site import Site
 from daemon.records.plan import FilledHour
+from daemon.records.source import SourceRecord
 from forecasts import (
     LOAD,
     Forecast,

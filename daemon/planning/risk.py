@@ -10,9 +10,9 @@ from datetime import datetime
 import numpy as np
 
 from daemon.common.clock import HOUR, hour_of, step_of
-from daemon.planning.site import Plant, Site
+from daemon.common.names import some_of
+from daemon.planning.site import PlantFiles, Site
 from daemon.plant.outages import Outage, limits_by_name, read_outages
-from daemon.presentation.wording import some_of
 from daemon.records.plan import Plan
 from daemon.records.risk import Risk
 from daemon.risk import hedging
@@ -44,7 +44,7 @@ class RunRisk:
         self._scenario_set: ScenarioSet | None = None
         self._is_hedged = False
 
-    def learn(self, stored: Mapping[str, bytes], plant: Plant, previous: Plan | None) -> None:
+    def learn(self, stored: Mapping[str, bytes], plant: PlantFiles, previous: Plan | None) -> None:
         site, start = self._site, self._start
         with self._or_else("The forecasts' errors could not be learnt"):
             self._learnt = learn(
@@ -129,7 +129,7 @@ class RunRisk:
         """What to store with the plan. None leaves the stored ones as they are."""
         return self._learnt.tracks if self._learnt else None
 
-    def _past_outages(self, plant: Plant) -> tuple[Outage, ...]:
+    def _past_outages(self, plant: PlantFiles) -> tuple[Outage, ...]:
         config = self._site.config
         if not (config.fleet.outages and self._site.actuals):
             return ()
@@ -141,7 +141,7 @@ class RunRisk:
             timezone=config.timezone,
         )
 
-    def _sources(self, plant: Plant) -> dict[str, Uncertain]:
+    def _sources(self, plant: PlantFiles) -> dict[str, Uncertain]:
         config, records = self._site.config, self._learnt.records if self._learnt else {}
         steps = len(self._prepared_forecasts[LOAD].power_mw)
         limits_mw = limits_by_name(plant.outages, self._start, config.planning.step, steps)

@@ -28,7 +28,7 @@ from solver import Settings, ThermalUnit
 
 
 @dataclass(frozen=True)
-class Plant:
+class PlantFiles:
     """The plant's files, as one run read them."""
 
     units: tuple[ThermalUnit, ...]
@@ -66,7 +66,7 @@ class Site:
             settings=Settings(**config.solver.model_dump(exclude={"workers", "ray_address"})),
         )
 
-    def read_plant(self, start: datetime, readings_since: datetime) -> Plant:
+    def read_plant(self, start: datetime, readings_since: datetime) -> PlantFiles:
         """Read the plant's files afresh. InputError lists every problem, but for telemetry's."""
         files, zone = self.config.fleet, self.config.timezone
         fleet, remarks = self.read_fleet(), Remarks()
@@ -95,7 +95,7 @@ class Site:
         telemetry = self._read_telemetry(resources, readings_since, remarks)
         sheets: list[Fleet | Grid | TableFile | Remarks] = [fleet, *self.config.table_files]
         sheets += [grid, remarks] if grid else [remarks]
-        return Plant(
+        return PlantFiles(
             fleet.units,
             outages,
             telemetry,

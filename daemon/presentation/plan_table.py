@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
+from daemon.common.names import some_of
 from daemon.presentation.numbers import count, duration
 from daemon.presentation.parts import Figure, Log, Style
 from daemon.presentation.proof import proof_of
@@ -11,12 +12,7 @@ from daemon.presentation.step_tables import StepTables, is_short
 from daemon.presentation.tables import local_time, print_table
 from daemon.presentation.timeline import PlanStep, steps_of, with_minutes
 from daemon.presentation.topics import Topics
-from daemon.presentation.wording import (
-    describe_assumptions,
-    describe_shortfalls,
-    printable,
-    some_of,
-)
+from daemon.presentation.wording import describe_assumptions, describe_shortfalls, printable
 from daemon.records.plan import Plan
 
 MAX_ENTRIES = 12

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
 from daemon.common.clock import iso
+from daemon.common.names import MAX_NAMES, some_of
 from daemon.presentation.comparison import (
     clock_time,
     comparison_to_json,
@@ -15,7 +16,6 @@ from daemon.presentation.comparison import (
 from daemon.presentation.numbers import amount, duration, fixed, money
 from daemon.presentation.parts import Style
 from daemon.presentation.tables import local_time
-from daemon.presentation.wording import MAX_NAMES, some_of
 from solver import Finding, HourAccount
 
 if TYPE_CHECKING:

@@ -6,13 +6,14 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from daemon.common.clock import MINUTE
+from daemon.common.names import some_of
 from daemon.presentation.numbers import amount, duration, fixed
 from daemon.presentation.parts import Cells, Column
 from daemon.presentation.tables import print_table
 from daemon.presentation.timeline import PlanStep
 from daemon.presentation.topics import Topics
 from daemon.presentation.topics.thermal import orders_of, setpoint_digits
-from daemon.presentation.wording import BALANCING, some_of
+from daemon.presentation.wording import BALANCING
 from daemon.records.plan import Plan
 
 COLUMNS_A_TABLE = 16

@@ -1,7 +1,7 @@
 """A plan in words, for logs and terminals."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from daemon.common.clock import iso
@@ -10,8 +10,6 @@ from daemon.presentation.parts import Tone
 
 if TYPE_CHECKING:
     from daemon.records.plan import Figures, Plan
-
-MAX_NAMES = 6
 
 
 class ShortfallWords(NamedTuple):
@@ -80,13 +78,6 @@ def describe_assumptions(figures: "Figures") -> Iterator[str]:
 
 def _is_price(source: str) -> bool:
     return source.endswith((".price", "_price"))
-
-
-def some_of(names: Iterable[str]) -> str:
-    """A list that stays short however large the fleet is."""
-    listed = list(names)
-    others = f" and {len(listed) - MAX_NAMES} more" if len(listed) > MAX_NAMES else ""
-    return ", ".join(listed[:MAX_NAMES]) + others
 
 
 def printable(text: str) -> str:

@@ -4,7 +4,8 @@ import logging
 from pathlib import Path
 
 from daemon.config import Config, read_config
-from daemon.planning import RUN_FAILURES, Site
+from daemon.planning import Site
+from daemon.run import RUN_FAILURES
 
 log = logging.getLogger(__name__)
 

@@ -11,9 +11,10 @@ from daemon.common.clock import MINUTE, Clock, FastClock, iso, step_of
 from daemon.common.errors import RunStoppedError
 from daemon.config import Config
 from daemon.database import Database
-from daemon.planning import RUN_FAILURES, Site, failure_message, run_once
+from daemon.planning import Site
 from daemon.presentation.wording import describe_plan
 from daemon.records.plan import Plan
+from daemon.run import RUN_FAILURES, failure_message, run_once
 from daemon.service.agenda import RunSchedule
 from daemon.service.clock_jumps import ClockJumps
 from daemon.service.kernels import Kernels

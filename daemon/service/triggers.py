@@ -15,13 +15,14 @@ from typing import NamedTuple
 
 from daemon.common.clock import Clock
 from daemon.common.errors import DatabaseError
+from daemon.common.names import some_of
 from daemon.config import Config
 from daemon.database import DatabaseReader
-from daemon.planning import RUN_FAILURES, Site
+from daemon.planning import Site
 from daemon.planning.state import plant_status_now, unknown_trips
-from daemon.presentation.wording import some_of
 from daemon.records.plan import Plan
 from daemon.records.plant_status import PlantStatus
+from daemon.run import RUN_FAILURES
 
 log = logging.getLogger(__name__)
 

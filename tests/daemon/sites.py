@@ -13,7 +13,8 @@ from daemon.common.clock import HOUR, iso
 from daemon.config import read_config
 from daemon.database import Database, DatabaseReader
 from daemon.metrics import make_registry
-from daemon.planning import Site, run_once
+from daemon.planning import Site
+from daemon.run import run_once
 from daemon.workers import PoolStatus
 from solver import compile_kernels
 

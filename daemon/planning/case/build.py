@@ -10,7 +10,7 @@ from daemon.planning.case.steps import Steps
 from daemon.planning.case.storage import storage
 from daemon.planning.case.thermal import thermal_units, without_idle_plant
 from daemon.planning.case.trade import trade
-from daemon.planning.site import Plant
+from daemon.planning.site import PlantFiles
 from daemon.planning.state import State, restrict
 from forecasts import PreparedForecast
 from solver import Case, WindReserve, case_from_json, case_to_json
@@ -18,7 +18,7 @@ from solver import Case, WindReserve, case_from_json, case_to_json
 
 def build_case(
     config: Config,
-    plant: Plant,
+    plant: PlantFiles,
     state: State,
     prepared_forecasts: Mapping[str, PreparedForecast],
     start: datetime,

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from daemon.common.names import some_of
 from daemon.config import Config
 from daemon.planning.case.ratings import rated
 from daemon.planning.case.steps import Steps, compact
-from daemon.planning.site import Plant
+from daemon.planning.site import PlantFiles
 from daemon.plant.grid import Grid, GridBus
 from daemon.plant.grid.reach import sole_connections
-from daemon.presentation.wording import some_of
 from forecasts import LOAD
 from solver import Bus, Case, Network, value_at
 
@@ -20,7 +20,9 @@ Values = Sequence[float]
 _NOTICEABLE_SHARE = 0.05
 
 
-def loads_mw(config: Config, plant: Plant, steps: Steps) -> tuple[Values, Mapping[str, Values]]:
+def loads_mw(
+    config: Config, plant: PlantFiles, steps: Steps
+) -> tuple[Values, Mapping[str, Values]]:
     """The system's load, and that of each bus that has any."""
     system_mw, grid = steps.forecast(LOAD), plant.grid
     if grid is None:
@@ -42,7 +44,7 @@ def loads_mw(config: Config, plant: Plant, steps: Steps) -> tuple[Values, Mappin
     return total_mw, by_bus
 
 
-def on_grid(case: Case, plant: Plant, by_bus_mw: Mapping[str, Values], steps: Steps) -> Case:
+def on_grid(case: Case, plant: PlantFiles, by_bus_mw: Mapping[str, Values], steps: Steps) -> Case:
     if (grid := plant.grid) is None:
         return case
     lines, links = rated(grid, plant.ratings, steps)

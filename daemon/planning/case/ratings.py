@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 
+from daemon.common.names import some_of
 from daemon.planning.case.steps import Steps, compact
 from daemon.plant.grid import Grid, Rating
-from daemon.presentation.wording import some_of
 from solver import Line, Link, value_at
 
 

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean
 
+from daemon.common.names import some_of
 from daemon.config import Config
 from daemon.planning.case.steps import Steps, compact
-from daemon.planning.site import Plant
+from daemon.planning.site import PlantFiles
 from daemon.planning.state import State
 from daemon.plant import Fleet, FuelNeeds
-from daemon.presentation.wording import some_of
 from solver import Case, PiecewiseCost, QuadraticCost, ThermalUnit
 
 
 def thermal_units(
-    config: Config, plant: Plant, state: State, steps: Steps
+    config: Config, plant: PlantFiles, state: State, steps: Steps
 ) -> tuple[ThermalUnit, ...]:
     prices, units, inexact = _fuel_prices(config, steps), [], []
     for unit in plant.units:

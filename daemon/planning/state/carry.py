@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 from daemon.common.clock import HOUR, MINUTE
 from daemon.config import Config
-from daemon.planning.site import Plant
+from daemon.planning.site import PlantFiles
 from daemon.planning.state import wording
 from daemon.planning.state.history import ResourceHistory, gather_history
 from daemon.planning.state.new_readings import NewReadings
@@ -41,7 +41,7 @@ class State:
     warnings: tuple[str, ...] = ()
 
 
-def carry_state(config: Config, plant: Plant, past: Past, now: datetime) -> State:
+def carry_state(config: Config, plant: PlantFiles, past: Past, now: datetime) -> State:
     """Follow the plan in force up to the run's start, and correct it by all that is known."""
     telemetry, step = plant.telemetry, config.planning.step
     is_checked = telemetry is not None and not telemetry.exact
@@ -136,7 +136,10 @@ def _assumed(history: Iterable[ResourceHistory], past: Past) -> list[str]:
 
 
 def _unseen_states(
-    plant: Plant, history: Mapping[str, ResourceHistory], astray: Iterable[OffPlan], step: timedelta
+    plant: PlantFiles,
+    history: Mapping[str, ResourceHistory],
+    astray: Iterable[OffPlan],
+    step: timedelta,
 ) -> dict[str, UnitState]:
     """The states that units would have without their readings, but for those that get a warning."""
     warned = {each.name for each in astray}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import TypeVar
 
-from daemon.planning.site import Plant
+from daemon.planning.site import PlantFiles
 from daemon.planning.state.new_readings import NewReadings, new_readings_of
 from daemon.planning.state.past import Past, PlannedHistory, Setpoint, resource_plans_of
 from daemon.planning.state.screening import Screened, screen
@@ -37,7 +37,7 @@ class ResourceHistory:
 
 
 def gather_history(
-    plant: Plant, past: Past, now: datetime
+    plant: PlantFiles, past: Past, now: datetime
 ) -> tuple[dict[str, ResourceHistory], NewReadings]:
     telemetry = plant.telemetry or Telemetry((), ())
     resources = {each.name: each for each in plant.resources if each.kind != "line"}

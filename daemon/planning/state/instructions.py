@@ -6,17 +6,17 @@ from dataclasses import replace
 from datetime import datetime
 
 from daemon.common.clock import MINUTE, iso
-from daemon.planning.site import Plant
+from daemon.common.names import MAX_NAMES, some_of
+from daemon.planning.site import PlantFiles
 from daemon.planning.state.carry import State
 from daemon.plant.outages import limit_unit
-from daemon.presentation.wording import MAX_NAMES, some_of
 from daemon.records.plant_status import Instruction
 from solver import Case, Schedule, ThermalUnit
 
 _TOLERANCE = 1e-6
 
 
-def held(case: Case, plant: Plant, state: State, start: datetime) -> Case:
+def held(case: Case, plant: PlantFiles, state: State, start: datetime) -> Case:
     """Where two instructions contradict each other the unit is off: people may be at work on it."""
     on: dict[str, set[int]] = {
         name: {0} for name, is_on in state.conditions.switched.items() if is_on
@@ -36,7 +36,7 @@ def held(case: Case, plant: Plant, state: State, start: datetime) -> Case:
 
 
 def with_causes(
-    case: Case, schedule: Schedule, plant: Plant, state: State, start: datetime
+    case: Case, schedule: Schedule, plant: PlantFiles, state: State, start: datetime
 ) -> tuple[Instruction, ...]:
     """The instructions that touch a plan. Each that the schedule does not keep gets its cause."""
     units, found = {unit.name: unit for unit in case.units}, []
@@ -63,7 +63,7 @@ def unfollowed(instructions: Iterable[Instruction]) -> Iterator[str]:
 
 
 def _in_plan(
-    plant: Plant, case: Case, state: State, start: datetime
+    plant: PlantFiles, case: Case, state: State, start: datetime
 ) -> Iterator[tuple[Instruction, Sequence[int]]]:
     for instruction in plant.instructions:
         steps = instruction.steps(start, case.step_minutes * MINUTE, case.steps)
@@ -150,7 +150,7 @@ def _cause(
     step: int,
     time: datetime,
     case: Case,
-    plant: Plant,
+    plant: PlantFiles,
     state: State,
 ) -> str:
     if not instruction.on:

@@ -4,10 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from daemon.common.clock import HOUR, MINUTE
-from daemon.database import DatabaseReader
 from daemon.plant.resources import Resources
 from daemon.records.plan import Plan
 from daemon.records.plant_status import Instruction, Measured, OffPlan, Superseded
@@ -31,13 +30,6 @@ class Past:
     start: datetime
     before: Plan | None = None
     replaced: Plan | None = None
-
-    @classmethod
-    def of(cls, database: DatabaseReader, start: datetime) -> Self:
-        newest = database.latest_plan(up_to=start)
-        if newest is None or newest.start < start:
-            return cls(start, newest)
-        return cls(start, database.latest_plan(up_to=start - INSTANT), newest)
 
     @property
     def last_run(self) -> datetime:

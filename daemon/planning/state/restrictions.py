@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import TypeVar
 
 from daemon.common.clock import MINUTE
-from daemon.planning.site import Plant
+from daemon.planning.site import PlantFiles
 from daemon.planning.state.carry import State
 from daemon.planning.state.instructions import held, unfollowed, with_causes
 from daemon.plant.outages import limit_unit, limits_by_name
@@ -18,7 +18,7 @@ Limit = Sequence[float]
 TradeOrLink = TypeVar("TradeOrLink", Trade, Link)
 
 
-def restrict(case: Case, plant: Plant, state: State, start: datetime) -> Case:
+def restrict(case: Case, plant: PlantFiles, state: State, start: datetime) -> Case:
     step = case.step_minutes * MINUTE
     limits = limits_by_name(_outages(plant, state), start, step, case.steps)
     return held(limited(case, limits), plant, state, start)
@@ -41,7 +41,7 @@ def limited(case: Case, limits: Mapping[str, Limit]) -> Case:
 
 
 def plant_status_of(
-    plant: Plant, state: State, case: Case, schedule: Schedule, start: datetime
+    plant: PlantFiles, state: State, case: Case, schedule: Schedule, start: datetime
 ) -> tuple[PlantStatus, tuple[str, ...]]:
     """What to store with the plan, and a warning for each instruction that it does not follow."""
     end = start + case.steps * case.step_minutes * MINUTE
@@ -51,7 +51,7 @@ def plant_status_of(
     return conditions, tuple(unfollowed(instructions))
 
 
-def _outages(plant: Plant, state: State) -> Iterator[Outage]:
+def _outages(plant: PlantFiles, state: State) -> Iterator[Outage]:
     """One that ended within the step under way is over, but for a unit that it left standing."""
     for outage in plant.outages:
         unit = state.units.get(outage.unit)

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 
 from daemon.common.clock import iso
-from daemon.planning.site import Plant
+from daemon.common.names import MAX_NAMES, some_of
+from daemon.planning.site import PlantFiles
 from daemon.planning.state.history import ResourceHistory
 from daemon.planning.state.past import Past
 from daemon.plant.telemetry import ReadingFault, Telemetry
-from daemon.presentation.wording import MAX_NAMES, some_of
 from daemon.records.plant_status import Measured, OffPlan, PlantStatus
 from solver import ThermalUnit, UnitState
 
@@ -25,7 +25,7 @@ def assumption(unknown: Sequence[str], count: int) -> Iterator[str]:
     )
 
 
-def fleet_changes(plant: Plant, past: Past) -> Iterator[str]:
+def fleet_changes(plant: PlantFiles, past: Past) -> Iterator[str]:
     if (plan := past.before or past.replaced) is None:
         return
     earlier = [*plan.schedule.thermal, *plan.schedule.storage]

@@ -6,10 +6,10 @@ from datetime import datetime
 from typing import Any
 
 from daemon.common.clock import HOUR, iso
+from daemon.common.names import some_of
 from daemon.presentation.numbers import amount
 from daemon.presentation.parts import Column, Entry, Log, Tone
 from daemon.presentation.topics.topic import Topic
-from daemon.presentation.wording import some_of
 from daemon.records.plant_status import Instruction, Outage, Period
 
 _JSON_FIELDS = {

@@ -15,7 +15,8 @@ from daemon.common.clock import HOUR, iso
 from daemon.common.errors import DatabaseError
 from daemon.config import read_config
 from daemon.database import DryDatabase, counting, sqlite_file, writer
-from daemon.planning import Site, run_once
+from daemon.planning import Site
+from daemon.run import run_once
 from solver import validate
 from tests.daemon.sites import at, initial
 

@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks.rig import join_binding_hours, seam_faults
 from daemon.database import Database
-from daemon.planning import run_once
+from daemon.run import run_once
 from solver import case_to_json, schedule_to_json
 from tests.daemon.sites import LEAD, at, example_site
 

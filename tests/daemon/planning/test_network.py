@@ -9,7 +9,8 @@ from daemon.common.clock import iso
 from daemon.config import read_config
 from daemon.database import Database
 from daemon.inspection import inspect_site
-from daemon.planning import Site, run_once
+from daemon.planning import Site
+from daemon.run import run_once
 from forecasts import InputError
 from solver import validate
 from tests.daemon.sites import at, output, unit

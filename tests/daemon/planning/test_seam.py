@@ -8,7 +8,8 @@ from benchmarks.rig import join_binding_hours, seam_faults, write_site
 from daemon.common.errors import RunRefusedError
 from daemon.config import read_config
 from daemon.database import Database
-from daemon.planning import Site, run_once
+from daemon.planning import Site
+from daemon.run import run_once
 from solver import case_to_json, compile_kernels, schedule_to_json
 from tests.daemon.sites import LEAD, at, dear_spare, initial, output, unit
 

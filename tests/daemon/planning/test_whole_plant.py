@@ -6,7 +6,7 @@ import pytest
 
 from daemon.common.clock import iso
 from daemon.database import Database
-from daemon.planning import run_once
+from daemon.run import run_once
 from forecasts import InputError
 from solver.problem.build import build_problem
 from solver.problem.candidate import best_of

@@ -6,8 +6,8 @@ import pytest
 
 from daemon.cli.init import EXAMPLES
 from daemon.database import Database
-from daemon.planning import run_once
 from daemon.questions.why import why
+from daemon.run import run_once
 from solver import solve, validate
 from tests.daemon.sites import LEAD, at, example_site
 

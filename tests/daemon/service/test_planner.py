@@ -9,7 +9,7 @@ import pytest
 
 from daemon.common.clock import HOUR
 from daemon.config import read_config
-from daemon.planning import run as run_module
+from daemon.planning import plan as plan_module
 from daemon.service import planner as planner_module
 from daemon.service.agenda import RunSchedule
 from daemon.service.timer import run_trigger
@@ -120,7 +120,7 @@ def test_after_missed_runs_it_plans_at_once_but_not_the_past(service):
 def test_a_fault_of_ours_costs_one_run(service, monkeypatch):
     service.wake(at(9, 20))
     with monkeypatch.context() as patch:
-        patch.setattr(run_module, "solve", lambda *_, **__: 1 / 0)
+        patch.setattr(plan_module, "solve", lambda *_, **__: 1 / 0)
         assert service.wake(at(9, 55)) == [(at(10), "failure")]
     assert service.wake(at(9, 57)) == planned(10)
 

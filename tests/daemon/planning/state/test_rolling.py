@@ -12,8 +12,9 @@ from benchmarks.rig import join_binding_hours, seam_faults
 from daemon.common.clock import HOUR, MINUTE
 from daemon.config import read_config
 from daemon.database import Database
-from daemon.planning import Site, run_once
-from daemon.planning.state import Past, carry_state
+from daemon.planning import Site
+from daemon.planning.state import carry_state
+from daemon.run import read_past, run_once
 from solver import case_to_json, schedule_to_json
 from tests.daemon.sites import LEAD, at, unit
 
@@ -71,7 +72,7 @@ def write_log(site, rows):
 
 
 def state_of(site, hour):
-    planner, past = Site.from_config(read_config(site.config)), Past.of(site.database, at(hour))
+    planner, past = Site.from_config(read_config(site.config)), read_past(site.database, at(hour))
     plant = planner.read_plant(at(hour), past.readings_since)
     return carry_state(planner.config, plant, past, at(hour) - LEAD)
 

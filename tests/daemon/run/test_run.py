@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from daemon.common.errors import DatabaseError, InvalidPlanError, RunStoppedError
-from daemon.planning import run as run_module
+from daemon.planning import plan as plan_module
 from daemon.records.plan import Change
 from solver import WindReserve, solve
 from tests.daemon.sites import at, initial, output, unit
@@ -43,7 +43,7 @@ def test_a_schedule_that_the_validator_rejects_is_not_stored(small_site, monkeyp
         return solve(replace(case, load_mw=(90.0,) * case.hours), *others, **options)
 
     plan = small_site.run(10)
-    monkeypatch.setattr(run_module, "solve", solve_for_less_load)
+    monkeypatch.setattr(plan_module, "solve", solve_for_less_load)
     with pytest.raises(InvalidPlanError, match="balance missed by 10"):
         small_site.run(11)
     assert small_site.database.latest_plan() == plan

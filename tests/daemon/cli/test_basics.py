@@ -2,7 +2,7 @@
 
 import pytest
 
-from daemon.common.config_file import read_basics
+from daemon.cli.basics import read_basics
 from daemon.common.errors import ConfigError
 from daemon.config import read_config
 

@@ -1,0 +1,91 @@
+"""Making a plan: carry the plant's state on, build the case, search, validate and explain."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+
+from daemon.common.errors import InvalidPlanError, RunStoppedError
+from daemon.planning.case import build_case
+from daemon.planning.changes import changes_between, commitment_from
+from daemon.planning.forecasts import Forecasts
+from daemon.planning.fuel_use import fuel_use
+from daemon.planning.risk import RunRisk
+from daemon.planning.site import PlantFiles, Site
+from daemon.planning.state import Past, carry_state, plant_status_of
+from daemon.records.plan import Plan
+from solver import Case, Schedule, Workers, explain, limiting_losses, solve, validate
+
+
+@dataclass(frozen=True)
+class RunInputs:
+    """What a run has gathered. `tracks` has each source's past forecasts and actuals."""
+
+    now: datetime
+    past: Past
+    forecasts: Forecasts
+    plant: PlantFiles
+    tracks: Mapping[str, bytes]
+
+    @property
+    def previous(self) -> Plan | None:
+        """The plan that the new one follows or replaces."""
+        return self.past.replaced or self.past.before
+
+
+def make_plan(
+    site: Site,
+    inputs: RunInputs,
+    *,
+    workers: Workers | None,
+    before_search: Callable[[], object],
+    should_stop: Callable[[], bool],
+) -> tuple[Plan, Mapping[str, bytes] | None]:
+    """A valid plan, and the sources' track records with what this run added to them."""
+    config, plant, forecasts, start = site.config, inputs.plant, inputs.forecasts, inputs.past.start
+    state = carry_state(config, plant, inputs.past, inputs.now)
+    warnings: list[str] = []
+    risk = RunRisk(site, forecasts.prepared_forecasts, start, warnings.append)
+    risk.learn(inputs.tracks, plant, inputs.previous)
+    case = build_case(config, plant, state, risk.prepared_forecasts(), start, warn=warnings.append)
+    case = risk.hedged(case)
+    commitment = commitment_from(inputs.previous, start, config.planning.step, plant.resources)
+
+    before_search()
+    best = solve(case, site.settings, workers=workers, previous=commitment, should_stop=should_stop)
+    case, statement = risk.stated(case, best.schedule)
+    _accept(case, best.schedule, should_stop)
+
+    plant_status, unfollowed = plant_status_of(plant, state, case, best.schedule, start)
+    plan = Plan(
+        start=start,
+        ran_at=inputs.now,
+        seconds=0.0,
+        case=case,
+        schedule=best.schedule,
+        findings=explain(case, best.schedule),
+        limiting_losses=limiting_losses(case, best.schedule),
+        changes=changes_between(commitment, best.schedule),
+        filled=forecasts.filled,
+        notes=(*state.notes, *risk.notes),
+        warnings=(*state.warnings, *unfollowed, *forecasts.notes, *warnings),
+        conditions=plant_status,
+        risk=statement,
+        fuel_use=fuel_use(config.fuel, plant.fleet, case, best.schedule),
+        restarts=best.restarts,
+        winner=best.winner.variant if best.winner else None,
+        state_assumed=state.assumed,
+        newest_reading=state.newest_reading,
+        every_min=config.planning.every_min,
+    )
+    return plan, risk.tracks
+
+
+def _accept(case: Case, schedule: Schedule, should_stop: Callable[[], bool]) -> None:
+    """Neither an invalid schedule nor a search that was cut short may replace a good plan."""
+    if should_stop():
+        raise RunStoppedError("the run was stopped")
+    if violations := validate(case, schedule):
+        raise InvalidPlanError(
+            f"the solver's schedule breaks {len(violations)} rules, and was not stored. "
+            f"The first: {violations[0]}"
+        )
