@@ -1,0 +1,59 @@
+"""The texts about input that a run does not take as it was written."""
+
+from daemon.warnings.record import Wording
+
+TEXTS = {
+    "forecast_unavailable": Wording(
+        "Forecast {resource} is unavailable", "Forecast {resource}: {cause}"
+    ),
+    "forecast_doubtful": Wording(
+        "Forecast {resource} needs a look", "Forecast {resource}: {cause}"
+    ),
+    "plant_file": Wording("A plant file needs a look", "{heading}. {cause}"),
+    "zones_differ_from_load": Wording(
+        "The zones' forecasts do not add up to the load forecast",
+        "{heading}. They are up to {difference_mw:,.0f} MW from it {when}. "
+        "The plan follows the zones.",
+    ),
+    "no_load_cost_averaged": Wording(
+        "Some no-load costs are right only on average",
+        "{heading}. The fuel price changes within this plan, and the cost_constant of {names} "
+        "moves with it. Give no-load fuel as fuel_constant to have it exact.",
+    ),
+    "nomination_beyond_limit": Wording(
+        "The nominated flow of {resource} is beyond its limit",
+        "{heading}. The plan keeps to the limit {when}.",
+    ),
+    "sell_above_buy_price": Wording(
+        "The sell_price of {resource} is above its buy_price",
+        "{heading}. The plan counts on the buy_price for a sale {when}.",
+    ),
+    "ratings_run_out": Wording(
+        "The ratings run out before this plan ends",
+        "{heading}. For {names}, the lower of the last rating and the fixed one holds from "
+        "then on.",
+    ),
+    "contingency_splits_grid": Wording(
+        "The grid would not survive the loss of {resource}",
+        "{heading}. With {lines_out} out, {when}, that loss would split it, so the plan does not "
+        "guard against it.",
+    ),
+    "actuals_unreadable": Wording(
+        "The actuals of {resource} could not be read", "{heading}. {cause}"
+    ),
+    "actuals_implausible": Wording(
+        "The actuals of {resource} were passed over",
+        "{heading}. {origin}: {highest_mw:g} MW is far beyond its {capacity_mw:g} MW; "
+        "check unit, column and scale",
+    ),
+    "actuals_stale": Wording(
+        "The actuals of {resource} are out of date", "{heading}. {origin}: no value {since}"
+    ),
+    "past_forecasts_unreadable": Wording(
+        "The past forecasts of {resource} could not be read", "{heading}. {cause}"
+    ),
+    "past_forecasts_skipped": Wording(
+        "Past forecasts of {resource} were passed over",
+        "{heading}. Files that could not be read: {count}. The newest: {cause}",
+    ),
+}

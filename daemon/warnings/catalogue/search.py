@@ -1,0 +1,31 @@
+"""The texts about the search, the hedge and the database."""
+
+from daemon.warnings.record import Wording, note
+
+_INTERNAL_ERROR = "{heading}. Internal error ({error}); see the log."
+_DEFAULT_ERRORS = "The hedge rests on a careful default for the errors of {names}. "
+
+TEXTS = {
+    "search_job_failed": Wording(
+        "Part of the search failed",
+        "{heading}. The plan is valid, but may cost more than it need. "
+        "Internal error in {jobs}; see the log.",
+    ),
+    "error_history_damaged": Wording(
+        "The record of {resource}'s errors was damaged", "{heading}. It starts again with this run."
+    ),
+    "learning_failed": Wording("The forecasts' errors could not be learnt", _INTERNAL_ERROR),
+    "scenarios_failed": Wording(
+        "The plan has no hedge and no statement of its risk", _INTERNAL_ERROR
+    ),
+    "hedge_failed": Wording("The plan has no hedge, and holds the fixed reserve", _INTERNAL_ERROR),
+    "risk_statement_failed": Wording("The plan has no statement of its risk", _INTERNAL_ERROR),
+    "errors_assumed": note(
+        _DEFAULT_ERRORS + "Give `actual` in the config to have the real ones learnt."
+    ),
+    "errors_being_learnt": note(
+        _DEFAULT_ERRORS + "The real ones take its place as they come in, over about {hours} hours."
+    ),
+    "uncoded_warning": Wording("Warning", "{sentence}"),
+    "uncoded_note": note("{sentence}"),
+}
