@@ -22,7 +22,7 @@ def actual_case(site: Site, history: History, period: Period) -> Case:
     config, start = site.config, period.midnights()[0]
     step = config.planning.step
     prepared_forecasts = history.actuals_as_forecasts(period, config.planning.step_min)
-    steps = Steps(start, config.planning.step_min, prepared_forecasts, warn=lambda _: None)
+    steps = Steps(start, config.planning.step_min, prepared_forecasts)
     plant = replace(site, telemetry=Telemetry((), ())).read_plant(start, start)
     state = State(now=start, units={unit.name: unit.initial for unit in plant.units})
     case = Case(

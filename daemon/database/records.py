@@ -15,6 +15,7 @@ from pydantic import BaseModel, ConfigDict, TypeAdapter, create_model
 from daemon.database.sqlite_file import DamagedRecordError
 from daemon.records.plan import Figures, Hours, Plan, RunSummary
 from daemon.records.source import SourceRecord
+from daemon.warnings import from_sentences
 from solver import (
     case_from_json,
     case_to_json,
@@ -72,6 +73,10 @@ def plan_to_blobs(plan: Plan) -> tuple[bytes, bytes, bytes]:
 
 def plan_from_row(row: sqlite3.Row) -> Plan:
     with decoding(f"the plan of run {row['id']}"):
+        details = unpack(row["details_json"])
+        if "warning_records" not in details:  # Formats 1 and 2 have only sentences.
+            warnings, notes = details.get("warnings", ()), details.get("notes", ())
+            details["warning_records"] = from_sentences(warnings, notes)
         return Plan(
             id=row["id"],
             start=datetime.fromisoformat(row["start"]),
@@ -79,7 +84,7 @@ def plan_from_row(row: sqlite3.Row) -> Plan:
             seconds=row["seconds"],
             case=case_from_json(unpack(row["case_json"])),
             schedule=schedule_from_json(unpack(row["schedule_json"])),
-            **dict(_Details.model_validate(unpack(row["details_json"]))),
+            **dict(_Details.model_validate(details)),
         )
 
 

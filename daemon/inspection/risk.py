@@ -12,10 +12,13 @@ from daemon.presentation.numbers import count
 from daemon.risk.error_history import ErrorHistory, hour_number, hour_start
 from daemon.risk.learning import MOST_HOURS
 from daemon.risk.past import PastReader
+from daemon.warnings import WarningCollector
 from forecasts import LOAD, PreparedForecast
 
 
-def inspect_actuals(config: Config, start: datetime, found: list[str], warnings: list[str]) -> None:
+def inspect_actuals(
+    config: Config, start: datetime, found: list[str], warnings: WarningCollector
+) -> None:
     """Bad actuals never fail a run, so they are warnings here too."""
     given = {LOAD: config.load.actual} if config.load else {}
     given |= {farm.name: farm.actual for farm in config.wind_farm}
@@ -25,7 +28,7 @@ def inspect_actuals(config: Config, start: datetime, found: list[str], warnings:
         {name: ErrorHistory("", 0, {}) for name in sources},
         hour_number(start),
     )
-    reader = PastReader(config, range(this_hour - MOST_HOURS, this_hour), warnings.append)
+    reader = PastReader(config, range(this_hour - MOST_HOURS, this_hour), warnings)
     reader.read_actuals(error_histories, sources)
     for name, error_history in error_histories.items():
         if (newest := error_history.newest_actual) is not None:

@@ -24,10 +24,10 @@ from daemon.inspection.risk import describe_hedge, hedge_warnings, inspect_actua
 from daemon.planning import Site
 from daemon.planning.forecasts import gather_forecasts
 from daemon.planning.site import PlantFiles
-from daemon.planning.state import Past, carry_state
-from daemon.planning.state.instructions import unfollowed
+from daemon.planning.state import Past, carry_state, warn
 from daemon.presentation.numbers import fixed
 from daemon.run import RUN_FAILURES, read_past
+from daemon.warnings import WarningCollector, sentences
 from daemon.workers.messages import LOCAL
 from daemon.workers.sandbox import joins_with_token
 from forecasts import LOAD, PreparedForecast
@@ -52,6 +52,13 @@ class Report:
         except RUN_FAILURES as error:
             self.problems.append(str(error))
 
+    @contextmanager
+    def collecting(self) -> Iterator[WarningCollector]:
+        """Take in the warnings and notes that a run would give."""
+        collector = WarningCollector()
+        yield collector
+        self.warnings += sentences(collector.records, "warning", "note")
+
 
 def inspect_site(config_path: Path, now: datetime) -> Report:
     site = Site.from_config(read_config(config_path))
@@ -71,7 +78,8 @@ def inspect_site(config_path: Path, now: datetime) -> Report:
     report.problems += forecasts.problems
     for name, prepared in forecasts.prepared_forecasts.items():
         _inspect_forecast(report, site.config, name, prepared, start)
-    inspect_actuals(site.config, start, report.found, report.warnings)
+    with report.collecting() as warnings:
+        inspect_actuals(site.config, start, report.found, warnings)
     report.warnings += hedge_warnings(site.config, forecasts.prepared_forecasts)
     if plant and LOAD in forecasts.prepared_forecasts:
         load_mw = forecasts.prepared_forecasts[LOAD].power_mw
@@ -113,31 +121,30 @@ def _inspect_plant(report: Report, site: Site, past: Past, now: datetime) -> Pla
     report.problems += grid_problems(site.config, plant)
     report.warnings += grid_warnings(site.config, plant)
     report.warnings += (*plant.all_warnings, *plant_warnings(site.config, plant))
-    _inspect_state(report, site.config, plant, past, now)
+    with report.collecting() as warnings:
+        warn.of_instructions(warnings, plant.instructions)
+        if not (plant.telemetry and plant.telemetry.problem):
+            carry_state(site.config, plant, past, now, warnings)
+    _inspect_state(report, site.config, plant, past)
     return plant
 
 
-def _inspect_state(
-    report: Report, config: Config, plant: PlantFiles, past: Past, now: datetime
-) -> None:
-    files, state = config.fleet, carry_state(config, plant, past, now)
+def _inspect_state(report: Report, config: Config, plant: PlantFiles, past: Past) -> None:
+    files = config.fleet
     if files.outages:
         count = sum(not outage.has_ended(past.start) for outage in plant.outages)
         report.found.append(f"Outages: {files.outages}, {count} that have not ended")
     if files.instructions:
         count = len(plant.instructions)
         report.found.append(f"Instructions: {files.instructions}, {count} that have not ended")
-        report.warnings += unfollowed(plant.instructions)
     if unknown := [new for new in files.renamed.values() if not plant.resources.find(new)]:
         report.warnings.append(f"fleet.renamed gives names not in the fleet: {some_of(unknown)}")
     if plant.telemetry and plant.telemetry.problem:
         report.problems.append(plant.telemetry.problem)
-        return
-    if plant.telemetry:
+    elif plant.telemetry:
         readings = plant.telemetry.readings
         newest = f", the newest at {iso(readings[-1].time)}" if readings else ""
         report.found.append(f"Telemetry: {files.telemetry}, {len(readings)} new readings{newest}")
-    report.warnings += (*state.warnings, *state.notes)
 
 
 def _capacity_mw(plant: PlantFiles) -> float:

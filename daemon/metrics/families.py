@@ -77,6 +77,7 @@ def plan_metrics(start: datetime, plan: Figures) -> Iterator[Metric]:
     yield gauge("plan_binding_end_timestamp_seconds", "When the next plan is due.", due.timestamp())
     yield gauge("plan_step_seconds", "Length of the plan's steps.", 60 * plan.step_min)
     yield gauge("plan_warnings", "Warnings that the plan carries.", plan.warnings)
+    yield gauge("plan_warnings_by_code", "Its warnings of one code.", plan.warnings_by_code, "code")
     yield gauge("plan_load_mwh", "Load over the plan.", plan.load_mwh)
     yield gauge("plan_wind_available_mwh", "Wind on offer over the plan.", plan.wind_available_mwh)
     yield gauge("plan_wind_used_mwh", "Wind used over the plan.", plan.wind_used_mwh)

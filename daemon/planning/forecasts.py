@@ -8,6 +8,7 @@ from datetime import datetime
 from daemon.planning.site import Site
 from daemon.records.plan import FilledHour
 from daemon.records.source import SourceRecord
+from daemon.warnings import WarningCollector
 from forecasts import (
     LOAD,
     Forecast,
@@ -41,13 +42,12 @@ class Forecasts:
             if method
         )
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return tuple(
-            f"Forecast {name}: {warning}"
-            for name, prepared in self.prepared_forecasts.items()
-            for warning in prepared.warnings
-        )
+    def warn(self, warnings: WarningCollector) -> None:
+        for name, prepared in self.prepared_forecasts.items():
+            code = "forecast_unavailable" if prepared.origin is None else "forecast_doubtful"
+            filled_steps = sum(map(bool, prepared.fills))
+            for cause in prepared.warnings:
+                warnings.add(code, name, magnitude=filled_steps, cause=cause)
 
 
 @dataclass

@@ -11,8 +11,9 @@ from daemon.planning.forecasts import Forecasts
 from daemon.planning.fuel_use import fuel_use
 from daemon.planning.risk import RunRisk
 from daemon.planning.site import PlantFiles, Site
-from daemon.planning.state import Past, carry_state, plant_status_of
+from daemon.planning.state import Past, carry_state, plant_status_of, warn
 from daemon.records.plan import Plan
+from daemon.warnings import WarningCollector
 from solver import Case, Schedule, Workers, explain, limiting_losses, solve, validate
 
 
@@ -42,11 +43,12 @@ def make_plan(
 ) -> tuple[Plan, Mapping[str, bytes] | None]:
     """A valid plan, and the sources' track records with what this run added to them."""
     config, plant, forecasts, start = site.config, inputs.plant, inputs.forecasts, inputs.past.start
-    state = carry_state(config, plant, inputs.past, inputs.now)
-    warnings: list[str] = []
-    risk = RunRisk(site, forecasts.prepared_forecasts, start, warnings.append)
+    warnings = WarningCollector()
+    forecasts.warn(warnings)
+    state = carry_state(config, plant, inputs.past, inputs.now, warnings)
+    risk = RunRisk(site, forecasts.prepared_forecasts, start, warnings)
     risk.learn(inputs.tracks, plant, inputs.previous)
-    case = build_case(config, plant, state, risk.prepared_forecasts(), start, warn=warnings.append)
+    case = build_case(config, plant, state, risk.prepared_forecasts(), start, warnings)
     case = risk.hedged(case)
     commitment = commitment_from(inputs.previous, start, config.planning.step, plant.resources)
 
@@ -55,7 +57,8 @@ def make_plan(
     case, statement = risk.stated(case, best.schedule)
     _accept(case, best.schedule, should_stop)
 
-    plant_status, unfollowed = plant_status_of(plant, state, case, best.schedule, start)
+    plant_status = plant_status_of(plant, state, case, best.schedule, start)
+    warn.of_instructions(warnings, plant_status.instructions)
     plan = Plan(
         start=start,
         ran_at=inputs.now,
@@ -66,8 +69,7 @@ def make_plan(
         limiting_losses=limiting_losses(case, best.schedule),
         changes=changes_between(commitment, best.schedule),
         filled=forecasts.filled,
-        notes=(*state.notes, *risk.notes),
-        warnings=(*state.warnings, *unfollowed, *forecasts.notes, *warnings),
+        warning_records=warnings.records,
         conditions=plant_status,
         risk=statement,
         fuel_use=fuel_use(config.fuel, plant.fleet, case, best.schedule),

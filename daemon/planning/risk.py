@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
@@ -10,7 +10,6 @@ from datetime import datetime
 import numpy as np
 
 from daemon.common.clock import HOUR, hour_of, step_of
-from daemon.common.names import some_of
 from daemon.planning.site import PlantFiles, Site
 from daemon.plant.outages import Outage, limits_by_name, read_outages
 from daemon.records.plan import Plan
@@ -18,6 +17,8 @@ from daemon.records.risk import Risk
 from daemon.risk import hedging
 from daemon.risk.learning import MOST_HOURS, Learnt, learn
 from daemon.risk.scenario_set import LEARNT_AFTER_H, ScenarioSet, Uncertain, foresee
+from daemon.warnings import WarningCollector
+from daemon.warnings.catalogue import CATALOGUE
 from forecasts import LOAD, PreparedForecast
 from solver import Case, Schedule
 
@@ -32,21 +33,17 @@ class RunRisk:
         site: Site,
         prepared_forecasts: Mapping[str, PreparedForecast],
         start: datetime,
-        warn: Callable[[str], object],
+        warnings: WarningCollector,
     ) -> None:
-        self._site, self._prepared_forecasts, self._start, self._warn = (
-            site,
-            prepared_forecasts,
-            start,
-            warn,
-        )
+        self._site, self._prepared_forecasts = site, prepared_forecasts
+        self._start, self._warnings = start, warnings
         self._learnt: Learnt | None = None
         self._scenario_set: ScenarioSet | None = None
         self._is_hedged = False
 
     def learn(self, stored: Mapping[str, bytes], plant: PlantFiles, previous: Plan | None) -> None:
         site, start = self._site, self._start
-        with self._or_else("The forecasts' errors could not be learnt"):
+        with self._or_else("learning_failed"):
             self._learnt = learn(
                 site.config,
                 stored,
@@ -55,9 +52,9 @@ class RunRisk:
                 outages=self._past_outages(plant),
                 previous=previous,
                 start=start,
-                warn=self._warn,
+                warnings=self._warnings,
             )
-        with self._or_else("The plan has no hedge and no statement of its risk"):
+        with self._or_else("scenarios_failed"):
             late = start != hour_of(start)
             self._scenario_set = foresee(
                 self._sources(plant), site.config.planning.step_min, late=late
@@ -81,9 +78,10 @@ class RunRisk:
         extra_mw = np.subtract(case.load_mw, self.prepared_forecasts()[LOAD].power_mw)
         self._scenario_set = self._scenario_set.with_more_load(extra_mw)
         if table := self._site.config.risk:
-            with self._or_else("The plan has no hedge, and holds the fixed reserve"):
+            with self._or_else("hedge_failed"):
                 case = hedging.with_hedge(case, self._scenario_set.scenarios, table.unserved_price)
                 self._is_hedged = True
+                self._note_default_errors(self._scenario_set.unlearnt)
         return case
 
     def stated(self, case: Case, schedule: Schedule) -> tuple[Case, Risk | None]:
@@ -95,7 +93,7 @@ class RunRisk:
         farms_mw = (
             np.array(self._prepared_forecasts[farm.name].power_mw) for farm in config.wind_farm
         )
-        with self._or_else("The plan has no statement of its risk"):
+        with self._or_else("risk_statement_failed"):
             hedge_mw = hedging.chosen_reserve_mw(case, schedule) if self._is_hedged else None
             risk = hedging.state_risk(
                 case,
@@ -111,23 +109,15 @@ class RunRisk:
         return case, None
 
     @property
-    def notes(self) -> Iterator[str]:
-        unlearnt = self._scenario_set.unlearnt if self._scenario_set and self._is_hedged else ()
-        if blind := [name for name in unlearnt if name not in self._site.actuals]:
-            yield (
-                f"The hedge rests on a careful default for the errors of {some_of(blind)}. "
-                "Give `actual` in the config to have the real ones learnt."
-            )
-        if new := [name for name in unlearnt if name in self._site.actuals]:
-            yield (
-                f"The hedge rests on a careful default for the errors of {some_of(new)}. "
-                f"The real ones take its place as they come in, over about {LEARNT_AFTER_H} hours."
-            )
-
-    @property
     def tracks(self) -> Mapping[str, bytes] | None:
         """What to store with the plan. None leaves the stored ones as they are."""
         return self._learnt.tracks if self._learnt else None
+
+    def _note_default_errors(self, unlearnt: Sequence[str]) -> None:
+        if blind := [name for name in unlearnt if name not in self._site.actuals]:
+            self._warnings.add("errors_assumed", names=blind)
+        if new := [name for name in unlearnt if name in self._site.actuals]:
+            self._warnings.add("errors_being_learnt", names=new, hours=LEARNT_AFTER_H)
 
     def _past_outages(self, plant: PlantFiles) -> tuple[Outage, ...]:
         config = self._site.config
@@ -158,9 +148,9 @@ class RunRisk:
         return sources
 
     @contextmanager
-    def _or_else(self, consequence: str) -> Iterator[None]:
+    def _or_else(self, code: str) -> Iterator[None]:
         try:
             yield
         except Exception as error:
-            log.exception(consequence)
-            self._warn(f"{consequence}. Internal error ({type(error).__name__}); see the log.")
+            log.exception(CATALOGUE[code].heading)
+            self._warnings.add(code, error=type(error).__name__)

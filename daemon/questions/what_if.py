@@ -1,19 +1,18 @@
 """A stored plan's case with a change that somebody supposes, and the best plan for it."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 from daemon.common.errors import UsageError
 from daemon.config import Config
-from daemon.planning.case.network import unguarded_losses
-from daemon.planning.case.steps import in_steps
+from daemon.planning.case.network import warn_of_unguarded_losses
 from daemon.planning.state.instructions import held_on
 from daemon.planning.state.restrictions import limited
 from daemon.plant.outages import limits_by_name
 from daemon.questions.alternative import as_alternative, best_alternative
 from daemon.records.plan import Plan
+from daemon.warnings import WarningCollector
 from solver import Case, Renewable, Settings, validate, value_at
 from solver.model.series import Series
 
@@ -44,8 +43,12 @@ def what_if(plan: Plan, config: Config, supposed: WhatIfChange, settings: Settin
         other = as_alternative(plan, case, plan.schedule)
     else:
         other = best_alternative(plan, case, settings)
-    unguarded = unguarded_losses(case, partial(in_steps, plan.start, case.step_minutes))
-    return replace(other, warnings=(*_unheld(other, supposed), *unguarded))
+    warnings = WarningCollector()
+    for name in supposed.held_on:
+        if off := sum(not other.schedule.thermal[name].on[step] for step in supposed.steps):
+            warnings.add("what_if_not_on", name, magnitude=off, steps=off)
+    warn_of_unguarded_losses(warnings, case, plan.start)
+    return replace(other, warning_records=warnings.records)
 
 
 def changed_case(plan: Plan, config: Config, supposed: WhatIfChange) -> Case:
@@ -67,12 +70,6 @@ def changed_case(plan: Plan, config: Config, supposed: WhatIfChange) -> Case:
         for unit in case.units
     )
     return replace(case, units=tuple(units))
-
-
-def _unheld(other: Plan, supposed: WhatIfChange) -> Iterator[str]:
-    for name in supposed.held_on:
-        if off := sum(not other.schedule.thermal[name].on[step] for step in supposed.steps):
-            yield f"{name} cannot be on in {off} of those steps: it is out, or has to rest first."
 
 
 def _scaled(series: Series, scales: Sequence[float]) -> tuple[float, ...]:

@@ -12,6 +12,7 @@ from daemon.common.clock import HOUR, MINUTE, step_of
 from daemon.records.plant_figures import PlantFigures, plant_figures
 from daemon.records.plant_status import PlantStatus, PlantStatusFigures
 from daemon.records.risk import Risk
+from daemon.warnings import WarningCollector, WarningRecord, sentences
 from solver import SHORTFALL_KINDS, Case, Finding, HourAccount, Restart, Schedule, account
 
 Outcome = Literal["success", "failure"]
@@ -82,6 +83,7 @@ class Figures:
     fuel_burnt: Mapping[str, float] = field(default_factory=dict)
     co2_t: float = 0.0
     plant: PlantFigures = field(default_factory=PlantFigures)
+    warnings_by_code: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def is_short(self) -> bool:
@@ -115,11 +117,11 @@ class RunSummary:
 class Plan:
     """A validated schedule for the steps from `start`, with its exact case. Steps count from 0.
 
-    `notes` tell how the plan was made, and `warnings` that something is wrong. The store keeps
-    every field. A new one needs a type that pydantic can write as JSON, and a default.
+    `conditions` is the plant's status. The database keeps every field. A new one needs a type
+    that pydantic can write as JSON, and a default.
     """
 
-    id: int = 0  # the store gives it
+    id: int = 0  # the database gives it
     start: datetime
     ran_at: datetime
     seconds: float
@@ -128,14 +130,13 @@ class Plan:
     findings: tuple[Finding, ...] = ()
     changes: tuple[Change, ...] = ()
     filled: tuple[FilledHour, ...] = ()
-    notes: tuple[str, ...] = ()
     restarts: tuple[Restart, ...] = ()
     winner: str | None = None
     state_assumed: bool = False
     newest_reading: datetime | None = None
     risk: Risk | None = None
     every_min: int = 60
-    warnings: tuple[str, ...] = ()
+    warning_records: tuple[WarningRecord, ...] = ()
     conditions: PlantStatus = field(default_factory=PlantStatus, repr=False)
     fuel_use: tuple[FuelUse, ...] = ()
     limiting_losses: Mapping[str, tuple[str | None, ...]] = field(default_factory=dict)
@@ -159,6 +160,26 @@ class Plan:
         every = self.every_min * MINUTE
         return min(self.end, step_of(self.start, every) + every)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What is wrong, apart from shortfalls."""
+        return sentences(self.warning_records, "warning")
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How the plan was made."""
+        return sentences(self.warning_records, "note")
+
+    @property
+    def notices(self) -> tuple[WarningRecord, ...]:
+        """An outage that has just begun, with no end in sight, is a trip and not maintenance."""
+        notices = WarningCollector()
+        for outage in self.conditions.outages:
+            is_new = self.ran_at - HOUR < outage.start < self.time_of(1)
+            if is_new and outage.end is None and not outage.available_mw:
+                notices.add("forced_outage", outage.unit, start=outage.start)
+        return notices.records
+
     def time_of(self, step: int) -> datetime:
         return self.start + step * self.step
 
@@ -181,6 +202,7 @@ class Plan:
         for kind, amounts in schedule.shortfall_mw.items():
             shortfall_mwh[kind] = sum(amounts) * (1 if kind == "end_energy" else step_h)
         filled_steps = Counter(step.source for step in self.filled)
+        codes = [each.code for each in self.warning_records if each.severity == "warning"]
         hours = math.ceil(self.hours_in(self.case.steps))
         return Figures(
             hours=hours,
@@ -206,7 +228,8 @@ class Plan:
             binding=steps[0],
             step_min=self.case.step_minutes,
             every_min=self.every_min,
-            warnings=len(self.warnings),
+            warnings=len(codes),
+            warnings_by_code=Counter(codes),
             plant=plant_figures(self.case, schedule, steps),
             conditions=self.conditions.figures,
             fuel_burnt={use.fuel: sum(use.amount) for use in self.fuel_use},

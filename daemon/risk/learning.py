@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
@@ -18,6 +18,7 @@ from daemon.records.risk import Accuracy
 from daemon.risk.error_history import ErrorHistory, hour_number, hour_start
 from daemon.risk.past import PastReader
 from daemon.risk.track_record import Floats, TrackRecord
+from daemon.warnings import WarningCollector
 from forecasts import PreparedForecast, Source
 
 MOST_HOURS, _FEWEST_HOURS = 60 * 24, 7 * 24
@@ -46,7 +47,7 @@ def learn(
     outages: Iterable[Outage],
     previous: Plan | None,
     start: datetime,
-    warn: Callable[[str], object],
+    warnings: WarningCollector,
 ) -> Learnt:
     """Only hours that have ended by `start` are learnt from."""
     if not actuals:
@@ -57,13 +58,13 @@ def learn(
     capacity_mw = {farm.name: farm.capacity_mw for farm in config.wind_farm}
     error_histories = {
         name: _opened(
-            name, stored.get(name), prepared_forecasts[name], capacity_mw.get(name), leads, warn
+            name, stored.get(name), prepared_forecasts[name], capacity_mw.get(name), leads, warnings
         )
         for name in actuals
     }
     for error_history in error_histories.values():
         error_history.forget_after(this_hour)
-    reader = PastReader(config, hours, warn)
+    reader = PastReader(config, hours, warnings)
     reader.read_actuals(error_histories, actuals)
     reader.read_old_forecasts(error_histories)
     _note_outages(error_histories, outages, hours, capacity_mw)
@@ -86,7 +87,7 @@ def _opened(
     prepared: PreparedForecast,
     capacity_mw: float | None,
     leads: int,
-    warn: Callable[[str], object],
+    warnings: WarningCollector,
 ) -> ErrorHistory:
     """The errors of another source, place or size of farm say nothing about this one's."""
     source = prepared.last_good.subject if prepared.last_good else None
@@ -96,7 +97,7 @@ def _opened(
     try:
         error_history = ErrorHistory.from_bytes(content, leads)
     except ValueError:
-        warn(f"The record of {name}'s errors was damaged. It starts again with this run.")
+        warnings.add("error_history_damaged", name)
         return fresh
     return (
         error_history

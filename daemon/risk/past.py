@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
@@ -13,6 +13,7 @@ from daemon.common.clock import HOUR, MINUTE, iso
 from daemon.config import Config
 from daemon.risk.error_history import ErrorHistory, hour_number, hour_start
 from daemon.risk.track_record import Floats
+from daemon.warnings import WarningCollector
 from forecasts import LOAD, FileSource, Forecast, InputError, Source, WindFarm, fetch_all
 from forecasts.archive import (
     Archive,
@@ -34,7 +35,7 @@ class PastReader:
 
     config: Config
     hours: range
-    warn: Callable[[str], object]
+    warnings: WarningCollector
 
     def read_actuals(
         self, error_histories: Mapping[str, ErrorHistory], sources: Mapping[str, Source]
@@ -55,7 +56,7 @@ class PastReader:
             if isinstance(answer, Forecast):
                 self._note_actuals(name, error_histories[name], answer, sources[name])
             else:
-                self.warn(f"The actuals of {name} could not be read. {answer}")
+                self.warnings.add("actuals_unreadable", name, cause=answer)
 
     def read_old_forecasts(self, error_histories: Mapping[str, ErrorHistory]) -> None:
         """What one run has no time for is left to the next."""
@@ -67,7 +68,7 @@ class PastReader:
                 try:
                     self._note_old_forecasts(name, error_history, files, hours, deadline)
                 except InputError as error:
-                    self.warn(f"The past forecasts of {name} could not be read. {error}")
+                    self.warnings.add("past_forecasts_unreadable", name, cause=error)
 
     def _first_wanted(self, name: str, error_history: ErrorHistory) -> int:
         """The first hour whose forecast may still lack its actual."""
@@ -87,9 +88,12 @@ class PastReader:
         farm, power_mw = self._farm(name), np.array([values[hour] for hour in hours])
         if farm and answer.kind == "power":
             if (highest_mw := power_mw.max(initial=0.0)) > IMPLAUSIBLE_RATIO * farm.capacity_mw:
-                self.warn(
-                    f"The actuals of {name} were passed over. {answer.origin}: {highest_mw:g} MW "
-                    f"is far beyond its {farm.capacity_mw:g} MW; check unit, column and scale"
+                self.warnings.add(
+                    "actuals_implausible",
+                    name,
+                    origin=answer.origin,
+                    highest_mw=highest_mw,
+                    capacity_mw=farm.capacity_mw,
                 )
                 return
             if source is farm.actual:
@@ -99,7 +103,7 @@ class PastReader:
         )
         if (newest := error_history.newest_actual) is None or newest < self.hours.stop - _STALE_H:
             since = "before this run" if newest is None else f"after {iso(hour_start(newest))}"
-            self.warn(f"The actuals of {name} are out of date. {answer.origin}: no value {since}")
+            self.warnings.add("actuals_stale", name, origin=answer.origin, since=since)
 
     def _note_old_forecasts(
         self,
@@ -143,9 +147,8 @@ class PastReader:
             except InputError as error:
                 problems.append(error.problems[0])
         if problems:
-            self.warn(
-                f"Past forecasts of {name} were passed over. Files that could not be read: "
-                f"{len(problems)}. The newest: {problems[0]}"
+            self.warnings.add(
+                "past_forecasts_skipped", name, count=len(problems), cause=problems[0]
             )
         return archive_of_issues(issues[::-1], lead) if issues else None, first_hour
 

@@ -30,8 +30,8 @@ class WarningCollector:
     ) -> None:
         """A list of names among the `values` is kept whole, and cut short in the text."""
         wording, plain = CATALOGUE[code], {key: _plain(value) for key, value in values.items()}
-        words = {key: some_of(v) if isinstance(v, tuple) else v for key, v in plain.items()}
-        words |= {"start": _plain(start), "end": _plain(end)}
+        named = {"start": _plain(start), "end": _plain(end), **plain}
+        words = {key: some_of(v) if isinstance(v, tuple) else v for key, v in named.items()}
         heading = wording.heading.format(resource=resource, **words)
         record = WarningRecord(
             code=code,

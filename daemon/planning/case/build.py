@@ -1,10 +1,10 @@
 """A run's case: the plant in its present state, the forecasts and the reserve rules."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import datetime
 
 from daemon.config import Config
-from daemon.planning.case.network import loads_mw, on_grid, unguarded_losses
+from daemon.planning.case.network import loads_mw, on_grid, warn_of_unguarded_losses
 from daemon.planning.case.renewable import renewables
 from daemon.planning.case.steps import Steps
 from daemon.planning.case.storage import storage
@@ -12,6 +12,7 @@ from daemon.planning.case.thermal import thermal_units, without_idle_plant
 from daemon.planning.case.trade import trade
 from daemon.planning.site import PlantFiles
 from daemon.planning.state import State, restrict
+from daemon.warnings import WarningCollector
 from forecasts import PreparedForecast
 from solver import Case, WindReserve, case_from_json, case_to_json
 
@@ -22,16 +23,13 @@ def build_case(
     state: State,
     prepared_forecasts: Mapping[str, PreparedForecast],
     start: datetime,
-    *,
-    warn: Callable[[str], object] = lambda _: None,
+    warnings: WarningCollector,
 ) -> Case:
-    """`warn` is told of all input that the case does not take as it was written."""
-    steps, reserve = (
-        Steps(start, config.planning.step_min, prepared_forecasts, warn),
-        config.reserve,
-    )
-    for warning in plant.all_warnings:
-        warn(f"A plant file needs a look. {warning}{'' if warning.endswith('?') else '.'}")
+    steps = Steps(start, config.planning.step_min, prepared_forecasts, warnings)
+    reserve, doubts = config.reserve, plant.all_warnings
+    for doubt in doubts:
+        cause = doubt if doubt.endswith("?") else f"{doubt}."
+        warnings.add("plant_file", magnitude=len(doubts), cause=cause)
     load_mw, by_bus_mw = loads_mw(config, plant, steps)
     case = Case(
         step_minutes=steps.minutes,
@@ -51,7 +49,6 @@ def build_case(
     )
     case = on_grid(case, plant, by_bus_mw, steps)
     case = restrict(without_idle_plant(case, plant.fleet), plant, state, start)
-    for warning in unguarded_losses(case, steps.when):
-        warn(warning)
+    warn_of_unguarded_losses(warnings, case, start)
     # What is solved is then exactly what is stored, and is sure to be readable again.
     return case_from_json(case_to_json(case), "the run's case")

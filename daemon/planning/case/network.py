@@ -1,16 +1,17 @@
 """The grid in each step: the load at its buses, its ratings, and each resource's place on it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime, timedelta
 from typing import Any
 
-from daemon.common.names import some_of
 from daemon.config import Config
 from daemon.planning.case.ratings import rated
-from daemon.planning.case.steps import Steps, compact
+from daemon.planning.case.steps import Steps, compact, period_of
 from daemon.planning.site import PlantFiles
 from daemon.plant.grid import Grid, GridBus
 from daemon.plant.grid.reach import sole_connections
+from daemon.warnings import WarningCollector
 from forecasts import LOAD
 from solver import Bus, Case, Network, value_at
 
@@ -59,8 +60,8 @@ def on_grid(case: Case, plant: PlantFiles, by_bus_mw: Mapping[str, Values], step
     )
 
 
-def unguarded_losses(case: Case, when: Callable[[Sequence[int]], str]) -> Iterator[str]:
-    """A warning for each set of line outages that leaves a contingency as a sole connection."""
+def warn_of_unguarded_losses(warnings: WarningCollector, case: Case, start: datetime) -> None:
+    """Line outages may leave a contingency as a sole connection."""
     if not (case.network and case.network.contingencies):
         return
     lines = [line for line in case.network.lines if line.out is not True]
@@ -70,12 +71,10 @@ def unguarded_losses(case: Case, when: Callable[[Sequence[int]], str]) -> Iterat
             by_outages.setdefault(out, []).append(step)
     guarded = set(case.network.contingencies) - sole_connections(lines) if by_outages else set()
     for out, steps in by_outages.items():
-        if names := guarded & sole_connections(line for line in lines if line.name not in out):
-            yield (
-                f"The grid would not survive the loss of {some_of(sorted(names))}. With "
-                f"{some_of(out)} out, {when(steps)}, that loss would split it, so the plan does "
-                "not guard against it."
-            )
+        period = period_of(start, timedelta(minutes=case.step_minutes), steps)
+        left = (line for line in lines if line.name not in out)
+        for name in sorted(guarded & sole_connections(left)):
+            warnings.add("contingency_splits_grid", name, lines_out=out, **period)
 
 
 def _placed(resources: tuple[Any, ...], grid: Grid) -> tuple[Any, ...]:
@@ -96,7 +95,5 @@ def _warn_of_a_difference(system_mw: Values, zones_mw: Values, steps: Steps) -> 
     if apart := [
         at for at, mw in enumerate(gaps_mw) if mw > _NOTICEABLE_SHARE * abs(system_mw[at])
     ]:
-        steps.warn(
-            "The zones' forecasts do not add up to the load forecast. They are up to "
-            f"{max(gaps_mw):,.0f} MW from it {steps.when(apart)}. The plan follows the zones."
-        )
+        mw, period = max(gaps_mw), steps.during(apart)
+        steps.warnings.add("zones_differ_from_load", magnitude=mw, difference_mw=mw, **period)

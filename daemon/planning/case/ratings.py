@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 
-from daemon.common.names import some_of
 from daemon.planning.case.steps import Steps, compact
 from daemon.plant.grid import Grid, Rating
 from solver import Line, Link, value_at
@@ -18,10 +17,7 @@ def rated(
     for rating in ratings:
         by_name.setdefault(rating.name, []).append(rating)
     if run_out := sorted({rating.name for rating in ratings if rating.is_overdue}):
-        steps.warn(
-            f"The ratings run out before this plan ends. For {some_of(run_out)}, the lower of the "
-            "last rating and the fixed one holds from then on."
-        )
+        steps.warnings.add("ratings_run_out", magnitude=len(run_out), names=run_out)
     return (
         tuple(_line(line, by_name.get(line.name, []), steps) for line in grid.lines),
         tuple(_link(link, by_name.get(link.name, []), steps) for link in grid.links),

@@ -1,22 +1,24 @@
 """The steps of a run, with the values that its forecasts and series have in them."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from typing import Any
 
 from daemon.common.clock import iso
 from daemon.config.values import NamedTable
+from daemon.warnings import WarningCollector
 from forecasts import LOAD, PreparedForecast
 
 
 @dataclass(frozen=True)
 class Steps:
-    """`warn` takes a sentence for the plan's notes."""
+    """`warnings` is told of input that the case does not take as it was written."""
 
     start: datetime
     minutes: int
     prepared_forecasts: Mapping[str, PreparedForecast]
-    warn: Callable[[str], object]
+    warnings: WarningCollector = field(default_factory=WarningCollector)
 
     @property
     def count(self) -> int:
@@ -34,13 +36,15 @@ class Steps:
         series = getattr(table, key)
         return None if series is None else self.values(table.series_name(key), series)
 
-    def when(self, steps: Sequence[int]) -> str:
-        return in_steps(self.start, self.minutes, steps)
+    def during(self, steps: Sequence[int]) -> dict[str, Any]:
+        return period_of(self.start, timedelta(minutes=self.minutes), steps)
 
 
-def in_steps(start: datetime, minutes: int, steps: Sequence[int]) -> str:
-    first = iso(start + timedelta(minutes=minutes * steps[0]))
-    return f"at {first}" if len(steps) == 1 else f"in {len(steps)} steps, the first at {first}"
+def period_of(start: datetime, step: timedelta, steps: Sequence[int]) -> dict[str, Any]:
+    """The `start`, `end` and `when` of a warning that holds in some steps."""
+    first, end = start + steps[0] * step, start + (steps[-1] + 1) * step
+    count = f"in {len(steps)} steps, the first " * (len(steps) > 1)
+    return {"start": first, "end": end, "when": f"{count}at {iso(first)}"}
 
 
 def compact(values: Sequence[float]) -> float | tuple[float, ...]:

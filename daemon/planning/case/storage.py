@@ -1,4 +1,4 @@
-"""A store, at the level that it has reached."""
+"""Storage, at the level that it has reached."""
 
 import math
 
@@ -10,12 +10,15 @@ _NOTICEABLE_MWH = 0.01
 
 
 def storage(table: StorageConfig, level_mwh: float, steps: Steps) -> Storage:
-    """A store that is below its floor is planned from where it is, and may go no lower."""
+    """Storage that is below its minimum is planned from where it is, and may go no lower."""
     level_mwh = min(max(0.0, level_mwh), table.capacity_mwh)
-    if level_mwh < table.min_mwh - _NOTICEABLE_MWH:
-        steps.warn(
-            f"{table.name} is below its min_mwh of {table.min_mwh:g}. "
-            f"The plan starts from {level_mwh:.4g} MWh, and goes no lower."
+    if (lack_mwh := table.min_mwh - level_mwh) > _NOTICEABLE_MWH:
+        steps.warnings.add(
+            "storage_below_minimum",
+            table.name,
+            magnitude=lack_mwh,
+            min_mwh=table.min_mwh,
+            level_mwh=level_mwh,
         )
     up_mw, down_mw = table.reserve_up_max_mw, table.reserve_down_max_mw
     return Storage(

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean
 
-from daemon.common.names import some_of
 from daemon.config import Config
 from daemon.planning.case.steps import Steps, compact
 from daemon.planning.site import PlantFiles
@@ -24,11 +23,7 @@ def thermal_units(
             inexact += [unit.name] * bool(needs.hourly_cost and len(set(price)) > 1)
         units.append(replace(unit, initial=state.units[unit.name]))
     if inexact:
-        steps.warn(
-            "Some no-load costs are right only on average. The fuel price changes within this "
-            f"plan, and the cost_constant of {some_of(inexact)} moves with it. "
-            "Give no-load fuel as fuel_constant to have it exact."
-        )
+        steps.warnings.add("no_load_cost_averaged", magnitude=len(inexact), names=inexact)
     return tuple(units)
 
 

@@ -37,10 +37,8 @@ def _limits_mw(table: TradeConfig, steps: Steps) -> tuple[Values, Values]:
         return min_mw, max_mw
     flow_mw = [min(max(mw, min_mw[step]), max_mw[step]) for step, mw in enumerate(nominated)]
     if cut := [step for step, mw in enumerate(nominated) if mw != flow_mw[step]]:
-        steps.warn(
-            f"The nominated flow of {table.name} is beyond its limit. "
-            f"The plan keeps to the limit {steps.when(cut)}."
-        )
+        mw = max(abs(nominated[step] - flow_mw[step]) for step in cut)
+        steps.warnings.add("nomination_beyond_limit", table.name, magnitude=mw, **steps.during(cut))
     return flow_mw, flow_mw
 
 
@@ -57,8 +55,5 @@ def _prices(
             sell[step] = buy[step]
             lowered += [step] * (min_mw[step] < 0)
     if lowered:
-        steps.warn(
-            f"The sell_price of {table.name} is above its buy_price. "
-            f"The plan counts on the buy_price for a sale {steps.when(lowered)}."
-        )
+        steps.warnings.add("sell_above_buy_price", table.name, **steps.during(lowered))
     return buy, sell

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from daemon.common.clock import HOUR, MINUTE
 from daemon.config import Config
 from daemon.planning.site import PlantFiles
-from daemon.planning.state import wording
+from daemon.planning.state import warn
 from daemon.planning.state.history import ResourceHistory, gather_history
 from daemon.planning.state.new_readings import NewReadings
 from daemon.planning.state.off_plan import off_plan
@@ -17,6 +17,7 @@ from daemon.planning.state.storage import carry_level
 from daemon.planning.state.units import carry_unit
 from daemon.plant.telemetry import ReadingFault
 from daemon.records.plant_status import Measured, OffPlan, PlantStatus
+from daemon.warnings import WarningCollector
 from solver import UnitState
 
 # A resource that has had no reading for this long is no longer expected to have any.
@@ -37,11 +38,11 @@ class State:
     assumed: bool = False
     newest_reading: datetime | None = None
     conditions: PlantStatus = field(default_factory=PlantStatus)
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
 
 
-def carry_state(config: Config, plant: PlantFiles, past: Past, now: datetime) -> State:
+def carry_state(
+    config: Config, plant: PlantFiles, past: Past, now: datetime, warnings: WarningCollector
+) -> State:
     """Follow the plan in force up to the run's start, and correct it by all that is known."""
     telemetry, step = plant.telemetry, config.planning.step
     is_checked = telemetry is not None and not telemetry.exact
@@ -50,7 +51,9 @@ def carry_state(config: Config, plant: PlantFiles, past: Past, now: datetime) ->
     units = {unit.name: carry_unit(unit, history[unit.name], step) for unit in plant.units}
     levels = {s.name: carry_level(history[s.name], s.first_level_mwh) for s in config.storage}
     hold = config.fleet.off_plan_hold_h * HOUR
-    astray = [found for own in history.values() if is_checked and (found := off_plan(own, hold))]
+    deviations = [
+        found for own in history.values() if is_checked and (found := off_plan(own, hold))
+    ]
 
     faults = _new_faults(new_readings, history.values(), past)
     measured = tuple(
@@ -60,9 +63,9 @@ def carry_state(config: Config, plant: PlantFiles, past: Past, now: datetime) ->
     )
     silent = list(_silent(measured, history, now, config.fleet.telemetry_quiet_min))
     is_quiet = bool(telemetry and telemetry.problem) or len(silent) == len(measured)
-    conditions = PlantStatus(
+    plant_status = PlantStatus(
         measured=measured,
-        off_plan=tuple(astray),
+        off_plan=tuple(deviations),
         bad_readings=Counter(fault.kind for fault in faults),
         quiet=is_quiet if is_checked else None,
         read_until=new_readings.read_until,
@@ -77,8 +80,17 @@ def carry_state(config: Config, plant: PlantFiles, past: Past, now: datetime) ->
 
     states = {name: own.state for name, own in units.items()}
     assumed = _assumed(history.values(), past)
-    unseen = _unseen_states(plant, history, astray, step) if is_checked else {}
+    unseen = _unseen_states(plant, history, deviations, step) if is_checked else {}
     moved_mwh = {name: level.moved_mwh for name, level in levels.items()}
+    warn.of_off_plan(warnings, deviations)
+    warn.of_silence(warnings, telemetry, plant_status.quiet, silent)
+    warn.of_fleet_changes(warnings, plant, past)
+    warn.of_missed_outages(warnings, history.values())
+    warn.of_corrections(warnings, plant.units, states, unseen, moved_mwh, step / HOUR)
+    warn.of_bad_readings(warnings, telemetry, faults)
+    if assumed:
+        is_all = len(assumed) == len(units) + len(levels)
+        warnings.add("state_assumed", names="all units" if is_all else assumed)
     stamps = (own.readings[-1].time for own in history.values() if own.readings)
     return State(
         now=max(past.start, now),
@@ -87,15 +99,7 @@ def carry_state(config: Config, plant: PlantFiles, past: Past, now: datetime) ->
         wind_mw=_wind_before(past),
         assumed=bool(assumed),
         newest_reading=max(stamps, default=None),
-        conditions=conditions,
-        notes=(
-            *wording.fleet_changes(plant, past),
-            *wording.assumption(assumed, len(units) + len(levels)),
-            *wording.outages_missed(history.values()),
-            *wording.corrections(plant.units, states, unseen, moved_mwh, step / HOUR),
-            *wording.passed_over(telemetry, faults),
-        ),
-        warnings=(*wording.astray(astray), *wording.silence(telemetry, conditions, silent)),
+        conditions=plant_status,
     )
 
 
@@ -114,7 +118,7 @@ def _silent(
     now: datetime,
     quiet_min: float,
 ) -> Iterator[Measured]:
-    """The newest readings that are old and no news, each with the present setpoint."""
+    """The newest readings that are old and already known, each with the present setpoint."""
     for each in measured:
         planned_history = history[each.name].planned_history
         known = planned_history.before.measured if planned_history.before else each
@@ -124,7 +128,7 @@ def _silent(
 
 
 def _assumed(history: Iterable[ResourceHistory], past: Past) -> list[str]:
-    """The units and stores of which neither a plan nor a reading tells."""
+    """The units and storage of which neither a plan nor a reading tells."""
     if past.before is None or past.before.end >= past.start:
         return []
     return [
@@ -138,11 +142,11 @@ def _assumed(history: Iterable[ResourceHistory], past: Past) -> list[str]:
 def _unseen_states(
     plant: PlantFiles,
     history: Mapping[str, ResourceHistory],
-    astray: Iterable[OffPlan],
+    deviations: Iterable[OffPlan],
     step: timedelta,
 ) -> dict[str, UnitState]:
     """The states that units would have without their readings, but for those that get a warning."""
-    warned = {each.name for each in astray}
+    warned = {each.name for each in deviations}
     return {
         unit.name: carry_unit(unit, replace(own, readings=(), retracts=False), step).state
         for unit in plant.units

@@ -1,12 +1,11 @@
 """Holding units on or off as instructed, as far as their own rules allow."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 
 from daemon.common.clock import MINUTE, iso
-from daemon.common.names import MAX_NAMES, some_of
 from daemon.planning.site import PlantFiles
 from daemon.planning.state.carry import State
 from daemon.plant.outages import limit_unit
@@ -49,17 +48,6 @@ def with_causes(
                 instruction = replace(instruction, cause=f"{why} ({iso(a)} to {iso(b)})")
         found.append(instruction)
     return tuple(found)
-
-
-def unfollowed(instructions: Iterable[Instruction]) -> Iterator[str]:
-    missed = [each for each in instructions if not each.followed]
-    for each in missed[:MAX_NAMES]:
-        yield (
-            f"The instruction to hold {each.unit} {'on' if each.on else 'off'} cannot be followed. "
-            f"Row {each.row}: {each.cause}."
-        )
-    if others := [each.unit for each in missed[MAX_NAMES:]]:
-        yield f"{len(others)} more instructions cannot be followed. They name {some_of(others)}."
 
 
 def _in_plan(

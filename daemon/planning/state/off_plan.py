@@ -29,13 +29,9 @@ def off_plan(own: ResourceHistory, hold: timedelta) -> OffPlan | None:
     if found.until is None:
         return found
     # An instruction that the unit was already under when it stopped says nothing of its repair.
-    new_readings = [
-        each for each in instructions if each.on and not each.has_ended(planned_history.now)
-    ]
+    held_on = [each for each in instructions if each.on and not each.has_ended(planned_history.now)]
     lifts = [
-        each.start
-        for each in new_readings
-        if each.start > found.since or not resource_plan.knows(each)
+        each.start for each in held_on if each.start > found.since or not resource_plan.knows(each)
     ]
     until = min([found.until, *lifts])
     return replace(found, until=until if until > planned_history.now else None)

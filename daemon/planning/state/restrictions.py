@@ -9,7 +9,7 @@ from typing import TypeVar
 from daemon.common.clock import MINUTE
 from daemon.planning.site import PlantFiles
 from daemon.planning.state.carry import State
-from daemon.planning.state.instructions import held, unfollowed, with_causes
+from daemon.planning.state.instructions import held, with_causes
 from daemon.plant.outages import limit_unit, limits_by_name
 from daemon.records.plant_status import Outage, PlantStatus
 from solver import Case, Line, Link, Network, Renewable, Schedule, Storage, Trade, value_at
@@ -42,13 +42,12 @@ def limited(case: Case, limits: Mapping[str, Limit]) -> Case:
 
 def plant_status_of(
     plant: PlantFiles, state: State, case: Case, schedule: Schedule, start: datetime
-) -> tuple[PlantStatus, tuple[str, ...]]:
-    """What to store with the plan, and a warning for each instruction that it does not follow."""
+) -> PlantStatus:
+    """What to store with the plan."""
     end = start + case.steps * case.step_minutes * MINUTE
     instructions = with_causes(case, schedule, plant, state, start)
     outages = tuple(outage for outage in plant.outages if outage.overlaps(start, end))
-    conditions = replace(state.conditions, outages=outages, instructions=instructions)
-    return conditions, tuple(unfollowed(instructions))
+    return replace(state.conditions, outages=outages, instructions=instructions)
 
 
 def _outages(plant: PlantFiles, state: State) -> Iterator[Outage]:

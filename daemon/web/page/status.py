@@ -1,4 +1,4 @@
-"""The little that the page asks for every few seconds: which plan applies, and is there news?"""
+"""The little that the page asks for every few seconds: which plan applies, and what is new?"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -24,12 +24,12 @@ Freshness = Literal["none", "early", "fresh", "stale", "expired"]
 
 @dataclass(frozen=True)
 class Live:
-    """What the page needs of the daemon, apart from its store. A reload may change each."""
+    """What the page needs of the daemon, apart from its database. A reload may change each."""
 
     timezone: Callable[[], str]
     currency: Callable[[], str] = lambda: ""
     every_min: Callable[[], int] = lambda: 60
-    conditions: Callable[[], PlantStatus] = PlantStatus
+    plant_status: Callable[[], PlantStatus] = PlantStatus
 
     @property
     def style(self) -> Style:
@@ -72,7 +72,7 @@ def read_status(database: DatabaseReader, now: datetime, live: Live) -> Status:
         shown=Run.of(shown) if shown else None,
         before=Run.of(in_force) if in_force and shown and in_force.id != shown.id else None,
         last_run=Run.of(last_runs[0]) if last_runs else None,
-        readings=readings_of(live.conditions()),
+        readings=readings_of(live.plant_status()),
         sources={
             name: Source(ok=record.ok, updated_at=record.issued_at)
             for name, record in database.sources().items()

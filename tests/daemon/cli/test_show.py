@@ -12,6 +12,7 @@ from daemon.common.clock import HOUR
 from daemon.database import Database
 from daemon.records.plan import FilledHour
 from daemon.records.plant_status import Outage, PlantStatus
+from daemon.warnings import from_sentences
 from tests.daemon.presentation.plans import whole_plant_plan, with_conditions
 from tests.daemon.web.samples import START, large_plan, small_plan
 
@@ -129,7 +130,9 @@ def test_a_day_that_cannot_be_given_is_refused(show, flags, cause):
 
 
 def test_warnings_come_before_the_tables_and_notes_after(show):
-    plan = replace(small_plan(), warnings=("A feed is dead.",), notes=("All is well.",))
+    plan = replace(
+        small_plan(), warning_records=from_sentences(["A feed is dead."], ["All is well."])
+    )
     table = show(plan, now=START)().out
     assert table.index("A feed is dead.") < table.index("Due now") < table.index("All is well.")
 
@@ -153,7 +156,9 @@ def test_a_trip_is_a_warning_but_maintenance_and_an_old_outage_are_not(show):
     plan = replace(
         whole_plant_plan(),
         conditions=PlantStatus(outages=outages),
-        warnings=("Left out until 2026-03-02T14:20:00+00:00, not 2026-13-02T14:20:00+00:00.",),
+        warning_records=from_sentences(
+            ["Left out until 2026-03-02T14:20:00+00:00, not 2026-13-02T14:20:00+00:00."], []
+        ),
     )
     top = show(plan, now=START, timezone="Europe/Berlin")().out.partition("Due now")[0]
     assert "  Cable is out of service. Since Mon 13:20 CET" in top

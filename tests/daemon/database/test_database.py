@@ -17,6 +17,7 @@ from daemon.config import read_config
 from daemon.database import DryDatabase, counting, sqlite_file, writer
 from daemon.planning import Site
 from daemon.run import run_once
+from daemon.warnings import from_sentences
 from solver import validate
 from tests.daemon.sites import at, initial
 
@@ -76,7 +77,9 @@ def test_a_store_of_version_1_is_read_whole_before_its_upgrade_and_alike_after(s
 
 
 def test_every_field_of_a_plan_is_stored(small_site):
-    plan = replace(small_site.run(0), warnings=("A is off its plan.",), every_min=15)
+    plan = replace(
+        small_site.run(0), warning_records=from_sentences(["A is off its plan."], []), every_min=15
+    )
     with small_site.writer() as database:
         assert database.add_plan(plan, previous=None, sources={}) == database.latest_plan()
 

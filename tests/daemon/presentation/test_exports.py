@@ -8,6 +8,7 @@ import pytest
 from daemon.common.clock import HOUR
 from daemon.presentation.exports import hours_to_csv, plan_to_csv, plan_to_json
 from daemon.presentation.wording import SHORTFALLS
+from daemon.warnings import from_sentences
 from daemon.web import schemas
 from solver import SHORTFALL_KINDS, schedule_from_json, validate
 from tests.daemon.presentation.plans import whole_plant_plan, with_conditions
@@ -85,7 +86,7 @@ def test_a_farm_with_the_name_of_a_unit_has_a_column_of_its_own():
 
 def test_the_json_holds_the_whole_plant_as_the_api_describes_it():
     plan = with_conditions(whole_plant_plan(step_min=30))
-    plan = replace(plan, warnings=("Wrong.",), notes=("Fine.",))
+    plan = replace(plan, warning_records=from_sentences(["Wrong."], ["Fine."]))
     body = json.loads(json.dumps(plan_to_json(plan), allow_nan=False))
     assert schedule_from_json(body) == plan.schedule
     assert body.keys() <= schemas.Plan.model_fields.keys()

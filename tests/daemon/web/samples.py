@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 from daemon.common.clock import HOUR
 from daemon.records.plan import Change, FilledHour, Plan
+from daemon.warnings import from_sentences
 from solver import (
     Case,
     Finding,
@@ -59,7 +60,7 @@ def troubled_plan(start=START, peaker="Peak"):
         short_mw=25.0,
         changes=(Change(peaker, 3, 2, on=True),),
         filled=tuple(FilledHour(peaker, hour, "interpolated") for hour in (7, 8)),
-        warnings=(f"{peaker} is taken to have held its state.",),
+        warning_records=from_sentences([f"{peaker} is taken to have held its state."], []),
     )
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from daemon.common.clock import HOUR
+from daemon.warnings import from_sentences
 from daemon.web import schemas
 from solver import case_from_json, schedule_from_json
 from tests.daemon.web.samples import START, small_plan, troubled_plan
@@ -110,7 +111,10 @@ def test_a_reused_run_id_does_not_bring_back_the_old_plan(site):
     site.http.get("api/plan")
     with closing(sqlite3.connect(site.database.path)) as db:
         db.executescript("DELETE FROM plans; DELETE FROM runs; DELETE FROM sqlite_sequence")
-    assert site.add(replace(small_plan(START + HOUR), notes=("new",))).id == 1
+    assert (
+        site.add(replace(small_plan(START + HOUR), warning_records=from_sentences([], ["new"]))).id
+        == 1
+    )
     assert site.http.get("api/plan").json()["notes"] == ["new"]
 
 

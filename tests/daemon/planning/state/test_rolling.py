@@ -15,6 +15,7 @@ from daemon.database import Database
 from daemon.planning import Site
 from daemon.planning.state import carry_state
 from daemon.run import read_past, run_once
+from daemon.warnings import WarningCollector
 from solver import case_to_json, schedule_to_json
 from tests.daemon.sites import LEAD, at, unit
 
@@ -71,10 +72,10 @@ def write_log(site, rows):
     site.write("telemetry.csv", "time,unit,on,power_mw,energy_mwh", *lines)
 
 
-def state_of(site, hour):
+def state_of(site, hour, warnings=None):
     planner, past = Site.from_config(read_config(site.config)), read_past(site.database, at(hour))
     plant = planner.read_plant(at(hour), past.readings_since)
-    return carry_state(planner.config, plant, past, at(hour) - LEAD)
+    return carry_state(planner.config, plant, past, at(hour) - LEAD, warnings or WarningCollector())
 
 
 @pytest.mark.parametrize("seed", range(1, 3))
@@ -121,11 +122,11 @@ def test_any_reading_that_changes_what_a_plan_starts_from_is_flagged(small_site,
             if row[1] == name and at(1, first) <= row[0] < at(1, first) + lasts:
                 row[2:] = wrong
         write_log(small_site, rows)
-        state = state_of(small_site, 2)
+        state = state_of(small_site, 2, warnings := WarningCollector())
         moved_mwh = abs(state.stored_mwh["S"] - expected.stored_mwh["S"])
         if state.units != expected.units or moved_mwh > 0.05:
             changed += 1
-            told = " ".join(state.notes + state.warnings)
+            told = " ".join(record.text for record in warnings.records)
             assert re.search(rf"\b{name}\b", told), (first, lasts, wrong)
     assert changed
 
