@@ -1,4 +1,4 @@
-"""A site made of the RTS-GMLC fleet and its year of load and wind, for the rolling benchmarks."""
+"""A site made of the RTS-GMLC fleet and its year of load and wind."""
 
 import json
 from dataclasses import dataclass

@@ -72,7 +72,7 @@ def test_the_operations_examples_solve_back_up_and_restore(small_site):
 
 
 def test_the_receivers_example_tells_a_signed_plan_from_a_forged_one():
-    exec(blocks("set-up/operations.md", "python")[0], example := {})
+    exec(blocks("reference/api.md", "python")[0], example := {})
     headers = signature_headers(b"key", "plan", 1, b"{}")
     assert example["is_genuine"]("whsec_a2V5", headers, b"{}")
     assert not example["is_genuine"]("whsec_a2V5", headers, b"{ }")
@@ -80,7 +80,7 @@ def test_the_receivers_example_tells_a_signed_plan_from_a_forged_one():
 
 def test_every_command_is_in_the_manual():
     listed = {
-        name for row in rows("set-up/operations.md") for name in re.findall(r"[a-z-]+", row[0])
+        name for row in rows("reference/commands.md") for name in re.findall(r"[a-z-]+", row[0])
     }
     assert set(get_command(app).commands) <= listed
 
@@ -102,7 +102,7 @@ def test_the_other_keys_are_on_the_pages_that_it_points_to():
         if name := KEYS_ELSEWHERE.get(table):
             # The tables within these are sources, whose own keys are the forecasts'.
             word = inner[-1] if name == "set-up/forecasts.md" else inner[0]
-            assert re.search(rf"\b{word}\b", page(name)), key
+            assert re.search(rf"\b{word}\b", page(name) + page("reference/plant-keys.md")), key
 
 
 def test_the_metric_tables_give_every_metric_with_its_type_and_labels(small_site):

@@ -1,4 +1,4 @@
-"""The configs in docs/set-up/forecasts.md load as they stand, and its tables name every key."""
+"""The configs in docs/set-up/forecasts.md load as they stand, and the manual names every key."""
 
 import re
 from pathlib import Path
@@ -10,7 +10,8 @@ from daemon.config import read_config
 from forecasts import LoadSource, WindFarm
 from forecasts.sources.choices import WindSource
 
-PAGE = (Path(__file__).parents[2] / "docs" / "set-up/forecasts.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+PAGE = (DOCS / "set-up/forecasts.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(("block", "source"), [(0, "entsoe"), (1, "eia")])
@@ -30,4 +31,5 @@ def test_every_key_is_explained():
     ]
     keys = {key for model in (WindFarm, *sources) for key in model.model_fields}
     assert {"area", "height_m", "losses"} <= keys
-    assert [key for key in keys if f"`{key}`" not in PAGE] == []
+    manual = PAGE + "".join(page.read_text("utf-8") for page in DOCS.glob("reference/*.md"))
+    assert [key for key in keys if not re.search(rf"[`.]{key}`", manual)] == []

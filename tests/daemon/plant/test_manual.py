@@ -39,4 +39,5 @@ def test_the_examples_fit_together(save):
 def test_every_column_is_explained():
     columns = [*fleet_table.COLUMNS, *outages.COLUMNS, *instructions.COLUMNS, *telemetry.COLUMNS]
     unnumbered = {column for column in columns if not column[-1].isdigit()}
-    assert unnumbered <= set(re.findall(r"\w+", PAGE))
+    reference = "".join(page.read_text("utf-8") for page in DOCS.glob("reference/*.md"))
+    assert unnumbered <= set(re.findall(r"\w+", PAGE + reference))
