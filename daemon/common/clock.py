@@ -25,8 +25,12 @@ class FastClock:
         self._speed = speed
         self._started_s: float | None = None
 
+    @property
+    def has_started(self) -> bool:
+        return self._started_s is not None
+
     def start(self) -> None:
-        if self._started_s is None:
+        if not self.has_started:
             self._started_s = time.monotonic()
 
     def __call__(self) -> datetime:

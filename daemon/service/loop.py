@@ -1,4 +1,4 @@
-"""The daemon from start to stop: store, web server, planner, publisher, watch and alarm."""
+"""The daemon from start to stop: database, web server, planner, publisher, triggers and timer."""
 
 import logging
 import signal
@@ -38,9 +38,7 @@ def run_daemon(
         clock = _fast_clock(database, speed) if seconds_per_hour else system_clock
         publisher = Publisher()
         planner = Planner(config_path, config, database, clock, speed, on_plan=publisher.publish)
-        triggers = ReplanTriggers(
-            lambda: planner.run_schedule.config, database, clock, planner.request_run
-        )
+        triggers = ReplanTriggers(lambda: planner.config, database, clock, planner.request_replan)
         try:
             with serve(
                 host=config.http.host,
@@ -48,9 +46,9 @@ def run_daemon(
                 database=database,
                 registry=make_registry(database, clock, planner, publisher),
                 now=clock,
-                timezone=lambda: planner.run_schedule.config.timezone,
-                currency=lambda: planner.run_schedule.config.currency,
-                every_min=lambda: planner.run_schedule.config.planning.every_min,
+                timezone=lambda: planner.config.timezone,
+                currency=lambda: planner.config.currency,
+                every_min=lambda: planner.config.planning.every_min,
                 conditions=lambda: triggers.conditions,
                 token=token,
                 allow_anonymous=config.http.allow_anonymous,
@@ -76,9 +74,9 @@ def _plan_until_stopped(
                     return
                 triggers.note("SIGHUP")
             triggers.act()
-            # APScheduler drops a ring that comes while the planner is at work, so keep ringing.
-            if planner.is_asked:
-                timer.ring()
+            # APScheduler drops a wake-up that comes while the planner is at work, so repeat it.
+            if planner.state.replan == "requested":
+                timer.wake_now()
 
 
 def _fast_clock(database: Database, speed: float) -> Clock:

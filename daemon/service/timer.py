@@ -8,7 +8,7 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.interval import IntervalTrigger
 
 from daemon.common.clock import system_clock
-from daemon.service.agenda import RunSchedule
+from daemon.service.run_schedule import RunSchedule
 
 # Waking a moment late is harmless, but a moment early finds nothing due.
 GRACE = timedelta(milliseconds=20)
@@ -45,10 +45,9 @@ class Timer:
         retries = IntervalTrigger(seconds=run_schedule.retry_s, timezone=UTC)
         self._scheduler.add_job(self._wake, runs, id="runs", replace_existing=True)
         self._scheduler.add_job(self._wake, retries, id="retry", replace_existing=True)
-        self.ring()
+        self.wake_now()
 
-    def ring(self) -> None:
-        """Wake the planner now."""
+    def wake_now(self) -> None:
         self._scheduler.modify_job("retry", next_run_time=system_clock())
 
     def close(self) -> None:

@@ -1,4 +1,4 @@
-"""The daemon's planner and watch, on clocks that a test sets."""
+"""The daemon's planner and triggers, on clocks that a test sets."""
 
 from daemon.config import read_config
 from daemon.service.planner import Planner
@@ -11,10 +11,10 @@ class Service:
         self.site, self.database, self.now, self.seconds = site, database, at(0), 0.0
         self.planner = Planner(site.config, read_config(site.config), database, lambda: self.now)
         self.triggers = ReplanTriggers(
-            lambda: self.planner.run_schedule.config,
+            lambda: self.planner.config,
             database,
             lambda: self.now,
-            self.planner.request_run,
+            self.planner.request_replan,
             lambda: self.seconds,
         )
 
@@ -26,17 +26,17 @@ class Service:
         return [(run.start, run.outcome) for run in reversed(runs)]
 
     def ask(self, now):
-        self.planner.request_run()
+        self.planner.request_replan()
         return self.wake(now)
 
     def watch_for(self, seconds):
-        """Return the runs that the watch asked for meanwhile."""
+        """Return the runs that the triggers asked for meanwhile."""
         runs = []
         for _ in range(seconds):
             self.triggers.look()
             self.seconds += 1
             self.triggers.act()
-            runs += self.wake(self.now) if self.planner.is_asked else []
+            runs += self.wake(self.now) if self.planner.state.replan == "requested" else []
         return runs
 
     def metrics(self):

@@ -8,10 +8,11 @@ from types import SimpleNamespace
 import pytest
 
 from daemon.common.clock import HOUR
+from daemon.common.errors import DatabaseError
 from daemon.config import read_config
 from daemon.planning import plan as plan_module
 from daemon.service import planner as planner_module
-from daemon.service.agenda import RunSchedule
+from daemon.service.run_schedule import RunSchedule
 from daemon.service.timer import run_trigger
 from tests.daemon.service.rig import Service, planned
 from tests.daemon.sites import at, initial
@@ -41,6 +42,7 @@ def test_after_a_tick_it_plans_the_hour_under_way(small_site):
         assert database.covering(at(9, 20)) and database.covering(at(10))
 
 
+@pytest.mark.logs_error("failed: .*load.csv")
 def test_if_the_hour_under_way_cannot_be_planned_the_next_is_planned_once(service):
     service.site.load(100, {9: "high"})
     assert service.wake(at(9, 20)) == [(at(9), "failure"), (at(10), "success")]
@@ -72,7 +74,7 @@ def test_a_long_search_gives_way_to_a_trip(service, monkeypatch):
 
     def trip_during_it(*arguments, **options):
         monkeypatch.undo()
-        service.planner.request_run()
+        service.planner.request_replan()
         return real(*arguments, **options)
 
     monkeypatch.setattr(planner_module, "run_once", trip_during_it)
@@ -101,6 +103,7 @@ def test_a_new_install_plans_before_it_compiles_and_again_afterwards(small_site,
         assert database.latest_plan().restarts
 
 
+@pytest.mark.logs_error("failed: .*load.csv")
 def test_a_failed_run_is_retried_within_its_hour(service):
     service.wake(at(9, 20))
     service.site.load("high")
@@ -111,12 +114,25 @@ def test_a_failed_run_is_retried_within_its_hour(service):
     assert (metrics["runs_total[failure]"], metrics["missed_runs_total"]) == (1, 0)
 
 
+@pytest.mark.logs_error("locked")
+def test_a_replan_outlasts_a_locked_database(service, monkeypatch):
+    def locked(_):
+        raise DatabaseError("locked")
+
+    service.wake(at(9, 20))
+    with monkeypatch.context() as patch:
+        patch.setattr(service.database, "covering", locked)
+        assert service.ask(at(9, 30)) == [(at(10), "failure")]
+    assert service.wake(at(9, 32)) == planned(9)
+
+
 def test_after_missed_runs_it_plans_at_once_but_not_the_past(service):
     service.wake(at(9, 20))
     assert service.wake(at(11, 10)) == planned(12)
     assert service.metrics()["missed_runs_total"] == 2
 
 
+@pytest.mark.logs_error("ZeroDivisionError")
 def test_a_fault_of_ours_costs_one_run(service, monkeypatch):
     service.wake(at(9, 20))
     with monkeypatch.context() as patch:
@@ -125,6 +141,7 @@ def test_a_fault_of_ours_costs_one_run(service, monkeypatch):
     assert service.wake(at(9, 57)) == planned(10)
 
 
+@pytest.mark.logs_error("Keeping the old config")
 def test_a_changed_config_is_taken_up_and_a_broken_one_is_not(service, caplog):
     service.wake(at(9, 20))
     service.site.configure(reserve={"base_mw": 7})
@@ -157,6 +174,7 @@ def test_plans_made_while_the_clock_was_ahead_are_withdrawn(service, jump_h):
 
 
 @pytest.mark.parametrize("jump_h", [2, 50 * YEAR])
+@pytest.mark.logs_error("failed: refused")
 def test_a_clock_that_falls_behind_changes_no_plan_and_is_reported(service, jump_h):
     for hour in (7, 8, 9):
         service.wake(at(hour, 56))
@@ -168,7 +186,8 @@ def test_a_clock_that_falls_behind_changes_no_plan_and_is_reported(service, jump
     assert initial(service.database.latest_plan(), "A") == (True, 54, 100)
 
 
-def test_a_store_damaged_under_the_daemon_is_left_alone_until_it_is_moved_away(service):
+@pytest.mark.logs_error("is damaged")
+def test_a_database_damaged_under_the_daemon_is_left_alone_until_it_is_moved_away(service):
     service.wake(at(9, 20))
     service.database.path.write_bytes(b"not a database" * 100)
     service.now = at(9, 55)

@@ -10,7 +10,8 @@ import pytest
 from daemon.common.clock import MINUTE
 from daemon.common.errors import ConfigError
 from daemon.config import read_config
-from daemon.service.agenda import RunSchedule
+from daemon.service.due import PlannerState
+from daemon.service.run_schedule import RunSchedule
 from tests.daemon.service.rig import planned
 from tests.daemon.sites import at, initial
 
@@ -70,7 +71,7 @@ def test_the_step_changes_between_runs_and_back_and_each_minute_counts_once(serv
 
 def test_a_plan_for_the_next_hour_does_not_bar_runs_that_have_become_more_frequent(service):
     service.wake(at(8, 56))
-    service.planner._next_is_wanted = True
+    service.planner.state = PlannerState()
     assert service.wake(at(9, 5)) == planned(10)
     quarters(service.site)
     assert service.wake(at(9, 10)) == planned((9, 15))

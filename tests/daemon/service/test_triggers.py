@@ -5,7 +5,7 @@ import threading
 
 import pytest
 
-from daemon.service import planner
+from daemon.service import due
 from forecasts import FileSource
 from tests.daemon.service.rig import Service, planned
 from tests.daemon.sites import at, output
@@ -80,6 +80,7 @@ def test_a_file_that_changed_while_the_daemon_was_down_counts(running):
     assert restarted.watch_for(15) == planned(9)
 
 
+@pytest.mark.logs_error("failed: .*load.csv")
 def test_a_replan_that_failed_on_a_bad_file_is_tried_again(running):
     running.site.load("high")
     assert running.ask(at(9, 20)) == [(at(9), "failure"), (at(10), "failure")]
@@ -89,7 +90,7 @@ def test_a_replan_that_failed_on_a_bad_file_is_tried_again(running):
 
 def test_a_replan_does_not_wait_for_a_source_that_hangs(running, monkeypatch):
     answered = threading.Event()
-    monkeypatch.setattr(planner, "REPLAN_FETCH_S", 0.1)
+    monkeypatch.setattr(due, "REPLAN_FETCH_S", 0.1)
     monkeypatch.setattr(FileSource, "_fetch", lambda *_: answered.wait(600))
     try:
         assert running.ask(at(9, 20)) == planned(9)

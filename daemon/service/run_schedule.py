@@ -1,4 +1,4 @@
-"""Which runs are due, and how long each may search. Only the clock and the store decide."""
+"""When scheduled runs begin, and how long each kind of run may search."""
 
 import math
 from dataclasses import dataclass
