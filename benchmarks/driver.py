@@ -62,7 +62,7 @@ class StandIns:
     def is_finished(self) -> bool:
         return False
 
-    def is_empty_handed(self) -> bool:
+    def has_no_schedule(self) -> bool:
         return False
 
 

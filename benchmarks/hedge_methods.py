@@ -25,13 +25,13 @@ from solver.hedge.blocks import planned_wind_mw
 from solver.hedge.replay import replay
 from solver.hedge.scenarios import Scenarios
 from solver.hedge.units import Units
+from solver.paper.swarm import fly
+from solver.paper.velocity_rules import RULES
 from solver.problem.build import build_problem
 from solver.problem.candidate import best_of
 from solver.problem.schedules import to_schedule
 from solver.search.kernels import load_kernels
 from solver.search.restarts import plan_restart
-from solver.swarm.flight import fly
-from solver.swarm.rules import RULES
 from solver.timing import Budget
 
 UNSERVED_PRICE = 3500.0

@@ -24,9 +24,9 @@ import highspy
 import solver
 from benchmarks.egret_model import egret_program
 from benchmarks.inputs import case_file, extra_libraries
+from solver.milp.alone import forced_only
 from solver.milp.model import build_model
 from solver.milp.part import Goal
-from solver.milp.unaided import forced_only
 from solver.problem.build import build_problem
 from solver.problem.schedules import to_schedule
 

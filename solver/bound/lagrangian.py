@@ -8,7 +8,7 @@ from solver.bound.master import AT_STAKE, STANDBY, Master
 from solver.decomposition.admm import DecompositionState
 from solver.decomposition.levels import Levels, search_levels
 from solver.decomposition.price_kernels import respond
-from solver.decomposition.workspace import idle_days, make_scratch
+from solver.decomposition.workspace import idle_solutions, make_scratch
 from solver.milp.part import Goal
 from solver.problem.arrays import Floats
 from solver.problem.candidate import Candidate
@@ -26,46 +26,46 @@ _CLOSE_ENOUGH = 2e-7
 
 
 class _Responses:
-    """The best days of a fleet, on some levels, against the prices of the master's pools."""
+    """The best schedules of a fleet, on some levels, against the prices of the master's pools."""
 
     def __init__(
         self, problem: Problem, fleet: FleetArrays, levels: Levels, master: Master
     ) -> None:
         self._fleet, self._levels, self._master = fleet, levels, master
-        self._scratch, self._days = make_scratch(fleet, levels), idle_days(problem)
+        self._scratch, self._solutions = make_scratch(fleet, levels), idle_solutions(problem)
 
     def losses(self, pool_prices: Floats, *, offered: bool) -> float:
         """The units' least cost less earnings. Days that are `offered` go to the master."""
-        fleet, days = self._fleet, self._days
+        fleet, solutions = self._fleet, self._solutions
         prices = np.vstack([pool_prices, 0 * pool_prices[:1]])[self._master.pool_of]
         prices[:, [ENERGY, UP]] += prices[:, AT_STAKE, None]
         idle_worth = prices[:, STANDBY].clip(min=0.0) * fleet.standby_mw
         by_service = np.ascontiguousarray(prices[:, :STANDBY])
-        losses = respond(fleet, self._levels, by_service, idle_worth, self._scratch, days)
+        losses = respond(fleet, self._levels, by_service, idle_worth, self._scratch, solutions)
         if offered:
             supply_mw = np.zeros(prices.shape)
             supply_mw[:, :STANDBY], supply_mw[:, STANDBY] = (
-                days.supply_mw,
-                fleet.standby_mw * ~days.on,
+                solutions.supply_mw,
+                fleet.standby_mw * ~solutions.on,
             )
             supply_mw[:, UP:] *= prices[:, UP:] >= 0  # No unit need offer reserve at a loss.
             supply_mw[:, AT_STAKE] = supply_mw[:, ENERGY] + supply_mw[:, UP]
-            self._master.add_days(days.on, supply_mw, days.objective)
+            self._master.add_solutions(solutions.on, supply_mw, solutions.objective)
         return float(losses.sum() - idle_worth.sum())
 
 
 def lagrangian_bound(
     problem: Problem, near: Candidate, goal: Goal, rng: Generator, budget: Budget
 ) -> tuple[float, Floats | None]:
-    """The bound, and the statuses of the blend of days that comes closest to it."""
+    """The bound, and the statuses of the blend of solutions that comes closest to it."""
     master, fleet = Master(problem, near, goal), problem.fleet
     if goal.is_shortage:
         fleet = _costless(fleet)
         prices, usual_price = _shortage_prices(problem, near), 1.0
     else:
         opening = budget.part(budget.left_s / 4)
-        market = DecompositionState.open(problem, _LEVELS_IN_MEAN_UNIT, near.lazy, rng, opening)
-        prices, usual_price = _market_prices(market), market.usual_price
+        state = DecompositionState.open(problem, _LEVELS_IN_MEAN_UNIT, near.lazy, rng, opening)
+        prices, usual_price = _opening_prices(state), state.usual_price
     start = np.zeros((master.count + 1, problem.shape[1]))
     start[master.pool_of] = prices
     responses = _Responses(problem, fleet, search_levels(fleet, _LEVELS_IN_MEAN_UNIT), master)
@@ -100,12 +100,12 @@ def _climb(
     return best.prices, best.plant_value
 
 
-def _market_prices(market: DecompositionState) -> Floats:
+def _opening_prices(state: DecompositionState) -> Floats:
     """By unit, supply and step."""
-    (units, steps), needs, lines = market.problem.shape, market.needs, market.lines
+    (units, steps), needs, lines = state.problem.shape, state.needs, state.lines
     prices = np.zeros((units, AT_STAKE + 1, steps))
     prices[:, :STANDBY], prices[:, STANDBY] = needs.prices, needs.prices[UP] * needs.counts_standby
-    prices[:, ENERGY] -= lines.factor[market.problem.fleet.bus] @ lines.line_duals
+    prices[:, ENERGY] -= lines.factor[state.problem.fleet.bus] @ lines.line_duals
     return prices
 
 

@@ -1,4 +1,4 @@
-"""The master program of Dantzig and Wolfe: the plant, with its units replaced by blends of days.
+"""The master program of Dantzig and Wolfe, in which blends of their schedules stand for the units.
 
 Its duals are the next prices to try. They are kept in a box around the best ones so far, as in the
 boxstep method of Marsten, Hogan and Blankenship (1975).
@@ -12,8 +12,8 @@ from scipy import sparse
 
 from solver.milp.algebra import Linear
 from solver.milp.part import Goal, Part, Window
-from solver.milp.plant import add_plant
 from solver.milp.program import Program, duals, is_solved, run
+from solver.milp.system import add_system
 from solver.problem.arrays import Flags, Floats, Ints
 from solver.problem.candidate import Candidate
 from solver.problem.problem import Problem
@@ -27,7 +27,7 @@ _MOST_TRIP_CELLS = 8000  # A larger fleet's trips are left out, which is a relax
 _PRIMAL_SIMPLEX = 4
 
 
-class Answer(NamedTuple):
+class MasterSolution(NamedTuple):
     prices: Floats  # by pool and step
     plant_value: float  # the least cost of all but the units, with their supplies bought at those
     promised: float  # what the bound would be if the units had no other days
@@ -46,7 +46,7 @@ class Master:
         program, all_day = Program(), np.ones(steps, np.bool_)
         pooled = program.variables(0.0, self._pooled(most_mw).sum(axis=0).reshape(-1, steps))
         part, window = self._part(problem, pooled), Window(all_day, all_day)
-        plant = add_plant(program, problem, part, near, goal.lazy(problem, near), window, None)
+        plant = add_system(program, problem, part, near, goal.lazy(problem, near), window, None)
         self._bought, self._sold = (program.variables(0.0, pooled.constant + np.inf) for _ in "ab")
         self._rows = program.equal(self._bought - self._sold, pooled)
         groups = self._group.max() + 1
@@ -56,7 +56,7 @@ class Master:
         self._first_day, self._statuses = len(program.lower), list[Flags]()
         self._shares = np.empty((0, groups))
 
-    def add_days(self, on: Flags, supply_mw: Floats, objective: Floats) -> None:
+    def add_solutions(self, on: Flags, supply_mw: Floats, objective: Floats) -> None:
         self._statuses.append(on.copy())
         by_group, costs = self._pooled(supply_mw), np.bincount(self._group, objective)
         columns = sparse.csr_array(np.hstack([by_group, np.eye(len(costs))]))
@@ -66,7 +66,7 @@ class Master:
             len(costs), costs, *bounds, columns.nnz, columns.indptr[:-1], rows, columns.data
         )
 
-    def solve(self, low: Floats, high: Floats, budget: Budget) -> Answer | None:
+    def solve(self, low: Floats, high: Floats, budget: Budget) -> MasterSolution | None:
         highs = self._highs
         highs.changeColsCost(low.size, self._bought.column, high.ravel())
         highs.changeColsCost(low.size, self._sold.column, -low.ravel())
@@ -75,14 +75,14 @@ class Master:
         self._shares = columns[self._first_day :].reshape(len(self._statuses), -1)
         highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)  # The blend stays feasible.
         promised = highs.getInfo().objective_function_value
-        return Answer(
+        return MasterSolution(
             duals(highs, self._rows), promised - duals(highs, self._blends).sum(), promised
         )
 
     def blended_on(self) -> Floats:
         """By unit and step, the share of the last blend in which it runs."""
-        days = zip(self._shares[:, self._group, None], self._statuses, strict=False)
-        return np.sum([share * on for share, on in days if share.any()], axis=0).round(4)
+        solutions = zip(self._shares[:, self._group, None], self._statuses, strict=False)
+        return np.sum([share * on for share, on in solutions if share.any()], axis=0).round(4)
 
     def _pooled(self, supply_mw: Floats) -> Floats:
         """By group, the pools' steps in one row."""

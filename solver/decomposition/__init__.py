@@ -1,1 +1,1 @@
-"""Ways to turn a particle's position into a schedule."""
+"""Lagrangian decomposition: each resource answers prices, which move until all fit together."""

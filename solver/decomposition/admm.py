@@ -1,21 +1,21 @@
-"""Prices that move until the resources' own best days add up to a schedule."""
+"""Prices that move until the resources' own best schedules add up to a schedule."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
 
+from solver.decomposition.binding_requirement import has_several_rules, renew_up_need
 from solver.decomposition.levels import Levels, search_levels
 from solver.decomposition.lines import next_line_duals, open_lines
 from solver.decomposition.price_kernels import LINE_RHO, sweep
-from solver.decomposition.store_kernels import plan_store
-from solver.decomposition.up_need import has_several_rules, renew_up_need
+from solver.decomposition.storage_kernels import plan_storage
 from solver.decomposition.workspace import (
     Lines,
     Needs,
     Scratch,
     SubproblemSolutions,
-    idle_days,
+    idle_solutions,
     make_scratch,
 )
 from solver.problem.arrays import Flags, Floats, Ints
@@ -23,9 +23,9 @@ from solver.problem.candidate import Candidate, NonThermal, appraise, generation
 from solver.problem.costs import full_load_prices, merit_order
 from solver.problem.grid import NEGLIGIBLE_FLOW_MW, no_limits
 from solver.problem.infeeds import NO_BUS
+from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
 from solver.problem.services import ENERGY, FALL, INERTIA, SERVICES, UP, needs_mw
-from solver.problem.watch import LazyConstraints
 from solver.timing import Budget
 
 _FIRST_RHO = 0.001  # in prices per mean unit size
@@ -48,8 +48,8 @@ class DecompositionState:
     usual_price: float
     needs: Needs
     lines: Lines
-    watched: Ints
-    days: SubproblemSolutions
+    enforced: Ints
+    solutions: SubproblemSolutions
 
     @staticmethod
     def open(
@@ -60,29 +60,29 @@ class DecompositionState:
         budget: Budget,
     ) -> "DecompositionState":
         """From merit-order prices, find prices near the dual optimum under a light penalty."""
-        fleet, steps, days = problem.fleet, problem.shape[1], idle_days(problem)
+        fleet, steps, solutions = problem.fleet, problem.shape[1], idle_solutions(problem)
         levels = search_levels(fleet, levels_in_mean_unit)
-        needs, usual_price = _first_needs(problem, days)
+        needs, usual_price = _first_needs(problem, solutions)
         lines, scratch = (
             open_lines(no_limits(steps), np.zeros((1, steps))),
             make_scratch(fleet, levels),
         )
-        market = DecompositionState(
-            problem, levels, scratch, usual_price, needs, lines, lazy.limits, days
+        state = DecompositionState(
+            problem, levels, scratch, usual_price, needs, lines, lazy.limits, solutions
         )
-        market._watch_lines()
-        market.tighten(_OPENING_GROWTH, _OPENING_SWEEPS, rng, budget)
-        return market
+        state._price_lines()
+        state.tighten(_OPENING_GROWTH, _OPENING_SWEEPS, rng, budget)
+        return state
 
     def copy(self) -> "DecompositionState":
         lines = self.lines._replace(
             line_duals=self.lines.line_duals.copy(), flow_mw=self.lines.flow_mw.copy()
         )
-        needs, days = (
+        needs, solutions = (
             Needs._make(map(np.copy, self.needs)),
-            SubproblemSolutions._make(map(np.copy, self.days)),
+            SubproblemSolutions._make(map(np.copy, self.solutions)),
         )
-        return replace(self, needs=needs, lines=lines, days=days)
+        return replace(self, needs=needs, lines=lines, solutions=solutions)
 
     def tighten(self, factor: float, sweeps: int, rng: Generator, budget: Budget) -> None:
         """Raise the penalty by `factor`, in fewer sweeps than asked if time runs out."""
@@ -101,9 +101,9 @@ class DecompositionState:
     def close(self, rng: Generator, budget: Budget) -> None:
         """Raise reserve prices, and never lower them, until no reserve is lacking."""
         prices = self.needs.prices[UP:]
-        nudge = _CLOSING_NUDGE * self.usual_price * _mw_in_one(self.problem)[UP:, None]
+        nudge = _CLOSING_NUDGE * self.usual_price * _mw_per_unit(self.problem)[UP:, None]
         if self.problem.hedges:
-            renew_up_need(self.problem, self.days, self.needs, hedged=False)
+            renew_up_need(self.problem, self.solutions, self.needs, hedged=False)
         for _ in range(_MOST_CLOSING_SWEEPS):
             lacking = self._lacking()
             if not lacking.any() or budget.is_spent:
@@ -113,7 +113,7 @@ class DecompositionState:
             prices[:] = np.maximum(prices, floor)
 
     def relieve(self, steps: Flags, rng: Generator, budget: Budget) -> None:
-        """Raise the tolls of lines that are overloaded in some steps, until none is."""
+        """Raise the duals of lines that are overloaded in some steps, until none is."""
         for _ in range(_MOST_CLOSING_SWEEPS):
             lines = self.lines
             over_mw = (lines.flow_mw - lines.flow_mw.clip(lines.low_mw, lines.high_mw)) * steps
@@ -124,12 +124,12 @@ class DecompositionState:
             self._sweep(rng, hedged=False)
 
     def draft(self, problem: Problem, lazy: LazyConstraints) -> Candidate:
-        """The days as a schedule of `problem`, of which the market's own may be a variation."""
+        """The solutions as a schedule of `problem`, which is the one that was perturbed."""
         if problem.grid:
             full, _ = problem.grid.overloads(self._generation_mw(), _NEARLY_FULL)
             lazy = lazy.joined(LazyConstraints(limits=full))
-        power_mw = self.days.supply_mw[:, ENERGY]
-        return appraise(problem, self.days.on.copy(), power_mw, self._others(), lazy)
+        power_mw = self.solutions.supply_mw[:, ENERGY]
+        return appraise(problem, self.solutions.on.copy(), power_mw, self._non_thermal(), lazy)
 
     def _lacking(self) -> Flags:
         fleet, needed = self.problem.fleet, self.problem.system.needed
@@ -143,59 +143,61 @@ class DecompositionState:
         problem, needs, lines = self.problem, self.needs, self.lines
         sweep(
             problem.fleet, problem.infeeds, problem.system, self.levels,
-            rng.permutation(problem.shape[0]), needs, lines, self.scratch, self.days,
+            rng.permutation(problem.shape[0]), needs, lines, self.scratch, self.solutions,
         )  # fmt: skip
-        for store in range(len(problem.stores.bus)):
-            self._replan_store(store)
+        for store in range(len(problem.storage.bus)):
+            self._replan_storage(store)
         if has_several_rules(problem):
-            renew_up_need(problem, self.days, needs, hedged=hedged)
+            renew_up_need(problem, self.solutions, needs, hedged=hedged)
         needs.prices[:] += (needs.rho * problem.system.needed)[:, None] * needs.lack_mw
         np.maximum(needs.prices[UP:], 0.0, out=needs.prices[UP:])
         if len(lines.keys):
             lines.line_duals[:] = next_line_duals(lines, LINE_RHO * needs.rho[ENERGY])
 
-    def _replan_store(self, store: int) -> None:
-        stores, needs, lines = self.problem.stores, self.needs, self.lines
-        supply_mw, rho = self.days.stored_mw[store], needs.rho[ENERGY]
-        factor, before_mw = lines.factor[stores.bus[store]], supply_mw[ENERGY].copy()
+    def _replan_storage(self, store: int) -> None:
+        storage, needs, lines = self.problem.storage, self.needs, self.lines
+        supply_mw, rho = self.solutions.stored_mw[store], needs.rho[ENERGY]
+        factor, before_mw = lines.factor[storage.bus[store]], supply_mw[ENERGY].copy()
         line_duals = next_line_duals(lines, LINE_RHO * rho)
         curvature = LINE_RHO * rho * factor**2 @ (line_duals != 0)
         needs.lack_mw[:FALL] += supply_mw
         offer = needs.prices + needs.rho[:, None] * needs.lack_mw
         price = offer[ENERGY] - factor @ line_duals + curvature * before_mw
-        plan_store(stores, store, price, rho + curvature, offer[UP], needs.rho[UP], supply_mw)
+        plan_storage(storage, store, price, rho + curvature, offer[UP], needs.rho[UP], supply_mw)
         needs.lack_mw[:FALL] -= supply_mw
         lines.flow_mw[:] += factor[:, None] * (supply_mw[ENERGY] - before_mw)
 
     def _look_for_overloads(self) -> None:
         if grid := self.problem.grid:
             broken, _ = grid.overloads(self._generation_mw())
-            if len(new := grid.unwatched(broken, self.lines.keys)):
-                self.watched = np.union1d(self.watched, new)
-                self._watch_lines()
+            if len(new := grid.not_covered(broken, self.lines.keys)):
+                self.enforced = np.union1d(self.enforced, new)
+                self._price_lines()
 
-    def _watch_lines(self) -> None:
+    def _price_lines(self) -> None:
         if grid := self.problem.grid:
-            limits = grid.limits(self.watched, in_all_steps=True)
+            limits = grid.limits(self.enforced, in_all_steps=True)
             self.lines = open_lines(limits, self._generation_mw(), self.lines)
 
-    def _others(self) -> NonThermal:
-        return NonThermal(self.days.infeed_mw, self.days.stored_mw[:, ENERGY])
+    def _non_thermal(self) -> NonThermal:
+        return NonThermal(self.solutions.infeed_mw, self.solutions.stored_mw[:, ENERGY])
 
     def _generation_mw(self) -> Floats:
-        return generation_mw(self.problem, self.days.supply_mw[:, ENERGY], self._others())
+        return generation_mw(self.problem, self.solutions.supply_mw[:, ENERGY], self._non_thermal())
 
 
-def _first_needs(problem: Problem, days: SubproblemSolutions) -> tuple[Needs, float]:
+def _first_needs(problem: Problem, solutions: SubproblemSolutions) -> tuple[Needs, float]:
     """With the usual size of an energy price."""
     fleet, system, steps = problem.fleet, problem.system, problem.shape[1]
-    lack_mw = needs_mw(system, days.wind_mw)
-    lack_mw[ENERGY] += days.wind_mw - days.infeed_mw[problem.infeeds.from_bus == NO_BUS].sum(axis=0)
+    lack_mw = needs_mw(system, solutions.wind_mw)
+    lack_mw[ENERGY] += solutions.wind_mw - solutions.infeed_mw[
+        problem.infeeds.from_bus == NO_BUS
+    ].sum(axis=0)
     prices = np.zeros_like(lack_mw)
     prices[ENERGY], _ = merit_order(fleet, lack_mw[ENERGY])
     usual_price = max(np.abs(prices[ENERGY]).mean(), 0.1 * np.median(abs(full_load_prices(fleet))))
     usual_price = float(usual_price) or problem.dearest_price
-    rho = _mw_in_one(problem) ** 2 * _FIRST_RHO * usual_price / max(fleet.max_mw.mean(), 1e-3)
+    rho = _mw_per_unit(problem) ** 2 * _FIRST_RHO * usual_price / max(fleet.max_mw.mean(), 1e-3)
     rho[UP:] *= _RESERVE_RHO
     linear, quadratic = (
         np.repeat(by[:, None], steps, 1) for by in (system.wind_linear, system.wind_quadratic)
@@ -206,7 +208,7 @@ def _first_needs(problem: Problem, days: SubproblemSolutions) -> tuple[Needs, fl
     return needs, usual_price
 
 
-def _mw_in_one(problem: Problem) -> Floats:
+def _mw_per_unit(problem: Problem) -> Floats:
     """By service. Inertia comes in any unit, so the capacity that comes with it weighs it."""
     fleet, worth_mw = problem.fleet, np.ones(len(SERVICES))
     if fleet.inertia.any():

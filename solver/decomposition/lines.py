@@ -1,4 +1,4 @@
-"""The grid in the decoder: a toll on each limit that some of its schedules broke."""
+"""The grid in the decoder: a dual on each limit that some of its schedules broke."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from solver.problem.grid import Limits
 
 
 def open_lines(limits: Limits, generation_mw: Floats, before: Lines | None = None) -> Lines:
-    """Limits that were watched `before` keep their tolls."""
+    """Limits that were enforced `before` keep their duals."""
     line_duals = np.zeros(limits.low_mw.shape)
     if before:
         _, new, old = np.intersect1d(limits.keys, before.keys, return_indices=True)

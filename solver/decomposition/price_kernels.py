@@ -1,4 +1,4 @@
-"""Each unit's best day against prices, and the ADMM sweeps that make the days fit together.
+"""Each unit's best schedule against prices, and the ADMM sweeps that make them fit together.
 
 After Wuijts, van den Akker and van den Broek. The kernels share one file because numba's cache
 notices changes in a kernel's own file only.
@@ -266,7 +266,7 @@ def _plan_unit(
     fleet: FleetArrays, levels: Levels, unit: int, offer: Floats, rho: Floats, scratch: Scratch,
     on: Flags, supply_mw: Floats,
 ) -> tuple[float, float]:  # fmt: skip
-    """Write a unit's best day into its `on` and `supply_mw`. Returns its value and its merit."""
+    """Write a unit's best schedule into `on` and `supply_mw`. Returns its value and objective."""
     on[:], supply_mw[:] = False, 0.0
     if not _price_levels(fleet, levels, unit, offer, rho, scratch):
         return 0.0, 0.0
@@ -316,15 +316,22 @@ def respond(
     prices: Floats,
     on_cost: Floats,
     scratch: Scratch,
-    days: SubproblemSolutions,
+    solutions: SubproblemSolutions,
 ) -> Floats:
     """Let each unit answer its own prices alone. Returns each one's least cost less earnings."""
     values, rho = np.zeros(len(prices)), np.zeros(prices.shape[1])
     for unit in range(len(prices)):
         for step in range(prices.shape[2]):
             scratch.energy_rho[step], scratch.on_cost[step] = 0.0, on_cost[unit, step]
-        values[unit], days.objective[unit] = _plan_unit(
-            fleet, levels, unit, prices[unit], rho, scratch, days.on[unit], days.supply_mw[unit]
+        values[unit], solutions.objective[unit] = _plan_unit(
+            fleet,
+            levels,
+            unit,
+            prices[unit],
+            rho,
+            scratch,
+            solutions.on[unit],
+            solutions.supply_mw[unit],
         )
     return values
 
@@ -393,7 +400,7 @@ def _plan_infeed(
     system: System,
     needs: Needs,
     lines: Lines,
-    days: SubproblemSolutions,
+    solutions: SubproblemSolutions,
     work: Floats,
 ) -> None:
     """A Newton step on a row's power: exact unless it needs reserve or fills a line."""
@@ -404,27 +411,32 @@ def _plan_infeed(
         price[step], curvature[step] = is_source * _offer(needs, ENERGY, step), rho
     _add_line_duals(lines, bus, from_bus, LINE_RHO * rho, price, curvature)
     for step in range(len(price)):
-        worth, bend, now_mw = price[step], curvature[step], days.infeed_mw[row, step]
+        worth, bend, now_mw = price[step], curvature[step], solutions.infeed_mw[row, step]
         if infeeds.is_wind[row]:
-            charge, rise = _wind_charge(system, needs, step, days.wind_mw[step])
+            charge, rise = _wind_charge(system, needs, step, solutions.wind_mw[step])
             worth, bend = worth - charge, bend + rise
         to_mw = max(now_mw + (worth - infeeds.buy_price[row, step]) / bend, 0.0)
         to_mw += min(now_mw + (worth - infeeds.sell_price[row, step]) / bend, 0.0)
         to_mw = min(max(to_mw, infeeds.low_mw[row, step]), infeeds.high_mw[row, step])
-        days.infeed_mw[row, step], change_mw[step] = to_mw, to_mw - now_mw
+        solutions.infeed_mw[row, step], change_mw[step] = to_mw, to_mw - now_mw
         needs.lack_mw[ENERGY, step] -= is_source * change_mw[step]
         if infeeds.is_wind[row]:
-            _move_wind(system, needs, step, days.wind_mw, change_mw[step])
+            _move_wind(system, needs, step, solutions.wind_mw, change_mw[step])
     _add_flows(lines, bus, from_bus, change_mw)
 
 
 @inner
 def _replan_unit(
     fleet: FleetArrays, levels: Levels, unit: int, needed: Flags, needs: Needs, lines: Lines,
-    scratch: Scratch, days: SubproblemSolutions, offer: Floats, work: Floats,
+    scratch: Scratch, solutions: SubproblemSolutions, offer: Floats, work: Floats,
 ) -> None:  # fmt: skip
     price, curvature, change_mw, idle_mw = work[0], work[1], work[2], work[3]
-    supply_mw, on, rho, lack_mw = days.supply_mw[unit], days.on[unit], needs.rho, needs.lack_mw
+    supply_mw, on, rho, lack_mw = (
+        solutions.supply_mw[unit],
+        solutions.on[unit],
+        needs.rho,
+        needs.lack_mw,
+    )
     for step in range(len(on)):
         idle_mw[step] = needs.counts_standby[step] * fleet.standby_mw[unit, step]
         idle_mw[step] += needs.counts_quick[step] * fleet.quick_mw[unit, step]
@@ -439,7 +451,9 @@ def _replan_unit(
         offer[ENERGY, step] += price[step] + curvature[step] * supply_mw[ENERGY, step]
         scratch.energy_rho[step] = rho[ENERGY] + curvature[step]
         scratch.on_cost[step] = _reserve_gain(offer[UP, step], rho[UP], idle_mw[step])
-    _, days.objective[unit] = _plan_unit(fleet, levels, unit, offer, rho, scratch, on, supply_mw)
+    _, solutions.objective[unit] = _plan_unit(
+        fleet, levels, unit, offer, rho, scratch, on, supply_mw
+    )
     for service in range(len(needed)):
         for step in range(len(on) if needed[service] else 0):
             lack_mw[service, step] -= supply_mw[service, step]
@@ -452,7 +466,7 @@ def _replan_unit(
 @kernel
 def sweep(
     fleet: FleetArrays, infeeds: Infeeds, system: System, levels: Levels, order: Ints, needs: Needs,
-    lines: Lines, scratch: Scratch, days: SubproblemSolutions,
+    lines: Lines, scratch: Scratch, solutions: SubproblemSolutions,
 ) -> None:  # fmt: skip
     """Let units and infeeds replan in turn, each against what the others leave lacking."""
     offer, work = np.zeros(needs.prices.shape), np.zeros((4, needs.prices.shape[1]))
@@ -461,8 +475,17 @@ def sweep(
         is_due = turn % _UNITS_BETWEEN_INFEEDS == 0
         for _ in range(rows if turn == len(order) else min(rows, _INFEEDS_AT_ONCE) * is_due):
             row = (row + 1) % rows
-            _plan_infeed(infeeds, row, system, needs, lines, days, work)
+            _plan_infeed(infeeds, row, system, needs, lines, solutions, work)
         if turn < len(order):
             _replan_unit(
-                fleet, levels, order[turn], system.needed, needs, lines, scratch, days, offer, work
+                fleet,
+                levels,
+                order[turn],
+                system.needed,
+                needs,
+                lines,
+                scratch,
+                solutions,
+                offer,
+                work,
             )

@@ -7,10 +7,10 @@ from solver.decomposition.admm import DecompositionState
 from solver.milp.dispatch import dispatch
 from solver.problem.arrays import Flags
 from solver.problem.candidate import Candidate, best_of
+from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
 from solver.problem.requirements import SURPLUS
 from solver.problem.services import ENERGY, UP
-from solver.problem.watch import LazyConstraints
 from solver.timing import Budget
 
 _DECODE_GROWTH, _DECODE_SWEEPS = 800.0, 75
@@ -21,7 +21,7 @@ _LEVELS_IN_MEAN_UNIT = (3.0, 8.0)  # no one fineness of levels suits every day
 
 def decode_prices(
     problem: Problem,
-    guide: Problem,
+    perturbed: Problem,
     lazy: LazyConstraints,
     count: int,
     rng: Generator,
@@ -29,45 +29,47 @@ def decode_prices(
 ) -> tuple[list[Candidate], Flags]:
     """Up to `count` schedules, and what the units would do if they need not fit together.
 
-    `guide` is the problem as the market sees it; schedules are judged on `problem`.
+    `perturbed` is the problem as the decomposition sees it; schedules are judged on `problem`.
     """
     opening = budget.part(budget.left_s / 4)
-    opened = DecompositionState.open(guide, rng.uniform(*_LEVELS_IN_MEAN_UNIT), lazy, rng, opening)
+    opened = DecompositionState.open(
+        perturbed, rng.uniform(*_LEVELS_IN_MEAN_UNIT), lazy, rng, opening
+    )
     weights = (0.5 + np.arange(count) / count + rng.normal(0, 0.1)) % 1
     found: dict[bytes, Candidate] = {}
     for number, weight in enumerate(weights):
         if budget.is_spent:
             break
-        market = opened.copy()
-        needs = market.needs
+        state = opened.copy()
+        needs = state.needs
         shift = (
-            rng.uniform(-_SHIFT, _SHIFT, (2, problem.shape[1])) * market.usual_price * bool(number)
+            rng.uniform(-_SHIFT, _SHIFT, (2, problem.shape[1])) * state.usual_price * bool(number)
         )
         needs.prices[ENERGY] += shift[0]
-        needs.prices[UP] = (needs.prices[UP] + shift[1] * guide.system.needed[UP]).clip(min=0.0)
+        needs.prices[UP] = (needs.prices[UP] + shift[1] * perturbed.system.needed[UP]).clip(min=0.0)
         needs.rho[UP:] *= _RESERVE_WEIGHT ** (2 * weight - 1)
-        market.tighten(_DECODE_GROWTH, _DECODE_SWEEPS, rng, budget.part(budget.left_s * 0.6))
-        market.close(rng, budget.part(budget.left_s / 2))
-        key = market.days.on.tobytes()
-        if key not in found and (schedule := _dispatched(problem, market, lazy, rng, budget)):
+        state.tighten(_DECODE_GROWTH, _DECODE_SWEEPS, rng, budget.part(budget.left_s * 0.6))
+        state.close(rng, budget.part(budget.left_s / 2))
+        key = state.solutions.on.tobytes()
+        if key not in found and (schedule := _dispatched(problem, state, lazy, rng, budget)):
             found[key], lazy = schedule, schedule.lazy
-    return list(found.values()), opened.days.on
+    return list(found.values()), opened.solutions.on
 
 
 def _dispatched(
     problem: Problem,
-    market: DecompositionState,
+    state: DecompositionState,
     lazy: LazyConstraints,
     rng: Generator,
     budget: Budget,
 ) -> Candidate | None:
-    """Only a dispatch shows which of the market's small overloads need another commitment."""
-    first = dispatch(problem, market.draft(problem, lazy), budget, exact=False)
+    """Only a dispatch shows which of a draft's small overloads need another commitment."""
+    first = dispatch(problem, state.draft(problem, lazy), budget, exact=False)
     if not (first and problem.grid and first.missing_mw[[ENERGY, SURPLUS]].any()):
         return first
-    market.relieve(
+    state.relieve(
         np.any(first.missing_mw[[ENERGY, SURPLUS]], axis=0), rng, budget.part(budget.left_s / 2)
     )
-    market.close(rng, budget.part(budget.left_s / 2))
-    second = dispatch(problem, market.draft(problem, first.lazy), budget, exact=False)
+    state.close(rng, budget.part(budget.left_s / 2))
+    second = dispatch(problem, state.draft(problem, first.lazy), budget, exact=False)
     return best_of([second or first, first])

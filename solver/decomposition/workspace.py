@@ -68,7 +68,7 @@ class SubproblemSolutions(NamedTuple):
     stored_mw: Floats  # by store, service and step: its power, and its up and down reserve
 
 
-def idle_days(problem: Problem) -> SubproblemSolutions:
+def idle_solutions(problem: Problem) -> SubproblemSolutions:
     """All is off, but for the sources that are free."""
     (units, steps), infeeds = problem.shape, problem.infeeds
     infeed_mw = np.where(infeeds.is_free, infeeds.high_mw, 0.0).clip(
@@ -80,12 +80,12 @@ def idle_days(problem: Problem) -> SubproblemSolutions:
         objective=np.zeros(units),
         infeed_mw=infeed_mw,
         wind_mw=infeed_mw[infeeds.is_wind].sum(axis=0),
-        stored_mw=np.zeros((len(problem.stores.bus), FALL, steps)),
+        stored_mw=np.zeros((len(problem.storage.bus), FALL, steps)),
     )
 
 
 class Needs(NamedTuple):
-    """By service and step: its price, and how much of it the days leave lacking."""
+    """By service and step: its price, and how much of it the solutions leave lacking."""
 
     prices: Floats
     lack_mw: Floats
@@ -98,7 +98,7 @@ class Needs(NamedTuple):
 
 
 class Lines(NamedTuple):
-    """By watched limit and step. A toll is positive at an upper limit, negative at a lower."""
+    """By enforced limit and step. A dual is positive at an upper limit, negative at a lower."""
 
     line_duals: Floats
     flow_mw: Floats

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from solver.decomposition.levels import tabulate
-from solver.improve.anneal_kernels import Terrain, anneal
+from solver.improve.anneal_kernels import AnnealLimits, anneal
 from solver.problem.arrays import earlier, later
 from solver.problem.candidate import Candidate, appraise, best_of
 from solver.problem.costs import corners_mw, roughness
@@ -23,8 +23,8 @@ _COOLING = 0.03  # the last temperature, as a share of the first
 
 def polish(problem: Problem, start: Candidate, rng: Generator, budget: Budget) -> Candidate:
     """Keeps the commitment and all but the units' outputs, and never returns worse than `start`."""
-    fleet, terrain = problem.fleet, _terrain(problem, start)
-    units = np.flatnonzero((terrain.high_mw > terrain.low_mw).any(axis=1))
+    fleet, limits = problem.fleet, _limits(problem, start)
+    units = np.flatnonzero((limits.high_mw > limits.low_mw).any(axis=1))
     if len(units) < 2:
         return start
     best, power_mw = start, start.power_mw.copy()
@@ -34,12 +34,12 @@ def polish(problem: Problem, start: Candidate, rng: Generator, budget: Budget) -
     for temperature in temperatures:
         if budget.is_spent:
             break
-        anneal(fleet, terrain, units, np.full(passes // _STAGES, temperature), rng, power_mw)
-        best = best_of([best, appraise(problem, start.on, power_mw, start.others)])
+        anneal(fleet, limits, units, np.full(passes // _STAGES, temperature), rng, power_mw)
+        best = best_of([best, appraise(problem, start.on, power_mw, start.non_thermal)])
     return replace(best, lazy=start.lazy, prices=start.prices)
 
 
-def _terrain(problem: Problem, start: Candidate) -> Terrain:
+def _limits(problem: Problem, start: Candidate) -> AnnealLimits:
     fleet, on = problem.fleet, start.on
     stays = on & earlier(on, fleet.was_on)
     stops_next = ~later(on | fleet.out, True)
@@ -57,7 +57,7 @@ def _terrain(problem: Problem, start: Candidate) -> Terrain:
         need_mw[UP] = np.inf
     # What other resources hold, or what is short anyway, is not asked of the units.
     need_mw = np.minimum(need_mw, supplies_mw(fleet, on, start.power_mw).sum(axis=1))
-    return Terrain(
+    return AnnealLimits(
         on=on,
         ramped=on & earlier(on, False),
         low_mw=np.minimum(low_mw * on, start.power_mw),

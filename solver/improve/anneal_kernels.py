@@ -18,7 +18,7 @@ _DRAWS = 24
 _SLACK_MW = 1e-9
 
 
-class Terrain(NamedTuple):
+class AnnealLimits(NamedTuple):
     """By unit and step unless noted: all that a fixed commitment leaves to choose from."""
 
     on: Flags
@@ -46,18 +46,18 @@ def _fuel_cost(fleet: FleetArrays, unit: int, step: int, mw: float) -> float:
 
 @inner
 def _draw_step(
-    fleet: FleetArrays, terrain: Terrain, movers: Ints, step: int, power_mw: Floats,
+    fleet: FleetArrays, limits: AnnealLimits, movers: Ints, step: int, power_mw: Floats,
     drawn_mw: Floats, cost: Floats, dice: Floats,
 ) -> int:  # fmt: skip
     """Draw outputs with the present total, the present ones first. Returns how many."""
-    low_mw, high_mw, corner_mw = terrain.low_mw, terrain.high_mw, terrain.corner_mw
+    low_mw, high_mw, corner_mw = limits.low_mw, limits.high_mw, limits.corner_mw
     count, steps = 0, power_mw.shape[1]
     for draw in range(_DRAWS):
         slack, spare_mw = int(dice[draw, 0] * len(movers)), 0.0
         for index, unit in enumerate(movers):
             mw, die = power_mw[unit, step], dice[draw, index + 1]
             if draw and index != slack and die < 0.55:
-                last = terrain.corner_count[unit] - 1
+                last = limits.corner_count[unit] - 1
                 above = 0
                 while above < last and corner_mw[unit, above] <= mw + 1e-6:
                     above += 1
@@ -79,7 +79,7 @@ def _draw_step(
         if draw == 0 or (fits and abs(spare_mw) > _SLACK_MW):
             cost[count] = 0.0
             for index, unit in enumerate(movers):
-                if terrain.on[unit, step]:
+                if limits.on[unit, step]:
                     cost[count] += _fuel_cost(fleet, unit, step, drawn_mw[count, index])
             count += 1
     return count
@@ -87,13 +87,13 @@ def _draw_step(
 
 @inner
 def _hold(
-    fleet: FleetArrays, terrain: Terrain, unit: int, step: int, before_mw: float, mw: float,
+    fleet: FleetArrays, limits: AnnealLimits, unit: int, step: int, before_mw: float, mw: float,
     sign: float, held_mw: Floats,
 ) -> None:  # fmt: skip
     """Add a unit's four reserves, (8) to (11), to `held_mw`."""
-    if terrain.on[unit, step]:
-        reach_mw, above_mw = terrain.reach_mw[unit, step], mw - fleet.min_mw[unit]
-        if terrain.ramped[unit, step]:
+    if limits.on[unit, step]:
+        reach_mw, above_mw = limits.reach_mw[unit, step], mw - fleet.min_mw[unit]
+        if limits.ramped[unit, step]:
             reach_mw = min(reach_mw, before_mw + fleet.ramp_up_mw[unit])
         held_mw[0] += sign * min(reach_mw - mw, fleet.up_cap_mw[unit])
         held_mw[1] += sign * min(above_mw, fleet.down_cap_mw[unit])
@@ -104,7 +104,7 @@ def _hold(
 @inner
 def _count_spare(
     fleet: FleetArrays,
-    terrain: Terrain,
+    limits: AnnealLimits,
     units: Ints,
     power_mw: Floats,
     sign: float,
@@ -113,12 +113,12 @@ def _count_spare(
     for step in range(len(spare_mw)):
         for unit in units:
             before_mw, mw = power_mw[unit, step - 1], power_mw[unit, step]
-            _hold(fleet, terrain, unit, step, before_mw, mw, sign, spare_mw[step])
+            _hold(fleet, limits, unit, step, before_mw, mw, sign, spare_mw[step])
 
 
 @inner
 def _chain_steps(
-    fleet: FleetArrays, terrain: Terrain, movers: Ints, counts: Ints, drawn_mw: Floats,
+    fleet: FleetArrays, limits: AnnealLimits, movers: Ints, counts: Ints, drawn_mw: Floats,
     value: Floats,
     spare_mw: Floats, reserves: bool, source: Ints,
 ) -> None:  # fmt: skip
@@ -136,7 +136,7 @@ def _chain_steps(
                     mw, before_mw = drawn_mw[step, draw, index], drawn_mw[step - 1, before, index]
                     floor_mw = min(fleet.upper_mw[unit, step], before_mw - fleet.ramp_down_mw[unit])
                     within = floor_mw - 1e-7 <= mw <= before_mw + fleet.ramp_up_mw[unit] + 1e-7
-                    fits &= within or not terrain.ramped[unit, step]
+                    fits &= within or not limits.ramped[unit, step]
                 if fits and reserves:
                     for service in range(len(held_mw)):
                         held_mw[service] = spare_mw[step, service]
@@ -145,7 +145,7 @@ def _chain_steps(
                             drawn_mw[step, draw, index],
                             drawn_mw[step - 1, before, index],
                         )
-                        _hold(fleet, terrain, unit, step, before_mw, mw, 1.0, held_mw)
+                        _hold(fleet, limits, unit, step, before_mw, mw, 1.0, held_mw)
                     fits = held_mw.min() > -1e-7
                 if fits or draw == before == 0:
                     best, source[step, draw] = reached, before
@@ -154,15 +154,15 @@ def _chain_steps(
 
 @kernel
 def anneal(
-    fleet: FleetArrays, terrain: Terrain, units: Ints, temperatures: Floats, rng: Generator,
+    fleet: FleetArrays, limits: AnnealLimits, units: Ints, temperatures: Floats, rng: Generator,
     power_mw: Floats,
 ) -> None:  # fmt: skip
     """One pass over `power_mw` at each temperature. No reserve falls below its need."""
-    steps, reserves = power_mw.shape[1], terrain.reserve_need_mw.max() > 0
+    steps, reserves = power_mw.shape[1], limits.reserve_need_mw.max() > 0
     drawn_mw, value = np.zeros((steps, _DRAWS, _MOST_MOVERS)), np.zeros((steps, _DRAWS))
     counts, source = np.zeros(steps, np.int64), np.zeros((steps, _DRAWS), np.int64)
-    dice, spare_mw = np.empty((_DRAWS, _MOST_MOVERS + 1)), -terrain.reserve_need_mw.T.copy()
-    _count_spare(fleet, terrain, np.arange(len(power_mw)), power_mw, 1.0, spare_mw)
+    dice, spare_mw = np.empty((_DRAWS, _MOST_MOVERS + 1)), -limits.reserve_need_mw.T.copy()
+    _count_spare(fleet, limits, np.arange(len(power_mw)), power_mw, 1.0, spare_mw)
     for temperature in temperatures:
         movers = units[: min(len(units), 2 + int(rng.random() * (_MOST_MOVERS - 1)))]
         for index in range(len(movers)):
@@ -174,17 +174,17 @@ def anneal(
                 dice[draw, index] = rng.random()
         for step in range(steps):
             counts[step] = _draw_step(
-                fleet, terrain, movers, step, power_mw, drawn_mw[step], value[step], dice
+                fleet, limits, movers, step, power_mw, drawn_mw[step], value[step], dice
             )
             for draw in range(counts[step]):
                 value[step, draw] += temperature * np.log(rng.standard_exponential() + 1e-300)
         if reserves:
-            _count_spare(fleet, terrain, movers, power_mw, -1.0, spare_mw)
-        _chain_steps(fleet, terrain, movers, counts, drawn_mw, value, spare_mw, reserves, source)
+            _count_spare(fleet, limits, movers, power_mw, -1.0, spare_mw)
+        _chain_steps(fleet, limits, movers, counts, drawn_mw, value, spare_mw, reserves, source)
         draw = int(np.argmin(value[-1, : counts[-1]]))
         for step in range(steps - 1, -1, -1):
             for index, unit in enumerate(movers):
                 power_mw[unit, step] = drawn_mw[step, draw, index]
             draw = source[step, draw]
         if reserves:
-            _count_spare(fleet, terrain, movers, power_mw, 1.0, spare_mw)
+            _count_spare(fleet, limits, movers, power_mw, 1.0, spare_mw)

@@ -1,6 +1,6 @@
 """Which statuses to free for branch and bound.
 
-Each takes opinions on every status, by opinion, unit and step. The first is the best schedule's;
+Each takes reference solutions: statuses by solution, unit and step. The first is the best schedule;
 the rest come from other schedules, or from the linear relaxation and so may be fractions.
 """
 
@@ -21,7 +21,7 @@ _MOST_CELLS_ALL_DAY = 600
 
 
 def disputed(problem: Problem, references: NDArray, size: int, focus: int, rng: Generator) -> Flags:
-    """Recombination: the statuses on which a few good opinions differ from the best."""
+    """Recombination: the statuses on which a few good reference solutions differ from the best."""
     free = np.zeros(problem.shape, np.bool_)
     ranks = np.arange(1, len(references) + 1)
     for reference in references[(ranks * rng.exponential(size=len(ranks))).argsort()]:
@@ -67,7 +67,7 @@ def pick_focus(references: NDArray, short_steps: Flags, rng: Generator) -> int:
 
 def moving_steps(problem: Problem, free: Flags) -> Flags:
     """Outputs may change near the freed statuses, or all day in a small plant with stores."""
-    if len(problem.stores.bus) and free.size <= _MOST_CELLS_ALL_DAY and free.any():
+    if len(problem.storage.bus) and free.size <= _MOST_CELLS_ALL_DAY and free.any():
         return np.ones(problem.shape[1], np.bool_)
     return widened(np.any(free, axis=0), round(_RAMP_ROOM_STEPS * problem.steps_an_hour**0.5))
 

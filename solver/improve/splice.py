@@ -39,21 +39,23 @@ def splice(problem: Problem, pool: Sequence[Candidate]) -> Candidate:
     for step in range(steps - 1, 0, -1):
         path[step - 1] = source[step, path[step]]
     chosen = path, slice(None), np.arange(steps)
-    others = NonThermal(
-        np.stack([c.others.infeed_mw for c in pool])[chosen].T,
-        np.stack([c.others.store_mw for c in pool])[chosen].T,
+    non_thermal = NonThermal(
+        np.stack([c.non_thermal.infeed_mw for c in pool])[chosen].T,
+        np.stack([c.non_thermal.storage_mw for c in pool])[chosen].T,
     )
-    return appraise(problem, on[chosen].T.copy(), power_mw[chosen].T.copy(), others, pool[0].lazy)
+    return appraise(
+        problem, on[chosen].T.copy(), power_mw[chosen].T.copy(), non_thermal, pool[0].lazy
+    )
 
 
 def _step_costs(problem: Problem, candidate: Candidate, prices: Floats | None) -> Floats:
     """Energy taken from a store is not free: it would have to be put back in some other step."""
-    costs, stores = candidate.step_objective + step_penalties(problem, candidate), problem.stores
-    if prices is None or not len(stores.bus):
+    costs, storage = candidate.step_objective + step_penalties(problem, candidate), problem.storage
+    if prices is None or not len(storage.bus):
         return costs
-    _, level_mwh = follow_levels(stores, candidate.others.store_mw)
-    worth = np.median(prices[stores.bus], axis=1) * problem.steps_an_hour
-    return costs - worth @ np.diff(level_mwh, prepend=stores.initial_mwh[:, None])
+    _, level_mwh = follow_levels(storage, candidate.non_thermal.storage_mw)
+    worth = np.median(prices[storage.bus], axis=1) * problem.steps_an_hour
+    return costs - worth @ np.diff(level_mwh, prepend=storage.initial_mwh[:, None])
 
 
 def _may_follow(

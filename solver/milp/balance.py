@@ -31,9 +31,9 @@ def add_totals(
         square = _add_square(program, system, totals.wind, near_wind_mw, window, spread)
         totals = totals._replace(wind_square=square)
     if system.cover_trips:
-        worst = program.variables(0.0, np.where(window.watched, np.inf, 0.0))
+        worst = program.variables(0.0, np.where(window.checked, np.inf, 0.0))
         for lost in (lost for part in parts for lost in part.trips):
-            program.at_most(lost, worst.spread(len(lost.constant)), window.watched)
+            program.at_most(lost, worst.spread(len(lost.constant)), window.checked)
         totals = totals._replace(worst_trip=worst)
     return totals
 
@@ -64,11 +64,11 @@ def _add_square(
 
 def add_reserves(program: Program, system: System, totals: Totals, window: Window) -> Linear:
     """Every requirement but the load, each with a slack. Returns the slacks' sum by step."""
-    shortage = nothing = Linear.of(np.zeros(len(window.watched)))
+    shortage = nothing = Linear.of(np.zeros(len(window.checked)))
     for requirement in RESERVES:
         if requirement.applies(system):
             lack = nothing + requirement.lack(system, totals)
-            may_lack = window.watched & (program.highest(lack) > 0)
+            may_lack = window.checked & (program.highest(lack) > 0)
             short = program.variables(0.0, np.where(may_lack, np.inf, 0.0))
             program.at_most(lack, short, may_lack)
             shortage += short
@@ -80,7 +80,7 @@ def add_hedge(
 ) -> Linear:
     """One row for each step, with a slice of exposure between each two thresholds."""
     width_mw = np.diff(hedge.threshold_mw, axis=0, append=np.inf)
-    slices = program.variables(0.0, np.where(window.watched, width_mw, 0.0))
+    slices = program.variables(0.0, np.where(window.checked, width_mw, 0.0))
     beyond = hedge.exposure(system, totals) - hedge.threshold_mw[0]
-    program.at_most(beyond, slices.summed(), window.watched)
+    program.at_most(beyond, slices.summed(), window.checked)
     return (slices * hedge.price.cumsum(axis=0)).summed()

@@ -7,28 +7,28 @@ import numpy as np
 
 from solver.milp.algebra import Linear
 from solver.milp.part import Window
-from solver.milp.plant import Plant, add_plant
 from solver.milp.program import Program
-from solver.milp.thermal import Units, add_units
+from solver.milp.system import SystemVariables, add_system
+from solver.milp.thermal import UnitVariables, add_units
 from solver.problem.arrays import Flags, Floats, widened
 from solver.problem.candidate import Candidate, appraise
+from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
-from solver.problem.watch import LazyConstraints
 
 
 @dataclass(frozen=True)
 class Model:
     problem: Problem
     program: Program
-    units: Units
-    plant: Plant
+    units: UnitVariables
+    plant: SystemVariables
     lazy: LazyConstraints
 
     def candidate(self, columns: Floats) -> Candidate:
         """Its `lazy` has grown if the program left out a rule that the solution breaks."""
         on, power_mw = self.units.values(self.problem, columns)
         lazy = self.lazy.joined(self.plant.overlooked(self.problem, columns))
-        return appraise(self.problem, on, power_mw, self.plant.others(columns), lazy)
+        return appraise(self.problem, on, power_mw, self.plant.non_thermal(columns), lazy)
 
     def minimise(self, highs: highspy.Highs, objective: Linear) -> None:
         weights = self.program.weights(objective)
@@ -49,7 +49,7 @@ def build_model(
 
     A `spread` makes it a dispatch, whose curves are most exact within that share of their range
     around `near`, and in which a derate overrides ramp-down only where it does in `near`.
-    If `grouped`, the first of each set of twins stands for their mean, which is a relaxation.
+    If `grouped`, the first of some identical units stands for their mean, which is a relaxation.
     """
     rows = problem.identical_counts > 0 if grouped else np.any(near.on | free, axis=1)
     rows[0] = True  # Keeps the arrays from being empty.
@@ -57,5 +57,5 @@ def build_model(
     moving = np.ones(problem.shape[1], np.bool_) if moving is None else moving
     window = Window(moving, widened(moving, 1))
     units = add_units(program, problem, near, rows, free, window, spread)
-    plant = add_plant(program, problem, units.part, near, near.lazy, window, spread)
+    plant = add_system(program, problem, units.part, near, near.lazy, window, spread)
     return Model(problem, program, units, plant, near.lazy)

@@ -1,4 +1,4 @@
-"""The grid in a program: the watched limits, and the load that buses may shed to keep them."""
+"""The grid in a program: the enforced limits, and the load that buses may shed to keep them."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -54,12 +54,12 @@ def add_flows(
     program: Program,
     grid: GridLimits,
     put_in: Sequence[tuple[Linear, Ints]],
-    watched: Ints,
+    enforced: Ints,
     shedding: Flags,
     window: Window,
 ) -> Flows:
     """Where no bus may shed, a limit can be overloaded instead, which shows that one must."""
-    limits, buses = grid.limits(watched), len(grid.load_mw)
+    limits, buses = grid.limits(enforced), len(grid.load_mw)
     kept = np.isfinite(limits.high_mw) & window.moving
     generation = Linear.total([power.placed(bus, buses) for power, bus in put_in])
     # One variable for each bus keeps a limit's row as short as the buses are few.

@@ -7,20 +7,20 @@ import numpy as np
 from solver.milp.algebra import Linear
 from solver.problem.arrays import Flags, Ints
 from solver.problem.candidate import Candidate
+from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
 from solver.problem.services import Totals
-from solver.problem.watch import LazyConstraints
 
 
 class Window(NamedTuple):
-    """Outputs stay as they are except in the `moving` steps. Reserve can change in `watched`."""
+    """Outputs stay as they are except in the `moving` steps. Reserve can change in `checked`."""
 
     moving: Flags
-    watched: Flags
+    checked: Flags
 
 
 class Goal(NamedTuple):
-    """What to prove: the least merit within a shortage or, given None, the least shortage."""
+    """What to prove: the least objective within a shortage or, given None, the least shortage."""
 
     most_shortage: float | None
 

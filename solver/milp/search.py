@@ -54,7 +54,7 @@ def branch_and_bound(
     budget: Budget,
     options: Options = LEAN,
 ) -> Found:
-    """The least shortage first, then the least merit."""
+    """The least shortage first, then the least objective."""
     model = build_model(problem, incumbent, free, moving=moving)
     shortage = (SHORTAGE_WEIGHTS @ incumbent.missing_mw)[widened(moving, 1)].sum()
     on, columns, exhausted, least_shortage = incumbent.on, None, True, 0.0
@@ -77,7 +77,7 @@ def branch_and_bound(
 def count_identical(
     problem: Problem, incumbent: Candidate, budget: Budget
 ) -> tuple[float, Ints | None]:
-    """A bound on merit, and how many of each set of twins run in each step, by its first unit.
+    """A bound on the objective, and how many of some identical units run, at the first of them.
 
     Counts spare branch and bound the many orders of one answer.
     """

@@ -16,7 +16,7 @@ from solver.problem.problem import Problem
 from solver.problem.services import ENERGY, UP, Totals
 
 
-class Units(NamedTuple):
+class UnitVariables(NamedTuple):
     """The expressions have a row for each unit in `rows`; the others stay off."""
 
     part: Part
@@ -38,7 +38,7 @@ def add_units(
     free: Flags,
     window: Window,
     spread: float | None,
-) -> Units:
+) -> UnitVariables:
     fleet, copies = problem.fleet.take(rows), program.copies
     on, free, power_mw = near.on[rows], free[rows], near.power_mw[rows]
     drops = on & (earlier(power_mw, 0.0) - power_mw > fleet.ramp_down_mw[:, None] + NEGLIGIBLE_MW)
@@ -57,7 +57,7 @@ def add_units(
     part = Part(
         totals, objective.summed(), [(power * copies, fleet.bus)], [power + output.supplies[UP]]
     )
-    return Units(part, rows, commitment.on, power)
+    return UnitVariables(part, rows, commitment.on, power)
 
 
 def _left_out(problem: Problem, rows: Flags) -> Totals:

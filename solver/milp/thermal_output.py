@@ -25,10 +25,10 @@ class _Limits:
     """Upper limits on output above the minimum, which starts and stops pull down."""
 
     def __init__(
-        self, program: Program, fleet: FleetArrays, commitment: Commitment, watched: Flags
+        self, program: Program, fleet: FleetArrays, commitment: Commitment, checked: Flags
     ) -> None:
         self.program, self.fleet = program, fleet
-        self.may_hold = program.highest(commitment.on) * watched
+        self.may_hold = program.highest(commitment.on) * checked
         self.on, self.start = commitment.on, commitment.start
         self.stop = commitment.stop * ~fleet.out
         self.stops_next = self.stop.shifted(-1)
@@ -85,7 +85,7 @@ def add_output(
     near_mw: Floats,
 ) -> Output:
     """`drops` says where a derate overrides ramp-down; None leaves that to the solver."""
-    limits = _Limits(program, fleet, commitment, window.watched)
+    limits = _Limits(program, fleet, commitment, window.checked)
     on, maybe_on = commitment.on, program.highest(commitment.on)
     above_min, fuel_cost = on * 0.0, on * pieces.base_cost
     for from_mw, to_mw, slope in zip(

@@ -10,7 +10,7 @@ from solver.model.thermal import PiecewiseCost, QuadraticCost, ThermalUnit
 MAX_VALVE_POINTS = 1_000
 _ROUNDING_SHARE = 1e-3  # of a unit's maximum: how far short of it a published curve may end
 
-Problem = tuple[str, str]
+FieldProblem = tuple[str, str]
 
 _LIMITS = (
     "ramp_up_mw",
@@ -22,7 +22,7 @@ _LIMITS = (
 )
 
 
-def unit_problems(unit: ThermalUnit) -> list[Problem]:
+def unit_problems(unit: ThermalUnit) -> list[FieldProblem]:
     """Return `(field, cause)` for all that is wrong with a unit."""
     return [*_own_problems(unit), *(("cost", cause) for cause in pricing_problems(unit))]
 
@@ -55,11 +55,11 @@ def pricing_problems(unit: ThermalUnit) -> Iterator[str]:
         )
 
 
-def _own_problems(unit: ThermalUnit) -> list[Problem]:
+def _own_problems(unit: ThermalUnit) -> list[FieldProblem]:
     return [*_size_problems(unit), *_cost_problems(unit), *_state_problems(unit)]
 
 
-def _size_problems(unit: ThermalUnit) -> Iterator[Problem]:
+def _size_problems(unit: ThermalUnit) -> Iterator[FieldProblem]:
     for field, word in (("min_mw", "minimum"), ("max_mw", "maximum")):
         if not 0 <= (mw := getattr(unit, field)) <= MAX_MW:
             yield field, f"{word} {mw:g} is not between 0 and {MAX_MW:g} MW"
@@ -78,7 +78,7 @@ def _size_problems(unit: ThermalUnit) -> Iterator[Problem]:
         yield "start_limit_mw", "it must run, but its start limit is below its minimum"
 
 
-def _cost_problems(unit: ThermalUnit) -> Iterator[Problem]:
+def _cost_problems(unit: ThermalUnit) -> Iterator[FieldProblem]:
     curve = unit.cost
     if isinstance(curve, QuadraticCost):
         numbers = list(vars(curve).values())
@@ -103,7 +103,7 @@ def _cost_problems(unit: ThermalUnit) -> Iterator[Problem]:
         yield "start_tiers", "the start tiers are not in order of lag"
 
 
-def _state_problems(unit: ThermalUnit) -> Iterator[Problem]:
+def _state_problems(unit: ThermalUnit) -> Iterator[FieldProblem]:
     state = unit.initial
     if state.held_h < 0:
         yield "initial", f"it has been {'on' if state.on else 'off'} for {state.held_h} hours"

@@ -4,13 +4,13 @@ import numpy as np
 
 from solver.model.case import Case
 from solver.problem.arrays import Ints
-from solver.problem.costs import is_convex, is_overturned, kink_slopes
+from solver.problem.costs import is_concave_by_price, is_convex, kink_slopes
 from solver.problem.grid import GridLimits
 from solver.problem.hedge import build_hedges
 from solver.problem.infeeds import Infeeds, build_infeeds
 from solver.problem.problem import Problem
 from solver.problem.services import build_system
-from solver.problem.storage import build_stores
+from solver.problem.storage import build_storage
 from solver.problem.thermal import FleetArrays
 from solver.problem.thermal_rows import build_fleet, is_narrowed
 
@@ -22,13 +22,13 @@ def build_problem(case: Case) -> Problem:
     return Problem(
         fleet=fleet,
         infeeds=infeeds,
-        stores=build_stores(case, bus_of),
+        storage=build_storage(case, bus_of),
         grid=GridLimits(case, case.network) if case.network else None,
         system=build_system(case),
         hedges=build_hedges(case),
         first_identical=find_identical_units(fleet),
         convex=is_convex(fleet),
-        provable=not (is_overturned(fleet) or is_narrowed(fleet)),
+        provable=not (is_concave_by_price(fleet) or is_narrowed(fleet)),
         dearest_price=_dearest(fleet, infeeds),
         steps_an_hour=1 / case.step_h,
     )

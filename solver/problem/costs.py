@@ -74,10 +74,10 @@ def roughness(fleet: FleetArrays) -> Floats:
 def is_convex(fleet: FleetArrays) -> bool:
     """Rounding in a published curve does not count."""
     is_smooth = roughness(fleet).sum() <= 1e-7 * np.abs(fleet.kink_cost[:, -1]).sum()
-    return bool(is_smooth) and not is_overturned(fleet)
+    return bool(is_smooth) and not is_concave_by_price(fleet)
 
 
-def is_overturned(fleet: FleetArrays) -> bool:
+def is_concave_by_price(fleet: FleetArrays) -> bool:
     """Whether a negative fuel price turns some unit's bent curve upside down."""
     has_kink = (np.diff(fleet.kink_mw) > 0).sum(axis=1) > 1
     is_bent = has_kink | (fleet.quadratic != 0) | (fleet.valve_amplitude != 0)

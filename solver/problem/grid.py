@@ -1,6 +1,6 @@
 """The network as limits on sums of the power put in at buses.
 
-Few limits ever bind, so the search watches only those that some schedule broke. A watched limit is
+Few limits ever bind, so the search enforces only those that some schedule broke. Such a limit is
 one integer that stands for a step, a line, and the line lost, if any.
 """
 
@@ -25,7 +25,7 @@ class Limits(NamedTuple):
     factor: Floats  # by limit and bus
     low_mw: Floats  # by limit and step; infinite where it does not apply
     high_mw: Floats
-    keys: Ints  # by limit: the same however many others are watched
+    keys: Ints  # by limit: the same however many others are enforced
 
 
 def no_limits(steps: int) -> Limits:
@@ -91,12 +91,12 @@ class GridLimits:
             total_mw[steps] += (unlocated_mw * (unlocated_mw > NEGLIGIBLE_FLOW_MW)).sum(axis=0)
         return np.unique(np.concatenate(keys)), total_mw
 
-    def limits(self, watched: Ints, *, in_all_steps: bool = False) -> Limits:
-        """Each island's balance but the first's, which the system's implies; then the watched."""
+    def limits(self, enforced: Ints, *, in_all_steps: bool = False) -> Limits:
+        """Each island's balance but the first's, which the system's implies; then the enforced."""
         factors: list[Floats] = []
         widths_mw: list[Floats] = []
         keys: list[int] = []
-        step, line, lost = np.unravel_index(watched, self._key_shape)
+        step, line, lost = np.unravel_index(enforced, self._key_shape)
         for wiring, (power_flow, steps) in enumerate(self._wirings()):
             applies = self._wiring_of == wiring
             for island in range(1, power_flow.islands):
@@ -117,11 +117,11 @@ class GridLimits:
         of_load_mw, width_mw = factor @ self.load_mw, np.reshape(widths_mw, (-1, len(applies)))
         return Limits(factor, of_load_mw - width_mw, of_load_mw + width_mw, np.array(keys, int))
 
-    def unwatched(self, watched: Ints, keys: Ints) -> Ints:
-        """Those of the watched that the limits with these keys do not cover."""
-        step, line, lost = np.unravel_index(watched, self._key_shape)
+    def not_covered(self, enforced: Ints, keys: Ints) -> Ints:
+        """Those of the enforced that the limits with these keys do not cover."""
+        step, line, lost = np.unravel_index(enforced, self._key_shape)
         first_steps = np.unique(self._wiring_of, return_index=True)[1]
-        return watched[
+        return enforced[
             ~np.isin(self._keys(first_steps[self._wiring_of[step]], line, lost - 1), keys)
         ]
 

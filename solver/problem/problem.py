@@ -22,7 +22,7 @@ class Problem:
 
     fleet: FleetArrays
     infeeds: Infeeds
-    stores: StorageArrays
+    storage: StorageArrays
     grid: GridLimits | None
     system: System
     hedges: tuple[Hedge, ...]
@@ -44,7 +44,7 @@ class Problem:
 
     @property
     def identical_counts(self) -> Ints:
-        """The size of each set of twins, at its first unit. Zero at the others."""
+        """The size of each set of identical units, at its first unit. Zero at the others."""
         return np.bincount(self.first_identical, minlength=len(self.first_identical))
 
     @property
@@ -59,7 +59,7 @@ class Problem:
         It can be decoded step by step: no price changes, and no status is forced after a choice.
         """
         fleet, after_choice = self.fleet, np.logical_or.accumulate(self.open_cells, axis=1)
-        more = self.grid or self.hedges or len(self.stores.bus) or len(self.infeeds.bus) > 1
+        more = self.grid or self.hedges or len(self.storage.bus) or len(self.infeeds.bus) > 1
         secured = self.system.cover_trips or self.system.needed[INERTIA] or fleet.standby_mw.any()
         after_outage = np.logical_or.accumulate(fleet.out, axis=1)
         instructed = after_choice & (fleet.must_on | (fleet.must_off & ~after_outage))

@@ -18,30 +18,32 @@ from solver.problem.requirements import SHORT_KINDS
 
 
 def to_schedule(case: Case, problem: Problem, candidate: Candidate) -> Schedule:
-    days = zip(case.units, candidate.on.tolist(), candidate.power_mw.tolist(), strict=True)
-    others, short_mw = candidate.others, dict[ShortfallKind, Any]()
+    solutions = zip(case.units, candidate.on.tolist(), candidate.power_mw.tolist(), strict=True)
+    non_thermal, short_mw = candidate.non_thermal, dict[ShortfallKind, Any]()
     for kind, missing_mw in zip(SHORT_KINDS, candidate.missing_mw, strict=False):
         short_mw[kind] = short_mw.get(kind, 0.0) + missing_mw
     groups = len(renewable_groups(case))
-    farm_mw, trade_mw, link_mw = np.split(others.infeed_mw, [groups, groups + len(case.trades)])
-    stores = zip(case.storage, others.store_mw.tolist(), strict=True)
+    farm_mw, trade_mw, link_mw = np.split(
+        non_thermal.infeed_mw, [groups, groups + len(case.trades)]
+    )
+    storage = zip(case.storage, non_thermal.storage_mw.tolist(), strict=True)
     prices = None if candidate.prices is None else candidate.prices / case.step_h
     schedule = Schedule(
         cost=candidate.cost,
-        thermal={unit.name: UnitPlan(tuple(on), tuple(mw)) for unit, on, mw in days},
+        thermal={unit.name: UnitPlan(tuple(on), tuple(mw)) for unit, on, mw in solutions},
         renewable_mw=_named(case.renewables, _shared_out(case, farm_mw)),
         shortfall_mw={
             kind: tuple(mw.round(6).tolist()) for kind, mw in short_mw.items() if mw.any()
         },
-        storage={store.name: _storage_plan(store, mw, case.step_h) for store, mw in stores},
+        storage={store.name: _storage_plan(store, mw, case.step_h) for store, mw in storage},
         trade_mw=_named(case.trades, trade_mw),
         price=() if prices is None else tuple(_system_prices(problem, prices).tolist()),
     )
     if not (case.network and problem.grid):
         return schedule
-    buses, lacking_mw = case.network.buses, others.imbalance_mw
+    buses, lacking_mw = case.network.buses, non_thermal.imbalance_mw
     imbalances = {} if lacking_mw is None else _named(buses, lacking_mw)
-    flow_mw = problem.grid.flows_mw(generation_mw(problem, candidate.power_mw, others))
+    flow_mw = problem.grid.flows_mw(generation_mw(problem, candidate.power_mw, non_thermal))
     return replace(
         schedule,
         link_mw=_named(case.network.links, link_mw),

@@ -30,7 +30,7 @@ class StorageArrays(NamedTuple):
     inflow_mwh: Floats
 
 
-def build_stores(case: Case, bus_of: Mapping[str | None, int]) -> StorageArrays:
+def build_storage(case: Case, bus_of: Mapping[str | None, int]) -> StorageArrays:
     def column(name: str) -> Floats:
         return np.array([getattr(store, name) for store in case.storage], np.float64)
 
@@ -59,25 +59,25 @@ def build_stores(case: Case, bus_of: Mapping[str | None, int]) -> StorageArrays:
     )
 
 
-def follow_levels(stores: StorageArrays, wished_mw: Floats) -> tuple[Floats, Floats]:
+def follow_levels(storage: StorageArrays, wished_mw: Floats) -> tuple[Floats, Floats]:
     """The powers, cut back to what the levels allow, and the level at the end of each step."""
-    power_mw = wished_mw.clip(-stores.charge_mw, stores.discharge_mw)
-    level_mwh, now_mwh = np.empty_like(power_mw), stores.initial_mwh
+    power_mw = wished_mw.clip(-storage.charge_mw, storage.discharge_mw)
+    level_mwh, now_mwh = np.empty_like(power_mw), storage.initial_mwh
     for step in range(power_mw.shape[1] if len(power_mw) else 0):
-        now_mwh, inflow_mwh = now_mwh * stores.kept, stores.inflow_mwh[:, step]
-        least_mw = (now_mwh - stores.span_mwh) / stores.stored_per_mw
-        most_mw = (now_mwh + inflow_mwh) / stores.drawn_per_mw
+        now_mwh, inflow_mwh = now_mwh * storage.kept, storage.inflow_mwh[:, step]
+        least_mw = (now_mwh - storage.span_mwh) / storage.stored_per_mw
+        most_mw = (now_mwh + inflow_mwh) / storage.drawn_per_mw
         power_mw[:, step] = mw = np.minimum(np.maximum(power_mw[:, step], least_mw), most_mw)
-        now_mwh = now_mwh - mw * np.where(mw > 0, stores.drawn_per_mw, stores.stored_per_mw)
-        level_mwh[:, step] = now_mwh = (now_mwh + inflow_mwh).clip(0.0, stores.span_mwh)
+        now_mwh = now_mwh - mw * np.where(mw > 0, storage.drawn_per_mw, storage.stored_per_mw)
+        level_mwh[:, step] = now_mwh = (now_mwh + inflow_mwh).clip(0.0, storage.span_mwh)
     return power_mw, level_mwh
 
 
-def store_reserves_mw(
-    stores: StorageArrays, power_mw: Floats, level_mwh: Floats
+def storage_reserves_mw(
+    storage: StorageArrays, power_mw: Floats, level_mwh: Floats
 ) -> tuple[Floats, Floats]:
     """Up and down reserve, by store and step."""
-    room_mwh = stores.span_mwh[:, None] - level_mwh
-    up_mw = np.minimum(stores.discharge_mw - power_mw, level_mwh * stores.up_per_mwh[:, None])
-    down_mw = np.minimum(stores.charge_mw + power_mw, room_mwh * stores.down_per_mwh[:, None])
-    return up_mw.clip(0, stores.up_cap_mw[:, None]), down_mw.clip(0, stores.down_cap_mw[:, None])
+    room_mwh = storage.span_mwh[:, None] - level_mwh
+    up_mw = np.minimum(storage.discharge_mw - power_mw, level_mwh * storage.up_per_mwh[:, None])
+    down_mw = np.minimum(storage.charge_mw + power_mw, room_mwh * storage.down_per_mwh[:, None])
+    return up_mw.clip(0, storage.up_cap_mw[:, None]), down_mw.clip(0, storage.down_cap_mw[:, None])

@@ -6,8 +6,8 @@ import numpy as np
 
 from solver.problem.arrays import Floats
 from solver.problem.candidate import Candidate, best_of, penalised
+from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
-from solver.problem.watch import LazyConstraints
 from solver.search.jobs import BranchJob, Job, Outcome
 from solver.search.restarts import RestartJob
 from solver.search.result import Restart

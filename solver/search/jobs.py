@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from solver.bound.lagrangian import lagrangian_bound
 from solver.improve.anneal import polish
-from solver.improve.combinations import MOST_UNITS, plan_combinations
+from solver.improve.identical_units import aligned, aligned_statuses, shared_out
 from solver.improve.neighbourhoods import Neighbourhood, moving_steps, nearest_margin, pick_focus
 from solver.improve.splice import splice
-from solver.improve.twins import aligned, aligned_statuses, shared_out
+from solver.milp.alone import plan_by_milp
 from solver.milp.dispatch import dispatch
 from solver.milp.part import Goal
 from solver.milp.search import LEAN, THOROUGH, branch_and_bound, count_identical, relax
-from solver.milp.unaided import plan_unaided
+from solver.paper.combinations import MOST_UNITS, plan_combinations
 from solver.problem.arrays import Floats
 from solver.problem.candidate import Candidate
 from solver.problem.problem import Problem
@@ -71,9 +71,9 @@ def perform(job: Job, seconds: float) -> Outcome:
 
 
 @dataclass(frozen=True, kw_only=True)
-class UnaidedJob(Job):
+class MilpAloneJob(Job):
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
-        found = plan_unaided(self.problem, budget)
+        found = plan_by_milp(self.problem, budget)
         return Outcome(candidates=[found] if found else [])
 
 
@@ -151,7 +151,7 @@ class CountJob(Job):
         problem, searching, found = self.problem, budget.part(budget.left_s * 0.85), []
         least_objective, counts = count_identical(problem, self.best, searching)
         if counts is not None:
-            # Ramps that the twins keep on average may be more than one of them can keep.
+            # Ramps that the identical units keep on average may be more than one of them can keep.
             wished = replace(self.best, on=shared_out(problem, counts))
             fixed, all_day = np.zeros_like(wished.on), np.ones(problem.shape[1], np.bool_)
             draft = branch_and_bound(problem, wished, fixed, all_day, budget).draft

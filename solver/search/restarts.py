@@ -8,19 +8,19 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from solver.decomposition.outputs import OutputEncoding
 from solver.decomposition.prices import decode_prices
-from solver.decomposition.statuses import StatusEncoding
+from solver.improve.identical_units import aligned_statuses
 from solver.improve.neighbourhoods import moving_steps, nearby, pick_focus
-from solver.improve.twins import aligned_statuses
+from solver.improve.status_encoding import StatusEncoding
+from solver.paper.output_encoding import OutputEncoding
+from solver.paper.swarm import fly
+from solver.paper.velocity_rules import RULES
 from solver.problem.candidate import Candidate, best_of
+from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
-from solver.problem.watch import LazyConstraints
-from solver.search.guides import conceding, with_smaller_trips
 from solver.search.jobs import Job, Outcome
+from solver.search.perturbations import conceding, with_smaller_trips
 from solver.search.settings import Settings
-from solver.swarm.flight import fly
-from solver.swarm.rules import RULES
 from solver.timing import Budget
 
 _MOST_UNITS_FOR_OUTPUTS = 15
@@ -33,9 +33,9 @@ _TRIP_SHARES = (0.6, 1.0, 0.45, 0.8, 0.3)
 
 @dataclass(frozen=True, kw_only=True)
 class RestartJob(Job):
-    """One swarm. Its decoder follows `guide`, which is the problem or a variation of it."""
+    """One swarm. Its decoder follows `perturbed`, which is the problem or a variation of it."""
 
-    guide: Problem
+    perturbed: Problem
     variant: str
     particles: int
     moves: int
@@ -49,7 +49,7 @@ class OutputSwarm(RestartJob):
     moves: int = 80
 
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
-        encoding = OutputEncoding(self.problem, self.guide, rng)
+        encoding = OutputEncoding(self.problem, self.perturbed, rng)
         start, flight = encoding.start(self.particles), budget.part(budget.left_s * 0.7)
         places = fly(encoding.score, start, RULES[self.variant], self.moves, rng, flight)
         return Outcome(candidates=self._finished(encoding.draft(places[0]), rng, budget))
@@ -66,7 +66,7 @@ class StatusSwarm(RestartJob):
 
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
         lazy = self.known[0].lazy if self.known else LazyConstraints()
-        found, wished = decode_prices(self.problem, self.guide, lazy, self.decodes, rng, budget)
+        found, wished = decode_prices(self.problem, self.perturbed, lazy, self.decodes, rng, budget)
         if not found:
             return Outcome()
         base = replace(best_of([*self.known, *found]), lazy=found[-1].lazy)
@@ -95,22 +95,27 @@ def plan_restart(
     number: int,
     problem: Problem,
     settings: Settings,
-    anchor: Problem | None,
+    near_previous: Problem | None,
     known: Sequence[Candidate],
     seconds: float,
 ) -> RestartJob:
-    """`anchor` guides some restarts to the previous plan. The best of the `known` comes first."""
+    """Some restarts follow `near_previous`. The best of the `known` schedules comes first."""
     variants = settings.variants
     # Shifting the turn each round gives every variant every encoding and guide.
     variant = variants[(settings.seed + number + number // len(variants)) % len(variants)]
     # Not the first, which may be the only one: the anchor also clings to stale late steps.
-    guide = anchor if anchor and number % 8 == 1 else problem
+    perturbed = near_previous if near_previous and number % 8 == 1 else problem
     if known and known[0].shortage and number % 4 >= 2:
-        guide = conceding(guide, known[0])
+        perturbed = conceding(perturbed, known[0])
     if problem.system.cover_trips:
-        guide = with_smaller_trips(guide, _TRIP_SHARES[number % len(_TRIP_SHARES)])
+        perturbed = with_smaller_trips(perturbed, _TRIP_SHARES[number % len(_TRIP_SHARES)])
     seed = int(np.random.SeedSequence([settings.seed, number]).generate_state(1)[0])
-    basics: dict[str, Any] = {"problem": problem, "guide": guide, "variant": variant, "seed": seed}
+    basics: dict[str, Any] = {
+        "problem": problem,
+        "guide": perturbed,
+        "variant": variant,
+        "seed": seed,
+    }
     if _suits_outputs(problem, number):
         return OutputSwarm(**basics, seconds=seconds)
     decodes = int(np.clip(_DECODED_CELLS // problem.fleet.out.size, 1, _MOST_DECODES))

@@ -38,32 +38,32 @@ class _Call:
         return perform(self.job, self.seconds)
 
 
-class Agenda(Protocol):
+class JobQueue(Protocol):
     def next_job(self) -> Job | None:
         """None if nothing can start before a running job ends."""
 
     def is_finished(self) -> bool: ...
 
-    def is_empty_handed(self) -> bool: ...
+    def has_no_schedule(self) -> bool: ...
 
 
 def run_jobs(
-    agenda: Agenda, workers: Workers | None, budget: Budget
+    queue: JobQueue, workers: Workers | None, budget: Budget
 ) -> Iterator[tuple[Job, Outcome | None]]:
     """Yield each job as it ends, with None if it was lost."""
     running: Running = {}
     losses = 0
-    while _is_worth_starting(agenda, budget):
+    while _is_worth_starting(queue, budget):
         usable = workers if losses < _MOST_LOSSES_IN_A_ROW else None
         for _ in range(usable.idle() if usable else 0):
-            if usable and (job := agenda.next_job()):
+            if usable and (job := queue.next_job()):
                 seconds = min(job.seconds, budget.left_s * _WORKERS_SHARE)
                 future = usable.submit(_Call(job, seconds), seconds)
                 running[future] = job, Budget(seconds + _HUNG_AFTER_S)
         # Workers that all hang must not leave the run without a plan.
-        stranded = agenda.is_empty_handed() and budget.spent_s > budget.seconds * _STRANDED_AFTER
-        if (stranded or not running) and (job := agenda.next_job()):
-            outcome = _run_here(job, agenda, budget)
+        stranded = queue.has_no_schedule() and budget.spent_s > budget.seconds * _STRANDED_AFTER
+        if (stranded or not running) and (job := queue.next_job()):
+            outcome = _run_here(job, queue, budget)
             yield job, outcome
             if outcome is None and not running:
                 return
@@ -72,7 +72,7 @@ def run_jobs(
         for job, outcome in _collect(running, _POLL_S):
             losses = 0 if outcome else losses + 1
             yield job, outcome
-    if agenda.is_finished():
+    if queue.is_finished():
         return
     hand_in = Budget(budget.left_s + _HAND_IN_S)
     while running and not hand_in.is_spent:
@@ -81,19 +81,19 @@ def run_jobs(
         yield from ((job, None) for job, _ in running.values())
 
 
-def _run_here(job: Job, agenda: Agenda, budget: Budget) -> Outcome | None:
+def _run_here(job: Job, queue: JobQueue, budget: Budget) -> Outcome | None:
     try:
         return job.run(budget.part(job.seconds))
     except Exception:
-        if agenda.is_empty_handed():
+        if queue.has_no_schedule():
             raise
         log.exception("A solver job failed; the search ends with its best schedule so far")
         return None
 
 
-def _is_worth_starting(agenda: Agenda, budget: Budget) -> bool:
-    in_time = budget.spent_s < _LAST_START * budget.seconds or agenda.is_empty_handed()
-    return in_time and not budget.is_spent and not agenda.is_finished()
+def _is_worth_starting(queue: JobQueue, budget: Budget) -> bool:
+    in_time = budget.spent_s < _LAST_START * budget.seconds or queue.has_no_schedule()
+    return in_time and not budget.is_spent and not queue.is_finished()
 
 
 def _collect(running: Running, timeout_s: float) -> Iterator[tuple[Job, Outcome | None]]:

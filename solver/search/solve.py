@@ -29,9 +29,9 @@ def search(
     if not settings.exact_only:
         load_kernels()
     budget = Budget(settings.time_limit_s, should_stop)
-    problem, anchor = with_previous(build_problem(case), case, previous, settings)
+    problem, near_previous = with_previous(build_problem(case), case, previous, settings)
     findings = Findings(problem)
-    strategy = Strategy(findings, settings, anchor, budget)
+    strategy = Strategy(findings, settings, near_previous, budget)
     for job, outcome in run_jobs(strategy, workers, budget):
         strategy.take(job, outcome)
         if on_progress:

@@ -34,7 +34,7 @@ def with_previous(
 
 
 def unsteered(problem: Problem) -> Problem:
-    """The problem whose merit is its cost."""
+    """The problem whose objective is its cost."""
     return _with_bias(replace(problem, hedges=()), np.zeros(problem.shape))
 
 

@@ -12,9 +12,9 @@ class Strategy:
     """Starts the first task that is due, by time or, with `max_restarts`, by count."""
 
     def __init__(
-        self, findings: Findings, settings: Settings, anchor: Problem | None, budget: Budget
+        self, findings: Findings, settings: Settings, near_previous: Problem | None, budget: Budget
     ) -> None:
-        self._search = search = Search(findings, settings, anchor, budget)
+        self._search = search = Search(findings, settings, near_previous, budget)
         for task in (kind(search) for kind in TASKS):
             if task.is_unaided == settings.exact_only and task.applies():
                 search.tasks.append(task)
@@ -23,7 +23,7 @@ class Strategy:
     def is_finished(self) -> bool:
         return self._search.findings.is_proven(self._search.settings.gap_tolerance)
 
-    def is_empty_handed(self) -> bool:
+    def has_no_schedule(self) -> bool:
         return self._search.findings.best is None
 
     def next_job(self) -> Job | None:
@@ -40,11 +40,11 @@ class Strategy:
 
     def _is_due(self, task: Task) -> bool:
         restarts = self._search.settings.max_restarts
-        if task.needs_schedule and self.is_empty_handed():
+        if task.needs_schedule and self.has_no_schedule():
             return False
         if not restarts:
             return task.is_due()
         # Counting never looks at the time, nor at the order in which jobs end.
         if task.needs_schedule:
             return not self._running and task.started < task.quota(restarts)
-        return task.started < task.quota(restarts) or (self.is_empty_handed() and not self._running)
+        return task.started < task.quota(restarts) or (self.has_no_schedule() and not self._running)

@@ -33,7 +33,7 @@ class Search:
 
     findings: Findings
     settings: Settings
-    anchor: Problem | None
+    near_previous: Problem | None
     budget: Budget
     tasks: list["Task"] = field(default_factory=list)
 
@@ -96,11 +96,11 @@ class Task:
         return {"problem": self.problem, "seed": next(self.search.seeds), "seconds": seconds}
 
 
-class Unaided(Task):
+class MilpAlone(Task):
     needs_schedule, is_unaided = False, True
 
     def _job(self) -> Job:
-        return jobs.UnaidedJob(**self._basics(self.budget.left_s))
+        return jobs.MilpAloneJob(**self._basics(self.budget.left_s))
 
 
 class Restarts(Task):
@@ -124,7 +124,7 @@ class Restarts(Task):
         is_alone = search.settings.max_restarts or not search.findings.best
         known = [] if is_alone else search.findings.pool()
         return plan_restart(
-            number, self.problem, search.settings, search.anchor, known, self.budget.left_s
+            number, self.problem, search.settings, search.near_previous, known, self.budget.left_s
         )
 
 
@@ -352,6 +352,6 @@ class Marginal(Branching):
 
 # The first that is due is started.
 TASKS: tuple[type[Task], ...] = (
-    *(Unaided, OpeningRestarts, Splice, Combinations, Bound, Whole, Count, Relax, Restarts),
+    *(MilpAlone, OpeningRestarts, Splice, Combinations, Bound, Whole, Count, Relax, Restarts),
     *(NearRelaxation, Disputed, Nearby, Marginal),
 )

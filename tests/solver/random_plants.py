@@ -34,7 +34,7 @@ def random_plant(seed, *, units=4, steps=6, costs=("linear", "piecewise"), grid=
             must_run=instructed if dice.random() < 0.15 else plain.must_run,
         )
 
-    def database(number):
+    def storage(number):
         capacity_mwh = size_mw * dice.choice([0.1, 0.5])
         min_mwh = capacity_mwh * dice.choice([0, 0.2])
         return Storage(
@@ -77,7 +77,7 @@ def random_plant(seed, *, units=4, steps=6, costs=("linear", "piecewise"), grid=
         step_minutes=dice.choice([5, 10, 15, 20, 30, 60, 60, 60]),
         units=fleet,
         renewables=case.renewables + some(solar),
-        storage=some(database),
+        storage=some(storage),
         trades=some(trade),
         reserve_down_mw=dice.choice([0.0, 0.0, 0.03 * size_mw]),
         inertia_minimum=dice.choice([0.0, 0.4 * sum(unit.inertia for unit in fleet)]),

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver import Case, QuadraticCost, Renewable, Settings, ThermalUnit, UnitState, solve, validate
 from solver.bound.lagrangian import lagrangian_bound
-from solver.milp.unaided import forced_only
+from solver.milp.alone import forced_only
 from solver.timing import Budget
 
 FEW_RESTARTS = Settings(max_restarts=3, time_limit_s=120)

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from solver import case_from_json, case_to_json, explain, schedule_to_json, validate
+from solver.milp.alone import forced_only
 from solver.milp.dispatch import dispatch
 from solver.milp.part import Goal
 from solver.milp.search import relax
-from solver.milp.unaided import forced_only
 from solver.problem.build import build_problem
 from solver.problem.requirements import SHORTAGE_WEIGHTS
 from solver.problem.schedules import to_schedule
@@ -60,9 +60,9 @@ def test_the_search_finds_the_best_commitment_and_no_bound_exceeds_it(seed):
 
 def test_a_large_shortage_does_not_hide_cheaper_schedules():
     case = random_plant(1157, units=7, steps=9, grid=True)
-    schedule, unaided = planned(case, BRIEF), planned(case, replace(BRIEF, exact_only=True))
-    assert shortage(schedule) == pytest.approx(shortage(unaided))
-    assert schedule.cost_bound <= schedule.cost <= unaided.cost + 0.01
+    schedule, alone = planned(case, BRIEF), planned(case, replace(BRIEF, exact_only=True))
+    assert shortage(schedule) == pytest.approx(shortage(alone))
+    assert schedule.cost_bound <= schedule.cost <= alone.cost + 0.01
 
 
 @pytest.mark.parametrize("seed", range(24))

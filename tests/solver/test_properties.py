@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from solver import VARIANTS, case_from_json, case_to_json, schedule_to_json, validate
-from solver.decomposition.outputs import OutputEncoding
-from solver.improve.combinations import plan_combinations
 from solver.improve.splice import splice
 from solver.milp.dispatch import dispatch
 from solver.milp.part import Goal
+from solver.paper.combinations import plan_combinations
+from solver.paper.output_encoding import OutputEncoding
 from solver.problem.build import build_problem
 from solver.problem.schedules import to_schedule
 from solver.search.jobs import BranchJob, CountJob

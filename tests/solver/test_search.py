@@ -175,10 +175,11 @@ def test_no_kernel_is_left_to_compile_within_a_time_limit():
     program = """
 import solver
 from numba.core.dispatcher import Dispatcher
-from solver.decomposition import output_kernels, price_kernels, store_kernels
+from solver.decomposition import price_kernels, storage_kernels
+from solver.paper import output_kernels
 from solver.improve import anneal_kernels
 solver.compile_kernels()
-for module in (output_kernels, price_kernels, store_kernels, anneal_kernels):
+for module in (output_kernels, price_kernels, storage_kernels, anneal_kernels):
     for name, kernel in vars(module).items():
         if isinstance(kernel, Dispatcher) and not name.startswith("_"):
             print(len(kernel.signatures))

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from solver.swarm.flight import fly
-from solver.swarm.rules import RULES
+from solver.paper.swarm import fly
+from solver.paper.velocity_rules import RULES
 from solver.timing import Budget
 
 

@@ -68,8 +68,8 @@ def test_they_hold_none_of_the_parents_files_and_leave_ctrl_c_to_it(tmp_path):
 def test_busy_workers_end_with_a_parent_that_is_killed(eventually, session_of):
     script = """
 import functools, os, time
-from daemon.workers import PromptWorkers
-workers = PromptWorkers(2)
+from daemon.workers import LocalWorkers
+workers = LocalWorkers(2)
 workers.start()
 workers.submit(functools.partial(time.sleep, 600), 600)
 workers.submit(os.getpid, 60).result()

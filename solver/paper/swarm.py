@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from numpy.random import Generator
 
-from solver.swarm.rules import MAX_SPEED, Points, Rule, Swarm
+from solver.paper.velocity_rules import MAX_SPEED, Points, Rule, Swarm
 from solver.timing import Budget
 
 

@@ -15,11 +15,11 @@ _GOOD_ENOUGH = {"mip_rel_gap": 0.01}
 
 def forced_only(problem: Problem) -> Candidate:
     """No schedule, but a place for a program to start from."""
-    idle = NonThermal(0 * problem.infeeds.low_mw, 0 * problem.stores.charge_mw)
+    idle = NonThermal(0 * problem.infeeds.low_mw, 0 * problem.storage.charge_mw)
     return appraise(problem, problem.fleet.must_on, 0 * problem.fleet.upper_mw, idle)
 
 
-def plan_unaided(problem: Problem, budget: Budget) -> Candidate | None:
+def plan_by_milp(problem: Problem, budget: Budget) -> Candidate | None:
     near, best, all_day = forced_only(problem), None, np.ones(problem.shape[1], np.bool_)
     while not budget.is_spent:
         searching = budget.part(budget.left_s * 0.8)

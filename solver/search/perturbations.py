@@ -1,4 +1,4 @@
-"""Variations of a problem that lead the market to schedules which it would otherwise miss."""
+"""Variations of a problem, in which the decomposition finds schedules that it would else miss."""
 
 from dataclasses import replace
 

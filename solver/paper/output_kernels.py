@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.decomposition.offers import Offers
 from solver.jit import inner, kernel
+from solver.paper.merit_order import Offers
 from solver.problem.arrays import Flags, Floats, Ints
 from solver.problem.services import DOWN, ENERGY, FALL, RISE, UP, System
 from solver.problem.thermal import FleetArrays

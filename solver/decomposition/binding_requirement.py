@@ -14,19 +14,25 @@ def has_several_rules(problem: Problem) -> bool:
 
 
 def renew_up_need(
-    problem: Problem, days: SubproblemSolutions, needs: Needs, *, hedged: bool
+    problem: Problem, solutions: SubproblemSolutions, needs: Needs, *, hedged: bool
 ) -> None:
-    system, (standby_mw, quick_mw) = problem.system, idle_supplies_mw(problem.fleet, days.on)
-    up_mw = days.supply_mw[:, UP].sum(axis=0) + days.stored_mw[:, UP].sum(axis=0)
+    system, (standby_mw, quick_mw) = problem.system, idle_supplies_mw(problem.fleet, solutions.on)
+    up_mw = solutions.supply_mw[:, UP].sum(axis=0) + solutions.stored_mw[:, UP].sum(axis=0)
     totals = Totals(
-        up=up_mw, standby=standby_mw, quick=quick_mw, wind=days.wind_mw, wind_square=days.wind_mw**2
+        up=up_mw,
+        standby=standby_mw,
+        quick=quick_mw,
+        wind=solutions.wind_mw,
+        wind_square=solutions.wind_mw**2,
     )
     # For each rule: its lack, its need for wind and wind squared, and the stopped units that count.
     lacks_mw = [up_lack(system, totals)]
     traits = [(system.wind_linear[UP], system.wind_quadratic[UP], True, False)]
     if system.cover_trips:
-        at_stake_mw = [mw[:, ENERGY] + mw[:, UP] for mw in (days.supply_mw, days.stored_mw)]
-        at_stake_mw.append(days.infeed_mw[problem.infeeds.can_trip])
+        at_stake_mw = [
+            mw[:, ENERGY] + mw[:, UP] for mw in (solutions.supply_mw, solutions.stored_mw)
+        ]
+        at_stake_mw.append(solutions.infeed_mw[problem.infeeds.can_trip])
         lacks_mw.append(np.vstack(at_stake_mw).max(axis=0) - up_mw)
         traits.append((0.0, 0.0, False, False))
     for hedge in problem.hedges if hedged else ():

@@ -11,26 +11,26 @@ from solver.milp.infeeds import add_infeeds
 from solver.milp.network import Flows, add_flows, add_imbalances
 from solver.milp.part import Goal, Part, Window
 from solver.milp.program import Program, duals
-from solver.milp.storage import Stored, add_stores
+from solver.milp.storage import StorageVariables, add_storage
 from solver.problem.arrays import Floats, Ints
 from solver.problem.candidate import NEGLIGIBLE_MW, Candidate, NonThermal
+from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
 from solver.problem.requirements import LOAD_WEIGHT, OVERLOAD, SHORTAGE_WEIGHTS, load_lack
-from solver.problem.watch import LazyConstraints
 
 # A limit on the shortage that is tighter than HiGHS's tolerance on load cuts off true answers.
 _PLAY = 5e-6 * LOAD_WEIGHT
 
 
 @dataclass(frozen=True)
-class Plant:
+class SystemVariables:
     """`objective`, `shortage` and `unlocated` (slack that is at no bus yet) are by step."""
 
     objective: Linear
     shortage: Linear
     unlocated: Linear
     infeeds: Linear
-    stored: Stored
+    stored: StorageVariables
     imbalance: Linear | None
     flows: Flows | None
     balance_rows: Ints
@@ -49,7 +49,7 @@ class Plant:
         else:
             highs.changeColsBounds(len(slack), slack, 0 * weight, 0 * weight)
 
-    def others(self, columns: Floats) -> NonThermal:
+    def non_thermal(self, columns: Floats) -> NonThermal:
         lacking_mw = self.imbalance.value(columns) if self.imbalance else np.zeros(0)
         lacking_mw[np.abs(lacking_mw) < 1e-7] = 0.0
         return NonThermal(
@@ -62,7 +62,7 @@ class Plant:
         """What a solution shows to be missing from the program, line limits aside."""
         shedding = np.flatnonzero(self.unlocated.value(columns) > NEGLIGIBLE_MW / 10)
         return LazyConstraints(
-            choices=self.stored.simultaneous(problem.stores, columns), shedding=shedding
+            choices=self.stored.simultaneous(problem.storage, columns), shedding=shedding
         )
 
     def prices(self, highs: highspy.Highs) -> Floats:
@@ -71,7 +71,7 @@ class Plant:
         return at_slack_bus + self.flows.line_duals(highs) if self.flows else at_slack_bus
 
 
-def add_plant(
+def add_system(
     program: Program,
     problem: Problem,
     thermal: Part,
@@ -79,11 +79,11 @@ def add_plant(
     lazy: LazyConstraints,
     window: Window,
     spread: float | None,
-) -> Plant:
-    system, others = problem.system, near.others
-    fed, infeeds = add_infeeds(program, problem.infeeds, others.infeed_mw, window)
-    stored = add_stores(
-        program, problem.stores, others.store_mw, window, lazy.choices, system.needed
+) -> SystemVariables:
+    system, non_thermal = problem.system, near.non_thermal
+    fed, infeeds = add_infeeds(program, problem.infeeds, non_thermal.infeed_mw, window)
+    stored = add_storage(
+        program, problem.storage, non_thermal.storage_mw, window, lazy.choices, system.needed
     )
     parts = [thermal, fed, stored.part]
     totals = add_totals(program, system, parts, near.wind_mw, window, spread)
@@ -92,11 +92,11 @@ def add_plant(
     objective = Linear.total([*objectives, *(part.objective for part in parts)])
 
     shedding = np.isin(np.arange(problem.shape[1]), lazy.shedding)
-    endless = np.where(window.watched & ~shedding, np.inf, 0.0)
+    endless = np.where(window.checked & ~shedding, np.inf, 0.0)
     short, surplus = program.variables(0.0, endless), program.variables(0.0, endless)
     unlocated, imbalance, flows = short * 0.0, None, None
     if problem.grid:
-        shed, dumped = add_imbalances(program, problem, shedding, others.imbalance_mw, window)
+        shed, dumped = add_imbalances(program, problem, shedding, non_thermal.imbalance_mw, window)
         imbalance = shed - dumped
         put_in = [pair for part in parts for pair in part.put_in]
         put_in.append((imbalance, np.arange(len(problem.grid.load_mw))))
@@ -104,6 +104,6 @@ def add_plant(
         unlocated = short + surplus + flows.overload
         shortage += flows.overload * SHORTAGE_WEIGHTS[OVERLOAD]
         short, surplus = short + shed.summed(), surplus + dumped.summed()
-    rows = program.equal(short - surplus, load_lack(system, totals), window.watched)
-    shortage += (short + surplus) * (LOAD_WEIGHT * window.watched)
-    return Plant(objective, shortage, unlocated, infeeds, stored, imbalance, flows, rows)
+    rows = program.equal(short - surplus, load_lack(system, totals), window.checked)
+    shortage += (short + surplus) * (LOAD_WEIGHT * window.checked)
+    return SystemVariables(objective, shortage, unlocated, infeeds, stored, imbalance, flows, rows)

@@ -26,7 +26,7 @@ def aligned_statuses(problem: Problem, statuses: Sequence[NDArray]) -> NDArray:
 
 
 def shared_out(problem: Problem, counts: Ints) -> Flags:
-    """Statuses for counts of running twins: stop the longest on, and start the cheapest."""
+    """Statuses for counts of running units: stop the longest on, and start the cheapest."""
     fleet, (units, steps) = problem.fleet, problem.shape
     on, now, changed = np.zeros(problem.shape, np.bool_), fleet.was_on.copy(), np.full(units, -1)
     for step in range(steps):
@@ -35,9 +35,9 @@ def shared_out(problem: Problem, counts: Ints) -> Flags:
         start_cost[(changed >= 0) & (held_steps < fleet.min_down_steps)] = np.inf
         order = np.lexsort((-held_steps, np.where(now, 0.0, start_cost)))
         for leader in np.flatnonzero(problem.identical_counts):
-            twins = order[problem.first_identical[order] == leader]
-            lacking = counts[leader, step] - now[twins].sum()
-            switching = twins[now[twins] == (lacking < 0)][: abs(lacking)]
+            identical = order[problem.first_identical[order] == leader]
+            lacking = counts[leader, step] - now[identical].sum()
+            switching = identical[now[identical] == (lacking < 0)][: abs(lacking)]
             now[switching], changed[switching] = lacking > 0, step
         on[:, step] = now
     return on
@@ -47,10 +47,14 @@ def _likest_order(problem: Problem, first: NDArray, other: NDArray) -> Ints:
     """Pair off the closest days first."""
     order, differing = np.arange(len(other)), problem.first_identical[(other != first).any(axis=1)]
     for leader in np.unique(differing):
-        if len(twins := np.flatnonzero(problem.first_identical == leader)) == 1:
+        if len(identical := np.flatnonzero(problem.first_identical == leader)) == 1:
             continue
-        distance = np.abs(1.0 * first[twins, None] - other[twins]).sum(axis=2)
-        for _ in twins:
+        distance = np.abs(1.0 * first[identical, None] - other[identical]).sum(axis=2)
+        for _ in identical:
             ours, theirs = np.unravel_index(distance.argmin(), distance.shape)
-            order[twins[ours]], distance[ours], distance[:, theirs] = twins[theirs], np.inf, np.inf
+            order[identical[ours]], distance[ours], distance[:, theirs] = (
+                identical[theirs],
+                np.inf,
+                np.inf,
+            )
     return order

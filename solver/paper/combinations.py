@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.decomposition.offers import Offers, sorted_offers
-from solver.decomposition.output_kernels import limit_before_stops, settle_steps
+from solver.paper.merit_order import Offers, sorted_offers
+from solver.paper.output_kernels import limit_before_stops, settle_steps
 from solver.problem.arrays import Flags, Floats, Ints
 from solver.problem.candidate import Candidate, NonThermal, appraise
 from solver.problem.problem import Problem

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from solver.decomposition.offers import no_offers, sorted_offers
-from solver.decomposition.output_kernels import decode_outputs
+from solver.paper.merit_order import no_offers, sorted_offers
+from solver.paper.output_kernels import decode_outputs
 from solver.problem.arrays import Floats
 from solver.problem.candidate import Candidate, NonThermal, appraise
 from solver.problem.costs import full_load_prices
@@ -12,10 +12,10 @@ from solver.problem.problem import Problem
 
 
 class OutputEncoding:
-    """`guide` is the problem as the decoder sees it; schedules are judged on `problem`."""
+    """`perturbed` is the problem as the decoder sees it; schedules are judged on `problem`."""
 
-    def __init__(self, problem: Problem, guide: Problem, rng: Generator) -> None:
-        self._problem, self._guide, self._rng = problem, guide, rng
+    def __init__(self, problem: Problem, perturbed: Problem, rng: Generator) -> None:
+        self._problem, self._perturbed, self._rng = problem, perturbed, rng
         self._offers = sorted_offers(problem) if problem.convex else no_offers(problem)
         self._cheapest_first = np.argsort(full_load_prices(problem.fleet))
         self._on, self._power_mw = np.zeros(problem.shape, np.bool_), np.zeros(problem.shape)
@@ -29,13 +29,13 @@ class OutputEncoding:
         return (level + noise).clip(0.0, 1.0).reshape(particles, -1)
 
     def score(self, positions: Floats) -> Floats:
-        guide, wishes = self._guide, positions.reshape(-1, *self._problem.shape)
+        perturbed, wishes = self._perturbed, positions.reshape(-1, *self._problem.shape)
         return decode_outputs(
-            guide.fleet, guide.system, self._offers, self._cheapest_first, wishes,
+            perturbed.fleet, perturbed.system, self._offers, self._cheapest_first, wishes,
             self._on, self._power_mw, self._wind_mw,
         )  # fmt: skip
 
     def draft(self, position: Floats) -> Candidate:
         self.score(position[None])
-        others = NonThermal.of_wind(self._wind_mw)
-        return appraise(self._problem, self._on.copy(), self._power_mw, others)
+        non_thermal = NonThermal.of_wind(self._wind_mw)
+        return appraise(self._problem, self._on.copy(), self._power_mw, non_thermal)

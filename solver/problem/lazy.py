@@ -13,7 +13,7 @@ class LazyConstraints(NamedTuple):
     """Sorted sets, which only grow. Leaving a limit or a store's choice out is a relaxation."""
 
     limits: Ints = _NONE  # of the grid
-    choices: Ints = _NONE  # store-steps that must either charge or discharge, and spill when full
+    choices: Ints = _NONE  # storage-steps that must either charge or discharge, and spill when full
     shedding: Ints = _NONE  # steps in which each bus may shed load or dump output
 
     def joined(self, other: "LazyConstraints") -> "LazyConstraints":

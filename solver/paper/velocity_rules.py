@@ -51,8 +51,8 @@ def crazy(swarm: Swarm, rng: Generator) -> Points:
     """Early in the flight, a few particles take a random velocity."""
     velocity = inertia_weight(swarm, rng)
     chance = _LAST_INERTIA - math.exp(-swarm.inertia / _FIRST_INERTIA)
-    mad = rng.random(len(velocity)) < chance
-    velocity[mad] = rng.uniform(-MAX_SPEED, MAX_SPEED, velocity[mad].shape)
+    kicked = rng.random(len(velocity)) < chance
+    velocity[kicked] = rng.uniform(-MAX_SPEED, MAX_SPEED, velocity[kicked].shape)
     return velocity
 
 

@@ -1,4 +1,4 @@
-"""A store's best day against prices.
+"""A store's best schedule against prices.
 
 Its cost is convex, so each value of a stored MWh calls for one power in each step, and leads to one
 level. Going forward finds that level for a ladder of values; going back picks the value that fits.
@@ -34,14 +34,14 @@ def _place(ladder: Floats, target: float) -> tuple[int, float]:
 
 
 @kernel
-def plan_store(
-    stores: StorageArrays, store: int, price: Floats, rho: Floats, up_offer: Floats, up_rho: float,
+def plan_storage(
+    storage: StorageArrays, store: int, price: Floats, rho: Floats, up_offer: Floats, up_rho: float,
     supply_mw: Floats,
 ) -> None:  # fmt: skip
     """Replace the store's `supply_mw`. In each step its power p earns `(price - rho·p/2)·p`."""
-    steps, span_mwh, cost = len(price), stores.span_mwh[store], stores.discharge_cost[store]
-    drawn, stored = stores.drawn_per_mw[store], stores.stored_per_mw[store]
-    out_mw, in_mw = stores.discharge_mw[store], stores.charge_mw[store]
+    steps, span_mwh, cost = len(price), storage.span_mwh[store], storage.discharge_cost[store]
+    drawn, stored = storage.drawn_per_mw[store], storage.stored_per_mw[store]
+    out_mw, in_mw = storage.discharge_mw[store], storage.charge_mw[store]
     lowest = highest = 0.0
     for step in range(steps):
         margin = price[step] - rho[step] * out_mw[step] - cost - max(up_offer[step], 0.0)
@@ -51,26 +51,26 @@ def plan_store(
     power_mw, after_mwh = np.empty((steps, _RUNGS)), np.empty((steps, _RUNGS))
     for rung in range(_RUNGS):
         values[rung] = lowest + (highest - lowest) * rung / (_RUNGS - 1)
-        before_mwh[0, rung] = stores.initial_mwh[store]
+        before_mwh[0, rung] = storage.initial_mwh[store]
     for step in range(steps):
-        terms = rho[step], up_offer[step], up_rho, out_mw[step], stores.up_cap_mw[store]
+        terms = rho[step], up_offer[step], up_rho, out_mw[step], storage.up_cap_mw[store]
         for rung in range(_RUNGS):
-            level_mwh = before_mwh[step, rung] * stores.kept[store]
+            level_mwh = before_mwh[step, rung] * storage.kept[store]
             mw = max(_answer_mw(price[step] - cost - values[rung] * drawn, *terms), 0.0)
             mw += min(_answer_mw(price[step] - values[rung] * stored, *terms), 0.0)
             power_mw[step, rung] = mw = min(max(mw, -in_mw[step]), out_mw[step])
-            level_mwh += stores.inflow_mwh[store, step] - mw * (drawn if mw > 0 else stored)
+            level_mwh += storage.inflow_mwh[store, step] - mw * (drawn if mw > 0 else stored)
             after_mwh[step, rung] = level_mwh
             before_mwh[step + 1, rung] = min(max(level_mwh, 0.0), span_mwh)
     rung, share = _place(values, 0.0)
     level_mwh = (1 - share) * before_mwh[steps, rung] + share * before_mwh[steps, rung + 1]
-    level_mwh = max(level_mwh, min(stores.end_mwh[store], before_mwh[steps, _RUNGS - 1]))
+    level_mwh = max(level_mwh, min(storage.end_mwh[store], before_mwh[steps, _RUNGS - 1]))
     for step in range(steps - 1, -1, -1):
         rung, share = _place(after_mwh[step], level_mwh)
         mw = (1 - share) * power_mw[step, rung] + share * power_mw[step, rung + 1]
-        up_mw = min(out_mw[step] - mw, level_mwh * stores.up_per_mwh[store])
-        down_mw = min(in_mw[step] + mw, (span_mwh - level_mwh) * stores.down_per_mwh[store])
+        up_mw = min(out_mw[step] - mw, level_mwh * storage.up_per_mwh[store])
+        down_mw = min(in_mw[step] + mw, (span_mwh - level_mwh) * storage.down_per_mwh[store])
         supply_mw[ENERGY, step] = mw
-        supply_mw[UP, step] = min(up_mw, stores.up_cap_mw[store])
-        supply_mw[DOWN, step] = min(down_mw, stores.down_cap_mw[store])
+        supply_mw[UP, step] = min(up_mw, storage.up_cap_mw[store])
+        supply_mw[DOWN, step] = min(down_mw, storage.down_cap_mw[store])
         level_mwh = (1 - share) * before_mwh[step, rung] + share * before_mwh[step, rung + 1]

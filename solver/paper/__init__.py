@@ -1,0 +1,6 @@
+"""The method of Singh, Østergaard and Yadagiri, with their equations' numbers.
+
+`velocity_rules` has the four variants, and `swarm` flies one. `output_encoding` is the particle,
+which `output_kernels` repairs and takes through the wind module. `combinations` is their hybrid
+dynamic program.
+"""

@@ -1,1 +1,0 @@
-"""Particle swarms over the unit cube. Nothing here knows of power systems."""
