@@ -112,7 +112,7 @@ def plan_restart(
     seed = int(np.random.SeedSequence([settings.seed, number]).generate_state(1)[0])
     basics: dict[str, Any] = {
         "problem": problem,
-        "guide": perturbed,
+        "perturbed": perturbed,
         "variant": variant,
         "seed": seed,
     }
