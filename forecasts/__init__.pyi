@@ -1,6 +1,7 @@
 from .errors import InputError
-from .model.forecast import Forecast, Kind, Request, Source, SourceUnavailableError
-from .preparation.gaps import FILLS, Fill, LastGood
+from .model.forecast import Forecast, Request, Source, SourceUnavailableError
+from .model.kinds import FILLS, Fill, Kind
+from .preparation.gaps import LastGood
 from .preparation.prepare import Outlook, PreparedForecast, build_outlooks, prepare_forecasts
 from .preparation.wind_power import WindFarm
 from .series.reader import read_series, read_series_file

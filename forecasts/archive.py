@@ -4,7 +4,7 @@ import math
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta
 from functools import cached_property, reduce
 from pathlib import Path
@@ -12,18 +12,11 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from forecasts.errors import InputError
-from forecasts.model.forecast import (
-    DAY,
-    HELD_KINDS,
-    HOUR,
-    Forecast,
-    Kind,
-    Request,
-    SourceUnavailableError,
-)
-from forecasts.model.time_grid import TimeGrid
+from forecasts.model.forecast import Forecast, Request, SourceUnavailableError
+from forecasts.model.kinds import HELD_KINDS, Kind
+from forecasts.model.time_grid import DAY, HOUR, TimeGrid
 from forecasts.preparation.gaps import USED_PAST
-from forecasts.series.resample import regrid
+from forecasts.series.resample import on_grid
 from forecasts.sources.fetch import LOAD
 from forecasts.sources.files import FileSource
 
@@ -70,7 +63,7 @@ class Archive:
                 for key in first.variants
             },
         )
-        return forecast if request.step_min else _on_grid(forecast, TimeGrid())
+        return forecast if request.step_min else on_grid(forecast, TimeGrid())
 
     @cached_property
     def _times(self) -> list[datetime]:
@@ -146,16 +139,7 @@ def _read_files(name: str, source: FileSource, **asked: Any) -> dict[Path, Forec
     if not any(file.values for file in files.values()):
         raise InputError(f"{source.path}: {'holds no value' if files else 'no such file'}")
     grid = reduce(TimeGrid.shared_with, (file.grid for file in files.values() if file.values))
-    return {path: _on_grid(file, grid) for path, file in files.items()}
-
-
-def _on_grid(forecast: Forecast, grid: TimeGrid) -> Forecast:
-    if forecast.kind in HELD_KINDS:
-        return forecast
-    own = forecast.grid
-    variants = {key: regrid(values, own, grid) for key, values in forecast.variants.items()}
-    values = regrid(forecast.values, own, grid)
-    return replace(forecast, values=values, variants=variants, step=grid.step)
+    return {path: on_grid(file, grid) for path, file in files.items()}
 
 
 def _issued_at(path: Path) -> datetime | None:

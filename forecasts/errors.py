@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 HALF_WRITTEN = "the file may be cut short or still being written"
+LAST_ROW_CUT = f"the last row is incomplete; {HALF_WRITTEN}"
 
 
 class InputError(ValueError):

@@ -24,7 +24,7 @@ from forecasts import (
     prepare_forecasts,
 )
 from forecasts.archive import Archive, read_forecasts, read_outcomes, request_for
-from forecasts.model.forecast import HELD_KINDS
+from forecasts.model.kinds import HELD_KINDS
 from forecasts.sources.simulated import Simulated
 
 Floats = NDArray[np.float64]

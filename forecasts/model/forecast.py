@@ -4,20 +4,11 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from itertools import pairwise
-from typing import Literal, Protocol
+from typing import Protocol
 
 from forecasts.errors import InputError
-from forecasts.model.time_grid import TimeGrid, Values
-
-HOUR = timedelta(hours=1)
-DAY = timedelta(days=1)
-
-Kind = Literal["load", "wind", "power", "renewable", "price", "limit", "flow"]
-"""Wind is a speed in m/s. Load, a wind farm's power and another renewable's are in MW."""
-
-HELD_KINDS: tuple[Kind, ...] = ("price", "limit", "flow")
-"""Each value of these holds until the next. Limits and flows are in MW; a flow has a sign."""
+from forecasts.model.kinds import Kind
+from forecasts.model.time_grid import HOUR, TimeGrid, Values
 
 
 class SourceUnavailableError(Exception):
@@ -65,6 +56,9 @@ class BadValue:
     message: str
     is_zero: bool = False
 
+    def overlaps(self, start: datetime, end: datetime) -> bool:
+        return self.start < end and self.end > start
+
 
 @dataclass(frozen=True, kw_only=True)
 class Forecast:
@@ -101,24 +95,3 @@ class Source(Protocol):
 
     def fetch(self, request: Request) -> Forecast:
         """Answer by the deadline, or raise `SourceUnavailableError` or `InputError`."""
-
-
-def hour_starts(start: datetime, hours: int) -> list[datetime]:
-    """The start of each of some consecutive hours."""
-    return [start + hour * HOUR for hour in range(hours)]
-
-
-def published_until(values: Mapping[datetime, float], kind: Kind) -> datetime | None:
-    """Where a held series with a rhythm ends. None for a list of changes, whose last one stays."""
-    times = sorted(values)
-    waits = [after - before for before, after in pairwise(times[-4:])]
-    if not waits:
-        return None
-    if len(waits) == 3 and waits[-1] <= HOUR and waits.count(waits[-1]) > 1:
-        return times[-1] + waits[-1]
-    is_daily = [abs(wait - DAY) <= HOUR for wait in waits]
-    if is_daily[-1] or sum(is_daily) == 2:  # Markets skip the weekend.
-        return times[-1] + DAY
-    if kind == "price" and times[-1] - DAY in values:  # Blocks, such as peak and off-peak.
-        return times[times.index(times[-1] - DAY) + 1] + DAY
-    return None

@@ -6,6 +6,12 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Self
 
+HOUR = timedelta(hours=1)
+DAY = timedelta(days=1)
+HOUR_S = 3600
+DAY_S = 24 * HOUR_S
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
 Values = Mapping[datetime, float]
 
 

@@ -3,20 +3,17 @@
 import hashlib
 from datetime import datetime, timedelta
 from itertools import pairwise
-from typing import Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict
 
-from forecasts.model.forecast import DAY, HOUR, Forecast, Kind
-from forecasts.model.time_grid import TimeGrid, Values
+from forecasts.model.forecast import Forecast
+from forecasts.model.kinds import RULES, Fill, Kind
+from forecasts.model.time_grid import DAY, HOUR, TimeGrid, Values
 
 MAX_INTERPOLATED_HOURS = 3
 # A forecast's hours outside this window around the run's first hour are of no use to it.
 USED_PAST = 2 * DAY
 KEPT_FUTURE = 16 * DAY
-
-Fill = Literal["interpolated", "last_good", "day_before", "zero"]
-FILLS: tuple[Fill, ...] = ("interpolated", "last_good", "day_before", "zero")
 
 
 class LastGood(BaseModel):
@@ -109,10 +106,10 @@ def fill_gaps(
         if found := next(((layer[at], how) for layer, how in layers if at in layer), None):
             latest[at.time()] = found[0]
             filled.append(found)
+        elif RULES[kind].last_fill == "day_before":
+            filled.append((latest.get(at.time()), "day_before"))
         else:
-            filled.append(
-                (latest.get(at.time()), "day_before") if kind == "load" else (0.0, "zero")
-            )
+            filled.append((0.0, "zero"))
     return filled
 
 

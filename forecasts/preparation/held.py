@@ -6,12 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from forecasts.model.forecast import DAY, HOUR, Kind, published_until
-from forecasts.model.time_grid import Values
-from forecasts.preparation.gaps import KEPT_FUTURE, MAX_INTERPOLATED_HOURS, USED_PAST, Fill
+from forecasts.model.kinds import Fill, Kind, published_until
+from forecasts.model.time_grid import DAY, DAY_S, HOUR, HOUR_S, Values
+from forecasts.preparation.gaps import KEPT_FUTURE, MAX_INTERPOLATED_HOURS, USED_PAST
 
 WEEKEND = 2 * DAY  # for which many markets publish nothing
-_DAY_S = 86_400
 
 
 def joined(fresh: Values, earlier: Values, kind: Kind) -> dict[datetime, float]:
@@ -47,7 +46,7 @@ def hold(
     if until := published_until(known, kind):
         until_s = int(until.timestamp())
         is_unpublished = minutes_s >= until_s
-        repeated_s = until_s - _DAY_S + (minutes_s - until_s) % _DAY_S
+        repeated_s = until_s - DAY_S + (minutes_s - until_s) % DAY_S
         read_s = np.where(is_unpublished & (repeated_s >= times_s[0]), repeated_s, minutes_s)
     rows = np.searchsorted(times_s, read_s, "right") - 1
     is_old = np.array([at not in fresh for at in times])[rows]
@@ -69,4 +68,4 @@ def _is_in_a_gap(
     is_hourly = sum(wait <= HOUR for wait in waits) >= max(DAY // HOUR - 1, 0.9 * len(waits))
     held_s = minutes_s - times_s[rows]
     is_before_the_last = minutes_s < times_s[-1]
-    return is_hourly & is_before_the_last & (held_s >= (MAX_INTERPOLATED_HOURS + 1) * 3600)
+    return is_hourly & is_before_the_last & (held_s >= (MAX_INTERPOLATED_HOURS + 1) * HOUR_S)

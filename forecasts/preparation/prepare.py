@@ -7,19 +7,12 @@ from datetime import UTC, datetime, timedelta
 from typing import Protocol
 
 from forecasts.errors import InputError
-from forecasts.model.forecast import (
-    HELD_KINDS,
-    HOUR,
-    BadValue,
-    Forecast,
-    Kind,
-    SourceUnavailableError,
-    published_until,
-)
-from forecasts.model.time_grid import TimeGrid, Values
+from forecasts.model.forecast import BadValue, Forecast, SourceUnavailableError
+from forecasts.model.kinds import Fill, Kind, published_until
+from forecasts.model.time_grid import HOUR, TimeGrid, Values
 from forecasts.preparation import held
 from forecasts.preparation.ensemble import members_and_quantiles, spread_warnings, usable_variants
-from forecasts.preparation.gaps import Fill, LastGood, fill_gaps, remember
+from forecasts.preparation.gaps import LastGood, fill_gaps, remember
 from forecasts.preparation.screening import IMPLAUSIBLE_RATIO, screened
 from forecasts.series.resample import regrid
 from forecasts.sources.fetch import LOAD, Fetched
@@ -71,7 +64,7 @@ class _Horizon:
         return self.grid.starts(self.start, self.end)
 
     def touched_by(self, bad_values: Sequence[BadValue]) -> list[BadValue]:
-        touching = (bad for bad in bad_values if bad.start < self.end and bad.end > self.start)
+        touching = (bad for bad in bad_values if bad.overlaps(self.start, self.end))
         return sorted(touching, key=lambda bad: bad.start)
 
 
@@ -94,7 +87,7 @@ def prepare_forecasts(
     grid = TimeGrid.through(start, timedelta(minutes=step_min))
     horizon = _Horizon(start, start + hours * HOUR, grid, now)
     by_name = {farm.name: farm for farm in farms}
-    prepared_forecasts = {}
+    prepared = {}
     problems: list[str] = []
     for name, answer in fetched.items():
         if not isinstance(answer, Forecast | SourceUnavailableError):
@@ -105,16 +98,14 @@ def prepare_forecasts(
             memory = None
         try:
             if name.rpartition(".")[2] == LOAD or name in by_name:
-                prepared_forecasts[name] = _prepare_forecast(
-                    answer, memory, by_name.get(name), horizon
-                )
+                prepared[name] = _prepare_forecast(answer, memory, by_name.get(name), horizon)
             else:
-                prepared_forecasts[name] = _prepare_held(name, answer, memory, horizon)
+                prepared[name] = _prepare_held(name, answer, memory, horizon)
         except InputError as error:
             problems += error.problems
     if problems:
         raise InputError(*dict.fromkeys(problems))
-    return prepared_forecasts
+    return prepared
 
 
 def _prepare_forecast(
@@ -203,7 +194,7 @@ def _prepare_held(
     horizon: _Horizon,
 ) -> PreparedForecast:
     forecast = answer if isinstance(answer, Forecast) else None
-    kind: Kind = forecast.kind if forecast else last_good.kind if last_good else HELD_KINDS[0]
+    kind: Kind = forecast.kind if forecast else last_good.kind if last_good else "price"
     fresh = held.worth_keeping(forecast.values, horizon.start) if forecast else {}
     known = held.joined(fresh, last_good.values if last_good else {}, kind)
     if not known or min(known) > horizon.start:

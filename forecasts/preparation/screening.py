@@ -6,8 +6,8 @@ from datetime import datetime
 from itertools import groupby, pairwise
 from statistics import median, quantiles
 
-from forecasts.model.forecast import DAY, HOUR, BadValue, Forecast
-from forecasts.model.time_grid import Values
+from forecasts.model.forecast import BadValue, Forecast
+from forecasts.model.time_grid import DAY, HOUR, Values
 from forecasts.preparation.gaps import USED_PAST
 
 # Beyond this many times its capacity, a plant's power is in the wrong unit or is another's.

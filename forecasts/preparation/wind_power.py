@@ -6,10 +6,10 @@ from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field, field_validator, model_validator
 
-from forecasts.model.forecast import Kind
+from forecasts.model.arrays import Floats
+from forecasts.model.kinds import Kind
 from forecasts.preparation.screening import IMPLAUSIBLE_RATIO
 from forecasts.sources.choices import ActualSource, WindSource
 from forecasts.sources.fetch import LOAD
@@ -61,13 +61,13 @@ class WindFarm(ConfigTable):
             gross_mw = np.where(speeds > self._last_speed(), 0.0, curve_mw(effective))
         return tuple(np.minimum(gross_mw * (1 - self.losses), self.capacity_mw).tolist())
 
-    def _formula_mw(self, speeds: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _formula_mw(self, speeds: Floats) -> Floats:
         """Equation (19), which leaves the shape between cut-in and rated speed open."""
         power = 3 if self.shape == "cubic" else 1
         share = (speeds**power - self.cut_in**power) / (self.rated**power - self.cut_in**power)
         return np.asarray(self.capacity_mw * np.clip(share, 0, 1))
 
-    def _tabulated_mw(self, speeds: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _tabulated_mw(self, speeds: Floats) -> Floats:
         at_speeds, outputs = np.array(self._running_curve()).T
         factor = self.turbines or self.capacity_mw / outputs.max()
         return np.asarray(factor * np.interp(speeds, at_speeds, outputs, 0))

@@ -6,15 +6,14 @@ from functools import cache, cached_property
 from itertools import pairwise
 
 from forecasts.series import vocabulary as said
-from forecasts.series.times.stamp_columns import rough_time
+from forecasts.series.times.stamp_columns import rough_time, variety
 from forecasts.series.times.time_columns import ORDINAL, TimeColumns
-from forecasts.series.units import unit_in
+from forecasts.series.units import Unit, unit_in
+from forecasts.tables import limits
 from forecasts.tables.cells.numbers import is_missing, read_number
 from forecasts.tables.cells.words import says, words
-from forecasts.tables.limits import check_limit
 from forecasts.tables.table import TextColumn, TextTable, sample
 
-_MAX_SERIES = 50_000
 _MAX_LABELS = 400
 
 
@@ -37,6 +36,10 @@ class SeriesCandidate:
     @property
     def is_generic(self) -> bool:
         return not said.GENERIC.sub("", words(self.column.header)).strip()
+
+    @property
+    def unit(self) -> Unit | None:
+        return unit_in(self.column.unit) or unit_in(self.column.header)
 
     @cached_property
     def description(self) -> str:
@@ -62,7 +65,7 @@ def find_candidates(table: TextTable, time: TimeColumns) -> Iterator[SeriesCandi
     texts = [c for c, n in zip(columns, numeric, strict=True) if not n or _is_identifier(c)]
     labels = _label_columns(texts, time)
     groups = _groups(len(table), labels + _staggered_labels(texts, labels, time))
-    check_limit(table.name, len(groups) * len(columns), _MAX_SERIES, "series")
+    limits.SERIES.check(table.name, len(groups) * len(columns))
 
     for label, rows in groups.items():
         shared = ({column.cells[row] for row in rows} for column in texts)
@@ -125,7 +128,7 @@ def _staggered_labels(
         if not 1 < len(distinct) <= _MAX_LABELS:
             continue
         if by_kind := _by_kind(column, distinct):
-            found += [by_kind] * (_series_count([*known, by_kind]) > _series_count(known))
+            found += [by_kind] * (variety([*known, by_kind]) > max(variety(known), 1))
         elif (
             not known
             and 3 * len(distinct) <= len(column.cells)
@@ -147,10 +150,6 @@ def _by_kind(column: TextColumn, distinct: list[str]) -> TextColumn | None:
     if len(label_of) < 2 or "" in kinds or not (are_all_kinds or says(said.TYPE, column.header)):
         return None
     return replace(column, cells=[label_of[kinds[cell]] for cell in column.cells])
-
-
-def _series_count(labels: list[TextColumn]) -> int:
-    return len(set(zip(*(column.cells for column in labels), strict=True))) or 1
 
 
 def _takes_turns(column: TextColumn, count: int) -> bool:

@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable
 
 from forecasts.errors import InputError, listed, quoted, setting
+from forecasts.model.kinds import HELD_KINDS, RULES, Kind
 from forecasts.series import vocabulary as said
 from forecasts.series.candidates import SeriesCandidate
-from forecasts.series.options import HELD_KINDS, QUANTITY, Kind, ReadOptions
+from forecasts.series.options import ReadOptions
 from forecasts.series.units import unit_in, without_unit
 from forecasts.tables.cells.numbers import is_missing
 from forecasts.tables.cells.words import key, says, words
@@ -29,7 +30,7 @@ def choose(candidates: list[SeriesCandidate], options: ReadOptions, name: str) -
             raise InputError(f"{name}: has no column {quoted(options.column)}; it has {offered}")
     elif not (pool := [candidate for candidate in wholes if _fits(candidate, options.kind)]):
         advice = _what_it_holds([c for c in wholes if c.is_numeric], options.kind)
-        raise InputError(f"{name}: no column holds {QUANTITY[options.kind]}; {advice}")
+        raise InputError(f"{name}: no column holds {options.quantity}; {advice}")
     pool = _best(pool, options.kind)
     if len(pool) > 1:
         names = [candidate.name for candidate in pool]
@@ -38,9 +39,7 @@ def choose(candidates: list[SeriesCandidate], options: ReadOptions, name: str) -
         advice = f"set {setting('column')} to one of {listed(names)}"
         if len(set(names)) == 1:
             advice = f"all are called {quoted(names[0])}, so rename or remove the others"
-        raise InputError(
-            f"{name}: {len(pool)} series may be the {QUANTITY[options.kind]}; {advice}"
-        )
+        raise InputError(f"{name}: {len(pool)} series may be the {options.quantity}; {advice}")
     return pool[0]
 
 
@@ -50,7 +49,7 @@ def _what_it_holds(candidates: list[SeriesCandidate], kind: Kind) -> str:
         if names := [
             c.name for c in candidates if _fits(c, other) and says(_NAMES[other], c.description)
         ]:
-            return f"{listed(names)} is {QUANTITY[other]}, which is read with {advice}"
+            return f"{listed(names)} is {RULES[other].quantity}, which is read with {advice}"
     known = (said.OTHER_QUANTITY, said.SUPPLY, said.LOAD, said.WIND)
     if unclear := [c.name for c in candidates if not any(says(k, c.name) for k in known)]:
         return f"set {setting('column')} if one of these is it: {listed(unclear)}"
@@ -93,10 +92,10 @@ def _fits(candidate: SeriesCandidate, kind: Kind) -> bool:
     if kind == "price":
         is_power = unit_in(candidate.name) and not _says_price(candidate)
         return candidate.is_numeric and not is_power
-    unit = unit_in(candidate.column.unit) or unit_in(candidate.column.header)
+    unit = candidate.unit
     if unit and unit.is_speed != (kind == "wind"):
         return False
-    if kind == "limit":
+    if kind in HELD_KINDS:
         return candidate.is_numeric and not _says_price(candidate)
     if says(said.OTHER_QUANTITY, candidate.name) or re.search(r"[%°€$£]", candidate.name):
         return False
@@ -117,8 +116,12 @@ def _fits(candidate: SeriesCandidate, kind: Kind) -> bool:
         return says(said.WIND_POWER, text) or not is_other
     if says(said.WIND_POWER, text) and not (unit or says(said.SPEED, text)):
         return False
-    is_plain = not said.FORECAST.sub("", said.GENERIC.sub("", words(candidate.name))).strip()
+    is_plain = not _specific_words(candidate.name)
     return named or unit is not None or (is_plain and not says(said.LOAD, text))
+
+
+def _specific_words(name: str) -> str:
+    return said.FORECAST.sub("", said.GENERIC.sub("", words(name))).strip()
 
 
 def _says_price(candidate: SeriesCandidate) -> bool:
@@ -134,8 +137,8 @@ def _best(pool: list[SeriesCandidate], kind: Kind) -> list[SeriesCandidate]:
     def is_forecast(candidate: SeriesCandidate) -> bool:
         """A forecast of this quantity, or of nothing else that has a name."""
         text = candidate.description
-        rest = said.FORECAST.sub("", said.GENERIC.sub("", words(candidate.column.header)))
-        is_this = says(quantity, text) or not re.search(r"[a-z]{4}", rest)
+        header = candidate.column.header
+        is_this = says(quantity, text) or not re.search(r"[a-z]{4}", _specific_words(header))
         return says(said.FORECAST, f"{text} {candidate.table.title}") and is_this
 
     def prefer(test: Callable[[SeriesCandidate], object]) -> list[SeriesCandidate]:
@@ -150,7 +153,7 @@ def _best(pool: list[SeriesCandidate], kind: Kind) -> list[SeriesCandidate]:
     pool = prefer(lambda c: says(quantity, c.description) or says(said.FORECAST, c.name))
     pool = prefer(lambda c: not says(said.ACTUAL, c.description))
     if kind == "wind" or not all(says(quantity, c.name) for c in pool):
-        pool = prefer(lambda c: unit_in(c.column.unit) or unit_in(c.column.header))
+        pool = prefer(lambda c: c.unit)
     return _longest_of_one_name(pool)
 
 

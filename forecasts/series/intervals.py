@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from forecasts.model.arrays import Floats, Seconds
 from forecasts.series.times.axis import Axis
 from forecasts.series.times.steps import LONGEST_STEP_S
-from forecasts.series.times.wall_times import Floats, Seconds
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,13 +63,9 @@ class Intervals:
         known = ~np.isnan(self.values)
         starts, values = self.starts_s[known], self.values[known]
         ends = starts + (1 if self.are_samples else self.lengths_s[known])
-        row, nth = _repeated((ends - 1) // step_s - starts // step_s + 1)
-        step = starts[row] // step_s + nth
-        seconds = np.minimum(ends[row], (step + 1) * step_s) - np.maximum(
-            starts[row], step * step_s
-        )
+        row, step, opens, closes = cut_at_steps(starts, ends, step_s)
         kept = (span.start <= step) & (step < span.stop)
-        row, slot, seconds = row[kept], step[kept] - span.start, seconds[kept]
+        row, slot, seconds = row[kept], step[kept] - span.start, (closes - opens)[kept]
         covered = np.bincount(slot, seconds, len(span))
         # Shares, not seconds, so that a value that fills its step comes out exactly as written.
         means = np.bincount(slot, values[row] * (seconds / covered[slot]), len(span))
@@ -97,6 +93,14 @@ class Intervals:
             lengths_s=np.minimum(spans[row] - offsets, step_s),
             values=self.values[row] + slopes[row] * offsets,
         )
+
+
+def cut_at_steps(starts_s: Seconds, ends_s: Seconds, step_s: int) -> tuple[Seconds, ...]:
+    """The pieces of rows between step boundaries: each one's row, step, start and end."""
+    row, nth = _repeated((ends_s - 1) // step_s - starts_s // step_s + 1)
+    step = starts_s[row] // step_s + nth
+    opens_s = np.maximum(starts_s[row], step * step_s)
+    return row, step, opens_s, np.minimum(ends_s[row], (step + 1) * step_s)
 
 
 def _repeated(counts: Seconds) -> tuple[Seconds, Seconds]:

@@ -4,22 +4,11 @@ from dataclasses import dataclass
 from datetime import tzinfo
 from typing import Literal
 
+from forecasts.model.kinds import RULES, Kind
 from forecasts.tables.cells.numbers import DecimalMark
 from forecasts.tables.cells.stamps import DateOrder
 
-Kind = Literal["load", "wind", "power", "renewable", "limit", "price"]
 Stamp = Literal["start", "end"]
-
-QUANTITY: dict[Kind, str] = {
-    "load": "load",
-    "wind": "wind speed",
-    "power": "wind power",
-    "renewable": "renewable power",
-    "limit": "power in MW",
-    "price": "price",
-}
-HELD_KINDS = ("limit", "price")
-"""These are set rather than forecast: a value holds until the next, and may be negative."""
 
 
 @dataclass(frozen=True)
@@ -31,8 +20,17 @@ class ReadOptions:
     stamp: Stamp | None
     date_order: DateOrder | None
     decimal: DecimalMark | None
-    signed: bool = False
+    signed: bool
+    lenient: bool
 
     @property
     def is_held(self) -> bool:
-        return self.kind in HELD_KINDS
+        return RULES[self.kind].is_held
+
+    @property
+    def may_be_negative(self) -> bool:
+        return self.is_held or self.signed
+
+    @property
+    def quantity(self) -> str:
+        return RULES[self.kind].quantity

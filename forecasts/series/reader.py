@@ -1,29 +1,27 @@
 """The reader's stages, in order: bytes, table, column, time axis, unit, steps."""
 
-from datetime import UTC, datetime, timedelta, tzinfo
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from forecasts.errors import InputError, quoted, setting
-from forecasts.model.forecast import BadValue
+from forecasts.errors import InputError
+from forecasts.model.kinds import RULES, Kind
 from forecasts.series.candidates import SeriesCandidate, find_candidates
 from forecasts.series.choice import choose
 from forecasts.series.ensemble import choose_variants
 from forecasts.series.intervals import STEPS_MIN, Intervals
-from forecasts.series.options import Kind, ReadOptions, Stamp
+from forecasts.series.options import ReadOptions, Stamp
 from forecasts.series.reading import Reading
 from forecasts.series.reshape import in_rows_by_time
-from forecasts.series.times.axis import Axis, read_axis
+from forecasts.series.times.axis import read_axis
 from forecasts.series.times.time_columns import TimeColumns, find_time_columns
 from forecasts.series.unreadable import what_was_found
-from forecasts.series.values import Fault, convert, find_unit, read_numbers
+from forecasts.series.values import convert, find_unit, read_numbers
 from forecasts.tables import limits
 from forecasts.tables.cells.numbers import DecimalMark
 from forecasts.tables.cells.stamps import DateOrder
-from forecasts.tables.cells.zones import named_zone
+from forecasts.tables.cells.zones import given_zone
 from forecasts.tables.formats.unpack import read_file
-from forecasts.tables.limits import check_limit
 from forecasts.tables.reader import read_tables
 from forecasts.tables.table import CellError, TextColumn, TextTable
 
@@ -51,12 +49,14 @@ def read_series(
     A load of zero is missing and a negative one is refused, unless it is `signed`. If `lenient`,
     a value that would be refused is missing instead. `bad_values` lists the rows of both sorts.
     """
-    zone = _zone(timezone, name)
+    zone = given_zone(timezone, name)
     if step_min not in STEPS_MIN:
         raise InputError(f"{name}: a step of {step_min} minutes is none of {sorted(STEPS_MIN)}")
-    options = ReadOptions(kind, zone, column or None, unit, stamp, date_order, decimal, signed)
+    options = ReadOptions(
+        kind, zone, column or None, unit, stamp, date_order, decimal, signed, lenient
+    )
     chosen = choose(_candidates(data, options, name), options, name)
-    return _read_chosen(chosen, options, name, step_min, lenient=lenient)
+    return _read_chosen(chosen, options, name, step_min)
 
 
 def read_ensemble(
@@ -64,38 +64,29 @@ def read_ensemble(
 ) -> dict[str | float, Reading]:
     """An ensemble's members by name, or quantiles by chance, each as a lenient `read_series`."""
     keys = ("column", "unit", "stamp", "date_order", "decimal")
-    zone = _zone(hints.get("timezone"), name)
-    options = ReadOptions(kind, zone, signed=signed, **{key: hints.get(key) for key in keys})
+    zone = given_zone(hints.get("timezone"), name)
+    options = ReadOptions(
+        kind, zone, signed=signed, lenient=True, **{key: hints.get(key) for key in keys}
+    )
     variants = choose_variants(_candidates(data, options, name), options.column, name)
-    return {
-        variant: _read_chosen(series, options, name, 60, lenient=True)
-        for variant, series in variants.items()
-    }
-
-
-def _zone(timezone: str | None, name: str) -> tzinfo | None:
-    zone = named_zone(timezone) if timezone else None
-    if timezone and zone is None:
-        advice = f"set {setting('timezone')} to one such as Europe/Berlin, UTC or UTC+10"
-        raise InputError(f"{name}: the time zone {quoted(timezone)} is not known; {advice}")
-    return zone
+    return {key: _read_chosen(series, options, name, 60) for key, series in variants.items()}
 
 
 def _read_chosen(
-    chosen: SeriesCandidate, options: ReadOptions, name: str, step_min: int, *, lenient: bool
+    chosen: SeriesCandidate, options: ReadOptions, name: str, step_min: int
 ) -> Reading:
     table, time, cells = _own_rows(chosen)
     try:
-        numbers = read_numbers(table, cells, options, lenient=lenient)
+        numbers = read_numbers(table, cells, options)
     except CellError as error:
         raise table.error(error.index, error.cause, cells) from None
     try:
         axis = read_axis(table, time, numbers.values, options)
         found_unit = find_unit(table, cells, numbers, axis, options)
-        values, faults = convert(cells, numbers, found_unit, axis, options, lenient=lenient)
+        values, bad_values = convert(table, cells, numbers, found_unit, axis, options)
     except CellError as error:
         raise table.error(error.index, error.cause) from None
-    are_samples = options.kind == "wind" and not axis.has_ends
+    are_samples = RULES[options.kind].is_sampled and not axis.has_ends
     intervals = Intervals.on_axis(axis, values, are_samples=are_samples)
     _check_span(intervals, step_min, name)
     return Reading(
@@ -105,7 +96,7 @@ def _read_chosen(
         axis.timezone,
         axis.stamp,
         intervals,
-        tuple(_bad_value(fault, table, cells, axis) for fault in faults),
+        bad_values,
         tuple(f"{name}: {doubt}" for doubt in axis.doubts),
     )
 
@@ -124,16 +115,9 @@ def _values(intervals: Intervals, step_min: int) -> "pd.Series":
 def _check_span(intervals: Intervals, step_min: int, name: str) -> None:
     steps = len(intervals.span(step_min))
     hours = steps * step_min // 60
-    check_limit(name, hours, limits.MAX_HOURS, "hours from its first time to its last")
+    limits.HOURS.check(name, hours)
     if not steps:
         raise InputError(f"{name}: covers no whole {'hour' if step_min == 60 else 'step'}")
-
-
-def _bad_value(fault: Fault, table: TextTable, cells: TextColumn, axis: Axis) -> BadValue:
-    start = datetime.fromtimestamp(int(axis.starts[fault.at]), UTC)
-    end = start + timedelta(seconds=int(axis.lengths_s[fault.at]))
-    message = str(table.error(int(axis.rows[fault.at]), fault.cause, cells))
-    return BadValue(start, end, message, fault.is_zero)
 
 
 def _candidates(data: bytes, options: ReadOptions, name: str) -> list[SeriesCandidate]:

@@ -1,17 +1,16 @@
 """Move a series to another step without changing its energy."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
-from numpy.typing import NDArray
 
-from forecasts.model.time_grid import TimeGrid, Values
-from forecasts.series.intervals import STEPS_MIN, Intervals
+from forecasts.model.arrays import Floats, Mask, Seconds
+from forecasts.model.forecast import Forecast
+from forecasts.model.kinds import HELD_KINDS
+from forecasts.model.time_grid import HOUR_S, TimeGrid, Values
+from forecasts.series.intervals import STEPS_MIN, Intervals, cut_at_steps
 
-Floats = NDArray[np.float64]
-Seconds = NDArray[np.int64]
-
-_HOUR_S = 3600
 # A length of row that is rarer than this is an accident of the file, and not one of its steps.
 _COMMON_SHARE = 0.02
 
@@ -56,6 +55,16 @@ def regrid(
     return _spread(starts_s, np.full(len(times), old.step_s), numbers, new, within)
 
 
+def on_grid(forecast: Forecast, grid: TimeGrid) -> Forecast:
+    """A forecast and its variants on another grid. A held series keeps its own times."""
+    if forecast.kind in HELD_KINDS:
+        return forecast
+    own = forecast.grid
+    variants = {key: regrid(values, own, grid) for key, values in forecast.variants.items()}
+    values = regrid(forecast.values, own, grid)
+    return replace(forecast, values=values, variants=variants, step=grid.step)
+
+
 def _grid_of(rows: Intervals) -> TimeGrid:
     minutes, counts = np.unique(np.rint(rows.lengths_s / 60), return_counts=True)
     enough = min(max(3, _COMMON_SHARE * counts.sum()), counts.max())
@@ -90,13 +99,9 @@ def _spread(
     step_s = grid.step_s
     starts_s = starts_s - grid.offset_s
     ends_s = starts_s + lengths_s
-    is_split = (step_s < lengths_s) & (lengths_s <= _HOUR_S)
+    is_split = (step_s < lengths_s) & (lengths_s <= HOUR_S)
     rises = np.where(is_split, _rises(values, ends_s[:-1] == starts_s[1:], within), 0.0)
-    counts = (ends_s - 1) // step_s - starts_s // step_s + 1
-    row = np.repeat(np.arange(len(values)), counts)
-    step = starts_s[row] // step_s + np.arange(len(row)) - (np.cumsum(counts) - counts)[row]
-    opens_s = np.maximum(starts_s[row], step * step_s)
-    closes_s = np.minimum(ends_s[row], (step + 1) * step_s)
+    row, step, opens_s, closes_s = cut_at_steps(starts_s, ends_s, step_s)
     off_centre = ((opens_s + closes_s) / 2 - starts_s[row]) / lengths_s[row] - 0.5
     steps, first_row, slot = np.unique(step, return_index=True, return_inverse=True)
     shares = (closes_s - opens_s) / np.bincount(slot, closes_s - opens_s)[slot]
@@ -107,9 +112,7 @@ def _spread(
     return {datetime.fromtimestamp(s, UTC): v for s, v in zip(seconds, means.tolist(), strict=True)}
 
 
-def _rises(
-    values: Floats, is_joined: NDArray[np.bool_], within: tuple[float, float] | None
-) -> Floats:
+def _rises(values: Floats, is_joined: Mask, within: tuple[float, float] | None) -> Floats:
     """How much each row rises from its start to its end: van Leer's monotonized central slope."""
     changes = np.pad(np.where(is_joined, np.diff(values), np.nan), 2, constant_values=np.nan)
     earlier, before, after, later = (changes[n : n + len(values)] for n in range(4))

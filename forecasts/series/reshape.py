@@ -9,9 +9,9 @@ from forecasts.series.candidates import kinds_in
 from forecasts.series.times.stated_zone import zones_in_notes
 from forecasts.series.times.time_columns import find_time_columns, time_of_day_columns
 from forecasts.series.units import units_in_notes
+from forecasts.tables import limits
 from forecasts.tables.cells.stamps import days_in
 from forecasts.tables.cells.words import words
-from forecasts.tables.limits import check_shape
 from forecasts.tables.table import TextColumn, TextTable
 
 _HOUR_HEADER = re.compile(r"(?:(HE|H|HR|hour|hour ending|hora|ora)[ _]?)?(\d\d?)(:[0-5]\d)?", re.I)
@@ -80,7 +80,7 @@ def with_the_date_of_its_notes(table: TextTable) -> TextTable:
 
 def _joined(tables: list[TextTable]) -> TextTable:
     first = tables[0]
-    check_shape(first.name, sum(map(len, tables)), len(first.columns))
+    limits.check_shape(first.name, sum(map(len, tables)), len(first.columns))
     columns = [
         replace(column, cells=[cell for table in tables for cell in table.columns[at].cells])
         for at, column in enumerate(first.columns)

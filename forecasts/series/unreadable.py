@@ -19,9 +19,8 @@ def what_was_found(data: bytes, name: str, tables: list[TextTable]) -> str:
         sheet for sheet in read_sheets(data, name) if isinstance(sheet, CellGrid) and sheet.rows
     ]
     if not grids:
-        found = (
-            f"one record, of {listed(c.header for c in largest.columns)}" if largest else "no table"
-        )
+        headers = listed(column.header for column in largest.columns) if largest else ""
+        found = f"one record, of {headers}" if largest else "no table"
         return f"{name}: has {found}, and no rows of times and values"
     rows = max(grids, key=lambda grid: len(grid.rows)).rows
     first, middle = (quoted(" | ".join(rows[at])) for at in (0, len(rows) // 2))

@@ -3,15 +3,20 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from itertools import chain
 
 import numpy as np
 
 from forecasts.errors import HALF_WRITTEN, InputError, listed, quoted, setting
+from forecasts.model.arrays import Floats, Mask
+from forecasts.model.forecast import BadValue
+from forecasts.model.kinds import Kind
+from forecasts.model.time_grid import HOUR_S
 from forecasts.series import vocabulary as said
 from forecasts.series.candidates import explanation
-from forecasts.series.options import QUANTITY, Kind, ReadOptions
+from forecasts.series.options import ReadOptions
 from forecasts.series.times.axis import Axis
-from forecasts.series.times.wall_times import Floats, Mask
 from forecasts.series.units import (
     METRES_PER_SECOND,
     MW,
@@ -27,7 +32,6 @@ from forecasts.tables.cells.numbers import (
     is_missing,
     read_number,
 )
-from forecasts.tables.cells.stamps import HOUR_S
 from forecasts.tables.cells.words import says
 from forecasts.tables.table import CellError, TextColumn, TextTable, sample
 
@@ -50,18 +54,7 @@ class Numbers:
     unreadable: dict[str, str]
 
 
-@dataclass(frozen=True)
-class Fault:
-    """Why the value at one place of the axis is taken as missing."""
-
-    at: int
-    cause: str
-    is_zero: bool = False
-
-
-def read_numbers(
-    table: TextTable, column: TextColumn, options: ReadOptions, *, lenient: bool
-) -> Numbers:
+def read_numbers(table: TextTable, column: TextColumn, options: ReadOptions) -> Numbers:
     distinct = dict.fromkeys(column.cells)
     read = {c: float(c.replace(",", ".")) for c in distinct if _PLAIN_NUMBER.fullmatch(c)}
     others = [cell for cell in distinct if cell not in read]
@@ -81,7 +74,7 @@ def read_numbers(
             advice = f"set {setting('decimal')} to point or comma"
             raise CellError(column.cells.index(cell), f"{error}; {advice}") from None
         except ValueError as error:
-            if not lenient:
+            if not options.lenient:
                 raise CellError(column.cells.index(cell), str(error)) from None
             read[cell], suffix, unreadable[cell] = np.nan, "", str(error)
         suffixes.add(suffix)
@@ -92,7 +85,7 @@ def read_numbers(
 
 
 def _no_data_marks(options: ReadOptions) -> tuple[float, ...]:
-    if options.is_held or options.signed:  # A price or a flow can really be -99.
+    if options.may_be_negative:  # A price or a flow can really be -99.
         return tuple(mark for mark in _NO_DATA if mark <= -9999)
     return _NO_DATA + _NO_WIND_DATA * (options.kind == "wind")
 
@@ -117,13 +110,8 @@ def find_unit(
 ) -> Unit:
     place = f"{table.name}, column {quoted(column.header)}"
     if options.kind == "price":
-        return price_unit(
-            [
-                options.unit or "",
-                *(t for ts in _stated(table, column, numbers) for t in ts),
-                column.header,
-            ]
-        )
+        stated_texts = chain.from_iterable(_stated(table, column, numbers))
+        return price_unit([options.unit or "", *stated_texts, column.header])
     is_wind = options.kind == "wind"
     known = "m/s, km/h, mph or knots" if is_wind else "MW, kW, GW, MWh, kWh or GWh"
     advice = f"set {setting('unit')} to {known}"
@@ -136,7 +124,7 @@ def find_unit(
         raise InputError(f"{place}: has several units: {listed(texts)}; keep one")
     if unit := next(iter(stated), None):
         if unit.is_speed != is_wind:
-            cause = f"is in {unit.name}, so it is no {QUANTITY[options.kind]}"
+            cause = f"is in {unit.name}, so it is no {options.quantity}"
             raise InputError(f"{place}: {cause}" + "; wind power needs --kind power" * is_wind)
         if given and not np.allclose(_factors(unit, axis), _factors(given, axis), atol=0):
             cause = f"the file says {unit.name}, but {setting('unit')} says {given.name}"
@@ -178,44 +166,48 @@ def _factors(unit: Unit, axis: Axis) -> Floats:
 
 
 def convert(
+    table: TextTable,
     column: TextColumn,
     numbers: Numbers,
     unit: Unit,
     axis: Axis,
     options: ReadOptions,
-    *,
-    lenient: bool,
-) -> tuple[Floats, list[Fault]]:
+) -> tuple[Floats, tuple[BadValue, ...]]:
     """MW or m/s for each row of the axis, and the rows whose value is no data."""
     with np.errstate(over="ignore"):
         values = numbers.values[axis.rows] * _factors(unit, axis)
     if unit == METRES_PER_SECOND:
         values[np.isin(values, (99, 99.9))] = np.nan
-    faults = [
-        Fault(at, numbers.unreadable[cell])
-        for at in (np.flatnonzero(np.isnan(values)).tolist() if numbers.unreadable else ())
-        if (cell := column.cells[axis.rows[at]]) in numbers.unreadable
-    ]
-    for wrong, cause in _impossible(values, unit, options):
+    bad: dict[int, BadValue] = {}
+
+    def reject(at: int, cause: str, is_zero: bool = False) -> None:
+        start = datetime.fromtimestamp(int(axis.starts[at]), UTC)
+        end = start + timedelta(seconds=int(axis.lengths_s[at]))
+        bad[at] = BadValue(start, end, str(table.error(int(axis.rows[at]), cause, column)), is_zero)
+
+    for at in np.flatnonzero(np.isnan(values)).tolist() if numbers.unreadable else ():
+        if cause := numbers.unreadable.get(column.cells[axis.rows[at]]):
+            reject(at, cause)
+    for wrong, why in _impossible(values, unit, options):
         for at in sorted(np.flatnonzero(wrong).tolist(), key=lambda at: axis.rows[at]):
-            faults.append(Fault(at, f"{quoted(column.cells[axis.rows[at]])} {cause}"))
-            if not lenient:
-                raise CellError(axis.rows[at], faults[-1].cause)
+            cause = f"{quoted(column.cells[axis.rows[at]])} {why}"
+            if not options.lenient:
+                raise CellError(axis.rows[at], cause)
+            reject(at, cause)
     if options.kind == "load" and not options.signed:
-        cause = "the load is zero, which feeds write for a value that they lack"
-        faults += [Fault(at, cause, is_zero=True) for at in np.flatnonzero(values == 0).tolist()]
-    values[[fault.at for fault in faults]] = np.nan
-    is_signed = options.is_held or options.signed
-    return values if is_signed else np.maximum(values, 0.0), sorted(faults, key=lambda f: f.at)
+        for at in np.flatnonzero(values == 0).tolist():
+            reject(at, "the load is zero, which feeds write for a value that they lack", True)
+    values[list(bad)] = np.nan
+    values = values if options.may_be_negative else np.maximum(values, 0.0)
+    return values, tuple(bad[at] for at in sorted(bad))
 
 
 def _impossible(values: Floats, unit: Unit, options: ReadOptions) -> Iterator[tuple[Mask, str]]:
-    quantity = QUANTITY[options.kind]
     highest = _FASTEST_WIND_M_S if options.kind == "wind" else _LARGEST_MW
-    if options.is_held or options.signed:
+    if options.may_be_negative:
         values = np.abs(values)
     else:
         largest = values[values <= highest].max(initial=0)
         lowest = -_IDLE_DRAW * largest if options.kind in ("power", "renewable") else 0
-        yield values < lowest, f"is negative, which {quantity} cannot be"
-    yield values > highest, f"{unit.name} is beyond any real {quantity}"
+        yield values < lowest, f"is negative, which {options.quantity} cannot be"
+    yield values > highest, f"{unit.name} is beyond any real {options.quantity}"

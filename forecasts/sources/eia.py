@@ -8,15 +8,9 @@ from typing import Any, Literal
 import httpx
 from pydantic import Field
 
-from forecasts.model.forecast import HOUR, BadValue, Forecast, Request, SourceUnavailableError
-from forecasts.sources.service import (
-    Service,
-    Url,
-    Variable,
-    end_of_published_days,
-    endpoint,
-    whole_days,
-)
+from forecasts.model.forecast import BadValue, Forecast, Request, SourceUnavailableError
+from forecasts.model.time_grid import HOUR
+from forecasts.sources.service import Service, Url, Variable, due_until, endpoint, whole_days
 
 PAGE_ROWS = 5_000
 MAX_PAGES = 20
@@ -76,7 +70,7 @@ class EiaSource(Service):
             warnings=tuple(unplaced[:1]),
             bad_values=tuple(bad_values),
             # Today's forecast is all that there is, and it comes by 11:00 Eastern time.
-            due_until=end_of_published_days(request, "America/New_York", 13, days_ahead=0),
+            due_until=due_until(request, "America/New_York", 13, days_ahead=0),
         )
 
     def _fault(self, row: dict[str, Any]) -> str | None:

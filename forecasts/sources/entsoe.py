@@ -9,15 +9,9 @@ import httpx
 from defusedxml import ElementTree
 from pydantic import Field
 
-from forecasts.model.forecast import HOUR, Forecast, Request
-from forecasts.sources.service import (
-    Service,
-    Url,
-    Variable,
-    end_of_published_days,
-    endpoint,
-    whole_days,
-)
+from forecasts.model.forecast import Forecast, Request
+from forecasts.model.time_grid import HOUR
+from forecasts.sources.service import Service, Url, Variable, due_until, endpoint, whole_days
 from forecasts.tables.formats.unpack import ZIP_MAGIC
 
 
@@ -47,8 +41,8 @@ class EntsoeSource(Service):
         }
         body = self._get(self.address.copy_merge_params(query), request)
         # Tomorrow's forecast is due in the morning. The easternmost zones' day ends an hour sooner.
-        due_until = end_of_published_days(request, "Europe/Brussels", 13, days_ahead=1) - HOUR
-        return replace(self._read_forecast(body, self.label, "load", request), due_until=due_until)
+        until = due_until(request, "Europe/Brussels", 13, days_ahead=1) - HOUR
+        return replace(self._read_forecast(body, self.label, "load", request), due_until=until)
 
     @staticmethod
     def _complaint(body: bytes) -> str | None:

@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 
 from forecasts.errors import InputError
-from forecasts.model.forecast import Forecast, Kind, Request, Source, SourceUnavailableError
+from forecasts.model.forecast import Forecast, Request, Source, SourceUnavailableError
+from forecasts.model.kinds import Kind
 
 LOAD = "load"
 """The load forecast's name, beside the farms' names."""

@@ -5,6 +5,7 @@ import stat
 import time
 from dataclasses import replace
 from datetime import timedelta
+from os.path import isdir
 from pathlib import Path
 from typing import Literal
 
@@ -36,9 +37,7 @@ class FileSource(AnyLayout):
     def _fetch(self, request: Request) -> Forecast:
         files = self.files()
         if not files:
-            cause = (
-                "a folder; add a pattern like *.csv" if _is_folder(self.path) else "no such file"
-            )
+            cause = "a folder; add a pattern like *.csv" if isdir(self.path) else "no such file"  # noqa: PTH112
             raise SourceUnavailableError(f"{self.path}: {cause}")
         newest = self._read_file(files[0], request)
         inbox = Inbox(newest, request)
@@ -80,18 +79,11 @@ def _written(path: Path) -> tuple[int, int] | None:
 
 def _newest_first(pattern: Path) -> list[Path]:
     # The part that exists is taken as written: a folder's name may hold brackets.
-    folder = next((parent for parent in pattern.parents if _is_folder(parent)), pattern.parent)
+    folder = next((parent for parent in pattern.parents if isdir(parent)), pattern.parent)  # noqa: PTH112
     names = glob.glob(str(pattern.relative_to(folder)), root_dir=folder, recursive=True)  # noqa: PTH207
     paths = [folder / name for name in names]
     found = [(when[0], path) for path in paths if _is_finished(path) and (when := _written(path))]
     return [path for _, path in sorted(found, reverse=True)]
-
-
-def _is_folder(path: Path) -> bool:
-    try:
-        return path.is_dir()
-    except OSError:
-        return False
 
 
 def _is_finished(path: Path) -> bool:

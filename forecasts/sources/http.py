@@ -152,9 +152,8 @@ def _retry_after_s(header: str) -> float | None:
         if header.strip().isdecimal():
             return float(header)
         when = parsedate_to_datetime(header)
-        return max(
-            0.0, (when.replace(tzinfo=when.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
-        )
+        wait = when.replace(tzinfo=when.tzinfo or UTC) - datetime.now(UTC)
+        return max(0.0, wait.total_seconds())
     except (ValueError, OverflowError):
         return None
 

@@ -5,15 +5,9 @@ from dataclasses import replace
 from datetime import datetime
 
 from forecasts.errors import InputError
-from forecasts.model.forecast import (
-    DAY,
-    HELD_KINDS,
-    HOUR,
-    BadValue,
-    Forecast,
-    Request,
-    published_until,
-)
+from forecasts.model.forecast import BadValue, Forecast, Request
+from forecasts.model.kinds import HELD_KINDS, published_until
+from forecasts.model.time_grid import DAY, HOUR
 from forecasts.series.resample import regrid
 
 
@@ -90,9 +84,6 @@ class Inbox:
     def _is_spanned(self, at: datetime) -> bool:
         return any(first <= at < end for first, end in self._spans)
 
-    def _is_planned(self, bad: BadValue) -> bool:
-        return bad.start < self._request.end and bad.end > self._request.start
-
     def _new_bad_values(self, forecast: Forecast, newer: dict[datetime, float]) -> list[BadValue]:
         """Those that no newer file replaces. The user can mend their own file, so they must."""
         bad_values = [
@@ -103,8 +94,9 @@ class Inbox:
         if self._is_held:
             times = sorted({*forecast.values, *newer})
             bad_values = [_until_the_next(bad, times) for bad in bad_values]
-        if fatal := next((b for b in bad_values if self._is_planned(b) and not b.is_zero), None):
-            raise InputError(fatal.message)
+        for bad in bad_values:
+            if bad.overlaps(self._request.start, self._request.end) and not bad.is_zero:
+                raise InputError(bad.message)
         return bad_values
 
 

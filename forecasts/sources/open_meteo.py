@@ -71,8 +71,9 @@ class OpenMeteoSource(Service):
             body = self._get(self.address.copy_merge_params(given), request)
         finally:
             _turns.release()
-        read = self._read_ensemble if self.ensemble else self._read_forecast
-        return read(body, self.label, "wind", request, column=variable)
+        return self._read_forecast(
+            body, self.label, "wind", request, ensemble=self.ensemble, column=variable
+        )
 
     @staticmethod
     def _complaint(body: bytes) -> str | None:

@@ -12,15 +12,9 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
 
 from forecasts.errors import InputError
-from forecasts.model.forecast import (
-    HELD_KINDS,
-    HOUR,
-    BadValue,
-    Forecast,
-    Kind,
-    Request,
-    SourceUnavailableError,
-)
+from forecasts.model.forecast import BadValue, Forecast, Request, SourceUnavailableError
+from forecasts.model.kinds import HELD_KINDS, Kind
+from forecasts.model.time_grid import HOUR
 from forecasts.series.intervals import Intervals
 from forecasts.series.reader import read_ensemble, read_series
 from forecasts.series.reading import Reading
@@ -91,18 +85,13 @@ class Scaled(SourceTable):
     def _read_forecast(
         self, content: bytes, name: str, kind: Kind, request: Request, **hints: Any
     ) -> Forecast:
-        signed = self.signed and kind == "load"
-        read_as = "limit" if kind == "flow" else kind
-        reading = read_series(content, name, kind=read_as, signed=signed, lenient=True, **hints)
-        return self._forecast(reading, kind, name, request)
-
-    def _read_ensemble(
-        self, content: bytes, name: str, kind: Kind, request: Request, **hints: Any
-    ) -> Forecast:
-        if kind in ("price", "limit", "flow"):
+        hints |= {"kind": kind, "signed": self.signed and kind == "load"}
+        if not hints.pop("ensemble", False):
+            reading = read_series(content, name, lenient=True, **hints)
+            return self._forecast(reading, kind, name, request)
+        if kind in HELD_KINDS:
             raise InputError(f"{name}: a price or a limit cannot be an `ensemble`")
-        signed = self.signed and kind == "load"
-        readings = read_ensemble(content, name, kind=kind, signed=signed, **hints)
+        readings = read_ensemble(content, name, **hints)
         variants = {key: self._forecast(r, kind, name, request) for key, r in readings.items()}
         return joined_variants(variants, name)
 
@@ -179,15 +168,13 @@ class AnyLayout(Scaled):
     def is_in_power(self) -> bool:
         return (self.unit or "").strip().lower().startswith(_POWER_UNITS)
 
-    def _kind(self, request: Request) -> Kind:
-        return "power" if request.kind == "wind" and self.is_in_power else request.kind
-
     def _read(self, content: bytes, name: str, request: Request) -> Forecast:
-        kind = self._kind(request)
+        kind: Kind = "power" if request.kind == "wind" and self.is_in_power else request.kind
         hints = self.model_dump(include=_HINTS, exclude_none=True)
-        read = self._read_ensemble if self.ensemble else self._read_forecast
         try:
-            forecast = read(content, name, kind, request, **hints)
+            forecast = self._read_forecast(
+                content, name, kind, request, ensemble=self.ensemble, **hints
+            )
             self._check_readable(forecast, content, name, hints)
         except InputError as error:
             if days := self._read_as_days(content, name, request):

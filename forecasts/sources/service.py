@@ -14,7 +14,8 @@ import httpx
 from pydantic import AfterValidator, Field
 
 from forecasts.errors import InputError
-from forecasts.model.forecast import DAY, BadReplyError, Forecast, Request, SourceUnavailableError
+from forecasts.model.forecast import BadReplyError, Forecast, Request, SourceUnavailableError
+from forecasts.model.time_grid import DAY
 from forecasts.sources.http import download
 from forecasts.sources.options import ConfigPath, Scaled
 from forecasts.sources.redaction import redact, secrets_in
@@ -146,7 +147,7 @@ def whole_days(request: Request) -> tuple[datetime, datetime]:
     return first - DAY, last + 2 * DAY
 
 
-def end_of_published_days(request: Request, zone: str, by_hour: int, days_ahead: int) -> datetime:
+def due_until(request: Request, zone: str, by_hour: int, days_ahead: int) -> datetime:
     """How far a service must have got that publishes one local day, daily by a local hour."""
     local = request.start.astimezone(ZoneInfo(zone))
     first_unpublished = local.date() + (days_ahead + (local.hour >= by_hour)) * DAY

@@ -11,13 +11,12 @@ from datetime import datetime
 from typing import Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from forecasts.model.forecast import Forecast, Request, hour_starts
+from forecasts.model.arrays import Floats
+from forecasts.model.forecast import Forecast, Request
+from forecasts.model.time_grid import HOUR
 from forecasts.sources.options import SourceTable
-
-Floats = NDArray[np.float64]
 
 # A working day, from 0 at the night's low to 1 at the evening peak, by UTC hour.
 _DAY_SHAPE = np.interp(
@@ -87,7 +86,7 @@ class Simulated(SourceTable):
         values = np.round(self._truth(request) * np.exp(errors), 2).tolist()
         return Forecast(
             kind=request.kind,
-            values=dict(zip(hour_starts(request.start, request.hours), values, strict=True)),
+            values=dict(zip(_hours(request), values, strict=True)),
             origin=f"simulated (seed {self.seed})",
         )
 
@@ -129,7 +128,7 @@ class SimulatedSolar(Simulated):
     error: float = Field(default=0.1, ge=0, le=0.2)
 
     def _truth(self, request: Request) -> Floats:
-        hours = np.array([hour.hour + 0.5 for hour in hour_starts(request.start, request.hours)])
+        hours = np.array([hour.hour + 0.5 for hour in _hours(request)])
         height = np.sin(np.pi * np.clip((hours - _SUNRISE_H) / (_SUNSET_H - _SUNRISE_H), 0, 1))
         clearness = np.clip(0.75 + 0.2 * self._weather(request, stream=1), 0.15, 1.0)
         return np.asarray(self.peak_mw * height * clearness)
@@ -155,7 +154,7 @@ class SimulatedSeries(Simulated):
     def _truth(self, request: Request) -> Floats:
         market = replace(request, name="market")
         if self.daily:
-            days = [hour.toordinal() for hour in hour_starts(request.start, request.hours)]
+            days = [hour.toordinal() for hour in _hours(request)]
             drawn = {day: self._random(market, day).random() for day in set(days)}
             shares = np.array([drawn[day] for day in days])
         else:
@@ -163,11 +162,13 @@ class SimulatedSeries(Simulated):
         return self.low + (self.high - self.low) * shares
 
 
+def _hours(request: Request) -> list[datetime]:
+    return [request.start + hour * HOUR for hour in range(request.hours)]
+
+
 def _load_shape(request: Request) -> Floats:
-    hours = hour_starts(request.start, request.hours)
-    return np.array(
-        [_DAY_SHAPE[h.hour] * (_WEEKEND_SHARE if h.weekday() >= 5 else 1.0) for h in hours]
-    )
+    shares = [_WEEKEND_SHARE if hour.weekday() >= 5 else 1.0 for hour in _hours(request)]
+    return np.asarray(_DAY_SHAPE[[hour.hour for hour in _hours(request)]] * shares)
 
 
 def _hour_number(hour: datetime) -> int:

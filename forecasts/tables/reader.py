@@ -12,7 +12,6 @@ from forecasts.tables.formats.tree import read_json, stated_error, tree_tables
 from forecasts.tables.formats.unpack import unpack
 from forecasts.tables.formats.workbook import WORKBOOK_MAGICS, read_workbook
 from forecasts.tables.layout.dated_rows import find_tables
-from forecasts.tables.limits import check_limit
 from forecasts.tables.table import CellGrid, TextTable
 
 _JSON = re.compile(r'\s*(\{\s*("|\}|$)|\[\s*([\[{\]]|$))')
@@ -31,7 +30,7 @@ def read_sheets(data: bytes, name: str) -> list[CellGrid | TextTable]:
         for sheet in _read(content, inner_name):
             sheets.append(sheet)
             rows += len(sheet.row_numbers)
-            check_limit(name, rows, limits.MAX_ROWS, "rows")
+            limits.ROWS.check(name, rows)
     return sheets
 
 
@@ -40,7 +39,7 @@ def read_tables(data: bytes, name: str) -> list[TextTable]:
     tables: list[TextTable] = []
     for sheet in read_sheets(data, name):
         tables += find_tables(sheet) if isinstance(sheet, CellGrid) else [sheet]
-        check_limit(name, len(tables), limits.MAX_TABLES, "tables")
+        limits.TABLES.check(name, len(tables))
     return tables
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from forecasts.errors import InputError, quoted
+from forecasts.model.time_grid import EPOCH
 from forecasts.tables.cells.numbers import (
     AmbiguousNumberError,
     DecimalMark,
@@ -24,7 +25,7 @@ from forecasts.tables.cells.stamps import (
     split_stamp,
 )
 from forecasts.tables.cells.words import key, plain, words
-from forecasts.tables.cells.zones import named_zone, stamp_zone, zones_in
+from forecasts.tables.cells.zones import given_zone, stamp_zone, zones_in
 from forecasts.tables.formats.unpack import read_file
 from forecasts.tables.layout.headed import headed_table, header_keys
 from forecasts.tables.reader import read_sheets
@@ -33,7 +34,6 @@ from forecasts.tables.table import TextColumn, TextTable
 _YES = "1 true t yes y on x online running ja j wahr oui vrai si vero verdadero sim waar ein ✓"
 _NO = "0 false f no n off offline stopped nein nee nej falsch non faux falso nao onwaar aus"
 _TRUTH = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
-_1970 = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def truth(text: str) -> bool | None:
@@ -104,16 +104,15 @@ class Records:
     def _time(self, text: str, column: TextColumn) -> datetime:
         parts = split_stamp(text)
         if parts is None and (seconds := epoch_seconds(text)):
-            return _1970 + timedelta(seconds=seconds)
-        clock = read_clock(parts[1]) if parts else None
-        if parts is None or clock is None:
+            return EPOCH + timedelta(seconds=seconds)
+        if parts is None or (clock := read_clock(parts[1])) is None:
             raise ValueError(f"{quoted(text)} is not a time such as 2026-03-14T15:00Z")
         order = self._date_order or shown_order([parts[0]])
         if order is None:
             raise ValueError(f"{quoted(text)} may be day or month first; write it as YYYY-MM-DD")
         if (day := day_number(parts[0], order)) is None:
             raise ValueError(f"{quoted(text)} is not a day of the calendar, read as {order}")
-        wall = _1970 + timedelta(days=day, seconds=clock.seconds or 0)
+        wall = EPOCH + timedelta(days=day, seconds=clock.seconds or 0)
         zones = zones_in(column.header) or (self._zone,)
         if clock.zone:
             zones = (stamp_zone(clock.zone, self._zone, wall.year),)
@@ -185,8 +184,6 @@ def read_records(
     path: str | Path, *, expected: Collection[str], timezone: str | None = None
 ) -> Records:
     """Read the table whose header holds the most of the `expected` column names."""
-    zone = named_zone(timezone) if timezone else None
-    if timezone and zone is None:
-        raise InputError(f"{path}: the time zone {quoted(timezone)} is not known")
+    zone = given_zone(timezone, str(path))
     sheets = read_sheets(read_file(path), str(path))
     return Records(headed_table(sheets, expected, str(path)), zone)

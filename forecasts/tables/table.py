@@ -92,3 +92,7 @@ def sample(cells: Sequence[str], size: int = 60) -> list[str]:
     """The first filled cells and some from all along the column: enough to tell what it holds."""
     spread = [*cells[:size], *cells[size :: len(cells) // size + 1]]
     return [cell for cell in spread if cell] or [cell for cell in cells if cell][:size]
+
+
+def cell_at(row: list[str], at: int) -> str:
+    return row[at] if at < len(row) else ""

@@ -8,6 +8,8 @@ from datetime import UTC, tzinfo
 import numpy as np
 
 from forecasts.errors import quoted, setting
+from forecasts.model.arrays import Floats, Mask, Seconds
+from forecasts.model.time_grid import DAY_S, HOUR_S
 from forecasts.series import vocabulary as said
 from forecasts.series.options import ReadOptions, Stamp
 from forecasts.series.times.clock_changes import Clocks, offset_s, to_utc, zone_offsets
@@ -16,10 +18,10 @@ from forecasts.series.times.numbered import add_numbered_times, counted_offsets,
 from forecasts.series.times.stamp_columns import own_name
 from forecasts.series.times.stamp_side import doubts_of_the_side, shown_stamp, stated_stamp
 from forecasts.series.times.stated_zone import zones_in_notes
-from forecasts.series.times.steps import LONGEST_STEP_S, steps_after, steps_before
+from forecasts.series.times.steps import LONGEST_STEP_S, held_steps, steps_after, steps_before
 from forecasts.series.times.time_columns import TimeColumns
-from forecasts.series.times.wall_times import Floats, Mask, Seconds, WallTimes, read_wall_times
-from forecasts.tables.cells.stamps import DAY_S, HOUR_S, split_stamp
+from forecasts.series.times.wall_times import WallTimes, read_wall_times
+from forecasts.tables.cells.stamps import split_stamp
 from forecasts.tables.cells.words import says
 from forecasts.tables.cells.zones import stamp_zone, zones_in
 from forecasts.tables.table import CellError, TextTable
@@ -47,7 +49,7 @@ def read_axis(table: TextTable, columns: TimeColumns, values: Floats, options: R
         stated = zones_in(columns.header)
     context = stated[-1] if stated else options.zone
     wall, stamp = _wall_times(columns, options, context)
-    times = wall.days * DAY_S + wall.seconds
+    times = wall.times
     offsets = _own_offsets(wall.zone_marks, times, context)
     zone = _zone(stated, options.zone, times, np.isnan(offsets))
     timezone = str(zone) if np.isnan(offsets).any() else _marks_text(wall.zone_marks)
@@ -66,13 +68,9 @@ def read_axis(table: TextTable, columns: TimeColumns, values: Floats, options: R
         if (stamp := options.stamp or stamp) == "end":
             starts = starts - steps_before(starts)
     rows = _one_row_a_time(table, np.flatnonzero(~skipped), starts, clocks.issues, values)
-    has_ends = bool((wall.lengths_s > 0).any())
-    if options.is_held:
-        lengths_s = _held_lengths(starts[rows], lengths[rows])
-    else:
-        lengths_s = _lengths(rows, starts[rows], lengths[rows])
+    lengths_s = _lengths(rows, starts[rows], lengths[rows], options)
     doubts = (*doubts_of_the_side(wall, columns, options), *_doubts_of_the_date(columns))
-    return Axis(rows, starts[rows], lengths_s, has_ends, timezone, stamp, doubts)
+    return Axis(rows, starts[rows], lengths_s, wall.has_ends, timezone, stamp, doubts)
 
 
 def _doubts_of_the_date(columns: TimeColumns) -> Iterator[str]:
@@ -104,7 +102,7 @@ def _wall_times(
     stamp = options.stamp or stated_stamp(columns)
     if columns.hour or columns.period:
         return add_numbered_times(wall, columns, stamp, options.kind)
-    if (wall.lengths_s > 0).any():
+    if wall.has_ends:
         return wall, "start"
     return wall, stamp or shown_stamp(wall, columns, options)
 
@@ -178,7 +176,7 @@ def _issues(columns: TimeColumns, options: ReadOptions, context: tzinfo | None) 
         wall = read_wall_times(cells, None, options.date_order, _places(columns, options, context))
     except CellError as error:
         raise CellError(rows[error.index], error.cause) from None
-    issues[rows] = wall.days * DAY_S + wall.seconds
+    issues[rows] = wall.times
     return issues
 
 
@@ -229,19 +227,12 @@ def _one_row_a_time(
     return rows[np.append(~same_time, True)]
 
 
-def _lengths(rows: Seconds, starts: Seconds, given: Floats) -> Seconds:
-    lengths = np.where(given > 0, given, steps_after(starts)).astype(np.int64)
-    lengths[:-1] = np.minimum(lengths[:-1], np.diff(starts))
-    if lengths.min() > LONGEST_STEP_S + HOUR_S:
-        cause = f"the step is {lengths.min() / HOUR_S:g} hours, and at most 6 can be read"
+def _lengths(rows: Seconds, starts: Seconds, given_s: Floats, options: ReadOptions) -> Seconds:
+    """How long each row lasts: as given or else the usual step, and never into the next row."""
+    usual_s = held_steps(starts) if options.is_held else steps_after(starts)
+    lengths_s = np.where(given_s > 0, given_s, usual_s).astype(np.int64)
+    lengths_s[:-1] = np.minimum(lengths_s[:-1], np.diff(starts))
+    if not options.is_held and lengths_s.min() > LONGEST_STEP_S + HOUR_S:
+        cause = f"the step is {lengths_s.min() / HOUR_S:g} hours, and at most 6 can be read"
         raise CellError(rows[0], cause)
-    return lengths
-
-
-def _held_lengths(starts: Seconds, given: Floats) -> Seconds:
-    """Until the next row, unless a row gives its end. The last lasts as long as is usual."""
-    waits = np.diff(starts)
-    usual = np.sort(waits[-5:])[(len(waits[-5:]) - 1) // 2] if len(waits) else HOUR_S
-    lengths = np.where(given > 0, given, np.append(waits, usual)).astype(np.int64)
-    lengths[:-1] = np.minimum(lengths[:-1], waits)
-    return lengths
+    return lengths_s

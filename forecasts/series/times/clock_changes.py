@@ -1,15 +1,13 @@
 """Wall-clock times to UTC, through the hour that is skipped and the one that comes twice."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta, tzinfo
+from datetime import timedelta, tzinfo
 from itertools import pairwise
 
 import numpy as np
 
-from forecasts.series.times.wall_times import Floats, Mask, Seconds
-from forecasts.tables.cells.stamps import DAY_S
-
-_1970 = datetime(1970, 1, 1)  # noqa: DTZ001
+from forecasts.model.arrays import Floats, Mask, Seconds
+from forecasts.model.time_grid import DAY_S, EPOCH
 
 
 @dataclass(frozen=True)
@@ -34,7 +32,7 @@ def zone_offsets(wall: Seconds, zone: tzinfo) -> tuple[Seconds, Seconds]:
 
 
 def offset_s(wall: int, zone: tzinfo, fold: int = 0) -> int:
-    moment = (_1970 + timedelta(seconds=wall)).replace(tzinfo=zone, fold=fold)
+    moment = (EPOCH + timedelta(seconds=wall)).replace(tzinfo=zone, fold=fold)
     return int((moment.utcoffset() or timedelta()).total_seconds())
 
 

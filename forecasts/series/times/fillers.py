@@ -6,9 +6,9 @@ from enum import IntEnum
 import numpy as np
 
 from forecasts.errors import setting
+from forecasts.model.arrays import Floats, Mask, Seconds
+from forecasts.model.time_grid import DAY_S, HOUR_S
 from forecasts.series.times.clock_changes import offset_s
-from forecasts.series.times.wall_times import Floats, Mask, Seconds
-from forecasts.tables.cells.stamps import DAY_S, HOUR_S
 from forecasts.tables.cells.zones import fixed_zone
 from forecasts.tables.table import CellError
 

@@ -3,10 +3,10 @@
 from itertools import permutations
 from statistics import median
 
+from forecasts.model.time_grid import DAY_S
 from forecasts.series import vocabulary as said
 from forecasts.series.times.stamp_columns import has_times, is_end, own_name, rough_time, variety
 from forecasts.series.units import unit_in
-from forecasts.tables.cells.stamps import DAY_S
 from forecasts.tables.cells.words import ISSUE, says
 from forecasts.tables.table import TextColumn, sample
 

@@ -6,12 +6,14 @@ from datetime import tzinfo
 import numpy as np
 
 from forecasts.errors import quoted, setting
+from forecasts.model.arrays import Floats, Mask, Seconds
+from forecasts.model.kinds import Kind
+from forecasts.model.time_grid import DAY_S, HOUR_S
 from forecasts.series import vocabulary as said
-from forecasts.series.options import Kind, Stamp
+from forecasts.series.options import Stamp
 from forecasts.series.times.clock_changes import offset_s, zone_offsets
 from forecasts.series.times.time_columns import ORDINAL, TimeColumns
-from forecasts.series.times.wall_times import Floats, Mask, Seconds, WallTimes
-from forecasts.tables.cells.stamps import DAY_S, HOUR_S
+from forecasts.series.times.wall_times import WallTimes
 from forecasts.tables.cells.words import says
 from forecasts.tables.table import CellError, TextColumn
 

@@ -1,7 +1,14 @@
 """What a column of dates or stamps shows of itself."""
 
+from forecasts.model.time_grid import DAY_S
 from forecasts.series import vocabulary as said
-from forecasts.tables.cells.stamps import DAY_S, day_number, epoch_seconds, read_clock, split_stamp
+from forecasts.tables.cells.stamps import (
+    after_date,
+    day_number,
+    epoch_seconds,
+    read_clock,
+    split_stamp,
+)
 from forecasts.tables.cells.words import says
 from forecasts.tables.table import TextColumn, sample
 
@@ -11,7 +18,7 @@ def is_end(column: TextColumn) -> bool:
 
 
 def has_times(column: TextColumn) -> bool:
-    rests = {parts[1] if (parts := split_stamp(cell)) else cell for cell in sample(column.cells)}
+    rests = {after_date(cell) for cell in sample(column.cells)}
     clocks = [read_clock(rest) for rest in rests]
     times = {clock.seconds or 0 for clock in clocks if clock}
     if None in clocks or any(times):

@@ -6,12 +6,14 @@ from datetime import tzinfo
 import numpy as np
 
 from forecasts.errors import quoted, setting
+from forecasts.model.arrays import Seconds
+from forecasts.model.time_grid import DAY_S, HOUR_S
 from forecasts.series import vocabulary as said
 from forecasts.series.options import ReadOptions, Stamp
 from forecasts.series.times.clock_changes import zone_offsets
 from forecasts.series.times.time_columns import ORDINAL, TimeColumns
-from forecasts.series.times.wall_times import Seconds, WallTimes
-from forecasts.tables.cells.stamps import DAY_S, HOUR_S, is_clock, read_clock, split_stamp
+from forecasts.series.times.wall_times import WallTimes
+from forecasts.tables.cells.stamps import is_clock, read_clock, stamp_clock
 from forecasts.tables.cells.words import says
 from forecasts.tables.table import CellError, TextColumn
 
@@ -39,8 +41,7 @@ def shown_stamp(wall: WallTimes, columns: TimeColumns, options: ReadOptions) -> 
         return side
     if (wall.seconds == DAY_S).any() and not (wall.seconds == 0).any():
         return "end"
-    times = wall.days * DAY_S + wall.seconds
-    first_s, last_s = times.min() % DAY_S, times.max() % DAY_S
+    first_s, last_s = wall.times.min() % DAY_S, wall.times.max() % DAY_S
     if options.kind != "wind" and 0 < first_s < HOUR_S and last_s == 0 and not wall.zone_marks[0]:
         cause = "the rows run from just after midnight to midnight, as if stamped at their end"
         raise CellError(0, f"{cause}; set {setting('stamp')} to end or start")
@@ -51,7 +52,7 @@ def doubts_of_the_side(
     wall: WallTimes, columns: TimeColumns, options: ReadOptions
 ) -> Iterator[str]:
     """Hours beside stamps in UTC cannot show the side, if it is not known whose hours they are."""
-    is_settled = options.stamp or stated_stamp(columns) or (wall.lengths_s > 0).any()
+    is_settled = options.stamp or stated_stamp(columns) or wall.has_ends
     if is_settled or columns.hour or columns.period:
         return
     hours = [column for column in columns.taken if _hour_ends(column) is not None]
@@ -110,26 +111,17 @@ def _hour(cell: str) -> int | None:
 def _local_clocks(wall: WallTimes, columns: TimeColumns, zone: tzinfo | None) -> list[Seconds]:
     """The stamps' times of day on each clock that the hours may be numbered by, likeliest first."""
     seconds = wall.seconds[:_ROWS_COMPARED]
+    if wall.zone_marks[0] not in ("Z", "UTC", "+00:00") and not says(said.UTC, columns.header):
+        return [seconds]
     others = []
     for column in columns.taken:
-        parts = map(split_stamp, column.cells[:_ROWS_COMPARED])
-        clocks = [read_clock(each[1]) if each else None for each in parts]
-        if (
-            column.header != columns.date.header
-            and all(clocks)
-            and stated_stamp(TimeColumns(column)) is None
-        ):
-            others.append(np.array([clock.seconds or 0 for clock in clocks if clock]))
-    # Only a column that keeps pace with the stamps is the same time on another clock.
-    others = [
-        other
-        for other in others
-        if len(set(other)) > 1 and len(set((other - seconds) % DAY_S)) <= 2
-    ]
-    is_utc = wall.zone_marks[0] in ("Z", "UTC", "+00:00") or says(said.UTC, columns.header)
-    if not is_utc:
-        return [seconds]
+        clocks = list(map(stamp_clock, column.cells[:_ROWS_COMPARED]))
+        is_other = column.header != columns.date.header and not stated_stamp(TimeColumns(column))
+        if is_other and all(clocks):
+            other = np.array([clock.seconds or 0 for clock in clocks if clock])
+            # Only a column that keeps pace with the stamps is the same time on another clock.
+            if len(set(other)) > 1 and len(set((other - seconds) % DAY_S)) <= 2:
+                others.append(other)
     if zone:
-        times = wall.days[:_ROWS_COMPARED] * DAY_S + seconds
-        others.append(seconds + zone_offsets(times, zone)[0])
+        others.append(seconds + zone_offsets(wall.times[:_ROWS_COMPARED], zone)[0])
     return others or [seconds]

@@ -1,9 +1,11 @@
 """How long each row lasts, where the step may change and rows may be absent."""
 
+from statistics import median_low
+
 import numpy as np
 
-from forecasts.series.times.wall_times import Seconds
-from forecasts.tables.cells.stamps import HOUR_S
+from forecasts.model.arrays import Seconds
+from forecasts.model.time_grid import HOUR_S
 
 LONGEST_STEP_S = 6 * HOUR_S
 _ROWS_THAT_SHOW_A_STEP = 3
@@ -34,6 +36,12 @@ def steps_after(starts: Seconds) -> Seconds:
 
 def steps_before(ends: Seconds) -> Seconds:
     return steps_after(-ends)
+
+
+def held_steps(starts: Seconds) -> Seconds:
+    """The time from each row to the next. The last row gets the median of those before it."""
+    waits = np.diff(starts)
+    return np.append(waits, median_low(waits[-5:]) if len(waits) else HOUR_S)
 
 
 def _are_gaps(steps: Seconds, counts: Seconds) -> np.ndarray:

@@ -10,12 +10,7 @@ from forecasts.series.times.issue_times import is_lead, times_of_issue
 from forecasts.series.times.stamp_columns import has_times, is_end, own_name, variety
 from forecasts.series.units import unit_in
 from forecasts.tables.cells.numbers import is_number
-from forecasts.tables.cells.stamps import (
-    is_clock,
-    is_dated,
-    read_clock,
-    split_stamp,
-)
+from forecasts.tables.cells.stamps import is_clock, is_dated, split_stamp, stamp_clock
 from forecasts.tables.cells.words import ISSUE, says, words
 from forecasts.tables.cells.zones import named_zone, zones_in
 from forecasts.tables.table import TextColumn, TextTable, sample
@@ -152,17 +147,12 @@ def _filled_down(column: TextColumn) -> TextColumn:
 def _rank(column: TextColumn) -> tuple[bool, ...]:
     """A column that knows its zone comes first, then one that marks starts."""
     cell = next(iter(sample(column.cells)), "")
-    parts = split_stamp(cell)
-    clock = read_clock(parts[1]) if parts else None
+    clock = stamp_clock(cell)
     zones = zones_in(column.header)
     is_fixed = len(zones) == 1 and zones[0].utcoffset(None) is not None
-    is_exact = is_fixed or parts is None or bool(clock and clock.zone)
-    return (
-        not is_exact,
-        is_end(column),
-        not says(said.VALID, column.header),
-        not says(said.START, column.header),
-    )
+    is_exact = is_fixed or not split_stamp(cell) or bool(clock and clock.zone)
+    is_valid, is_start = says(said.VALID, column.header), says(said.START, column.header)
+    return not is_exact, is_end(column), not is_valid, not is_start
 
 
 def _is_quantity(column: TextColumn) -> bool:

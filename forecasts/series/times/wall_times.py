@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from forecasts.errors import quoted, setting
+from forecasts.model.arrays import Floats, Mask, Seconds
+from forecasts.model.time_grid import DAY_S
 from forecasts.tables.cells.stamps import (
-    DAY_S,
     Clock,
     DateOrder,
+    after_date,
     day_number,
     duration_seconds,
     epoch_seconds,
@@ -23,10 +24,6 @@ from forecasts.tables.cells.stamps import (
     split_stamps,
 )
 from forecasts.tables.table import CellError, sample
-
-Seconds = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 
 _RANGE = re.compile(r"(?<=\S)(?: (?:-|to|bis|à|a) |\s?[–—~～〜]\s?|/(?=\d{4}-|P\d|PT))")
 # `00:00-01:00` is a range or an offset. Only a range ends differently from row to row.
@@ -49,12 +46,17 @@ class WallTimes:
     repeated: Mask
     lengths_s: Floats
 
+    @property
+    def times(self) -> Seconds:
+        return self.days * DAY_S + self.seconds
+
+    @property
+    def has_ends(self) -> bool:
+        return bool((self.lengths_s > 0).any())
+
 
 def read_wall_times(
-    cells: Sequence[str],
-    ends: Sequence[str] | None,
-    order: DateOrder | None,
-    places: set[str],
+    cells: Sequence[str], ends: Sequence[str] | None, order: DateOrder | None, places: set[str]
 ) -> WallTimes:
     if any(epoch_seconds(cell) and not split_stamp(cell) for cell in sample(cells)):
         return _from_epochs(cells, ends)
@@ -68,9 +70,7 @@ def read_wall_times(
         raise CellError(index, f"{quoted(dates[index])} is not a day of the calendar")
     days = np.array([numbers[text] for text in dates], np.int64)
     seconds = np.array([clock.seconds or 0 for clock in clocks], np.int64)
-    lengths = np.full(len(cells), np.nan)
-    if ends:
-        lengths = _lengths(ends, days, seconds, order)
+    lengths = _lengths(ends, days, seconds, order) if ends else np.full(len(cells), np.nan)
     repeated = np.array([clock.repeated for clock in clocks], bool)
     return WallTimes(days, seconds, [clock.zone for clock in clocks], repeated, lengths)
 
@@ -88,7 +88,7 @@ def _from_epochs(cells: Sequence[str], ends: Sequence[str] | None) -> WallTimes:
 
 def _split_ranges(cells: Sequence[str]) -> tuple[Sequence[str], list[str] | None]:
     some = sample(cells)
-    rests = [parts[1] if (parts := split_stamp(cell)) else cell for cell in some]
+    rests = [after_date(cell) for cell in some]
     tails = {rest[dash.end() :] for rest in rests if (dash := _TIGHT_RANGE.search(rest))}
     spaced = any(map(_RANGE.search, rests))
     if not spaced and len(tails) <= 2:

@@ -11,28 +11,10 @@ from forecasts.tables.table import TypedNumber
 
 DecimalMark = Literal["point", "comma"]
 
-_MISSING = frozenset(
-    {
-        "",
-        "-",
-        "--",
-        "---",
-        "–",
-        "—",
-        ".",
-        "..",
-        "...",
-        "?",
-        "*",
-        "n/a",
-        "n/e",
-        "n/d",
-        "n.a.",
-        "n.d.",
-    }
-    | {"na", "nd", "nan", "nat", "null", "none", "nil", "missing", "m", "mm", "k.a.", "n.v."}
-    | {"#n/a", "#nv", "#n/d", "#n/b", "<na>", "\\n"}
-)
+_MISSING_SIGNS = ("", "-", "--", "---", "–", "—", ".", "..", "...", "?", "*")
+_MISSING_WORDS = "n/a n/e n/d n.a. n.d. na nd nan nat null none nil missing m mm k.a. n.v."
+_MISSING_EXPORTED = ("#n/a", "#nv", "#n/d", "#n/b", "<na>", "\\n")
+_MISSING = frozenset((*_MISSING_SIGNS, *_MISSING_WORDS.split(), *_MISSING_EXPORTED))
 _NUMBER = re.compile(
     r"(?P<sign>[-+−–]?) ?[$€£]? ?(?P<digits>[0-9][0-9.,'’\s]{0,60}(?<![\s'’])|[.,][0-9]{1,60})"
     r"(?P<exponent>[eE][-+]?[0-9]{1,3})?\s?(?P<suffix>[^\W\d_][\w/ ]{0,12}|[$€£%])?"

@@ -6,13 +6,11 @@ from datetime import date
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from forecasts.model.time_grid import DAY_S, EPOCH, HOUR_S
 from forecasts.tables.cells.words import ISSUE, plain, says
 
 DateOrder = Literal["dmy", "mdy"]
 
-HOUR_S = 3600
-DAY_S = 24 * HOUR_S
-_FIRST_DAY = date(1970, 1, 1).toordinal()
 _MONTHS = (
     "jan|ene|gen",
     "feb|fev",
@@ -82,17 +80,11 @@ def days_in(note: str) -> list[str]:
     """The days that a title or a field speaks of. The day on which it was written is none."""
     days, since = [], 0
     for word in re.finditer(r"(?<![\w./-])\w", note := note[:300]):
-        parts = (
-            split_stamp(note[word.start() :][:_LONGEST_STAMP]) if word.start() >= since else None
-        )
-        if parts:
+        if word.start() >= since and (parts := split_stamp(note[word.start() :][:_LONGEST_STAMP])):
             end = note.find(parts[0], word.start()) + len(parts[0])
             is_timed = re.match(r"[ T,]+(?!00?:00)\d\d?:\d\d", parts[1])
-            if not (
-                is_timed
-                or says(ISSUE, note[since:end])
-                or says(ISSUE, parts[1][:12].partition(",")[0])
-            ):
+            is_issue = says(ISSUE, note[since:end]) or says(ISSUE, parts[1][:12].partition(",")[0])
+            if not (is_timed or is_issue):
                 days.append(parts[0])
             since = end
     return days
@@ -118,6 +110,16 @@ def split_stamps(cells: Iterable[str]) -> Iterator[tuple[str, str] | None]:
         yield (parts := split_stamp(cell))
         if parts and parts[1][:1] in (" ", "T"):
             day, opening = parts[0], cell[: len(cell) - len(parts[1]) + 1]
+
+
+def after_date(cell: str) -> str:
+    """A cell without the date that it may start with."""
+    return parts[1] if (parts := split_stamp(cell)) else cell
+
+
+def stamp_clock(cell: str) -> Clock | None:
+    """The time of day of a cell that starts with a date. None for any other cell."""
+    return read_clock(parts[1]) if (parts := split_stamp(cell)) else None
 
 
 def epoch_seconds(cell: str) -> int | None:
@@ -156,7 +158,7 @@ def day_number(text: str, order: DateOrder) -> int | None:
     if either and order == "dmy":
         month, day = day, month
     try:
-        return date(year, month, day).toordinal() - _FIRST_DAY if 1900 < year < 2200 else None
+        return (date(year, month, day) - EPOCH.date()).days if 1900 < year < 2200 else None
     except ValueError:
         return None
 

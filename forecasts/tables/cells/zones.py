@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
+from forecasts.errors import InputError, quoted, setting
 from forecasts.tables.cells.words import words
 
 _HOURS_BY_ABBREVIATION = {
@@ -65,6 +66,15 @@ def named_zone(name: str) -> tzinfo | None:
         if re.fullmatch(f"{winter} {summer}|{either}", words(name)):
             return ZoneInfo(zone)
     return offset_zone(name)
+
+
+def given_zone(timezone: str | None, name: str) -> tzinfo | None:
+    """The zone that the user gave for the file `name`, if any. An unknown one is refused."""
+    zone = named_zone(timezone) if timezone else None
+    if timezone and zone is None:
+        advice = f"set {setting('timezone')} to one such as Europe/Berlin, UTC or UTC+10"
+        raise InputError(f"{name}: the time zone {quoted(timezone)} is not known; {advice}")
+    return zone
 
 
 def stamp_zone(mark: str, context: tzinfo | None, year: int) -> tzinfo | None:

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 
 from forecasts.errors import HALF_WRITTEN, InputError
 from forecasts.tables import limits
-from forecasts.tables.limits import check_limit, check_shape
 from forecasts.tables.table import CellGrid
 
 _DECLARED = re.compile(r'"?sep=([^\w\s"]|\t)"?[,;\t]*\n', re.I)
@@ -19,19 +18,18 @@ _END = "\0"
 def read_delimited(text: str, name: str) -> CellGrid:
     text = re.sub(r"\r+\n?", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
     text = text.replace("\r", "\n")
-    check_limit(name, text.count("\n"), limits.MAX_ROWS, "rows")
+    limits.ROWS.check(name, text.count("\n"))
     if declared := _DECLARED.match(text):
         separator, text = declared[1], "\n" + text[declared.end() :]
     else:
         separator = _separator(text)
     if separator != " ":
-        check_limit(name, text.count(separator), limits.MAX_CELLS, "cells")
+        limits.CELLS.check(name, text.count(separator))
     rows, numbers, count = [], [], 0
     for number, row in _split(text, separator, name):
         count += len(row)
-        if len(row) > limits.MAX_COLUMNS or count > limits.MAX_CELLS:
-            check_shape(name, 1, len(row))
-            check_limit(name, count, limits.MAX_CELLS, "cells")
+        limits.COLUMNS.check(name, len(row))
+        limits.CELLS.check(name, count)
         cells = list(map(str.strip, row))
         if any(cells):
             rows.append(cells)

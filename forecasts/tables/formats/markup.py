@@ -13,7 +13,6 @@ from forecasts.errors import HALF_WRITTEN, InputError, quoted
 from forecasts.tables import limits
 from forecasts.tables.cells.stamps import duration_seconds
 from forecasts.tables.formats.tree import tree_tables
-from forecasts.tables.limits import check_limit
 from forecasts.tables.table import TextColumn, TextTable, TypedNumber
 
 _QUANTITIES = {"A65": "load", **dict.fromkeys(("A69", "A71", "A73", "A74", "A75"), "generation")}
@@ -34,17 +33,14 @@ def xml_tables(text: str, name: str) -> list[TextTable]:
 
 
 def _parse(text: str, name: str) -> Element:
-    check_limit(name, len(text), limits.MAX_TREE_BYTES, "bytes of JSON or XML")
+    limits.TREE_BYTES.check(name, len(text))
     try:
         root = ElementTree.fromstring(text.lstrip())
     except DefusedXmlException:
         raise InputError(f"{name}: declares XML entities, which are not expanded") from None
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         raise InputError(f"{name}: bad XML: {error}; {HALF_WRITTEN}") from None
-    level, depth = [root], 0
-    while level:
-        level, depth = [child for element in level for child in element], depth + 1
-        check_limit(name, depth, limits.MAX_NESTING, "levels of nesting")
+    limits.check_nesting(name, [root], iter)
     return root
 
 
@@ -118,7 +114,7 @@ def _points(period: Element, holds: bool, name: str, before: int) -> Iterator[tu
         raise InputError(f"{name}: the resolution {quoted(resolution)} is not in minutes or hours")
     step = timedelta(seconds=step_s)
     count = (end - start) // step
-    check_limit(name, before + count, limits.MAX_ROWS, "rows")
+    limits.ROWS.check(name, before + count)
     values = {}
     for point in period.iterfind("{*}Point"):
         position = _field(point, "position")

@@ -9,13 +9,12 @@ from forecasts.tables import limits
 from forecasts.tables.cells.stamps import is_dated
 from forecasts.tables.cells.words import key, says, vocabulary
 from forecasts.tables.formats.implied import implied_times
-from forecasts.tables.limits import check_limit, check_shape
 from forecasts.tables.table import TextColumn, TextTable, TypedNumber
 
 _UNIT_KEY = vocabulary("units? uom")
 _LABEL_KEY = vocabulary("id height level year month day date hour")
 _MAX_COORDINATES = 4  # A list of numbers this short may be a place rather than a series.
-_MAX_NOTES = limits.MAX_COLUMNS + 200
+_MAX_NOTES = limits.COLUMNS.most + 200
 
 Path = tuple[str, ...]
 Record = dict[str, str]
@@ -23,7 +22,7 @@ Record = dict[str, str]
 
 def read_json(text: str, name: str) -> Any:
     """One document, or one a line."""
-    check_limit(name, len(text), limits.MAX_TREE_BYTES, "bytes of JSON or XML")
+    limits.TREE_BYTES.check(name, len(text))
     decoder = json.JSONDecoder(parse_float=TypedNumber, parse_int=TypedNumber, parse_constant=str)
     documents, at, text = [], len(text) - len(text.lstrip()), text.rstrip()
     try:
@@ -36,16 +35,16 @@ def read_json(text: str, name: str) -> Any:
         hint = "" if text.endswith(("}", "]")) and error.pos < len(text) else f"; {HALF_WRITTEN}"
         raise InputError(f"{name}, line {error.lineno}: bad JSON: {error.msg}{hint}") from None
     except RecursionError:
-        check_limit(name, limits.MAX_NESTING + 1, limits.MAX_NESTING, "levels of nesting")
+        raise limits.NESTING.error(name) from None
     return documents[0] if len(documents) == 1 else documents
 
 
 def tree_tables(root: Any, name: str) -> list[TextTable]:
-    _check_nesting(root, name)
+    limits.check_nesting(name, _branches([root]), _branches)
     tables = []
     for table in _Finder(name).tables(root, (), _notes(root, ())):
         tables.append(table)
-        check_limit(name, len(tables), limits.MAX_TABLES, "tables")
+        limits.TABLES.check(name, len(tables))
     return tables
 
 
@@ -56,12 +55,9 @@ def stated_error(root: Any) -> str:
     return "; ".join(text for field, text in fields.items() if says(reasons, field) and " " in text)
 
 
-def _check_nesting(root: Any, name: str) -> None:
-    level, depth = [root], 0
-    while level := [node for node in level if isinstance(node, dict | list)]:
-        depth += 1
-        check_limit(name, depth, limits.MAX_NESTING, "levels of nesting")
-        level = [child for n in level for child in (n.values() if isinstance(n, dict) else n)]
+def _branches(node: dict[str, Any] | list[Any]) -> list[Any]:
+    children = node.values() if isinstance(node, dict) else node
+    return [child for child in children if isinstance(child, dict | list)]
 
 
 def _text(value: Any) -> str:
@@ -174,7 +170,7 @@ class _Finder:
 
     def _from_records(self, records: list[Record], path: Path, notes: list[list[str]]) -> TextTable:
         headers = list(dict.fromkeys(header for record in records for header in record))
-        check_shape(self._name, len(records), len(headers))
+        limits.check_shape(self._name, len(records), len(headers))
         cells = {header: [record.get(header, "") for record in records] for header in headers}
         return self._table(cells, len(records), path, notes)
 
@@ -208,7 +204,7 @@ class _Finder:
     def _table(
         self, cells: dict[str, list[str]], length: int, path: Path, notes: list[list[str]]
     ) -> TextTable:
-        check_shape(self._name, length, len(cells))
+        limits.check_shape(self._name, length, len(cells))
         self._count(length * len(cells))
         units = [(field.split("."), text) for field, text in notes if says(_UNIT_KEY, field)]
         columns = [
@@ -220,7 +216,7 @@ class _Finder:
 
     def _count(self, cells: int) -> None:
         self._cells += cells
-        check_limit(self._name, self._cells // 2, limits.MAX_CELLS, "cells")
+        limits.CELLS.check(self._name, self._cells // 2)
 
 
 def _labels(record: Record, prefix: str) -> Record:

@@ -14,7 +14,6 @@ from typing import IO, Any
 
 from forecasts.errors import HALF_WRITTEN, InputError
 from forecasts.tables import limits
-from forecasts.tables.limits import check_limit
 
 ZIP_MAGIC = b"PK\x03\x04"
 _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
@@ -41,18 +40,18 @@ def read_file(path: str | Path) -> bytes:
     try:
         status = Path(path).stat()
         if stat.S_ISREG(status.st_mode):
-            check_limit(str(path), status.st_size, limits.MAX_FILE_BYTES, "bytes")
+            limits.FILE_BYTES.check(str(path), status.st_size)
         with Path(path).open("rb") as file:
-            data = file.read(limits.MAX_FILE_BYTES + 1)
+            data = file.read(limits.FILE_BYTES.most + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
-    check_limit(str(path), len(data), limits.MAX_FILE_BYTES, "bytes")
+    limits.FILE_BYTES.check(str(path), len(data))
     return data
 
 
 def unpack(data: bytes, name: str) -> list[tuple[str, bytes]]:
     """The names and bytes of all that is inside. A workbook stays whole."""
-    check_limit(name, len(data), limits.MAX_FILE_BYTES, "bytes")
+    limits.FILE_BYTES.check(name, len(data))
     try:
         return list(_Unpacker(name).contents(data, name, depth=1))
     except InputError:
@@ -75,14 +74,14 @@ class _Unpacker:
         if opener is None and not data.startswith(ZIP_MAGIC):
             yield name, data
             return
-        check_limit(self._name, depth, limits.MAX_ARCHIVE_DEPTH, "archives within each other")
+        limits.ARCHIVE_DEPTH.check(self._name, depth)
         if opener:
             yield from self.contents(self._read(opener(io.BytesIO(data))), name, depth + 1)
             return
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = sorted(archive.infolist(), key=lambda member: member.filename)
             self._members += len(members)
-            check_limit(self._name, self._members, limits.MAX_ARCHIVE_MEMBERS, "packed files")
+            limits.ARCHIVE_MEMBERS.check(self._name, self._members)
             self._check_size(sum(member.file_size for member in members))
             if _WORKBOOK_PARTS & set(archive.namelist()):
                 self._bytes += sum(member.file_size for member in members)
@@ -95,10 +94,10 @@ class _Unpacker:
 
     def _read(self, stream: IO[bytes]) -> bytes:
         with stream:
-            data = stream.read(limits.MAX_UNPACKED_BYTES - self._bytes + 1)
+            data = stream.read(limits.UNPACKED_BYTES.most - self._bytes + 1)
         self._check_size(len(data))
         self._bytes += len(data)
         return data
 
     def _check_size(self, more: int) -> None:
-        check_limit(self._name, self._bytes + more, limits.MAX_UNPACKED_BYTES, "unpacked bytes")
+        limits.UNPACKED_BYTES.check(self._name, self._bytes + more)

@@ -10,7 +10,6 @@ from forecasts.errors import HALF_WRITTEN, InputError
 from forecasts.tables import limits
 from forecasts.tables.formats.decode import plain_spaces
 from forecasts.tables.formats.unpack import ZIP_MAGIC
-from forecasts.tables.limits import check_limit, check_shape
 from forecasts.tables.table import CellGrid, TypedNumber
 
 WORKBOOK_MAGICS = (ZIP_MAGIC, b"\xd0\xcf\x11\xe0")
@@ -19,10 +18,10 @@ _SCRIPT = Path(__file__).with_name("workbook_process.py")
 
 def read_workbook(data: bytes, name: str) -> list[CellGrid]:
     cells, sheets = _load(data, name)
-    check_limit(name, cells, limits.MAX_CELLS, "cells")
+    limits.CELLS.check(name, cells)
     grids = []
     for title, values in sheets.items():
-        check_shape(name, len(values), max(map(len, values), default=0))
+        limits.check_shape(name, len(values), max(map(len, values), default=0))
         texts = (list(map(_text, row)) for row in values)
         rows = {number: row for number, row in enumerate(texts, 1) if any(row)}
         place = f"{name}, sheet {title!r}" if len(sheets) > 1 else name
@@ -32,15 +31,14 @@ def read_workbook(data: bytes, name: str) -> list[CellGrid]:
 
 def _load(data: bytes, name: str) -> tuple[int, dict[str, list[list[object]]]]:
     # -P: the script's neighbours, such as `numbers`, must not hide the standard library.
-    command = [sys.executable, "-P", _SCRIPT, limits.MAX_WORKBOOK_MEMORY_BYTES, limits.MAX_CELLS]
+    command = [sys.executable, "-P", str(_SCRIPT)]
+    command += map(str, (limits.MAX_WORKBOOK_MEMORY_BYTES, limits.CELLS.most))
     try:
         done = subprocess.run(
-            list(map(str, command)), input=data, capture_output=True, timeout=limits.MAX_WORKBOOK_S
+            command, input=data, capture_output=True, timeout=limits.WORKBOOK_S.most
         )
     except subprocess.TimeoutExpired:
-        raise InputError(
-            f"{name}: is over the limit of {limits.MAX_WORKBOOK_S} s to open"
-        ) from None
+        raise limits.WORKBOOK_S.error(name) from None
     except OSError as error:
         raise InputError(f"{name}: the workbook reader did not start: {error.strerror}") from None
     if done.returncode == 0:

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
-from forecasts.errors import HALF_WRITTEN
+from forecasts.errors import LAST_ROW_CUT
 from forecasts.tables import limits
 from forecasts.tables.cells.numbers import is_missing, is_number
 from forecasts.tables.cells.stamps import is_clock, is_dated
@@ -14,8 +14,7 @@ from forecasts.tables.cells.zones import zones_in
 from forecasts.tables.layout.hours_down import with_a_date_in_each_row
 from forecasts.tables.layout.serial_dates import TIME_HEADER, with_serial_dates_written_out
 from forecasts.tables.layout.stampless import is_a_record, is_a_summary, is_of_heights
-from forecasts.tables.limits import check_limit, check_shape
-from forecasts.tables.table import CellGrid, TextColumn, TextTable
+from forecasts.tables.table import CellGrid, TextColumn, TextTable, cell_at
 
 _MAX_NOTES = 200
 _MAX_HEADER_ROWS = 4
@@ -61,7 +60,7 @@ def _blocks(grid: CellGrid) -> list[_DatedRows]:
     between: list[int] = []
     last_day = None
     for index, row in enumerate(grid.rows):
-        day = _cell(row, blocks[-1].anchor)[:11] if blocks and row[0][:1] != "#" else ""
+        day = cell_at(row, blocks[-1].anchor)[:11] if blocks and row[0][:1] != "#" else ""
         continues = day == last_day or (bool(day) and _is_timed(row, blocks[-1].anchor))
         if continues and not between:
             blocks[-1].rows.append(index)
@@ -77,7 +76,7 @@ def _blocks(grid: CellGrid) -> list[_DatedRows]:
             damaged = damaged or _first_rows_without_a_stamp(grid, between, index, anchor)
             above = between[: len(between) - len(damaged)]
             blocks.append(_DatedRows(anchor, above[-_MAX_NOTES:], damaged))
-            check_limit(grid.name, len(blocks), limits.MAX_TABLES, "tables")
+            limits.TABLES.check(grid.name, len(blocks))
         elif continues:
             at = blocks[-1].anchor
             blocks[-1].rows += [
@@ -95,12 +94,8 @@ def _blocks(grid: CellGrid) -> list[_DatedRows]:
     return blocks
 
 
-def _cell(row: list[str], at: int) -> str:
-    return row[at] if at < len(row) else ""
-
-
 def _is_dated(row: list[str], at: int) -> bool:
-    cell = _cell(row, at)
+    cell = cell_at(row, at)
     if len(cell) > 6 or not _YEAR.fullmatch(cell):
         return len(cell) > 5 and is_dated(cell) and not row[0].startswith("#")
     # A year in a column of its own has a month and a day beside it.
@@ -109,7 +104,7 @@ def _is_dated(row: list[str], at: int) -> bool:
 
 
 def _is_timed(row: list[str], anchor: int) -> bool:
-    return _is_dated(row, anchor) or is_clock(_cell(row, anchor))
+    return _is_dated(row, anchor) or is_clock(cell_at(row, anchor))
 
 
 def _is_names(row: list[str]) -> bool:
@@ -128,8 +123,8 @@ def _opens_table(grid: CellGrid, between: list[int], last: _DatedRows, row: list
         return bool(candidates) or not _is_timed(row, last.anchor)
     numbered = [at for at, cell in enumerate(row) if is_number(cell)]
     for above in candidates:
-        names = [_cell(above, at) for at in numbered]
-        if _is_names(above) and not _cell(above, last.anchor)[:1].isdecimal():
+        names = [cell_at(above, at) for at in numbered]
+        if _is_names(above) and not cell_at(above, last.anchor)[:1].isdecimal():
             if not names or any(n and not is_number(n) and not is_missing(n) for n in names):
                 return True
         elif len(last.rows) < 4 and _width(above) != _width(previous) and _width(above) > 1:
@@ -139,7 +134,7 @@ def _opens_table(grid: CellGrid, between: list[int], last: _DatedRows, row: list
 
 def _is_data(row: list[str], anchor: int) -> bool:
     """Whether an undated row is a record all the same, which must be read or complained of."""
-    cell = _cell(row, anchor)
+    cell = cell_at(row, anchor)
     if row[0].startswith("#") or any(says(SUMMARY, text) for text in row[: anchor + 2]):
         return False
     return any(map(is_number, row)) or (cell[:1].isdecimal() and _width(row) > 1)
@@ -149,7 +144,7 @@ def _is_damaged(row: list[str], anchor: int, sound: list[str]) -> bool:
     """Whether a row is like a sound one, but for a stamp that cannot be read."""
     if len(row) != len(sound) or _is_dated(row, anchor) or not any(map(is_number, row)):
         return False
-    cell, stamp = _cell(row, anchor), _cell(sound, anchor)
+    cell, stamp = cell_at(row, anchor), cell_at(sound, anchor)
     if _SPREADSHEET_ERROR.fullmatch(cell):
         return True
     digits = sum(map(str.isdecimal, cell))
@@ -166,7 +161,7 @@ def _first_rows_without_a_stamp(
     body, count = grid.rows[first : first + _NEIGHBOURS], 0
     for index in reversed(above[1:]):
         row = grid.rows[index]
-        if not (is_missing(_cell(row, anchor)) and is_a_record(row, body, anchor)):
+        if not (is_missing(cell_at(row, anchor)) and is_a_record(row, body, anchor)):
             break
         count += 1
     names = [name for name in grid.rows[above[-count - 1]] if name] if count else []
@@ -184,10 +179,10 @@ def _rows_before_footer(grid: CellGrid, rest: list[int], block: _DatedRows) -> l
     last = body[-1]
     for index in rest:
         row = grid.rows[index]
-        cell = _cell(row, block.anchor)
+        cell = cell_at(row, block.anchor)
         is_cut = grid.ends_in_mid_line and index == len(grid.rows) - 1 and len(row) < len(last)
         is_damaged = _is_damaged(row, block.anchor, last) and not cell[:1].isdecimal()
-        if is_damaged or (is_cut and _cell(last, 0)[:2].startswith(row[0][:2])):
+        if is_damaged or (is_cut and cell_at(last, 0)[:2].startswith(row[0][:2])):
             kept.append(index)
         elif _is_data(row, block.anchor) and _width(row) >= min(_width(last), block.anchor + 2):
             follows = grid.row_numbers[index] == grid.row_numbers[index - 1] + 1
@@ -209,7 +204,7 @@ def _table(
 ) -> TextTable:
     rows = [grid.rows[index] for index in block.rows]
     numbers = [grid.row_numbers[index] for index in block.rows]
-    check_shape(grid.name, len(rows), max(map(len, rows)))
+    limits.check_shape(grid.name, len(rows), max(map(len, rows)))
     width = Counter(map(_width, rows[:200])).most_common(1)[0][0]
     above = [_uncommented(grid.rows[index], grid.separator) for index in block.above]
     header_rows = _header_above(above, width, block.anchor)
@@ -239,7 +234,7 @@ def _faults(
 ) -> tuple[str, ...]:
     usual = len(rows[-2]) if len(rows) > 1 else named
     if is_last and grid.ends_in_mid_line and len(rows[-1]) < min(usual, named or usual):
-        return (f"{grid.name}, row {numbers[-1]}: the last row is incomplete; {HALF_WRITTEN}",)
+        return (f"{grid.name}, row {numbers[-1]}: {LAST_ROW_CUT}",)
     for row, number in zip(rows, numbers, strict=True) if named else ():
         if len(row) > named and any(cell[:1].isdecimal() for cell in row[named:]):
             cause = f"{_width(row)} cells under {named} headers; a separator in a cell needs quotes"
@@ -259,14 +254,14 @@ def _header_above(above: list[list[str]], width: int, anchor: int) -> list[list[
     rows = [row for row in above if any(row) and not _is_dated(row, anchor)]
     header = _header_rows(rows, width, anchor)
     named = [at for at, row in enumerate(rows) if _heads_times(row, width, anchor)]
-    if named and not any(says(_ABOUT_TIME, _cell(row, anchor)) for row in header):
+    if named and not any(says(_ABOUT_TIME, cell_at(row, anchor)) for row in header):
         return _header_rows(rows[: named[-1] + 1], width, anchor)
     return header
 
 
 def _heads_times(row: list[str], width: int, anchor: int) -> bool:
     """Whether a row plainly names the columns. `Time, UTC` is a note."""
-    if _width(row) != width or not TIME_HEADER.fullmatch(key(_cell(row, anchor))):
+    if _width(row) != width or not TIME_HEADER.fullmatch(key(cell_at(row, anchor))):
         return False
     return not (any(map(is_number, row)) or any(map(is_dated, row)) or zones_in(row[-1]))
 
@@ -290,18 +285,18 @@ def _completes(upper: list[str], lower: list[str], width: int, anchor: int) -> b
         return False
     if any(is_number(cell) or is_dated(cell) for cell in upper):
         return False
-    names = [_cell(lower, at) for at in range(anchor + 1, width)]
+    names = [cell_at(lower, at) for at in range(anchor + 1, width)]
     only_details = all(not n or is_number(n) or _UNIT_LIKE.fullmatch(n) for n in names)
     in_full = sum(map(bool, upper[anchor + 1 :])) >= len(names)
     repeats = len(set(names)) < len(names)
-    return repeats or (in_full and (only_details or width > 2 or not _cell(lower, anchor)))
+    return repeats or (in_full and (only_details or width > 2 or not cell_at(lower, anchor)))
 
 
 def _spread(groups: list[str], below: list[str]) -> list[str]:
     """A merged cell names every column under it."""
     spread = list(groups) + [""] * (len(below) - len(groups))
     for at in range(2, len(spread)):
-        if not spread[at] and _cell(below, at) and not _UNIT_LIKE.fullmatch(spread[at - 1]):
+        if not spread[at] and cell_at(below, at) and not _UNIT_LIKE.fullmatch(spread[at - 1]):
             spread[at] = spread[at - 1]
     return spread
 
@@ -317,6 +312,6 @@ def _runs_sideways(grid: CellGrid, blocks: list[_DatedRows]) -> bool:
 def _transposed(grid: CellGrid) -> CellGrid:
     width = max(map(len, grid.rows))
     rows = [row for row in grid.rows if _width(row) > 2]
-    check_shape(grid.name, width, len(rows))
+    limits.check_shape(grid.name, width, len(rows))
     turned = [list(cells) for cells in zip_longest(*rows, fillvalue="")]
     return CellGrid(grid.name, turned, list(range(1, len(turned) + 1)), grid.title, grid.separator)

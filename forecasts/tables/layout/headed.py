@@ -5,15 +5,14 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from itertools import zip_longest
 
-from forecasts.errors import HALF_WRITTEN, InputError, listed, quoted
+from forecasts.errors import LAST_ROW_CUT, InputError, listed, quoted
+from forecasts.tables import limits
 from forecasts.tables.cells.numbers import is_number
 from forecasts.tables.cells.words import key
 from forecasts.tables.cells.zones import zones_in
-from forecasts.tables.layout.serial_dates import with_serial_dates_written_out
-from forecasts.tables.limits import check_shape
+from forecasts.tables.layout.serial_dates import HEADER_WITHIN_ROWS, with_serial_dates_written_out
 from forecasts.tables.table import CellGrid, TextColumn, TextTable
 
-_HEADER_WITHIN_ROWS = 200
 _LEAST_RIVAL_COLUMNS = 3
 _TOTALS = ("total", "totals", "totale", "grandtotal", "sum", "summe", "gesamt")
 _UNIT = re.compile(r"[\[(].*[\])]|MWh?|h|hours|[$€£%].*|\w+/\w+|-|", re.I)
@@ -37,29 +36,26 @@ def headed_table(
     for sheet in sheets:
         if isinstance(sheet, TextTable):
             found.append((matches(column.header for column in sheet.columns), sheet, 0))
-        elif scores := [matches(row) for row in sheet.rows[:_HEADER_WITHIN_ROWS]]:
+        elif scores := [matches(row) for row in sheet.rows[:HEADER_WITHIN_ROWS]]:
             found.append((max(scores), sheet, scores.index(max(scores))))
     best = max((score for score, _, _ in found), default=0)
     if not best:
         raise InputError(f"{name}: has no header row with columns such as {listed(expected, 5)}")
-    tables = [
-        sheet if isinstance(sheet, TextTable) else _under_header(sheet, at)
-        for score, sheet, at in found
-        if score == best
-    ]
+
+    def tables_with(scores: range) -> list[TextTable]:
+        return [_under_header(sheet, at) for score, sheet, at in found if score in scores]
+
+    tables = tables_with(range(best, best + 1))
     filled = [table for table in tables if len(table)] or tables[:1]
     if len(filled) > 1:
         places = listed(table.title or table.name for table in filled)
         raise InputError(f"{name}: {places} all have these columns; keep one")
-    rivals = [
-        sheet if isinstance(sheet, TextTable) else _under_header(sheet, at)
-        for score, sheet, at in found
-        if _LEAST_RIVAL_COLUMNS <= score < best
-    ]
-    return replace(filled[0], rivals=rivals)
+    return replace(filled[0], rivals=tables_with(range(_LEAST_RIVAL_COLUMNS, best)))
 
 
-def _under_header(grid: CellGrid, at: int) -> TextTable:
+def _under_header(grid: CellGrid | TextTable, at: int) -> TextTable:
+    if isinstance(grid, TextTable):
+        return grid
     grid = with_serial_dates_written_out(grid)
     header = [re.sub(r"^#\s*", "", cell) for cell in grid.rows[at]]
     body = [
@@ -72,7 +68,7 @@ def _under_header(grid: CellGrid, at: int) -> TextTable:
     while body and _is_footer(body[-1][1]):
         body.pop()
     rows = [row for _, row in body]
-    check_shape(grid.name, len(rows), max(map(len, [header, *rows])))
+    limits.check_shape(grid.name, len(rows), max(map(len, [header, *rows])))
     columns = [
         TextColumn(title, cells)
         for title, *cells in zip_longest(header, *rows, fillvalue="")
@@ -117,4 +113,4 @@ def _faults(grid: CellGrid, header: list[str], body: list[tuple[int, list[str]]]
     if grid.ends_in_mid_line and body and body[-1][0] == grid.row_numbers[-1]:
         shortest = min(len(row) for row in [header, *(row for _, row in body[:-1])])
         if len(body[-1][1]) < shortest:
-            yield f"{grid.name}, row {body[-1][0]}: the last row is incomplete; {HALF_WRITTEN}"
+            yield f"{grid.name}, row {body[-1][0]}: {LAST_ROW_CUT}"

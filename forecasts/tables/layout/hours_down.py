@@ -6,10 +6,9 @@ from dataclasses import replace
 
 from forecasts.tables import limits
 from forecasts.tables.cells.numbers import is_number
-from forecasts.tables.cells.stamps import days_in, is_clock, is_dated, read_clock, split_stamp
+from forecasts.tables.cells.stamps import days_in, is_clock, is_dated, split_stamp, stamp_clock
 from forecasts.tables.cells.words import SUMMARY, says
-from forecasts.tables.limits import check_limit
-from forecasts.tables.table import CellGrid
+from forecasts.tables.table import CellGrid, cell_at
 
 _HOUR = re.compile(r"(?:HE|H)? ?\d{1,3}(?:[.,]0)? ?[ABX*]?", re.I)
 _FEWEST_ROWS = 6
@@ -32,7 +31,7 @@ def with_a_date_in_each_row(grid: CellGrid) -> CellGrid | None:
         if not (dated := _days_across(heads, body, at) or _day_in_a_title(heads, body, at)):
             return None
         rows += dated
-        check_limit(grid.name, len(rows), limits.MAX_ROWS, "rows")
+        limits.ROWS.check(grid.name, len(rows))
         taken_until = end
     if not rows:
         return None
@@ -61,7 +60,7 @@ def _runs(rows: list[list[str]]) -> Iterator[tuple[int, int, int]]:
 
 
 def _is_led(row: list[str], at: int) -> bool:
-    is_time = at < len(row) and (_HOUR.fullmatch(row[at]) or is_clock(row[at]))
+    is_time = _HOUR.fullmatch(cell_at(row, at)) or is_clock(cell_at(row, at))
     return bool(is_time) and not any(map(is_dated, row))
 
 
@@ -77,15 +76,13 @@ def _days_across(heads: list[Numbered], body: list[Numbered], at: int) -> list[N
                 return []  # A row has lost its hour.
             names = (row[at] for _, row in heads[place:] if at < len(row))
             hour = "hour " + " ".join(name for name in names if not re.match("da[ty]", name, re.I))
-            notes = [(n, [" ".join(filter(None, row))]) for n, row in heads[:place]]
             values = [
                 (n, [day, row[at], cell])
                 for column, day in days.items()
                 for n, row in body
-                if (cell := row[column] if column < len(row) else "")
-                or not _is_extra(row[at], len(body))
+                if (cell := cell_at(row, column)) or not _is_extra(row[at], len(body))
             ]
-            return [*_as_remarks(notes), (number, ["date", hour.strip(), "value"]), *values]
+            return [*_as_remarks(heads[:place]), (number, ["date", hour.strip(), "value"]), *values]
     return []
 
 
@@ -97,18 +94,13 @@ def _day_in_a_title(heads: list[Numbered], body: list[Numbered], at: int) -> lis
     (day,), (number, header) = days, heads[-1]
     if any(map(is_dated, header)) or not any(map(str.isalpha, "".join(header[at : at + 1]))):
         return []
-    notes = [(n, [" ".join(filter(None, row))]) for n, row in heads[:-1]]
-    return [
-        *_as_remarks(notes),
-        (number, ["date", *header]),
-        *((n, [day, *row]) for n, row in body),
-    ]
+    dated = [(n, [day, *row]) for n, row in body]
+    return [*_as_remarks(heads[:-1]), (number, ["date", *header]), *dated]
 
 
 def _day(cell: str) -> str | None:
     """A workbook writes midnight after a date."""
-    parts = split_stamp(cell)
-    clock = read_clock(parts[1]) if parts else None
+    parts, clock = split_stamp(cell), stamp_clock(cell)
     return parts[0] if parts and clock and not clock.seconds else None
 
 
@@ -117,4 +109,4 @@ def _is_extra(hour: str, rows: int) -> bool:
 
 
 def _as_remarks(rows: list[Numbered]) -> list[Numbered]:
-    return [(number, [f"# {row[0]}"]) for number, row in rows]
+    return [(number, ["# " + " ".join(filter(None, row))]) for number, row in rows]

@@ -13,13 +13,13 @@ _SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+)?")
 TIME_HEADER = re.compile(
     r"(start|end|from|to|utc|gmt|local|date|datum|time|stamp|zeit|hour(ending|beginning)){1,4}"
 )
-_HEADER_WITHIN_ROWS = 200
+HEADER_WITHIN_ROWS = 200
 _DAY_ZERO = datetime(1899, 12, 30, tzinfo=UTC)
 
 
 def with_serial_dates_written_out(grid: CellGrid) -> CellGrid:
     rows = grid.rows
-    for at, (header, first) in enumerate(pairwise(rows[:_HEADER_WITHIN_ROWS])):
+    for at, (header, first) in enumerate(pairwise(rows[:HEADER_WITHIN_ROWS])):
         for column, (title, cell) in enumerate(zip(header, first, strict=False)):
             if _SERIAL.fullmatch(cell) and TIME_HEADER.fullmatch(key(title)):
                 rows = rows[: at + 1] + [_written_out(row, column) for row in rows[at + 1 :]]

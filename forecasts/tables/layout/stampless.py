@@ -6,6 +6,7 @@ from statistics import fmean
 
 from forecasts.tables.cells.numbers import is_number, read_number
 from forecasts.tables.cells.words import says, vocabulary
+from forecasts.tables.table import cell_at
 
 _FARTHEST_RATIO = 3
 _HEIGHT = re.compile(r"[12]?\d[05]")
@@ -44,7 +45,7 @@ def _beside(row: list[str], body: list[list[str]]) -> list[tuple[int, float, lis
     found = []
     for at, cell in enumerate(row):
         if is_number(cell):
-            cells = (other[at] for other in body if at < len(other))
+            cells = (cell_at(other, at) for other in body)
             if others := [_value(other) for other in cells if is_number(other)]:
                 found.append((at, _value(cell), others))
     return found

@@ -3,6 +3,7 @@
 import gzip
 import io
 import zipfile
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -20,7 +21,7 @@ def refuses(content, cause):
 
 def test_a_large_file_is_refused_unread(tmp_path):
     with (tmp_path / "large.csv").open("wb") as file:
-        file.truncate(limits.MAX_FILE_BYTES + 1)
+        file.truncate(limits.FILE_BYTES.most + 1)
     with pytest.raises(InputError, match="limit of 134,217,728 bytes"):
         read_file(tmp_path / "large.csv")
 
@@ -31,18 +32,20 @@ def test_a_file_that_cannot_be_opened(tmp_path, name):
         read_file(tmp_path / name)
 
 
-@pytest.mark.parametrize(("limit", "what"), [("MAX_ROWS", "rows"), ("MAX_CELLS", "cells")])
-def test_rows_and_cells(monkeypatch, limit, what):
-    monkeypatch.setattr(limits, limit, 20)
+@pytest.mark.parametrize("what", ["rows", "cells"])
+def test_rows_and_cells(monkeypatch, what):
+    monkeypatch.setattr(limits, what.upper(), replace(getattr(limits, what.upper()), most=20))
     refuses(ROWS, f"limit of 20 {what}")
 
 
 def test_columns():
-    refuses(ROWS.replace("load", "load" + ",x" * limits.MAX_COLUMNS), "columns")
+    refuses(ROWS.replace("load", "load" + ",x" * limits.COLUMNS.most), "columns")
 
 
 def test_the_unpacked_size_counts_all_members(monkeypatch):
-    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 2 * len(ROWS))
+    monkeypatch.setattr(
+        limits, "UNPACKED_BYTES", replace(limits.UNPACKED_BYTES, most=2 * len(ROWS))
+    )
     refuses(gzip.compress(ROWS.encode() * 3), "unpacked bytes")
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
@@ -53,12 +56,12 @@ def test_the_unpacked_size_counts_all_members(monkeypatch):
 
 def test_archives_within_archives():
     data = ROWS.encode()
-    for _ in range(limits.MAX_ARCHIVE_DEPTH + 1):
+    for _ in range(limits.ARCHIVE_DEPTH.most + 1):
         data = gzip.compress(data)
     refuses(data, "archives within each other")
 
 
-@pytest.mark.parametrize("depth", [limits.MAX_NESTING + 1, 100_000])
+@pytest.mark.parametrize("depth", [limits.NESTING.most + 1, 100_000])
 def test_nesting(depth):
     refuses("[" * depth + "]" * depth, "nesting")
     refuses("<a>" * depth + "</a>" * depth, "nesting")
