@@ -19,6 +19,7 @@ from solver.search.settings import VARIANTS, Settings
 from solver.search.workers import Workers
 from solver.validation.accounts import HourAccount, account
 from solver.validation.causes import Finding, explain, limiting_losses
+from solver.validation.requirements import RequirementCheck, check_requirements
 from solver.validation.validator import Violation, validate
 
 __all__ = [
@@ -37,6 +38,7 @@ __all__ = [
     "Progress",
     "QuadraticCost",
     "Renewable",
+    "RequirementCheck",
     "ReserveBlock",
     "Restart",
     "Result",
@@ -55,6 +57,7 @@ __all__ = [
     "account",
     "case_from_json",
     "case_to_json",
+    "check_requirements",
     "compile_kernels",
     "explain",
     "limiting_losses",

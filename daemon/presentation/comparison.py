@@ -7,8 +7,9 @@ from zoneinfo import ZoneInfo
 from daemon.common.clock import iso
 from daemon.presentation.numbers import amount, digits_for, duration, fixed, money, percent
 from daemon.presentation.parts import Style
+from daemon.presentation.released import SHORTFALLS, shortfall_words
 from daemon.presentation.tables import print_table
-from daemon.presentation.wording import SHORTFALLS, describe_shortfalls, printable
+from daemon.presentation.wording import describe_shortfalls, printable
 from daemon.records.plan import Change, Plan
 from solver import schedule_to_json
 
@@ -53,7 +54,7 @@ def print_comparison(plan: Plan, other: Plan, style: Style) -> None:
         print(f"The proven gap of the what-if plan is {percent(gap)}.")
         if 0 < abs(other.schedule.cost - plan.schedule.cost) < gap * abs(other.schedule.cost):
             print("The change in cost is smaller than that, and may come from the search alone.")
-    shortfalls = (finding for finding in other.findings if finding.kind in SHORTFALLS)
+    shortfalls = (finding for finding in other.findings if finding.kind != "curtailment")
     _print_lines("Short", [f"{clock_time(plan, f.hour, style)}  {f.text}" for f in shortfalls])
     changes = [describe_change(other, change, style) for change in other.changes]
     _print_lines("Starts and stops that differ", changes)
@@ -74,10 +75,13 @@ def _totals(plan: Plan, other: Plan, style: Style) -> Iterator[list[str]]:
     yield row("Load, MWh", lambda each: each.figures.load_mwh, amount)
     if plan.case.renewables:
         yield row("Curtailed, MWh", curtailed_mwh, amount)
-    for kind, words in SHORTFALLS.items():
-        before, after = (each.figures.shortfall_mwh[kind] for each in (plan, other))
+    units = {each.name: each.unit for each in (*plan.requirements, *other.requirements)}
+    for kind in {**SHORTFALLS, **units}:
+        before, after = (each.figures.shortfall_mwh.get(kind, 0.0) for each in (plan, other))
         if before or after:
-            label = words.heading + ", MWh" * (kind != "inertia")
+            label = shortfall_words(kind).heading + ", MWh" * (
+                units.get(kind, "MW") in ("MW", "MWh")
+            )
             change = "+" * (after > before) + amount(after - before)
             yield [label, amount(before), amount(after), change]
 
@@ -101,10 +105,10 @@ def setpoints(plan: Plan) -> Setpoints:
         name: [mw if on else None for on, mw in zip(unit.on, unit.power_mw, strict=True)]
         for name, unit in schedule.thermal.items()
     }
-    stores = {name: store.power_mw for name, store in schedule.storage.items()}
+    storage = {name: each.power_mw for name, each in schedule.storage.items()}
     # A farm may bear the name of a unit.
     farms = {name + " (farm)" * (name in units): mw for name, mw in schedule.renewable_mw.items()}
-    return {**units, **farms, **stores, **schedule.trade_mw}
+    return {**units, **farms, **storage, **schedule.trade_mw}
 
 
 def _differ(before: float | None, after: float | None) -> bool:

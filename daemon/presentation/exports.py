@@ -10,11 +10,11 @@ from zoneinfo import ZoneInfo
 from daemon.common.clock import iso
 from daemon.presentation.csv_text import csv_line
 from daemon.presentation.parts import Cells
+from daemon.presentation.released import SHORTFALL_COLUMNS
 from daemon.presentation.timeline import PlanStep, steps_of, with_minutes
 from daemon.presentation.topics import Topics
 from daemon.records.plan import Plan
 from solver import schedule_to_json
-from solver.model.schedule import ShortfallKind
 
 # Programs read these columns by position, so the lists are closed. A topic's columns come last.
 _ACCOUNT_COLUMNS = (
@@ -32,13 +32,7 @@ _ACCOUNT_COLUMNS = (
     "units_on",
     "starts",
 )
-_SHORT_COLUMNS: tuple[ShortfallKind, ...] = (
-    "load",
-    "surplus",
-    "up_reserve",
-    "down_reserve",
-    "wind_swing",
-)
+_REQUIREMENT_KEYS = ("title", "unit", "is_maximum", "by_window", "held", "needed", "shortfall")
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:
@@ -64,7 +58,15 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
         "load": list(plan.case.load_mw),
         "warnings": list(plan.warnings),
         **dict(Topics(plan).gather(lambda topic: topic.json())),
+        "requirements": {
+            each.name: {key: _listed(getattr(each, key)) for key in _REQUIREMENT_KEYS}
+            for each in plan.requirements
+        },
     }
+
+
+def _listed(value: Any) -> Any:
+    return list(value) if isinstance(value, tuple) else value
 
 
 def day_to_json(day: date, zone: ZoneInfo, steps: Sequence[PlanStep]) -> dict[str, Any]:
@@ -119,7 +121,7 @@ def hours_to_csv(hours: Iterable[tuple[Plan, int]], zone: ZoneInfo | None = None
         first = csv_line([iso(start), *_fixed_cells(plan, step, share)])
         last = f",{minutes}" + (f",{start.astimezone(zone).isoformat()}" if zone else "")
         rows.append((first, units.row(unit_columns, step), others.row(other_columns, step), last))
-    shortfalls = (f"short_{kind}_mw" for kind in _SHORT_COLUMNS)
+    shortfalls = (f"short_{kind}_mw" for kind in SHORTFALL_COLUMNS)
     header = ["time", "run", *_ACCOUNT_COLUMNS, *shortfalls, "causes", "filled", "changes"]
     # A farm may bear the name of a unit.
     distinct = (f"{each} 2" if each in units.headings else each for each in others.headings)
@@ -164,7 +166,7 @@ def _fixed_cells(plan: Plan, step: int, share: float) -> list[object]:
     return [
         plan.id,
         *(getattr(totals, column) for column in _ACCOUNT_COLUMNS),
-        *(plan.schedule.short_mw(kind, step) for kind in _SHORT_COLUMNS),
+        *(plan.schedule.short_mw(kind, step) for kind in SHORTFALL_COLUMNS),
         " ".join(finding.text for finding in plan.findings if finding.hour == step),
         ", ".join(f"{fill.source} {fill.method}" for fill in plan.filled if fill.hour == step),
         ", ".join(f"{change.unit} now {'on' if change.on else 'off'}" for change in changes),

@@ -1,6 +1,6 @@
 """The shapes in which a plan is shown. The terminal, the page and the exports each lay them out.
 
-A series has one value for each step of the plan. An ink is "#rrggbb", or the name of a colour of
+A series has one value for each step of the plan. A colour is "#rrggbb", or the name of a colour of
 the page's theme.
 """
 
@@ -59,7 +59,7 @@ class Series:
     """Solid, hatched and crossed series are stacked. A band reaches from `lows` to `values`."""
 
     label: str
-    values: Sequence[float]
+    values: Values
     colour: str
     look: Look = "solid"
     lows: Sequence[float] = ()

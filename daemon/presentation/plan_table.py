@@ -83,7 +83,7 @@ def _print_verdict(steps: Sequence[PlanStep], assumptions: Iterable[str]) -> Non
     short: dict[str, float] = {}
     for (plan, step), minutes in with_minutes(steps):
         for kind, amounts in plan.schedule.shortfall_mw.items():
-            hours = 1 if kind == "end_energy" else minutes / 60
+            hours = 1 if plan.is_by_window(kind) else minutes / 60
             short[kind] = short.get(kind, 0.0) + amounts[step] * hours
     flags = ", ".join([*describe_shortfalls(short), *assumptions])
     print(f"ATTENTION: {flags}" if flags else "Nothing is short.")

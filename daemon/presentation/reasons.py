@@ -16,22 +16,13 @@ from daemon.presentation.comparison import (
 from daemon.presentation.numbers import amount, duration, fixed, money
 from daemon.presentation.parts import Style
 from daemon.presentation.tables import local_time
-from solver import Finding, HourAccount
+from solver import Finding, RequirementCheck
 
 if TYPE_CHECKING:
     from daemon.questions.why import Answer
     from daemon.records.plan import Plan
 
-_NEEDED_FOR = {
-    "load": "to meet the load",
-    "surplus": "to avoid a surplus",
-    "up_reserve": "for up reserve",
-    "down_reserve": "for down reserve",
-    "wind_swing": "to follow the wind",
-    "inertia": "for inertia",
-    "trip_cover": "to cover a trip",
-    "end_energy": "to fill the stores",
-}
+_BALANCE_PURPOSES = {"load": "to meet the load", "surplus": "to avoid a surplus"}
 _NOTICEABLE = 0.05
 
 
@@ -146,14 +137,14 @@ def _weighed(answer: "Answer", opposite: "Plan", style: Style) -> Iterator[str]:
         return
     if answer.lacks:
         status = "needed" if answer.on else "off"
-        yield f"It is {status} {_purposes(answer.lacks)}. {best} is short:"
+        yield f"It is {status} {_purposes(plan, answer.lacks)}. {best} is short:"
         yield from _shortfall_lines(plan, answer.lacks, style)
         return
     if answer.needs:
-        yield f"It runs {_purposes(answer.needs)}. If it stopped and no other unit started:"
+        yield f"It runs {_purposes(plan, answer.needs)}. If it stopped and no other unit started:"
         yield from _shortfall_lines(plan, answer.needs, style)
-    elif answer.rest:
-        yield from _reserve_lines(answer.rest, plan.case.cover_trips)
+    else:
+        yield from _reserve_lines(answer.rest, answer.step)
     if answer.reason == "cost":
         doubts = list(_doubt(plan, opposite, style))
         yield f"That {'seems' if doubts else 'is'} the cheaper way. {costs}, which is {extra} more."
@@ -170,8 +161,9 @@ def _weighed(answer: "Answer", opposite: "Plan", style: Style) -> Iterator[str]:
     yield from _differences(answer, opposite, style)
 
 
-def _purposes(findings: tuple[Finding, ...]) -> str:
-    return " and ".join(_NEEDED_FOR[finding.kind] for finding in findings)
+def _purposes(plan: "Plan", findings: tuple[Finding, ...]) -> str:
+    purposes = _BALANCE_PURPOSES | {each.name: each.purpose for each in plan.requirements}
+    return " and ".join(purposes[finding.kind] for finding in findings)
 
 
 def _shortfall_lines(plan: "Plan", findings: tuple[Finding, ...], style: Style) -> Iterator[str]:
@@ -181,14 +173,11 @@ def _shortfall_lines(plan: "Plan", findings: tuple[Finding, ...], style: Style) 
         yield f"  {clock_time(plan, finding.hour, style)}  {text}"
 
 
-def _reserve_lines(rest: HourAccount, covers_trips: bool) -> Iterator[str]:
-    spinning_mw = rest.up_reserve_mw - rest.standby_mw
-    if rest.up_reserve_mw < rest.up_reserve_needed_mw - _NOTICEABLE:
-        held, needed = (fixed(mw, 1) for mw in (rest.up_reserve_mw, rest.up_reserve_needed_mw))
-        yield f"It holds up reserve: the rest hold {held} MW, and {needed} MW is needed."
-    if covers_trips and spinning_mw < rest.worst_trip_mw - _NOTICEABLE:
-        lack = amount(rest.worst_trip_mw - spinning_mw, "MW")
-        yield f"It covers a trip: the reserve of the rest is {lack} short of the worst one."
+def _reserve_lines(rest: Sequence[RequirementCheck], step: int) -> Iterator[str]:
+    for each in rest:
+        if each.uses_up_reserve and each.margins.get(step, 0.0) < -_NOTICEABLE:
+            held, needed = (f"{fixed(mw[step] or 0, 1)} MW" for mw in (each.held, each.needed))
+            yield f"It holds {each.title.lower()}: the rest hold {held}, and {needed} is needed."
 
 
 def _doubt(plan: "Plan", opposite: "Plan", style: Style) -> Iterator[str]:

@@ -2,37 +2,16 @@
 
 import unicodedata
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal
 
 from daemon.common.clock import iso
 from daemon.presentation.numbers import amount, fixed
-from daemon.presentation.parts import Tone
+from daemon.presentation.released import SHORTFALLS, shortfall_words
 
 if TYPE_CHECKING:
     from daemon.records.plan import Figures, Plan
 
 
-class ShortfallWords(NamedTuple):
-    """A headline, how grave it is, and a phrase for the total over a plan."""
-
-    heading: str
-    tone: Tone
-    total: str
-
-
-# The gravest first.
-SHORTFALLS = {
-    "load": ShortfallWords("Load not served", "bad", "{} MWh load unserved"),
-    "surplus": ShortfallWords("More output than load", "bad", "{} MWh surplus"),
-    "up_reserve": ShortfallWords("Up reserve short", "warn", "{} MWh up reserve short"),
-    "trip_cover": ShortfallWords("Trip not covered", "warn", "{} MWh trip cover short"),
-    "inertia": ShortfallWords("Inertia short", "warn", "inertia short"),
-    "down_reserve": ShortfallWords("Down reserve short", "warn", "{} MWh down reserve short"),
-    "wind_swing": ShortfallWords("Wind swing too fast", "warn", "{} MWh wind swing not followed"),
-    "end_energy": ShortfallWords(
-        "Storage ends low", "warn", "{} MWh stored energy short at the end"
-    ),
-}
 # What an operator must do about a shortfall.
 BALANCING: dict[Literal["load", "surplus"], tuple[str, str]] = {
     "load": ("Shed", "of load"),
@@ -62,9 +41,10 @@ def describe_flags(figures: "Figures") -> Iterator[str]:
 
 
 def describe_shortfalls(shortfall_mwh: Mapping[str, float]) -> Iterator[str]:
-    for kind, words in SHORTFALLS.items():
+    for kind in {**SHORTFALLS, **shortfall_mwh}:
         if mwh := shortfall_mwh.get(kind):
-            yield words.total.format(fixed(mwh, 1) if mwh >= 0.1 else amount(mwh))
+            written = fixed(mwh, 1) if mwh >= 0.1 else amount(mwh)
+            yield shortfall_words(kind).total.format(written)
 
 
 def describe_assumptions(figures: "Figures") -> Iterator[str]:

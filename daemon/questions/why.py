@@ -12,11 +12,11 @@ from solver import (
     SHORTFALL_KINDS,
     Case,
     Finding,
-    HourAccount,
+    RequirementCheck,
     Settings,
     ThermalUnit,
     UnitPlan,
-    account,
+    check_requirements,
 )
 
 Reason = Rule | Literal["shortfall", "hedge", "cost", "tie", "steadiness"]
@@ -33,7 +33,7 @@ class Answer:
     """`opposite` is the best plan found with the unit the other way, unless a rule forbids that.
 
     `lacks` is what that plan is short of beyond `plan`. `needs` is what would be short if the unit
-    were stopped and no other started. `rest` is that step's account without the unit, with all
+    were stopped and no other started. `rest` is the requirements without the unit, with all
     else at its setpoint. `unhedged` is the best plan that trusts the forecasts.
     """
 
@@ -44,7 +44,7 @@ class Answer:
     opposite: Plan | None = field(default=None, repr=False)
     lacks: tuple[Finding, ...] = ()
     needs: tuple[Finding, ...] = ()
-    rest: HourAccount | None = None
+    rest: tuple[RequirementCheck, ...] = ()
     unhedged: Plan | None = field(default=None, repr=False)
 
     @property
@@ -77,7 +77,7 @@ def why(plan: Plan, unit: ThermalUnit, step: int, settings: Settings) -> Answer:
     if on and not lacks:
         alone = best_alternative(plan, _with_unit(_as_committed(plan), turned), brief)
         needs = _further_shortfalls(plan, alone, step)
-        return replace(answer, needs=needs, rest=_account_without(plan, unit.name, step))
+        return replace(answer, needs=needs, rest=_requirements_without(plan, unit.name, step))
     return answer
 
 
@@ -105,20 +105,20 @@ def _as_committed(plan: Plan) -> Case:
     return replace(plan.case, units=tuple(units))
 
 
-def _account_without(plan: Plan, name: str, step: int) -> HourAccount:
+def _requirements_without(plan: Plan, name: str, step: int) -> tuple[RequirementCheck, ...]:
     own = plan.schedule.thermal[name]
     stopped = UnitPlan(
         (*own.on[:step], False, *own.on[step + 1 :]),
         (*own.power_mw[:step], 0.0, *own.power_mw[step + 1 :]),
     )
     schedule = replace(plan.schedule, thermal={**plan.schedule.thermal, name: stopped})
-    return account(plan.case, schedule)[step]
+    return check_requirements(plan.case, schedule)
 
 
 def _further_shortfalls(plan: Plan, other: Plan, step: int) -> tuple[Finding, ...]:
     """For each kind that the other plan lacks more of in all, the finding nearest to a step."""
     found = []
-    for kind in SHORTFALL_KINDS:
+    for kind in dict.fromkeys((*SHORTFALL_KINDS, *other.schedule.shortfall_mw)):
         more_mw = [
             other.schedule.short_mw(kind, at) - plan.schedule.short_mw(kind, at)
             for at in range(plan.case.steps)

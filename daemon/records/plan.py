@@ -13,7 +13,17 @@ from daemon.records.plant_figures import PlantFigures, plant_figures
 from daemon.records.plant_status import PlantStatus, PlantStatusFigures
 from daemon.records.risk import Risk
 from daemon.warnings import WarningCollector, WarningRecord, sentences
-from solver import SHORTFALL_KINDS, Case, Finding, HourAccount, Restart, Schedule, account
+from solver import (
+    SHORTFALL_KINDS,
+    Case,
+    Finding,
+    HourAccount,
+    RequirementCheck,
+    Restart,
+    Schedule,
+    account,
+    check_requirements,
+)
 
 Outcome = Literal["success", "failure"]
 NEAR_HOURS = 6
@@ -196,11 +206,19 @@ class Plan:
         return account(self.case, self.schedule)
 
     @cached_property
+    def requirements(self) -> tuple[RequirementCheck, ...]:
+        return check_requirements(self.case, self.schedule, self.accounts)
+
+    def is_by_window(self, kind: str) -> bool:
+        """Whether a shortfall is a total, which must not be multiplied by its step's length."""
+        return any(each.by_window for each in self.requirements if each.name == kind)
+
+    @cached_property
     def figures(self) -> Figures:
         steps, schedule, step_h = self.accounts, self.schedule, self.case.step_h
         shortfall_mwh: dict[str, float] = dict.fromkeys(SHORTFALL_KINDS, 0.0)
         for kind, amounts in schedule.shortfall_mw.items():
-            shortfall_mwh[kind] = sum(amounts) * (1 if kind == "end_energy" else step_h)
+            shortfall_mwh[kind] = sum(amounts) * (1 if self.is_by_window(kind) else step_h)
         filled_steps = Counter(step.source for step in self.filled)
         codes = [each.code for each in self.warning_records if each.severity == "warning"]
         hours = math.ceil(self.hours_in(self.case.steps))
@@ -230,7 +248,7 @@ class Plan:
             every_min=self.every_min,
             warnings=len(codes),
             warnings_by_code=Counter(codes),
-            plant=plant_figures(self.case, schedule, steps),
+            plant=plant_figures(self.case, schedule, steps, self.requirements),
             conditions=self.conditions.figures,
             fuel_burnt={use.fuel: sum(use.amount) for use in self.fuel_use},
             co2_t=sum(sum(use.co2_t) for use in self.fuel_use),

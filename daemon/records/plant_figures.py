@@ -1,12 +1,14 @@
 """A plan's totals beyond units and wind. They are sums, so a large plant has no more of them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from solver import Case, HourAccount, Schedule, value_at
+from solver import Case, HourAccount, RequirementCheck, Schedule, value_at
 
 # A line is full from this share of its limit.
 FULL_LOADING = 0.999
+# A summary stays small, and the metrics few, however many requirements a site has.
+MAX_MARGINS = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,21 +40,25 @@ class PlantFigures:
     inertia_margin: float = 0.0
     trip_margin_mw: float = 0.0
     grid: GridFigures = field(default_factory=GridFigures)
+    margins: Mapping[str, float] = field(default_factory=dict)
+    missed_requirements: int = 0
 
 
 def exchanges_mw(schedule: Schedule, step: int) -> dict[str, float]:
-    """What stores and trades take and give. One's taking does not cancel another's giving."""
-    stores = [store.power_mw[step] for store in schedule.storage.values()]
+    """What storage and trades take and give. One's taking does not cancel another's giving."""
+    storage = [each.power_mw[step] for each in schedule.storage.values()]
     trades = [series[step] for series in schedule.trade_mw.values()]
     return {
-        "charged": sum(-mw for mw in stores if mw < 0),
-        "discharged": sum(mw for mw in stores if mw > 0),
+        "charged": sum(-mw for mw in storage if mw < 0),
+        "discharged": sum(mw for mw in storage if mw > 0),
         "imported": sum(mw for mw in trades if mw > 0),
         "exported": sum(-mw for mw in trades if mw < 0),
     }
 
 
-def plant_figures(case: Case, schedule: Schedule, steps: Sequence[HourAccount]) -> PlantFigures:
+def plant_figures(
+    case: Case, schedule: Schedule, steps: Sequence[HourAccount], checks: Sequence[RequirementCheck]
+) -> PlantFigures:
     exchanges = [exchanges_mw(schedule, step) for step in range(case.steps)]
     mwh = {way: case.step_h * sum(step[way] for step in exchanges) for way in exchanges[0]}
     return PlantFigures(
@@ -61,15 +67,18 @@ def plant_figures(case: Case, schedule: Schedule, steps: Sequence[HourAccount]) 
         charged_mwh=mwh["charged"],
         discharged_mwh=mwh["discharged"],
         end_stored_mwh=steps[-1].stored_mwh,
-        capacity_mwh=sum(store.capacity_mwh for store in case.storage),
+        capacity_mwh=sum(each.capacity_mwh for each in case.storage),
         imported_mwh=mwh["imported"],
         exported_mwh=mwh["exported"],
         trade_cost=sum(step.trade_cost for step in steps),
         first_price=next(iter(schedule.price), None),
         highest_price=max(schedule.price, default=None),
+        # These two were released as metrics that a site has even without the requirement.
         inertia_margin=min(step.inertia - step.inertia_needed for step in steps),
         trip_margin_mw=min(s.up_reserve_mw - s.standby_mw - s.worst_trip_mw for s in steps),
         grid=_grid_figures(case, schedule),
+        margins={c.name: min(c.margins.values()) for c in checks[:MAX_MARGINS] if c.margins},
+        missed_requirements=sum(any(check.shortfall) for check in checks),
     )
 
 

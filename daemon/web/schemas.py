@@ -148,6 +148,16 @@ class OffPlan(BaseModel):
     until: datetime | None = Field(description="Until when a stopped resource is left out")
 
 
+class RequirementReply(BaseModel):
+    title: str
+    unit: str
+    is_maximum: bool = Field(description="Whether `needed` is the most that may be held")
+    by_window: bool = Field(description="Whether values are totals, at a window's last step")
+    held: list[float]
+    needed: list[float | None] = Field(description="Null in a step that has no limit")
+    shortfall: list[float]
+
+
 ByName = dict[str, list[float]]
 
 
@@ -195,6 +205,7 @@ class Plan(BaseModel):
     limiting_losses: dict[str, list[str | None]] = Field(
         {}, description="By line and step, another whose loss would take it to its emergency limit"
     )
+    requirements: dict[str, RequirementReply]
 
 
 def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:

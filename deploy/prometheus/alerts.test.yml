@@ -47,7 +47,7 @@ tests:
     alert_rule_test:
       - {alertname: WindcommitRunsFailing, eval_time: 10m, exp_alerts: []}
 
-  - name: WindcommitStoreDown fires on a store that stays down
+  - name: WindcommitStoreDown fires on a database that stays down
     interval: 5m
     input_series:
       - {series: windcommit_store_up, values: 1 0 0}

@@ -23,7 +23,7 @@ groups:
         for: 5m
         labels: {severity: critical}
         annotations:
-          summary: The store cannot be read or written
+          summary: The database cannot be read or written
           description: No new plan can be kept. Check the state directory's disk and permissions.
 
       - alert: WindcommitConfigBroken
@@ -106,10 +106,11 @@ groups:
           description: 'Short by {{ $value | printf "%.1f" }} MWh ({{ $labels.kind }}). The page gives the hours and the cause.'
 
       - alert: WindcommitSecurityShort
-        expr: windcommit_plan_shortfall_mwh{kind=~"inertia|trip_cover"} > 0
+        # Every requirement that has no alert of its own.
+        expr: windcommit_plan_shortfall_mwh{kind!~"load|surplus|up_reserve|down_reserve|wind_swing|end_energy"} > 0
         labels: {severity: warning}
         annotations:
-          summary: The plan would not be secure against a trip
+          summary: The plan misses a security requirement
           description: "It is short of {{ $labels.kind }}. The page gives the steps and the cause."
 
       - alert: WindcommitStorageShort

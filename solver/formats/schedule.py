@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from solver.model.errors import CaseError
-from solver.model.schedule import SHORTFALL_KINDS, Schedule, StoragePlan, UnitPlan
+from solver.model.schedule import Schedule, StoragePlan, UnitPlan
 
 # Tables of series by name, which are written only if they hold any.
 _TABLES = {
@@ -55,9 +55,7 @@ def schedule_from_json(data: Mapping[str, Any]) -> Schedule:
                 for name, plan in data["thermal"].items()
             },
             renewable_mw=_tuples(data.get("renewable")),
-            shortfall_mw={
-                kind: _floats(short[kind]) for kind in SHORTFALL_KINDS if any(short.get(kind) or ())
-            },
+            shortfall_mw={name: _floats(mw) for name, mw in short.items() if any(mw or ())},
             storage={
                 name: StoragePlan(_floats(plan["power"]), _floats(plan.get("energy", ())))
                 for name, plan in data.get("storage", {}).items()
@@ -75,7 +73,7 @@ def _floats(values: Iterable[Any]) -> tuple[float, ...]:
     return tuple(map(float, values))
 
 
-def _lists(table: Mapping[Any, tuple[float, ...]]) -> dict[str, list[float]]:
+def _lists(table: Mapping[str, tuple[float, ...]]) -> dict[str, list[float]]:
     return {name: list(series) for name, series in table.items()}
 
 

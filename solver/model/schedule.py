@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import Any, Literal, get_args
+from typing import Any
 
-ShortfallKind = Literal[
+# The names that are built in. A shortfall may also bear the name of any other requirement.
+SHORTFALL_KINDS = (
     "load",
     "surplus",
     "up_reserve",
@@ -14,9 +15,9 @@ ShortfallKind = Literal[
     "inertia",
     "trip_cover",
     "end_energy",
-]
-SHORTFALL_KINDS: tuple[ShortfallKind, ...] = get_args(ShortfallKind)
+)
 
+ShortfallKind = str
 ByName = Mapping[str, tuple[float, ...]]
 
 
@@ -30,7 +31,7 @@ class UnitPlan:
 
 @dataclass(frozen=True)
 class StoragePlan:
-    """One store's power in each step, positive when it discharges, and its level at the end."""
+    """One storage's power in each step, positive when it discharges, and its energy at the end."""
 
     power_mw: tuple[float, ...]
     energy_mwh: tuple[float, ...] = ()
@@ -40,16 +41,16 @@ class StoragePlan:
 class Schedule:
     """`cost` covers fuel, starts, storage and trades, and no penalty. A bound is proven or None.
 
-    `shortfall_mw` holds only the kinds that are short in some step. If any is, the bounds are
-    `shortfall_bound`, on the weighted shortfall of any schedule, and `cost_bound`, on the cost of
-    any that lacks no more than this one. `price` is the marginal cost of a MWh of load in each
-    step, with the commitment fixed.
+    `shortfall_mw` has "load", "surplus" and requirements by name, but only those that are short in
+    some step. If any is, the bounds are `shortfall_bound`, on the weighted shortfall of any
+    schedule, and `cost_bound`, on the cost of any that lacks no more than this one. `price` is the
+    marginal cost of a MWh of load in each step, with the commitment fixed.
     """
 
     cost: float
     thermal: Mapping[str, UnitPlan]
     renewable_mw: ByName
-    shortfall_mw: Mapping[ShortfallKind, tuple[float, ...]] = field(default_factory=dict)
+    shortfall_mw: ByName = field(default_factory=dict)
     lower_bound: float | None = None
     storage: Mapping[str, StoragePlan] = field(default_factory=dict)
     trade_mw: ByName = field(default_factory=dict)
@@ -81,7 +82,7 @@ class Schedule:
             return None
         return max(0.0, self.cost - self.lower_bound) / max(abs(self.cost), 1e-9)
 
-    def short_mw(self, kind: ShortfallKind, hour: int) -> float:
+    def short_mw(self, kind: str, hour: int) -> float:
         """The declared shortfall of one kind in one step."""
         series = self.shortfall_mw.get(kind)
         return series[hour] if series else 0.0

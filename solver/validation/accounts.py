@@ -1,6 +1,8 @@
 """A schedule's totals for each step: money, power and reserve."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from solver.model.case import Case
 from solver.model.schedule import Schedule
@@ -55,14 +57,28 @@ class HourAccount:
 
 def account(case: Case, schedule: Schedule) -> tuple[HourAccount, ...]:
     """Add up each step of a schedule."""
-    return tuple(account_step(case, plant) for plant in plant_steps(case, schedule))
+    return ScheduleSteps(case, schedule).accounts
 
 
-def account_step(case: Case, plant: PlantStep) -> HourAccount:
-    step, stores, wind_mw = plant.step, plant.stores, plant.wind_mw
+class ScheduleSteps:
+    """A schedule step by step: each resource, and the totals. Each is worked out at most once."""
+
+    def __init__(
+        self, case: Case, schedule: Schedule, accounts: Sequence[HourAccount] = ()
+    ) -> None:
+        self.case, self.schedule = case, schedule
+        self.accounts = tuple(accounts or (_account(case, plant) for plant in self.plants))
+
+    @cached_property
+    def plants(self) -> list[PlantStep]:
+        return plant_steps(self.case, self.schedule)
+
+
+def _account(case: Case, plant: PlantStep) -> HourAccount:
+    step, storage, wind_mw = plant.step, plant.storage, plant.wind_mw
     running = [unit for unit in plant.units if unit.on]
     others = [farm for farm in plant.renewables if not farm.farm.is_wind]
-    holders = [*running, *stores]
+    holders = [*running, *storage]
     standby_mw = sum(unit.standby_mw for unit in plant.units)
     down_needed_mw = value_at(case.reserve_down_mw, step)
     return HourAccount(
@@ -80,9 +96,9 @@ def account_step(case: Case, plant: PlantStep) -> HourAccount:
         down_reserve_needed_mw=down_needed_mw + case.wind_reserve_down.needed_mw(wind_mw),
         other_available_mw=sum(farm.available_mw for farm in others),
         other_used_mw=sum(farm.power_mw for farm in others),
-        storage_mw=sum(store.power_mw for store in stores),
-        stored_mwh=sum(store.level_mwh for store in stores),
-        storage_cost=case.step_h * sum(s.store.discharge_cost * max(s.power_mw, 0) for s in stores),
+        storage_mw=sum(each.power_mw for each in storage),
+        stored_mwh=sum(each.level_mwh for each in storage),
+        storage_cost=case.step_h * sum(each.hourly_cost for each in storage),
         trade_mw=sum(trade.power_mw for trade in plant.trades),
         trade_cost=case.step_h * sum(t.trade.hourly_cost(t.power_mw, step) for t in plant.trades),
         standby_mw=standby_mw,

@@ -5,32 +5,21 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from solver.model.case import Case
-from solver.model.schedule import SHORTFALL_KINDS, Schedule
+from solver.model.schedule import Schedule
 from solver.model.series import TOLERANCE_MW
 from solver.validation import binding_limits
-from solver.validation.accounts import HourAccount, account_step
-from solver.validation.reasons import BINDING_MW, GRID_CAUSES, Cause, listed, ranked
+from solver.validation.accounts import HourAccount, ScheduleSteps
+from solver.validation.reasons import BINDING_MW, GRID_CAUSES, Cause, listed
+from solver.validation.requirements import requirements_of
 from solver.validation.timeline import PlantStep, plant_steps
 
 if TYPE_CHECKING:
     from solver.validation.congestion import Congestion
 
-_HEADLINES = {
-    "load": "Load is {} MW short",
-    "surplus": "Output exceeds load by {} MW",
-    "up_reserve": "Up reserve is {} MW short",
-    "down_reserve": "Down reserve is {} MW short",
-    "wind_swing": "The wind changes by {} MW more than the units can follow",
-    "inertia": "Inertia is {} short",
-    "trip_cover": "Cover for the worst trip is {} MW short",
-    "end_energy": "Stored energy ends {} MWh short",
-    "curtailment": "{} MW of {source} is curtailed",
-}
-
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
-    """`kind` is a kind of shortfall, or "curtailment". `hour` is the step, from 0.
+    """`kind` is "load", "surplus", "curtailment" or a requirement's name. `hour` is the step.
 
     `cause` is the main one, and `units` are the resources or lines behind it, the largest share
     first. `text` also names lesser causes. With a network, `buses` says where, and `lost_line`
@@ -53,22 +42,24 @@ class Finding:
 
 def explain(case: Case, schedule: Schedule) -> tuple[Finding, ...]:
     """One finding for each step and kind of shortfall, and for each step with curtailment."""
-    findings, plants = [], plant_steps(case, schedule)
-    for plant, grid in zip(plants, _congestions(case, schedule, plants), strict=True):
-        step, totals = plant.step, account_step(case, plant)
-        amounts: dict[str, float] = {k: schedule.short_mw(k, step) for k in SHORTFALL_KINDS}
+    steps, findings = ScheduleSteps(case, schedule), []
+    checks = {check.name: check for check in requirements_of(steps)}
+    for plant, grid in zip(steps.plants, _congestions(case, schedule, steps.plants), strict=True):
+        step, totals = plant.step, steps.accounts[plant.step]
+        amounts = {kind: schedule.short_mw(kind, step) for kind in ("load", "surplus", *checks)}
         amounts["curtailment"] = totals.wind_curtailed_mw + totals.other_curtailed_mw
         for kind, amount in amounts.items():
             if amount <= (TOLERANCE_MW if kind == "curtailment" else 0.0):
                 continue
+            written = f"{amount:{',.0f' if amount >= 100 else '.3g'}}"
+            if check := checks.get(kind):
+                headline, causes = check.headline(written), check.causes(plant, totals)
+            else:
+                headline, causes = _imbalance(steps, step, kind, written)
             buses = _buses(schedule, plant, kind) if grid else ()
-            causes = grid.causes(buses, inward=kind == "load") if grid and buses else []
-            causes = causes or _causes(case, plants, plant, totals, kind)
-            headline = _HEADLINES[kind].format(
-                f"{amount:{',.0f' if amount >= 100 else '.3g'}}",
-                source="renewable power" if totals.other_curtailed_mw > TOLERANCE_MW else "wind",
-            )
-            where = f" at bus {listed(buses)}" if buses else ""
+            if grid and buses:
+                causes = grid.causes(buses, inward=kind == "load") or causes
+                headline += f" at bus {listed(buses)}"
             findings.append(
                 Finding(
                     hour=step,
@@ -76,7 +67,7 @@ def explain(case: Case, schedule: Schedule) -> tuple[Finding, ...]:
                     amount_mw=amount,
                     cause=causes[0].name,
                     units=causes[0].units,
-                    text=f"{headline}{where}: {'; '.join(map(str, causes))}.",
+                    text=f"{headline}: {'; '.join(map(str, causes))}.",
                     buses=buses,
                     lost_line=causes[0].lost_line,
                 )
@@ -120,45 +111,18 @@ def _buses(schedule: Schedule, plant: PlantStep, kind: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(bus for mw, bus in ordered if mw > TOLERANCE_MW / 10))
 
 
-def _causes(
-    case: Case, plants: Sequence[PlantStep], plant: PlantStep, totals: HourAccount, kind: str
-) -> list[Cause]:
-    match kind:
-        case "load" | "up_reserve":
-            return _too_little(plant, totals, kind)
-        case "trip_cover":
-            worst = max(plant.everything, key=lambda source: source.trip_mw)
-            return [Cause("trip", (worst.name,)), *ranked(binding_limits.unheld(plant))]
-        case "inertia":
-            return ranked(binding_limits.stopped(plant)) or [Cause("capacity")]
-        case "end_energy":
-            low = ranked(("charging", store.name, store.below_end_mwh) for store in plant.stores)
-            return low or [Cause("charging", tuple(store.name for store in plant.stores))]
-        case "wind_swing":
-            return [Cause("wind_swing")]
-        case "curtailment":
-            return _curtailing(case, plants, plant, totals)
-    return _forcing(plant, totals) or [Cause("must_run" if kind == "surplus" else "capacity")]
-
-
-def _too_little(plant: PlantStep, totals: HourAccount, kind: str) -> list[Cause]:
-    causes = ranked(
-        (binding_limits.unheld if kind == "up_reserve" else binding_limits.withheld)(plant)
-    )
-    wanted_mw = totals.load_mw + (totals.up_reserve_needed_mw if kind == "up_reserve" else 0.0)
-    most_mw = totals.wind_available_mw + totals.other_available_mw
-    most_mw += sum(unit.unit.max_mw for unit in plant.units)
-    most_mw += sum(binding_limits.highest(store.store.discharge_mw) for store in plant.stores)
-    most_mw += sum(binding_limits.highest(trade.trade.max_mw) for trade in plant.trades)
-    if not causes or wanted_mw > most_mw + TOLERANCE_MW:
-        is_outage = causes and causes[0].name == "outage"
-        causes.insert(len(causes) if is_outage else 0, Cause("capacity"))
-    return causes
-
-
-def _forcing(plant: PlantStep, totals: HourAccount) -> list[Cause]:
-    causes = ranked(binding_limits.forced(plant, totals.inertia - totals.inertia_needed))
-    return sorted(causes, key=lambda cause: cause.name == "storage_full")
+def _imbalance(steps: ScheduleSteps, step: int, kind: str, mw: str) -> tuple[str, list[Cause]]:
+    """The headline and the causes of unserved load, a surplus or curtailment."""
+    plant, totals = steps.plants[step], steps.accounts[step]
+    if kind == "load":
+        causes = binding_limits.supply_causes(plant, binding_limits.withheld(plant), totals.load_mw)
+        return f"Load is {mw} MW short", causes
+    if kind == "surplus":
+        causes = binding_limits.output_floor_causes(plant, totals)
+        return f"Output exceeds load by {mw} MW", causes or [Cause("must_run")]
+    source = "renewable power" if totals.other_curtailed_mw > TOLERANCE_MW else "wind"
+    causes = _curtailing(steps.case, steps.plants, plant, totals)
+    return f"{mw} MW of {source} is curtailed", causes
 
 
 def _curtailing(
@@ -167,7 +131,7 @@ def _curtailing(
     if totals.thermal_mw <= TOLERANCE_MW:
         return [Cause("cost" if totals.trade_mw > BINDING_MW else "low_load")]
     if all(unit.power_mw <= unit.floor_mw + BINDING_MW for unit in plant.units if unit.on):
-        return _forcing(plant, totals) or [Cause("low_load")]
+        return binding_limits.output_floor_causes(plant, totals) or [Cause("low_load")]
     up_binds = totals.up_reserve_mw <= totals.up_reserve_needed_mw + BINDING_MW
     down_binds = totals.down_reserve_mw <= totals.down_reserve_needed_mw + BINDING_MW
     if (up_binds and case.wind_reserve_up.needed_mw(1.0)) or (

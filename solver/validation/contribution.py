@@ -1,4 +1,4 @@
-"""What every kind of resource tells the audit about one step of its plan."""
+"""What every kind of resource tells the validator about one step of its plan."""
 
 from collections.abc import Iterator
 

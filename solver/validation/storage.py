@@ -1,4 +1,4 @@
-"""A store's plan step by step, with its level, and its rules."""
+"""A storage's plan step by step, with its state of charge, and its rules."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from solver.validation.contribution import Contribution
 class StorageStep(Contribution):
     """`level_mwh` follows from the powers. `stated_mwh` is what the schedule says, if anything."""
 
-    store: Storage
+    storage: Storage
     step: int
     power_mw: float
     level_mwh: float
@@ -22,41 +22,45 @@ class StorageStep(Contribution):
 
     @property
     def name(self) -> str:
-        return self.store.name
+        return self.storage.name
 
     @property
     def bus(self) -> str | None:
-        return self.store.bus
+        return self.storage.bus
 
     @property
     def most_in_mw(self) -> float:
-        return value_at(self.store.charge_mw, self.step)
+        return value_at(self.storage.charge_mw, self.step)
 
     @property
     def most_out_mw(self) -> float:
-        return value_at(self.store.discharge_mw, self.step)
+        return value_at(self.storage.discharge_mw, self.step)
 
     @property
     def up_reserve_mw(self) -> float:
-        store = self.store
-        deliverable_mwh = (self.level_mwh - store.min_mwh) * store.discharge_efficiency
-        room_mw = min(self.most_out_mw - self.power_mw, deliverable_mwh / store.reserve_hours)
-        return max(0.0, min(room_mw, store.reserve_up_max_mw))
+        storage = self.storage
+        deliverable_mwh = (self.level_mwh - storage.min_mwh) * storage.discharge_efficiency
+        room_mw = min(self.most_out_mw - self.power_mw, deliverable_mwh / storage.reserve_hours)
+        return max(0.0, min(room_mw, storage.reserve_up_max_mw))
 
     @property
     def down_reserve_mw(self) -> float:
-        store = self.store
-        absorbable_mwh = (store.capacity_mwh - self.level_mwh) / store.charge_efficiency
-        room_mw = min(self.most_in_mw + self.power_mw, absorbable_mwh / store.reserve_hours)
-        return max(0.0, min(room_mw, store.reserve_down_max_mw))
+        storage = self.storage
+        absorbable_mwh = (storage.capacity_mwh - self.level_mwh) / storage.charge_efficiency
+        room_mw = min(self.most_in_mw + self.power_mw, absorbable_mwh / storage.reserve_hours)
+        return max(0.0, min(room_mw, storage.reserve_down_max_mw))
+
+    @property
+    def hourly_cost(self) -> float:
+        return self.storage.discharge_cost * max(self.power_mw, 0)
 
     @property
     def below_end_mwh(self) -> float:
-        return max(0.0, self.store.end_mwh - self.level_mwh - TOLERANCE_MWH)
+        return max(0.0, self.storage.end_mwh - self.level_mwh - TOLERANCE_MWH)
 
     def broken_rules(self) -> Iterator[tuple[str, str]]:
         yield from self._outside("storage_power", -self.most_in_mw, self.most_out_mw)
-        low_mwh, high_mwh, mwh = self.store.min_mwh, self.store.capacity_mwh, self.level_mwh
+        low_mwh, high_mwh, mwh = self.storage.min_mwh, self.storage.capacity_mwh, self.level_mwh
         if not low_mwh - TOLERANCE_MWH <= mwh <= high_mwh + TOLERANCE_MWH:
             yield "storage_level", f"holds {mwh:.3f} MWh, outside {low_mwh:g} to {high_mwh:g} MWh"
         if self.stated_mwh is not None and not abs(self.stated_mwh - mwh) <= TOLERANCE_MWH:
@@ -64,12 +68,12 @@ class StorageStep(Contribution):
 
 
 def storage_steps(case: Case, schedule: Schedule) -> list[Iterator[StorageStep]]:
-    return [_walk(store, schedule.storage[store.name], case.step_h) for store in case.storage]
+    return [_walk(storage, schedule.storage[storage.name], case.step_h) for storage in case.storage]
 
 
-def _walk(store: Storage, plan: StoragePlan, step_h: float) -> Iterator[StorageStep]:
-    level_mwh = store.initial_mwh
+def _walk(storage: Storage, plan: StoragePlan, step_h: float) -> Iterator[StorageStep]:
+    level_mwh = storage.initial_mwh
     for step, power_mw in enumerate(plan.power_mw):
-        level_mwh = store.level_after(level_mwh, power_mw, step, step_h)
+        level_mwh = storage.level_after(level_mwh, power_mw, step, step_h)
         stated_mwh = plan.energy_mwh[step] if plan.energy_mwh else None
-        yield StorageStep(store, step, power_mw, level_mwh, stated_mwh)
+        yield StorageStep(storage, step, power_mw, level_mwh, stated_mwh)

@@ -20,12 +20,12 @@ class PlantStep(NamedTuple):
     step: int
     units: Sequence[UnitStep]
     renewables: Sequence[RenewableStep]
-    stores: Sequence[StorageStep]
+    storage: Sequence[StorageStep]
     trades: Sequence[TradeStep]
 
     @property
     def everything(self) -> list[Contribution]:
-        return [*self.units, *self.renewables, *self.stores, *self.trades]
+        return [*self.units, *self.renewables, *self.storage, *self.trades]
 
     @property
     def wind_mw(self) -> float:

@@ -7,10 +7,11 @@ from typing import Any
 
 from solver.model.case import Case
 from solver.model.network import Network
-from solver.model.schedule import Schedule, ShortfallKind
+from solver.model.schedule import SHORTFALL_KINDS, Schedule
 from solver.model.series import TOLERANCE_MW
-from solver.validation.accounts import HourAccount, account_step
-from solver.validation.timeline import PlantStep, plant_steps
+from solver.validation.accounts import HourAccount, ScheduleSteps
+from solver.validation.requirements import requirements_of
+from solver.validation.timeline import PlantStep
 
 COST_TOLERANCE = 1e-6
 
@@ -33,24 +34,25 @@ def validate(case: Case, schedule: Schedule) -> list[Violation]:
     """Return every rule that the schedule breaks. A declared shortfall breaks none."""
     if violations := [*_names(case, schedule), *_shapes(case, schedule)]:
         return violations
-    plants, cost = plant_steps(case, schedule), 0.0
-    for step, plant in enumerate(plants):
+    steps = ScheduleSteps(case, schedule)
+    margins = {check.name: check.margins for check in requirements_of(steps)}
+    for name in sorted(schedule.shortfall_mw.keys() - {*SHORTFALL_KINDS, *margins}):
+        violations.append(Violation("shape", name, None, "is not a requirement of the case"))
+    for step, plant in enumerate(steps.plants):
         for resource in plant.everything:
             for rule, detail in resource.broken_rules():
                 violations.append(Violation(rule, resource.name, step, detail))
-        totals = account_step(case, plant)
-        cost += totals.cost
-        missed = {"balance": _imbalance_mw(schedule, step, totals)}
-        for kind, amount in _lacking(case, plants, step, totals).items():
-            missed[kind] = amount - schedule.short_mw(kind, step)
+        missed = {"balance": _imbalance_mw(schedule, step, steps.accounts[step])}
+        for name, margin in margins.items():
+            missed[name] = -margin.get(step, 0.0) - schedule.short_mw(name, step)
         violations += (
             Violation(rule, "system", step, f"{rule.replace('_', ' ')} missed by {amount:.3f}")
             for rule, amount in missed.items()
             if amount > TOLERANCE_MW
         )
     if case.network:
-        violations += _grid(case.network, schedule, plants)
-    return [*violations, *_money(schedule, cost)]
+        violations += _grid(case.network, schedule, steps.plants)
+    return [*violations, *_money(schedule, sum(totals.cost for totals in steps.accounts))]
 
 
 def _names(case: Case, schedule: Schedule) -> Iterator[Violation]:
@@ -75,8 +77,8 @@ def _shapes(case: Case, schedule: Schedule) -> Iterator[Violation]:
     for name, plan in schedule.thermal.items():
         unsigned += [(name, plan.on), (name, plan.power_mw)]
     signed: list[tuple[str, Sequence[float]]] = []
-    for name, store in schedule.storage.items():
-        signed += [(name, store.power_mw), (name, store.energy_mwh or store.power_mw)]
+    for name, storage in schedule.storage.items():
+        signed += [(name, storage.power_mw), (name, storage.energy_mwh or storage.power_mw)]
     for table in (schedule.trade_mw, schedule.link_mw, schedule.flow_mw, schedule.bus_imbalance_mw):
         signed += table.items()
     for least, group in ((-TOLERANCE_MW, unsigned), (-math.inf, signed)):
@@ -92,31 +94,6 @@ def _imbalance_mw(schedule: Schedule, step: int, totals: HourAccount) -> float:
     given_mw = totals.thermal_mw + totals.wind_used_mw + totals.other_used_mw
     given_mw += totals.storage_mw + totals.trade_mw - schedule.short_mw("surplus", step)
     return abs(given_mw + schedule.short_mw("load", step) - totals.load_mw)
-
-
-def _lacking(
-    case: Case, plants: Sequence[PlantStep], step: int, totals: HourAccount
-) -> dict[ShortfallKind, float]:
-    """By how much each requirement is missed: equations (3) and (4), and the security rules."""
-    spinning_mw = totals.up_reserve_mw - totals.standby_mw
-    ending = plants[step].stores if step + 1 == case.steps else ()
-    return {
-        "up_reserve": totals.up_reserve_needed_mw - totals.up_reserve_mw,
-        "down_reserve": totals.down_reserve_needed_mw - totals.down_reserve_mw,
-        "wind_swing": _unfollowed_swing_mw(case, plants, step),
-        "inertia": totals.inertia_needed - totals.inertia,
-        "trip_cover": totals.worst_trip_mw - spinning_mw if case.cover_trips else 0.0,
-        "end_energy": sum(store.below_end_mwh for store in ending),
-    }
-
-
-def _unfollowed_swing_mw(case: Case, plants: Sequence[PlantStep], step: int) -> float:
-    """Equations (17) and (18)."""
-    before_mw = plants[step - 1].wind_mw if step else case.initial_wind_mw
-    if not case.wind_fluctuation_limit or before_mw is None:
-        return 0.0
-    rise_mw, units = plants[step].wind_mw - before_mw, plants[step].units
-    return abs(rise_mw) - sum(u.can_fall_mw if rise_mw > 0 else u.can_rise_mw for u in units)
 
 
 def _grid(network: Network, schedule: Schedule, plants: Sequence[PlantStep]) -> Iterator[Violation]:

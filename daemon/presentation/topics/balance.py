@@ -5,8 +5,8 @@ from operator import attrgetter
 
 from daemon.presentation.colours import SOLAR, WIND
 from daemon.presentation.parts import Entry, Log, Series
+from daemon.presentation.released import shortfall_words
 from daemon.presentation.topics.topic import Topic, spells, visible
-from daemon.presentation.wording import SHORTFALLS
 
 _FILL_WORDS = {
     "interpolated": "interpolated",
@@ -23,7 +23,7 @@ class Balance(Topic):
     def layers(self) -> list[Series]:
         unserved_mw = self.schedule.shortfall_mw.get("load", ())
         return visible(
-            Series(SHORTFALLS["load"].heading, unserved_mw, "short", "crossed"),
+            Series(shortfall_words("load").heading, unserved_mw, "short", "crossed"),
             Series("Wind curtailed", self.each_step("wind_curtailed_mw"), WIND, "hatched"),
             Series("Others curtailed", self.each_step("other_curtailed_mw"), SOLAR, "hatched"),
             Series("Load", self.case.load_mw, "text", "line"),
@@ -45,7 +45,7 @@ class Balance(Topic):
                 f" {'That is the worst of' if varies else 'This lasts'} {self.length(len(spell))}."
             )
             text = worst.text + span * (len(spell) > 1)
-            words = SHORTFALLS.get(worst.kind)
+            words = None if worst.kind == "curtailment" else shortfall_words(worst.kind)
             heading, tone = (words.heading, words.tone) if words else ("", "")
             yield Entry(spell[0].hour, len(spell), text, heading, tone)
 

@@ -1,73 +1,78 @@
-"""What keeps the system secure: reserve, cover for the worst trip, and inertia."""
+"""Reserves and the other requirements: what is held against what is needed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from itertools import zip_longest
 
 from daemon.presentation.numbers import LEAST_MW, amount
-from daemon.presentation.parts import Chart, Column, Figure, Series
+from daemon.presentation.parts import Chart, Column, Figure, Series, Table
+from daemon.presentation.released import REQUIREMENT_COLUMNS, SHORTFALLS
 from daemon.presentation.topics.topic import Topic, visible
-from solver.model.schedule import ShortfallKind
+from solver import RequirementCheck
 
 
 class Security(Topic):
     def totals(self) -> Iterator[Column]:
-        if self.case.cover_trips:
-            yield Column("Worst trip", self.each_step("worst_trip_mw"))
+        _, *others = self._on_up_reserve()
+        return (Column(each.needed_label, each.needed) for each in others)
 
     def columns(self) -> Iterator[Column]:
-        if self.case.cover_trips:
-            yield Column("worst_trip_mw", self.each_step("worst_trip_mw"))
-            yield Column("short_trip_cover_mw", self._short("trip_cover"))
-        if any(self.each_step("inertia_needed")):
-            yield Column("inertia", self.each_step("inertia"))
-            yield Column("inertia_needed", self.each_step("inertia_needed"))
-            yield Column("short_inertia", self._short("inertia"))
-        if any(unit.standby_mw for unit in self.case.units):
-            yield Column("standby_mw", self.each_step("standby_mw"))
-        if self.case.storage:
-            yield Column("short_end_energy_mwh", self._short("end_energy"))
+        by_name = {each.name: each for each in self.plan.requirements}
+        for heading, (name, series) in REQUIREMENT_COLUMNS.items():
+            if name in by_name and (values := getattr(by_name[name], series)):
+                yield Column(heading, values)
+        for name, each in by_name.items():
+            for series in () if name in SHORTFALLS else ("held", "needed", "shortfall"):
+                yield Column(f"{name} {series}", getattr(each, series))
 
     def figures(self) -> Iterator[Figure]:
-        risk, margin_mw = self.plan.risk, self.plan.figures.up_reserve_margin_mw
-        if risk and risk.hedged and margin_mw > -LEAST_MW:
+        risk, (reserve, *others) = self.plan.risk, self._on_up_reserve()
+        tightest = min(reserve, *others, key=_least_margin) if others else reserve
+        if risk and risk.hedged and _least_margin(reserve) > -LEAST_MW:
             # The hedge is written into what is needed, so nothing would seem to be spare.
             most = f"in the first step, and up to {amount(max(risk.hedge_mw), 'MW')}"
             yield Figure("Reserve held as a hedge", amount(risk.hedge_mw[0], "MW"), most)
-        elif self.case.cover_trips and self.plan.figures.plant.trip_margin_mw < margin_mw:
-            margin = amount(self.plan.figures.plant.trip_margin_mw, "MW")
-            yield Figure("Spare up reserve", margin, "beyond the worst trip, in the tightest step")
-        elif any(self.each_step("up_reserve_needed_mw")):
-            margin = amount(margin_mw, "MW")
-            yield Figure("Spare up reserve", margin, "in the tightest step")
+        elif any(tightest.needed):
+            beyond = f"beyond the {tightest.needed_label.lower()}, " * (tightest is not reserve)
+            margin = amount(_least_margin(tightest), "MW")
+            yield Figure("Spare up reserve", margin, f"{beyond}in the tightest step")
 
     def charts(self) -> Iterator[Chart]:
-        standby = self.each_step("standby_mw")
-        pairs = zip(self.each_step("up_reserve_mw"), standby, strict=True)
-        spinning = [held - idle for held, idle in pairs]
-        if any(needed := self.each_step("up_reserve_needed_mw")):
-            held = Series("Held", spinning, "held"), Series("Standby", standby, "held", "hatched")
-            series = self._against(held, "up_reserve", needed)
-            if self.plan.risk and self.plan.risk.hedged:
-                series += visible(
-                    Series("Of which hedge", self.plan.risk.hedge_mw, "link", "dotted")
-                )
-            yield Chart("up-reserve", "Up reserve", "MW", series)
-        if any(needed := self.each_step("down_reserve_needed_mw")):
-            down = [Series("Held", self.each_step("down_reserve_mw"), "held")]
-            series = self._against(down, "down_reserve", needed)
-            yield Chart("down-reserve", "Down reserve", "MW", series)
-        if self.case.cover_trips:
-            cover = [Series("Spinning reserve", spinning, "held")]
-            series = self._against(cover, "trip_cover", self.each_step("worst_trip_mw"))
-            yield Chart("trip-cover", "Cover for the worst trip", "MW", series)
-        if any(needed := self.each_step("inertia_needed")):
-            running = [Series("Running", self.each_step("inertia"), "held")]
-            yield Chart("inertia", "Inertia", "", self._against(running, "inertia", needed))
+        for number, each in enumerate(self._limiting()):
+            if len(each.margins) > 1 or not each.by_window:
+                # A user's name could be the id of another part of the page.
+                key = each.name if each.name in SHORTFALLS else f"requirement_{number}"
+                series = visible(*self._series(each))
+                yield Chart(key.replace("_", "-"), each.title, each.unit, series)
 
-    def _against(
-        self, held: Sequence[Series], kind: ShortfallKind, needed: Sequence[float]
-    ) -> list[Series]:
-        short = Series("Short", self._short(kind), "short", "crossed")
-        return visible(*held, short, Series("Needed", needed, "text", "line"))
+    def tables(self) -> Iterator[Table]:
+        rows = []
+        for each in sorted(self._limiting(), key=lambda each: not any(each.shortfall)):
+            step, margin = min(each.margins.items(), key=lambda pair: pair[1])
+            values = each.held[step], each.needed[step] or 0.0, margin
+            rows.append([each.title, *(amount(value, each.unit) for value in values)])
+        if any(each is not self._on_up_reserve()[0] for each in self._limiting()):
+            headers = ["", "Held", "Limit", "Spare"]
+            yield Table("requirements", "Requirements, in their tightest step", headers, rows)
 
-    def _short(self, kind: ShortfallKind) -> list[float]:
-        return [self.schedule.short_mw(kind, step) for step in range(self.case.steps)]
+    def _limiting(self) -> list[RequirementCheck]:
+        """All but those that ask for nothing, as a minimum of zero does."""
+        checks = self.plan.requirements
+        return [each for each in checks if any(each.needed) or (each.is_maximum and each.margins)]
+
+    def _on_up_reserve(self) -> list[RequirementCheck]:
+        """Up reserve itself, and then the requirements that the same headroom must meet."""
+        return [each for each in self.plan.requirements if each.uses_up_reserve]
+
+    def _series(self, check: RequirementCheck) -> Iterator[Series]:
+        pairs = zip_longest(check.held, check.standby, fillvalue=0.0)
+        yield Series("Held", [held - standby for held, standby in pairs], "held")
+        yield Series("Standby", check.standby, "held", "hatched")
+        if not check.is_maximum:  # An excess is part of what is held.
+            yield Series("Short", check.shortfall, "short", "crossed")
+        yield Series("Limit" if check.is_maximum else "Needed", check.needed, "text", "line")
+        if (risk := self.plan.risk) and risk.hedged and check is self._on_up_reserve()[0]:
+            yield Series("Of which hedge", risk.hedge_mw, "link", "dotted")
+
+
+def _least_margin(check: RequirementCheck) -> float:
+    return min(check.margins.values())

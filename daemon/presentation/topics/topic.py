@@ -94,7 +94,7 @@ def visible(*series: Series) -> list[Series]:
     return [
         each
         for each in series
-        if each.look == "line" or any(abs(value) > LEAST_MW for value in each.values)
+        if each.look == "line" or any(abs(value or 0) > LEAST_MW for value in each.values)
     ]
 
 
@@ -102,7 +102,8 @@ def few(series: Sequence[Series], label: str) -> Sequence[Series]:
     """The series themselves, or their sum if a key could not tell them apart."""
     if len(series) <= MAX_NAMED_SERIES:
         return series
-    total = [sum(values) for values in zip(*(each.values for each in series), strict=True)]
+    steps = zip(*(each.values for each in series), strict=True)
+    total = [sum(filter(None, values)) for values in steps]
     return [Series(label, total, series[0].colour, series[0].look)]
 
 

@@ -11,7 +11,7 @@ from daemon.common.clock import HOUR
 from daemon.database import DatabaseReader
 from daemon.presentation.parts import Style
 from daemon.presentation.readings import Reading, readings_of
-from daemon.presentation.wording import SHORTFALLS
+from daemon.presentation.released import SHORTFALLS
 from daemon.records.plan import RunSummary
 from daemon.records.plant_status import PlantStatus
 from daemon.web.schemas import Run

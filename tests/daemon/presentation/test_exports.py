@@ -7,7 +7,7 @@ import pytest
 
 from daemon.common.clock import HOUR
 from daemon.presentation.exports import hours_to_csv, plan_to_csv, plan_to_json
-from daemon.presentation.wording import SHORTFALLS
+from daemon.presentation.released import SHORTFALLS
 from daemon.warnings import from_sentences
 from daemon.web import schemas
 from solver import SHORTFALL_KINDS, schedule_from_json, validate

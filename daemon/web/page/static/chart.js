@@ -2,7 +2,7 @@
 
 import { byId, el, swatch } from "dom.js";
 import { shorten } from "format.js";
-import { colour } from "theme.js";
+import { cssColour } from "theme.js";
 
 const OPTIONS = { displayModeBar: false, typesetMath: false, showTips: false };
 const TICK_WIDTH_PX = 60;
@@ -21,18 +21,18 @@ export function draw(id, traces, layout) {
     width: chart.clientWidth,
     height: chart.clientHeight,
     margin: { l: 40, r: 8, t: 16, b: 34 },
-    font: { family: getComputedStyle(chart).fontFamily, size: 11, color: colour("muted") },
-    paper_bgcolor: colour("card"),
-    plot_bgcolor: colour("card"),
+    font: { family: getComputedStyle(chart).fontFamily, size: 11, color: cssColour("muted") },
+    paper_bgcolor: cssColour("card"),
+    plot_bgcolor: cssColour("card"),
     showlegend: false,
     dragmode: false,
     barmode: "relative",
     bargap: 0.06,
     hovermode: "x unified",
     hoverlabel: {
-      bgcolor: colour("card"),
-      bordercolor: colour("line"),
-      font: { color: colour("text"), size: 12 },
+      bgcolor: cssColour("card"),
+      bordercolor: cssColour("line"),
+      font: { color: cssColour("text"), size: 12 },
       namelength: -1,
     },
     yaxis: valueAxis(),
@@ -48,8 +48,8 @@ export const valueAxis = (rangemode = "tozero") => ({
   separatethousands: true,
   exponentformat: "SI",
   minexponent: 4,
-  gridcolor: colour("line"),
-  zerolinecolor: colour("line"),
+  gridcolor: cssColour("line"),
+  zerolinecolor: cssColour("line"),
   ticklabelstandoff: 4,
 });
 
@@ -65,7 +65,7 @@ export function stepAxis(id, names, steps, marginPx = 70) {
     showspikes: false,
     ticks: "outside",
     ticklen: 3,
-    tickcolor: colour("muted"),
+    tickcolor: cssColour("muted"),
     tickangle: 0,
     tickvals: ticks.map((tick) => tick.at),
     ticktext: ticks.map((tick) => tick.text),
@@ -90,40 +90,40 @@ export function drawChart({ id, unit, series, from_zero }, { names, position }) 
   drawKey(`${id}-key`, series.toReversed());
 }
 
-function seriesTraces({ label, values, ink: name, look, lows }, unit, crowded) {
-  const ink = colour(name);
+function seriesTraces({ label, values, colour: name, look, lows }, unit, crowded) {
+  const colour = cssColour(name);
   const hover = { x: middles(values.length), y: values, name: plain(shorten(label, 60)), hovertemplate: `%{y:,.1f} ${plain(unit)}` };
   const stairs = (y, line) => ({
     x: [...Array(y.length + 1).keys()], y: [...y, y.at(-1)], mode: "lines", line: { shape: "hv", ...line }, hoverinfo: "skip",
   });
-  const point = { ...hover, mode: "markers", marker: { color: ink, opacity: 0 } };
+  const point = { ...hover, mode: "markers", marker: { color: colour, opacity: 0 } };
   if (look === "band") {
-    const fill = { fill: "tonexty", fillcolor: `${ink}40` };
+    const fill = { fill: "tonexty", fillcolor: `${colour}40` };
     const range = { customdata: lows, hovertemplate: `%{customdata:,.1f} to ${hover.hovertemplate}` };
     return [stairs(lows, { width: 0 }), { ...stairs(values, { width: 0 }), ...fill }, { ...point, ...range }];
   }
   if (look === "line" || look === "dotted") {
-    return [stairs(values, { color: ink, width: crowded ? 1.5 : 2, dash: look === "line" ? "solid" : "dot" }), point];
+    return [stairs(values, { color: colour, width: crowded ? 1.5 : 2, dash: look === "line" ? "solid" : "dot" }), point];
   }
   const shape = { solid: "", hatched: "/", crossed: "x" }[look];
   const marker = {
-    color: ink,
-    line: { color: shape ? ink : colour("card"), width: crowded ? 0 : shape ? 1 : 0.5 },
-    pattern: { shape, fgcolor: ink, bgcolor: colour("card"), size: 6, solidity: 0.4 },
+    color: colour,
+    line: { color: shape ? colour : cssColour("card"), width: crowded ? 0 : shape ? 1 : 0.5 },
+    pattern: { shape, fgcolor: colour, bgcolor: cssColour("card"), size: 6, solidity: 0.4 },
   };
   return [{ ...hover, y: values.map((value) => (Math.abs(value) > LEAST_MW ? value : null)), type: "bar", marker }];
 }
 
 /** A key in HTML, which wraps on a phone better than Plotly's legend. */
 export function drawKey(id, entries) {
-  const item = ({ label, ink, look, sign }) => el("li", {}, sign ?? swatch(ink, look), " ", shorten(label, 40));
+  const item = ({ label, colour, look, sign }) => el("li", {}, sign ?? swatch(colour, look), " ", shorten(label, 40));
   byId(id).replaceChildren(...entries.map(item));
 }
 
 /** Layout for a line at the present, if the plan holds it. */
 export function nowMarker(position, steps) {
   if (position == null || position < 0 || position > steps) return { shapes: [], annotations: [] };
-  const line = { color: colour("text"), width: 1, dash: "dot" };
+  const line = { color: cssColour("text"), width: 1, dash: "dot" };
   const place = { x: position, y: 1, yref: "paper", yanchor: "bottom", xanchor: position < steps / 2 ? "left" : "right" };
   return {
     shapes: [{ type: "line", x0: position, x1: position, y0: 0, y1: 1, yref: "paper", line }],
@@ -144,7 +144,7 @@ export function rowAxis(id, labels) {
     range: [labels.length - 0.5, -0.5],
     tickvals: labels.map((_, row) => row),
     ticktext: labels.map((label) => plain(shorten(label, byId(id).clientWidth < 500 ? 12 : 24))),
-    tickfont: { color: colour("text") },
+    tickfont: { color: cssColour("text") },
     ticklabelstandoff: 4,
     automargin: true,
     fixedrange: true,

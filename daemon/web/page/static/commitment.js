@@ -3,7 +3,7 @@
 import { blend, draw, drawKey, isCrowded, middles, nowMarker, plain, rowAxis, stepAxis } from "chart.js";
 import { byId, muted, pager } from "dom.js";
 import { mw, shorten } from "format.js";
-import { colour } from "theme.js";
+import { cssColour } from "theme.js";
 
 const UNITS_A_PAGE = 24;
 const ROW_PX = 22;
@@ -47,7 +47,7 @@ export function drawCommitment(shown) {
   drawKey("commitment-key", [
     { label: "A stronger colour is more output", sign: "" },
     ...marks.filter((mark) => mark.points.length),
-    ...(changes.x.length ? [{ label: "Changed since the last plan", ink: "text", look: "frame" }] : []),
+    ...(changes.x.length ? [{ label: "Changed since the last plan", colour: "text", look: "frame" }] : []),
   ]);
 }
 
@@ -85,14 +85,14 @@ function cells(view, units, names) {
   const blank = {
     ...grid, ...gaps,
     z: units.map((unit) => unit.power_mw.map((_, step) => Number(unit.out.includes(step)))),
-    colorscale: [[0, colour("off")], [1, blend(colour("short"), colour("card"), 0.85)]],
+    colorscale: [[0, cssColour("off")], [1, blend(cssColour("short"), cssColour("card"), 0.85)]],
     text: units.map((unit) => unit.power_mw.map(describe(unit))),
     hoverinfo: "text",
   };
   const row = (unit, y0) => ({
     ...grid, ...gaps, y0,
     z: [unit.power_mw.map((power) => (power === null ? null : power / (unit.max_mw || 1)))],
-    colorscale: [[0, blend(unit.ink, colour("card"), PALEST)], [1, unit.ink]],
+    colorscale: [[0, blend(unit.colour, cssColour("card"), PALEST)], [1, unit.colour]],
     hoverinfo: "skip",
   });
   return [blank, ...units.map(row)];
@@ -104,7 +104,7 @@ function changeFrames(view, units) {
     const [top, bottom] = [rows.get(unit) - 0.42, rows.get(unit) + 0.42];
     return [[step, top], [step + steps, top], [step + steps, bottom], [step, bottom], [step, top], [null, null]];
   });
-  const line = { color: colour("text"), width: 1 };
+  const line = { color: cssColour("text"), width: 1 };
   return { x: corners.map(([x]) => x), y: corners.map(([, y]) => y), mode: "lines", line, hoverinfo: "skip" };
 }
 
@@ -116,20 +116,20 @@ function marksOf(view, units) {
   const every = Math.ceil((14 * view.steps) / byId("commitment").clientWidth);
   const outages = units.flatMap((unit, row) => unit.out.filter((_, index) => index % every === 0).map((step) => [step + 0.5, row]));
   return [
-    { label: "Start", sign: "▲", symbol: "triangle-up", ink: "text", points: ordered("start") },
-    { label: "Stop", sign: "▼", symbol: "triangle-down", ink: "text", points: ordered("stop") },
-    { label: "Outage", sign: "✕", symbol: "x-thin-open", ink: "short", points: outages },
+    { label: "Start", sign: "▲", symbol: "triangle-up", colour: "text", points: ordered("start") },
+    { label: "Stop", sign: "▼", symbol: "triangle-down", colour: "text", points: ordered("stop") },
+    { label: "Outage", sign: "✕", symbol: "x-thin-open", colour: "short", points: outages },
   ];
 }
 
-function markTrace({ symbol, ink, points }) {
+function markTrace({ symbol, colour, points }) {
   const isOpen = symbol.endsWith("-open");
-  const line = { color: colour(isOpen ? ink : "card"), width: isOpen ? 2 : 1 };
+  const line = { color: cssColour(isOpen ? colour : "card"), width: isOpen ? 2 : 1 };
   return {
     x: points.map(([x]) => x),
     y: points.map(([, row]) => row),
     mode: "markers",
-    marker: { symbol, size: isOpen ? 6 : 10, color: colour(ink), line },
+    marker: { symbol, size: isOpen ? 6 : 10, color: cssColour(colour), line },
     hoverinfo: "skip",
   };
 }

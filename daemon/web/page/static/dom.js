@@ -13,9 +13,9 @@ export const toned = (tone, text) => el("span", { className: `toned ${tone}` }, 
 
 export const SIGNS = { good: "✓", warn: "!", bad: "✕" };
 
-export function swatch(ink, look = "solid") {
+export function swatch(colour, look = "solid") {
   const element = el("span", { className: `swatch ${look}` });
-  element.style.setProperty("--ink", ink.startsWith("#") ? ink : `var(--${ink})`);
+  element.style.setProperty("--swatch", colour.startsWith("#") ? colour : `var(--${colour})`);
   return element;
 }
 

@@ -3,16 +3,16 @@
 import { blend, draw, drawKey, isCrowded, nowMarker, plain, rowAxis, stepAxis } from "chart.js";
 import { byId, muted, table, toned } from "dom.js";
 import { mw, number, shorten } from "format.js";
-import { colour } from "theme.js";
+import { cssColour } from "theme.js";
 
 const LISTED_LINES = 14;
 const ROW_PX = 22;
 // From which share of its limit a line is drawn how. Width tells them apart as well as colour.
 const LEVELS = [
-  { from: 0.995, label: "At its limit", ink: "short", width: 6 },
-  { from: 0.8, label: "Above 80%", ink: "changed", width: 4 },
-  { from: 0.5, label: "Above 50%", ink: "link", width: 2.5 },
-  { from: 0, label: "Below 50%", ink: "wire", width: 1.5 },
+  { from: 0.995, label: "At its limit", colour: "short", width: 6 },
+  { from: 0.8, label: "Above 80%", colour: "changed", width: 4 },
+  { from: 0.5, label: "Above 50%", colour: "link", width: 2.5 },
+  { from: 0, label: "Below 50%", colour: "wire", width: 1.5 },
 ];
 
 const levelOf = (share) => LEVELS.find((level) => share >= level.from);
@@ -43,18 +43,18 @@ function drawLoading({ view, names, position }) {
   const branches = view.grid.branches.slice(0, LISTED_LINES);
   byId("loading").style.height = `${branches.length * ROW_PX + 52}px`;
   const rising = LEVELS.toReversed();
-  const inkOf = ({ from, ink }) => (from ? blend(colour(ink), colour("card"), from < 0.8 ? 0.6 : 0) : colour("off"));
+  const colourOf = ({ from, colour }) => (from ? blend(cssColour(colour), cssColour("card"), from < 0.8 ? 0.6 : 0) : cssColour("off"));
   const cells = {
     type: "heatmap", x0: 0.5, dx: 1, y0: 0, dy: 1, zmin: 0, zmax: 1, showscale: false, ygap: 3,
     xgap: isCrowded("loading", 1.5 * view.steps) ? 0 : 1,
     z: branches.map((branch) => branch.loading),
-    colorscale: rising.flatMap((level, index) => [[level.from, inkOf(level)], [rising[index + 1]?.from ?? 1, inkOf(level)]]),
+    colorscale: rising.flatMap((level, index) => [[level.from, colourOf(level)], [rising[index + 1]?.from ?? 1, colourOf(level)]]),
     text: branches.map((branch) => branch.loading.map((_, step) => `<b>${plain(branch.name)}</b><br>${names.span(step, 1)}<br>${plain(describe(branch, step))}`)),
     hoverinfo: "text",
     texttemplate: isCrowded("loading", 5 * view.steps) ? "" : "%{z:.0%}",
     textfont: { size: 10 },
   };
-  drawKey("loading-key", LEVELS.map((level) => ({ ...level, ink: inkOf(level) })));
+  drawKey("loading-key", LEVELS.map((level) => ({ ...level, colour: colourOf(level) })));
   return draw("loading", [cells], {
     hovermode: "closest",
     xaxis: stepAxis("loading", names, view.steps, 110),
@@ -73,34 +73,34 @@ function drawStep({ view, names }, step) {
   const columns = [["Line", (branch) => branch.name], ["Flow", way], ["MW", (branch) => number(Math.abs(branch.flow_mw[step])), "number"], ["Loading", load, "number"]];
   byId("diagram-lines").replaceChildren(branches.length ? table(columns, worstFirst.slice(0, LISTED_LINES)) : muted("The grid has no line."));
 
-  const priceInk = (price) => blend(colour("card"), colour("dear"), high > low ? Math.min(1, Math.max(0, (price - low) / (high - low))) : 0);
+  const priceColour = (price) => blend(cssColour("card"), cssColour("dear"), high > low ? Math.min(1, Math.max(0, (price - low) / (high - low))) : 0);
   const places = new Map(buses.map((bus) => [bus.name, bus]));
   const drawn = worstFirst.toReversed().filter(({ from, to }) => places.has(from) && places.has(to));
   const [width, height] = view.grid.size;
   const drawing = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "Diagram of the grid" },
     ...drawn.map((branch) => wire(branch, places.get(branch.from), places.get(branch.to), step)),
-    ...buses.map((bus) => node(bus, step, priceInk, price_unit)),
+    ...buses.map((bus) => node(bus, step, priceColour, price_unit)),
   );
   Object.assign(drawing.style, { minWidth: `${0.75 * width}px`, maxWidth: `${1.2 * width}px` });
   byId("diagram-drawing").replaceChildren(drawing);
-  const prices = high > low ? [[low, "or less"], [high, "or more"]].map(([price, side]) => ({ label: `${number(price, 1)} ${price_unit} ${side}`, ink: priceInk(price), look: "bus" })) : [];
+  const prices = high > low ? [[low, "or less"], [high, "or more"]].map(([price, side]) => ({ label: `${number(price, 1)} ${price_unit} ${side}`, colour: priceColour(price), look: "bus" })) : [];
   drawKey("diagram-key", [
     ...LEVELS.map((level) => ({ ...level, look: "line" })),
-    ...(branches.some((branch) => branch.out.length) ? [{ label: "Out of service", ink: "short", look: "dotted" }] : []),
+    ...(branches.some((branch) => branch.out.length) ? [{ label: "Out of service", colour: "short", look: "dotted" }] : []),
     ...prices,
-    ...(buses.some((bus) => bus.curtailed_mw?.[step] > 0) ? [{ label: "Curtailing", ink: "wind", look: "frame" }] : []),
-    ...(buses.some((bus) => bus.imbalance_mw?.[step]) ? [{ label: "Short or in surplus", ink: "short", look: "frame" }] : []),
+    ...(buses.some((bus) => bus.curtailed_mw?.[step] > 0) ? [{ label: "Curtailing", colour: "wind", look: "frame" }] : []),
+    ...(buses.some((bus) => bus.imbalance_mw?.[step]) ? [{ label: "Short or in surplus", colour: "short", look: "frame" }] : []),
   ]);
 }
 
 /** Parallel lines lie side by side, and an arrow gives the direction of a flow that matters. */
 function wire(branch, from, to, step) {
   const isOut = branch.out.includes(step);
-  const { ink, width } = isOut ? { ink: "short", width: 1.5 } : levelOf(branch.loading[step]);
+  const { colour, width } = isOut ? { colour: "short", width: 1.5 } : levelOf(branch.loading[step]);
   const length = Math.hypot(to.x - from.x, to.y - from.y);
   const degrees = (Math.atan2(to.y - from.y, to.x - from.x) * 180) / Math.PI;
   const [middle, tip] = [length / 2, (4 + width) * Math.sign(branch.flow_mw[step])];
-  const paint = colour(ink);
+  const paint = cssColour(colour);
   return svg("g", { transform: `translate(${from.x} ${from.y}) rotate(${degrees}) translate(0 ${7 * branch.lane})`, class: "wire" },
     svg("title", {}, `${branch.name}: ${describe(branch, step)}`),
     svg("line", { x2: length, stroke: paint, "stroke-width": width, "stroke-dasharray": isOut ? "3 4" : "none" }),
@@ -108,7 +108,7 @@ function wire(branch, from, to, step) {
   );
 }
 
-function node({ name, x, y, price, curtailed_mw, imbalance_mw }, step, priceInk, unit) {
+function node({ name, x, y, price, curtailed_mw, imbalance_mw }, step, priceColour, unit) {
   const [curtailed, imbalance] = [curtailed_mw?.[step], imbalance_mw?.[step]];
   const facts = [
     price && `${number(price[step], 2)} ${unit}`,
@@ -117,11 +117,11 @@ function node({ name, x, y, price, curtailed_mw, imbalance_mw }, step, priceInk,
   ];
   const label = shorten(name, 12);
   const width = 10 + 7.5 * [...label].length;
-  const ink = imbalance ? "short" : curtailed > 0 ? "wind" : "muted";
+  const colour = imbalance ? "short" : curtailed > 0 ? "wind" : "muted";
   const box = { x: -width / 2, y: -9, width, height: 18, rx: 5 };
   return svg("g", { transform: `translate(${x} ${y})`, class: "bus" },
     svg("title", {}, [`Bus ${name}`, ...facts.filter(Boolean)].join(", ")),
-    svg("rect", { ...box, fill: price ? priceInk(price[step]) : colour("card"), stroke: colour(ink), "stroke-width": ink === "muted" ? 1 : 3.5 }),
+    svg("rect", { ...box, fill: price ? priceColour(price[step]) : cssColour("card"), stroke: cssColour(colour), "stroke-width": colour === "muted" ? 1 : 3.5 }),
     svg("text", { y: 4 }, label),
   );
 }

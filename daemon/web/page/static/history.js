@@ -4,7 +4,7 @@ import { draw, stepAxis, valueAxis } from "chart.js";
 import { bodyOf, byId, el, muted, pager, table, toned, update } from "dom.js";
 import { count, duration, money, mwh, number, shorten } from "format.js";
 import { get } from "requests.js";
-import { colour } from "theme.js";
+import { cssColour } from "theme.js";
 import { DatedSteps, MINUTE_MS } from "time.js";
 
 const CHARTED_MS = 7 * 24 * 60 * MINUTE_MS;
@@ -39,8 +39,10 @@ export function listRuns({ listed, page }, { status, zone }, shownId, turnTo) {
 function outcome(run, kinds) {
   if (!run.figures) return el("span", { title: run.message, className: "cause" }, toned("bad", run.attempts > 1 ? `Failed ${run.attempts} times` : "Failed"), ` ${shorten(run.message, 70)}`);
   if (run.replaced) return "Replaced";
-  const short = kinds.find(({ kind }) => run.figures.shortfall_mwh[kind] > 0);
-  return short ? toned(short.tone, short.heading) : "Planned";
+  const missed = Object.keys(run.figures.shortfall_mwh).filter((name) => run.figures.shortfall_mwh[name] > 0);
+  const gravest = kinds.find(({ kind }) => missed.includes(kind));
+  if (gravest) return toned(gravest.tone, gravest.heading);
+  return missed.length ? toned("warn", `${shorten(missed[0], 40)} not met`) : "Planned";
 }
 
 export function drawHistory({ charted }, { status, zone }, shownId) {
@@ -51,9 +53,9 @@ export function drawHistory({ charted }, { status, zone }, shownId) {
   const bySlot = new Map(charted.map((run) => [Math.floor(names.position(Date.parse(run.start))), run]));
   // A time without a plan of its own stays a gap.
   const runs = Array.from({ length: Math.max(...bySlot.keys(), 11) + 1 }, (_, slot) => bySlot.get(slot));
-  const mark = (ink) => ({
-    color: colour(ink),
-    line: { color: colour("text"), width: runs.map((run) => (run?.id === shownId ? 2 : 0)) },
+  const mark = (colour) => ({
+    color: cssColour(colour),
+    line: { color: cssColour("text"), width: runs.map((run) => (run?.id === shownId ? 2 : 0)) },
   });
   const trace = (field, format) => ({
     x: runs.map((_, slot) => slot + 0.5),
@@ -61,7 +63,7 @@ export function drawHistory({ charted }, { status, zone }, shownId) {
     text: runs.map((run) => run && `Run ${run.id}: ${format(run.figures[field])}`),
     hovertemplate: "%{text}<extra></extra>",
   });
-  const cost = { mode: "lines+markers", line: { color: colour("link"), width: 1.5 }, marker: { ...mark("link"), size: 6 } };
+  const cost = { mode: "lines+markers", line: { color: cssColour("link"), width: 1.5 }, marker: { ...mark("link"), size: 6 } };
   const curtailed = { type: "bar", textposition: "none", marker: mark("wind") };
   drawRuns("past-cost", { ...trace("cost", (value) => money(value, status.currency)), ...cost }, costAxis(charted), names, runs);
   if (!byId("past-curtailment").clientWidth) return;

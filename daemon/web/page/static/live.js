@@ -16,7 +16,7 @@ const state = {
   status: null, zone: null, shown: null, isOlder: false, fault: null, notice: null,
   history: null, historyPage: 0,
 };
-// What the plan and the history on the screen were drawn for, so that only news redraws them.
+// What the plan and the history on the screen were drawn for, so that only a change redraws them.
 const drawnFor = { plan: null, history: null };
 let queue = Promise.resolve();
 
@@ -41,8 +41,8 @@ async function refreshPlan() {
   const { status, zone } = state;
   const minute = Math.floor(Date.parse(status.now) / MINUTE_MS) * MINUTE_MS;
   const key = JSON.stringify([location.hash, status.shown, status.before, status.currency, zone.name]);
-  const isNews = key !== drawnFor.plan;
-  if (isNews) {
+  const isAlerts = key !== drawnFor.plan;
+  if (isAlerts) {
     const view = await loadWantedView();
     const isOlder = Boolean(view) && view.run !== status.shown?.id;
     const before = view && !isOlder && status.before ? await get(`page/plans/${status.before.id}`) : null;
@@ -59,7 +59,7 @@ async function refreshPlan() {
     shown.now = Date.parse(isOlder ? shown.view.ran_at : status.now);
     listVariants(shown, isOlder ? null : status.wins);
   }
-  if (isNews) showPlan(shown);
+  if (isAlerts) showPlan(shown);
   else if (shown && !isOlder) movePresent(shown, minute);
   drawnFor.plan = key;
   listSources(isOlder ? {} : status.sources, Date.parse(status.now));

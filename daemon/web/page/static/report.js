@@ -1,7 +1,7 @@
 // The page as a file: one plan, whose data is inside it.
 
 import { byId, toned, update } from "dom.js";
-import { planNews, showNews } from "news.js";
+import { planAlerts, showAlerts } from "alerts.js";
 import { byName, describeSpan, drawPlan, showPlan } from "plan.js";
 import { listVariants } from "solver.js";
 import { watchAppearance } from "theme.js";
@@ -15,7 +15,7 @@ const shown = { view, names, position: null, readings: byName(view.readings), no
 const about = view.start
   ? `Run ${view.run}: ${describeSpan(view)} from ${zone.dateAndTime(view.start)}. This is a saved copy, and does not refresh.`
   : `${describeSpan(view)}. A case has no date, so its steps are numbered.`;
-const worst = showNews(planNews(shown));
+const worst = showAlerts(planAlerts(shown));
 update(byId("freshness"), !worst && toned("good", "✓ Nothing is short. "), about);
 listVariants(shown);
 watchAppearance(() => byId("dispatch").data && drawPlan(shown));

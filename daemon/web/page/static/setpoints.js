@@ -49,10 +49,10 @@ function rowsOf(steps, readings) {
   const rows = new Map();
   steps.forEach(({ plan: { view }, step }, column) => {
     const switching = new Set(view.orders.filter((order) => order.step === step).map((order) => order.unit));
-    for (const { kind, name, ink, power_mw, out } of view.resources) {
+    for (const { kind, name, colour, power_mw, out } of view.resources) {
       const key = `${kind} ${name}`;
       const reading = readings.get(name);
-      if (!rows.has(key)) rows.set(key, { name, ink, reading, cells: steps.map(() => ({})), isSwitching: false });
+      if (!rows.has(key)) rows.set(key, { name, colour, reading, cells: steps.map(() => ({})), isSwitching: false });
       const row = rows.get(key);
       row.cells[column] = { power: power_mw[step], isOut: out.includes(step) };
       row.isSwitching ||= switching.has(name);
@@ -76,8 +76,8 @@ function columnsOf(steps, rows, { view, now }) {
     return isOffPlan ? toned("warn", `! ${power}`) : power;
   };
   const age = ({ reading }) => (reading ? duration(Math.max(0, now - Date.parse(reading.time))).replace("under a minute", "<1 min") : "");
-  const name = ({ name, ink, reading }) => [
-    swatch(ink), " ", shorten(name, 60),
+  const name = ({ name, colour, reading }) => [
+    swatch(colour), " ", shorten(name, 60),
     reading?.energy_mwh != null && el("span", { className: "muted" }, ` ${mwh(reading.energy_mwh)}`),
   ];
   const readings = rows.some((row) => row.reading) ? [["Measured", measured, "number"], ["Age", age, "number muted"]] : [];

@@ -1,21 +1,21 @@
-// Can the plan on the screen be trusted? The news of the daemon, and the line that names the run.
+// Can the plan on the screen be trusted? The daemon's alerts, and the line that names the run.
 
 import { byId, el, toned, update } from "dom.js";
 import { duration, someOf } from "format.js";
-import { RANKS, banner, planNews, showNews } from "news.js";
+import { RANKS, banner, planAlerts, showAlerts } from "alerts.js";
 import { describeSpan } from "plan.js";
 import { NoAnswer } from "requests.js";
 
 /** `fault` is why the last refresh failed, and `notice` why a wanted plan is not on show. */
 export function showStanding({ status, zone, shown, isOlder, fault, notice }) {
-  const news = [
-    ...(fault ? [contactNews(fault, status, zone)] : []),
-    ...(status ? daemonNews(status, zone) : []),
-    ...(shown && !isOlder ? planNews(shown) : []),
+  const alerts = [
+    ...(fault ? [contactAlerts(fault, status, zone)] : []),
+    ...(status ? daemonAlerts(status, zone) : []),
+    ...(shown && !isOlder ? planAlerts(shown) : []),
   ];
   const back = () => el("a", { href: "#" }, "Back to the current plan");
-  const worst = showNews(
-    news,
+  const worst = showAlerts(
+    alerts,
     notice && banner("", "No such plan.", `${notice}. `, back()),
     isOlder && banner("", "This is not the current plan.", back()),
   );
@@ -33,14 +33,14 @@ function describeRun(shown, status, zone, isOlder) {
   return `Run ${view.run}, made ${isOlder ? zone.dateAndTime(view.ran_at) : age}: ${describeSpan(view)} from ${from}.${until}`;
 }
 
-function contactNews(fault, status, zone) {
+function contactAlerts(fault, status, zone) {
   const item = (headline, text) => ({ tone: "bad", rank: RANKS.lost, headline, text });
   if (!(fault instanceof NoAnswer)) return item("The plan cannot be shown", fault.message);
   const since = status ? `What you see is from ${zone.time(status.now)}, and there may be a newer plan. ` : "";
   return item("The daemon is not answering", `${since}This page keeps trying.`);
 }
 
-function* daemonNews({ freshness, shown: run, last_run: last, sources }, zone) {
+function* daemonAlerts({ freshness, shown: run, last_run: last, sources }, zone) {
   const item = (tone, rank, headline, text) => ({ tone, rank, headline, text });
   if (freshness === "none") yield item("warn", RANKS.stale, "No plan yet", "The first one appears here as soon as it is made.");
   if (freshness === "expired") yield item("bad", RANKS.unplanned, "The plan has expired", `It ended on ${zone.dateAndTime(run.end)}.`);

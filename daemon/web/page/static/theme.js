@@ -5,9 +5,9 @@ import { byId } from "dom.js";
 const KEY = "windcommit-theme";
 const system = matchMedia("(prefers-color-scheme: dark)");
 
-/** An ink is "#rrggbb", or the name of one of the theme's colours. */
-export const colour = (ink) =>
-  ink.startsWith("#") ? ink : getComputedStyle(document.documentElement).getPropertyValue(`--${ink}`).trim();
+/** A colour is "#rrggbb", or the name of one of the theme's colours. */
+export const cssColour = (colour) =>
+  colour.startsWith("#") ? colour : getComputedStyle(document.documentElement).getPropertyValue(`--${colour}`).trim();
 
 /** Apply the theme, and call `redraw` whenever it, the open view or the width changes. */
 export function watchAppearance(redraw) {

@@ -11,7 +11,7 @@ let isUnfolded = false;
 let showAgain; // The button may outlive the items that it was made for.
 
 /** Shortfalls that are under way or ahead, one item for each kind, and the run's warnings. */
-export function planNews(shown) {
+export function planAlerts(shown) {
   const spells = stretches(shown).flatMap(({ plan, first, end }) =>
     plan.view.shortfalls
       .filter(({ step, steps }) => step + steps > first && step < end)
@@ -31,7 +31,7 @@ function shortfall([{ heading, tone, text, plan, step, steps, isNow }, ...later]
 }
 
 /** Show the items, and give the one that leads. On a phone the others wait behind a button. */
-export function showNews(items, ...notices) {
+export function showAlerts(items, ...notices) {
   const sorted = items.toSorted((a, b) => a.rank - b.rank);
   const open = matchMedia("(max-width: 560px)").matches ? 1 : 3;
   const folded = sorted.length - open;
@@ -39,7 +39,7 @@ export function showNews(items, ...notices) {
     isUnfolded = !isUnfolded;
     showAgain();
   };
-  showAgain = () => showNews(items, ...notices);
+  showAgain = () => showAlerts(items, ...notices);
   const button = folded > 0 && el("button", { type: "button", className: "fold", onclick: toggle }, isUnfolded ? "Show fewer" : `! ${count(folded, "more warning")}`);
   const banners = (isUnfolded ? sorted : sorted.slice(0, open)).map(({ tone, rank, headline, text }) =>
     banner(rank === RANKS.lost ? `${tone} lost` : tone, `${SIGNS[tone]} ${headline}.`, text),

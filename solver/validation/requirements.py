@@ -1,0 +1,184 @@
+"""The requirements that a schedule must keep, each with what it holds and what is needed.
+
+To add one, yield it from `_table`. It is then validated, explained, charted and exported.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from solver.model.case import Case
+from solver.model.schedule import Schedule
+from solver.validation import binding_limits
+from solver.validation.accounts import HourAccount, ScheduleSteps
+from solver.validation.reasons import Cause, ranked
+from solver.validation.storage import storage_steps
+from solver.validation.timeline import PlantStep
+
+
+@dataclass(frozen=True, kw_only=True)
+class RequirementCheck:
+    """One requirement against one schedule. Each series has a value for each step, in `unit`."""
+
+    name: str  # its key in `Schedule.shortfall_mw`, and the `kind` of its findings
+    title: str
+    unit: str
+    held: Sequence[float]
+    needed: Sequence[float | None]  # None in a step that has no limit
+    shortfall: Sequence[float] = ()  # as the schedule declares it
+    is_maximum: bool = False  # `needed` is then the most that may be held
+    by_window: bool = False  # values are totals, not rates, and stand at a window's last step
+    members: tuple[str, ...] = ()  # the resources that count, if not all do
+    standby: Sequence[float] = ()  # the part of `held` that stopped units give
+    uses_up_reserve: bool = False
+    needed_label: str = "Needed"
+    # Words and causes, where those that follow from the fields above will not do.
+    _headline: str = field(default="", repr=False)
+    _purpose: str = field(default="", repr=False)
+    _causes: Callable[[PlantStep, HourAccount], list[Cause]] | None = field(
+        default=None, repr=False
+    )
+
+    @property
+    def margins(self) -> dict[int, float]:
+        """What there is to spare, in each step that has a limit. Negative where it is missed."""
+        sign, pairs = -1 if self.is_maximum else 1, zip(self.held, self.needed, strict=True)
+        return {s: sign * (held - need) for s, (held, need) in enumerate(pairs) if need is not None}
+
+    @property
+    def purpose(self) -> str:
+        """Completes "The unit runs"."""
+        return self._purpose or f"for {self.title}"
+
+    def headline(self, amount: str) -> str:
+        missed = "over its limit" if self.is_maximum else "short"
+        quantity = f"{amount} {self.unit}".rstrip()
+        return self._headline.format(quantity) or f"{self.title} is {quantity} {missed}"
+
+    def causes(self, plant: PlantStep, totals: HourAccount) -> list[Cause]:
+        """Why it is missed in a step. By default, the limits that its members are up against."""
+        if self._causes:
+            causes = self._causes(plant, totals)
+        else:
+            forced = binding_limits.forced(plant, totals)
+            shares = forced if self.is_maximum else binding_limits.withheld(plant)
+            causes = ranked(each for each in shares if not self.members or each[1] in self.members)
+        return causes or [Cause("capacity")]
+
+
+def check_requirements(
+    case: Case, schedule: Schedule, accounts: Sequence[HourAccount] = ()
+) -> tuple[RequirementCheck, ...]:
+    """Each requirement of the case, step by step. Passing `account`'s result saves time."""
+    return requirements_of(ScheduleSteps(case, schedule, accounts))
+
+
+def requirements_of(steps: ScheduleSteps) -> tuple[RequirementCheck, ...]:
+    declared, zeros = steps.schedule.shortfall_mw, (0.0,) * steps.case.steps
+    return tuple(replace(each, shortfall=declared.get(each.name, zeros)) for each in _table(steps))
+
+
+def _table(steps: ScheduleSteps) -> Iterator[RequirementCheck]:
+    case, totals = steps.case, steps.accounts
+    yield RequirementCheck(  # equation (3)
+        name="up_reserve",
+        title="Up reserve",
+        unit="MW",
+        held=[step.up_reserve_mw for step in totals],
+        needed=[step.up_reserve_needed_mw for step in totals],
+        standby=[step.standby_mw for step in totals] * any(u.standby_mw for u in case.units),
+        uses_up_reserve=True,
+        _purpose="for up reserve",
+        _causes=_up_reserve_causes,
+    )
+    yield RequirementCheck(  # equation (4)
+        name="down_reserve",
+        title="Down reserve",
+        unit="MW",
+        held=[step.down_reserve_mw for step in totals],
+        needed=[step.down_reserve_needed_mw for step in totals],
+        _purpose="for down reserve",
+        _causes=binding_limits.output_floor_causes,
+    )
+    if case.wind_fluctuation_limit:
+        followable_mw, swing_mw = zip(*_wind_swings(case, steps.plants), strict=True)
+        yield RequirementCheck(  # equations (17) and (18)
+            name="wind_swing",
+            title="Room to follow the wind",
+            unit="MW",
+            held=followable_mw,
+            needed=swing_mw,
+            _headline="The wind changes by {} more than the units can follow",
+            _purpose="to follow the wind",
+            _causes=_wind_swing_causes,
+        )
+    if any(step.inertia_needed for step in totals):
+        yield RequirementCheck(
+            name="inertia",
+            title="Inertia",
+            unit="",
+            held=[step.inertia for step in totals],
+            needed=[step.inertia_needed for step in totals],
+            _purpose="for inertia",
+            _causes=_inertia_causes,
+        )
+    if case.cover_trips:
+        yield RequirementCheck(
+            name="trip_cover",
+            title="Cover for the worst trip",
+            unit="MW",
+            held=[step.up_reserve_mw - step.standby_mw for step in totals],
+            needed=[step.worst_trip_mw for step in totals],
+            uses_up_reserve=True,
+            needed_label="Worst trip",
+            _purpose="to cover a trip",
+            _causes=_trip_causes,
+        )
+    if case.storage:
+        # What one storage has too much does not make up for another.
+        wanted_mwh = sum(storage.end_mwh for storage in case.storage)
+        lacking_mwh = sum(last.below_end_mwh for *_, last in storage_steps(case, steps.schedule))
+        yield RequirementCheck(
+            name="end_energy",
+            title="Stored energy at the end",
+            unit="MWh",
+            held=[*(step.stored_mwh for step in totals[:-1]), wanted_mwh - lacking_mwh],
+            needed=[*(None for _ in totals[:-1]), wanted_mwh],
+            by_window=True,
+            _headline="Stored energy ends {} short",
+            _purpose="to fill the storage",
+            _causes=_end_energy_causes,
+        )
+
+
+def _wind_swings(case: Case, plants: Sequence[PlantStep]) -> Iterator[tuple[float, float | None]]:
+    """In each step: how far the units can move against the wind's change, and that change."""
+    before_mw = case.initial_wind_mw
+    for plant in plants:
+        rise_mw = 0.0 if before_mw is None else plant.wind_mw - before_mw
+        room_mw = sum(unit.can_fall_mw if rise_mw > 0 else unit.can_rise_mw for unit in plant.units)
+        yield room_mw, None if before_mw is None else abs(rise_mw)
+        before_mw = plant.wind_mw
+
+
+def _up_reserve_causes(plant: PlantStep, totals: HourAccount) -> list[Cause]:
+    wanted_mw = totals.load_mw + totals.up_reserve_needed_mw
+    return binding_limits.supply_causes(plant, binding_limits.unheld(plant), wanted_mw)
+
+
+def _wind_swing_causes(_plant: PlantStep, _totals: HourAccount) -> list[Cause]:
+    return [Cause("wind_swing")]
+
+
+def _inertia_causes(plant: PlantStep, _totals: HourAccount) -> list[Cause]:
+    stopped = (unit for unit in plant.units if not unit.on)
+    return ranked((binding_limits.why_off(unit), unit.name, unit.unit.inertia) for unit in stopped)
+
+
+def _trip_causes(plant: PlantStep, _totals: HourAccount) -> list[Cause]:
+    worst = max(plant.everything, key=lambda resource: resource.trip_mw)
+    return [Cause("trip", (worst.name,)), *ranked(binding_limits.unheld(plant))]
+
+
+def _end_energy_causes(plant: PlantStep, _totals: HourAccount) -> list[Cause]:
+    low = ranked(("charging", each.name, each.below_end_mwh) for each in plant.storage)
+    return low or [Cause("charging", tuple(each.name for each in plant.storage))]
