@@ -68,7 +68,7 @@ def _is_new(reading: UnitReading, before: ResourcePlan | None, since: datetime) 
 
 
 def _merged(first: UnitReading | None, second: UnitReading) -> UnitReading:
-    """Of two rows with one stamp the later counts, but a store's level may have its own row."""
+    """Of two rows with one stamp the later counts, but a storage level may have its own row."""
     if first is None:
         return second
     powered = second if second.has_power or not first.has_power else first

@@ -118,7 +118,7 @@ def _kind(
     margin_mw = OFF_PLAN_SHARE * scale_mw(resource, asked.power_mw)
     if resource.kind == "unit" and not (reading.on and asked.on):
         return "running" if reading.on else "stopped" if asked.on else None
-    # A farm or a store that gives nothing may be becalmed or empty. Only its status tells.
+    # A farm or storage that gives nothing may be becalmed or empty. Only its status tells.
     is_sure = resource.kind == "trade" or reading.metered_mw is None
     if not reading.on and is_sure and abs(asked.power_mw) > margin_mw:
         return "stopped"

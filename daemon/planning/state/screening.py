@@ -204,7 +204,7 @@ def _is_switching(
         return True  # From charging to discharging, or from import to export, it passes zero.
     if not (last.on == reading.on if last else resource_plan.superseded):
         return False
-    # A trade or a store that had next to nothing to give was as good as off.
+    # A trade or storage that had next to nothing to give was as good as off.
     least_mw = OFF_PLAN_SHARE * scale_mw(resource, asked.power_mw) * (resource.kind != "unit")
     return any(
         earlier is None or earlier.on != asked.on or abs(earlier.power_mw) < least_mw
@@ -225,7 +225,7 @@ def _measured(
         repeats=repeats,
     )
     if reading.energy_mwh is not None and not reading.has_power:
-        # A store's power and its level may come in rows of their own.
+        # The power and the level of storage may come in rows of their own.
         power_mw = last.power_mw if last and reading.time - last.time <= NEIGHBOURLY else None
         return replace(measured, power_mw=power_mw)
     return measured

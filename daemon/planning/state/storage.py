@@ -1,4 +1,4 @@
-"""A store's level: the plan in force, followed, and corrected by what is known."""
+"""The level of storage: the plan in force, followed, and corrected by what is known."""
 
 from datetime import datetime
 from itertools import pairwise
@@ -73,13 +73,13 @@ def _moved(
     until: datetime,
 ) -> float:
     """A measured power that is off the plan holds until the next reading or the next setpoint."""
-    plan, store, resource, outages = (
+    plan, storage, resource, outages = (
         resource_plan.plan,
         resource_plan.store,
         own.resource,
         own.outages,
     )
-    if store is None:
+    if storage is None:
         return level_mwh
     metered = [reading for reading in own.readings if reading.has_power]
     edges = [time for outage in outages for time in (outage.start, outage.end) if time]
@@ -101,7 +101,7 @@ def _moved(
         ):
             power_mw = last.power_mw
         step = min(max(0, step), plan.case.steps - 1)
-        floor_mwh = min(level_mwh, store.min_mwh)
-        level_mwh = store.level_after(level_mwh, power_mw, step, (b - a) / HOUR)
-        level_mwh = min(max(floor_mwh, level_mwh), max(store.capacity_mwh, resource.capacity_mwh))
+        floor_mwh = min(level_mwh, storage.min_mwh)
+        level_mwh = storage.level_after(level_mwh, power_mw, step, (b - a) / HOUR)
+        level_mwh = min(max(floor_mwh, level_mwh), max(storage.capacity_mwh, resource.capacity_mwh))
     return level_mwh

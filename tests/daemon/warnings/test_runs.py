@@ -1,0 +1,38 @@
+"""A warning from the run that finds it to the database and the metrics."""
+
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from daemon.database.records import pack, unpack
+from tests.daemon.sites import at, unit
+
+
+@pytest.fixture
+def site(small_site):
+    small_site.fleet(unit("Coal", 50, 100, 20, on_at=100), unit("Gas", 0, 100, 80))
+    small_site.configure(planning={"horizon_h": 4})
+    small_site.run(12)
+    return small_site
+
+
+def test_a_warning_keeps_its_identity_and_grows_as_it_gets_worse(site):
+    site.telemetry((at(12, 50), "Coal", True, 80))
+    (first,) = site.run(13).warning_records
+    site.telemetry((at(13, 50), "Coal", True, 60))
+    (second,) = site.run(14).warning_records
+    assert first.identity == second.identity == ("off_plan_output", "Coal")
+    assert (first.magnitude, second.magnitude) == pytest.approx((20, 40))
+    assert site.database.latest_plan().warning_records == (second,)
+    assert site.metrics()["plan_warnings_by_code[off_plan_output]"] == 1
+
+
+def test_a_plan_that_was_stored_with_only_sentences_still_has_them(site):
+    with closing(sqlite3.connect(site.database.path)) as db, db:
+        details = unpack(db.execute("SELECT details_json FROM plans").fetchone()[0])
+        del details["warning_records"]
+        details |= {"warnings": [f"{{{n}}} is wrong." for n in range(9)], "notes": ["Fine."]}
+        db.execute("UPDATE plans SET details_json = ?", (pack(details),))
+    plan = site.database.latest_plan()
+    assert (list(plan.warnings), plan.notes) == (details["warnings"], ("Fine.",))
