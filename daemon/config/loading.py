@@ -10,12 +10,11 @@ from pydantic_core import ErrorDetails
 from daemon.common.config_file import read_toml
 from daemon.common.errors import ConfigError
 from daemon.config.models import Config
+from daemon.plant.inputs import annotation_parts, cause_of
 from daemon.plant.spelling import meant
 from forecasts import InputError
-from forecasts.sources.simulated import SimulatedSeries
 
 MAX_PROBLEMS = 50
-_TABLE_ERRORS = ("model_type", "model_attributes_type", "dict_type")
 _OTHER_WORDS = {
     **dict.fromkeys(("battery", "batteries", "reservoir", "storage_unit"), "storage"),
     **dict.fromkeys(("cable", "interconnector", "market"), "trade"),
@@ -60,22 +59,7 @@ def _problems(errors: list[ErrorDetails], data: dict[str, Any]) -> Iterator[str]
             if tuple(keys) not in replaced:
                 yield f"`{_dotted(keys)}` is missing"
         elif error["type"] != "extra_forbidden":
-            yield f"`{_dotted(keys)}`: {_cause(error)}" if keys else _cause(error)
-
-
-def _cause(error: ErrorDetails) -> str:
-    context = error.get("ctx", {})
-    if error["type"] in _TABLE_ERRORS:
-        return "should be a table of keys"
-    if error["type"] == "tuple_type":
-        return "should be a list; a list of tables is written with [[double brackets]]"
-    if error["type"] == "path_type":
-        return "should be a path in quotes"
-    if error["type"] == "union_tag_not_found":
-        return "`source` is missing"
-    if error["type"] == "union_tag_invalid":
-        return f"`source` should be one of {context['expected_tags']}"
-    return error["msg"].removeprefix("Value error, ").removeprefix("Input ")
+            yield f"`{_dotted(keys)}`: {cause_of(error)}" if keys else cause_of(error)
 
 
 def _written_keys(error: ErrorDetails, data: Any) -> list[str | int]:
@@ -125,7 +109,7 @@ def _models_at(table: tuple[str | int, ...]) -> list[type[BaseModel]]:
     for key in table:
         fields = [model.model_fields[str(key)] for model in models if key in model.model_fields]
         sources = [model for model in models if key in _source_names(model)]
-        models = sources or [m for f in fields for m in _models_in(f.annotation)] or models
+        models = sources or [m for f in fields for m in models_in(f.annotation)] or models
     return models
 
 
@@ -134,20 +118,6 @@ def _source_names(model: type[BaseModel]) -> tuple[str, ...]:
     return get_args(source.annotation) if source else ()
 
 
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from _models_in(argument)
-
-
-def known_keys(model: type[BaseModel] = Config, prefix: str = "") -> Iterator[str]:
-    """Every key that holds a value, with its tables: `solver.workers`."""
-    for name, field in model.model_fields.items():
-        tables = list(_models_in(field.annotation))
-        # The keys of a series' source are those of any source.
-        if not tables or SimulatedSeries in tables:
-            yield prefix + name
-            continue
-        for table in tables:
-            yield from known_keys(table, f"{prefix}{name}.")
+def models_in(annotation: Any) -> list[type[BaseModel]]:
+    types = (part for part in annotation_parts(annotation) if isinstance(part, type))
+    return [model for model in types if issubclass(model, BaseModel)]

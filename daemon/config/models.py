@@ -19,15 +19,15 @@ from daemon.config.pypsa_storage import read_pypsa_storage
 from daemon.config.renewable import RenewableConfig
 from daemon.config.risk import RiskConfig
 from daemon.config.storage import StorageConfig
-from daemon.config.table_files import KINDS, TableFile, read_table_file
+from daemon.config.table_files import TABLE_FILES, TableFile, read_table_file
 from daemon.config.trade import TradeConfig
 from daemon.config.values import Amount, Series, Share
+from daemon.plant.inputs import PER_MWH, InputModel, MeasuredIn
 from daemon.plant.pypsa import is_pypsa_folder
 from daemon.plant.sheet import folded
 from forecasts import (
     LOAD,
     ConfigPath,
-    ConfigTable,
     FileSource,
     InputError,
     Kind,
@@ -68,30 +68,50 @@ def _series_kind(name: str) -> Kind:
     )
 
 
-class FleetConfig(ConfigTable):
+class FleetConfig(InputModel):
     file: ConfigPath
+    """The fleet: a table with one row a thermal unit, or a case file."""
     outages: ConfigPath | None = None
+    """A table of outages and derates. The file must exist; a header alone will do."""
     telemetry: ConfigPath | None = None
+    """A table of measured states, outputs and levels, as SCADA exports them."""
     storage: ConfigPath | None = None
+    """A table with one row for each `[[storage]]`."""
     trades: ConfigPath | None = None
+    """A table with one row for each `[[trade]]`."""
     renewables: ConfigPath | None = None
+    """A table with one row for each `[[renewable]]`."""
     instructions: ConfigPath | None = None
+    """A table of units to hold on or off for some time."""
     renamed: dict[str, str] = Field(default_factory=dict)
+    """Old names and their new ones, so that a renamed unit keeps its state."""
     off_plan_hold_h: float = Field(default=2.0, ge=0, le=MAX_HORIZON_H)
+    """How long a unit that has stopped against the plan is left out."""
     telemetry_quiet_min: float = Field(default=30.0, ge=1, le=1_440)
+    """With no new reading, and none younger than this, the plan warns of quiet telemetry."""
 
 
-class ReserveConfig(ConfigTable):
+class ReserveConfig(InputModel):
     base_mw: Amount = 0.0
+    """Fixed up reserve, such as the largest unit."""
     load_share: Share = 0.0
+    """Up reserve as a share of load, from 0 to 1."""
     wind_linear: Amount = 0.0
+    """MW of up reserve for each MW of wind."""
     wind_quadratic: Amount = 0.0
+    """MW of up reserve for each MW² of wind."""
     wind_linear_down: Amount | None = None
+    """The same for down reserve. If unset, `wind_linear`."""
     wind_quadratic_down: Amount | None = None
+    """The same for down reserve. If unset, `wind_quadratic`."""
     wind_fluctuation_limit: bool = False
+    """Wind used may change by no more than the running units can follow in an hour."""
     down_mw: Amount = 0.0
+    """Fixed down reserve, on top of the wind's."""
     cover_trips: bool = False
-    inertia_minimum: Amount = 0.0
+    """N-1: the others' up reserve must cover the loss of any one unit, storage or import."""
+    inertia_minimum: Annotated[Amount, MeasuredIn("MW·s")] = 0.0
+    """The `inertia` of the running units must add up to this."""
 
     @property
     def wind_down(self) -> tuple[float, float]:
@@ -103,17 +123,30 @@ class ReserveConfig(ConfigTable):
         )
 
 
-class SolverConfig(ConfigTable):
+class SolverConfig(InputModel):
     time_limit_s: float = Field(default=Settings.time_limit_s, gt=0, le=MAX_TIME_LIMIT_S)
+    """Time for the search, up to five sixths of `planning.every_min`. Left out, the daemon's
+    scheduled runs use the minutes that they have."""
     workers: int | Literal["auto"] = 2
+    """Processes that search side by side. With 0 the search runs in the daemon's own process,
+    which suits a small fleet. `"auto"` takes every CPU that Ray has."""
     variants: tuple[Variant, ...] = Field(default=("pso", "psoc", "cpso", "npso"), min_length=1)
+    """The particle swarms that take turns."""
     ray_address: str = Field(default="local", min_length=1)
+    """A private Ray on loopback, or the address of your cluster."""
     seed: int = Field(default=0, ge=0, lt=2**32)
+    """Seed of the search's random choices."""
     max_restarts: int | None = Field(default=None, ge=1)
+    """End after this many swarm restarts, so that a run within its time limit can be repeated."""
     swarm_only: bool = False
+    """For comparisons: search with the swarms and their repair, and no mixed-integer program."""
     gap_tolerance: Share = Settings.gap_tolerance
+    """The search ends early once the cost is proven within this share of the optimum."""
     steady_saving: Share = Settings.steady_saving
+    """To move a start or stop of the last plan by an hour, a run must save this share of the
+    plan's cost, or less beyond 100 units. 0 ignores the last plan."""
     steady_hours: int = Field(default=Settings.steady_hours, ge=0, le=MAX_HORIZON_H)
+    """For how many of a plan's first hours `steady_saving` applies."""
 
     @field_validator("workers", mode="before")
     @classmethod
@@ -123,11 +156,15 @@ class SolverConfig(ConfigTable):
         raise ValueError(f'write a whole number from 0 to {MAX_WORKERS}, or "auto"')
 
 
-class HttpConfig(ConfigTable):
+class HttpConfig(InputModel):
     listen: str = "127.0.0.1:9464"
+    """Host and port of the page, the API and the metrics. Port 0 takes a free one."""
     token_file: ConfigPath | None = None
+    """Holds the token; if unset, `WINDCOMMIT_HTTP_TOKEN` does. Needed beyond loopback."""
     allow_anonymous: bool = False
+    """Listen beyond loopback without a token."""
     allowed_hosts: tuple[str, ...] = ()
+    """Host names beside loopback's, such as a proxy's, that are answered without a token set."""
 
     @field_validator("allowed_hosts")
     @classmethod
@@ -166,17 +203,25 @@ class HttpConfig(ConfigTable):
         return token
 
 
-class BacktestConfig(ConfigTable):
+class BacktestConfig(InputModel):
     actuals: dict[str, FileSource] = Field(default_factory=dict)
+    """Files of what really came, by source. By default, those that the `actual` keys name."""
     forecasts: dict[str, FileSource] = Field(default_factory=dict)
+    """Files of past forecasts, by source. Needed in place of a service or a `url`."""
     published_h: int = Field(default=24, ge=0, le=MAX_HORIZON_H)
-    unserved_price: Amount = 1000.0
+    """A day's single forecast is known this long before the day begins."""
+    unserved_price: Annotated[Amount, PER_MWH] = 1000.0
+    """The value of lost load. With `[risk]`, the default is its `unserved_price`."""
 
 
-class Config(ConfigTable):
+class Config(InputModel):
     timezone: Annotated[str, AfterValidator(_known_zone)] = "UTC"
+    """For display, and for outages and telemetry whose stamps name no zone. A forecast source
+    has its own."""
     currency: str = Field(default="", max_length=8)
+    """A sign or code for the page and `show`, such as `"€"` or `"NOK"`. It converts nothing."""
     state_dir: ConfigPath = Field(default=Path(DEFAULT_STATE_DIR), validate_default=True)
+    """Folder of the database."""
     fleet: FleetConfig
     load: LoadSource | None
     wind_farm: tuple[WindFarm, ...] = Field(default=(), max_length=MAX_FARMS)
@@ -187,7 +232,8 @@ class Config(ConfigTable):
     http: HttpConfig = HttpConfig()
     publish: PublishConfig = PublishConfig()
     backtest: BacktestConfig = BacktestConfig()
-    co2_price: Series = 0.0
+    co2_price: Annotated[Series, MeasuredIn("money/t")] = 0.0
+    """Price of a tonne of CO2."""
     fuel: tuple[FuelConfig, ...] = Field(default=(), max_length=MAX_TABLES)
     renewable: tuple[RenewableConfig, ...] = Field(default=(), max_length=MAX_TABLES)
     storage: tuple[StorageConfig, ...] = Field(default=(), max_length=MAX_TABLES)
@@ -207,10 +253,10 @@ class Config(ConfigTable):
     def with_table_files(self) -> Self:
         """Add the rows of the files that `[fleet]` names. InputError lists every problem."""
         config, files, problems = self, [], list[str]()
-        for key, (tables, kind) in KINDS.items():
+        for key, (tables, model) in TABLE_FILES.items():
             try:
                 if path := getattr(self.fleet, key):
-                    files.append(read_table_file(path, kind))
+                    files.append(read_table_file(path, model))
                     joined = (*getattr(self, tables), *files[-1].tables)
                     config = config.model_copy(update={tables: joined})
                     problems += [f"{path}: {cause}" for cause in config._repeated_names()[:1]]

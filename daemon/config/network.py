@@ -5,8 +5,9 @@ from typing import Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from daemon.config.values import Name, NamedTable
+from daemon.plant.inputs import InputModel
 from daemon.plant.sheet import folded
-from forecasts import ConfigPath, ConfigTable, LoadSource
+from forecasts import ConfigPath, LoadSource
 
 MAX_ZONES = 200
 
@@ -15,17 +16,24 @@ class ZoneConfig(NamedTable):
     """A bus, or all the buses of one zone or area, with a load forecast of its own."""
 
     load: LoadSource
+    """The source of its load forecast."""
 
 
-class NetworkConfig(ConfigTable):
+class NetworkConfig(InputModel):
     """`file` holds a whole grid in another tool's format. A table beside it replaces that part."""
 
     file: ConfigPath | None = None
+    """A whole grid: a MATPOWER case, or a folder of PyPSA's or of tables."""
     buses: ConfigPath | None = None
+    """The table of buses, which is needed unless `file` has them."""
     lines: ConfigPath | None = None
+    """The table of lines and transformers."""
     links: ConfigPath | None = None
+    """The table of DC cables and borders between zones."""
     ratings: ConfigPath | None = None
+    """A table of ratings that change with time."""
     contingencies: Literal["all"] | tuple[Name, ...] = ()
+    """N-1: `"all"`, or a list of the lines whose loss the others must bear."""
     zone: tuple[ZoneConfig, ...] = Field(default=(), max_length=MAX_ZONES)
 
     @field_validator("contingencies", mode="before")

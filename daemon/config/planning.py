@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import Field, field_validator, model_validator
 
 from daemon.common.clock import MINUTE, step_of
-from forecasts import ConfigTable
+from daemon.plant.inputs import InputModel
 
 MAX_HORIZON_H = 168
 STEPS_MIN = (5, 10, 15, 20, 30, 60)
@@ -14,15 +14,26 @@ STEPS_MIN = (5, 10, 15, 20, 30, 60)
 SEARCH_SHARE = 5 / 6
 
 
-class PlanningConfig(ConfigTable):
+class PlanningConfig(InputModel):
     horizon_h: int = Field(default=24, ge=1, le=MAX_HORIZON_H)
+    """The length of a plan, up to 168."""
     step_min: int = 60
+    """5, 10, 15, 20, 30 or 60. Ramps stay in MW an hour, times in hours and costs per hour."""
     every_min: int = 60
+    """Time between runs: a multiple of the step that divides the hour. The steps until the next
+    run are binding."""
     lead_min: float = Field(default=5.0, ge=0, le=55)
+    """How long before a plan's first step its run begins, up to 55 and `every_min`. Left out, at
+    most a third of `every_min`. It begins earlier if fetching and searching need that."""
     retry_min: float = Field(default=2.0, ge=0.1, le=60)
+    """Time between tries of a failed run."""
     replan_limit_s: float = Field(default=20.0, gt=0, le=3_000)
+    """The longest search when the step under way is planned, as after a trip."""
     fetch_timeout_s: float = Field(default=60.0, gt=0, le=1_800)
+    """Time for all forecast sources together. Left out, it grows to fit the longest `timeout_s`
+    of a source: 120 with ENTSO-E."""
     retention_days: int = Field(default=400, ge=0, le=100_000)
+    """How long the database keeps plans; 0 keeps all."""
 
     @property
     def step(self) -> timedelta:

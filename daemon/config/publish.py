@@ -5,15 +5,21 @@ from typing import Self
 import httpx
 from pydantic import Field, field_validator, model_validator
 
-from forecasts import ConfigPath, ConfigTable
+from daemon.plant.inputs import InputModel
+from forecasts import ConfigPath
 
 
-class PublishConfig(ConfigTable):
+class PublishConfig(InputModel):
     folder: ConfigPath | None = None
+    """Write each plan here, as CSV and JSON."""
     keep_plans: int = Field(default=200, ge=0, le=1_000_000)
+    """Plans to keep in that folder; 0 keeps all."""
     url: str | None = Field(default=None, repr=False)
+    """Post each plan here, as signed JSON."""
     secret_file: ConfigPath | None = None
+    """The secret that signs it. Else `WINDCOMMIT_PUBLISH_SECRET`, or one made in `state_dir`."""
     timeout_s: float = Field(default=10.0, gt=0, le=300)
+    """Time for one attempt to post."""
 
     @field_validator("url")
     @classmethod

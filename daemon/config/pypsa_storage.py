@@ -7,6 +7,7 @@ from pydantic import ValidationError
 
 from daemon.config.storage import StorageConfig
 from daemon.config.table_files import TableFile
+from daemon.plant.inputs import cause_of
 from daemon.plant.pypsa import PypsaFolder, is_active, name_of, number, size_mw
 from daemon.plant.sheet import Row, UnitNames
 
@@ -27,12 +28,12 @@ def read_pypsa_storage(path: Path, configured: Collection[str]) -> TableFile:
                     tables.append(_table(row))
                 except ValidationError as error:
                     problem = error.errors()[0]
-                    row.complain("name", f"as {problem['loc'][0]}: {problem['msg']}")
+                    row.complain("name", f"as {problem['loc'][0]}: {cause_of(problem)}")
     return TableFile(tuple(tables), tuple(folder.unused_columns), tuple(folder.warnings))
 
 
 def _table(row: Row) -> StorageConfig:
-    """A cyclic store starts and ends half full. Any other may be emptied, as in PyPSA."""
+    """Cyclic storage starts and ends half full. Any other may be emptied, as in PyPSA."""
     rating_mw, is_cyclic = size_mw(row, "p_nom"), row.boolean("cyclic_state_of_charge")
     levels = {"initial_mwh": number(row, "state_of_charge_initial", 0.0), "end_mwh": 0.0}
     return StorageConfig(

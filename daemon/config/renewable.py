@@ -1,11 +1,13 @@
 """`[[renewable]]`: solar, run-of-river and other free power that is not wind."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from daemon.config.values import MAX_MW, Name, NamedTable, file_by_default
+from daemon.config.values import MAX_MW, Name, NamedTable, file_by_default, source_cell
+from daemon.plant.inputs import Cell, MeasuredIn
+from daemon.plant.sheet import Columns
 from forecasts import Kind, RenewableSource
 
 
@@ -13,9 +15,15 @@ class RenewableConfig(NamedTable):
     """Its forecast is in MW, and it adds nothing to the reserve that wind needs."""
 
     capacity_mw: Annotated[float, Field(gt=0, le=MAX_MW)]
-    forecast: RenewableSource
+    """The most that it can give."""
+    forecast: Annotated[RenewableSource, Cell(source_cell), MeasuredIn("MW")]
+    """The source of the power available."""
     curtailable: bool = True
+    """With `false`, the plan must take all that is forecast, as from rooftop solar."""
     bus: Name | None = None
+    """Where it is connected, if the site has a network."""
+
+    other_headers: ClassVar[Columns] = {"capacity_mw": ("capacity",)}
 
     def power_mw(self, values: Sequence[float], kind: Kind = "renewable") -> tuple[float, ...]:
         return tuple(min(mw, self.capacity_mw) for mw in values)

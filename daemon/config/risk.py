@@ -5,8 +5,9 @@ from typing import Annotated
 from pydantic import Field
 
 from daemon.config.values import MAX_MW
-from forecasts import ConfigTable
+from daemon.plant.inputs import PER_MWH, InputModel
 
 
-class RiskConfig(ConfigTable):
-    unserved_price: Annotated[float, Field(gt=0, le=MAX_MW)]
+class RiskConfig(InputModel):
+    unserved_price: Annotated[float, Field(gt=0, le=MAX_MW), PER_MWH]
+    """The value of lost load: what a MWh of unserved load costs."""

@@ -1,22 +1,37 @@
 """`[[trade]]`: a cable, a market, or load that can be bought off."""
 
-from typing import Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from daemon.config.values import Name, NamedTable, PowerSeries, Series
+from daemon.plant.inputs import PER_MWH
+from daemon.plant.sheet import Columns
 
 
 class TradeConfig(NamedTable):
     """Imports are positive. A limit that is left out is zero, unless the flow is nominated."""
 
     import_mw: PowerSeries | None = None
+    """The most that can be bought. Unset is 0, unless the flow is nominated."""
     export_mw: PowerSeries | None = None
-    buy_price: Series | None = None
-    sell_price: Series | None = None
+    """The most that can be sold. Unset is 0, unless the flow is nominated."""
+    buy_price: Annotated[Series | None, PER_MWH] = None
+    """What an imported MWh costs. Imports need it."""
+    sell_price: Annotated[Series | None, PER_MWH] = None
+    """What an exported MWh earns: at most `buy_price`, which is also its default."""
     nominated_mw: Series | None = None
+    """An agreed flow, which the plan takes as fixed. Imports are positive, exports negative."""
     can_trip: bool = True
+    """Whether `reserve.cover_trips` must cover the loss of this import."""
     bus: Name | None = None
+    """Where it is connected, if the site has a network."""
+
+    other_headers: ClassVar[Columns] = {
+        "import_mw": ("import", "import limit"),
+        "export_mw": ("export", "export limit"),
+        "nominated_mw": ("nominated", "nomination"),
+    }
 
     @field_validator("sell_price")
     @classmethod

@@ -2,17 +2,23 @@
 
 import unicodedata
 from collections.abc import Iterator
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
 
+from daemon.plant.fleet.service import IN_SERVICE_COLUMNS
+from daemon.plant.inputs import Cell, InputModel, MeasuredIn
+from daemon.plant.sheet import BUS_HEADERS, UNIT_HEADERS, Columns, Row
 from forecasts import LOAD, ConfigTable, SeriesSource, Source
 
 MAX_MW = 1e7
 MAX_PRICE = 1e9
+# Columns that tell how to read the files that a row names.
+_SOURCE_KEYS = ("timezone", "stamp")
 
 Amount = Annotated[float, Field(ge=0, le=MAX_MW)]
-Share = Annotated[float, Field(ge=0, le=1)]
+Share = Annotated[float, Field(ge=0, le=1), MeasuredIn("share")]
 
 
 def file_by_default(source: Any) -> Any:
@@ -20,6 +26,19 @@ def file_by_default(source: Any) -> Any:
     if isinstance(source, dict) and "source" not in source:
         return {"source": "url" if "url" in source else "file", **source}
     return source
+
+
+def source_cell(row: Row, column: str) -> dict[str, Any] | None:
+    """A cell that names a file, as `prices.csv` or `prices.csv#gas`."""
+    path, _, header = (row.text(column) or "").partition("#")
+    hints = {hint: row.text(hint) for hint in _SOURCE_KEYS if row.has(hint)}
+    source = {"source": "file", "path": path.strip(), "column": header.strip() or None, **hints}
+    return source if row.has(column) else None
+
+
+def _series_cell(row: Row, column: str) -> Any:
+    path = Path((row.text(column) or "").partition("#")[0].strip())
+    return source_cell(row, column) if path.suffix[1:2].isalpha() else row.number(column)
 
 
 def _number_or_table(series: Any) -> str:
@@ -30,6 +49,7 @@ Series = Annotated[
     Annotated[float, Field(ge=-MAX_PRICE, le=MAX_PRICE), Tag("a number")]
     | Annotated[SeriesSource, BeforeValidator(file_by_default), Tag("a table")],
     Discriminator(_number_or_table),
+    Cell(_series_cell),
 ]
 
 
@@ -58,13 +78,21 @@ def _is_not_the_load(name: str) -> str:
     return name
 
 
-class NamedTable(ConfigTable):
+class NamedTable(InputModel):
     """One of a list of tables. A key that is a series is a number, or the source of its values."""
 
     name: Annotated[Name, AfterValidator(_is_not_the_load)]
+    """Unique in the site. Other files find it whatever its case and spacing."""
+
+    other_headers: ClassVar[Columns] = {
+        "name": ("unit", *UNIT_HEADERS),
+        "bus": BUS_HEADERS,
+        **dict.fromkeys(_SOURCE_KEYS, ()),
+        **IN_SERVICE_COLUMNS,
+    }
 
     def series_name(self, key: str) -> str:
-        """What a key's source is called in messages, metrics and the store: `gas.price`."""
+        """What a key's source is called in messages, metrics and the database: `gas.price`."""
         return f"{self.name}.{key}"
 
     def series_sources(self) -> Iterator[tuple[str, Source]]:

@@ -63,10 +63,10 @@ def grid_warnings(config: Config, plant: PlantFiles) -> Iterator[str]:
 
 
 def _supplied(config: Config, plant: PlantFiles, grid: Grid) -> list[str]:
-    """A store without an inflow only gives back what reached it."""
-    stores = [store for store in config.storage if store.inflow_mw]
+    """Storage without an inflow only gives back what reached it."""
+    with_inflow = [storage for storage in config.storage if storage.inflow_mw]
     imports = [trade for trade in config.trade if trade.import_mw or trade.nominated_mw]
-    givers: list[Any] = [*units_in_service(plant), *config.producers, *stores, *imports]
+    givers: list[Any] = [*units_in_service(plant), *config.producers, *with_inflow, *imports]
     return [bus for one in givers if (bus := grid.bus_of(one.name, one.bus))]
 
 

@@ -19,8 +19,8 @@ def units_in_service(plant: PlantFiles) -> list[ThermalUnit]:
 def other_sizes_mw(
     config: Config, prepared_forecasts: Mapping[str, PreparedForecast]
 ) -> dict[str, float]:
-    """The most that each store and trade can give."""
-    sizes_mw = {store.name: store.discharge_mw for store in config.storage}
+    """The most that each storage and trade can give."""
+    sizes_mw = {storage.name: storage.discharge_mw for storage in config.storage}
     for trade in config.trade:
         key = "import_mw" if trade.nominated_mw is None else "nominated_mw"
         if isinstance(given := getattr(trade, key), float):
@@ -36,8 +36,8 @@ def describe_plant(config: Config, plant: PlantFiles) -> Iterator[str]:
     for fuel in config.fuel:
         users = [unit.name for unit in units_in_service(plant) if unit.fuel == fuel.name]
         yield f"Fuel {fuel.name}: burnt by {some_of(users) if users else 'no unit'}"
-    for store in config.storage:
-        yield f"Storage {store.name}: {store.discharge_mw:,g} MW, {store.capacity_mwh:,g} MWh"
+    for storage in config.storage:
+        yield f"Storage {storage.name}: {storage.discharge_mw:,g} MW, {storage.capacity_mwh:,g} MWh"
     if config.trade:
         yield f"Trades: {some_of([trade.name for trade in config.trade])}"
     headers: dict[str, list[str]] = {}
@@ -115,7 +115,7 @@ def trip_warnings(
 def _uncoverable_units(config: Config, units: list[ThermalUnit]) -> Iterator[str]:
     room_mw = {unit.name: min(unit.max_mw - unit.min_mw, unit.reserve_up_max_mw) for unit in units}
     total_mw = sum(room_mw.values())
-    total_mw += sum(store.charge_mw + store.discharge_mw for store in config.storage)
+    total_mw += sum(storage.charge_mw + storage.discharge_mw for storage in config.storage)
     for unit in units:
         if (others_mw := total_mw - room_mw[unit.name]) < unit.min_mw:
             yield (

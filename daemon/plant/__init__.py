@@ -2,7 +2,7 @@
 
 from daemon.plant.fleet import Fleet, FuelNeeds, load_fleet, read_fleet
 from daemon.plant.instructions import read_instructions
-from daemon.plant.outages import apply_outages, read_outages
+from daemon.plant.outages import read_outages
 from daemon.plant.telemetry import Telemetry, UnitReading, read_telemetry
 from daemon.records.plant_status import Instruction, Outage
 
@@ -13,7 +13,6 @@ __all__ = [
     "Outage",
     "Telemetry",
     "UnitReading",
-    "apply_outages",
     "load_fleet",
     "read_fleet",
     "read_instructions",

@@ -5,30 +5,25 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import ClassVar
 
-from daemon.plant import periods
-from daemon.plant.periods import Remarks, is_withdrawn, read_period
-from daemon.plant.resources import Resource, Resources, as_resources
+from daemon.plant.inputs import FieldError, NotNegative
+from daemon.plant.periods import (
+    MAX_SUGGESTIONS,
+    PeriodInput,
+    Remarks,
+    rows_in_force,
+)
+from daemon.plant.resources import Resources, as_resources
 from daemon.plant.sheet import Columns, Doubts, Row, all_headers, rows_of, unused_columns
 from daemon.plant.spelling import words
-from daemon.records.plant_status import Outage, Period
+from daemon.records.plant_status import Outage
 from forecasts import read_records
 from solver import ThermalUnit
 
-_SUGGESTIONS = 10
-
-COLUMNS: Columns = {
-    **periods.COLUMNS,
-    "available_mw": ("available", "available capacity", "available capacity MW", "limit MW"),
-    "unavailable_mw": ("unavailable", "unavailable capacity", "unavailable capacity MW"),
-    "status": ("outage status", "event status", "doc status", "state"),
-    "must_run": ("must on", "force on", "forced on", "hold on", "keep on", "test run"),
-}
 _TELLTALES = ("mw", "available", "unavailable", "derate", "start", "end", "duration")
 _HARMLESS = ("outage", "event", "message", "published", "reported", "approved", "fuel", "revision")
-# A09 and A13 are ENTSO-E's codes for a cancelled and a withdrawn outage, and A05 for an active one.
-_CALLED_OFF = """cancelled canceled cancel withdrawn rejected denied declined dismissed deleted void
-    revoked recalled retracted superseded annulled inactive a09 a13""".split()  # noqa: SIM905
+# A05 is ENTSO-E's code for an active outage.
 _IN_FORCE = """active approved accepted confirmed planned unplanned scheduled forced open ongoing
     progress started implemented extended revised out outage off offline unavailable derate derated
     maintenance tripped a05""".split()  # noqa: SIM905
@@ -38,6 +33,47 @@ _USE_INSTRUCTIONS = (
     "a row of this file stops a unit or limits it. To hold a unit on, "
     "put the row in the file that fleet.instructions names"
 )
+
+
+class OutageInput(PeriodInput):
+    """An outage or derate of a unit, wind farm, renewable, storage, trade, line or link."""
+
+    available_mw: NotNegative | None = None
+    """The most that it can still give. Blank, or below a unit's minimum, means out."""
+    unavailable_mw: NotNegative | None = None
+    """The capacity lost, where `available_mw` is not given."""
+    must_run: bool = False
+    """A yes is refused: that is an instruction."""
+
+    other_headers: ClassVar[Columns] = {
+        "available_mw": ("available", "available capacity", "available capacity MW", "limit MW"),
+        "unavailable_mw": ("unavailable", "unavailable capacity", "unavailable capacity MW"),
+        "status": ("outage status", "event status", "doc status", "state"),
+        "must_run": ("must on", "force on", "forced on", "hold on", "keep on", "test run"),
+    }
+
+    @property
+    def run_request(self) -> str | None:
+        """The field that asks for the unit to run, which no outage can."""
+        return "must_run" if self.must_run else "status" if words(self.status) in _RUNNING else None
+
+    def to_outage(self, resources: Resources, row: int = 0, *, hint: bool = True) -> Outage:
+        """FieldError says why this plant cannot have such an outage."""
+        if (resource := resources.find(self.unit)) is None:
+            nearest = resources.hint(self.unit) if hint else ""
+            raise FieldError(("unit", f"{self.unit!r} is not in the fleet{nearest}"))
+        if self.run_request:
+            raise FieldError((self.run_request, _USE_INSTRUCTIONS))
+        left_mw = self.available_mw
+        if left_mw is None and self.unavailable_mw is not None:
+            if math.isinf(resource.rating_mw):
+                cause = f"{resource.name} has no fixed limit; give available_mw"
+                raise FieldError(("unavailable_mw", cause))
+            left_mw = max(0.0, resource.rating_mw - self.unavailable_mw)
+        return Outage(resource.name, self.start, self.end, left_mw or 0.0, self.reason, row)
+
+
+COLUMNS = OutageInput.columns()
 
 
 def read_outages(
@@ -56,23 +92,20 @@ def read_outages(
     records = read_records(path, expected=all_headers(COLUMNS), timezone=timezone)
     resources, doubts, required = as_resources(units), Doubts(), ("unit", "start", "end")
     outages = []
-    for row in rows_of(records, COLUMNS, required=required, telltales=_TELLTALES, doubts=doubts):
-        if is_withdrawn(row) or _is_called_off(row):
+    rows = rows_of(records, COLUMNS, required=required, telltales=_TELLTALES, doubts=doubts)
+    for row in rows_in_force(rows):
+        given = OutageInput.from_row(row)
+        if given is None or given.has_ended(since - look_back):
             continue
-        period, resource = read_period(row), resources.find(row.text("unit") or "")
-        available_mw = _available_mw(row, resource)
-        if period is None or period.has_ended(since - look_back):
+        if not given.has_ended(since):
+            _warn_of_status(row, given)
+        elif given.run_request or not resources.find(given.unit):
             continue
-        has_ended = period.has_ended(since)
-        if resource and _is_outage(row, period, has_ended):
-            reason, number = row.text("reason"), row.record.row
-            outages.append(
-                Outage(resource.name, period.start, period.end, available_mw, reason, number)
-            )
-        elif not resource and not has_ended:
-            # Comparing names is slow, and a few suggestions make the point.
-            hint = resources.hint(period.unit) if len(records.problems) < _SUGGESTIONS else ""
-            row.complain("unit", f"{period.unit!r} is not in the fleet{hint}")
+        try:
+            hint = len(records.problems) < MAX_SUGGESTIONS
+            outages.append(given.to_outage(resources, row.record.row, hint=hint))
+        except FieldError as error:
+            error.report(row)
     records.raise_problems()
     if remarks:
         remarks.warnings += doubts.lines(records.name)
@@ -80,37 +113,14 @@ def read_outages(
     return tuple(outages)
 
 
-def _is_called_off(row: Row) -> bool:
-    """`Cancellation requested` and `not cancelled` leave an outage in force, with a warning."""
-    status = words(row.text("status") or "")
-    return any(word in _CALLED_OFF for word in status) and not {"not", "requested"} & set(status)
-
-
-def _is_outage(row: Row, period: Period, has_ended: bool) -> bool:
-    """Refuse a row that asks for a unit to run, and warn of a status whose meaning is in doubt."""
-    status = words(row.text("status") or "") if row.has("status") else []
-    column = "must_run" if row.boolean("must_run") else "status" if status in _RUNNING else None
-    if has_ended:
-        return column is None
-    if column:
-        row.complain(column, _USE_INSTRUCTIONS)
-    elif any(word in _OVER for word in status):
-        lack = "has no end" if period.end is None else "ends later"
+def _warn_of_status(row: Row, outage: OutageInput) -> None:
+    status = words(outage.status)
+    if any(word in _OVER for word in status):
+        lack = "has no end" if outage.end is None else "ends later"
         row.warn("status", f"the outage is called over but {lack}, so it still counts")
     elif status and ("not" in status or not any(word in _IN_FORCE for word in status)):
         cause = f"{row.text('status')!r} is not a known status, so the outage counts"
         row.warn("status", f"{cause}; write 'active' or 'cancelled'")
-    return column is None
-
-
-def _available_mw(row: Row, resource: Resource | None) -> float:
-    available_mw, lost_mw = row.amount("available_mw"), row.amount("unavailable_mw")
-    if available_mw is not None or lost_mw is None or resource is None:
-        return available_mw or 0.0
-    if math.isinf(resource.rating_mw):
-        row.complain("unavailable_mw", f"{resource.name} has no fixed limit; give available_mw")
-        return 0.0
-    return max(0.0, resource.rating_mw - lost_mw)
 
 
 def limits_by_name(
@@ -128,16 +138,3 @@ def limits_by_name(
 def limit_unit(unit: ThermalUnit, limit_mw: Sequence[float]) -> ThermalUnit:
     available_mw = (min(unit.upper_mw(step), mw) for step, mw in enumerate(limit_mw))
     return replace(unit, available_mw=tuple(available_mw))
-
-
-def apply_outages(
-    units: Sequence[ThermalUnit],
-    outages: Sequence[Outage],
-    *,
-    start: datetime,
-    hours: int,
-    step_minutes: int = 60,
-) -> tuple[ThermalUnit, ...]:
-    """Give each unit its `available_mw` for a plan of `hours` steps."""
-    limits = limits_by_name(outages, start, timedelta(minutes=step_minutes), hours)
-    return tuple(limit_unit(u, limits[u.name]) if u.name in limits else u for u in units)

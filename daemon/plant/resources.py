@@ -9,7 +9,7 @@ from typing import Literal, Self
 from daemon.plant.sheet import UnitNames, folded
 from solver import ThermalUnit
 
-Kind = Literal["unit", "renewable", "storage", "trade", "line"]
+ResourceKind = Literal["unit", "renewable", "storage", "trade", "line"]
 
 # A meter seldom shows exactly the setpoint, or exactly zero. This share of the rating is noise.
 NOISE_SHARE = 0.02
@@ -20,7 +20,7 @@ class Resource:
     """`rating_mw` is the most power either way, and infinite where it changes with time."""
 
     name: str
-    kind: Kind
+    kind: ResourceKind
     rating_mw: float
     min_mw: float = 0.0
     capacity_mwh: float = 0.0

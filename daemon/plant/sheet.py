@@ -2,18 +2,22 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
+from typing import TypeVar
 
 from daemon.plant.spelling import meant, words
 from forecasts import InputError, Record, Records, is_missing
 from forecasts.errors import listed
 
+Value = TypeVar("Value")
 Columns = Mapping[str, tuple[str, ...]]
 """Each of our names for a column, with the other headers that mean the same."""
 
 UNIT_HEADERS = ("unit name", "unit id", "generator", "generator name", "gen", "GEN UID", "id")
+BUS_HEADERS = ("bus id", "bus name", "node")
 
 _REMARKS = ("note", "comment", "remark")
 _TO_IGNORE = "start its header with 'note' to have it passed over"
@@ -87,11 +91,12 @@ def _some_rows(rows: list[int]) -> str:
 
 @dataclass(frozen=True)
 class Row:
-    """A cell that is blank, absent or bad reads as None. A bad one is also reported."""
+    """A cell that is blank, absent or bad reads as None. A bad one is reported, and `faulty`."""
 
     record: Record
     headers: Mapping[str, str]
     doubts: Doubts = field(default_factory=Doubts)
+    faulty: set[str] = field(default_factory=set)
 
     def has(self, column: str) -> bool:
         """Whether a cell is filled. `NA` is a name in a column of names, and elsewhere a blank."""
@@ -104,7 +109,7 @@ class Row:
         return " ".join(unicodedata.normalize("NFC", text).split()) if text else None
 
     def number(self, column: str) -> float | None:
-        return self.record.number(self.headers[column]) if column in self.headers else None
+        return self._read(column, self.record.number)
 
     def amount(self, column: str) -> float | None:
         """A number that cannot be negative."""
@@ -115,11 +120,10 @@ class Row:
         return number
 
     def boolean(self, column: str) -> bool | None:
-        return self.record.boolean(self.headers[column]) if column in self.headers else None
+        return self._read(column, self.record.boolean)
 
     def time(self, column: str, *, skip_repeated: bool = False) -> datetime | None:
-        header = self.headers.get(column)
-        return self.record.time(header, skip_repeated=skip_repeated) if header else None
+        return self._read(column, partial(self.record.time, skip_repeated=skip_repeated))
 
     def require(self, *columns: str) -> None:
         for column in columns:
@@ -127,10 +131,18 @@ class Row:
                 self.complain(column, "a value is needed")
 
     def complain(self, column: str, cause: str) -> None:
+        self.faulty.add(column)
         self.record.complain(self.headers.get(column, column), cause)
 
     def warn(self, column: str, cause: str) -> None:
         self.doubts.add(self.record.row, self.headers.get(column, column), cause)
+
+    def _read(self, column: str, read: Callable[[str], Value | None]) -> Value | None:
+        is_new = column in self.headers and column not in self.faulty
+        value = read(self.headers[column]) if is_new else None
+        if value is None and self.has(column):
+            self.faulty.add(column)
+        return value
 
 
 def rows_of(

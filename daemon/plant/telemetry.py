@@ -205,13 +205,13 @@ def _reading(row: Row, resource: Resource, time: datetime) -> UnitReading | None
     )
 
 
-def _level_mwh(row: Row, store: Resource) -> float | None:
+def _level_mwh(row: Row, storage: Resource) -> float | None:
     for column in ("energy_mwh", "energy_pct"):
         if percentage := _PERCENTAGE.fullmatch(row.text(column) or ""):
-            return float(percentage[1].replace(",", ".")) * store.capacity_mwh / 100
+            return float(percentage[1].replace(",", ".")) * storage.capacity_mwh / 100
         if (number := row.number(column)) is not None:
             is_share = column == "energy_pct" or "%" in row.headers[column]
-            return number * store.capacity_mwh / 100 if is_share else number
+            return number * storage.capacity_mwh / 100 if is_share else number
     return None
 
 

@@ -9,7 +9,7 @@ from statistics import fmean
 from typing import Any
 
 from daemon.plant.fleet.costs import CURVE_TOLERANCE_MW
-from daemon.plant.fleet.model import Entry, FuelNeeds
+from daemon.plant.fleet.model import FleetUnit, FuelNeeds
 from daemon.plant.fleet.service import service_of_keys
 from daemon.plant.sheet import UnusedColumn, is_descriptive
 from forecasts import InputError
@@ -34,9 +34,9 @@ def is_case(content: bytes) -> bool:
     return is_object and _CASE_KEYS.search(content.replace(b"\0", b"")) is not None
 
 
-def read_entries(
+def read_units(
     path: Path, content: bytes
-) -> tuple[list[Entry], tuple[UnusedColumn, ...], list[str]]:
+) -> tuple[list[FleetUnit], tuple[UnusedColumn, ...], list[str]]:
     """The units, the keys that were passed over, and warnings."""
     try:
         units = case_from_bytes(content, str(path)).units
@@ -59,13 +59,13 @@ def read_entries(
     return entries, unused, [f"{path}: {line}" for line in _warnings(data, units)]
 
 
-def _entry(unit: ThermalUnit, in_service: bool) -> Entry:
+def _entry(unit: ThermalUnit, in_service: bool) -> FleetUnit:
     """A case's series belong to its own steps, which have no date."""
     price = fmean(unit.fuel_price) if isinstance(unit.fuel_price, tuple) else unit.fuel_price
     must_run = all(unit.must_run) if isinstance(unit.must_run, tuple) else unit.must_run
     needs = None if unit.fuel_price == 1 else FuelNeeds(own_price=price)
     undated = replace(unit, available_mw=None, fuel_price=price, must_run=must_run, must_stop=False)
-    return Entry(undated, needs, in_service)
+    return FleetUnit(undated, needs, in_service)
 
 
 def _warnings(data: Mapping[str, Any], units: tuple[ThermalUnit, ...]) -> Iterator[str]:

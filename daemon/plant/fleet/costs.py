@@ -4,43 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from daemon.plant.fleet.columns import COST_POINTS, FUEL_POINTS, NUMBERED_TIERS, UnitInput
 from daemon.plant.fleet.model import FuelNeeds, SiteTerms
-from daemon.plant.sheet import Columns, Row
+from daemon.plant.sheet import Row
 from solver import PiecewiseCost, QuadraticCost, StartTier
 
-MAX_NUMBERED = 30
 CURVE_TOLERANCE_MW = 0.01
 
-_FORMULA: Columns = {
-    "cost_quadratic": ("quadratic", "quadratic cost"),
-    "cost_linear": ("linear", "linear cost", "marginal cost", "cost per MWh"),
-    "cost_constant": ("constant", "constant cost", "no load cost"),
-    "valve_amplitude": (),
-    "valve_frequency": (),
-}
-_FUEL_FORMULA: Columns = {
-    "fuel_quadratic": (),
-    "heat_rate": ("fuel_linear", "incremental heat rate"),
-    "fuel_constant": ("no load fuel", "no load heat"),
-}
-_NUMBERS = range(1, MAX_NUMBERED + 1)
-_COST_POINTS = [(f"mw_{n}", f"cost_{n}") for n in _NUMBERS]
-_FUEL_POINTS = [(f"mw_{n}", f"fuel_{n}") for n in _NUMBERS]
-_TIERS = [
-    ("warm_after_h", "warm_start_cost"),
-    ("cold_after_h", "cold_start_cost"),
-    *((f"start_after_h_{n}", f"start_cost_{n}") for n in _NUMBERS[1:]),
-]
-COLUMNS: Columns = {
-    **_FORMULA,
-    **_FUEL_FORMULA,
-    "variable_cost": ("VOM", "variable O&M", "variable O&M cost"),
-    "fuel_price": (),
-    "start_cost": ("startup cost", "hot start cost", "start_cost_1"),
-    "start_fuel": ("startup fuel", "start heat"),
-    "start_after_h_1": (),
-    **{column: () for pair in (*_COST_POINTS, *_FUEL_POINTS, *_TIERS) for column in pair},
-}
+_FORMULA = ("cost_quadratic", "cost_linear", "cost_constant", "valve_amplitude", "valve_frequency")
+_FUEL_FORMULA = ("fuel_quadratic", "heat_rate", "fuel_constant")
+_TIERS = [("warm_after_h", "warm_start_cost"), ("cold_after_h", "cold_start_cost"), *NUMBERED_TIERS]
 ANY_COST = ("cost_linear", "mw_1", "heat_rate", "variable_cost")
 
 Curve = QuadraticCost | PiecewiseCost
@@ -57,21 +30,20 @@ class Costs:
     fuel_needs: FuelNeeds | None
 
 
-def read_costs(
-    row: Row, terms: SiteTerms, span_mw: tuple[float | None, float | None], min_down_h: float
-) -> Costs:
-    variable_cost, tiers = row.number("variable_cost") or 0.0, _start_tiers(row, terms, min_down_h)
+def read_costs(unit: UnitInput, row: Row, terms: SiteTerms) -> Costs:
+    """Costs that do not fit together are reported in the unit's `row`."""
+    variable_cost, tiers = unit.variable_cost or 0.0, _start_tiers(unit, row, terms)
     burns = _is_costed_by_fuel(row, terms)
-    needs = _fuel_needs(row, terms, burns, len(tiers))
+    needs = _fuel_needs(unit, row, terms, burns, len(tiers))
     if burns:
-        curve, column = _fuel_curve(row, span_mw)
+        curve, column = _fuel_curve(unit, row)
     else:
-        curve, column = _money_curve(row, span_mw, variable_cost)
+        curve, column = _money_curve(unit, row)
         variable_cost = variable_cost if isinstance(curve, PiecewiseCost) else 0.0
     return Costs(curve, column, variable_cost, tiers, needs)
 
 
-def _filled(row: Row, formula: Columns, points: list[tuple[str, str]]) -> list[str]:
+def _filled(row: Row, formula: Sequence[str], points: list[tuple[str, str]]) -> list[str]:
     return list(filter(row.has, (*formula, *(column for _, column in points))))
 
 
@@ -87,9 +59,9 @@ def _complain_of_no_price(row: Row, column: str) -> None:
 
 def _is_costed_by_fuel(row: Row, terms: SiteTerms) -> bool:
     """A row that has a cost in money keeps it, unless the config prices its fuel as well."""
-    if not (fuel := _filled(row, _FUEL_FORMULA, _FUEL_POINTS)):
+    if not (fuel := _filled(row, _FUEL_FORMULA, FUEL_POINTS)):
         return False
-    if money := [c for c in _filled(row, _FORMULA, _COST_POINTS) if c != "cost_constant"]:
+    if money := [c for c in _filled(row, _FORMULA, COST_POINTS) if c != "cost_constant"]:
         given, advice = row.headers[money[0]], "put costs other than fuel in variable_cost"
         if terms.priced_fuel(row.text("fuel")):
             row.complain(money[0], f"the row has {fuel[0]} too; leave this blank, and {advice}")
@@ -106,8 +78,10 @@ def _is_costed_by_fuel(row: Row, terms: SiteTerms) -> bool:
     return True
 
 
-def _fuel_needs(row: Row, terms: SiteTerms, burns: bool, tiers: int) -> FuelNeeds | None:
-    start_fuel = row.amount("start_fuel")
+def _fuel_needs(
+    unit: UnitInput, row: Row, terms: SiteTerms, burns: bool, tiers: int
+) -> FuelNeeds | None:
+    start_fuel = unit.start_fuel
     if not (burns or start_fuel):
         if row.has("fuel_price"):
             row.warn("fuel_price", "is passed over, because the running cost is given in money")
@@ -119,49 +93,46 @@ def _fuel_needs(row: Row, terms: SiteTerms, burns: bool, tiers: int) -> FuelNeed
     return FuelNeeds(
         has_curve=burns,
         start_fuel=(start_fuel,) * tiers if start_fuel else (),
-        hourly_cost=(row.number("cost_constant") or 0.0) if burns else 0.0,
-        own_price=row.number("fuel_price"),
+        hourly_cost=(unit.cost_constant or 0.0) if burns else 0.0,
+        own_price=unit.fuel_price,
     )
 
 
-def _money_curve(
-    row: Row, span_mw: tuple[float | None, float | None], variable_cost: float
-) -> tuple[Curve, str]:
-    quadratic, linear, *others = (row.number(column) or 0.0 for column in _FORMULA)
-    formula = QuadraticCost(quadratic, linear + variable_cost, *others)
-    if pairs := _pairs_given(row, _COST_POINTS):
+def _money_curve(unit: UnitInput, row: Row) -> tuple[Curve, str]:
+    quadratic, linear, *others = (getattr(unit, column) or 0.0 for column in _FORMULA)
+    formula = QuadraticCost(quadratic, linear + (unit.variable_cost or 0.0), *others)
+    if pairs := _pairs_given(row, COST_POINTS):
         if given := _filled(row, _FORMULA, []):
             row.complain(given[0], "the row has cost points too; give one or the other")
-        return _points(row, pairs, span_mw, "cost") or formula, "cost_1"
+        return _points(unit, row, pairs, "cost") or formula, "cost_1"
     if not (row.has("cost_linear") or row.has("variable_cost")):
         row.complain("cost_linear", "a value is needed, or a heat_rate, or points in mw_1, cost_1")
     _pairs_given(row, [("valve_amplitude", "valve_frequency")])
     return formula, "cost_linear"
 
 
-def _fuel_curve(row: Row, span_mw: tuple[float | None, float | None]) -> tuple[Curve, str]:
-    formula = QuadraticCost(*(row.amount(column) or 0.0 for column in _FUEL_FORMULA))
-    if pairs := _pairs_given(row, _FUEL_POINTS):
+def _fuel_curve(unit: UnitInput, row: Row) -> tuple[Curve, str]:
+    formula = QuadraticCost(*(getattr(unit, column) or 0.0 for column in _FUEL_FORMULA))
+    if pairs := _pairs_given(row, FUEL_POINTS):
         if given := _filled(row, _FUEL_FORMULA, []):
             row.complain(given[0], "the row has fuel points too; give one or the other")
-        return _points(row, pairs, span_mw, "fuel") or formula, "fuel_1"
+        return _points(unit, row, pairs, "fuel") or formula, "fuel_1"
     row.require("heat_rate")
     return formula, "heat_rate"
 
 
 def _points(
-    row: Row, pairs: list[tuple[str, str]], span_mw: tuple[float | None, float | None], of: str
+    unit: UnitInput, row: Row, pairs: list[tuple[str, str]], of: str
 ) -> PiecewiseCost | None:
-    value = row.amount if of == "fuel" else row.number
-    cells = [(row.amount(mw), value(column)) for mw, column in pairs]
+    cells = [(getattr(unit, mw), getattr(unit, column)) for mw, column in pairs]
     points = tuple((mw, height) for mw, height in cells if mw is not None and height is not None)
     if len(points) < len(pairs) or not _rises(row, pairs, [mw for mw, _ in points]):
         return None
     # The model's curve is flat past its ends, which would make that output free.
-    min_mw, max_mw = span_mw
-    if min_mw is not None and points[0][0] > min_mw + CURVE_TOLERANCE_MW:
+    min_mw, max_mw = unit.min_mw, unit.max_mw
+    if points[0][0] > min_mw + CURVE_TOLERANCE_MW:
         row.complain(pairs[0][0], f"the {of} points start above the minimum, {min_mw:g} MW")
-    if max_mw is not None and points[-1][0] < max_mw - CURVE_TOLERANCE_MW:
+    if points[-1][0] < max_mw - CURVE_TOLERANCE_MW:
         row.complain(pairs[-1][0], f"the {of} points end below the maximum, {max_mw:g} MW")
         return None
     for (_, column), ((_, before), (_, height)) in zip(pairs[1:], pairwise(points), strict=True):
@@ -170,17 +141,17 @@ def _points(
     return PiecewiseCost(points)
 
 
-def _start_tiers(row: Row, terms: SiteTerms, min_down_h: float) -> tuple[StartTier, ...]:
+def _start_tiers(unit: UnitInput, row: Row, terms: SiteTerms) -> tuple[StartTier, ...]:
     pairs = _pairs_given(row, _TIERS)
     if pairs:
         row.require("start_cost")
-    costs = [row.amount(cost) or 0.0 for _, cost in pairs]
-    lags_h = [lag_h for lag, _ in pairs if (lag_h := terms.hours(row, lag))]
+    costs = [getattr(unit, cost) or 0.0 for _, cost in pairs]
+    lags_h = [terms.rounded_up(h) for lag, _ in pairs if (h := getattr(unit, lag)) is not None]
     is_sound = len(lags_h) == len(pairs) and _rises(row, pairs, lags_h)
     later = list(map(StartTier, lags_h, costs)) if is_sound else []
     # The first tier holds until the second, so its own lag changes no cost.
-    first_lag_h = min([min_down_h, *(tier.lag_h for tier in later)])
-    return (StartTier(first_lag_h, row.amount("start_cost") or 0.0), *later)
+    first_lag_h = min([terms.rounded_up(unit.min_down_h), *(tier.lag_h for tier in later)])
+    return (StartTier(first_lag_h, unit.start_cost or 0.0), *later)
 
 
 def _pairs_given(row: Row, pairs: list[tuple[str, str]]) -> list[tuple[str, str]]:

@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from daemon.plant.fleet.model import Entry
+from daemon.plant.fleet.model import FleetUnit
 from daemon.plant.fleet.table import LONG_AGO_H
 from daemon.plant.matpower import read_matpower
 from daemon.plant.sheet import UnusedColumn
@@ -15,7 +15,7 @@ _PIECEWISE = 1
 _NOT_TAKEN = "mpc.gen: QG, QMAX, QMIN, VG, MBASE, the capability curve, and ramps but RAMP_30"
 
 
-def read_entries(path: Path) -> tuple[list[Entry], tuple[UnusedColumn, ...], list[str]]:
+def read_units(path: Path) -> tuple[list[FleetUnit], tuple[UnusedColumn, ...], list[str]]:
     """The units, what was passed over, and warnings. `G3` is the third row of mpc.gen."""
     case = read_matpower(path)
     rows, costs = list(case.rows("gen")), case.matrices.get("gencost", [])
@@ -35,7 +35,7 @@ def read_entries(path: Path) -> tuple[list[Entry], tuple[UnusedColumn, ...], lis
             continue
         problems += [f"{place}: {cause}" for _, cause in unit_problems(unit)]
         stop_costs += [name] * bool(cost[2])
-        entries.append(Entry(unit, in_service=row["GEN_STATUS"] > 0))
+        entries.append(FleetUnit(unit, in_service=row["GEN_STATUS"] > 0))
     if problems:
         raise InputError(*problems)
     unused = [_NOT_TAKEN, *[f"{len(idle)} generators that give no power"] * bool(idle)]

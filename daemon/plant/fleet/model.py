@@ -4,10 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from daemon.plant.fleet.columns import MOST_HOURS
 from daemon.plant.sheet import Row, UnitNames, UnusedColumn
 from solver import ThermalUnit
-
-_MOST_HOURS = 10**6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +25,7 @@ class FuelNeeds:
 
 
 @dataclass(frozen=True)
-class Entry:
+class FleetUnit:
     """One unit of a file."""
 
     unit: ThermalUnit
@@ -62,18 +61,18 @@ class SiteTerms:
     def hours(self, row: Row, column: str) -> float | None:
         """A cell's time, rounded up to the plan's steps."""
         hours = row.amount(column)
-        if hours is not None and hours > _MOST_HOURS:
+        if hours is not None and hours > MOST_HOURS:
             row.complain(column, f"{hours:g} hours is over a century")
             return None
         return None if hours is None else self.rounded_up(hours)
 
     def rounded_up(self, hours: float) -> float:
         # A third of an hour is written 0.333 or 0.334, and is one step of 20 minutes either way.
-        return self._in_hours(math.ceil(min(hours, _MOST_HOURS) * 60 / self.step_min - 0.005))
+        return self._in_hours(math.ceil(min(hours, MOST_HOURS) * 60 / self.step_min - 0.005))
 
     def hours_held(self, hours: float) -> float:
         """A time that has passed, rounded down to the plan's steps."""
-        return self._in_hours(math.floor(min(hours, _MOST_HOURS) * 60 / self.step_min + 0.005))
+        return self._in_hours(math.floor(min(hours, MOST_HOURS) * 60 / self.step_min + 0.005))
 
     def _in_hours(self, steps: int) -> float:
         minutes = max(1, steps) * self.step_min

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
-from daemon.plant.fleet.model import Entry, SiteTerms
+from daemon.plant.fleet.model import FleetUnit, SiteTerms
 from daemon.plant.fleet.table import LONG_AGO_H, report_problems
 from daemon.plant.pypsa import PypsaFolder, is_active, name_of, number, size_mw
 from daemon.plant.sheet import Row, UnitNames, UnusedColumn
@@ -21,9 +21,9 @@ _COLUMNS = (
 )
 
 
-def read_entries(
+def read_units(
     path: Path, terms: SiteTerms, configured: Collection[str]
-) -> tuple[list[Entry], tuple[UnusedColumn, ...], list[str]]:
+) -> tuple[list[FleetUnit], tuple[UnusedColumn, ...], list[str]]:
     """The units, what was passed over, and warnings. The config describes the `configured`."""
     folder, elsewhere = PypsaFolder(path), UnitNames(configured)
     changing = folder.series_names("generators-p_max_pu")
@@ -36,7 +36,9 @@ def read_entries(
             elif _WEATHER.search(carrier) if carrier else name_of(row) in changing:
                 unforecast += [name_of(row)] * is_active(row)
             else:
-                entries.append(Entry(_unit(row, terms, folder.snapshot_h), None, is_active(row)))
+                entries.append(
+                    FleetUnit(_unit(row, terms, folder.snapshot_h), None, is_active(row))
+                )
     if unforecast:
         folder.warnings.append(
             f"{path}: {listed(unforecast)} are not planned, as they need a forecast. "

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from daemon.plant.fleet import case_file, pypsa, rts_gmlc, table
 from daemon.plant.fleet.foreign import refuse_foreign_file, refuse_foreign_table
-from daemon.plant.fleet.model import Entry, Fleet, SiteTerms
+from daemon.plant.fleet.model import Fleet, FleetUnit, SiteTerms
 from daemon.plant.pypsa import is_pypsa_folder
 from daemon.plant.sheet import Doubts, UnitNames, UnusedColumn, all_headers, unread_table_warnings
 from forecasts import InputError, read_file, read_records
@@ -37,7 +37,7 @@ def load_fleet(
     """
     terms = SiteTerms(None if fuels is None else UnitNames(fuels), step_min)
     if is_pypsa_folder(path):
-        entries, unused, warnings = pypsa.read_entries(path, terms, configured)
+        entries, unused, warnings = pypsa.read_units(path, terms, configured)
         no_grid = f"{path}: its lines are not planned; name it as the `file` of [network] too"
         is_alone = not has_the_grid and any(
             (path / f"{k}.csv").is_file() for k in ("lines", "links")
@@ -48,17 +48,17 @@ def load_fleet(
     if has_the_grid:
         from daemon.plant.fleet import matpower  # Its parser takes a while to import.
 
-        return _fleet(path, terms, *matpower.read_entries(path))
+        return _fleet(path, terms, *matpower.read_units(path))
     for _, content in unpack(read_file(path), str(path)):
         refuse_foreign_file(path, content)
         if case_file.is_case(content):
-            return _fleet(path, terms, *case_file.read_entries(path, content))
+            return _fleet(path, terms, *case_file.read_units(path, content))
     return _fleet(path, terms, *_read_table(path, terms))
 
 
 def _read_table(
     path: Path, terms: SiteTerms
-) -> tuple[list[Entry], tuple[UnusedColumn, ...], tuple[str, ...]]:
+) -> tuple[list[FleetUnit], tuple[UnusedColumn, ...], tuple[str, ...]]:
     records = read_records(
         path, expected=all_headers(table.COLUMNS) + all_headers(rts_gmlc.COLUMNS)
     )
@@ -73,7 +73,7 @@ def _read_table(
             if name in first_rows:
                 row.complain("name", f"{name!r} is also the name in row {first_rows[name]}")
             first_rows.setdefault(name, row.record.row)
-        if entry := layout.read_entry(row, terms):
+        if entry := layout.read_unit(row, terms):
             entries.append(entry)
     records.raise_problems()
     unread = unread_table_warnings(records, table.COLUMNS, ("name", "min_mw", "max_mw"))
@@ -83,7 +83,7 @@ def _read_table(
 def _fleet(
     path: Path,
     terms: SiteTerms,
-    entries: list[Entry],
+    entries: list[FleetUnit],
     unused_columns: tuple[UnusedColumn, ...],
     warnings: Iterable[str],
 ) -> Fleet:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from daemon.plant.fleet import service
-from daemon.plant.fleet.model import Entry, FuelNeeds, SiteTerms
+from daemon.plant.fleet.model import FleetUnit, FuelNeeds, SiteTerms
 from daemon.plant.fleet.table import LONG_AGO_H, report_problems
 from daemon.plant.sheet import Columns, Doubts, Row, UnusedColumn, rows_of, unused_columns
 from forecasts import Records
@@ -41,7 +41,7 @@ COLUMNS: Columns = {
     "bus": ("Bus ID",),
     "quick_start": (),
     "standby_mw": (),
-    **{name: others for name, others in service.COLUMNS.items() if name != "type"},
+    **service.IN_SERVICE_COLUMNS,
     **{f"Output_pct_{n}": () for n in range(_MAX_SEGMENTS + 1)},
     **{f"HR_incr_{n}": () for n in range(1, _MAX_SEGMENTS + 1)},
 }
@@ -61,7 +61,7 @@ def passed_over(records: Records) -> tuple[UnusedColumn, ...]:
     return unused_columns(records, COLUMNS, harmless=_OTHER_STUDIES)
 
 
-def read_entry(row: Row, terms: SiteTerms) -> Entry | None:
+def read_unit(row: Row, terms: SiteTerms) -> FleetUnit | None:
     """The table has no state, so a unit starts out at its minimum, free to stop or to rise."""
     row.require(*_REQUIRED)
     min_mw, max_mw = row.amount("min_mw"), row.amount("max_mw")
@@ -109,7 +109,7 @@ def read_entry(row: Row, terms: SiteTerms) -> Entry | None:
             "a stop costs nothing in the plan. Every start leads to one stop, so add this cost "
             "to 'Non Fuel Start Cost $' and set it to 0",
         )
-    return Entry(unit, needs, in_service)
+    return FleetUnit(unit, needs, in_service)
 
 
 def _heat_points(row: Row, min_mw: float, max_mw: float) -> list[tuple[float, float]]:

@@ -1,19 +1,20 @@
 """Whether a unit is in service, and whether a row is a thermal unit at all."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any
 
+from daemon.plant.inputs import Cell
 from daemon.plant.sheet import Columns, Row
 from daemon.plant.spelling import words
 from forecasts.tables.records import truth
 
-COLUMNS: Columns = {
+IN_SERVICE_COLUMNS: Columns = {
     "in_service": ("active", "enabled", "operational", "in operation", "commissioned"),
     "out_of_service": ("inactive", "disabled"),
     "retired": ("decommissioned", "mothballed"),
     "status": ("state", "unit status", "operating status", "operational status", "service status"),
-    "type": ("technology", "unit type", "kind", "category"),
 }
+COLUMNS: Columns = {**IN_SERVICE_COLUMNS, "type": ("technology", "unit type", "kind", "category")}
 _NEGATED = ("out_of_service", "retired")
 _IN_SERVICE = frozenset(
     {"inservice", "active", "enabled", "operating", "operational", "inoperation", "available"}
@@ -35,8 +36,8 @@ def is_in_service(row: Row) -> bool:
     """A cell whose meaning is in doubt, such as a year, leaves the unit in service."""
     verdicts = {
         column: _verdict(column, row.text(column) or "")
-        for column in COLUMNS
-        if column != "type" and row.has(column)
+        for column in IN_SERVICE_COLUMNS
+        if row.has(column)
     }
     for column in (column for column, verdict in verdicts.items() if verdict is None):
         row.warn(
@@ -45,6 +46,9 @@ def is_in_service(row: Row) -> bool:
             "Write 1 or 0 in a column in_service",
         )
     return False not in verdicts.values()
+
+
+InService = Annotated[bool, Cell(lambda row, _: is_in_service(row))]
 
 
 def service_of_keys(keys: Mapping[str, Any]) -> tuple[bool, set[str]]:

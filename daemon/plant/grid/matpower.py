@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from daemon.plant.grid.model import Draft, GridBus, refuse_too_many
+from daemon.plant.grid.model import GridBus, GridParts, refuse_too_many
 from daemon.plant.matpower import MatpowerCase, read_matpower
 from daemon.plant.sheet import UnusedColumn
 from solver import Line, Link
@@ -24,13 +24,13 @@ _CHANGES_FLOWS = {
 _CONSTRAINTS = ("if.", "reserves.", "A", "softlims.")
 
 
-def read_draft(path: Path, *, has_the_fleet: bool) -> Draft:
+def read_parts(path: Path, *, has_the_fleet: bool) -> GridParts:
     case = read_matpower(path)
     refuse_too_many(path, len(case.matrices["bus"]), "buses")
     refuse_too_many(path, len(case.matrices.get("branch", ())), "lines")
     isolated = {row["BUS_I"] for _, row in case.rows("bus") if row["BUS_TYPE"] == _ISOLATED}
     units = [] if has_the_fleet else [m for m in ("gen", "gencost") if m in case.matrices]
-    return Draft(
+    return GridParts(
         buses=[(place, _bus(row)) for place, row in case.rows("bus")],
         lines=[(place, _line(row, isolated)) for place, row in case.rows("branch")],
         links=[(place, _link(row)) for place, row in case.rows("dcline")],

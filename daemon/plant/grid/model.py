@@ -28,7 +28,7 @@ class GridBus:
 
 
 @dataclass
-class Draft:
+class GridParts:
     """Parts as a format gives them, each with its place in a file. A branch may lack a name."""
 
     buses: list[tuple[str, GridBus]] = field(default_factory=list)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from daemon.plant.grid.model import Branch, Draft, GridBus, refuse_too_many
+from daemon.plant.grid.model import Branch, GridBus, GridParts, refuse_too_many
 from daemon.plant.pypsa import PypsaFolder, is_active, name_of, number, size_mw
 from daemon.plant.sheet import Row, UnusedColumn, folded
 from forecasts import read_records
@@ -24,42 +24,42 @@ _UNPLANNED_FILES = ("stores", "global_constraints", "shunt_impedances", "process
 _CHANGING = ("s_max_pu", "p_min_pu", "marginal_cost", "inflow", "state_of_charge_set", "p_max_pu")
 
 
-def read_draft(path: Path, *, has_the_fleet: bool) -> Draft:
-    folder, draft = PypsaFolder(path), Draft()
+def read_parts(path: Path, *, has_the_fleet: bool) -> GridParts:
+    folder, parts = PypsaFolder(path), GridParts()
     load_mw = _loads_mw(folder)
     with folder.components("buses", ("v_nom", "carrier", "country")) as rows:
         refuse_too_many(path, len(rows), "buses")
         rows = [row for row in rows if name_of(row) not in folder.other_buses]
-        draft.buses = [(_place(path, "buses", row), _bus(row, load_mw)) for row in rows]
+        parts.buses = [(_place(path, "buses", row), _bus(row, load_mw)) for row in rows]
         direct_current = {name_of(row) for row in rows if row.text("carrier") == "DC"}
-    kv = {bus.name: bus.kv or 1.0 for _, bus in draft.buses}
+    kv = {bus.name: bus.kv or 1.0 for _, bus in parts.buses}
     with folder.components("lines", _LINE) as rows:
         refuse_too_many(path, len(rows), "lines")
         for row in rows:
             bus = row.text("bus0") or ""
             ohms = _impedance(row, "r" if bus in direct_current else "x")
             line = _line(row, ohms * _BASE_MVA / kv.get(bus, 1.0) ** 2)
-            draft.lines.append((_place(path, "lines", row), line))
+            parts.lines.append((_place(path, "lines", row), line))
     with folder.components("transformers", (*_LINE, "tap_ratio")) as rows:
         for row in rows:
             per_unit = _impedance(row, "x") * number(row, "tap_ratio", 1.0)
             line = _line(row, per_unit * _BASE_MVA / (number(row, "s_nom", 0.0) or _BASE_MVA))
-            draft.lines.append(
-                (_place(path, "transformers", row), _apart(line, "transformer", draft))
+            parts.lines.append(
+                (_place(path, "transformers", row), _apart(line, "transformer", parts))
             )
     with folder.components(
         "links", (*_BRANCH, "p_nom", "p_min_pu", "p_max_pu", "efficiency")
     ) as rows:
-        draft.links = [
-            (_place(path, "links", row), _apart(_link(row), "link", draft)) for row in rows
+        parts.links = [
+            (_place(path, "links", row), _apart(_link(row), "link", parts)) for row in rows
         ]
-    if unbuilt := [line.name for _, line in draft.lines if line.limit_mw == 0]:
+    if unbuilt := [line.name for _, line in parts.lines if line.limit_mw == 0]:
         folder.warnings.append(f"{path}: the lines {listed(unbuilt)} have no capacity, so are out")
-    draft.resource_buses = dict(_generator_buses(path))
-    draft.unused_columns = folder.unused_columns
-    draft.warnings = folder.warnings
-    _note_other_files(path, draft, has_the_fleet)
-    return draft
+    parts.resource_buses = dict(_generator_buses(path))
+    parts.unused_columns = folder.unused_columns
+    parts.warnings = folder.warnings
+    _note_other_files(path, parts, has_the_fleet)
+    return parts
 
 
 def _place(path: Path, kind: str, row: Row) -> str:
@@ -119,9 +119,9 @@ def _link(row: Row) -> Link:
     )
 
 
-def _apart(branch: Branch, kind: str, draft: Draft) -> Branch:
+def _apart(branch: Branch, kind: str, parts: GridParts) -> Branch:
     """PyPSA lets a line and a link share a name, but an outage has to tell them apart."""
-    is_taken = any(line.name == branch.name for _, line in draft.lines)
+    is_taken = any(line.name == branch.name for _, line in parts.lines)
     return replace(branch, name=f"{kind} {branch.name}") if is_taken else branch
 
 
@@ -130,10 +130,10 @@ def _generator_buses(path: Path) -> Iterator[tuple[str, str]]:
         yield from ((folded(name_of(row)), row.text("bus") or "") for row in rows)
 
 
-def _note_other_files(path: Path, draft: Draft, has_the_fleet: bool) -> None:
+def _note_other_files(path: Path, parts: GridParts, has_the_fleet: bool) -> None:
     read = (*_GRID_FILES, *(_FLEET_FILES if has_the_fleet else ()))
     others = sorted(file.stem for file in path.glob("*.csv") if file.stem not in read)
-    draft.unused_columns += [UnusedColumn(str(path), f"{name}.csv", False) for name in others]
+    parts.unused_columns += [UnusedColumn(str(path), f"{name}.csv", False) for name in others]
     unplanned = [
         f"{name}.csv"
         for name in others
@@ -141,4 +141,4 @@ def _note_other_files(path: Path, draft: Draft, has_the_fleet: bool) -> None:
         or (name.partition("-")[0] in read and name.partition("-")[2] in _CHANGING)
     ]
     if unplanned:
-        draft.warnings.append(f"{path}: the plan takes no account of {listed(unplanned)}")
+        parts.warnings.append(f"{path}: the plan takes no account of {listed(unplanned)}")

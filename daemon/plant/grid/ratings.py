@@ -1,45 +1,56 @@
 """Ratings that change with time: a row for each line and time, or a column for each line."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 from pathlib import Path
+from typing import Any, ClassVar
+
+from pydantic import Field
 
 from daemon.plant.grid.model import Grid
 from daemon.plant.grid.tables import LINE_COLUMNS, LINK_COLUMNS
+from daemon.plant.inputs import InputModel, NotNegative
 from daemon.plant.sheet import Columns, Row, UnitNames, all_headers, is_descriptive, rows_of
 from forecasts import Records, read_records
 
-_TIMES: Columns = {
+_TIMES: dict[str, tuple[str, ...]] = {
     "start": ("time", "from", "timestamp", "datetime", "start time", "valid from", "date"),
     "end": ("to", "until", "end time", "valid to"),
 }
 _VALUES = ("limit_mw", "emergency_mw", "forward_mw", "backward_mw")
-COLUMNS: Columns = {
-    **_TIMES,
-    "name": LINE_COLUMNS["name"],
-    **{column: {**LINK_COLUMNS, **LINE_COLUMNS}[column] for column in _VALUES},
-}
 _TELLTALES = ("mw", "mva", "limit", "rating", "start", "end")
 _HOUR = timedelta(hours=1)
 
 
-@dataclass(frozen=True)
-class Rating:
-    """From `start` to `end`. A value of None leaves the rating that the grid's tables give.
+class Rating(InputModel):
+    """A line's or link's limits for some time. A blank leaves what the grid's tables give.
 
-    The last row of a line is `overdue` once the next was due, and then holds without an end.
+    The last row of a line `is_overdue` once the next was due, and then holds without an end.
     """
 
     name: str
+    """The line or link."""
     start: datetime
-    end: datetime | None
-    limit_mw: float | None = None
-    emergency_mw: float | None = None
-    forward_mw: float | None = None
-    backward_mw: float | None = None
-    is_overdue: bool = False
+    """From when the row holds."""
+    end: datetime | None = None
+    """Blank is until its next row."""
+    limit_mw: NotNegative | None = None
+    """The most flow either way."""
+    emergency_mw: NotNegative | None = None
+    """A line's most flow after the loss of another."""
+    forward_mw: NotNegative | None = None
+    """A link's most flow from `from` to `to`."""
+    backward_mw: NotNegative | None = None
+    """A link's most flow the other way."""
+    is_overdue: bool = Field(default=False, exclude=True)
+
+    other_headers: ClassVar[Columns] = _TIMES | {
+        column: {**LINK_COLUMNS, **LINE_COLUMNS}[column] for column in ("name", *_VALUES)
+    }
+
+
+COLUMNS = Rating.columns()
 
 
 def read_ratings(
@@ -66,9 +77,9 @@ def _by_row(
     for name, rows in rows_by_name.items():
         for row, period in _periods(rows, since, until):
             if names.find(name):
-                values = {column: row.amount(column) for column in _VALUES}
-                yield replace(period, name=name, **values)  # type: ignore[arg-type]
-            elif not period.is_overdue:
+                if rating := Rating.from_row(row):
+                    yield rating.model_copy(update=period | {"name": name})
+            elif not period["is_overdue"]:
                 row.complain("name", f"{name!r} is not a line or link")
 
 
@@ -85,10 +96,12 @@ def _by_column(
         cells = Row(row.record, {header: header for header in lines})
         for header, name in lines.items():
             if name:
-                yield replace(period, name=name, limit_mw=cells.amount(header))
+                yield Rating(name=name, limit_mw=cells.amount(header), **period)
 
 
-def _periods(rows: list[Row], since: datetime, until: datetime) -> Iterator[tuple[Row, Rating]]:
+def _periods(
+    rows: list[Row], since: datetime, until: datetime
+) -> Iterator[tuple[Row, dict[str, Any]]]:
     """A row holds until its end, or else the next row. Of two for one time, the last counts."""
     for row in rows:
         row.require("start")
@@ -103,6 +116,6 @@ def _periods(rows: list[Row], since: datetime, until: datetime) -> Iterator[tupl
         if end and end <= start:
             row.complain("end", f"{row.text('end')} is not after the start")
         if start < until and (end or following) > since:
-            yield row, Rating("", start, end or following)
+            yield row, {"start": start, "end": end or following, "is_overdue": False}
         if following == due and end is None and due < until:
-            yield row, Rating("", due, None, is_overdue=True)
+            yield row, {"start": due, "end": None, "is_overdue": True}

@@ -7,7 +7,7 @@ from math import isclose
 from pathlib import Path
 
 from daemon.plant.grid import pypsa, tables
-from daemon.plant.grid.model import Branch, BusNames, Draft, Grid, GridBus, refuse_too_many
+from daemon.plant.grid.model import Branch, BusNames, Grid, GridBus, GridParts, refuse_too_many
 from daemon.plant.pypsa import is_pypsa_folder
 from daemon.plant.sheet import UnitNames, folded
 from forecasts import InputError
@@ -40,16 +40,16 @@ def read_grid(
     With `has_the_fleet`, the units come from `file` too, so they are not listed as passed over.
     """
     paths = {"buses": buses, "lines": lines, "links": links}
-    draft = _read_files(file, paths, has_the_fleet)
-    refuse_too_many(lines or file, len(draft.lines) + len(draft.links), "lines")
-    problems = list(_bus_problems(draft, buses or file))
-    all_buses = tuple(bus for _, bus in draft.buses)
+    parts = _read_files(file, paths, has_the_fleet)
+    refuse_too_many(lines or file, len(parts.lines) + len(parts.links), "lines")
+    problems = list(_bus_problems(parts, buses or file))
+    all_buses = tuple(bus for _, bus in parts.buses)
     if not zones and len(all_buses) > 1:
-        _check_shares(draft, buses or file, problems)
-    joiner = _Joiner(BusNames(all_buses), draft, problems)
+        _check_shares(parts, buses or file, problems)
+    joiner = _Joiner(BusNames(all_buses), parts, problems)
     all_lines, all_links = (
-        joiner.joined([(at, _usable(line)) for at, line in draft.lines]),
-        joiner.joined(draft.links),
+        joiner.joined([(at, _usable(line)) for at, line in parts.lines]),
+        joiner.joined(parts.links),
     )
     grid = Grid(
         buses=all_buses,
@@ -57,19 +57,19 @@ def read_grid(
         links=all_links,
         contingencies=_contingencies(contingencies, all_lines, problems),
         zones=_zones(zones, all_buses, problems),
-        resource_buses=draft.resource_buses,
-        unused_columns=tuple(draft.unused_columns),
-        warnings=tuple(draft.warnings),
+        resource_buses=parts.resource_buses,
+        unused_columns=tuple(parts.unused_columns),
+        warnings=tuple(parts.warnings),
     )
     if problems:
         raise InputError(*problems[:MAX_PROBLEMS])
     return grid
 
 
-def _read_files(file: Path | None, paths: dict[str, Path | None], has_the_fleet: bool) -> Draft:
-    draft, problems = Draft(), list[str]()
+def _read_files(file: Path | None, paths: dict[str, Path | None], has_the_fleet: bool) -> GridParts:
+    parts, problems = GridParts(), list[str]()
     if file and is_pypsa_folder(file):
-        draft = pypsa.read_draft(file, has_the_fleet=has_the_fleet)
+        parts = pypsa.read_parts(file, has_the_fleet=has_the_fleet)
     elif file and file.is_dir():
         for part, names in _FILE_NAMES.items():
             found = next((file / name for name in names if (file / name).is_file()), None)
@@ -79,44 +79,44 @@ def _read_files(file: Path | None, paths: dict[str, Path | None], has_the_fleet:
     elif file:
         from daemon.plant.grid import matpower  # Its parser takes a while to import.
 
-        draft = matpower.read_draft(file, has_the_fleet=has_the_fleet)
+        parts = matpower.read_parts(file, has_the_fleet=has_the_fleet)
     for part, path in paths.items():
         try:
             if path:
-                _READERS[part](path, draft)
+                _READERS[part](path, parts)
         except InputError as error:
             problems += error.problems
     if problems:
         raise InputError(*problems[:MAX_PROBLEMS])
-    return draft
+    return parts
 
 
-def _bus_problems(draft: Draft, file: Path | None) -> Iterator[str]:
-    if not draft.buses:
+def _bus_problems(parts: GridParts, file: Path | None) -> Iterator[str]:
+    if not parts.buses:
         yield f"{file}: there is no bus"
     seen = set()
-    for place, bus in draft.buses:
+    for place, bus in parts.buses:
         if folded(bus.name) in seen:
             yield f"{place}: the bus {bus.name!r} is there twice"
         seen.add(folded(bus.name))
 
 
-def _check_shares(draft: Draft, file: Path | None, problems: list[str]) -> None:
-    total = sum(bus.load_weight for _, bus in draft.buses)
+def _check_shares(parts: GridParts, file: Path | None, problems: list[str]) -> None:
+    total = sum(bus.load_weight for _, bus in parts.buses)
     if total <= 0:
         advice = "give a column load_share, or a [[network.zone]] for each zone"
         problems.append(f"{file}: no bus has any load; {advice}")
-    elif draft.has_shares and not any(isclose(total, whole, rel_tol=0.005) for whole in (1, 100)):
-        draft.warnings.append(f"{file}: the load shares add up to {total:g}, and are scaled to 1")
+    elif parts.has_shares and not any(isclose(total, whole, rel_tol=0.005) for whole in (1, 100)):
+        parts.warnings.append(f"{file}: the load shares add up to {total:g}, and are scaled to 1")
 
 
 class _Joiner:
     """Gives lines and links the buses' own spelling, and a name if they lack one."""
 
-    def __init__(self, buses: BusNames, draft: Draft, problems: list[str]) -> None:
+    def __init__(self, buses: BusNames, parts: GridParts, problems: list[str]) -> None:
         self._buses, self._problems = buses, problems
-        self._given = {folded(line.name) for _, line in draft.lines}
-        self._given |= {folded(link.name) for _, link in draft.links}
+        self._given = {folded(line.name) for _, line in parts.lines}
+        self._given |= {folded(link.name) for _, link in parts.links}
         self._places: dict[str, str] = {}
         self._between: Counter[tuple[str, str]] = Counter()
 

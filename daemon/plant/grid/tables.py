@@ -1,56 +1,18 @@
 """Tables of buses, lines and links, under our headers or the usual others, such as RTS-GMLC's."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
-from daemon.plant.fleet import service
-from daemon.plant.grid.model import BusNames, Draft, GridBus, refuse_too_many
+from daemon.plant.grid.columns import BusInput, LineInput, LinkInput
+from daemon.plant.grid.model import BusNames, GridBus, GridParts, refuse_too_many
 from daemon.plant.sheet import Columns, Doubts, Row, all_headers, rows_of, unused_columns
 from forecasts import Records, read_records
-from forecasts.tables.cells.numbers import read_number
 from solver import Line, Link
 from solver.model.series import MAX_MW
 
-BUS_COLUMNS: Columns = {
-    "bus": ("bus id", "bus_i", "bus number", "bus no", "node", "node id", "id"),
-    "name": ("bus name", "node name"),
-    "load_share": ("share", "load share %", "share %", "load factor", "weight"),
-    "load_mw": ("load", "MW load", "peak load", "peak MW", "demand", "demand MW", "Pd"),
-    "zone": ("load zone",),
-    "area": ("region",),
-    "kv": ("base kV", "v_nom", "voltage kV"),
-}
-_ENDS = {
-    "from": ("from bus", "bus from", "fbus", "f_bus", "bus0", "from node", "from zone", "source"),
-    "to": ("to bus", "bus to", "tbus", "t_bus", "bus1", "to node", "to zone", "target"),
-}
-_BRANCH: Columns = {
-    "name": ("line", "link", "branch", "UID", "id", "line name", "line id", "link name"),
-    **_ENDS,
-    **{name: others for name, others in service.COLUMNS.items() if name != "type"},
-}
-_LIMIT = ("limit", "rating", "rating MW", "rating MVA", "limit MVA", "capacity", "capacity MW")
-LINE_COLUMNS: Columns = {
-    **_BRANCH,
-    "reactance": ("x", "x pu", "reactance pu", "br_x"),
-    "reactance_ohm": ("x ohm", "x ohms", "reactance ohms", "x Ω", "reactance Ω"),
-    "limit_mw": (*_LIMIT, "cont rating", "normal rating", "max MW", "max flow", "s_nom"),
-    "emergency_mw": (
-        *("emergency", "emergency limit", "emergency limit MW", "emergency rating"),
-        *("emergency rating MW", "emergency rating MVA", "emergency MVA", "STE rating"),
-    ),
-    # MATPOWER's ratings, in which 0 is no limit.
-    "rate_a": (),
-    "rate_c": (),
-}
-LINK_COLUMNS: Columns = {
-    **_BRANCH,
-    "forward_mw": ("forward", "forward limit", "forward capacity"),
-    "backward_mw": ("backward", "backward limit", "backward capacity", "reverse", "reverse MW"),
-    "limit_mw": (*_LIMIT, "NTC", "NTC MW", "p_nom", "MW load"),
-}
+BUS_COLUMNS, LINE_COLUMNS, LINK_COLUMNS = (m.columns() for m in (BusInput, LineInput, LinkInput))
 # A misread limit would be no limit at all, so such a header is refused rather than passed over.
 _TELLTALES = ("limit", "rating", "mw", "mva", "capacity", "max", "emergency", "backward")
 # The words of headers on voltages, losses and reliability, which the DC power flow has no use for.
@@ -59,70 +21,70 @@ mvar q qd v vm va vmax vmin mag angle shunt gs bs perm tran out rate outrate dur
 substation""".split()  # noqa: SIM905
 
 
-def read_buses(path: Path, draft: Draft) -> None:
+def read_buses(path: Path, parts: GridParts) -> None:
     records, doubts = _read(path, BUS_COLUMNS, "buses"), Doubts()
     required = [("bus", "name", "zone", "area")]
-    draft.buses = []
+    parts.buses = []
     for row in rows_of(records, BUS_COLUMNS, required=required, telltales=None, doubts=doubts):
         column = next(column for column in required[0] if column in row.headers)
         row.require(column)
-        bus = GridBus(
-            name=(row.text(column) or "").removesuffix(".0"),
-            load_weight=_load_weight(row),
-            zone=row.text("zone"),
-            area=row.text("area"),
-            label=row.text("name"),
-            kv=row.amount("kv"),
-        )
-        draft.buses.append((_place(records, row), bus))
-    _finish(
-        records,
-        BUS_COLUMNS,
-        doubts,
-        draft,
-        (*_OTHER_STUDIES, "mw", "load") if _is_rts(records) else _OTHER_STUDIES,
-    )
-    draft.has_shares = records.find("load_share", *BUS_COLUMNS["load_share"]) is not None
+        if bus := BusInput.from_row(row):
+            name = (getattr(bus, column) or "").removesuffix(".0")
+            weight = bus.load_share if "load_share" in row.headers else bus.load_mw
+            found = GridBus(name, weight, bus.zone, bus.area, bus.name, bus.kv)
+            parts.buses.append((_place(records, row), found))
+    harmless = (*_OTHER_STUDIES, "mw", "load") if _is_rts(records) else _OTHER_STUDIES
+    _finish(records, BUS_COLUMNS, doubts, parts, harmless)
+    parts.has_shares = records.find("load_share", *BUS_COLUMNS["load_share"]) is not None
 
 
-def read_lines(path: Path, draft: Draft) -> None:
+def read_lines(path: Path, parts: GridParts) -> None:
     records, doubts = _read(path, LINE_COLUMNS, "lines"), Doubts()
-    buses = tuple(bus for _, bus in draft.buses)
+    buses = tuple(bus for _, bus in parts.buses)
     names, kv = BusNames(buses), {bus.name: bus.kv for bus in buses}
     has_limits = any(map(records.find, ("limit_mw", "rate_a", *LINE_COLUMNS["limit_mw"])))
     required = ("from", "to", ("reactance", "reactance_ohm"))
-    draft.lines = []
-    for row in _branch_rows(records, LINE_COLUMNS, required, doubts, is_strict=not has_limits):
-        from_bus = row.text("from") or ""
+    parts.lines = []
+    telltales = None if has_limits else _TELLTALES
+    for row in rows_of(
+        records, LINE_COLUMNS, required=required, telltales=telltales, doubts=doubts
+    ):
+        row.require("reactance" if "reactance" in row.headers else "reactance_ohm")
+        if (given := LineInput.from_row(row)) is None:
+            continue
+        from_kv = kv.get(names.find(given.from_bus) or "")
+        from_ohms = (given.reactance_ohm or 0.0) * (100 / from_kv**2 if from_kv else 1.0)
         line = Line(
-            name=row.text("name") or "",
-            from_bus=from_bus,
-            to_bus=row.text("to") or "",
-            reactance=_reactance(row, kv.get(names.find(from_bus) or "")),
-            limit_mw=_rating_mw(row, "limit_mw", "rate_a") or math.inf,
-            emergency_mw=_rating_mw(row, "emergency_mw", "rate_c"),
-            out=not service.is_in_service(row),
+            name=given.name,
+            from_bus=given.from_bus,
+            to_bus=given.to_bus,
+            reactance=from_ohms if given.reactance is None else given.reactance,
+            limit_mw=given.limit_mw or given.rate_a or math.inf,
+            emergency_mw=given.emergency_mw or given.rate_c or None,
+            out=not given.in_service,
         )
-        draft.lines.append((_place(records, row), line))
+        parts.lines.append((_place(records, row), line))
     harmless = (*_OTHER_STUDIES, "rating", "ratio") if _is_rts(records) else _OTHER_STUDIES
-    _finish(records, LINE_COLUMNS, doubts, draft, harmless)
+    _finish(records, LINE_COLUMNS, doubts, parts, harmless)
 
 
-def read_links(path: Path, draft: Draft) -> None:
+def read_links(path: Path, parts: GridParts) -> None:
     records, doubts = _read(path, LINK_COLUMNS, "links"), Doubts()
     required = ("from", "to", ("forward_mw", "limit_mw"))
-    draft.links = []
-    for row in _branch_rows(records, LINK_COLUMNS, required, doubts, is_strict=False):
-        forward_mw, backward_mw = _link_limits_mw(row)
+    parts.links = []
+    for row in rows_of(records, LINK_COLUMNS, required=required, telltales=None, doubts=doubts):
+        if (given := LinkInput.from_row(row)) is None:
+            continue
+        forward_mw, backward_mw = _link_limits_mw(given, "backward_mw" in row.headers)
         link = Link(
-            name=row.text("name") or "",
-            from_bus=row.text("from") or "",
-            to_bus=row.text("to") or "",
+            name=given.name,
+            from_bus=given.from_bus,
+            to_bus=given.to_bus,
             min_mw=0.0 - backward_mw,
             max_mw=forward_mw,
         )
-        draft.links.append((_place(records, row), link))
-    _finish(records, LINK_COLUMNS, doubts, draft, None if _is_rts(records) else _OTHER_STUDIES)
+        parts.links.append((_place(records, row), link))
+    _finish(records, LINK_COLUMNS, doubts, parts, None if _is_rts(records) else _OTHER_STUDIES)
 
 
 def _read(path: Path, columns: Columns, part: str) -> Records:
@@ -144,72 +106,24 @@ def _finish(
     records: Records,
     columns: Columns,
     doubts: Doubts,
-    draft: Draft,
+    parts: GridParts,
     harmless: Collection[str] | None,
 ) -> None:
     """With None for `harmless`, no column that is passed over matters."""
     records.raise_problems()
-    draft.warnings += doubts.lines(records.name)
+    parts.warnings += doubts.lines(records.name)
     for column in unused_columns(records, columns, harmless=harmless or ()):
-        draft.unused_columns.append(
+        parts.unused_columns.append(
             replace(column, matters=column.matters and harmless is not None)
         )
 
 
-def _branch_rows(
-    records: Records,
-    columns: Columns,
-    required: Collection[str | tuple[str, ...]],
-    doubts: Doubts,
-    *,
-    is_strict: bool,
-) -> Iterator[Row]:
-    telltales = _TELLTALES if is_strict else None
-    for row in rows_of(records, columns, required=required, telltales=telltales, doubts=doubts):
-        row.require("from", "to")
-        yield row
-
-
-def _load_weight(row: Row) -> float:
-    if "load_share" not in row.headers:
-        return row.number("load_mw") or 0.0
-    if (text := row.text("load_share") or "").endswith("%"):
-        try:
-            return read_number(text, "comma" if "," in text else "point")[0] / 100
-        except ValueError as error:
-            row.complain("load_share", str(error))
-            return 0.0
-    return row.number("load_share") or 0.0
-
-
-def _reactance(row: Row, kv: float | None) -> float:
-    """Only the ratios of reactances matter, so any one base will do."""
-    if "reactance" in row.headers:
-        row.require("reactance")
-        return row.number("reactance") or 0.0
-    row.require("reactance_ohm")
-    return (row.number("reactance_ohm") or 0.0) * (100 / kv**2 if kv else 1.0)
-
-
-def _rating_mw(row: Row, column: str, matpower_column: str) -> float | None:
-    if (row.text(column) or "").lower() in ("inf", "∞", "unlimited"):
-        return math.inf
-    rating_mw = row.amount(column)
-    if rating_mw == 0 and service.is_in_service(row):
-        advice = "leave it blank for no limit, or write 0 under in_service for a line that is out"
-        row.complain(column, f"a limit of 0 can mean two things; {advice}")
-    return rating_mw or row.amount(matpower_column) or None
-
-
-def _link_limits_mw(row: Row) -> tuple[float, float]:
+def _link_limits_mw(link: LinkInput, has_backward: bool) -> tuple[float, float]:
     """Forward and backward. Blank is no limit, and a table with one limit gives it both ways."""
-    both_mw, forward_mw = row.amount("limit_mw"), row.amount("forward_mw")
-    # Some write the backward limit as the lowest flow, which is negative.
-    backward_mw = row.number("backward_mw") if "backward_mw" in row.headers else forward_mw
-    if not service.is_in_service(row):
+    if not link.in_service:
         return 0.0, 0.0
-    other_mw = MAX_MW if both_mw is None else both_mw
-    return (
-        other_mw if forward_mw is None else forward_mw,
-        other_mw if backward_mw is None else abs(backward_mw),
-    )
+    both_mw = MAX_MW if link.limit_mw is None else link.limit_mw
+    forward_mw = both_mw if link.forward_mw is None else link.forward_mw
+    if not has_backward:
+        return forward_mw, forward_mw
+    return forward_mw, both_mw if link.backward_mw is None else abs(link.backward_mw)

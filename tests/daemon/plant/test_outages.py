@@ -5,11 +5,17 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from daemon.plant import Outage, apply_outages, read_outages
+from daemon.plant import Outage, read_outages
+from daemon.plant.outages import limit_unit, limits_by_name
 from daemon.plant.periods import Remarks
 
 NOON = datetime(2026, 3, 20, 12, tzinfo=UTC)
 HEADER = "unit,start,end,available_mw\n"
+
+
+def apply_outages(units, outages, *, start, hours):
+    limits = limits_by_name(outages, start, timedelta(hours=1), hours)
+    return [limit_unit(u, limits[u.name]) if u.name in limits else u for u in units]
 
 
 @pytest.fixture
