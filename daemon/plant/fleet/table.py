@@ -1,4 +1,4 @@
-"""Our own fleet table: one row a unit. docs/set-up/fleet.md explains the columns."""
+"""Our own fleet table: one row a unit."""
 
 import math
 from collections.abc import Iterator
@@ -38,9 +38,12 @@ def passed_over(records: Records) -> tuple[UnusedColumn, ...]:
 
 
 def read_unit(row: Row, terms: SiteTerms) -> FleetUnit | None:
-    """A row's unit, unless a cell is bad."""
+    """A row's unit. A bad cell is reported and left out, so that the rest is checked too."""
     if (given := UnitInput.from_row(row)) is None:
-        return None
+        if row.faulty & {"min_mw", "max_mw"}:
+            return None
+        sound = {name: cell for name, cell in UnitInput.cells(row).items() if cell is not None}
+        given = UnitInput.model_construct(**{"name": ""} | sound)
     must_run, ramp_mw = given.must_run and given.in_service, _or(given.ramp_mw, math.inf)
     cost = costs.read_costs(given, row, terms)
     unit = ThermalUnit(
