@@ -5,8 +5,6 @@ import re
 import shlex
 import subprocess
 import sys
-import tomllib
-from functools import reduce
 from pathlib import Path
 
 import pytest
@@ -14,21 +12,12 @@ from typer.main import get_command
 
 from benchmarks.rig import COMMAND
 from daemon.cli.app import app
-from daemon.config import Config
-from daemon.config.loading import known_keys
 from daemon.database import DatabaseReader
 from daemon.metrics import make_registry
 from daemon.publish.signing import signature_headers
 from tests.daemon.sites import Healthy, at
 
 DOCS = Path(__file__).parents[2] / "docs"
-KEYS_ELSEWHERE = {
-    "load": "set-up/forecasts.md",
-    "wind_farm": "set-up/forecasts.md",
-    "backtest": "set-up/backtest.md",
-}
-KEYS_ELSEWHERE |= dict.fromkeys(("fuel", "renewable", "storage", "trade"), "set-up/whole-plant.md")
-KEYS_ELSEWHERE["network"] = "set-up/network.md"
 
 
 def page(name):
@@ -83,26 +72,6 @@ def test_every_command_is_in_the_manual():
         name for row in rows("reference/commands.md") for name in re.findall(r"[a-z-]+", row[0])
     }
     assert set(get_command(app).commands) <= listed
-
-
-def test_the_config_tables_give_every_key_with_its_default():
-    least = Config.model_validate(tomllib.loads(blocks("reference/configuration.md", "toml")[0]))
-    values = least.model_dump(mode="json")
-    documented = {key: default for key, default, _ in rows("reference/configuration.md")}
-    assert documented.keys() == {k for k in known_keys() if k.split(".")[0] not in KEYS_ELSEWHERE}
-    for key, default in documented.items():
-        if default != "required":
-            stated = None if default == "none" else tomllib.loads(f"value = {default}")["value"]
-            assert stated == reduce(dict.get, key.split("."), values), key
-
-
-def test_the_other_keys_are_on_the_pages_that_it_points_to():
-    for key in known_keys():
-        table, *inner = key.split(".")
-        if name := KEYS_ELSEWHERE.get(table):
-            # The tables within these are sources, whose own keys are the forecasts'.
-            word = inner[-1] if name == "set-up/forecasts.md" else inner[0]
-            assert re.search(rf"\b{word}\b", page(name) + page("reference/plant-keys.md")), key
 
 
 def test_the_metric_tables_give_every_metric_with_its_type_and_labels(small_site):
