@@ -58,6 +58,7 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
         "load": list(plan.case.load_mw),
         "warnings": list(plan.warnings),
         **dict(Topics(plan).gather(lambda topic: topic.json())),
+        "warning_records": [each.to_json() for each in (*plan.warning_records, *plan.notices)],
         "requirements": {
             each.name: {key: _listed(getattr(each, key)) for key in _REQUIREMENT_KEYS}
             for each in plan.requirements

@@ -11,7 +11,7 @@ from daemon.presentation.proof import proof_of
 from daemon.presentation.step_tables import StepTables, is_short
 from daemon.presentation.tables import local_time, print_table
 from daemon.presentation.timeline import PlanStep, steps_of, with_minutes
-from daemon.presentation.topics import Topics
+from daemon.presentation.topics import Topics, warnings_of
 from daemon.presentation.wording import describe_assumptions, describe_shortfalls, printable
 from daemon.records.plan import Plan
 
@@ -38,7 +38,7 @@ def print_plan(
     if lead_in:
         print(f"Until then, run {lead_in[0].plan.id} is in force. Its steps come first below.")
     _print_verdict(ahead, describe_assumptions(plan.figures))
-    _print_section("Warnings", topics.gather(lambda topic: topic.warnings()))
+    _print_section("Warnings", [each.text for each in warnings_of(plan, Style(timezone))])
     print(f"\n{printable(_due(ahead[0], tables))}\n")
     rows = _worth_a_row(steps, ahead[0], tables, zone)
     tables.print_totals(rows)

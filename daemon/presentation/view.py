@@ -11,14 +11,12 @@ from daemon.presentation.numbers import count, money
 from daemon.presentation.parts import Chart, Figure, Style
 from daemon.presentation.proof import proof_of
 from daemon.presentation.readings import readings_of
-from daemon.presentation.topics import Topics
+from daemon.presentation.topics import Topics, warnings_of
 from daemon.presentation.topics.thermal import orders_of, setpoint_digits
 from daemon.presentation.wording import BALANCING
 from daemon.records.plan import Plan
 
 Json = dict[str, Any]
-
-MAX_HEADLINE = 70
 
 
 def plan_view(plan: Plan, style: Style | None = None) -> Json:
@@ -43,7 +41,15 @@ def plan_view(plan: Plan, style: Style | None = None) -> Json:
         ],
         "changes": [{"unit": c.unit, "step": c.hour, "steps": c.hours} for c in plan.changes],
         "shortfalls": [entry for log in logs if log.id == "shortfalls" for entry in log.entries],
-        "warnings": [_warning(note) for note in topics.gather(lambda topic: topic.warnings())],
+        "warnings": [
+            {
+                "code": each.code,
+                "resource": each.resource,
+                "heading": each.heading,
+                "text": each.detail,
+            }
+            for each in warnings_of(plan, style)
+        ],
         "notes": plan.notes,
         "dispatch": Chart("dispatch", "Dispatch", "MW", topics.gather(lambda t: t.layers())),
         "figures": topics.gather(lambda topic: topic.figures()),
@@ -68,14 +74,6 @@ def as_json(data: Any) -> Any:
     if isinstance(data, dict):
         return {key: as_json(value) for key, value in data.items()}
     return as_json(vars(data)) if is_dataclass(data) else data
-
-
-def _warning(note: str) -> Json:
-    """A note's first sentence is its headline, if it is short enough for a tab's title."""
-    first, _, rest = note.partition(". ")
-    if len(first) > MAX_HEADLINE:
-        return {"heading": "Warning", "text": note}
-    return {"heading": first.rstrip("."), "text": rest}
 
 
 def _grid(plan: Plan, style: Style) -> Json | None:

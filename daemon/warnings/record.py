@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
+
+from daemon.common.clock import iso
 
 # A warning: something is wrong. A notice: the plan allows for something that has just happened.
 # A note: how the plan was made.
@@ -36,6 +38,11 @@ class WarningRecord:
     def detail(self) -> str:
         """The text, for a place that shows the heading before it."""
         return self.text.removeprefix(f"{self.heading}.").lstrip()
+
+    def to_json(self) -> dict[str, Any]:
+        values = {key: list(v) if isinstance(v, tuple) else v for key, v in self.values.items()}
+        period = {"start": self.start and iso(self.start), "end": self.end and iso(self.end)}
+        return vars(self) | period | {"values": values}
 
 
 class Wording(NamedTuple):

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from daemon.records.plan import FuelUse, Hours, Outcome, RunSummary
 from daemon.records.risk import Risk
+from daemon.warnings import WarningRecord
 
 
 class Health(BaseModel):
@@ -206,6 +207,7 @@ class Plan(BaseModel):
         {}, description="By line and step, another whose loss would take it to its emergency limit"
     )
     requirements: dict[str, RequirementReply]
+    warning_records: list[WarningRecord] = Field(description="The warnings and notes, as data")
 
 
 def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:

@@ -4,6 +4,7 @@ To show a new kind everywhere, write its `Topic` and list it here.
 """
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import TypeVar
 
 from daemon.presentation.parts import Style
@@ -20,6 +21,7 @@ from daemon.presentation.topics.thermal import Units
 from daemon.presentation.topics.topic import Topic
 from daemon.presentation.topics.trade import Trades
 from daemon.records.plan import Plan
+from daemon.warnings import WarningRecord, folded
 
 T = TypeVar("T")
 
@@ -48,3 +50,10 @@ class Topics:
 
     def gather(self, parts_of: Callable[[Topic], Iterable[T]]) -> list[T]:
         return [part for topic in self._topics for part in parts_of(topic)]
+
+
+def warnings_of(plan: Plan, style: Style) -> list[WarningRecord]:
+    """What comes before all else, apart from shortfalls, with its times in the site's zone."""
+    shown = (*(each for each in plan.warning_records if each.severity != "note"), *plan.notices)
+    in_local_time = Topic(plan, style).in_local_time
+    return [replace(each, text=in_local_time(each.text)) for each in folded(shown)]

@@ -17,9 +17,6 @@ _FILL_WORDS = {
 
 
 class Balance(Topic):
-    def warnings(self) -> Iterator[str]:
-        return map(self.in_local_time, self.plan.warnings)
-
     def layers(self) -> list[Series]:
         unserved_mw = self.schedule.shortfall_mw.get("load", ())
         return visible(

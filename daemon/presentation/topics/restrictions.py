@@ -5,8 +5,7 @@ from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
-from daemon.common.clock import HOUR, iso
-from daemon.common.names import some_of
+from daemon.common.clock import iso
 from daemon.presentation.numbers import amount
 from daemon.presentation.parts import Column, Entry, Log, Tone
 from daemon.presentation.topics.topic import Topic
@@ -21,20 +20,6 @@ _JSON_FIELDS = {
 
 
 class Restrictions(Topic):
-    def warnings(self) -> Iterator[str]:
-        """An outage that has just begun, with no end in sight, is a trip and not maintenance."""
-        trips = [
-            outage
-            for outage in self.plan.conditions.outages
-            if outage.end is None
-            and not outage.available_mw
-            and self.plan.ran_at - HOUR < outage.start < self.plan.time_of(1)
-        ]
-        if names := list(dict.fromkeys(outage.unit for outage in trips)):
-            what = f"{some_of(names)} {'is' if len(names) == 1 else 'are'} out of service"
-            since = self.when(min(outage.start for outage in trips))
-            yield f"{what}. Since {since}, until further notice. This plan allows for it."
-
     def columns(self) -> Iterator[Column]:
         if entries := list(self._entries()):
             texts = [

@@ -25,10 +25,6 @@ class Topic:
     def applies(self) -> bool:
         return True
 
-    def warnings(self) -> Iterable[str]:
-        """What is wrong, apart from shortfalls. The first sentence of each is its headline."""
-        return ()
-
     def resources(self) -> Iterable[Resource]:
         """Rows of the table of setpoints, each also a column of the tables and the CSV."""
         return ()

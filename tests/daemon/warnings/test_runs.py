@@ -1,11 +1,15 @@
-"""A warning from the run that finds it to the database and the metrics."""
+"""A warning from the run that finds it to the database, the JSON, the page and the metrics."""
 
+import json
 import sqlite3
 from contextlib import closing
 
 import pytest
 
 from daemon.database.records import pack, unpack
+from daemon.presentation.exports import plan_to_json
+from daemon.presentation.view import plan_view
+from daemon.web import schemas
 from tests.daemon.sites import at, unit
 
 
@@ -36,3 +40,18 @@ def test_a_plan_that_was_stored_with_only_sentences_still_has_them(site):
         db.execute("UPDATE plans SET details_json = ?", (pack(details),))
     plan = site.database.latest_plan()
     assert (list(plan.warnings), plan.notes) == (details["warnings"], ("Fine.",))
+    assert [each["text"] for each in plan_view(plan)["warnings"]] == details["warnings"]
+
+
+def test_the_json_gains_the_records_and_the_page_takes_its_heading_from_them(site):
+    site.telemetry((at(12, 50), "Coal", False, 0))
+    plan = site.run(13)
+    body = json.loads(json.dumps(plan_to_json(plan)))
+    (record,) = body["warning_records"]
+    assert list(body).index("warning_records") > list(body).index("off_plan")
+    assert (record["start"], record["values"]["planned_mw"]) == (at(12, 50).isoformat(), 100)
+    assert body["warnings"] == [record["text"]]
+    assert tuple(schemas.Plan.model_validate(body).warning_records) == plan.warning_records
+    (banner,) = plan_view(plan)["warnings"]
+    assert banner["heading"] == "Coal is off its plan: it has stopped"
+    assert banner["text"].startswith("It was to give 100 MW at ") and "+00:00" not in banner["text"]
