@@ -101,4 +101,5 @@ def test_it_is_stored_and_in_the_metrics(limit_units_on, small_site):
     with small_site.writer() as database:
         database.add_plan(plan, previous=None, sources={})
     metrics = small_site.metrics()
-    assert metrics[f"plan_shortfall_mwh[{NAME}]"] == 1
+    assert metrics[f"plan_shortfall_mwh[{NAME}]"] == metrics["plan_requirements_missed"] == 1
+    assert metrics[f"plan_requirement_margin[{NAME}]"] == -1
