@@ -7,7 +7,12 @@ from importlib.metadata import version
 from typing import Any, Protocol
 
 from prometheus_client import CollectorRegistry, ProcessCollector
-from prometheus_client.core import Metric
+from prometheus_client.core import (
+    CounterMetricFamily,
+    GaugeMetricFamily,
+    Metric,
+    SummaryMetricFamily,
+)
 from prometheus_client.registry import Collector
 
 from daemon.common.clock import Clock
@@ -56,16 +61,16 @@ class _TableCollector(Collector):
             for declared, path, meaning in rows:
                 name, kind, labels = parse(declared)
                 text = f"{heading}: {meaning.replace('`', '')}."
-                family = Metric(name.removesuffix("_total"), text, kind)
+                series = _series(subjects, path)
                 if kind == "summary":
-                    family.add_sample(
-                        f"{name}_count", {}, sum(subjects["runs"]["outcomes"].values())
-                    )
-                    name += "_sum"
-                for key, value in _series(subjects, path).items():
-                    values = key if isinstance(key, tuple) else (key,)
+                    runs = sum(subjects["runs"]["outcomes"].values())
+                    yield SummaryMetricFamily(name, text, count_value=runs, sum_value=series[()])
+                    continue
+                family_type = CounterMetricFamily if kind == "counter" else GaugeMetricFamily
+                family = family_type(name, text, labels=labels)
+                for key, value in series.items():
                     number = value.timestamp() if isinstance(value, datetime) else value
-                    family.add_sample(name, dict(zip(labels, values, strict=True)), number)
+                    family.add_metric(key if isinstance(key, tuple) else (key,), number)
                 yield family
 
     def _subjects(self) -> Subjects:
