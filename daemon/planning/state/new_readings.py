@@ -31,26 +31,26 @@ def new_readings_of(
     else:
         since = max(before.ran_at, before.newest_reading or before.ran_at)
     faults = [f for f in telemetry.faults if f.time is None or f.time > (seen or since)]
-    new_readings = NewReadings(faults=faults)
+    found = NewReadings(faults=faults)
     by_time: dict[str, dict[datetime, UnitReading]] = {}
     for reading in telemetry.readings:
         if reading.time > until:
             text = f"row {reading.row}, {reading.unit} at {iso(reading.time)}"
-            new_readings.faults.append(ReadingFault("future", reading.time, text))
+            found.faults.append(ReadingFault("future", reading.time, text))
         else:
             same = by_time.setdefault(reading.unit, {})
             same[reading.time] = _merged(same.get(reading.time), reading)
     for name in by_time.keys() & planned_history.keys():
         readings = by_time[name].values()
-        new_readings.readings[name] = [
+        found.readings[name] = [
             r for r in readings if _is_new(r, planned_history[name].before, since)
         ]
     for own in planned_history.values():
         if own.replaced:
-            _keep_overwritten(new_readings, own.replaced, own, telemetry.problem is not None)
+            _keep_overwritten(found, own.replaced, own, telemetry.problem is not None)
     stamps = [*(r.time for r in telemetry.readings), *(f.time for f in telemetry.faults)]
-    new_readings.read_until = max((t for t in (seen, *stamps) if t and t <= until), default=None)
-    return new_readings
+    found.read_until = max((t for t in (seen, *stamps) if t and t <= until), default=None)
+    return found
 
 
 def _is_new(reading: UnitReading, before: ResourcePlan | None, since: datetime) -> bool:
@@ -77,7 +77,7 @@ def _merged(first: UnitReading | None, second: UnitReading) -> UnitReading:
 
 
 def _keep_overwritten(
-    new_readings: NewReadings, replaced: ResourcePlan, own: PlannedHistory, is_unreadable: bool
+    found: NewReadings, replaced: ResourcePlan, own: PlannedHistory, is_unreadable: bool
 ) -> None:
     """A snapshot no longer holds the readings that the replaced plan began from.
 
@@ -86,7 +86,7 @@ def _keep_overwritten(
     known = own.before.measured if own.before else None
     both = {each.time: each for each in (replaced.measured_before, replaced.measured) if each}
     for kept in (each for each in reversed(both.values()) if not known or each.time > known.time):
-        readings = new_readings.readings.setdefault(kept.name, [])
+        readings = found.readings.setdefault(kept.name, [])
         is_borne_out = False
         if readings and kept.time <= own.start < readings[0].time:
             asked = own.asked(readings[0].time)

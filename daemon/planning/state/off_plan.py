@@ -16,10 +16,10 @@ from daemon.records.plant_status import Instruction, OffPlan, OffPlanKind, Outag
 
 def off_plan(own: ResourceHistory, hold: timedelta) -> OffPlan | None:
     """Judge by the newest reading that tells of a status or a power."""
-    resource, planned_history, instructions = own.resource, own.planned_history, own.instructions
+    resource, planned, instructions = own.resource, own.planned_history, own.instructions
     readings = [r for r in own.readings if r.has_power or r.metered_mw is None]
-    found, resource_plan = _found(resource, planned_history, readings, hold) or _remembered(
-        planned_history, readings
+    found, resource_plan = _found(resource, planned, readings, hold) or _remembered(
+        planned, readings
     )
     if found is None or resource_plan is None:
         return None
@@ -29,45 +29,36 @@ def off_plan(own: ResourceHistory, hold: timedelta) -> OffPlan | None:
     if found.until is None:
         return found
     # An instruction that the unit was already under when it stopped says nothing of its repair.
-    held_on = [each for each in instructions if each.on and not each.has_ended(planned_history.now)]
+    held_on = [each for each in instructions if each.on and not each.has_ended(planned.now)]
     lifts = [
         each.start for each in held_on if each.start > found.since or not resource_plan.knows(each)
     ]
     until = min([found.until, *lifts])
-    return replace(found, until=until if until > planned_history.now else None)
+    return replace(found, until=until if until > planned.now else None)
 
 
 def _found(
-    resource: Resource,
-    planned_history: PlannedHistory,
-    readings: Sequence[UnitReading],
-    hold: timedelta,
+    resource: Resource, planned: PlannedHistory, readings: Sequence[UnitReading], hold: timedelta
 ) -> tuple[OffPlan, ResourcePlan] | None:
     if not readings:
         return None
     newest = readings[-1]
-    kind, resource_plan = (
-        _kind(resource, planned_history, newest),
-        planned_history.in_force(newest.time),
-    )
+    kind = _kind(resource, planned, newest)
+    resource_plan = planned.in_force(newest.time)
     since = newest.time
     if kind is None and not newest.on:
         # It has stayed off since it stopped, and by now the plan has it off as well.
         standing = takewhile(lambda reading: not reading.on, reversed(readings))
-        newest = next(
-            (r for r in standing if _kind(resource, planned_history, r) == "stopped"), newest
-        )
-        kind, resource_plan = (
-            _kind(resource, planned_history, newest),
-            planned_history.in_force(newest.time),
-        )
-        if newest.time + hold <= planned_history.now:
+        newest = next((r for r in standing if _kind(resource, planned, r) == "stopped"), newest)
+        kind = _kind(resource, planned, newest)
+        resource_plan = planned.in_force(newest.time)
+        if newest.time + hold <= planned.now:
             return None
-    asked = planned_history.asked(newest.time)
+    asked = planned.asked(newest.time)
     if kind is None or resource_plan is None or asked is None:
         return None
     earlier = (reading for reading in reversed(readings) if reading.time <= newest.time)
-    for reading in takewhile(lambda r: _kind(resource, planned_history, r) == kind, earlier):
+    for reading in takewhile(lambda r: _kind(resource, planned, r) == kind, earlier):
         since = reading.time
     found = OffPlan(
         name=resource.name,
@@ -78,36 +69,28 @@ def _found(
     )
     if kind == "stopped":
         # However short the hold, what has stopped in the step under way is out for that step.
-        least = (
-            planned_history.now + INSTANT if newest.time > planned_history.start else newest.time
-        )
+        least = planned.now + INSTANT if newest.time > planned.start else newest.time
         until = max(newest.time + hold, least)
-        found = replace(
-            found, until=until, ran_h=ran_h(planned_history.before, planned_history.start)
-        )
+        found = replace(found, until=until, ran_h=ran_h(planned.before, planned.start))
     return found, resource_plan
 
 
 def _remembered(
-    planned_history: PlannedHistory, readings: Sequence[UnitReading]
+    planned: PlannedHistory, readings: Sequence[UnitReading]
 ) -> tuple[OffPlan | None, ResourcePlan | None]:
     """A replaced plan's finding needs a reading that still bears it out."""
-    for resource_plan in (planned_history.replaced if readings else None, planned_history.before):
+    for resource_plan in (planned.replaced if readings else None, planned.before):
         if resource_plan and (stopped := resource_plan.stopped) and stopped.until:
             is_back = any(reading.on and reading.time >= stopped.since for reading in readings)
-            is_borne_out = resource_plan is planned_history.before or not readings[-1].on
-            if stopped.until > planned_history.now and is_borne_out and not is_back:
+            is_borne_out = resource_plan is planned.before or not readings[-1].on
+            if stopped.until > planned.now and is_borne_out and not is_back:
                 return replace(stopped, ran_h=None), resource_plan
     return None, None
 
 
-def _kind(
-    resource: Resource, planned_history: PlannedHistory, reading: UnitReading
-) -> OffPlanKind | None:
-    resource_plan, moment = (
-        planned_history.in_force(reading.time),
-        planned_history.moment(reading.time),
-    )
+def _kind(resource: Resource, planned: PlannedHistory, reading: UnitReading) -> OffPlanKind | None:
+    resource_plan = planned.in_force(reading.time)
+    moment = planned.moment(reading.time)
     if resource_plan is None or (asked := resource_plan.at(moment)) is None:
         return None
     plan, step = resource_plan.plan, resource_plan.plan.step_at(moment)

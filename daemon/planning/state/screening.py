@@ -42,17 +42,17 @@ class Screened:
 def screen(
     resource: Resource,
     readings: Sequence[UnitReading],
-    planned_history: PlannedHistory,
+    planned: PlannedHistory,
     usual: Setpoint | None,
 ) -> Screened:
     """`usual` is what a unit would be doing where no plan says."""
-    known = planned_history.before.measured if planned_history.before else None
+    known = planned.before.measured if planned.before else None
     found = Screened(measured=known)
-    readings = [_with_status(r, resource, planned_history, usual) for r in readings]
-    found.retracts = _retracts(readings, planned_history)
+    readings = [_with_status(r, resource, planned, usual) for r in readings]
+    found.retracts = _retracts(readings, planned)
     repeats = known.repeats if known else None
     for index, reading in enumerate(readings):
-        last, asked = found.measured, planned_history.asked(reading.time)
+        last, asked = found.measured, planned.asked(reading.time)
         following = readings[index + 1] if index + 1 < len(readings) else None
         repeats = _repeats(reading, last, repeats, asked)
         if _is_frozen(reading, resource, repeats, asked):
@@ -61,13 +61,13 @@ def screen(
         elif _is_lone(reading, last, following, resource, asked):
             kind: FaultKind = "spike" if reading.on else "dropout"
             found.reject(kind, reading, f"{'on' if reading.on else 'off'} in this reading alone")
-        elif _is_a_jump(reading, last, following, resource, planned_history):
+        elif _is_a_jump(reading, last, following, resource, planned):
             found.reject("spike", reading, "a jump that it cannot have made")
         else:
-            if last and last.time <= planned_history.start < planned_history.moment(reading.time):
+            if last and last.time <= planned.start < planned.moment(reading.time):
                 found.measured_before = last
             found.measured = _measured(reading, last, asked, repeats)
-            if not _is_switching(reading, last, resource, planned_history):
+            if not _is_switching(reading, last, resource, planned):
                 found.readings.append(reading)
     if found.measured and repeats:
         found.measured = replace(found.measured, repeats=repeats)
@@ -88,21 +88,18 @@ def switch_time(step: timedelta) -> timedelta:
 
 
 def _with_status(
-    reading: UnitReading,
-    resource: Resource,
-    planned_history: PlannedHistory,
-    usual: Setpoint | None,
+    reading: UnitReading, resource: Resource, planned: PlannedHistory, usual: Setpoint | None
 ) -> UnitReading:
     """A meter alone cannot tell a unit at a low setpoint from a standing one. The plan can.
 
     It also gives the size of a trade whose limits change, and so what is noise on its meter.
     """
-    metered_mw, resource_plan = reading.metered_mw, planned_history.in_force(reading.time)
+    metered_mw, resource_plan = reading.metered_mw, planned.in_force(reading.time)
     if metered_mw is None:
         return reading
     if resource_plan and math.isinf(resource.rating_mw):
         return replace(reading, on=abs(metered_mw) > NOISE_SHARE * resource_plan.size_mw)
-    asked = planned_history.asked(reading.time) or usual
+    asked = planned.asked(reading.time) or usual
     if resource.kind != "unit" or reading.on or not (asked and asked.on):
         return reading
     is_near = asked.power_mw - metered_mw <= OFF_PLAN_SHARE * resource.rating_mw
@@ -151,8 +148,8 @@ def _is_lone(
     return last.on == following.on != reading.on
 
 
-def _retracts(readings: Sequence[UnitReading], planned_history: PlannedHistory) -> bool:
-    before = planned_history.before
+def _retracts(readings: Sequence[UnitReading], planned: PlannedHistory) -> bool:
+    before = planned.before
     if not (readings and before and before.stopped and before.measured):
         return False
     first, since = readings[0], before.stopped.since
@@ -164,7 +161,7 @@ def _is_a_jump(
     last: Measured | None,
     following: UnitReading | None,
     resource: Resource,
-    planned_history: PlannedHistory,
+    planned: PlannedHistory,
 ) -> bool:
     """A rise beyond the ramp or the rating, or a level beyond the power, that nothing confirms."""
     if last is None or reading.time - last.time > NEIGHBOURLY:
@@ -176,10 +173,8 @@ def _is_a_jump(
         later_mwh = following.energy_mwh if following else None
         is_confirmed = later_mwh is not None and abs(later_mwh - reading.energy_mwh) <= reach_mwh
         return abs(reading.energy_mwh - last.energy_mwh) > reach_mwh and not is_confirmed
-    unit, asked = (
-        planned_history.before and planned_history.before.unit,
-        planned_history.asked(reading.time),
-    )
+    unit = planned.before and planned.before.unit
+    asked = planned.asked(reading.time)
     if not (unit and asked and last.on and last.power_mw is not None):
         return False
     reach_mw = min(resource.rating_mw, last.power_mw + unit.ramp_up_mw * NEIGHBOURLY / HOUR)
@@ -188,17 +183,15 @@ def _is_a_jump(
 
 
 def _is_switching(
-    reading: UnitReading, last: Measured | None, resource: Resource, planned_history: PlannedHistory
+    reading: UnitReading, last: Measured | None, resource: Resource, planned: PlannedHistory
 ) -> bool:
     """Whether it still shows what it did before, just after the plan asked for a start or stop."""
-    resource_plan, asked = (
-        planned_history.in_force(reading.time),
-        planned_history.asked(reading.time),
-    )
+    resource_plan = planned.in_force(reading.time)
+    asked = planned.asked(reading.time)
     if not (resource_plan and asked) or reading.on == asked.on or reading.energy_mwh is not None:
         return False
     recent = resource_plan.just_before(
-        planned_history.moment(reading.time), switch_time(resource_plan.plan.step)
+        planned.moment(reading.time), switch_time(resource_plan.plan.step)
     )
     if any(earlier and earlier.power_mw * asked.power_mw < 0 for earlier in recent):
         return True  # From charging to discharging, or from import to export, it passes zero.

@@ -21,12 +21,12 @@ class Level(NamedTuple):
 
 
 def carry_level(own: ResourceHistory, first_mwh: float) -> Level:
-    resource, planned_history, levels = own.resource, own.planned_history, own.levels
-    start, before = planned_history.start, planned_history.before
+    resource, planned, levels = own.resource, own.planned_history, own.levels
+    start, before = planned.start, planned.before
     time, measured_mwh = (levels[-1].time, levels[-1].energy_mwh) if levels else (start, None)
 
     def moved(level_mwh: float, since: datetime, until: datetime) -> float:
-        for resource_plan, a, b in _stretches(planned_history, since, until):
+        for resource_plan, a, b in _stretches(planned, since, until):
             level_mwh = _moved(own, level_mwh, resource_plan, a, b)
         return level_mwh
 
@@ -55,13 +55,10 @@ def carry_level(own: ResourceHistory, first_mwh: float) -> Level:
 
 
 def _stretches(
-    planned_history: PlannedHistory, since: datetime, until: datetime
+    planned: PlannedHistory, since: datetime, until: datetime
 ) -> list[tuple[ResourcePlan, datetime, datetime]]:
-    turn = min(until, planned_history.start)
-    both = (
-        (planned_history.before, since, turn),
-        (planned_history.replaced or planned_history.before, turn, until),
-    )
+    turn = min(until, planned.start)
+    both = ((planned.before, since, turn), (planned.replaced or planned.before, turn, until))
     return [(resource_plan, a, b) for resource_plan, a, b in both if resource_plan and a < b]
 
 
@@ -73,12 +70,8 @@ def _moved(
     until: datetime,
 ) -> float:
     """A measured power that is off the plan holds until the next reading or the next setpoint."""
-    plan, storage, resource, outages = (
-        resource_plan.plan,
-        resource_plan.store,
-        own.resource,
-        own.outages,
-    )
+    plan, storage = resource_plan.plan, resource_plan.store
+    resource, outages = own.resource, own.outages
     if storage is None:
         return level_mwh
     metered = [reading for reading in own.readings if reading.has_power]
