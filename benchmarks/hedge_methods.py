@@ -24,7 +24,7 @@ from daemon.risk.track_record import Floats
 from solver.hedge.blocks import planned_wind_mw
 from solver.hedge.replay import replay
 from solver.hedge.scenarios import Scenarios
-from solver.hedge.units import Units
+from solver.hedge.fleet import PricedFleet
 from solver.paper.swarm import fly
 from solver.paper.velocity_rules import RULES
 from solver.problem.build import build_problem
@@ -62,7 +62,7 @@ def plain_rule(case: solver.Case, scenarios: Scenarios, seconds: float) -> solve
 
 def swarm(variant: str, case: solver.Case, scenarios: Scenarios, seconds: float) -> solver.Schedule:
     """A position is the plain rule's share, from 0 to 2.5, at three leads."""
-    budget, rng, units, tried = Budget(seconds), np.random.default_rng(0), Units(case), {}
+    budget, rng, units, tried = Budget(seconds), np.random.default_rng(0), PricedFleet(case), {}
 
     def cost_at(position: Floats) -> float:
         if budget.is_spent:
@@ -146,7 +146,7 @@ def main() -> None:
         for case, scenarios in windy_hours(options.data, options.hours, quick):
             seen, unseen = halves(scenarios)
             schedules = (method(case, seen, options.seconds) for method in METHODS.values())
-            played = (replay(Units(case), each, unseen, UNSERVED_PRICE) for each in schedules)
+            played = (replay(PricedFleet(case), each, unseen, UNSERVED_PRICE) for each in schedules)
             costs.append([outcomes.expected_cost for outcomes in played])
         percents = 100 * (np.transpose(costs) / np.transpose(costs)[0] - 1)
         cells = (f"{p.mean():+.2f} ± {statistics.stdev(p) / len(p) ** 0.5:.2f}" for p in percents)

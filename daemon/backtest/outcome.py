@@ -5,8 +5,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
+import numpy as np
+
 from daemon.records.plan import Figures
 from solver import Case, HourAccount, Schedule, account
+from solver.hedge.scenarios import Floats
+from solver.hedge.settlement import unserved_load_mw
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +53,7 @@ class Outcome:
 
     @property
     def unserved_mw(self) -> list[float]:
-        return [self.schedule.short_mw("load", hour) for hour in range(self.case.steps)]
+        return list(map(float, unserved_load_mw(self._short_mw, np.array(self.case.load_mw))))
 
     @property
     def unserved_mwh(self) -> float:
@@ -73,8 +77,12 @@ class Outcome:
 
     def priced_hours(self, unserved_price: float) -> list[float]:
         """Each step's cost with unserved energy in it: fuel alone would reward shedding load."""
-        hours = zip(self.accounts, self.unserved_mw, strict=True)
+        hours = zip(self.accounts, self._short_mw.tolist(), strict=True)
         return [hour.cost + unserved_price * mw * self.case.step_h for hour, mw in hours]
 
     def priced_cost(self, unserved_price: float) -> float:
         return sum(self.priced_hours(unserved_price))
+
+    @property
+    def _short_mw(self) -> Floats:
+        return np.array([self.schedule.short_mw("load", step) for step in range(self.case.steps)])

@@ -1,9 +1,9 @@
 """One strategy through a period: plan with the daemon's own run, follow, settle, and again.
 
-The plans go to a store of their own. Settling is repeatable, so that store is all a resume needs.
+The plans go to a database of their own. Settling is repeatable, so that is all a resume needs.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -11,14 +11,16 @@ from pathlib import Path
 from daemon.backtest.actual_case import actual_case
 from daemon.backtest.history import History, Period
 from daemon.backtest.outcome import Outcome
-from daemon.backtest.settlement import PlannedStep, SettledStep, join_steps, settle_step
+from daemon.backtest.settlement import SettledPeriod
 from daemon.backtest.strategies import Strategy, unserved_price, with_keys
 from daemon.common.clock import MINUTE
 from daemon.database import Database
-from daemon.plant import Telemetry, UnitReading
+from daemon.plant import Telemetry
 from daemon.records.plan import Plan
 from daemon.run import run_once
 from solver import Workers
+from solver.hedge.fleet import PricedFleet
+from solver.hedge.settlement import PlanInForce
 
 
 def replay(
@@ -33,32 +35,33 @@ def replay(
 ) -> Outcome:
     """Work in `folder`, and take up the plans that an earlier call left there."""
     config = with_keys(strategy.site.config, planning={"retention_days": 0})
-    # Only a hedge has a use for what came, and no source of the live site may be asked.
+    # Only a hedge has a use for the actuals, and no source of the live site may be asked.
     site = replace(strategy.site, config=config, actuals=history.learnable if config.risk else {})
     step, run_times = config.planning.step, set(strategy.run_hours)
-    times, came = period.steps(step), actual_case(site, history, period)
-    price = unserved_price(config)
-    settled: list[SettledStep] = []
+    times = period.steps(step)
+    settled = SettledPeriod(actual_case(site, history, period), unserved_price(config))
     figures, filled_steps, unreported = [], 0, 0
     with Database(folder) as database:
         for at, time in enumerate(times):
             if time in run_times:
                 if not (plan := _stored_plan(database, time)):
-                    ends = [each + step for each in times[unreported:at]]
-                    readings = tuple(_readings(ends, settled[unreported:]))
+                    readings = tuple(
+                        reading
+                        for past in range(unreported, at)
+                        for reading in settled.readings(past, times[past] + step - MINUTE)
+                    )
                     site = replace(site, telemetry=Telemetry(readings, unknown_units=()))
                     plan = run_once(
                         site, database, time, time, workers=workers, before_search=before_search
                     )
                 figures.append(plan.figures)
-                unreported = at
+                unreported, in_force = at, PlanInForce(PricedFleet(plan.case), plan.schedule)
                 on_plan()
             assert plan
-            planned = _planned_step(plan, plan.step_at(time))
-            before = settled[-1] if settled else SettledStep.before(came)
-            settled.append(settle_step(came, at, planned, before, price))
-            filled_steps += any(fill.hour == planned.step for fill in plan.filled)
-    case, schedule = join_steps(came, settled)
+            planned_step = plan.step_at(time)
+            settled.follow(in_force, planned_step, _stranded_mw(plan, planned_step))
+            filled_steps += any(fill.hour == planned_step for fill in plan.filled)
+    case, schedule = settled.joined()
     return Outcome(
         name=strategy.name,
         title=strategy.title,
@@ -67,26 +70,15 @@ def replay(
         schedule=schedule,
         plans=figures,
         filled_hours=filled_steps * case.step_h,
-        emergency_starts=tuple(each.emergency_starts for each in settled),
+        emergency_starts=tuple(int(each.emergency_starts[0]) for each in settled.steps),
     )
 
 
-def _planned_step(plan: Plan, step: int) -> PlannedStep:
+def _stranded_mw(plan: Plan, step: int) -> float:
     shed = (each for each in plan.findings if (each.hour, each.kind) == (step, "load"))
-    stranded_mw = sum(each.amount_mw for each in shed if each.is_from_the_grid)
-    return PlannedStep(plan.case, plan.schedule, step, stranded_mw)
+    return sum(each.amount_mw for each in shed if each.is_from_the_grid)
 
 
 def _stored_plan(database: Database, start: datetime) -> Plan | None:
     run = database.covering(start)
     return database.plan(run.id) if run and run.start == start else None
-
-
-def _readings(ends: Sequence[datetime], steps: Sequence[SettledStep]) -> Iterator[UnitReading]:
-    """The next run learns what the plant did as it would from a real one."""
-    for end, step in zip(ends, steps, strict=True):
-        time = end - MINUTE
-        for name, state in step.states.items():
-            yield UnitReading(time, name, state.on, state.power_mw, row=0)
-        for name, level_mwh in step.stored_mwh.items():
-            yield UnitReading(time, name, True, step.power_mw[name], row=0, energy_mwh=level_mwh)

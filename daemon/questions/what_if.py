@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from daemon.common.errors import UsageError
 from daemon.config import Config
 from daemon.planning.case.network import warn_of_unguarded_losses
-from daemon.planning.state.instructions import held_on
+from daemon.planning.state.instructions import held_unit
 from daemon.planning.state.restrictions import limited
 from daemon.plant.outages import limits_by_name
 from daemon.questions.alternative import as_alternative, best_alternative
@@ -66,7 +66,7 @@ def changed_case(plan: Plan, config: Config, supposed: WhatIfChange) -> Case:
     limits_mw = {name: by_step(mw, math.inf) for name, mw in supposed.limits_mw.items()}
     case = limited(case, limits_mw)
     units = (
-        held_on(unit, set(supposed.steps), case.steps) if unit.name in supposed.held_on else unit
+        held_unit(unit, case, supposed.steps) if unit.name in supposed.held_on else unit
         for unit in case.units
     )
     return replace(case, units=tuple(units))

@@ -5,7 +5,6 @@ from typing import Literal
 
 from daemon.common.errors import InvalidPlanError
 from daemon.questions.alternative import SMALL_FLEET_UNITS, best_alternative
-from daemon.questions.rules import Rule, holding_rule
 from daemon.records.plan import Plan
 from daemon.risk.hedging import without_hedge
 from solver import (
@@ -18,8 +17,9 @@ from solver import (
     UnitPlan,
     check_requirements,
 )
+from solver.model.unit_rules import UnitRule, holding_rule
 
-Reason = Rule | Literal["shortfall", "hedge", "cost", "tie", "steadiness"]
+Reason = UnitRule | Literal["shortfall", "hedge", "cost", "tie", "steadiness"]
 
 _NOTICEABLE_MW = 0.01
 # Costs that differ by less than this share are the same to the search.

@@ -12,15 +12,15 @@ from daemon.risk.scenario_set import ScenarioSet
 from daemon.risk.track_record import Floats
 from solver import Case, Schedule, WindReserve, account, value_at
 from solver.hedge.blocks import reserve_blocks
+from solver.hedge.fleet import PricedFleet
 from solver.hedge.replay import replay
 from solver.hedge.scenarios import Scenarios
-from solver.hedge.units import Units
 
 
 def with_hedge(case: Case, scenarios: Scenarios, unserved_price: float) -> Case:
     """Priced reserve takes the place of the reserve that is a share of the wind."""
     case = replace(case, wind_reserve_up=WindReserve(), wind_reserve_down=WindReserve())
-    return replace(case, hedge=reserve_blocks(Units(case), scenarios, unserved_price))
+    return replace(case, hedge=reserve_blocks(PricedFleet(case), scenarios, unserved_price))
 
 
 def chosen_reserve_mw(case: Case, schedule: Schedule) -> tuple[float, ...]:
@@ -62,7 +62,7 @@ def state_risk(
 ) -> Risk:
     """`case` is the one that was solved, before the chosen reserve was written into it."""
     scenarios, tail = scenario_set.scenarios, (1 - BAND_SHARE) / 2
-    played = replay(Units(case), schedule, scenarios, unserved_price)
+    played = replay(PricedFleet(case), schedule, scenarios, unserved_price)
     is_unserved, starts = played.unserved_mw > 0, played.emergency_starts.sum(axis=1)
 
     def chance(happens: ArrayLike) -> float:

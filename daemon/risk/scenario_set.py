@@ -89,7 +89,7 @@ def foresee(sources: Mapping[str, Uncertain], step_min: int, *, late: bool) -> S
         basis = "ensemble"
     return ScenarioSet(
         scenarios=Scenarios(
-            chances=chances, load_mw=load_mw, wind_mw=wind_mw, steps_to_news=per_hour
+            chances=chances, load_mw=load_mw, wind_mw=wind_mw, steps_per_run=per_hour
         ),
         expected_mw=expected_mw,
         basis=basis,

@@ -6,8 +6,8 @@ be planned again before it comes, so it is hedged against what will still be a s
 
 import numpy as np
 
+from solver.hedge.fleet import PricedFleet
 from solver.hedge.scenarios import Floats, Scenarios
-from solver.hedge.units import Units
 from solver.model.case import Case
 from solver.model.hedge import ReserveBlock
 
@@ -26,19 +26,19 @@ def planned_wind_mw(case: Case) -> Floats:
 
 
 def reserve_blocks(
-    units: Units, scenarios: Scenarios, unserved_price: float
+    fleet: PricedFleet, scenarios: Scenarios, unserved_price: float
 ) -> tuple[ReserveBlock, ...]:
     """Blocks whose charges add up to the expected cost of a lack."""
-    case, chances = units.case, scenarios.chances
+    case, chances = fleet.case, scenarios.chances
     wind_mw, net_mw = planned_wind_mw(case), scenarios.net_load_mw
     bias_mw = chances @ net_mw - (np.array(case.load_mw) - wind_mw)
     # Base reserve is spent before any unit is started or any load is shed.
     lack_mw = net_mw - scenarios.foreseen_mw() + bias_mw - case.reserve_mw
     spinning, standing = [], []
-    for step, usual in enumerate(units.usual_price):
+    for step, usual in enumerate(fleet.usual_price):
         shed_price = max(0.0, unserved_price - usual)
         edges = _WORTH_EDGES * max(abs(usual), 1e-3 * unserved_price, 1e-9)
-        from_mw, rises, has_quick = _rungs(units, step, shed_price)
+        from_mw, rises, has_quick = _rungs(fleet, step, shed_price)
         lacks_mw = lack_mw[:, step]
         spinning.append(_hinges(lacks_mw - from_mw[:, None], np.outer(rises, chances), edges))
         standing.append(_hinges(lacks_mw, chances * (shed_price - rises.sum()) * has_quick, edges))
@@ -54,14 +54,14 @@ def reserve_blocks(
     )
 
 
-def _rungs(units: Units, step: int, shed_price: float) -> tuple[Floats, Floats, bool]:
+def _rungs(fleet: PricedFleet, step: int, shed_price: float) -> tuple[Floats, Floats, bool]:
     """From how many MW of lack each price holds, and by how much it exceeds the one before."""
-    prices = units.call_price[step]
-    ready = np.flatnonzero(units.is_quick & units.may_stand_by[step] & (prices < shed_price))
+    prices = fleet.call_price[step]
+    ready = np.flatnonzero(fleet.is_quick & fleet.may_stand_by[step] & (prices < shed_price))
     if not len(ready):
         return np.zeros(1), np.array([shed_price]), False
     ready = ready[np.argsort(prices[ready])]
-    sizes_mw = units.first_mw[step, ready]
+    sizes_mw = fleet.first_mw[step, ready]
     jumps = np.diff(np.log1p(prices[ready]), prepend=-np.inf)
     firsts = np.sort(np.argsort(-jumps)[:_MOST_RUNGS])
     rung_mw = np.add.reduceat(sizes_mw, firsts)

@@ -12,13 +12,13 @@ Floats = NDArray[np.float64]
 class Scenarios:
     """Load and the available wind of all farms, by scenario and step. `chances` add up to 1.
 
-    Every `steps_to_news`, the plan is remade in the light of what has come until then.
+    Every `steps_per_run`, the plan is remade in the light of the actuals until then.
     """
 
     chances: Floats
     load_mw: Floats
     wind_mw: Floats
-    steps_to_news: int = 1
+    steps_per_run: int = 1
 
     @property
     def net_load_mw(self) -> Floats:
@@ -29,9 +29,9 @@ class Scenarios:
         mean_mw = self.chances @ self.net_load_mw
         errors_mw = self.net_load_mw - mean_mw
         foreseen_mw, root = np.zeros_like(errors_mw), np.sqrt(self.chances)[:, None]
-        for first in range(self.steps_to_news, len(mean_mw), self.steps_to_news):
+        for first in range(self.steps_per_run, len(mean_mw), self.steps_per_run):
             seen_mw = errors_mw[:, max(0, first - 2) : first]
-            run = slice(first, first + self.steps_to_news)
+            run = slice(first, first + self.steps_per_run)
             slopes = np.linalg.lstsq(seen_mw * root, errors_mw[:, run] * root, rcond=1e-6)[0]
             foreseen_mw[:, run] = seen_mw @ slopes
         return mean_mw + foreseen_mw
@@ -45,7 +45,7 @@ class Scenarios:
         if len(self.chances) <= count:
             return self
         surprise_mw = self.net_load_mw - self.foreseen_mw()
-        first_mw = surprise_mw[:, : self.steps_to_news].max(axis=1)
+        first_mw = surprise_mw[:, : self.steps_per_run].max(axis=1)
         rarity = np.minimum(
             self._chance_of_more(first_mw), self._chance_of_more(surprise_mw.max(1))
         )

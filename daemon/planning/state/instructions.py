@@ -1,7 +1,7 @@
 """Holding units on or off as instructed, as far as their own rules allow."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 
@@ -11,8 +11,13 @@ from daemon.planning.state.carry import State
 from daemon.plant.outages import limit_unit
 from daemon.records.plant_status import Instruction
 from solver import Case, Schedule, ThermalUnit
-
-_TOLERANCE = 1e-6
+from solver.model.unit_rules import (
+    PriorState,
+    best_commitment,
+    holding_rule,
+    next_moves,
+    step_limits,
+)
 
 
 def held(case: Case, plant: PlantFiles, state: State, start: datetime) -> Case:
@@ -24,13 +29,9 @@ def held(case: Case, plant: PlantFiles, state: State, start: datetime) -> Case:
     for instruction, steps in _in_plan(plant, case, state, start):
         if instruction.followed:
             (on if instruction.on else off).setdefault(instruction.unit, set()).update(steps)
-    units = []
-    for unit in case.units:
-        if unit.name in off:
-            unit = _held_off(unit, off[unit.name], on.get(unit.name, set()), case)
-        if unit.name in on:
-            unit = held_on(unit, on[unit.name], case.steps)
-        units.append(unit)
+    units = (
+        held_unit(unit, case, on.get(unit.name, ()), off.get(unit.name, ())) for unit in case.units
+    )
     return replace(case, units=tuple(units))
 
 
@@ -59,77 +60,44 @@ def _in_plan(
             yield instruction, steps
 
 
-def held_on(unit: ThermalUnit, steps: set[int], count: int) -> ThermalUnit:
-    """In a plan of `count` steps it runs in these, unless it is out or still resting."""
-    if not _can_start(unit):
-        # It can be held on only for as long as it keeps running.
-        last = next((step for step in range(count) if unit.is_out(step)), count)
-        steps = {step for step in steps if step < last and unit.initial.on}
-    must_run = tuple(step in steps or unit.must_run_in(step) for step in range(count))
-    return replace(unit, must_run=must_run)
-
-
-def _held_off(unit: ThermalUnit, steps: set[int], on: set[int], case: Case) -> ThermalUnit:
-    """Unlike an outage, an instruction waives neither the minimum up time nor the way down."""
-    first_stop = _first_stop(unit, case)
-    off = {step for step in steps if step >= first_stop}
-    if not _can_stop(unit):
-        off = set() if unit.initial.on else set(range(max(steps) + 1))
-    if not off:
+def held_unit(
+    unit: ThermalUnit, case: Case, on: Collection[int], off: Collection[int] = ()
+) -> ThermalUnit:
+    """The unit, held in as many of these steps as its rules allow. Off outranks `must_run` too."""
+    if not (on or off):
         return unit
-    if on or unit.must_run or unit.standby_mw:
-        return _taken_out(unit, off, on, case)
-    return replace(unit, must_stop=tuple(step in off for step in range(case.steps)))
+    steps = range(case.steps)
+    wanted = {step: True for step in steps if step in on or unit.must_run_in(step)}
+    wanted |= dict.fromkeys(off, False)
+
+    def penalty(step: int, status: bool) -> float:
+        if wanted.get(step, status) == status:
+            return 0.0
+        # One step off outweighs all steps on, and of these the later ones are given up first.
+        return 2.0 * case.steps if status else 2.0 - step / case.steps
+
+    best = best_commitment(replace(unit, must_run=False), case.step_h, case.steps, penalty)
+    assert best is not None, "without must_run, a valid unit has a way through the plan"
+    kept = {step: status for step, status in wanted.items() if best[step] == status}
+    must_run = tuple(kept.get(step) is True for step in steps)
+    must_stop = tuple(kept.get(step) is False or unit.must_stop_in(step) for step in steps)
+    unit = replace(
+        unit, must_run=any(must_run) and must_run, must_stop=any(must_stop) and must_stop
+    )
+    return _without_standby(unit, case) if off and unit.standby_mw else unit
 
 
-def _taken_out(unit: ThermalUnit, off: set[int], on: set[int], case: Case) -> ThermalUnit:
-    """`must_stop` could contradict `must_run`, and leaves standby reserve. An outage does neither.
-
-    An outage would stop the unit at once, so its way down is laid out as a derate, and it is not
-    started now for less than its minimum up time.
-    """
-    if not unit.initial.on and min(off) * case.step_h + _TOLERANCE < unit.min_up_h:
-        off = off | set(range(min(off))) - on
-    limit_mw, ceiling_mw = [math.inf] * case.steps, math.inf
-    for step in reversed(range(case.steps)):
-        if step in off:
-            limit_mw[step], ceiling_mw = 0.0, max(unit.min_mw, _stop_from_mw(unit, case))
-        else:
-            limit_mw[step], ceiling_mw = ceiling_mw, ceiling_mw + unit.ramp_down_mw * case.step_h
+def _without_standby(unit: ThermalUnit, case: Case) -> ThermalUnit:
+    """Only an outage ends standby reserve. A step held off becomes one if that waives no rule."""
+    just_started = PriorState(on=True, held_h=case.step_h, power_mw=unit.max_mw)
+    before = PriorState(unit.initial.on, unit.initial.held_h, unit.initial.power_mw)
+    limit_mw = []
+    for step in range(case.steps):
+        limits = step_limits(unit, step, case.step_h)
+        is_out = limits.must_stop and next_moves(limits, before).allows(on=False)
+        limit_mw.append(0.0 if is_out else math.inf)
+        before = PriorState(False, 0.0, 0.0) if limits.must_stop else just_started
     return limit_unit(unit, limit_mw)
-
-
-def _first_stop(unit: ThermalUnit, case: Case) -> float:
-    """The first step in which a unit can be off."""
-    if not unit.initial.on:
-        return 0
-    first_out = next((step for step in range(case.steps) if unit.is_out(step)), math.inf)
-    return min(first_out, max(_steps_to_run(unit, case), _steps_to_come_down(unit, case)))
-
-
-def _steps_to_run(unit: ThermalUnit, case: Case) -> int:
-    return math.ceil((unit.min_up_h - unit.initial.held_h) / case.step_h - _TOLERANCE)
-
-
-def _steps_to_come_down(unit: ThermalUnit, case: Case) -> float:
-    excess_mw = unit.initial.power_mw - _stop_from_mw(unit, case)
-    if excess_mw <= 1e-3:
-        return 0
-    if not (unit.ramp_down_mw and _can_stop(unit)):
-        return math.inf
-    return max(1, math.ceil(excess_mw / (unit.ramp_down_mw * case.step_h) - _TOLERANCE))
-
-
-def _stop_from_mw(unit: ThermalUnit, case: Case) -> float:
-    return min(unit.stop_limit_mw, unit.min_mw + unit.ramp_down_mw * case.step_h)
-
-
-def _can_start(unit: ThermalUnit) -> bool:
-    return unit.start_limit_mw >= unit.min_mw - 1e-3
-
-
-def _can_stop(unit: ThermalUnit) -> bool:
-    return unit.stop_limit_mw >= unit.min_mw - 1e-3
 
 
 def _cause(
@@ -141,17 +109,22 @@ def _cause(
     plant: PlantFiles,
     state: State,
 ) -> str:
-    if not instruction.on:
-        if step < _steps_to_run(unit, case):
-            return f"it has not yet run for its minimum up time of {unit.min_up_h:g} h"
-        return f"it cannot come down from {unit.initial.power_mw:.4g} MW any sooner"
     name, length = unit.name, case.step_minutes * MINUTE
     if name in plant.fleet.out_of_service:
         return "it is out of service"
-    if not unit.is_out(step):
-        if not _can_start(unit):
+    match holding_rule(unit, case.step_h, case.steps, step, not instruction.on):
+        case "min_up_time" if not instruction.on:
+            return f"it has not yet run for its minimum up time of {unit.min_up_h:g} h"
+        case _ if not instruction.on:
+            return f"it cannot come down from {unit.initial.power_mw:.4g} MW any sooner"
+        case "start_limit":
             return "its start limit is below its minimum"
-        return f"it has not yet rested for its minimum down time of {unit.min_down_h:g} h"
+        case "min_down_time":
+            return f"it has not yet rested for its minimum down time of {unit.min_down_h:g} h"
+        case "min_up_time":
+            return f"its minimum up time of {unit.min_up_h:g} h would run into a time held off"
+        case "ramp":
+            return "it could not stop again before it is held off"
     for outage in plant.outages:
         if outage.unit == name and outage.touches(time, length):
             return f"it has an outage{f', {outage.reason}' if outage.reason else ''}"

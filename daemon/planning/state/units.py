@@ -13,6 +13,7 @@ from daemon.planning.state.screening import agrees
 from daemon.plant.resources import Resource
 from daemon.records.plant_status import Outage
 from solver import ThermalUnit, UnitState
+from solver.model.unit_rules import Moves, PriorState, next_moves, step_limits
 
 # With no reading to tell, a start or stop that has been due for this long has been made.
 _TAKEN_AS_MADE = 2 * MINUTE
@@ -34,13 +35,8 @@ class Carried(NamedTuple):
 
 
 def carry_unit(unit: ThermalUnit, own: ResourceHistory, step: timedelta) -> Carried:
-    resource, planned_history, outages, start = (
-        own.resource,
-        own.planned_history,
-        own.outages,
-        own.planned_history.start,
-    )
-    seen = []
+    resource, planned_history, outages = own.resource, own.planned_history, own.outages
+    start, seen = planned_history.start, []
     for reading in own.readings:
         asked = planned_history.asked(reading.time)
         is_on_plan = asked and asked.on and agrees(resource, reading.power_mw, asked.power_mw)
@@ -56,8 +52,9 @@ def carry_unit(unit: ThermalUnit, own: ResourceHistory, step: timedelta) -> Carr
         state = _corrected(unit.initial, earlier, start, step)
     state, switched = _derated(state, outages, earlier, start), None
     if planned_history.is_under_way:
-        state, switched = _under_way(state, seen[len(earlier) :], planned_history, unit)
-    if state.on and state.power_mw + unit.ramp_up_mw * (step / HOUR) < unit.min_mw:
+        state, switched = _under_way(state, seen[len(earlier) :], planned_history, unit, step)
+    moves = _first_moves(unit, state, step)
+    if state.on and moves.ceiling_mw < moves.floor_mw:
         # From over one ramp below its minimum it would have no lawful next step.
         state = replace(state, power_mw=unit.min_mw)
     return Carried(replace(state, held_h=_tidy(state.held_h)), switched)
@@ -69,6 +66,11 @@ def ran_h(resource_plan: ResourcePlan | None, start: datetime) -> float | None:
         return None
     state = _followed(resource_plan.unit.initial, resource_plan, (), start)
     return _tidy(state.held_h) if state.on else None
+
+
+def _first_moves(unit: ThermalUnit, state: UnitState, step: timedelta) -> Moves:
+    before = PriorState(state.on, state.held_h, state.power_mw)
+    return next_moves(step_limits(unit, 0, step / HOUR), before)
 
 
 def _stops(
@@ -168,7 +170,11 @@ def _derated(
 
 
 def _under_way(
-    state: UnitState, seen: Sequence[Sighting], planned_history: PlannedHistory, unit: ThermalUnit
+    state: UnitState,
+    seen: Sequence[Sighting],
+    planned_history: PlannedHistory,
+    unit: ThermalUnit,
+    step: timedelta,
 ) -> tuple[UnitState, bool | None]:
     """The state to plan a step from that has begun: what has happened in it cannot be undone."""
     ordered = _ordered(planned_history)
@@ -185,7 +191,7 @@ def _under_way(
     if not on:
         was_on = state.on or any(each.on for each in seen)
         return UnitState(False, 0.0 if was_on else state.held_h), switched
-    if switched and state.held_h >= unit.min_down_h:
+    if switched and _first_moves(unit, state, step).allows(on=True, rules=["min_down_time"]):
         # The new plan makes this start again, so that it is paid for, and only once.
         return state, switched
     power_mw = seen[-1].power_mw if seen else None

@@ -1,11 +1,13 @@
-"""Following a plan through what really came, on fleets small enough to work out by hand."""
+"""Following a plan through the actuals, on fleets small enough to work out by hand."""
 
 import random
 from dataclasses import replace
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
-from daemon.backtest.settlement import PlannedStep, SettledStep, join_steps, settle_step
+from daemon.backtest.settlement import SettledPeriod
 from solver import (
     Case,
     QuadraticCost,
@@ -20,6 +22,10 @@ from solver import (
     UnitState,
     validate,
 )
+from solver.hedge.fleet import PricedFleet
+from solver.hedge.replay import replay
+from solver.hedge.scenarios import Scenarios
+from solver.hedge.settlement import PlanInForce
 
 
 def unit(name, price, power_mw, **limits):
@@ -27,8 +33,10 @@ def unit(name, price, power_mw, **limits):
     return ThermalUnit(name=name, cost=QuadraticCost(0, price, 0), **fields | limits)
 
 
-def follow(units, planned_mw, forecast_mw, came, used_mw=None, *, price=1000, plan=None, **plant):
-    """Settle a plan against each step's (load, wind). Return the case that came, and the steps."""
+def follow(
+    units, planned_mw, forecast_mw, actuals, used_mw=None, *, price=1000, plan=None, **plant
+):
+    """Settle a plan against each step's (load, wind). Return the period, and its steps by name."""
     zeros = (0.0,) * len(forecast_mw)
     case = Case(
         load_mw=zeros,
@@ -43,12 +51,20 @@ def follow(units, planned_mw, forecast_mw, came, used_mw=None, *, price=1000, pl
         renewable_mw={"W": tuple(used_mw or forecast_mw)},
         **plan or {},
     )
-    load_mw, wind_mw = zip(*came, strict=True)
+    load_mw, wind_mw = zip(*actuals, strict=True)
     actual = replace(case, load_mw=load_mw, renewables=(Renewable("W", zeros, wind_mw),))
-    steps = [SettledStep.before(case)]
-    for at in range(len(came)):
-        steps.append(settle_step(actual, at, PlannedStep(case, schedule, at), steps[-1], price))
-    return actual, steps[1:]
+    period, names = SettledPeriod(actual, price), [each.name for each in case.resources]
+    for step in range(len(actuals)):
+        period.follow(PlanInForce(PricedFleet(case), schedule), step)
+    steps = [
+        SimpleNamespace(
+            power_mw=dict(zip(names, step.power_mw[0], strict=True)),
+            short_mw=step.short_mw[0],
+            emergency_starts=step.emergency_starts[0],
+        )
+        for step in period.steps
+    ]
+    return period, steps
 
 
 @pytest.mark.parametrize(
@@ -66,34 +82,34 @@ def test_one_hour(load_mw, wind_mw, cheap_mw, dear_mw, used_mw, short_mw):
     units = [unit("cheap", 10, 80), unit("dear", 30, 40, ramp_up_mw=30), unit("idle", 1, 0)]
     plan = {"cheap": [80], "dear": [40], "idle": [0]}
     _, (hour,) = follow(units, plan, [50], [(load_mw, wind_mw)])
-    outputs_mw = [state.power_mw for state in hour.states.values()]
+    outputs_mw = [hour.power_mw[name] for name in plan]
     assert outputs_mw == pytest.approx([cheap_mw, dear_mw, 0])
     assert (hour.power_mw["W"], hour.short_mw) == pytest.approx((used_mw, short_mw))
 
 
 def test_wind_that_the_plan_curtails_is_released_before_fuel_is_burnt():
     _, (hour,) = follow([unit("A", 10, 50)], {"A": [50]}, [100], [(140, 100)], used_mw=[60])
-    assert (hour.power_mw["W"], hour.states["A"].power_mw) == pytest.approx((90, 50))
+    assert (hour.power_mw["W"], hour.power_mw["A"]) == pytest.approx((90, 50))
 
 
 def test_a_unit_is_kept_on_course_for_its_stop_while_another_can_help():
     units = [unit("leaving", 10, 40, stop_limit_mw=40), unit("dear", 30, 50)]
     plan = {"leaving": [40, 0], "dear": [50, 50]}
     _, (first, second) = follow(units, plan, [30, 0], [(120, 0), (50, 0)])
-    assert first.states["dear"].power_mw == pytest.approx(80)
-    assert not second.states["leaving"].on
+    assert first.power_mw["dear"] == pytest.approx(80)
+    assert not second.power_mw["leaving"]
 
 
 def test_load_comes_before_a_planned_stop_which_is_then_late():
     units = [unit("A", 10, 40, stop_limit_mw=40)]
     _, hours = follow(units, {"A": [40, 0, 0]}, [50, 90, 90], [(90, 0), (90, 90), (90, 90)])
-    assert [hour.states["A"].power_mw for hour in hours] == pytest.approx([90, 20, 0])
+    assert [hour.power_mw["A"] for hour in hours] == pytest.approx([90, 20, 0])
 
 
 def test_joined_hours_cost_their_fuel_and_starts():
     units = [unit("A", 10, 0, start_tiers=(StartTier(1, 100), StartTier(11, 400)))]
-    case, hours = follow(units, {"A": [0, 50]}, [10, 0], [(10, 10), (60, 0)])
-    assert join_steps(case, hours)[1].cost == pytest.approx(400 + 600)
+    period, _ = follow(units, {"A": [0, 50]}, [10, 0], [(10, 10), (60, 0)])
+    assert period.joined()[1].cost == pytest.approx(400 + 600)
 
 
 @pytest.mark.parametrize(
@@ -112,16 +128,16 @@ def test_an_emergency_start(load_mw, price, turbine_mw, short_mw, starts):
     units = [unit("A", 10, 50), unit("slow", 20, 0), unit("turbine", 80, 0, **quick)]
     plan = {"A": [50], "slow": [0], "turbine": [0]}
     _, (hour,) = follow(units, plan, [50], [(load_mw, 0)], price=price)
-    found = hour.states["turbine"].power_mw, hour.short_mw, hour.emergency_starts
+    found = hour.power_mw["turbine"], hour.short_mw, hour.emergency_starts
     assert found == pytest.approx((turbine_mw, short_mw, starts))
 
 
 def test_a_unit_that_is_needed_for_several_steps_starts_once():
     units = [unit("T", 80, 0, quick_start=True, min_up_h=0.25, min_down_h=0.25)]
-    came = [(50, 0)] * 3 + [(50, 50)]
-    case, steps = follow(units, {"T": [0] * 4}, [50] * 4, came, step_minutes=15)
+    actuals = [(50, 0)] * 3 + [(50, 50)]
+    period, steps = follow(units, {"T": [0] * 4}, [50] * 4, actuals, step_minutes=15)
     assert [step.emergency_starts for step in steps] == [1, 0, 0, 0]
-    assert join_steps(case, steps)[1].cost == pytest.approx(0.75 * 50 * 80)
+    assert period.joined()[1].cost == pytest.approx(0.75 * 50 * 80)
 
 
 @pytest.mark.parametrize(
@@ -141,7 +157,7 @@ def test_a_store_and_a_cable_take_their_places_in_the_merit_order(
         [unit("A", 10, 60)], {"A": [60]}, [0], [(load_mw, 0)],
         plan=plan, storage=(battery,), trades=(cable,),
     )  # fmt: skip
-    found = hour.states["A"].power_mw, hour.power_mw["C"], hour.power_mw["B"]
+    found = hour.power_mw["A"], hour.power_mw["C"], hour.power_mw["B"]
     assert found == pytest.approx((unit_mw, cable_mw, battery_mw))
 
 
@@ -163,7 +179,7 @@ def test_whatever_is_planned_and_whatever_comes_no_rule_is_broken(seed):
         for name in "ABCD"
     ]
     plan = {name: draw.choices([0, 20, 60, 100], k=hours) for name in "ABCD"}
-    came = [(draw.uniform(0, 450), draw.uniform(0, 150)) for _ in range(hours)]
+    actuals = [(draw.uniform(0, 450), draw.uniform(0, 150)) for _ in range(hours)]
     battery = Storage(
         name="S", charge_mw=30, discharge_mw=40, capacity_mwh=50, initial_mwh=20, min_mwh=5,
         charge_efficiency=0.9, discharge_efficiency=0.8, self_discharge=0.02,
@@ -175,14 +191,30 @@ def test_whatever_is_planned_and_whatever_comes_no_rule_is_broken(seed):
         "trade_mw": {"T": tuple(draw.uniform(-30, 30) for _ in range(hours))},
         "price": prices,
     }
-    settled = follow(
+    period, _ = follow(
         units,
         plan,
         [draw.uniform(0, 150) for _ in range(hours)],
-        came,
+        actuals,
         plan=others,
         storage=(battery,),
         trades=(Trade(name="T", min_mw=-10, max_mw=25, buy_price=prices),),
         step_minutes=draw.choice([5, 10, 15, 20, 30, 60]),
     )
-    assert not validate(*join_steps(*settled))
+    assert not validate(*period.joined())
+
+
+@pytest.mark.parametrize(("standby_mw", "unserved_mw"), [(40, 0), (0, 30)])
+def test_the_risk_statement_and_the_backtest_agree_on_a_standby_unit(standby_mw, unserved_mw):
+    units = (unit("A", 10, 100), unit("B", 80, 0, standby_mw=standby_mw))
+    period, (hour,) = follow(units, {"A": [100], "B": [0]}, [0], [(130, 0)])
+    plans = {"A": UnitPlan((True,), (100,)), "B": UnitPlan((False,), (0,))}
+    risk = replay(
+        PricedFleet(Case(load_mw=(100,), reserve_mw=(0,), units=units)),
+        Schedule(cost=1000, thermal=plans, renewable_mw={}),
+        Scenarios(chances=np.ones(1), load_mw=np.array([[130.0]]), wind_mw=np.zeros((1, 1))),
+        1000,
+    )
+    assert hour.short_mw == risk.unserved_mw.item() == unserved_mw
+    assert hour.emergency_starts == risk.emergency_starts.item()
+    assert risk.expected_cost == pytest.approx(period.joined()[1].cost + 1000 * unserved_mw)

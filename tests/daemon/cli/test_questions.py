@@ -202,3 +202,12 @@ def test_on_a_grid_a_line_can_be_out_and_every_bus_has_its_share_of_more_load(si
     site.run(0)
     assert ask("what-if", "--out", "tie")["cost"] == pytest.approx(4 * (250 + 3750))
     assert ask("what-if", "--load-scale", "2")["cost"] == pytest.approx(4 * (1500 + 2500))
+
+
+def test_why_and_what_if_know_a_unit_that_is_held_off(site, ask, windcommit):
+    site.instructions(("Gas 1", 1, 3, "off"))
+    site.run(0)
+    answer = ask("why", "Gas 1", "--at", iso(at(1)))
+    assert answer["reason"] == "must_stop"
+    assert "The instruction in row 2 holds it off" in answer["text"]
+    assert "cannot be on in 2 of those steps" in windcommit("what-if", "--on", "Gas 1").out

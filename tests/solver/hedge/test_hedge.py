@@ -7,9 +7,9 @@ import pytest
 
 from solver import PiecewiseCost, Schedule, StartTier, Storage, StoragePlan, Trade, UnitPlan
 from solver.hedge.blocks import reserve_blocks
+from solver.hedge.fleet import PricedFleet
 from solver.hedge.replay import replay
 from solver.hedge.scenarios import Scenarios
-from solver.hedge.units import Units
 from tests.solver.random_cases import random_case
 from tests.solver.small_cases import LONG_OFF, case, planned, unit
 
@@ -47,7 +47,7 @@ ALL_OR_NOTHING = scenarios([0.5, 0.5], 100, [[100], [0]])
 
 
 def test_a_start_stands_in_every_scenario_and_a_quick_one_only_where_it_is_needed():
-    windy = Units(case([100], SLOW, FAST, wind_mw=[100]))
+    windy = PricedFleet(case([100], SLOW, FAST, wind_mw=[100]))
     started = replay(windy, schedule_of(1300, [60], Slow=[40], Fast=[0]), ALL_OR_NOTHING, PRICE)
     waiting = replay(windy, schedule_of(0, [100], Slow=[0], Fast=[0]), ALL_OR_NOTHING, PRICE)
     assert (started.expected_cost, waiting.expected_cost) == pytest.approx((1900, 5000))
@@ -56,7 +56,7 @@ def test_a_start_stands_in_every_scenario_and_a_quick_one_only_where_it_is_neede
 
 
 def test_a_unit_that_is_not_quick_leaves_the_load_unserved():
-    windy = Units(case([100], SLOW, replace(FAST, quick_start=False), wind_mw=[100]))
+    windy = PricedFleet(case([100], SLOW, replace(FAST, quick_start=False), wind_mw=[100]))
     played = replay(windy, schedule_of(0, [100], Slow=[0], Fast=[0]), ALL_OR_NOTHING, PRICE)
     assert played.unserved_mw.ravel().tolist() == [0, 100]
     assert played.expected_cost == pytest.approx(50 * PRICE)
@@ -72,27 +72,38 @@ def test_a_unit_that_is_not_quick_leaves_the_load_unserved():
 )
 def test_costs_are_weighed_by_chance_however_a_scenario_is_split(chances, load_mw):
     curve = PiecewiseCost(((50, 1000), (100, 2000), (150, 3500)))
-    units = Units(case([100], unit("A", 50, 150, 0, cost=curve, must_run=True)))
+    units = PricedFleet(case([100], unit("A", 50, 150, 0, cost=curve, must_run=True)))
     outcomes = scenarios(chances, np.transpose([load_mw]))
     assert replay(units, schedule_of(2000, A=[100]), outcomes, PRICE).expected_cost == 2375
 
 
 def test_a_later_run_starts_a_slow_unit_once_it_has_seen_the_wind_fail():
-    windy = Units(case([100, 100], SLOW, wind_mw=[100, 100]))
+    windy = PricedFleet(case([100, 100], SLOW, wind_mw=[100, 100]))
     outcomes = scenarios([0.5, 0.5], 100, [[100, 100], [0, 0]])
     played = replay(windy, schedule_of(0, [100, 100], Slow=[0, 0]), outcomes, PRICE)
     assert played.unserved_mw.tolist() == [[0, 0], [100, 0]]
 
 
-def test_a_store_helps_at_once_as_far_as_its_energy_goes_and_a_trade_only_later():
-    database = Storage(name="S", charge_mw=80, discharge_mw=80, capacity_mwh=30, initial_mwh=30)
-    cable = Trade(name="T", min_mw=0.0, max_mw=100.0, buy_price=50.0, sell_price=50.0)
-    out = replace(SLOW, available_mw=(0.0, 0.0))
-    plant = case([100, 100], out, wind_mw=[100, 100], storage=(database,), trades=(cable,))
-    rest = {"storage": {"S": StoragePlan((0.0, 0.0))}, "trade_mw": {"T": (0.0, 0.0)}}
-    idle = schedule_of(0, [100, 100], rest, Slow=[0, 0])
-    outcomes = scenarios([0.5, 0.5], 100, [[100, 100], [0, 0]])
-    assert replay(Units(plant), idle, outcomes, PRICE).unserved_mw.tolist() == [[0, 0], [70, 0]]
+@pytest.mark.parametrize(("spare_mw", "unserved_mw"), [(0, [0, 50, 50]), (50, [0, 0, 0])])
+def test_stored_energy_is_spent_once_unless_it_can_be_refilled(spare_mw, unserved_mw):
+    battery = Storage(name="S", charge_mw=50, discharge_mw=50, capacity_mwh=50, initial_mwh=50)
+    gas = unit("A", 0, 100, 10, available_mw=(50, 50 + 2 * spare_mw, 50))
+    plant = case([100] * 3, gas, wind_mw=[100] * 3, storage=(battery,))
+    rest = {"storage": {"S": StoragePlan((0.0,) * 3)}, "price": (20,) * 3}
+    idle = replace(schedule_of(0, [100] * 3, rest), thermal={"A": UnitPlan((True,) * 3, (0,) * 3)})
+    outcomes = scenarios([0.5, 0.5], 100, [[100] * 3, [0, spare_mw, 0]])
+    played = replay(PricedFleet(plant), idle, outcomes, PRICE)
+    assert played.unserved_mw.tolist() == [[0, 0, 0], unserved_mw]
+
+
+@pytest.mark.parametrize(("most_mw", "cost"), [(0.0, -50 * 50), (-100.0, -5000 + 50 * PRICE)])
+def test_a_smaller_sale_is_not_unserved_load(most_mw, cost):
+    market = Trade(name="T", min_mw=-100.0, max_mw=most_mw, buy_price=50.0)
+    plant = case([0], SLOW, wind_mw=[100], trades=(market,))
+    selling = schedule_of(-5000, [100], {"trade_mw": {"T": (-100.0,)}}, Slow=[0])
+    played = replay(PricedFleet(plant), selling, scenarios([1.0], 0, [[50]]), PRICE)
+    assert not played.unserved_mw.any()
+    assert played.expected_cost == pytest.approx(cost)
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -101,7 +112,7 @@ def test_a_sure_forecast_costs_what_the_schedule_does(seed):
     drawn = replace(drawn, reserve_mw=(0.0,) * drawn.steps)
     schedule = planned(drawn)
     wind_mw = np.sum([farm.max_mw for farm in drawn.renewables], axis=0)
-    played = replay(Units(drawn), schedule, scenarios([1.0], [drawn.load_mw], wind_mw), PRICE)
+    played = replay(PricedFleet(drawn), schedule, scenarios([1.0], [drawn.load_mw], wind_mw), PRICE)
     if schedule.shortfall_mw.keys() & {"load", "surplus"}:
         assert played.expected_cost > schedule.cost
     else:
@@ -111,7 +122,9 @@ def test_a_sure_forecast_costs_what_the_schedule_does(seed):
 
 def test_the_charge_for_no_reserve_is_the_expected_cost_of_doing_without():
     def blocks(*units):
-        return reserve_blocks(Units(case([100], *units, wind_mw=[100])), ALL_OR_NOTHING, PRICE)
+        return reserve_blocks(
+            PricedFleet(case([100], *units, wind_mw=[100])), ALL_OR_NOTHING, PRICE
+        )
 
     emergency = 100 + 0.2 * (PRICE - 100)
     # Either way the 50 MWh that are expected to lack would have cost Slow's 20.
@@ -121,14 +134,14 @@ def test_the_charge_for_no_reserve_is_the_expected_cost_of_doing_without():
 
 
 def test_curtailed_wind_is_its_own_reserve():
-    units = Units(case([100], SLOW, wind_mw=[150]))
+    units = PricedFleet(case([100], SLOW, wind_mw=[150]))
     blocks = reserve_blocks(units, scenarios([0.5, 0.5], 100, [[150], [100]]), PRICE)
     assert charge(blocks, 100, 0) == pytest.approx(0)
     assert charge(blocks, 101, 0) > 0
 
 
 def test_a_sure_forecast_makes_reserve_worth_nothing():
-    units = Units(case([100, 100], SLOW, FAST, wind_mw=[30, 70]))
+    units = PricedFleet(case([100, 100], SLOW, FAST, wind_mw=[30, 70]))
     assert reserve_blocks(units, scenarios([1.0], 100, [[30, 70]]), PRICE) == ()
 
 

@@ -113,3 +113,26 @@ def test_a_row_that_cannot_be_read_is_named_and_the_plan_in_force_stays(site):
     ):
         site.run(13)
     assert site.database.latest().start == at(12)
+
+
+def test_an_instruction_to_be_off_does_not_waive_a_standby_units_minimum_up_time(site):
+    fleet(site, gas={"min_up_h": 3, "standby_mw": 5})
+    site.load(100, {14: 120})
+    site.wind(0)
+    site.instructions(("Gas", 15, 16, "off"))
+    assert output(site.run(12), "Gas") == [10, 10, 20, 0]
+
+
+def test_a_unit_is_not_held_on_for_less_than_its_minimum_up_time(site):
+    fleet(site, gas={"min_up_h": 4})
+    site.instructions(("Gas", 13, 14, "on"), ("Gas", 14, 16, "off"))
+    plan = site.run(12)
+    assert output(plan, "Gas") == [0] * 4
+    assert "minimum up time of 4 h" in plan.conditions.instructions[0].cause
+
+
+def test_a_unit_that_is_held_off_holds_no_standby_reserve(site):
+    fleet(site, gas={"standby_mw": 20})
+    site.instructions(("Gas", 13, 15, "off"))
+    plan = site.run(12)
+    assert [plan.case.units[1].is_out(step) for step in range(4)] == [False, True, True, False]

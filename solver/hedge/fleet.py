@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from solver.hedge.scenarios import Floats
 from solver.model.case import Case
 from solver.model.series import TOLERANCE_H, value_at
 from solver.model.thermal import PiecewiseCost, ThermalUnit
+from solver.model.unit_rules import PriorState, StepLimits, next_moves, step_limits
 
 Flags = NDArray[np.bool_]
 
@@ -18,8 +20,8 @@ _MOST_POINTS = 6
 
 
 @dataclass(frozen=True)
-class Units:
-    """Arrays are by unit, or by step and unit. Ramps are those of one step."""
+class PricedFleet:
+    """Arrays are by unit, or by step and unit."""
 
     case: Case
 
@@ -31,22 +33,27 @@ class Units:
         return self.column("min_mw")
 
     @cached_property
+    def initial(self) -> PriorState:
+        states = [(u.initial.on, u.initial.held_h, u.initial.power_mw) for u in self.case.units]
+        on, held_h, power_mw = np.array(states, float).T
+        return PriorState(on > 0, held_h, power_mw)
+
+    @cached_property
+    def limits(self) -> list[StepLimits]:
+        """By step, with each field an array by unit."""
+        case, steps = self.case, range(self.case.steps)
+        rows = ([step_limits(unit, step, case.step_h) for unit in case.units] for step in steps)
+        return [StepLimits(*map(np.array, zip(*row, strict=True))) for row in rows]
+
+    @cached_property
     def upper_mw(self) -> Floats:
         """Zero where the unit may not run."""
-        rows = [
-            [
-                u.upper_mw(step) * (not (u.is_out(step) or u.must_stop_in(step)))
-                for u in self.case.units
-            ]
-            for step in range(self.case.steps)
-        ]
-        return np.array(rows, float)
+        return np.array([each.upper_mw * ~(each.is_out | each.must_stop) for each in self.limits])
 
     @cached_property
     def first_mw(self) -> Floats:
         """The most that a unit gives in the step of its start."""
-        ramped_mw = self.min_mw + self.column("ramp_up_mw") * self.case.step_h
-        return np.minimum(self.upper_mw, np.minimum(self.column("start_limit_mw"), ramped_mw))
+        return np.minimum(self.upper_mw, [each.start_mw for each in self.limits])
 
     @cached_property
     def is_quick(self) -> Flags:
@@ -55,9 +62,7 @@ class Units:
     @cached_property
     def points_mw(self) -> Floats:
         """By unit and point: outputs between which its cost is taken to be straight."""
-        points = [_points_mw(unit) for unit in self.case.units]
-        most = max(map(len, points))
-        return np.array([each + each[-1:] * (most - len(each)) for each in points])
+        return _padded([_points_mw(unit) for unit in self.case.units])
 
     @cached_property
     def point_costs(self) -> Floats:
@@ -69,7 +74,7 @@ class Units:
 
     @cached_property
     def slopes(self) -> Floats:
-        """By step, unit and stretch between two points: the cost of one more MWh."""
+        """By step, unit and segment between two points: the cost of one more MWh."""
         return np.diff(self.point_costs) / np.diff(self.points_mw).clip(min=1e-9)
 
     def hourly_cost(self, step: int, power_mw: Floats) -> Floats:
@@ -91,15 +96,18 @@ class Units:
         last = (reach_mw < (np.array(self.case.load_mw) - free_mw)[:, None]).sum(axis=1)
         return np.sort(prices, axis=1)[np.arange(len(last)), last.clip(max=order.shape[1] - 1)]
 
+    def start_cost(self, off_h: Floats) -> Floats:
+        """What starts cost after some hours off, which are by unit along the last axis."""
+        cost = self._start_tiers[0, 1]
+        for lag_h, tier_cost in self._start_tiers[1:]:
+            cost = np.where(off_h + TOLERANCE_H >= lag_h, tier_cost, cost)
+        return np.asarray(cost)
+
     @cached_property
-    def start_costs(self) -> Floats:
-        """By step and unit, for one that stays off until then, or has had its least rest."""
-        return np.array(
-            [
-                [unit.start_cost(self._off_h(unit, step)) for unit in self.case.units]
-                for step in range(self.case.steps)
-            ]
-        )
+    def _start_tiers(self) -> Floats:
+        """By tier, then lag or cost, then unit."""
+        tiers = [[(tier.lag_h, tier.cost) for tier in unit.start_tiers] for unit in self.case.units]
+        return _padded(tiers).transpose(1, 2, 0)
 
     @cached_property
     def call_price(self) -> Floats:
@@ -108,29 +116,29 @@ class Units:
         first = np.array([self.hourly_cost(step, mw) for step, mw in enumerate(self.first_mw)])
         idling = (self.point_costs[..., 0] - usual * self.min_mw).clip(min=0.0)
         lingering = idling * (self.column("min_up_h") - 1).clip(min=0.0)
-        extra = self.start_costs + first - usual * self.first_mw + lingering
+        # A unit stays off until then, or has had its least rest.
+        state, waited_h = self.initial, np.arange(self.case.steps)[:, None] * self.case.step_h
+        off_h = np.where(state.on, self.column("min_down_h"), state.held_h + waited_h)
+        extra = self.start_cost(off_h) + first - usual * self.first_mw + lingering
         return np.where(self.first_mw > 0, extra.clip(min=0) / self.first_mw.clip(min=1e-9), np.inf)
 
     @cached_property
     def may_stand_by(self) -> Flags:
         """By step and unit: whether it could be off, rested and ready to start."""
-        return (self.first_mw > 0) & np.array(
-            [
-                [self._may_have_rested(unit, step) for unit in self.case.units]
-                for step in range(self.case.steps)
-            ]
-        )
+        state, ready = self.initial, []
+        for limits in self.limits:  # Each unit stops as soon as it may.
+            moves = next_moves(limits, state)
+            on = ~moves.allows(on=False)
+            ready.append(~state.on & ~on & moves.allows(on=True))
+            held_h = np.where(on == state.on, state.held_h, 0.0) + self.case.step_h
+            state = PriorState(on, held_h, moves.floor_mw * on)
+        return (self.first_mw > 0) & np.array(ready, bool)
 
-    def _off_h(self, unit: ThermalUnit, step: int) -> float:
-        if unit.initial.on:
-            return unit.min_down_h
-        return unit.initial.held_h + step * self.case.step_h
 
-    def _may_have_rested(self, unit: ThermalUnit, step: int) -> bool:
-        state = unit.initial
-        off_h = -max(0.0, unit.min_up_h - state.held_h) if state.on else state.held_h
-        rested = off_h + step * self.case.step_h >= max(unit.min_down_h - TOLERANCE_H, TOLERANCE_H)
-        return rested and not unit.must_run_in(step)
+def _padded(rows: list[list[Any]]) -> Floats:
+    """Rows of one length, by repeating the last item of each."""
+    most = max(map(len, rows))
+    return np.array([row + row[-1:] * (most - len(row)) for row in rows], float)
 
 
 def _points_mw(unit: ThermalUnit) -> list[float]:
