@@ -22,9 +22,9 @@ from benchmarks.wind_band import HORIZON_H, foreseen, sites
 from daemon.risk.hedging import with_hedge
 from daemon.risk.track_record import Floats
 from solver.hedge.blocks import planned_wind_mw
+from solver.hedge.fleet import PricedFleet
 from solver.hedge.replay import replay
 from solver.hedge.scenarios import Scenarios
-from solver.hedge.fleet import PricedFleet
 from solver.paper.swarm import fly
 from solver.paper.velocity_rules import RULES
 from solver.problem.build import build_problem

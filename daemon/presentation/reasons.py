@@ -68,6 +68,8 @@ def _held(answer: "Answer", style: Style) -> str:
     match answer.reason:
         case "outage":
             return _recorded_cause(answer) or "It is out of service."
+        case "must_stop" | "min_up_time" | "ramp" if not answer.on:
+            return _recorded_cause(answer) or "It is held off."
         case "must_run":
             return _recorded_cause(answer) or "It must run: the fleet file says so."
         case "start_limit" if not answer.on:
@@ -79,7 +81,11 @@ def _held(answer: "Answer", style: Style) -> str:
         case "min_down_time" if not answer.on:
             off_h = state.held_h + answer.step * answer.plan.case.step_h
             is_first_rest = not state.on and off_h < unit.min_down_h
-            since = before if is_first_rest else "It has to rest after its outage."
+            since = (
+                before
+                if is_first_rest
+                else f"It has to rest after its {'outage' if outs else 'stop'}."
+            )
             return f"Its minimum down time of {down} holds it off. {since}"
         case "ramp":
             return (

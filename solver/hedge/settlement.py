@@ -107,6 +107,11 @@ class Settlement:
     `refill_mw`, by scenario and storage, is charging that such a run adds to the plan.
     """
 
+    # By scenario and unit.
+    on: Flags
+    may_add: Flags
+    most_mw: Floats
+
     def __init__(
         self,
         plan: PlanInForce,

@@ -61,8 +61,9 @@ class Problem:
         fleet, after_choice = self.fleet, np.logical_or.accumulate(self.open_cells, axis=1)
         more = self.grid or self.hedges or len(self.storage.bus) or len(self.infeeds.bus) > 1
         secured = self.system.cover_trips or self.system.needed[INERTIA] or fleet.standby_mw.any()
-        after_outage = np.logical_or.accumulate(fleet.out, axis=1)
-        instructed = after_choice & (fleet.must_on | (fleet.must_off & ~after_outage))
+        instructed = after_choice & fleet.must_on
+        # A unit has to ramp down ahead of a stop that is no outage.
+        instructed[:, 1:] |= (fleet.must_off & ~fleet.out)[:, 1:] & ~fleet.must_off[:, :-1]
         return not (more or secured or instructed.any() or (fleet.fuel_price != 1).any())
 
     @property

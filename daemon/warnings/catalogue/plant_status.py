@@ -37,7 +37,7 @@ TEXTS = {
     ),
     "what_if_not_on": Wording(
         "{resource} cannot be on",
-        "{heading} in {steps} of those steps: it is out, or has to rest first.",
+        "{heading} in {steps} of those steps: it is out, held off, or has to rest first.",
     ),
     "forced_outage": Wording(
         "{resource} is out of service",
