@@ -83,7 +83,7 @@ class PricedFleet:
         for (low_mw, high_mw), slope in zip(
             pairwise(self.points_mw.T), self.slopes[step].T, strict=True
         ):
-            cost = cost + slope * (power_mw.clip(low_mw, high_mw) - low_mw)
+            cost = cost + slope * (np.minimum(np.maximum(power_mw, low_mw), high_mw) - low_mw)
         return np.asarray(cost)
 
     @cached_property

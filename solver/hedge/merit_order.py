@@ -44,6 +44,7 @@ class MeritOrder:
         for at, (taking, giving) in enumerate(two_way, columns.storage.start):
             others += [(at, -np.inf, 0.0, taking), (at, 0.0, np.inf, giving)]
         segments = np.hstack([np.reshape(others, (-1, 4)).T, np.reshape(units, (4, -1))])
+        segments = segments[:, segments[1] < segments[2]]
         owner, self._low_mw, self._high_mw, _ = segments[:, segments[3].argsort(kind="stable")]
         self._owner = owner.astype(int)
 
@@ -52,6 +53,8 @@ class MeritOrder:
         sign = 1 if up else -1
         wanted_mw = sign * (load_mw - power_mw.sum(axis=1))
         rows = np.flatnonzero(wanted_mw > 1e-6)
+        if not len(rows):
+            return
         now_mw, far_mw = power_mw[rows], limit_mw[rows]
         movable = np.flatnonzero((now_mw != far_mw).any(axis=0)[self._owner])[::sign]
         owner, ends_mw = self._owner[movable], (self._low_mw[movable], self._high_mw[movable])

@@ -7,6 +7,7 @@ exactly is settled as planned. Arrays over resources follow the order of `Case.r
 """
 
 from dataclasses import dataclass, replace
+from statistics import median
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -98,7 +99,7 @@ class PlanInForce:
 
     def energy_value(self, step: int) -> float:
         """What a stored MWh is expected to save in the rest of the plan."""
-        return max(0.0, float(np.median(self._prices[step:])))
+        return max(0.0, float(median(self._prices[step:])))
 
 
 class Settlement:
@@ -134,7 +135,8 @@ class Settlement:
         self.on, self.may_add = self.on | added, self.may_add & ~added
         self._floor_mw[:, units] = self._least_mw * self.on
         self.ceiling_mw[:, units] = self.most_mw * self.on
-        self._power_mw = self._power_mw.clip(self._floor_mw, self.ceiling_mw)
+        np.maximum(self._power_mw, self._floor_mw, out=self._power_mw)
+        np.minimum(self._power_mw, self.ceiling_mw, out=self._power_mw)
 
     def settle(self, unserved_price: float) -> SettledStep:
         actuals, units = self._actuals, self._columns.units
