@@ -210,4 +210,4 @@ def test_why_and_what_if_know_a_unit_that_is_held_off(site, ask, windcommit):
     answer = ask("why", "Gas 1", "--at", iso(at(1)))
     assert answer["reason"] == "must_stop"
     assert "The instruction in row 2 holds it off" in answer["text"]
-    assert "cannot be on in 2 of those steps" in windcommit("what-if", "--on", "Gas 1").out
+    assert "cannot be on in 2 of those steps" in windcommit("what-if", "--on", "Gas 1").err
