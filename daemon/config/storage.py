@@ -67,9 +67,9 @@ class StorageConfig(NamedTable):
     def cells(cls, row: Row) -> dict[str, Any]:
         """In a table, `power_mw` and `duration_h` stand in for sizes that are left blank."""
         cells, power_mw = super().cells(row), row.amount("power_mw")
-        cells |= {key: power_mw for key in ("charge_mw", "discharge_mw") if cells[key] is None}
+        cells |= {key: power_mw for key in ("charge_mw", "discharge_mw") if cells.get(key) is None}
         hours, discharge_mw = row.amount("duration_h"), cells["discharge_mw"]
-        if cells["capacity_mwh"] is None and hours is not None and discharge_mw is not None:
+        if cells.get("capacity_mwh") is None and hours is not None and discharge_mw is not None:
             cells["capacity_mwh"] = hours * discharge_mw
         return cells
 

@@ -9,13 +9,7 @@ from daemon.config.storage import StorageConfig
 from daemon.config.trade import TradeConfig
 from daemon.config.values import NamedTable
 from daemon.plant.fleet import service
-from daemon.plant.sheet import (
-    Doubts,
-    UnusedColumn,
-    all_headers,
-    rows_of,
-    unused_columns,
-)
+from daemon.plant.sheet import Doubts, UnusedColumn, all_headers, rows_of, unused_columns
 from forecasts import InputError, read_records
 
 MAX_ROWS = 1_000

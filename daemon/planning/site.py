@@ -19,9 +19,8 @@ from daemon.plant import (
     read_telemetry,
 )
 from daemon.plant.grid import Grid, Rating
-from daemon.plant.periods import Remarks
 from daemon.plant.resources import Resource, Resources
-from daemon.plant.sheet import UnitNames, UnusedColumn, unused_column_warnings
+from daemon.plant.sheet import Remarks, UnitNames, UnusedColumn, unused_column_warnings
 from daemon.records.plant_status import Instruction, Outage
 from forecasts import InputError, Source
 from solver import Settings, ThermalUnit

@@ -101,7 +101,12 @@ class InputModel(ConfigTable):
 
     @classmethod
     def cells(cls, row: Row) -> dict[str, Any]:
-        return {column: read(row, column) for column, read in _cell_readers(cls).items()}
+        """What the row has for each field. One that its table has no column for is left out."""
+        return {
+            column: read(row, column)
+            for column, read in _cell_readers(cls).items()
+            if column in row.headers or read is not Row.number
+        }
 
     @classmethod
     def columns(cls) -> Columns:

@@ -7,14 +7,9 @@ from typing import Annotated, ClassVar
 from pydantic import Field, field_validator
 
 from daemon.plant.inputs import Cell
-from daemon.plant.periods import (
-    MAX_SUGGESTIONS,
-    PeriodInput,
-    Remarks,
-    rows_in_force,
-)
+from daemon.plant.periods import MAX_SUGGESTIONS, PeriodInput, rows_in_force
 from daemon.plant.resources import Resources
-from daemon.plant.sheet import Columns, Row, all_headers, rows_of, unused_columns
+from daemon.plant.sheet import Columns, Remarks, Row, all_headers, rows_of, unused_columns
 from daemon.plant.spelling import words
 from daemon.records.plant_status import Instruction
 from forecasts import read_records

@@ -8,14 +8,9 @@ from pathlib import Path
 from typing import ClassVar
 
 from daemon.plant.inputs import FieldError, NotNegative
-from daemon.plant.periods import (
-    MAX_SUGGESTIONS,
-    PeriodInput,
-    Remarks,
-    rows_in_force,
-)
-from daemon.plant.resources import Resources, as_resources
-from daemon.plant.sheet import Columns, Doubts, Row, all_headers, rows_of, unused_columns
+from daemon.plant.periods import MAX_SUGGESTIONS, PeriodInput, rows_in_force
+from daemon.plant.resources import Resources
+from daemon.plant.sheet import Columns, Doubts, Remarks, Row, all_headers, rows_of, unused_columns
 from daemon.plant.spelling import words
 from daemon.records.plant_status import Outage
 from forecasts import read_records
@@ -78,7 +73,7 @@ COLUMNS = OutageInput.columns()
 
 def read_outages(
     path: Path,
-    units: Sequence[ThermalUnit] | Resources,
+    resources: Resources,
     *,
     since: datetime,
     timezone: str,
@@ -90,7 +85,7 @@ def read_outages(
     `timezone` is for stamps that name none. An ended outage may be of a unit that has since left.
     """
     records = read_records(path, expected=all_headers(COLUMNS), timezone=timezone)
-    resources, doubts, required = as_resources(units), Doubts(), ("unit", "start", "end")
+    doubts, required = Doubts(), ("unit", "start", "end")
     outages = []
     rows = rows_of(records, COLUMNS, required=required, telltales=_TELLTALES, doubts=doubts)
     for row in rows_in_force(rows):

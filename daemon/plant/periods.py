@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Annotated, ClassVar
 from zoneinfo import ZoneInfo
@@ -11,7 +10,7 @@ from pydantic import AfterValidator, ValidationInfo, field_validator
 
 from daemon.common.clock import iso
 from daemon.plant.inputs import Cell, InputModel
-from daemon.plant.sheet import UNIT_HEADERS, Columns, Row, UnusedColumn
+from daemon.plant.sheet import UNIT_HEADERS, Columns, Row
 from daemon.plant.spelling import words
 from daemon.records.plant_status import Period
 
@@ -24,14 +23,6 @@ _CALLED_OFF = """cancelled canceled cancel withdrawn rejected denied declined di
     revoked recalled retracted superseded annulled inactive a09 a13""".split()  # noqa: SIM905
 # Comparing names is slow, and a few suggestions make the point.
 MAX_SUGGESTIONS = 10
-
-
-@dataclass
-class Remarks:
-    """Gathers what the readers passed over or had doubts about, without stopping the run."""
-
-    warnings: list[str] = field(default_factory=list)
-    unused_columns: list[UnusedColumn] = field(default_factory=list)
 
 
 def _in_utc(time: datetime, info: ValidationInfo) -> datetime:

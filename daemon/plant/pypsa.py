@@ -8,7 +8,7 @@ from itertools import pairwise
 from pathlib import Path
 from statistics import fmean, median
 
-from daemon.plant.sheet import Doubts, Row, UnusedColumn
+from daemon.plant.sheet import Doubts, Remarks, Row, UnusedColumn
 from forecasts import InputError, Records, read_records
 from forecasts.errors import listed
 
@@ -27,13 +27,12 @@ def is_pypsa_folder(path: Path) -> bool:
     return (path / "buses.csv").is_file() and any((path / name).is_file() for name in _OWN_FILES)
 
 
-class PypsaFolder:
+class PypsaFolder(Remarks):
     """Reads components, and gathers what it could not take from them."""
 
     def __init__(self, path: Path) -> None:
+        super().__init__()
         self.path = path
-        self.unused_columns: list[UnusedColumn] = []
-        self.warnings: list[str] = []
 
     @contextmanager
     def components(self, kind: str, columns: Collection[str]) -> Iterator[list[Row]]:

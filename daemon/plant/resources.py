@@ -85,7 +85,3 @@ class Resources:
 
     def _new_name(self, written: str) -> str | None:
         return self._names.find(self._renamed.get(folded(written), ""))
-
-
-def as_resources(known: Resources | Iterable[ThermalUnit]) -> Resources:
-    return known if isinstance(known, Resources) else Resources(known)

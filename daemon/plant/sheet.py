@@ -68,6 +68,14 @@ class UnusedColumn:
     matters: bool
 
 
+@dataclass
+class Remarks:
+    """Gathers what the readers passed over or had doubts about, without stopping the run."""
+
+    warnings: list[str] = field(default_factory=list)
+    unused_columns: list[UnusedColumn] = field(default_factory=list)
+
+
 class Doubts:
     """Cells that do not stop a run but deserve a warning, gathered by column and cause."""
 

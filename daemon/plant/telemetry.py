@@ -1,18 +1,16 @@
 """What the plant was measured to be doing. A bad row costs that row alone."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from daemon.plant.periods import NAME_HEADERS, Remarks
-from daemon.plant.resources import Resource, Resources, as_resources
-from daemon.plant.sheet import Columns, Row, all_headers, rows_of, unused_columns
+from daemon.plant.periods import NAME_HEADERS
+from daemon.plant.resources import Resource, Resources
+from daemon.plant.sheet import Columns, Remarks, Row, all_headers, rows_of, unused_columns
 from daemon.records.plant_status import FaultKind
 from forecasts import InputError, Records
 from forecasts.tables.recent import read_recent_records
-from solver import ThermalUnit
 
 # A meter reads a little outside a unit's limits. This share of the maximum outside is a mistake.
 _IMPLAUSIBLE_SHARE = 0.5
@@ -88,7 +86,7 @@ class Telemetry:
 
 def read_telemetry(
     path: Path,
-    units: Sequence[ThermalUnit] | Resources,
+    resources: Resources,
     *,
     timezone: str,
     since: datetime | None = None,
@@ -104,7 +102,6 @@ def read_telemetry(
     )
     rows = list(rows_of(records, COLUMNS, required=_REQUIRED, telltales=_TELLTALES))
     misshapen = _take_row_problems(records)
-    resources = as_resources(units)
     readings, unknown, times, stamps = [], set(), {}, _Stamps()
     faults: dict[int, tuple[FaultKind, str]] = {n: ("unreadable", t) for n, t in misshapen.items()}
     for row in (row for row in rows if row.record.row not in misshapen):

@@ -24,7 +24,7 @@ class Style:
 
 
 @dataclass(frozen=True)
-class Resource:
+class ResourcePower:
     """Anything with a setpoint. Its power is None while it is off, and `out` lists steps."""
 
     kind: str

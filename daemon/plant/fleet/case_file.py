@@ -11,7 +11,7 @@ from typing import Any
 from daemon.plant.fleet.costs import CURVE_TOLERANCE_MW
 from daemon.plant.fleet.model import FleetUnit, FuelNeeds
 from daemon.plant.fleet.service import service_of_keys
-from daemon.plant.sheet import UnusedColumn, is_descriptive
+from daemon.plant.sheet import Remarks, UnusedColumn, is_descriptive
 from forecasts import InputError
 from forecasts.errors import listed
 from solver import CaseError, PiecewiseCost, ThermalUnit
@@ -34,10 +34,8 @@ def is_case(content: bytes) -> bool:
     return is_object and _CASE_KEYS.search(content.replace(b"\0", b"")) is not None
 
 
-def read_units(
-    path: Path, content: bytes
-) -> tuple[list[FleetUnit], tuple[UnusedColumn, ...], list[str]]:
-    """The units, the keys that were passed over, and warnings."""
+def read_units(path: Path, content: bytes) -> tuple[list[FleetUnit], Remarks]:
+    """The units, and what was passed over."""
     try:
         units = case_from_bytes(content, str(path)).units
     except CaseError as error:
@@ -45,7 +43,7 @@ def read_units(
     data = json.loads(content)
     keys_of = data["thermal_generators"]
     service = {unit.name: service_of_keys(keys_of[unit.name]) for unit in units}
-    entries = [_entry(unit, service[unit.name][0]) for unit in units]
+    members = [_undated(unit, service[unit.name][0]) for unit in units]
     unit_keys = dict.fromkeys(
         key
         for name, keys in keys_of.items()
@@ -56,10 +54,10 @@ def read_units(
         *(UnusedColumn(str(path), key, False) for key in data if key != "thermal_generators"),
         *(UnusedColumn(str(path), key, not is_descriptive(key)) for key in unit_keys),
     )
-    return entries, unused, [f"{path}: {line}" for line in _warnings(data, units)]
+    return members, Remarks([f"{path}: {line}" for line in _warnings(data, units)], list(unused))
 
 
-def _entry(unit: ThermalUnit, in_service: bool) -> FleetUnit:
+def _undated(unit: ThermalUnit, in_service: bool) -> FleetUnit:
     """A case's series belong to its own steps, which have no date."""
     price = fmean(unit.fuel_price) if isinstance(unit.fuel_price, tuple) else unit.fuel_price
     must_run = all(unit.must_run) if isinstance(unit.must_run, tuple) else unit.must_run

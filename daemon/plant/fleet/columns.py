@@ -15,13 +15,13 @@ FUEL_POINTS = [(f"mw_{n}", f"fuel_{n}") for n in _NUMBERS]
 NUMBERED_TIERS = [(f"start_after_h_{n}", f"start_cost_{n}") for n in _NUMBERS[1:]]
 
 
-def _within_a_century(hours: float) -> float:
+def within_a_century(hours: float) -> float:
     if hours > MOST_HOURS:
         raise ValueError(f"{hours:g} hours is over a century")
     return hours
 
 
-Hours = Annotated[NotNegative, AfterValidator(_within_a_century)]
+Hours = Annotated[NotNegative, AfterValidator(within_a_century)]
 Ramp = Annotated[NotNegative, MeasuredIn("MW/h")]
 
 

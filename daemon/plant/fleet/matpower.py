@@ -6,7 +6,7 @@ from pathlib import Path
 from daemon.plant.fleet.model import FleetUnit
 from daemon.plant.fleet.table import LONG_AGO_H
 from daemon.plant.matpower import read_matpower
-from daemon.plant.sheet import UnusedColumn
+from daemon.plant.sheet import Remarks, UnusedColumn
 from forecasts import InputError
 from forecasts.errors import listed
 from solver import PiecewiseCost, QuadraticCost, StartTier, ThermalUnit, UnitState, unit_problems
@@ -15,13 +15,13 @@ _PIECEWISE = 1
 _NOT_TAKEN = "mpc.gen: QG, QMAX, QMIN, VG, MBASE, the capability curve, and ramps but RAMP_30"
 
 
-def read_units(path: Path) -> tuple[list[FleetUnit], tuple[UnusedColumn, ...], list[str]]:
-    """The units, what was passed over, and warnings. `G3` is the third row of mpc.gen."""
+def read_units(path: Path) -> tuple[list[FleetUnit], Remarks]:
+    """The units, and what was passed over. `G3` is the third row of mpc.gen."""
     case = read_matpower(path)
     rows, costs = list(case.rows("gen")), case.matrices.get("gencost", [])
     if len(costs) < len(rows):
         raise InputError(f"{path}: mpc.gencost has {len(costs)} rows for {len(rows)} generators")
-    entries, problems, idle, consuming, stop_costs = [], [], [], [], []
+    members, problems, idle, consuming, stop_costs = [], [], [], [], []
     for number, ((place, row), cost) in enumerate(zip(rows, costs, strict=False), 1):
         name = f"G{number}"
         consuming += [name] * (row["PMIN"] < 0)
@@ -35,15 +35,14 @@ def read_units(path: Path) -> tuple[list[FleetUnit], tuple[UnusedColumn, ...], l
             continue
         problems += [f"{place}: {cause}" for _, cause in unit_problems(unit)]
         stop_costs += [name] * bool(cost[2])
-        entries.append(FleetUnit(unit, in_service=row["GEN_STATUS"] > 0))
+        members.append(FleetUnit(unit, in_service=row["GEN_STATUS"] > 0))
     if problems:
         raise InputError(*problems)
     unused = [_NOT_TAKEN, *[f"{len(idle)} generators that give no power"] * bool(idle)]
     left_out = (("the negative PMIN", consuming), ("the shutdown cost", stop_costs))
-    return (
-        entries,
-        tuple(UnusedColumn(str(path), what, False) for what in unused),
+    return members, Remarks(
         [f"{path}: {what} of {listed(names)} is passed over" for what, names in left_out if names],
+        [UnusedColumn(str(path), what, False) for what in unused],
     )
 
 

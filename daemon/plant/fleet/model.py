@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from daemon.plant.fleet.columns import MOST_HOURS
-from daemon.plant.sheet import Row, UnitNames, UnusedColumn
+from daemon.plant.sheet import UnitNames, UnusedColumn
 from solver import ThermalUnit
 
 
@@ -57,14 +57,6 @@ class SiteTerms:
     def priced_fuel(self, label: str | None) -> str | None:
         """The config's spelling of a fuel that it prices."""
         return self.fuels.find(label) if self.fuels and label else None
-
-    def hours(self, row: Row, column: str) -> float | None:
-        """A cell's time, rounded up to the plan's steps."""
-        hours = row.amount(column)
-        if hours is not None and hours > MOST_HOURS:
-            row.complain(column, f"{hours:g} hours is over a century")
-            return None
-        return None if hours is None else self.rounded_up(hours)
 
     def rounded_up(self, hours: float) -> float:
         # A third of an hour is written 0.333 or 0.334, and is one step of 20 minutes either way.

@@ -8,7 +8,7 @@ from pathlib import Path
 from daemon.plant.fleet.model import FleetUnit, SiteTerms
 from daemon.plant.fleet.table import LONG_AGO_H, report_problems
 from daemon.plant.pypsa import PypsaFolder, is_active, name_of, number, size_mw
-from daemon.plant.sheet import Row, UnitNames, UnusedColumn
+from daemon.plant.sheet import Remarks, Row, UnitNames, UnusedColumn
 from forecasts.errors import listed
 from solver import QuadraticCost, StartTier, ThermalUnit, UnitState
 
@@ -23,11 +23,11 @@ _COLUMNS = (
 
 def read_units(
     path: Path, terms: SiteTerms, configured: Collection[str]
-) -> tuple[list[FleetUnit], tuple[UnusedColumn, ...], list[str]]:
-    """The units, what was passed over, and warnings. The config describes the `configured`."""
+) -> tuple[list[FleetUnit], Remarks]:
+    """The units, and what was passed over. The config describes the `configured`."""
     folder, elsewhere = PypsaFolder(path), UnitNames(configured)
     changing = folder.series_names("generators-p_max_pu")
-    entries, unforecast, unbuilt = [], [], []
+    members, unforecast, unbuilt = [], [], []
     with folder.components("generators", _COLUMNS) as rows:
         for row in (row for row in rows if not elsewhere.find(name_of(row))):
             carrier = row.text("carrier")
@@ -36,7 +36,7 @@ def read_units(
             elif _WEATHER.search(carrier) if carrier else name_of(row) in changing:
                 unforecast += [name_of(row)] * is_active(row)
             else:
-                entries.append(
+                members.append(
                     FleetUnit(_unit(row, terms, folder.snapshot_h), None, is_active(row))
                 )
     if unforecast:
@@ -47,7 +47,7 @@ def read_units(
     if unbuilt:
         what = f"{listed(unbuilt)}, which have no capacity"
         folder.unused_columns.append(UnusedColumn(str(path / "generators.csv"), what, False))
-    return entries, tuple(folder.unused_columns), folder.warnings
+    return members, folder
 
 
 def _unit(row: Row, terms: SiteTerms, snapshot_h: float) -> ThermalUnit:

@@ -1,6 +1,6 @@
 """Read a fleet from any of its formats, told by content."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +8,13 @@ from daemon.plant.fleet import case_file, pypsa, rts_gmlc, table
 from daemon.plant.fleet.foreign import refuse_foreign_file, refuse_foreign_table
 from daemon.plant.fleet.model import Fleet, FleetUnit, SiteTerms
 from daemon.plant.pypsa import is_pypsa_folder
-from daemon.plant.sheet import Doubts, UnitNames, UnusedColumn, all_headers, unread_table_warnings
+from daemon.plant.sheet import (
+    Doubts,
+    Remarks,
+    UnitNames,
+    all_headers,
+    unread_table_warnings,
+)
 from forecasts import InputError, read_file, read_records
 from forecasts.errors import listed
 from forecasts.tables.formats.unpack import unpack
@@ -37,12 +43,11 @@ def load_fleet(
     """
     terms = SiteTerms(None if fuels is None else UnitNames(fuels), step_min)
     if is_pypsa_folder(path):
-        entries, unused, warnings = pypsa.read_units(path, terms, configured)
+        members, remarks = pypsa.read_units(path, terms, configured)
         no_grid = f"{path}: its lines are not planned; name it as the `file` of [network] too"
-        is_alone = not has_the_grid and any(
-            (path / f"{k}.csv").is_file() for k in ("lines", "links")
-        )
-        return _fleet(path, terms, entries, unused, [*warnings, *[no_grid] * is_alone])
+        if not has_the_grid and any((path / f"{k}.csv").is_file() for k in ("lines", "links")):
+            remarks.warnings.append(no_grid)
+        return _fleet(path, terms, members, remarks)
     if has_the_grid and path.is_dir():
         return _fleet(path, terms, *_read_table(path / "gen.csv", terms))
     if has_the_grid:
@@ -56,9 +61,7 @@ def load_fleet(
     return _fleet(path, terms, *_read_table(path, terms))
 
 
-def _read_table(
-    path: Path, terms: SiteTerms
-) -> tuple[list[FleetUnit], tuple[UnusedColumn, ...], tuple[str, ...]]:
+def _read_table(path: Path, terms: SiteTerms) -> tuple[list[FleetUnit], Remarks]:
     records = read_records(
         path, expected=all_headers(table.COLUMNS) + all_headers(rts_gmlc.COLUMNS)
     )
@@ -66,35 +69,30 @@ def _read_table(
         raise InputError(f"{path}: {len(records):,} rows; the limit is {MAX_UNITS:,} units")
     refuse_foreign_table(records)
     layout = rts_gmlc if rts_gmlc.is_generator_table(records) else table
-    entries, doubts = [], Doubts()
+    members, doubts = [], Doubts()
     first_rows: dict[str, int] = {}
     for row in layout.unit_rows(records, doubts):
         if name := row.text("name"):
             if name in first_rows:
                 row.complain("name", f"{name!r} is also the name in row {first_rows[name]}")
             first_rows.setdefault(name, row.record.row)
-        if entry := layout.read_unit(row, terms):
-            entries.append(entry)
+        if member := layout.read_unit(row, terms):
+            members.append(member)
     records.raise_problems()
     unread = unread_table_warnings(records, table.COLUMNS, ("name", "min_mw", "max_mw"))
-    return entries, layout.passed_over(records), (*doubts.lines(records.name), *unread)
+    warnings = [*doubts.lines(records.name), *unread]
+    return members, Remarks(warnings, list(layout.passed_over(records)))
 
 
-def _fleet(
-    path: Path,
-    terms: SiteTerms,
-    entries: list[FleetUnit],
-    unused_columns: tuple[UnusedColumn, ...],
-    warnings: Iterable[str],
-) -> Fleet:
-    if not entries:
+def _fleet(path: Path, terms: SiteTerms, members: list[FleetUnit], remarks: Remarks) -> Fleet:
+    if not members:
         raise InputError(f"{path}: there is no thermal unit")
     unpriced = [
-        entry.unit.name
-        for entry in entries
-        if entry.in_service
-        and terms.priced_fuel(entry.unit.fuel)
-        and not (entry.fuel_needs and entry.fuel_needs.has_curve)
+        member.unit.name
+        for member in members
+        if member.in_service
+        and terms.priced_fuel(member.unit.fuel)
+        and not (member.fuel_needs and member.fuel_needs.has_curve)
     ]
     no_heat_rate = (
         f"{path}: the running costs of {listed(unpriced)} do not follow the price of their fuel, "
@@ -102,11 +100,11 @@ def _fleet(
     )
     return Fleet(
         units=tuple(
-            replace(entry.unit, fuel=terms.priced_fuel(entry.unit.fuel) or entry.unit.fuel)
-            for entry in entries
+            replace(member.unit, fuel=terms.priced_fuel(member.unit.fuel) or member.unit.fuel)
+            for member in members
         ),
-        fuel_needs={entry.unit.name: entry.fuel_needs for entry in entries if entry.fuel_needs},
-        out_of_service=frozenset(entry.unit.name for entry in entries if not entry.in_service),
-        unused_columns=unused_columns,
-        warnings=(*warnings, *[no_heat_rate] * bool(unpriced)),
+        fuel_needs={member.unit.name: member.fuel_needs for member in members if member.fuel_needs},
+        out_of_service=frozenset(member.unit.name for member in members if not member.in_service),
+        unused_columns=tuple(remarks.unused_columns),
+        warnings=(*remarks.warnings, *[no_heat_rate] * bool(unpriced)),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from daemon.plant.fleet import service
+from daemon.plant.fleet.columns import within_a_century
 from daemon.plant.fleet.model import FleetUnit, FuelNeeds, SiteTerms
 from daemon.plant.fleet.table import LONG_AGO_H, report_problems
 from daemon.plant.sheet import Columns, Doubts, Row, UnusedColumn, rows_of, unused_columns
@@ -68,7 +69,7 @@ def read_unit(row: Row, terms: SiteTerms) -> FleetUnit | None:
     if min_mw is None or max_mw is None:
         return None
     ramp_mw = 60 * (row.amount("Ramp Rate MW/Min") or 0.0)
-    min_down_h = terms.hours(row, "min_down_h") or 1
+    min_down_h = _hours(row, "min_down_h", terms)
     in_service = service.is_in_service(row)
     heat, start_heat = _heat_points(row, min_mw, max_mw), _start_heat(row, terms, min_down_h)
     upkeep, start_cost = row.amount("VOM") or 0.0, row.amount("Non Fuel Start Cost $") or 0.0
@@ -86,7 +87,7 @@ def read_unit(row: Row, terms: SiteTerms) -> FleetUnit | None:
         start_tiers=tuple(
             StartTier(h, fuel * price + start_cost) for h, fuel in start_heat.items()
         ),
-        min_up_h=terms.hours(row, "min_up_h") or 1,
+        min_up_h=_hours(row, "min_up_h", terms),
         min_down_h=min_down_h,
         ramp_up_mw=ramp_mw,
         ramp_down_mw=ramp_mw,
@@ -110,6 +111,14 @@ def read_unit(row: Row, terms: SiteTerms) -> FleetUnit | None:
             "to 'Non Fuel Start Cost $' and set it to 0",
         )
     return FleetUnit(unit, needs, in_service)
+
+
+def _hours(row: Row, column: str, terms: SiteTerms) -> float:
+    try:
+        return terms.rounded_up(within_a_century(row.amount(column) or 0.0))
+    except ValueError as error:
+        row.complain(column, str(error))
+        return 1
 
 
 def _heat_points(row: Row, min_mw: float, max_mw: float) -> list[tuple[float, float]]:
@@ -136,7 +145,7 @@ def _start_heat(row: Row, terms: SiteTerms, min_down_h: float) -> dict[float, fl
     """By lag. Of the tiers that the minimum down time always reaches, only the coldest occurs."""
     heat = {}
     for warmth in _WARMTHS:
-        lag_h = max(min_down_h, terms.hours(row, f"Start Time {warmth} Hr") or 1)
+        lag_h = max(min_down_h, _hours(row, f"Start Time {warmth} Hr", terms))
         heat[lag_h] = row.amount(f"Start Heat {warmth} MBTU") or 0.0
     (_, first), *later = sorted(heat.items())
     return {min_down_h: first, **dict(later)}

@@ -6,13 +6,7 @@ from collections.abc import Iterator
 from daemon.plant.fleet import costs, service
 from daemon.plant.fleet.columns import UnitInput
 from daemon.plant.fleet.model import FleetUnit, SiteTerms
-from daemon.plant.sheet import (
-    Doubts,
-    Row,
-    UnusedColumn,
-    rows_of,
-    unused_columns,
-)
+from daemon.plant.sheet import Doubts, Row, UnusedColumn, rows_of, unused_columns
 from forecasts import Records
 from solver import ThermalUnit, UnitState, unit_problems
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
-from daemon.plant.sheet import UnitNames, UnusedColumn, folded
+from daemon.plant.sheet import Remarks, UnitNames, UnusedColumn, folded
 from forecasts import InputError
 from solver import Line, Link
 from solver.model.network import MAX_BUSES, MAX_LINES
@@ -28,7 +28,7 @@ class GridBus:
 
 
 @dataclass
-class GridParts:
+class GridParts(Remarks):
     """Parts as a format gives them, each with its place in a file. A branch may lack a name."""
 
     buses: list[tuple[str, GridBus]] = field(default_factory=list)
@@ -36,8 +36,6 @@ class GridParts:
     links: list[tuple[str, Link]] = field(default_factory=list)
     has_shares: bool = False
     resource_buses: dict[str, str] = field(default_factory=dict)
-    unused_columns: list[UnusedColumn] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
 
 
 class BusNames:

@@ -25,7 +25,8 @@ _CHANGING = ("s_max_pu", "p_min_pu", "marginal_cost", "inflow", "state_of_charge
 
 
 def read_parts(path: Path, *, has_the_fleet: bool) -> GridParts:
-    folder, parts = PypsaFolder(path), GridParts()
+    folder = PypsaFolder(path)
+    parts = GridParts()
     load_mw = _loads_mw(folder)
     with folder.components("buses", ("v_nom", "carrier", "country")) as rows:
         refuse_too_many(path, len(rows), "buses")
@@ -56,8 +57,7 @@ def read_parts(path: Path, *, has_the_fleet: bool) -> GridParts:
     if unbuilt := [line.name for _, line in parts.lines if line.limit_mw == 0]:
         folder.warnings.append(f"{path}: the lines {listed(unbuilt)} have no capacity, so are out")
     parts.resource_buses = dict(_generator_buses(path))
-    parts.unused_columns = folder.unused_columns
-    parts.warnings = folder.warnings
+    parts.unused_columns, parts.warnings = folder.unused_columns, folder.warnings
     _note_other_files(path, parts, has_the_fleet)
     return parts
 

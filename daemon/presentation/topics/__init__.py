@@ -10,7 +10,7 @@ from typing import TypeVar
 from daemon.presentation.parts import Style
 from daemon.presentation.topics.balance import Balance
 from daemon.presentation.topics.fuel import Fuels
-from daemon.presentation.topics.network import Grid
+from daemon.presentation.topics.network import GridTopic
 from daemon.presentation.topics.price import Price
 from daemon.presentation.topics.renewable import Renewables
 from daemon.presentation.topics.restrictions import Restrictions
@@ -37,7 +37,7 @@ _TOPICS = (
     Security,
     Uncertainty,
     Restrictions,
-    Grid,
+    GridTopic,
 )
 
 

@@ -27,7 +27,7 @@ class Branch:
     out: Sequence[int]
 
 
-class Grid(Topic):
+class GridTopic(Topic):
     @cached_property
     def _branches(self) -> list[Branch]:
         """A line can be held well below its limit for fear of another's loss."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from daemon.presentation.colours import SOLAR, WATER, WIND, shade
 from daemon.presentation.numbers import amount, percent
-from daemon.presentation.parts import Chart, Column, Figure, Resource, Series, Table
+from daemon.presentation.parts import Chart, Column, Figure, ResourcePower, Series, Table
 from daemon.presentation.topics.topic import Topic, few, visible
 from solver import Renewable, Schedule
 
@@ -18,9 +18,11 @@ class Renewables(Topic):
     def applies(self) -> bool:
         return bool(self.case.renewables)
 
-    def resources(self) -> Iterator[Resource]:
+    def resources(self) -> Iterator[ResourcePower]:
         for farm, colour in self._coloured():
-            yield Resource("renewable", farm.name, colour, self.schedule.renewable_mw[farm.name])
+            yield ResourcePower(
+                "renewable", farm.name, colour, self.schedule.renewable_mw[farm.name]
+            )
 
     def layers(self) -> list[Series]:
         return visible(

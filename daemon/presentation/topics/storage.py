@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from daemon.presentation.colours import STORAGE, shade
 from daemon.presentation.numbers import amount
-from daemon.presentation.parts import Chart, Column, Figure, Resource, Series
+from daemon.presentation.parts import Chart, Column, Figure, ResourcePower, Series
 from daemon.presentation.topics.topic import Topic, few, visible
 from solver import Storage, value_at
 
@@ -13,14 +13,14 @@ class Stores(Topic):
     def applies(self) -> bool:
         return bool(self.case.storage)
 
-    def resources(self) -> Iterator[Resource]:
+    def resources(self) -> Iterator[ResourcePower]:
         for store, colour in self._coloured():
             out = [
                 step
                 for step in range(self.case.steps)
                 if value_at(store.charge_mw, step) == value_at(store.discharge_mw, step) == 0
             ]
-            yield Resource("storage", store.name, colour, self._power_mw(store), out=out)
+            yield ResourcePower("storage", store.name, colour, self._power_mw(store), out=out)
 
     def layers(self) -> list[Series]:
         series = [

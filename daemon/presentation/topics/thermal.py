@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from daemon.presentation.colours import unit_colours
 from daemon.presentation.numbers import count, digits_for, money
-from daemon.presentation.parts import Entry, Figure, Log, Order, Resource, Series
+from daemon.presentation.parts import Entry, Figure, Log, Order, ResourcePower, Series
 from daemon.presentation.stack import dispatch_layers
 from daemon.presentation.topics.topic import Topic
 from daemon.records.plan import Plan
@@ -12,13 +12,13 @@ from solver import Case
 
 
 class Units(Topic):
-    def resources(self) -> Iterator[Resource]:
+    def resources(self) -> Iterator[ResourcePower]:
         colours = unit_colours(self.case.units)
         for unit in self.case.units:
             plan = self.schedule.thermal[unit.name]
             power_mw = [mw if on else None for on, mw in zip(plan.on, plan.power_mw, strict=True)]
             out = [step for step, on in enumerate(plan.on) if not on and unit.is_out(step)]
-            yield Resource("unit", unit.name, colours[unit.name], power_mw, unit.max_mw, out)
+            yield ResourcePower("unit", unit.name, colours[unit.name], power_mw, unit.max_mw, out)
 
     def layers(self) -> Iterator[Series]:
         for layer in dispatch_layers(self.case, self.schedule):

@@ -8,7 +8,16 @@ from typing import Any, Protocol, TypeVar
 from zoneinfo import ZoneInfo
 
 from daemon.presentation.numbers import LEAST_MW, duration
-from daemon.presentation.parts import Chart, Column, Figure, Log, Resource, Series, Style, Table
+from daemon.presentation.parts import (
+    Chart,
+    Column,
+    Figure,
+    Log,
+    ResourcePower,
+    Series,
+    Style,
+    Table,
+)
 from daemon.records.plan import Plan
 
 MAX_NAMED_SERIES = 6
@@ -25,7 +34,7 @@ class Topic:
     def applies(self) -> bool:
         return True
 
-    def resources(self) -> Iterable[Resource]:
+    def resources(self) -> Iterable[ResourcePower]:
         """Rows of the table of setpoints, each also a column of the tables and the CSV."""
         return ()
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from daemon.presentation.colours import TRADE, shade
 from daemon.presentation.numbers import amount, money
-from daemon.presentation.parts import Chart, Column, Figure, Resource, Series
+from daemon.presentation.parts import Chart, Column, Figure, ResourcePower, Series
 from daemon.presentation.topics.topic import Topic, few, visible
 from solver import value_at
 
@@ -13,7 +13,7 @@ class Trades(Topic):
     def applies(self) -> bool:
         return bool(self.case.trades)
 
-    def resources(self) -> Iterator[Resource]:
+    def resources(self) -> Iterator[ResourcePower]:
         for index, trade in enumerate(self.case.trades):
             out = [
                 step
@@ -21,7 +21,7 @@ class Trades(Topic):
                 if value_at(trade.min_mw, step) == value_at(trade.max_mw, step) == 0
             ]
             power_mw = self.schedule.trade_mw[trade.name]
-            yield Resource("trade", trade.name, shade(TRADE, index), power_mw, out=out)
+            yield ResourcePower("trade", trade.name, shade(TRADE, index), power_mw, out=out)
 
     def layers(self) -> list[Series]:
         return visible(*few(self._flows(), "Trades"))

@@ -28,11 +28,11 @@ def test_the_examples_fit_together(save):
     coal, gas = units = read_fleet(save(full))
     assert (coal.fuel_cost(300), coal.start_cost(24), gas.fuel_cost(100)) == (9000, 21_000, 6600)
     since = datetime(2026, 3, 20, tzinfo=UTC)
-    found = read_outages(save(outage_text), units, since=since, timezone="UTC")
+    found = read_outages(save(outage_text), Resources(units), since=since, timezone="UTC")
     assert [(o.available_mw, o.end is None) for o in found] == [(0, False), (150, True)]
     found = read_instructions(save(held), Resources(units), since=since, timezone="UTC")
     assert [(each.unit, each.on) for each in found] == [("Gas", True), ("Coal", False)]
-    measured = read_telemetry(save(readings), units, timezone="UTC")
+    measured = read_telemetry(save(readings), Resources(units), timezone="UTC")
     assert [reading.power_mw for reading in measured.readings] == [312.4, 0]
 
 

@@ -7,7 +7,8 @@ import pytest
 
 from daemon.plant import Outage, read_outages
 from daemon.plant.outages import limit_unit, limits_by_name
-from daemon.plant.periods import Remarks
+from daemon.plant.resources import Resources
+from daemon.plant.sheet import Remarks
 
 NOON = datetime(2026, 3, 20, 12, tzinfo=UTC)
 HEADER = "unit,start,end,available_mw\n"
@@ -20,7 +21,7 @@ def apply_outages(units, outages, *, start, hours):
 
 @pytest.fixture
 def read(units):
-    return lambda path: read_outages(path, units, since=NOON, timezone="Europe/Berlin")
+    return lambda path: read_outages(path, Resources(units), since=NOON, timezone="Europe/Berlin")
 
 
 @pytest.fixture
@@ -116,14 +117,14 @@ def test_random_outages_agree_with_a_count_by_the_minute(units):
 )
 def test_an_outage_that_was_called_off_does_not_count(save, units, column, cell, counts):
     path, remarks = save(f"unit,start,end,{column}\nGas,2026-03-20T14:00Z,,{cell}\n"), Remarks()
-    outages = read_outages(path, units, since=NOON, timezone="UTC", remarks=remarks)
+    outages = read_outages(path, Resources(units), since=NOON, timezone="UTC", remarks=remarks)
     assert (bool(outages), remarks) == (counts, Remarks())
 
 
 @pytest.mark.parametrize("status", ["tentative", "cancellation requested", "not approved", "done"])
 def test_a_status_in_doubt_leaves_the_outage_in_force_with_a_warning(save, units, status):
     path, remarks = save(f"unit,start,end,status\nGas,2026-03-20T14:00Z,,{status}\n"), Remarks()
-    assert read_outages(path, units, since=NOON, timezone="UTC", remarks=remarks)
+    assert read_outages(path, Resources(units), since=NOON, timezone="UTC", remarks=remarks)
     assert "row 2, column 'status'" in remarks.warnings[0]
 
 
@@ -136,7 +137,7 @@ def test_a_row_that_means_a_test_run_is_refused_by_its_column(problems, read, co
 
 def test_a_column_that_might_matter_is_named(save, units):
     path = save("unit,start,end,probability,ticket\nGas,2026-03-20T14:00Z,,0.3,T7\n")
-    read_outages(path, units, since=NOON, timezone="UTC", remarks=(remarks := Remarks()))
+    read_outages(path, Resources(units), since=NOON, timezone="UTC", remarks=(remarks := Remarks()))
     found = [(each.header, each.matters) for each in remarks.unused_columns]
     assert found == [("probability", True), ("ticket", False)]
 

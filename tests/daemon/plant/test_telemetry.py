@@ -15,7 +15,9 @@ HEADER = "time,unit,on,power_mw\n"
 
 @pytest.fixture
 def read(units):
-    return lambda path, **keys: read_telemetry(path, units, timezone="Europe/Berlin", **keys)
+    return lambda path, **keys: read_telemetry(
+        path, Resources(units), timezone="Europe/Berlin", **keys
+    )
 
 
 @pytest.mark.parametrize(
@@ -146,5 +148,7 @@ def test_a_long_log_that_is_sorted_by_unit_loses_no_reading(save, read):
 def test_old_rows_show_which_of_day_and_month_comes_first(save, units):
     lines = log_lines(30, "%d/%m/%Y %H:%M")[: -2 * 288 * 15]
     since = NOON - timedelta(days=15)
-    readings = read_telemetry(save(HEADER + "".join(lines)), units, timezone="UTC", since=since)
+    readings = read_telemetry(
+        save(HEADER + "".join(lines)), Resources(units), timezone="UTC", since=since
+    )
     assert [reading.time for reading in readings.readings] == [since, since]
