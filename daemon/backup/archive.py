@@ -14,7 +14,7 @@ from daemon.common.errors import DatabaseError, UsageError
 from daemon.database import DatabaseReader, sqlite_file
 
 MANIFEST = "windcommit-backup.json"
-STORE = sqlite_file.FILE_NAME
+DATABASE = sqlite_file.FILE_NAME
 CONFIG = "config.toml"
 
 
@@ -81,14 +81,14 @@ def _checked_manifest(archive: zipfile.ZipFile, path: Path) -> Manifest:
         raise UsageError(f"{path}: the backup is damaged") from None
     except ValueError:
         raise UsageError(f"{path}: the backup is damaged, or from a newer windcommit") from None
-    members = {STORE, CONFIG, *(file.member for file in manifest.files)}
+    members = {DATABASE, CONFIG, *(file.member for file in manifest.files)}
     if lacking := members - set(archive.namelist()):
         raise UsageError(f"{path}: the backup is damaged; it lacks {min(lacking)}")
     return manifest
 
 
 def checked_database(copy: Path, name: Path) -> DatabaseReader:
-    """Check a copy of a store. Messages give it the `name` that the user knows."""
+    """Check a copy of a database. Messages give it the `name` that the user knows."""
     database = DatabaseReader(copy.parent)
     database.path = copy
     try:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from daemon.backup.archive import CONFIG, STORE, Manifest, checked_database, open_backup
+from daemon.backup.archive import CONFIG, DATABASE, Manifest, checked_database, open_backup
 from daemon.common.config_file import DEFAULT_STATE_DIR, parse_toml, read_toml
 from daemon.common.errors import DatabaseError, UsageError
 from daemon.common.files import replacing
@@ -28,23 +28,28 @@ class Restored:
 
 
 def restore_site(
-    source: Path, config_path: Path, now: datetime, *, force: bool = False, store_only: bool = False
+    source: Path,
+    config_path: Path,
+    now: datetime,
+    *,
+    force: bool = False,
+    database_only: bool = False,
 ) -> Restored:
     with open_backup(source) as (archive, manifest):
         done = Restored(manifest)
-        keys = read_toml(config_path) if store_only else parse_toml(archive.read(CONFIG), source)
+        keys = read_toml(config_path) if database_only else parse_toml(archive.read(CONFIG), source)
         state_dir = (
             config_path.parent / Path(str(keys.get("state_dir", DEFAULT_STATE_DIR))).expanduser()
         )
-        database = state_dir / STORE
-        files = {} if store_only else _files_to_write(archive, done, config_path)
+        database = state_dir / DATABASE
+        files = {} if database_only else _files_to_write(archive, done, config_path)
         if not force:
             _refuse_to_overwrite(database, list(files.values()))
         stamp = f"before-restore-{now:%Y%m%dT%H%M%S}Z"
         with writer_lock(state_dir), replacing(database) as draft:
-            _extract(archive, STORE, draft)
+            _extract(archive, DATABASE, draft)
             if checked_database(draft, source).count_runs() != manifest.runs:
-                raise DatabaseError(f"{source}: the backup's store lacks some of its runs")
+                raise DatabaseError(f"{source}: the backup's database lacks some of its runs")
             for member, path in files.items():
                 path.parent.mkdir(parents=True, exist_ok=True)
                 with replacing(path) as copy:
@@ -70,7 +75,7 @@ def _files_to_write(archive: zipfile.ZipFile, done: Restored, config_path: Path)
 
 
 def _refuse_to_overwrite(database: Path, files: list[Path]) -> None:
-    causes = [f"{database}: a store is already there"] if database.exists() else []
+    causes = [f"{database}: a database is already there"] if database.exists() else []
     if changed := [str(path) for path in files if path.exists()]:
         causes.append(
             f"changed since the backup: {some_of(changed)}. --store-only leaves these as they are"
@@ -103,7 +108,7 @@ def _is_same(archive: zipfile.ZipFile, member: str, path: Path) -> bool:
 
 
 def _set_aside(path: Path, stamp: str) -> list[Path]:
-    """A journal goes with its store, or SQLite would play it into the restored one."""
+    """A journal goes with its database, or SQLite would play it into the restored one."""
     kept = path.with_name(f"{path.name}.{stamp}")
     while kept.exists():
         kept = kept.with_name(f"{kept.name}+")

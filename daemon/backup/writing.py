@@ -9,8 +9,8 @@ from pathlib import Path
 
 from daemon.backup.archive import (
     CONFIG,
+    DATABASE,
     MANIFEST,
-    STORE,
     Manifest,
     checked_database,
     is_backup,
@@ -28,7 +28,7 @@ def back_up_site(config_path: Path, target: Path, now: datetime) -> Manifest:
     config = read_config(config_path)
     live = DatabaseReader(config.state_dir)
     if not live.path.is_file():
-        raise UsageError(f"{live.path}: there is no store to back up. Is `state_dir` right?")
+        raise UsageError(f"{live.path}: there is no database to back up. Is `state_dir` right?")
     if target.exists() and not (target.is_file() and _may_replace(target)):
         raise UsageError(f"{target}: exists and is not a backup; choose another name")
     files = site_files(config, config_path.parent)
@@ -36,7 +36,7 @@ def back_up_site(config_path: Path, target: Path, now: datetime) -> Manifest:
         replacing(target, 0o600) as draft,
         tempfile.TemporaryDirectory(prefix=".backup-", dir=target.parent) as scratch,
     ):
-        copy = checked_database(_snapshot(live.path, Path(scratch, STORE)), live.path)
+        copy = checked_database(_snapshot(live.path, Path(scratch, DATABASE)), live.path)
         latest = copy.latest()
         manifest = Manifest(
             made_at=now,
@@ -46,7 +46,7 @@ def back_up_site(config_path: Path, target: Path, now: datetime) -> Manifest:
         )
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
             archive.writestr(MANIFEST, manifest.model_dump_json(indent=2))
-            archive.write(copy.path, STORE, compresslevel=1)
+            archive.write(copy.path, DATABASE, compresslevel=1)
             archive.write(config_path, CONFIG)
             for path, saved in files.items():
                 archive.write(path, saved.member)

@@ -2,8 +2,7 @@
 
 import json
 from dataclasses import asdict, astuple, fields
-from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -22,24 +21,18 @@ _NONE_YET = (
 )
 
 
-class Format(StrEnum):
-    table = "table"
-    csv = "csv"
-    json = "json"
-
-
 def accuracy(
     config: ConfigOption = DEFAULT_CONFIG,
-    form: Annotated[Format, typer.Option("--format")] = Format.table,
+    form: Annotated[Literal["table", "csv", "json"], typer.Option("--format")] = "table",
 ) -> None:
     """Show each forecast's bias and error by lead time, as of the newest plan."""
     from daemon.database import DatabaseReader
 
     risk = DatabaseReader(read_basics(config).state_dir).latest_risk()
     rows = risk.accuracy if risk else ()
-    if form is Format.json:
+    if form == "json":
         print(json.dumps([asdict(row) for row in rows], indent=2))
-    elif form is Format.csv:
+    elif form == "csv":
         names = [field.name for field in fields(Accuracy)]
         print(*map(csv_line, [names, *map(astuple, rows)]), sep="\n")
     elif rows:

@@ -24,7 +24,7 @@ from daemon.cli.terminal import set_up_output, tell
 from daemon.cli.tick import tick
 from daemon.cli.what_if import what_if
 from daemon.cli.why import why
-from daemon.common.errors import ConfigError, DaemonError, RunRefusedError, UsageError
+from daemon.common.errors import ConfigError, DaemonError, ListenError, RunRefusedError, UsageError
 
 RUN_FAILED = 1
 BAD_INPUT = 2
@@ -99,9 +99,8 @@ def _exit_status(error: Exception) -> int | None:
     from forecasts import InputError
     from solver import CaseError, NoScheduleError
 
-    if isinstance(error, ConfigError | UsageError | RunRefusedError | InputError | CaseError):
-        return BAD_INPUT
-    if isinstance(error, DaemonError) and isinstance(error, ValueError):
+    ours = ConfigError | ListenError | RunRefusedError | UsageError
+    if isinstance(error, ours | InputError | CaseError):
         return BAD_INPUT
     return RUN_FAILED if isinstance(error, DaemonError | NoScheduleError | OSError) else None
 

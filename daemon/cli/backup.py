@@ -18,7 +18,7 @@ BackupFile = Annotated[Path, typer.Argument(metavar="FILE", help="The backup, a 
 
 
 def backup(file: BackupFile, config: ConfigOption = DEFAULT_CONFIG) -> None:
-    """Save the store, the config and the plant's files, checked.
+    """Save the database, the config and the plant's files, checked.
 
     It works beside a running daemon. Tokens and secrets are left out.
     """
@@ -34,16 +34,16 @@ def restore(
     file: BackupFile,
     config: ConfigOption = DEFAULT_CONFIG,
     force: Annotated[
-        bool, typer.Option("--force", help="Replace a store or changed files, and keep the old.")
+        bool, typer.Option("--force", help="Replace a database or changed files, and keep the old.")
     ] = False,
-    store_only: Annotated[
+    database_only: Annotated[
         bool, typer.Option("--store-only", help="Leave the config and the plant's files alone.")
     ] = False,
 ) -> None:
     """Bring a backup back, beside the config. Stop the daemon first."""
     from daemon.backup import restore_site
 
-    done = restore_site(file, config, system_clock(), force=force, store_only=store_only)
+    done = restore_site(file, config, system_clock(), force=force, database_only=database_only)
     lines = [
         f"Restored and checked the backup of {iso(done.manifest.made_at)}: {_runs(done.manifest)}",
         f"Wrote: {some_of(map(str, done.written))}",

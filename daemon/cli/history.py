@@ -1,8 +1,7 @@
 """`windcommit history`"""
 
 import sys
-from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 from zoneinfo import ZoneInfo
 
 import typer
@@ -20,16 +19,12 @@ LISTED_RUNS = 24
 _HEADERS = ("Run", "First step", "Outcome", "Seconds", "Cost", "Curtailed MWh", "Changes", "Notes")
 
 
-class Format(StrEnum):
-    table = "table"
-    csv = "csv"
-
-
 def history(
     config: ConfigOption = DEFAULT_CONFIG,
     form: Annotated[
-        Format, typer.Option("--format", help="`table` lists runs, `csv` the binding steps.")
-    ] = Format.table,
+        Literal["table", "csv"],
+        typer.Option("--format", help="`table` lists runs, `csv` the binding steps."),
+    ] = "table",
     since: Annotated[str | None, typer.Option(metavar="ISO", help="From this time on.")] = None,
     until: Annotated[str | None, typer.Option(metavar="ISO", help="Before this time.")] = None,
     limit: Annotated[
@@ -46,7 +41,7 @@ def history(
     end = None if until is None else parse_instant(until, "--until")
     site = read_basics(config)
     database = DatabaseReader(site.state_dir)
-    if form is Format.csv:
+    if form == "csv":
         if limit:
             raise UsageError("--limit is for the table; choose steps with --since and --until")
         hours = database.binding_hours(since=first, until=end)

@@ -1,13 +1,13 @@
 """`windcommit node`"""
 
-import signal
 from contextlib import suppress
-from queue import Empty, SimpleQueue
+from queue import Empty
 from typing import Annotated
 from urllib.parse import urlsplit
 
 import typer
 
+from daemon.cli.terminal import catch_signals
 from daemon.common.errors import UsageError
 
 
@@ -22,9 +22,7 @@ def node(
     ] = None,
 ) -> None:
     """Run one node of a Ray cluster, and restart it whenever it fails."""
-    signals: SimpleQueue[int] = SimpleQueue()
-    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
-        signal.signal(number, lambda received, _: signals.put(received))
+    signals = catch_signals()
 
     def pause(seconds: float) -> bool:
         with suppress(Empty):

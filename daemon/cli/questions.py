@@ -4,8 +4,7 @@ import re
 from collections.abc import Collection
 from datetime import UTC, datetime, time, timedelta
 from difflib import get_close_matches
-from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 from zoneinfo import ZoneInfo
 
 import typer
@@ -25,12 +24,9 @@ TIME_HELP = "18:00 on the site's clock, or an ISO time, which is UTC unless it h
 _CLOCK_TIME = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)")
 
 
-class Format(StrEnum):
-    table = "table"
-    json = "json"
-
-
-FormatOption = Annotated[Format, typer.Option("--format", help="`json` holds both schedules.")]
+FormatOption = Annotated[
+    Literal["table", "json"], typer.Option("--format", help="`json` holds both schedules.")
+]
 TimeLimitOption = Annotated[
     float | None,
     typer.Option(metavar="S", callback=positive, help="Seconds for the search."),

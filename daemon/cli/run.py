@@ -2,13 +2,12 @@
 
 import logging
 import os
-import signal
-from queue import SimpleQueue
 from typing import Annotated
 
 import typer
 
 from daemon.cli.options import DEFAULT_CONFIG, ConfigOption, positive
+from daemon.cli.terminal import catch_signals
 
 
 def run(
@@ -29,10 +28,7 @@ def run(
     SIGTERM ends it, and SIGHUP makes it replan from the step under way.
     """
     # Caught before the slow imports, so that an early SIGTERM also ends with status 0.
-    # A SimpleQueue, unlike an Event, is safe to use from a signal handler.
-    signals: SimpleQueue[int] = SimpleQueue()
-    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
-        signal.signal(number, lambda received, _: signals.put(received))
+    signals = catch_signals()
 
     from daemon.service import run_daemon
 

@@ -4,8 +4,7 @@ import json
 import math
 import sys
 from datetime import date, datetime, timedelta
-from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 from zoneinfo import ZoneInfo
 
 import typer
@@ -22,13 +21,7 @@ if TYPE_CHECKING:
     from daemon.records.plan import Plan
 
 _DAYS_AHEAD = {"yesterday": -1, "today": 0, "tomorrow": 1}
-
-
-class Format(StrEnum):
-    table = "table"
-    json = "json"
-    csv = "csv"
-    case = "case"
+ShowFormat = Literal["table", "json", "csv", "case"]
 
 
 def show(
@@ -37,8 +30,8 @@ def show(
         int | None, typer.Option(metavar="ID", help="An older run, as `history` lists them.")
     ] = None,
     form: Annotated[
-        Format, typer.Option("--format", help="`json` is the schedule, `case` the run's input.")
-    ] = Format.table,
+        ShowFormat, typer.Option("--format", help="`json` is the schedule, `case` the run's input.")
+    ] = "table",
     html: HtmlOption = None,
     day: Annotated[
         str | None,
@@ -51,7 +44,7 @@ def show(
     from daemon.presentation.parts import Style
 
     check_writable(html)
-    if day is not None and (html or form is Format.case):
+    if day is not None and (html or form == "case"):
         raise UsageError("--day gives a table, CSV or JSON; a case and --html are of one whole run")
     site = read_basics(config)
     database, style = DatabaseReader(site.state_dir), Style(site.timezone, site.currency)
@@ -70,29 +63,29 @@ def show(
 
 
 def _show_plan(
-    plan: "Plan", lead_in: list["PlanStep"], form: Format, style: "Style", now: datetime
+    plan: "Plan", lead_in: list["PlanStep"], form: ShowFormat, style: "Style", now: datetime
 ) -> None:
     from daemon.presentation.exports import plan_to_csv, plan_to_json
     from solver import case_to_json
 
     match form:
-        case Format.table:
+        case "table":
             from daemon.presentation.plan_table import print_plan
 
             print_plan(plan, style.timezone, style.currency, now=now, lead_in=lead_in)
-        case Format.json:
+        case "json":
             print(json.dumps(plan_to_json(plan)))
-        case Format.csv:
+        case "csv":
             print(plan_to_csv(plan), end="")
-        case Format.case:
+        case "case":
             print(json.dumps(case_to_json(plan.case)))
-    if lead_in and form is not Format.table:
+    if lead_in and form != "table":
         earlier = lead_in[0].plan.id
         tell(f"This plan starts at {iso(plan.start)}. `--run {earlier}` gives the present step.")
 
 
 def _show_day(
-    day: date, plan: "Plan", database: "DatabaseReader | None", form: Format, style: "Style"
+    day: date, plan: "Plan", database: "DatabaseReader | None", form: ShowFormat, style: "Style"
 ) -> None:
     """From the plans in force, or without a `database` from `plan` alone."""
     from daemon.presentation.exports import day_to_json, hours_to_csv
@@ -114,9 +107,9 @@ def _show_day(
     planned = timedelta(minutes=sum(minutes for _, minutes in with_minutes(steps)))
     if planned < end - start:
         tell(f"Plans cover only {planned / HOUR:g} of this day's {(end - start) / HOUR:g} hours.")
-    if form is Format.csv:
+    if form == "csv":
         sys.stdout.writelines(hours_to_csv(steps, zone))
-    elif form is Format.json:
+    elif form == "json":
         print(json.dumps(day_to_json(day, zone, steps)))
     else:
         print_day(day, steps, style.timezone, system_clock())

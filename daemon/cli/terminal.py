@@ -2,8 +2,10 @@
 
 import io
 import logging
+import signal
 import sys
 import time
+from queue import SimpleQueue
 
 from daemon.presentation.wording import printable
 
@@ -31,3 +33,11 @@ def set_up_output() -> None:
 
 def tell(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
+
+
+def catch_signals() -> SimpleQueue[int]:
+    """Queue SIGTERM, SIGINT and SIGHUP. A SimpleQueue, unlike an Event, is safe in a handler."""
+    signals: SimpleQueue[int] = SimpleQueue()
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, lambda received, _: signals.put(received))
+    return signals

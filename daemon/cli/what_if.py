@@ -11,7 +11,6 @@ import typer
 from daemon.cli.options import DEFAULT_CONFIG, ConfigOption
 from daemon.cli.questions import (
     TIME_HELP,
-    Format,
     FormatOption,
     TimeLimitOption,
     find_name,
@@ -53,7 +52,7 @@ def what_if(
         str | None, typer.Option("--from", metavar="T", help=f"{TIME_HELP} Default: the start.")
     ] = None,
     until: Annotated[str | None, typer.Option(metavar="T", help="Default: the plan's end.")] = None,
-    form: FormatOption = Format.table,
+    form: FormatOption = "table",
     time_limit: TimeLimitOption = None,
     config: ConfigOption = DEFAULT_CONFIG,
 ) -> None:
@@ -66,22 +65,22 @@ def what_if(
     site = read_config(config)
     plan = newest_plan(site)
     names, units = question.names_in(plan.case), [unit.name for unit in plan.case.units]
-    supposed = question.WhatIfChange(
+    change = question.WhatIfChange(
         steps=_steps(plan, since, until, site.timezone),
         limits_mw=_limits_mw(out or [], names),
         held_on=tuple(dict.fromkeys(find_name(name, units, "thermal unit") for name in on or ())),
         load_scale=load_scale,
         wind_scale=wind_scale,
     )
-    if both := [name for name in supposed.held_on if supposed.limits_mw.get(name) == 0]:
+    if both := [name for name in change.held_on if change.limits_mw.get(name) == 0]:
         raise UsageError(f"{both[0]} cannot be both out and on")
-    other = question.what_if(plan, site, supposed, search_settings(site, plan, time_limit))
+    other = question.what_if(plan, site, change, search_settings(site, plan, time_limit))
     for warning in other.warnings:
         tell(warning)
-    if form is Format.json:
+    if form == "json":
         print(json.dumps(comparison_to_json(plan, other) | {"warnings": other.warnings}))
     else:
-        print(printable(_headline(plan, supposed, ZoneInfo(site.timezone))))
+        print(printable(_headline(plan, change, ZoneInfo(site.timezone))))
         print_comparison(plan, other, Style(site.timezone, site.currency))
 
 
@@ -114,20 +113,20 @@ def _limits_mw(options: list[str], names: Collection[str]) -> dict[str, float]:
     return limits_mw
 
 
-def _headline(plan: "Plan", supposed: "WhatIfChange", zone: ZoneInfo) -> str:
+def _headline(plan: "Plan", change: "WhatIfChange", zone: ZoneInfo) -> str:
     from daemon.presentation.tables import local_time
 
     since, until = (
-        local_time(plan.time_of(step), zone) for step in (supposed.steps.start, supposed.steps.stop)
+        local_time(plan.time_of(step), zone) for step in (change.steps.start, change.steps.stop)
     )
-    changes = " and ".join(_changes(supposed)) or "nothing changes"
+    changes = " and ".join(_phrases(change)) or "nothing changes"
     return f"What if {changes}, from {since} until {until}?"
 
 
-def _changes(supposed: "WhatIfChange") -> Iterator[str]:
-    for name, limit_mw in supposed.limits_mw.items():
+def _phrases(change: "WhatIfChange") -> Iterator[str]:
+    for name, limit_mw in change.limits_mw.items():
         yield f"{name} is limited to {limit_mw:g} MW" if limit_mw else f"{name} is out"
-    yield from (f"{name} is held on" for name in supposed.held_on)
-    for what, scale in (("load", supposed.load_scale), ("wind", supposed.wind_scale)):
+    yield from (f"{name} is held on" for name in change.held_on)
+    for what, scale in (("load", change.load_scale), ("wind", change.wind_scale)):
         if scale != 1:
             yield f"{what} is {scale:g} times the forecast"

@@ -8,7 +8,6 @@ import typer
 from daemon.cli.options import DEFAULT_CONFIG, ConfigOption
 from daemon.cli.questions import (
     TIME_HELP,
-    Format,
     FormatOption,
     TimeLimitOption,
     find_name,
@@ -26,7 +25,7 @@ def why(
     at: Annotated[
         str | None, typer.Option(metavar="T", help=f"{TIME_HELP} Default: the step now due.")
     ] = None,
-    form: FormatOption = Format.table,
+    form: FormatOption = "table",
     time_limit: TimeLimitOption = None,
     config: ConfigOption = DEFAULT_CONFIG,
 ) -> None:
@@ -49,7 +48,7 @@ def why(
     settings = search_settings(site, plan, time_limit)
     answer = question.why(plan, units[name], plan.step_at(instant), settings)
     style = Style(site.timezone, site.currency)
-    if form is Format.json:
+    if form == "json":
         print(json.dumps(answer_to_json(answer, style)))
     else:
         print(printable(describe_answer(answer, style)))

@@ -14,7 +14,7 @@ class UsageError(DaemonError):
 
 
 class DatabaseError(DaemonError):
-    """A store that is busy, full, damaged or from a newer version."""
+    """A database that is busy, full, damaged or from a newer version."""
 
 
 class RunRefusedError(DaemonError):

@@ -1,4 +1,4 @@
-"""Adding a run to the store's totals. Each minute is counted once, whatever the steps were."""
+"""Adding a run to the database's totals. Each minute is counted once, whatever the steps were."""
 
 from daemon.common.clock import HOUR, MINUTE, step_of
 from daemon.database.records import Totals

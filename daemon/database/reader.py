@@ -1,18 +1,20 @@
-"""Reading the store, from any thread or process, beside the writer."""
+"""Reading the database, from any thread or process, beside the writer."""
 
 import sqlite3
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from itertools import zip_longest
 from pathlib import Path
 from typing import TypeVar
+
+from pydantic import TypeAdapter
 
 from daemon.common.clock import iso
 from daemon.common.errors import DatabaseError
 from daemon.database import records, sqlite_file
 from daemon.database.records import Totals
-from daemon.database.tracks import read_latest_risk, read_tracks
 from daemon.records.plan import Plan, RunSummary
 from daemon.records.risk import Risk
 from daemon.records.source import SourceRecord
@@ -34,9 +36,9 @@ class BindingHour:
 
 
 class DatabaseReader:
-    """Each call sees whole runs only. A store that does not exist yet reads as empty.
+    """Each call sees whole runs only. A database that does not exist yet reads as empty.
 
-    Summaries are cheap at any size of fleet. Any call may raise a StoreError.
+    Summaries are cheap at any size of fleet. Any call may raise a DatabaseError.
     """
 
     def __init__(self, state_dir: Path) -> None:
@@ -105,17 +107,27 @@ class DatabaseReader:
 
     def latest_risk(self) -> Risk | None:
         """The newest plan's statement, without the work of reading its case."""
-        return self.read(read_latest_risk, None)
+        query = """SELECT details_json FROM runs JOIN plans ON run_id = id
+            WHERE status = 'planned' ORDER BY start DESC LIMIT 1"""
+
+        def read(db: sqlite3.Connection) -> Risk | None:
+            row = db.execute(query).fetchone()
+            with records.decoding("the newest plan"):
+                stated = row and records.unpack(row["details_json"]).get("risk")
+                return _risk_adapter().validate_python(stated) if stated else None
+
+        return self.read(read, None)
 
     def tracks(self) -> dict[str, bytes]:
-        """By source, the record of its forecasts and of what came."""
-        return self.read(read_tracks, {}, since_format=2)
+        """By source, the record of its forecasts and actuals."""
+        query = "SELECT source, record FROM track_records"
+        return self.read(lambda db: dict(db.execute(query).fetchall()), {}, since_format=2)
 
     def totals(self) -> Totals:
         return self.read(records.read_totals, Totals())
 
     def check(self) -> None:
-        """Raise a StoreError if the file's structure or the newest plan is damaged."""
+        """Raise a DatabaseError if the file's structure or the newest plan is damaged."""
         self.read(sqlite_file.check_pages, None)
         self.latest_plan()
 
@@ -137,7 +149,7 @@ class DatabaseReader:
     def read(
         self, read: Callable[[sqlite3.Connection], T], empty: T, *, since_format: int = 1
     ) -> T:
-        """What `read` gives in one transaction, or `empty` if the store predates its tables."""
+        """What `read` gives in one transaction, or `empty` if the database predates its tables."""
         try:
             self.path.stat()
         except FileNotFoundError:
@@ -147,6 +159,11 @@ class DatabaseReader:
         with sqlite_file.transaction(self.path) as db:
             version = sqlite_file.version_of(db, self.path)
             return read(db) if version >= since_format else empty
+
+
+@cache
+def _risk_adapter() -> TypeAdapter[Risk]:
+    return TypeAdapter(Risk)
 
 
 def _bounded(number: int) -> int:

@@ -1,4 +1,4 @@
-"""The store's file: opening it, its schema and migrations, and its faults in plain words."""
+"""The database's file: opening it, its schema and migrations, and its faults in plain words."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -11,8 +11,8 @@ FILE_NAME = "windcommit.sqlite"
 APPLICATION_ID = 0x57434D54  # "WCMT": tells our file from another program's
 BUSY_TIMEOUT_S = 30
 
-# Entry N takes a store from version N to N + 1. Never edit one that was released: append.
-# Migrations only add, so that commands which only read can open an older store as it is.
+# Entry N takes a database from version N to N + 1. Never edit one that was released: append.
+# Migrations only add, so that commands which only read can open an older database as it is.
 MIGRATIONS: tuple[tuple[str, ...], ...] = (
     (
         f"PRAGMA application_id = {APPLICATION_ID}",
@@ -55,7 +55,7 @@ def transaction(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connecti
     """One transaction on a connection of its own, which commits unless the block raises.
 
     The journal is SQLite's default and not WAL, so that a reader needs no disk space and no
-    right to write, and an idle store is one file.
+    right to write, and an idle database is one file.
     """
     uri = f"{path.absolute().as_uri()}?mode={'rwc' if write else 'rw'}"
     try:
@@ -85,31 +85,31 @@ def _in_plain_words(error: Exception) -> str:
         case sqlite3.SQLITE_IOERR:
             return "the disk is full or failing (I/O error). No stored plan was changed"
         case sqlite3.SQLITE_BUSY | sqlite3.SQLITE_LOCKED:
-            return f"another program has kept the store locked for {BUSY_TIMEOUT_S} s"
+            return f"another program has kept the database locked for {BUSY_TIMEOUT_S} s"
         case sqlite3.SQLITE_CANTOPEN | sqlite3.SQLITE_READONLY | sqlite3.SQLITE_PERM:
             return f"{error}; check the file's and the folder's permissions, and free space"
     return (
-        f"the store is damaged ({error}). It was left as it is: restore a backup, "
+        f"the database is damaged ({error}). It was left as it is: restore a backup, "
         "or move the file away to start again from the fleet file"
     )
 
 
 def version_of(db: sqlite3.Connection, path: Path) -> int:
-    """The store's version, or 0 if it is empty. A newer or foreign file is refused."""
+    """The database's version, or 0 if it is empty. A newer or foreign file is refused."""
     version: int = db.execute("PRAGMA user_version").fetchone()[0]
     if version > len(MIGRATIONS):
         raise DatabaseError(
-            f"{path}: written by a newer windcommit (store version {version}; this one reads up "
+            f"{path}: written by a newer windcommit (database version {version}; this one reads up "
             f"to {len(MIGRATIONS)}). It was left untouched: upgrade windcommit"
         )
     is_empty = version == 0 and not db.execute("SELECT 1 FROM sqlite_master").fetchone()
     if not is_empty and db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-        raise DatabaseError(f"{path}: not a windcommit store. It was left untouched")
+        raise DatabaseError(f"{path}: not a windcommit database. It was left untouched")
     return version
 
 
 def migrate(path: Path) -> None:
-    """Create the store or bring it up to date, wholly or not at all."""
+    """Create the database or bring it up to date, wholly or not at all."""
     with transaction(path, write=True) as db:
         version_of(db, path)
         check_pages(db)

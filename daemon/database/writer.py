@@ -1,7 +1,7 @@
-"""Writing the store. A run is one transaction, so a crash leaves all of it or none."""
+"""Writing the database. A run is one transaction, so a crash leaves all of it or none."""
 
 import sqlite3
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from datetime import datetime
@@ -15,7 +15,6 @@ from daemon.common.errors import DatabaseError
 from daemon.database import counting, records, sqlite_file
 from daemon.database.reader import DatabaseReader
 from daemon.database.records import Totals
-from daemon.database.tracks import replace_tracks
 from daemon.records.plan import Plan
 from daemon.records.source import SourceRecord
 
@@ -37,7 +36,9 @@ def writer_lock(state_dir: Path) -> Iterator[None]:
             "`tick --dry-run` works beside it"
         ) from None
     except OSError as error:
-        raise DatabaseError(f"{state_dir}: cannot keep the store here: {error.strerror}") from None
+        raise DatabaseError(
+            f"{state_dir}: cannot keep the database here: {error.strerror}"
+        ) from None
     try:
         yield
     finally:
@@ -45,12 +46,12 @@ def writer_lock(state_dir: Path) -> Iterator[None]:
 
 
 class Database(DatabaseReader):
-    """The one writer of a state directory: `with Store(state_dir) as store: ...`."""
+    """The one writer of a state directory: `with Database(state_dir) as database: ...`."""
 
     def __init__(self, state_dir: Path) -> None:
         super().__init__(state_dir)
         self._held = ExitStack()
-        self._unsaved_failures = 0
+        self.unsaved_failures = 0  # since the database could last be written
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
@@ -81,7 +82,8 @@ class Database(DatabaseReader):
             db.execute("INSERT INTO plans VALUES (?, ?, ?, ?)", (run_id, *blobs))
             _replace_sources(db, sources)
             if tracks is not None:
-                replace_tracks(db, tracks)
+                db.execute("DELETE FROM track_records")
+                db.executemany("INSERT INTO track_records VALUES (?, ?)", tracks.items())
             counting.count_plan(totals, plan)
             if previous:
                 counting.count_followed_steps(totals, previous, plan)
@@ -100,7 +102,7 @@ class Database(DatabaseReader):
     ) -> None:
         """Record a run that made no plan, and what the sources gave if it got that far.
 
-        If the store cannot take even that, the failure is still counted, and saved later.
+        If the database cannot take even that, the failure is still counted, and saved later.
         """
         text = message[:MAX_MESSAGE_CHARACTERS].encode(errors="replace").decode()
         try:
@@ -113,22 +115,12 @@ class Database(DatabaseReader):
                 totals.run_seconds += seconds
                 _keep_newest(db, "failed", MAX_FAILED_RUNS)
         except DatabaseError:
-            self._unsaved_failures += 1
-
-    @property
-    def unsaved_failures(self) -> int:
-        """Failed runs since the store could last be written."""
-        return self._unsaved_failures
+            self.unsaved_failures += 1
 
     def rewind(self, start: datetime) -> None:
         """Take the plans for steps after `start` out of force. They stay readable by id."""
         with self._writing() as (db, totals):
             _withdraw_after(db, totals, start)
-
-    def write(self, write: Callable[[sqlite3.Connection], object]) -> None:
-        """Change other tables than the runs', in one transaction."""
-        with self._writing() as (db, _):
-            write(db)
 
     @contextmanager
     def _writing(self) -> Iterator[tuple[sqlite3.Connection, Totals]]:
@@ -136,10 +128,10 @@ class Database(DatabaseReader):
             # The file may have been moved away, or restored from a backup, since the last write.
             sqlite_file.upgrade(db, self.path)
             totals = records.read_totals(db)
-            totals.runs["failure"] += self._unsaved_failures
+            totals.runs["failure"] += self.unsaved_failures
             yield db, totals
             db.execute("REPLACE INTO totals VALUES (1, ?)", (totals.model_dump_json(),))
-        self._unsaved_failures = 0
+        self.unsaved_failures = 0
 
 
 def _insert_run(

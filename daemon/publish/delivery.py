@@ -20,7 +20,7 @@ MAX_WAITING = 4
 
 
 @dataclass(frozen=True)
-class Deliveries:
+class DeliveryStatus:
     """How a target has done since the daemon started. `problem` is that of the last attempt."""
 
     problem: str | None = None
@@ -29,11 +29,11 @@ class Deliveries:
     last_success_s: float = 0.0
 
 
-class Delivery:
+class DeliveryQueue:
     """Plans go out in order. After a failure only the newest is tried again."""
 
     def __init__(self, target: str, deliver: Callable[[Plan, Config], None]) -> None:
-        self.deliveries = Deliveries()
+        self.status = DeliveryStatus()
         self._target, self._deliver = target, deliver
         self._waiting: deque[tuple[Plan, Config]] = deque(maxlen=MAX_WAITING)
         self._changed = threading.Condition()
@@ -51,7 +51,7 @@ class Delivery:
             is_idle = self._changed.wait_for(
                 lambda: not (self._waiting or self._is_busy), timeout_s
             )
-            return is_idle and self.deliveries.problem is None
+            return is_idle and self.status.problem is None
 
     def close(self) -> None:
         with self._changed:
@@ -59,9 +59,9 @@ class Delivery:
             self._changed.notify_all()
 
     def _work(self) -> None:
-        while parcel := self._take():
+        while waiting := self._take():
             for attempt in range(MAX_ATTEMPTS):
-                if self._try(*parcel) or self._is_overtaken(attempt):
+                if self._try(*waiting) or self._is_overtaken(attempt):
                     break
 
     def _take(self) -> tuple[Plan, Config] | None:
@@ -69,7 +69,7 @@ class Delivery:
             self._is_busy = False
             self._changed.notify_all()
             self._changed.wait_for(lambda: self._waiting or self._is_closed)
-            while self.deliveries.problem and len(self._waiting) > 1:
+            while self.status.problem and len(self._waiting) > 1:
                 self._waiting.popleft()
             self._is_busy = not self._is_closed
             return self._waiting.popleft() if self._is_busy else None
@@ -80,7 +80,7 @@ class Delivery:
             return bool(self._changed.wait_for(lambda: self._waiting or self._is_closed, pause_s))
 
     def _try(self, plan: Plan, config: Config) -> bool:
-        before = self.deliveries
+        before = self.status
         try:
             self._deliver(plan, config)
         except Exception as error:
@@ -88,9 +88,9 @@ class Delivery:
             problem = str(error) if is_foreseen else f"internal error ({type(error).__name__})"
             if problem != before.problem:
                 log.warning("Cannot publish run %d to the %s: %s", plan.id, self._target, problem)
-            self.deliveries = replace(before, problem=problem, failures=before.failures + 1)
+            self.status = replace(before, problem=problem, failures=before.failures + 1)
             return False
         if before.problem:
             log.info("The %s takes plans again, and has run %d", self._target, plan.id)
-        self.deliveries = Deliveries(None, before.successes + 1, before.failures, time.time())
+        self.status = DeliveryStatus(None, before.successes + 1, before.failures, time.time())
         return True

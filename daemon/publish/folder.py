@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from daemon.common.errors import PublishError
@@ -43,10 +44,8 @@ def _remove_oldest(folder: Path, keep: int) -> None:
     written = {}
     for path in folder.iterdir():
         if _OUR_FILE.fullmatch(path.name):
-            try:
+            with suppress(FileNotFoundError):
                 written[path] = (path.stat().st_mtime_ns, path.name)
-            except FileNotFoundError:
-                continue
     for path in sorted(written, key=written.__getitem__)[:-keep]:
         path.with_suffix(".csv").unlink(missing_ok=True)
         path.unlink(missing_ok=True)

@@ -34,7 +34,7 @@ def given_key(config: Config) -> bytes | None:
 
 
 def signing_key(config: Config) -> bytes:
-    """A site that gives no secret gets one of its own, beside the store."""
+    """A site that gives no secret gets one of its own, beside the database."""
     if key := given_key(config):
         return key
     path = config.state_dir / OWN_SECRET_NAME

@@ -49,7 +49,7 @@ def run_daemon(
                 timezone=lambda: planner.config.timezone,
                 currency=lambda: planner.config.currency,
                 every_min=lambda: planner.config.planning.every_min,
-                conditions=lambda: triggers.conditions,
+                conditions=lambda: triggers.plant_status,
                 token=token,
                 allow_anonymous=config.http.allow_anonymous,
                 allowed_hosts=config.http.allowed_hosts,

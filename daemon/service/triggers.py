@@ -45,7 +45,7 @@ class _Stamp(NamedTuple):
 class ReplanTriggers:
     """Calls `replan` once for each burst of SIGHUPs, changed files and trips.
 
-    `conditions` is what telemetry last showed, for the page.
+    `plant_status` is what telemetry last showed, for the page.
     """
 
     def __init__(
@@ -56,7 +56,7 @@ class ReplanTriggers:
         replan: Callable[[], object],
         monotonic: Callable[[], float] = time.monotonic,
     ) -> None:
-        self.conditions = PlantStatus()
+        self.plant_status = PlantStatus()
         self._config, self._database, self._clock = config, database, clock
         self._replan, self._monotonic = replan, monotonic
         self._files: dict[Path, tuple[_Stamp | None, bytes | None]] = {}
@@ -97,7 +97,7 @@ class ReplanTriggers:
         """Look again and again, on a thread of its own."""
         ended = threading.Event()
         threading.Thread(
-            target=self._keep_looking, args=(ended,), name="watch", daemon=True
+            target=self._keep_looking, args=(ended,), name="triggers", daemon=True
         ).start()
         try:
             yield
@@ -130,7 +130,7 @@ class ReplanTriggers:
             in_force = self._database.covering(self._clock())
         except DatabaseError:
             return False
-        # The store keeps whole seconds.
+        # The database keeps whole seconds.
         return bool(in_force and stamp.written_ns / 1e9 >= in_force.ran_at.timestamp() + 1)
 
     def _new_trips(self, config: Config) -> frozenset[str]:
@@ -142,8 +142,8 @@ class ReplanTriggers:
             return frozenset()
         if (plan := self._newest_plan()) is None:
             return frozenset()
-        self.conditions = plant_status_now(Site.from_config(config), plan, self._clock())
-        known, self._trips = self._trips, unknown_trips(self.conditions, plan)
+        self.plant_status = plant_status_now(Site.from_config(config), plan, self._clock())
+        known, self._trips = self._trips, unknown_trips(self.plant_status, plan)
         # A large fleet takes long to read, and must leave the runs most of the time.
         pause_s = max(TELEMETRY_PAUSE_S, 3 * (self._monotonic() - began_s))
         self._telemetry, self._next_reading_s = stamp, self._monotonic() + pause_s

@@ -3,7 +3,7 @@
 The daemon keeps a `WorkerPool` of Ray actors. A Ray driver exits at once when it loses its
 cluster, so it lives in a child process:
 
-    pool -> link  ==socket==  driver -> crew  ==Ray==  actor
+    pool -> link  ==socket==  driver -> supervisor  ==Ray==  actor
 
 A command that searches once uses `LocalWorkers`, which needs no start-up.
 """

@@ -15,7 +15,7 @@ def installed_version() -> str | None:
         return None
 
 
-class Solver:
+class SolverActor:
     """Keeps the kernels and the last problem loaded between jobs."""
 
     def prepare(self, version: str | None) -> str | None:

@@ -105,7 +105,7 @@ def _serve(parent: Connection) -> NoReturn:
     try:
         # Ctrl-C reaches the whole process group, and is the parent's to act on.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
-        # The parent's files, such as the store's lock, stay the parent's, and are never finalised.
+        # The parent's files, such as the writer's lock, stay the parent's, and are never finalised.
         gc.freeze()
         os.closerange(3, parent.fileno())
         os.closerange(parent.fileno() + 1, os.sysconf("SC_OPEN_MAX"))

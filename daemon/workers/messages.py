@@ -30,7 +30,9 @@ class SharedProblem:
 
 
 @dataclass(frozen=True)
-class Job:
+class SubmitJob:
+    """Have an actor make a pickled call."""
+
     id: int
     call: bytes
     budget_s: float
@@ -38,7 +40,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Census:
+class ActorCount:
     """The actors' state, sent on each change and as a heartbeat.
 
     `settled` is the serial of the last `Refresh` that has nothing left to wait for.
@@ -77,5 +79,5 @@ class Gone:
     reason: str
 
 
-Request = Connect | Refresh | SharedProblem | Job
-Report = Census | Done | JobLost | ActorLost | Gone
+Request = Connect | Refresh | SharedProblem | SubmitJob
+Report = ActorCount | Done | JobLost | ActorLost | Gone

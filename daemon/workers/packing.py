@@ -87,15 +87,6 @@ def _arrays_in(problem: object) -> list[object]:
     return list(arrays.values())
 
 
-class _Writer(pickle.Pickler):
-    def __init__(self, file: io.BytesIO, place_of: Callable[[object], int | None]) -> None:
-        super().__init__(file)
-        self._place_of = place_of
-
-    def persistent_id(self, part: object) -> int | None:
-        return self._place_of(part)
-
-
 class _Reader(pickle.Unpickler):
     def __init__(self, content: bytes, part_at: Callable[[int], object]) -> None:
         super().__init__(io.BytesIO(content))
@@ -107,6 +98,10 @@ class _Reader(pickle.Unpickler):
 
 def _dumps(value: object, place_of: Callable[[object], int | None]) -> bytes:
     """Pickle a value, with a number in place of each part for which `place_of` gives one."""
-    buffer = io.BytesIO()
-    _Writer(buffer, place_of).dump(value)
+
+    class Writer(pickle.Pickler):
+        def persistent_id(self, part: object) -> int | None:
+            return place_of(part)
+
+    Writer(buffer := io.BytesIO()).dump(value)
     return buffer.getvalue()

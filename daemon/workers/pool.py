@@ -13,16 +13,16 @@ from daemon.workers.link import DriverLink
 from daemon.workers.losses import WorkerLostError
 from daemon.workers.messages import (
     LOCAL,
+    ActorCount,
     ActorLost,
-    Census,
     Connect,
     Done,
     Gone,
-    Job,
     JobLost,
     Refresh,
     Report,
     SharedProblem,
+    SubmitJob,
     WorkerCount,
 )
 from daemon.workers.packing import Packer, finish
@@ -103,7 +103,7 @@ class WorkerPool:
                     self._link.send(SharedProblem(packed.problem))
                 job_id = next(self._job_ids)
                 self._futures[job_id] = future
-                self._link.send(Job(job_id, packed.call, budget_s, bool(packed.problem)))
+                self._link.send(SubmitJob(job_id, packed.call, budget_s, bool(packed.problem)))
             else:
                 future.set_exception(WorkerLostError(self._status.problem or "no Ray workers"))
         return future
@@ -136,22 +136,22 @@ class WorkerPool:
                 case ActorLost():
                     log.warning("Replacing a Ray worker: %s", report.reason)
                     self._status = replace(self._status, lost=self._status.lost + 1)
-                case Census():
-                    self._take_census(report)
+                case ActorCount():
+                    self._take_count(report)
                 case Gone():
                     self._disconnect(report.reason)
             self._changed.notify_all()
 
-    def _take_census(self, census: Census) -> None:
-        if census.problem and census.problem != self._status.problem:
-            log.warning("Ray workers are missing: %s", census.problem)
-        self._settled, self._rejoin_s = census.settled, FIRST_REJOIN_S
+    def _take_count(self, count: ActorCount) -> None:
+        if count.problem and count.problem != self._status.problem:
+            log.warning("Ray workers are missing: %s", count.problem)
+        self._settled, self._rejoin_s = count.settled, FIRST_REJOIN_S
         self._status = PoolStatus(
             connected=True,
-            alive=census.alive,
-            wanted=census.wanted,
+            alive=count.alive,
+            wanted=count.wanted,
             lost=self._status.lost,
-            problem=census.problem,
+            problem=count.problem,
         )
 
     def _disconnect(self, reason: str) -> None:

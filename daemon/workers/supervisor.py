@@ -15,19 +15,19 @@ import ray
 from daemon.workers import actor
 from daemon.workers.losses import hung_after_s
 from daemon.workers.messages import (
+    ActorCount,
     ActorLost,
-    Census,
     Done,
-    Job,
     JobLost,
     Refresh,
     Report,
     Request,
     SharedProblem,
+    SubmitJob,
     WorkerCount,
 )
 
-PATROL_INTERVAL_S = 1.0
+HEALTH_CHECK_S = 1.0
 # Long enough for a node with an empty cache to compile the kernels.
 PREPARE_TIMEOUT_S = 600.0
 # Ray can take a minute to give up on a node that is cut off, whose actors would swallow jobs.
@@ -37,14 +37,14 @@ Event = Request | Callable[[], None]
 
 
 @dataclass(eq=False)
-class Member:
+class ActorState:
     """One actor. An unfit one is kept until the next refresh, so that others go elsewhere."""
 
     handle: Any
     deadline: float
     ready: bool = False
     unfit: str | None = None
-    job: Job | None = None
+    job: SubmitJob | None = None
     problem: Any = None  # Ray's reference to the one that it holds
     pinged: bool = False
 
@@ -58,27 +58,27 @@ class ActorSupervisor:
         self._count = count
         self._events = events
         self._report = report
-        self._members: list[Member] = []
-        self._waiting: deque[tuple[Job, Any]] = deque()
+        self._workers: list[ActorState] = []
+        self._waiting: deque[tuple[SubmitJob, Any]] = deque()
         self._problem: Any = None
         self._cpus = 0
         self._refreshes = 0
         self._settled = 0
         self._version = actor.installed_version()
         ray.cloudpickle.register_pickle_by_value(actor)
-        self._actor_class = ray.remote(num_cpus=1, scheduling_strategy="SPREAD")(actor.Solver)
+        self._actor_class = ray.remote(num_cpus=1, scheduling_strategy="SPREAD")(actor.SolverActor)
 
     def serve(self) -> NoReturn:
-        next_patrol = 0.0
+        next_check_s = 0.0
         while True:
-            if time.monotonic() >= next_patrol:
-                self._patrol()
-                next_patrol = time.monotonic() + PATROL_INTERVAL_S
+            if time.monotonic() >= next_check_s:
+                self._check_health()
+                next_check_s = time.monotonic() + HEALTH_CHECK_S
             try:
-                event = self._events.get(timeout=max(0.0, next_patrol - time.monotonic()))
+                event = self._events.get(timeout=max(0.0, next_check_s - time.monotonic()))
             except Empty:
                 continue
-            if isinstance(event, Job):
+            if isinstance(event, SubmitJob):
                 self._waiting.append((event, self._problem if event.shares_problem else None))
             elif isinstance(event, SharedProblem):
                 # From the object store, the nodes fetch it themselves.
@@ -95,99 +95,101 @@ class ActorSupervisor:
 
     def _refresh(self, serial: int) -> None:
         self._refreshes = serial
-        for member in [member for member in self._members if member.unfit]:
-            self._dismiss(member)
-        self._patrol()
+        for worker in [worker for worker in self._workers if worker.unfit]:
+            self._remove(worker)
+        self._check_health()
 
-    def _patrol(self) -> None:
+    def _check_health(self) -> None:
         """Follow the cluster's size, and look for dead and hung actors."""
         nodes = [node for node in ray.nodes() if node["Alive"]]
         if not nodes:
             raise ConnectionError("the cluster has no node left")
         self._cpus = sum(int(node["Resources"].get("CPU", 0)) for node in nodes)
-        for member in list(self._members):
-            if time.monotonic() > member.deadline:
-                self._lose(member, "it hung, or its node is cut off")
-            elif member.ready and not member.job and not member.pinged:
-                member.pinged, member.deadline = True, time.monotonic() + PING_TIMEOUT_S
-                self._when_done(member, member.handle.ping.remote(), self._take_ping)
+        for worker in list(self._workers):
+            if time.monotonic() > worker.deadline:
+                self._lose(worker, "it hung, or its node is cut off")
+            elif worker.ready and not worker.job and not worker.pinged:
+                worker.pinged, worker.deadline = True, time.monotonic() + PING_TIMEOUT_S
+                self._when_done(worker, worker.handle.ping.remote(), self._take_ping)
         self._resize()
-        self._send_census()
+        self._report_count()
 
     def _resize(self) -> None:
-        unused = [member for member in self._members if not member.ready]
-        while unused and len(self._members) > self._wanted:
-            self._dismiss(unused.pop())
-        while self._refreshes and len(self._members) < self._wanted:
-            member = Member(self._actor_class.remote(), time.monotonic() + PREPARE_TIMEOUT_S)
-            self._members.append(member)
-            self._when_done(member, member.handle.prepare.remote(self._version), self._admit)
+        unused = [worker for worker in self._workers if not worker.ready]
+        while unused and len(self._workers) > self._wanted:
+            self._remove(unused.pop())
+        while self._refreshes and len(self._workers) < self._wanted:
+            worker = ActorState(self._actor_class.remote(), time.monotonic() + PREPARE_TIMEOUT_S)
+            self._workers.append(worker)
+            self._when_done(worker, worker.handle.prepare.remote(self._version), self._admit)
 
     def _hand_out_jobs(self) -> None:
-        for member in self._members:
-            if self._waiting and member.ready and not member.job:
-                self._hand(member, *self._waiting.popleft())
-        while self._waiting and not any(member.ready for member in self._members):
+        for worker in self._workers:
+            if self._waiting and worker.ready and not worker.job:
+                self._hand(worker, *self._waiting.popleft())
+        while self._waiting and not any(worker.ready for worker in self._workers):
             job, _ = self._waiting.popleft()
             self._report(JobLost(job.id, "no Ray worker is alive"))
 
-    def _hand(self, member: Member, job: Job, problem: Any) -> None:
-        new_problem = None if problem is member.problem else problem
+    def _hand(self, worker: ActorState, job: SubmitJob, problem: Any) -> None:
+        new_problem = None if problem is worker.problem else problem
         if new_problem is not None:
-            member.problem = new_problem
-        member.job, member.deadline = job, time.monotonic() + hung_after_s(job.budget_s)
-        self._when_done(member, member.handle.run.remote(job.call, new_problem), self._take_result)
+            worker.problem = new_problem
+        worker.job, worker.deadline = job, time.monotonic() + hung_after_s(job.budget_s)
+        self._when_done(worker, worker.handle.run.remote(job.call, new_problem), self._take_result)
 
-    def _when_done(self, member: Member, call: Any, then: Callable[[Member, Any], None]) -> None:
+    def _when_done(
+        self, worker: ActorState, call: Any, then: Callable[[ActorState, Any], None]
+    ) -> None:
         def take(answer: Future[Any]) -> None:
-            if member not in self._members:
+            if worker not in self._workers:
                 return
             if error := answer.exception():
-                self._lose(member, describe(error))
+                self._lose(worker, describe(error))
             else:
-                then(member, answer.result())
+                then(worker, answer.result())
 
         call.future().add_done_callback(lambda answer: self._events.put(partial(take, answer)))
 
-    def _admit(self, member: Member, unfit: str | None) -> None:
-        member.ready, member.unfit, member.deadline = not unfit, unfit, math.inf
-        self._send_census()
+    def _admit(self, worker: ActorState, unfit: str | None) -> None:
+        worker.ready, worker.unfit, worker.deadline = not unfit, unfit, math.inf
+        self._report_count()
 
-    def _take_ping(self, member: Member, _: None) -> None:
-        member.pinged = False
-        if not member.job:
-            member.deadline = math.inf
+    def _take_ping(self, worker: ActorState, _: None) -> None:
+        worker.pinged = False
+        if not worker.job:
+            worker.deadline = math.inf
 
-    def _take_result(self, member: Member, answer: tuple[bool, bytes]) -> None:
-        assert member.job
-        self._report(Done(member.job.id, *answer))
-        member.job, member.deadline = None, math.inf
+    def _take_result(self, worker: ActorState, answer: tuple[bool, bytes]) -> None:
+        assert worker.job
+        self._report(Done(worker.job.id, *answer))
+        worker.job, worker.deadline = None, math.inf
 
-    def _lose(self, member: Member, reason: str) -> None:
-        if not member.ready:
+    def _lose(self, worker: ActorState, reason: str) -> None:
+        if not worker.ready:
             # What fails to start would fail again at once, so it waits for the next refresh.
-            ray.kill(member.handle)
-            self._admit(member, f"a worker could not start: {reason}")
+            ray.kill(worker.handle)
+            self._admit(worker, f"a worker could not start: {reason}")
             return
-        self._dismiss(member)
+        self._remove(worker)
         self._report(ActorLost(reason))
         self._resize()
-        self._send_census()
-        if member.job:
-            self._report(JobLost(member.job.id, f"the Ray worker was lost: {reason}"))
+        self._report_count()
+        if worker.job:
+            self._report(JobLost(worker.job.id, f"the Ray worker was lost: {reason}"))
 
-    def _dismiss(self, member: Member) -> None:
-        self._members.remove(member)
-        ray.kill(member.handle)
+    def _remove(self, worker: ActorState) -> None:
+        self._workers.remove(worker)
+        ray.kill(worker.handle)
 
-    def _send_census(self) -> None:
-        alive = sum(member.ready for member in self._members)
-        problems = [member.unfit for member in self._members if member.unfit]
+    def _report_count(self) -> None:
+        alive = sum(worker.ready for worker in self._workers)
+        problems = [worker.unfit for worker in self._workers if worker.unfit]
         if alive + len(problems) >= min(self._wanted, self._cpus):
             self._settled = self._refreshes
         if self._cpus < max(1, self._wanted):
             problems.append(f"the cluster has only {self._cpus} CPUs, and each worker needs one")
-        self._report(Census(alive, self._wanted, self._settled, next(iter(problems), None)))
+        self._report(ActorCount(alive, self._wanted, self._settled, next(iter(problems), None)))
 
 
 def describe(error: BaseException) -> str:

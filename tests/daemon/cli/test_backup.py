@@ -61,7 +61,7 @@ def test_restore_replaces_nothing_unasked_and_keeps_what_it_replaces(windcommit,
     small_site.telemetry((at(1), "A", True, 100))
     before = snapshot(small_site.folder)
     refused = windcommit("restore", "site.zip")
-    assert refused.status == 2 and "a store is already there" in refused.err
+    assert refused.status == 2 and "a database is already there" in refused.err
     assert "changed since the backup: config.toml." in refused.err
     assert snapshot(small_site.folder) == before
     assert windcommit("restore", "site.zip", "--force").status == 0

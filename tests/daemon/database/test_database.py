@@ -127,7 +127,7 @@ def overwrite_a_page(path):
     ("harm", "message"),
     [
         (lambda path: execute(path, "PRAGMA user_version = 99"), "newer windcommit"),
-        (lambda path: execute(path, "PRAGMA application_id = 7"), "not a windcommit store"),
+        (lambda path: execute(path, "PRAGMA application_id = 7"), "not a windcommit database"),
         (lambda path: path.write_bytes(b"text" * 500), "damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:9000]), "damaged"),
         (overwrite_a_page, "damaged"),

@@ -7,6 +7,7 @@ import pytest
 
 from daemon.cli.app import main
 from daemon.common.clock import iso
+from daemon.database import sqlite_file
 from daemon.inspection import inspect_site
 from daemon.risk import hedging, learning
 from daemon.risk.error_history import ErrorHistory
@@ -150,8 +151,8 @@ def test_the_record_starts_again_for_another_forecast_and_after_damage(site):
     assert first_lead([site.run(hour) for hour in range(2)][-1]) == (1, 10)
     site.wind(60, forecast=IN_MW | {"scale": 2}, actual=ACTUAL)
     assert first_lead(site.run(2)) is None
-    with site.writer() as database:
-        database.write(lambda db: db.execute("UPDATE track_records SET record = x'00'"))
+    with sqlite_file.transaction(site.database.path, write=True) as db:
+        db.execute("UPDATE track_records SET record = x'00'")
     assert "was damaged" in site.run(3).warnings[0]
 
 

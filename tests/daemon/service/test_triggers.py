@@ -52,7 +52,7 @@ def test_readings_on_plan_and_a_file_written_again_cause_no_run(running):
     running.site.telemetry((at(9, 10), "A", True, 100), (at(9, 19), "A", True, 101))
     running.site.outages()
     assert running.watch_for(15) == []
-    assert [each.power_mw for each in running.triggers.conditions.measured] == [101]
+    assert [each.power_mw for each in running.triggers.plant_status.measured] == [101]
 
 
 def test_a_burst_of_changes_and_signals_makes_one_run(running):

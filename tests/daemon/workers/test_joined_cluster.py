@@ -148,7 +148,7 @@ def test_a_node_with_another_version_is_named_and_gets_no_job(cluster, tmp_path,
 
 def test_a_node_without_windcommit_says_so(monkeypatch):
     monkeypatch.setattr(metadata, "version", lambda _: metadata.distribution("no-such-package"))
-    assert "does not have windcommit installed" in actor.Solver().prepare("1.0")
+    assert "does not have windcommit installed" in actor.SolverActor().prepare("1.0")
 
 
 def test_a_wrong_token_is_reported_and_never_shown(cluster, monkeypatch, caplog):
