@@ -108,7 +108,7 @@ def _limits_mw(options: list[str], names: Collection[str]) -> dict[str, float]:
             limit_mw = math.nan
         if not 0 <= limit_mw < math.inf:
             raise UsageError(f"--out: {number!r} is not the MW that are left, as in {written}=10")
-        name = find_name(written, names, "unit, farm, store, trade or line")
+        name = find_name(written, names, "unit, farm, storage, trade or line")
         limits_mw[name] = min(limit_mw, limits_mw.get(name, math.inf))
     return limits_mw
 

@@ -2,8 +2,15 @@
 
 from daemon.database.dry import DryDatabase
 from daemon.database.reader import BindingHour, DatabaseReader
-from daemon.database.records import Totals
+from daemon.database.records import LifetimeTotals
 from daemon.database.writer import Database
 from daemon.records.source import SourceRecord
 
-__all__ = ["BindingHour", "Database", "DatabaseReader", "DryDatabase", "SourceRecord", "Totals"]
+__all__ = [
+    "BindingHour",
+    "Database",
+    "DatabaseReader",
+    "DryDatabase",
+    "LifetimeTotals",
+    "SourceRecord",
+]

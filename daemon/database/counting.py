@@ -1,12 +1,12 @@
 """Adding a run to the database's totals. Each minute is counted once, whatever the steps were."""
 
 from daemon.common.clock import HOUR, MINUTE, step_of
-from daemon.database.records import Totals
+from daemon.database.records import LifetimeTotals
 from daemon.records.plan import Plan
 from daemon.records.plant_figures import exchanges_mw
 
 
-def count_plan(totals: Totals, plan: Plan) -> None:
+def count_plan(totals: LifetimeTotals, plan: Plan) -> None:
     totals.runs["success"] += 1
     totals.run_seconds += plan.seconds
     totals.restarts.update(restart.variant for restart in plan.restarts)
@@ -18,7 +18,7 @@ def count_plan(totals: Totals, plan: Plan) -> None:
         totals.wins[plan.winner] += 1
 
 
-def count_followed_steps(totals: Totals, previous: Plan, plan: Plan) -> None:
+def count_followed_steps(totals: LifetimeTotals, previous: Plan, plan: Plan) -> None:
     """Count a step only once a later plan exists: until then it can still be replaced."""
     totals.missed_runs += _missed_runs(previous, plan)
     since = max(previous.start, totals.counted_until or previous.start)

@@ -14,7 +14,7 @@ from pydantic import TypeAdapter
 from daemon.common.clock import iso
 from daemon.common.errors import DatabaseError
 from daemon.database import records, sqlite_file
-from daemon.database.records import Totals
+from daemon.database.records import LifetimeTotals
 from daemon.records.plan import Plan, RunSummary
 from daemon.records.risk import Risk
 from daemon.records.source import SourceRecord
@@ -123,8 +123,8 @@ class DatabaseReader:
         query = "SELECT source, record FROM track_records"
         return self.read(lambda db: dict(db.execute(query).fetchall()), {}, since_format=2)
 
-    def totals(self) -> Totals:
-        return self.read(records.read_totals, Totals())
+    def totals(self) -> LifetimeTotals:
+        return self.read(records.read_totals, LifetimeTotals())
 
     def check(self) -> None:
         """Raise a DatabaseError if the file's structure or the newest plan is damaged."""

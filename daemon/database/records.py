@@ -1,4 +1,4 @@
-"""The store's rows to and from the daemon's types. Large values are zlib-compressed JSON."""
+"""The database's rows to and from the daemon's types. Large values are zlib-compressed JSON."""
 
 import json
 import sqlite3
@@ -24,10 +24,11 @@ from solver import (
 )
 
 FIGURES = TypeAdapter(Figures)
+SOURCE = TypeAdapter(SourceRecord)
 
 
-class Totals(BaseModel):
-    """Sums over the store's whole life. Retention never lowers them."""
+class LifetimeTotals(BaseModel):
+    """Sums over the database's whole life. Retention never lowers them."""
 
     runs: Counter[str] = Counter()
     run_seconds: float = 0.0
@@ -40,9 +41,6 @@ class Totals(BaseModel):
     fuel_burnt: dict[str, float] = {}
     # Set when plans are withdrawn: the steps before it are in `binding` already.
     counted_until: datetime | None = None
-
-
-SOURCE = TypeAdapter(SourceRecord)
 
 
 _OWN_COLUMNS = ("id", "start", "ran_at", "seconds", "case", "schedule")
@@ -119,7 +117,7 @@ def source_from_row(row: sqlite3.Row, *, with_values: bool) -> SourceRecord:
         return SOURCE.validate_python({**json.loads(row["status"]), "last_good": last_good})
 
 
-def read_totals(db: sqlite3.Connection) -> Totals:
+def read_totals(db: sqlite3.Connection) -> LifetimeTotals:
     row = db.execute("SELECT totals FROM totals").fetchone()
     with decoding("the totals"):
-        return Totals.model_validate_json(row["totals"]) if row else Totals()
+        return LifetimeTotals.model_validate_json(row["totals"]) if row else LifetimeTotals()

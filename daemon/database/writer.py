@@ -14,7 +14,7 @@ from daemon.common.clock import iso
 from daemon.common.errors import DatabaseError
 from daemon.database import counting, records, sqlite_file
 from daemon.database.reader import DatabaseReader
-from daemon.database.records import Totals
+from daemon.database.records import LifetimeTotals
 from daemon.records.plan import Plan
 from daemon.records.source import SourceRecord
 
@@ -123,7 +123,7 @@ class Database(DatabaseReader):
             _withdraw_after(db, totals, start)
 
     @contextmanager
-    def _writing(self) -> Iterator[tuple[sqlite3.Connection, Totals]]:
+    def _writing(self) -> Iterator[tuple[sqlite3.Connection, LifetimeTotals]]:
         with sqlite_file.transaction(self.path, write=True) as db:
             # The file may have been moved away, or restored from a backup, since the last write.
             sqlite_file.upgrade(db, self.path)
@@ -155,7 +155,7 @@ def _count_another_attempt(
     return db.execute(query, (seconds, iso(ran_at), iso(start), message)).rowcount > 0
 
 
-def _withdraw_after(db: sqlite3.Connection, totals: Totals, start: datetime) -> None:
+def _withdraw_after(db: sqlite3.Connection, totals: LifetimeTotals, start: datetime) -> None:
     query = "SELECT * FROM runs WHERE status = 'planned' AND start {} ? ORDER BY start DESC LIMIT 1"
     kept = db.execute(query.format("<="), (iso(start),)).fetchone()
     gone = db.execute(query.format(">"), (iso(start),)).fetchone()

@@ -81,11 +81,11 @@ def gather_forecasts(
         kinds=config.source_kinds,
     )
     last_good = {name: record.last_good for name, record in before.items() if record.last_good}
-    prepared_forecasts: dict[str, PreparedForecast] = {}
+    prepared: dict[str, PreparedForecast] = {}
     problems: list[str] = []
     for name, answer in answers.items():
         try:
-            prepared_forecasts |= prepare_forecasts(
+            prepared |= prepare_forecasts(
                 {name: answer},
                 config.producers,
                 last_good,
@@ -97,15 +97,14 @@ def gather_forecasts(
         except InputError as error:
             problems += error.problems
     records = {
-        name: _record(prepared_forecasts.get(name), before.get(name), timed[name].seconds)
-        for name in answers
+        name: _record(prepared.get(name), before.get(name), timed[name].seconds) for name in answers
     }
-    if LOAD not in timed and all(name in prepared_forecasts for name in config.loads):
-        prepared_forecasts = {
-            LOAD: sum_of_zones([prepared_forecasts[name] for name in config.loads]),
-            **prepared_forecasts,
+    if LOAD not in timed and all(name in prepared for name in config.loads):
+        prepared = {
+            LOAD: sum_of_zones([prepared[name] for name in config.loads]),
+            **prepared,
         }
-    return Forecasts(prepared_forecasts, records, tuple(dict.fromkeys(problems)))
+    return Forecasts(prepared, records, tuple(dict.fromkeys(problems)))
 
 
 def sum_of_zones(zones: list[PreparedForecast]) -> PreparedForecast:

@@ -48,7 +48,7 @@ def make_plan(
     state = carry_state(config, plant, inputs.past, inputs.now, warnings)
     risk = RunRisk(site, forecasts.prepared_forecasts, start, warnings)
     risk.learn(inputs.tracks, plant, inputs.previous)
-    case = build_case(config, plant, state, risk.prepared_forecasts(), start, warnings)
+    case = build_case(config, plant, state, risk.planned_for(), start, warnings)
     case = risk.hedged(case)
     commitment = commitment_from(inputs.previous, start, config.planning.step, plant.resources)
 

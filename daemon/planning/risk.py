@@ -1,4 +1,4 @@
-"""A run's risk: learn from what came, hedge the case, and state what the schedule still risks."""
+"""A run's risk: learn the forecasts' errors, hedge the case, and state what risk is left."""
 
 import logging
 import math
@@ -31,54 +31,52 @@ class RunRisk:
     def __init__(
         self,
         site: Site,
-        prepared_forecasts: Mapping[str, PreparedForecast],
+        forecasts: Mapping[str, PreparedForecast],
         start: datetime,
         warnings: WarningCollector,
     ) -> None:
-        self._site, self._prepared_forecasts = site, prepared_forecasts
+        self._site, self._forecasts = site, forecasts
         self._start, self._warnings = start, warnings
         self._learnt: Learnt | None = None
         self._scenario_set: ScenarioSet | None = None
         self._is_hedged = False
 
-    def learn(self, stored: Mapping[str, bytes], plant: PlantFiles, previous: Plan | None) -> None:
+    def learn(self, tracks: Mapping[str, bytes], plant: PlantFiles, previous: Plan | None) -> None:
         site, start = self._site, self._start
-        with self._or_else("learning_failed"):
+        with self._warning_on_failure("learning_failed"):
             self._learnt = learn(
                 site.config,
-                stored,
+                tracks,
                 actuals=site.actuals,
-                prepared_forecasts=self._prepared_forecasts,
+                prepared_forecasts=self._forecasts,
                 outages=self._past_outages(plant),
                 previous=previous,
                 start=start,
                 warnings=self._warnings,
             )
-        with self._or_else("scenarios_failed"):
+        with self._warning_on_failure("scenarios_failed"):
             late = start != hour_of(start)
             self._scenario_set = foresee(
                 self._sources(plant), site.config.planning.step_min, late=late
             )
 
-    def prepared_forecasts(self) -> Mapping[str, PreparedForecast]:
-        """What to plan for. A hedged plan takes the values that are to be expected."""
+    def planned_for(self) -> Mapping[str, PreparedForecast]:
+        """The forecasts to build the case from. A hedged plan takes their expected values."""
         if not (self._site.config.risk and self._scenario_set):
-            return self._prepared_forecasts
-        return dict(self._prepared_forecasts) | {
-            name: replace(
-                self._prepared_forecasts[name], power_mw=tuple(power_mw.round(6).tolist())
-            )
+            return self._forecasts
+        return dict(self._forecasts) | {
+            name: replace(self._forecasts[name], power_mw=tuple(power_mw.round(6).tolist()))
             for name, power_mw in self._scenario_set.expected_mw.items()
         }
 
     def hedged(self, case: Case) -> Case:
-        """`case` is built from the prepared forecasts. Zones may have changed its load."""
+        """`case` is built from `planned_for`. Zones may have changed its load."""
         if self._scenario_set is None:
             return case
-        extra_mw = np.subtract(case.load_mw, self.prepared_forecasts()[LOAD].power_mw)
+        extra_mw = np.subtract(case.load_mw, self.planned_for()[LOAD].power_mw)
         self._scenario_set = self._scenario_set.with_more_load(extra_mw)
         if table := self._site.config.risk:
-            with self._or_else("hedge_failed"):
+            with self._warning_on_failure("hedge_failed"):
                 case = hedging.with_hedge(case, self._scenario_set.scenarios, table.unserved_price)
                 self._is_hedged = True
                 self._note_default_errors(self._scenario_set.unlearnt)
@@ -90,10 +88,8 @@ class RunRisk:
         if self._scenario_set is None:
             return case, None
         binding = step_of(self._start, planning.every) + planning.every - self._start
-        farms_mw = (
-            np.array(self._prepared_forecasts[farm.name].power_mw) for farm in config.wind_farm
-        )
-        with self._or_else("risk_statement_failed"):
+        farms_mw = (np.array(self._forecasts[farm.name].power_mw) for farm in config.wind_farm)
+        with self._warning_on_failure("risk_statement_failed"):
             hedge_mw = hedging.chosen_reserve_mw(case, schedule) if self._is_hedged else None
             risk = hedging.state_risk(
                 case,
@@ -133,14 +129,12 @@ class RunRisk:
 
     def _sources(self, plant: PlantFiles) -> dict[str, Uncertain]:
         config, records = self._site.config, self._learnt.records if self._learnt else {}
-        steps = len(self._prepared_forecasts[LOAD].power_mw)
+        steps = len(self._forecasts[LOAD].power_mw)
         limits_mw = limits_by_name(plant.outages, self._start, config.planning.step, steps)
-        sources = {
-            LOAD: Uncertain(prepared=self._prepared_forecasts[LOAD], record=records.get(LOAD))
-        }
+        sources = {LOAD: Uncertain(prepared=self._forecasts[LOAD], record=records.get(LOAD))}
         for farm in config.wind_farm:
             sources[farm.name] = Uncertain(
-                prepared=self._prepared_forecasts[farm.name],
+                prepared=self._forecasts[farm.name],
                 record=records.get(farm.name),
                 capacity_mw=farm.capacity_mw,
                 limit_mw=np.minimum(farm.capacity_mw, limits_mw.get(farm.name, math.inf)),
@@ -148,7 +142,7 @@ class RunRisk:
         return sources
 
     @contextmanager
-    def _or_else(self, code: str) -> Iterator[None]:
+    def _warning_on_failure(self, code: str) -> Iterator[None]:
         try:
             yield
         except Exception as error:

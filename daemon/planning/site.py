@@ -128,9 +128,9 @@ class Site:
             yield Resource(farm.name, "renewable", farm.capacity_mw)
         for table in config.renewable:
             yield Resource(table.name, "renewable", table.capacity_mw)
-        for store in config.storage:
-            rating_mw = max(store.charge_mw, store.discharge_mw)
-            yield Resource(store.name, "storage", rating_mw, capacity_mwh=store.capacity_mwh)
+        for storage in config.storage:
+            rating_mw = max(storage.charge_mw, storage.discharge_mw)
+            yield Resource(storage.name, "storage", rating_mw, capacity_mwh=storage.capacity_mwh)
         for trade in config.trade:
             yield Resource(trade.name, "trade", _rating_mw(trade.import_mw, trade.export_mw))
         for line in grid.lines if grid else ():
@@ -152,8 +152,8 @@ class Site:
         others = (*config.renewable, *config.storage, *config.trade)
         if taken := next(filter(None, (names.find(table.name) for table in others)), None):
             raise InputError(
-                f"{path}: the unit {taken!r} has the name of a renewable, store or trade in the "
-                "config. Remove its row if it is the same thing, or else rename one"
+                f"{path}: the unit {taken!r} has the name of a renewable, storage or trade in "
+                "the config. Remove its row if it is the same thing, or else rename one"
             )
         return fleet
 

@@ -71,7 +71,7 @@ def test_restore_replaces_nothing_unasked_and_keeps_what_it_replaces(windcommit,
     assert set(before.values()) <= set(after.values()) and after[feed] == before[feed]
 
 
-def test_a_damaged_store_and_its_journal_make_way_for_the_store_alone(
+def test_a_damaged_database_and_its_journal_make_way_for_the_database_alone(
     windcommit, small_site, saved
 ):
     small_site.configure(reserve={"base_mw": 5})

@@ -39,7 +39,7 @@ def add_copies(site, plan, hours, keep_hours=0):
             )
 
 
-def test_a_store_of_version_1_opens_and_planning_goes_on_from_it(small_site):
+def test_a_database_of_version_1_opens_and_planning_goes_on_from_it(small_site):
     """The fixture is what version 1 wrote. Never write it again: add one for each new version."""
     execute(small_site.database.path, VERSION_1.read_text())
     assert initial(small_site.run(12), "A") == (True, 52, 200)
@@ -56,7 +56,7 @@ def test_a_store_of_version_1_opens_and_planning_goes_on_from_it(small_site):
     assert database.totals().runs == {"success": 4, "failure": 1}
 
 
-def test_a_store_of_version_1_is_read_whole_before_its_upgrade_and_alike_after(small_site):
+def test_a_database_of_version_1_is_read_whole_before_its_upgrade_and_alike_after(small_site):
     database = small_site.database
     execute(database.path, VERSION_1.read_text())
     untouched = database.path.read_bytes()
@@ -133,7 +133,7 @@ def overwrite_a_page(path):
         (overwrite_a_page, "damaged"),
     ],
 )
-def test_a_newer_foreign_or_damaged_store_is_refused_untouched(small_site, harm, message):
+def test_a_newer_foreign_or_damaged_database_is_refused_untouched(small_site, harm, message):
     small_site.run(0)
     harm(small_site.database.path)
     before = small_site.database.path.read_bytes()

@@ -5,7 +5,7 @@ import pytest
 
 from daemon.common.clock import iso
 from forecasts import InputError
-from tests.daemon.planning.outlooks import Feeds
+from tests.daemon.planning.gathering import Feeds
 from tests.daemon.sites import at
 
 

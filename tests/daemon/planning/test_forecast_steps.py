@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from tests.daemon.planning.outlooks import Feeds
+from tests.daemon.planning.gathering import Feeds
 from tests.daemon.sites import at
 
 STEPS_MIN = (5, 10, 15, 20, 30, 60)

@@ -12,7 +12,7 @@ from daemon.config import read_config
 from daemon.inspection import inspect_site
 from forecasts import InputError
 from solver import validate
-from tests.daemon.planning.outlooks import Feeds
+from tests.daemon.planning.gathering import Feeds
 from tests.daemon.sites import at, output, unit
 from tests.forecasts.sources.conftest import server  # noqa: F401
 

@@ -6,7 +6,7 @@ import pytest
 
 from daemon.common.errors import ConfigError
 from forecasts import InputError
-from tests.daemon.planning.outlooks import Feeds
+from tests.daemon.planning.gathering import Feeds
 from tests.daemon.sites import at
 
 

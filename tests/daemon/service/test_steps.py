@@ -77,7 +77,7 @@ def test_a_plan_for_the_next_hour_does_not_bar_runs_that_have_become_more_freque
     assert service.wake(at(9, 10)) == planned((9, 15))
 
 
-def test_a_store_of_version_1_goes_on_at_15_minutes(small_site):
+def test_a_database_of_version_1_goes_on_at_15_minutes(small_site):
     small_site.database.path.parent.mkdir()
     with closing(sqlite3.connect(small_site.database.path)) as db:
         db.executescript(VERSION_1.read_text())

@@ -1,4 +1,4 @@
-"""A run's forecasts without its search, with the memory that the store would keep."""
+"""A run's forecasts without its search, with the memory that the database would keep."""
 
 from datetime import timedelta
 
