@@ -51,7 +51,7 @@ def test_a_backup_overwrites_no_other_file_and_is_never_empty(windcommit, small_
     assert snapshot(small_site.folder) == before
     small_site.configure(state_dir="stat")
     mistyped = windcommit("backup", "other.zip")
-    assert (mistyped.status, "no store" in mistyped.err) == (2, True)
+    assert (mistyped.status, "no database" in mistyped.err) == (2, True)
     assert not (small_site.folder / "other.zip").exists()
 
 

@@ -118,7 +118,7 @@ def test_a_hung_receiver_holds_up_neither_the_caller_nor_the_folder(small_site, 
     publisher.publish(plan, config)
     receiver.requests.get(timeout=PATIENCE_S)
     publisher.publish(replace(plan, id=2), config)
-    assert publisher._deliveries["folder"].wait(PATIENCE_S)
+    assert publisher._queues["folder"].wait(PATIENCE_S)
     assert json.loads((small_site.folder / "outbox" / "latest.json").read_text())["run"] == 2
     assert publisher.finish(0) == ["url"]
 
