@@ -156,6 +156,7 @@ def test_the_record_starts_again_for_another_forecast_and_after_damage(site):
     assert "was damaged" in site.run(3).warnings[0]
 
 
+@pytest.mark.logs_error("The plan has no hedge")
 def test_a_fault_in_the_hedge_leaves_the_fixed_reserve_and_a_warning(site, monkeypatch):
     site.configure(risk={"unserved_price": 3500}, reserve={"wind_linear": 0.2})
     assert site.run(0).case.wind_reserve_up.linear == 0
