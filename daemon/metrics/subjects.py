@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from daemon.common.clock import MINUTE, step_of
-from daemon.database import Database, SourceRecord, Totals
+from daemon.database import Database, LifetimeTotals, SourceRecord
 from daemon.records.plan import Figures, RunSummary
 from daemon.records.plant_figures import MAX_MARGINS
 from daemon.records.risk import Risk
@@ -34,7 +34,7 @@ def read_subjects(database: Database) -> Subjects:
 
 def run_subjects(read: Subjects, unsaved_failures: int) -> Subjects:
     """Runs that failed while the database could not be written count too."""
-    totals: Totals = read.get("totals") or Totals()
+    totals: LifetimeTotals = read.get("totals") or LifetimeTotals()
     sources: dict[str, SourceRecord] = read.get("sources", {})
     run, last_run, plan = read.get("run"), read.get("last_run"), read.get("plan")
     filled_hours, step_min = (plan.filled_hours, plan.step_min) if plan else ({}, 60)
