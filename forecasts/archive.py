@@ -1,4 +1,4 @@
-"""Recorded forecasts and outcomes, as sources that tell a run only what was known at its hour."""
+"""Recorded forecasts and actuals, as sources that give a run only what was known at its start."""
 
 import math
 import re
@@ -27,12 +27,12 @@ _ISSUE_STAMP = re.compile(
 )
 # Filling a gap looks this far beyond either end of a plan.
 _MARGIN = DAY
-_ROWS_THAT_SHOW_A_RHYTHM = 4
+_ROWS_THAT_SHOW_A_STEP = 4
 
 
 @dataclass(frozen=True)
 class Archive:
-    """For each time, every forecast that gave it a value and since when, oldest first."""
+    """A source of recorded values. `versions` has each time's forecasts, by time of issue."""
 
     first: Forecast
     versions: Mapping[datetime, list[tuple[datetime, Forecast]]]
@@ -43,7 +43,7 @@ class Archive:
         times = self._times
         since = bisect_left(times, request.start - (USED_PAST if is_held else _MARGIN))
         # A price or a limit that was set long ago may still hold.
-        since = max(0, since - _ROWS_THAT_SHOW_A_RHYTHM * is_held)
+        since = max(0, since - _ROWS_THAT_SHOW_A_STEP * is_held)
         newest = {}
         for at in times[since : bisect_left(times, request.end + _MARGIN)]:
             versions = self.versions[at]
@@ -73,7 +73,7 @@ class Archive:
 def request_for(
     name: str, start: datetime, hours: int, *, kind: Kind | None = None, step_min: int | None = None
 ) -> Request:
-    """Without a `kind`, the name is the load's or a wind farm's."""
+    """A request with no deadline. Without a `kind`, the name is the load's or a wind farm's."""
     kind = kind or ("load" if name == LOAD else "wind")
     return Request(
         name=name, kind=kind, start=start, hours=hours, deadline=math.inf, step_min=step_min
@@ -81,16 +81,16 @@ def request_for(
 
 
 def read_outcomes(name: str, source: FileSource, **asked: Any) -> Archive:
-    """What really came. Where files overlap, the last by name is taken for a correction."""
+    """An archive of actuals. Where files overlap, the last by name counts as a correction."""
     files = list(_read_files(name, source, **asked).values())
     versions = {at: [(ALWAYS, file)] for file in files for at in file.values}
-    return Archive(files[0], versions, "what really came")
+    return Archive(files[0], versions, "actuals")
 
 
 def read_forecasts(
     name: str, source: FileSource, zone: ZoneInfo, published_h: int, lead: timedelta, **asked: Any
 ) -> Archive:
-    """Files named for their time of issue, or else one forecast a day.
+    """An archive of files that are named for their time of issue, or else of one forecast a day.
 
     A run is made `lead` before its hour, and misses a file that is issued in between.
     """
@@ -112,7 +112,7 @@ def issue_times(paths: Collection[Path]) -> list[tuple[datetime, Path]]:
 
 
 def archive_of_issues(issues: Sequence[tuple[datetime, Forecast]], lead: timedelta) -> Archive:
-    """`issues` are forecasts with their times of issue, oldest first."""
+    """An archive of forecasts that come with their times of issue, oldest first."""
     versions: dict[datetime, list[tuple[datetime, Forecast]]] = {}
     for issued_at, forecast in issues:
         for at in forecast.values:
@@ -155,13 +155,13 @@ def _issued_at(path: Path) -> datetime | None:
 
 
 def _without_revisions(files: Iterable[tuple[Path, Forecast]]) -> dict[datetime, Forecast]:
-    """Using a revision before it was issued would be a look into the future."""
-    givers: dict[datetime, Forecast] = {}
+    """The forecast of each time. Two that differ are refused, as their order is unknown."""
+    sources: dict[datetime, Forecast] = {}
     for path, forecast in files:
         for hour, value in forecast.values.items():
-            if givers.setdefault(hour, forecast).values[hour] != value:
+            if sources.setdefault(hour, forecast).values[hour] != value:
                 raise InputError(
                     f"{path}: revises {hour:%Y-%m-%d %H:%M} UTC, and nothing tells when. Put each "
                     "file's time of issue in its name, in UTC, as in wind-2026-01-05T0600.csv"
                 )
-    return givers
+    return sources

@@ -1,4 +1,4 @@
-"""What a source is asked, and what it answers."""
+"""The request that a source gets, and the forecast that it returns."""
 
 import time
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ from forecasts.model.time_grid import HOUR, TimeGrid, Values
 
 
 class SourceUnavailableError(Exception):
-    """A source has nothing to give right now, so the last good forecast stands in.
+    """A source has no forecast right now, so the last good one is used.
 
     Content that is there but wrong is an `InputError` instead, and fails the run.
     """
@@ -68,8 +68,8 @@ class Forecast:
     written, where the source can tell. `warnings` name what it had to pass over. `subject`
     says what is being forecast, so that the values of another subject never stand in for it.
     `bad_values` were there but are no data, and are left out of `values`. `variants` are an
-    ensemble's members by name, or quantiles by chance. A service with a timetable owes no values
-    from `due_until` on.
+    ensemble's members by name, or quantiles by probability. A service with a timetable has
+    published nothing from `due_until` on.
     """
 
     kind: Kind

@@ -42,7 +42,7 @@ HELD_KINDS = tuple(kind for kind, rules in RULES.items() if rules.is_held)
 
 
 def published_until(values: Values, kind: Kind) -> datetime | None:
-    """Where a held series with a rhythm ends. None for a list of changes, whose last one stays."""
+    """The end of a held series with regular rows. None for a list of changes, which never ends."""
     times = sorted(values)
     waits = [after - before for before, after in pairwise(times[-4:])]
     if not waits:

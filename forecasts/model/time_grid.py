@@ -1,4 +1,4 @@
-"""Even steps of time."""
+"""Lengths of time, and grids of equal time steps."""
 
 import math
 from collections.abc import Mapping

@@ -10,7 +10,7 @@ from forecasts.model.time_grid import Values
 def usable_variants(
     forecast: Forecast, central: Values, needed: list[datetime]
 ) -> dict[str | float, Values]:
-    """Each member or quantile that has most steps. It follows the median where it has none."""
+    """The members or quantiles that cover most steps, with the median in their gaps."""
     variants: dict[str | float, Values] = {
         key: {at: values.get(at, value) for at, value in central.items()}
         for key, values in forecast.variants.items()
@@ -19,10 +19,10 @@ def usable_variants(
     return variants if len(variants) > 1 else {}
 
 
-def spread_warnings(
+def variant_warnings(
     forecast: Forecast, usable: Mapping[str | float, Values], needed: list[datetime]
 ) -> Iterator[str]:
-    """One member more or less hardly matters, but a lost quantile hides a side of the risk."""
+    """A warning if the ensemble is unusable, or if a quantile has gaps, which hide risk."""
     given = [at for at in needed if at in forecast.values]
     if forecast.variants and not usable:
         yield "its ensemble lacks most of the plan's steps, and is not used"
@@ -37,9 +37,10 @@ def spread_warnings(
 def members_and_quantiles(
     variants_mw: Mapping[str | float, tuple[float, ...]],
 ) -> tuple[tuple[tuple[float, ...], ...], dict[float, tuple[float, ...]]]:
-    chances = sorted(key for key in variants_mw if isinstance(key, float))
-    if not chances:
+    """The members, or else the quantiles by probability, put in order at each step."""
+    probabilities = sorted(key for key in variants_mw if isinstance(key, float))
+    if not probabilities:
         return tuple(variants_mw.values()), {}
     # A higher speed gives less power once it passes the cut-out.
     by_step = map(sorted, zip(*variants_mw.values(), strict=True))
-    return (), dict(zip(chances, zip(*by_step, strict=True), strict=True))
+    return (), dict(zip(probabilities, zip(*by_step, strict=True), strict=True))

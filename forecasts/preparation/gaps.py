@@ -1,4 +1,4 @@
-"""Fill the steps that a forecast lacks, and remember it for the runs that get none."""
+"""Fill the steps that a forecast lacks, and keep the last good forecast for later runs."""
 
 import hashlib
 from datetime import datetime, timedelta
@@ -17,7 +17,7 @@ KEPT_FUTURE = 16 * DAY
 
 
 class LastGood(BaseModel):
-    """What a source has told us so far, to be stored as JSON between runs.
+    """A source's last good forecast, stored as JSON between runs.
 
     `fetched_at` is the last time that it answered. `issued_at` is when its newest values came:
     reading the same forecast again does not move it.
@@ -36,7 +36,7 @@ class LastGood(BaseModel):
 
     @property
     def sound_values(self) -> Values:
-        """A store from before loads were screened may hold zeros that were no data."""
+        """The values, without the zero loads that were stored before loads were screened."""
         if self.is_screened or self.kind != "load":
             return self.values
         return {at: mw for at, mw in self.values.items() if mw > 0}
@@ -46,19 +46,19 @@ class LastGood(BaseModel):
         return TimeGrid.through(next(iter(self.values), None), timedelta(minutes=self.step_min))
 
 
-def remember(
+def update_last_good(
     forecast: Forecast, last_good: LastGood | None, *, start: datetime, now: datetime
 ) -> LastGood:
-    """Lay a forecast over the last good one, at the same step, and keep what later runs can use."""
+    """The last good forecast with a fresh one laid over it, cut to what later runs can use."""
     earlier = last_good.values if last_good else {}
     usable = _usable(forecast.values, start, start + KEPT_FUTURE)
     digest = hashlib.sha256(repr(sorted(forecast.values.items())).encode()).hexdigest()
     issued_at = now - forecast.age
     if last_good:
-        has_news = any(
+        has_changes = any(
             earlier.get(hour) != value for hour, value in usable.items() if hour >= start
         )
-        is_new = has_news and digest != last_good.digest
+        is_new = has_changes and digest != last_good.digest
         issued_at = min(now, max(issued_at, last_good.issued_at) if is_new else last_good.issued_at)
     known = sorted({**earlier, **usable}.items())
     # Of the past, the latest value for each time of day is all that filling needs.

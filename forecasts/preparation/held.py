@@ -25,7 +25,7 @@ def joined(fresh: Values, earlier: Values, kind: Kind) -> dict[datetime, float]:
     return dict(sorted({**kept, **fresh}.items()))
 
 
-def worth_keeping(values: Values, start: datetime) -> dict[datetime, float]:
+def still_needed(values: Values, start: datetime) -> dict[datetime, float]:
     """What later runs can use, which includes the last day of a series that has ended."""
     times = sorted(values)
     if not times:

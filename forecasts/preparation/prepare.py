@@ -11,8 +11,8 @@ from forecasts.model.forecast import BadValue, Forecast, SourceUnavailableError
 from forecasts.model.kinds import Fill, Kind, published_until
 from forecasts.model.time_grid import HOUR, TimeGrid, Values
 from forecasts.preparation import held
-from forecasts.preparation.ensemble import members_and_quantiles, spread_warnings, usable_variants
-from forecasts.preparation.gaps import LastGood, fill_gaps, remember
+from forecasts.preparation.ensemble import members_and_quantiles, usable_variants, variant_warnings
+from forecasts.preparation.gaps import LastGood, fill_gaps, update_last_good
 from forecasts.preparation.screening import IMPLAUSIBLE_RATIO, screened
 from forecasts.series.resample import regrid
 from forecasts.sources.fetch import LOAD, Fetched
@@ -37,8 +37,8 @@ class PreparedForecast:
 
     `fills` says how each step was filled, or None. `origin` is None if the source did not answer;
     `warnings` then say why. `last_good` is for the caller to store and hand to the next run.
-    `members_mw` are an ensemble's equally likely courses. `quantiles_mw` has, for a chance such
-    as 0.1, the values that the outcome stays below with that chance. A source
+    `members_mw` are an ensemble's equally likely trajectories. `quantiles_mw` has, for a
+    probability such as 0.1, the values that the actual stays below that often. A source
     `is_on_schedule` if the steps that it lacks are only those that it has yet to publish.
     """
 
@@ -94,7 +94,7 @@ def prepare_forecasts(
             problems += answer.problems
             continue
         memory = last_good.get(name)
-        if memory and not _can_stand_in(memory, answer):
+        if memory and not _has_same_subject(memory, answer):
             memory = None
         try:
             if name.rpartition(".")[2] == LOAD or name in by_name:
@@ -114,28 +114,31 @@ def _prepare_forecast(
     producer: Producer | None,
     horizon: _Horizon,
 ) -> PreparedForecast:
-    """Gaps are filled and speeds become power at the source's own step, and then at the plan's."""
+    """Load or power: filled and converted at the source's own step, then moved to the plan's."""
     forecast = answer if isinstance(answer, Forecast) else None
     own = forecast.grid if forecast else last_good.grid if last_good else horizon.grid
     earlier = regrid(last_good.sound_values, last_good.grid, own) if last_good else {}
     memory, warnings = last_good, [str(answer)]
     if forecast:
         capacity_mw = producer.capacity_mw if producer else None
-        forecast, doubts = screened(forecast, earlier, horizon.start, horizon.end, capacity_mw)
+        forecast, outliers = screened(forecast, earlier, horizon.start, horizon.end, capacity_mw)
         memory = last_good and last_good.model_copy(update={"values": earlier})
-        memory = remember(forecast, memory, start=own.floor(horizon.start), now=horizon.now)
-        warnings = [*_warnings(forecast, doubts, horizon), *_straddling(forecast, horizon)]
+        memory = update_last_good(forecast, memory, start=own.floor(horizon.start), now=horizon.now)
+        warnings = [
+            *_warnings(forecast, outliers, horizon),
+            *_alignment_warnings(forecast, horizon),
+        ]
     kind: Kind = memory.kind if memory else "power" if producer else "load"
 
     needed = own.starts(horizon.start, horizon.end)
     filled = _filled_around(needed, own, forecast.values if forecast else {}, earlier, kind)
     if unknown := next((at for at in needed if at not in filled), None):
-        raise InputError(_lack("load", forecast or answer, unknown, horizon))
+        raise InputError(_no_value_message("load", forecast or answer, unknown, horizon))
     values = {at: value for at, (value, _) in filled.items()}
     if producer and forecast and kind != "wind":
         _check_fits(producer, forecast, max(values[at] for at in needed))
     variants = usable_variants(forecast, values, needed) if forecast else {}
-    warnings += spread_warnings(forecast, variants, needed) if forecast else ()
+    warnings += variant_warnings(forecast, variants, needed) if forecast else ()
     members_mw, quantiles_mw = members_and_quantiles(
         {key: _at_plan_steps(each, kind, own, producer, horizon) for key, each in variants.items()}
     )
@@ -193,22 +196,23 @@ def _prepare_held(
     last_good: LastGood | None,
     horizon: _Horizon,
 ) -> PreparedForecast:
+    """A price, limit or flow: each step's mean of the values that hold in it."""
     forecast = answer if isinstance(answer, Forecast) else None
     kind: Kind = forecast.kind if forecast else last_good.kind if last_good else "price"
-    fresh = held.worth_keeping(forecast.values, horizon.start) if forecast else {}
+    fresh = held.still_needed(forecast.values, horizon.start) if forecast else {}
     known = held.joined(fresh, last_good.values if last_good else {}, kind)
     if not known or min(known) > horizon.start:
-        raise InputError(_lack(name, answer, horizon.start, horizon))
+        raise InputError(_no_value_message(name, answer, horizon.start, horizon))
     values, fills = zip(
         *held.hold(fresh, known, kind, horizon.steps, horizon.grid.step), strict=True
     )
     memory = last_good
     if forecast:
-        # The value that holds at the start may have been set long before, and is news as well.
-        dated = remember(forecast, last_good, start=min(known), now=horizon.now)
+        # The value that holds at the start may have been set long before, and counts as fresh too.
+        dated = update_last_good(forecast, last_good, start=min(known), now=horizon.now)
         # A list of changes is up to date however long ago the last one was.
         issued_at = dated.issued_at if published_until(known, kind) else horizon.now
-        kept = held.worth_keeping(known, horizon.start)
+        kept = held.still_needed(known, horizon.start)
         memory = dated.model_copy(update={"values": kept, "issued_at": issued_at})
     warnings = _warnings(forecast, [], horizon) if forecast else [str(answer)]
     if (until := published_until(known, kind)) and horizon.start - until > held.WEEKEND:
@@ -223,18 +227,18 @@ def _prepare_held(
     )
 
 
-def _can_stand_in(last_good: LastGood, answer: Forecast | SourceUnavailableError) -> bool:
-    """After a change of source, place or scale, the remembered values are of something else."""
+def _has_same_subject(last_good: LastGood, answer: Forecast | SourceUnavailableError) -> bool:
+    """Whether the last good forecast is still for the same kind, source, place and scale."""
     if isinstance(answer, Forecast) and answer.kind != last_good.kind:
         return False
     return answer.subject in (None, last_good.subject)
 
 
-def _warnings(forecast: Forecast, doubts: Sequence[BadValue], horizon: _Horizon) -> list[str]:
+def _warnings(forecast: Forecast, outliers: Sequence[BadValue], horizon: _Horizon) -> list[str]:
     warnings = list(forecast.warnings)
     if dropped := horizon.touched_by(forecast.bad_values):
         warnings.append(f"no data in {_count(dropped)}, now filled. {_first(dropped)}")
-    if kept := horizon.touched_by(doubts):
+    if kept := horizon.touched_by(outliers):
         warnings.append(f"{_count(kept)} far out of range, but used. {_first(kept)}")
     return warnings
 
@@ -249,8 +253,8 @@ def _first(bad_values: Sequence[BadValue]) -> str:
     return f"At {first.start:%Y-%m-%d %H:%M} UTC: {first.message}{advice}"
 
 
-def _straddling(forecast: Forecast, horizon: _Horizon) -> list[str]:
-    """Steps that cut through the source's own blend each peak with its neighbours."""
+def _alignment_warnings(forecast: Forecast, horizon: _Horizon) -> list[str]:
+    """A warning if the plan's steps cut through the source's, which averages peaks away."""
     own, plan = forecast.grid, horizon.grid
     if (own.offset_s - plan.offset_s) % math.gcd(own.step_s, plan.step_s) == 0:
         return []
@@ -262,7 +266,7 @@ def _straddling(forecast: Forecast, horizon: _Horizon) -> list[str]:
     ]
 
 
-def _lack(what: str, answer: Fetched, time: datetime, horizon: _Horizon) -> str:
+def _no_value_message(what: str, answer: Fetched, time: datetime, horizon: _Horizon) -> str:
     if not isinstance(answer, Forecast):
         return f"{answer}, and no earlier {what} forecast can stand in"
     lack = f"{answer.origin}: no {what} for {time:%Y-%m-%d %H:%M} UTC, nor for the day before"

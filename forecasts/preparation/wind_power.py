@@ -62,7 +62,7 @@ class WindFarm(ConfigTable):
         return tuple(np.minimum(gross_mw * (1 - self.losses), self.capacity_mw).tolist())
 
     def _formula_mw(self, speeds: Floats) -> Floats:
-        """Equation (19), which leaves the shape between cut-in and rated speed open."""
+        """The paper's power curve, equation (19), with a cubic or linear rise to rated speed."""
         power = 3 if self.shape == "cubic" else 1
         share = (speeds**power - self.cut_in**power) / (self.rated**power - self.cut_in**power)
         return np.asarray(self.capacity_mw * np.clip(share, 0, 1))

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import pairwise
 
-from forecasts.series import vocabulary as said
-from forecasts.series.times.stamp_columns import rough_time, variety
+from forecasts.series import terms
+from forecasts.series.times.date_columns import distinct_rows, rough_time
 from forecasts.series.times.time_columns import ORDINAL, TimeColumns
 from forecasts.series.units import Unit, unit_in
 from forecasts.tables import limits
@@ -19,7 +19,7 @@ _MAX_LABELS = 400
 
 @dataclass(frozen=True)
 class SeriesCandidate:
-    """`label` tells its rows from the others, and `tags` are all the texts that they share."""
+    """One series of a table: a column, in the rows of one `label`, which all have its `tags`."""
 
     table: TextTable
     time: TimeColumns
@@ -35,7 +35,7 @@ class SeriesCandidate:
 
     @property
     def is_generic(self) -> bool:
-        return not said.GENERIC.sub("", words(self.column.header)).strip()
+        return not terms.GENERIC.sub("", words(self.column.header)).strip()
 
     @property
     def unit(self) -> Unit | None:
@@ -43,7 +43,7 @@ class SeriesCandidate:
 
     @cached_property
     def description(self) -> str:
-        """All that says what it is. A header such as `value` leaves that to its surroundings."""
+        """Its name and note, with its tags and title if the header is only a word like `value`."""
         title = self.table.title.split(".")[-3:] if self.is_generic else []
         tags = self.tags if self.is_generic else ()
         return " ".join((self.name, *tags, *title, explanation(self.table, self.column)))
@@ -76,8 +76,8 @@ def find_candidates(table: TextTable, time: TimeColumns) -> Iterator[SeriesCandi
 
 
 def _is_identifier(column: TextColumn) -> bool:
-    quantities = (said.LOAD, said.WIND_SPEED, said.FORECAST, said.POWER_UNIT)
-    if not says(said.IDENTIFIER, column.header) or any(says(q, column.header) for q in quantities):
+    quantities = (terms.LOAD, terms.WIND_SPEED, terms.FORECAST, terms.POWER_UNIT)
+    if not says(terms.IDENTIFIER, column.header) or any(says(q, column.header) for q in quantities):
         return False
     cells = sample(column.cells)
     return all(cell.isdecimal() for cell in cells) and len(set(cells)) <= max(len(cells) / 2, 1)
@@ -128,34 +128,34 @@ def _staggered_labels(
         if not 1 < len(distinct) <= _MAX_LABELS:
             continue
         if by_kind := _by_kind(column, distinct):
-            found += [by_kind] * (variety([*known, by_kind]) > max(variety(known), 1))
+            found += [by_kind] * (distinct_rows([*known, by_kind]) > max(distinct_rows(known), 1))
         elif (
             not known
             and 3 * len(distinct) <= len(column.cells)
-            and (_takes_turns(column, len(distinct)) or _interleaves(column, time))
+            and (_is_cyclic(column, len(distinct)) or _interleaves(column, time))
         ):
             found.append(column)
     return found
 
 
 def kinds_in(text: str) -> tuple[bool, ...]:
-    return tuple(says(kind, text) for kind in said.KINDS)
+    return tuple(says(kind, text) for kind in terms.KINDS)
 
 
 def _by_kind(column: TextColumn, distinct: list[str]) -> TextColumn | None:
     """The column with one label for each kind of series, if it names several. A remark does not."""
     kinds = {cell: kinds_in(cell) for cell in distinct}
     label_of = {kind: cell for cell, kind in reversed(kinds.items())}
-    are_all_kinds = all(any(kinds[cell]) or says(said.FORECAST, cell) for cell in distinct)
-    if len(label_of) < 2 or "" in kinds or not (are_all_kinds or says(said.TYPE, column.header)):
+    are_all_kinds = all(any(kinds[cell]) or says(terms.FORECAST, cell) for cell in distinct)
+    if len(label_of) < 2 or "" in kinds or not (are_all_kinds or says(terms.TYPE, column.header)):
         return None
     return replace(column, cells=[label_of[kinds[cell]] for cell in column.cells])
 
 
-def _takes_turns(column: TextColumn, count: int) -> bool:
+def _is_cyclic(column: TextColumn, count: int) -> bool:
     """Whether its labels come round in strict order, as those of stations that report in turn."""
     cells = column.cells
-    if any(says(pattern, column.header) for pattern in (said.TIME, said.PERIOD, said.WEEKDAY)):
+    if any(says(pattern, column.header) for pattern in (terms.TIME, terms.PERIOD, terms.WEEKDAY)):
         return False
     counts_steps = ORDINAL.fullmatch(cells[0]) and not _is_identifier(column)
     if counts_steps or len(set(cells[:count]) - {""}) < count:
@@ -166,7 +166,7 @@ def _takes_turns(column: TextColumn, count: int) -> bool:
 
 def _interleaves(column: TextColumn, time: TimeColumns) -> bool:
     """Whether it names places or types, and keeps changing when the rows are in order of time."""
-    if not (says(said.PLACE, column.header) or says(said.TYPE, column.header)):
+    if not (says(terms.PLACE, column.header) or says(terms.TYPE, column.header)):
         return False
     times = list(zip(map(cache(rough_time), time.date.cells), *time.keys[1:], strict=True))
     cells = [column.cells[row] for row in sorted(range(len(times)), key=times.__getitem__)]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from forecasts.errors import InputError, listed, quoted, setting
 from forecasts.model.kinds import HELD_KINDS, RULES, Kind
-from forecasts.series import vocabulary as said
+from forecasts.series import terms
 from forecasts.series.candidates import SeriesCandidate
 from forecasts.series.options import ReadOptions
 from forecasts.series.units import unit_in, without_unit
@@ -13,7 +13,7 @@ from forecasts.tables.cells.numbers import is_missing
 from forecasts.tables.cells.words import key, says, words
 from forecasts.tables.table import sample
 
-_NAMES = {"load": said.LOAD, "wind": said.WIND_SPEED, "power": said.WIND, "renewable": said.SUN}
+_NAMES = {"load": terms.LOAD, "wind": terms.WIND_SPEED, "power": terms.WIND, "renewable": terms.SUN}
 _OTHER_KINDS: dict[Kind, list[tuple[Kind, str]]] = {
     "wind": [("power", "--kind power"), ("load", "--kind load")],
     "power": [("wind", "--kind wind, or with no `unit` of power in the config")],
@@ -44,13 +44,13 @@ def choose(candidates: list[SeriesCandidate], options: ReadOptions, name: str) -
 
 
 def _what_it_holds(candidates: list[SeriesCandidate], kind: Kind) -> str:
-    """To offer a column that plainly holds something else would lead to a wrong reading."""
+    """Advice for a file with no fitting column. It offers none that holds another quantity."""
     for other, advice in _OTHER_KINDS.get(kind, ()):
         if names := [
             c.name for c in candidates if _fits(c, other) and says(_NAMES[other], c.description)
         ]:
             return f"{listed(names)} is {RULES[other].quantity}, which is read with {advice}"
-    known = (said.OTHER_QUANTITY, said.SUPPLY, said.LOAD, said.WIND)
+    known = (terms.OTHER_QUANTITY, terms.SUPPLY, terms.LOAD, terms.WIND)
     if unclear := [c.name for c in candidates if not any(says(k, c.name) for k in known)]:
         return f"set {setting('column')} if one of these is it: {listed(unclear)}"
     return f"it has {listed(candidate.name for candidate in candidates) or 'no numbers'}"
@@ -97,36 +97,36 @@ def _fits(candidate: SeriesCandidate, kind: Kind) -> bool:
         return False
     if kind in HELD_KINDS:
         return candidate.is_numeric and not _says_price(candidate)
-    if says(said.OTHER_QUANTITY, candidate.name) or re.search(r"[%°€$£]", candidate.name):
+    if says(terms.OTHER_QUANTITY, candidate.name) or re.search(r"[%°€$£]", candidate.name):
         return False
-    named = says(said.WIND_SPEED if kind == "wind" else said.LOAD, text)
+    named = says(terms.WIND_SPEED if kind == "wind" else terms.LOAD, text)
     if not candidate.is_numeric and (candidate.label or not (named or unit)):
         return False
     is_blank = all(map(is_missing, sample(candidate.column.cells)))
-    if is_blank and not (named or unit or says(said.FORECAST, text) or candidate.is_generic):
+    if is_blank and not (named or unit or says(terms.FORECAST, text) or candidate.is_generic):
         return False
-    if says(said.OTHER_QUANTITY, text) and not (named and kind == "load"):
+    if says(terms.OTHER_QUANTITY, text) and not (named and kind == "load"):
         return False
     if kind == "load":
-        return named or not (says(said.SUPPLY, text) or says(said.WIND, text))
+        return named or not (says(terms.SUPPLY, text) or says(terms.WIND, text))
     if kind == "renewable":
-        return not named and not says(said.WIND, text)
+        return not named and not says(terms.WIND, text)
     if kind == "power":
-        is_other = named or says(said.SUN, text) or (says(said.SPEED, text) and not unit)
-        return says(said.WIND_POWER, text) or not is_other
-    if says(said.WIND_POWER, text) and not (unit or says(said.SPEED, text)):
+        is_other = named or says(terms.SUN, text) or (says(terms.SPEED, text) and not unit)
+        return says(terms.WIND_POWER, text) or not is_other
+    if says(terms.WIND_POWER, text) and not (unit or says(terms.SPEED, text)):
         return False
     is_plain = not _specific_words(candidate.name)
-    return named or unit is not None or (is_plain and not says(said.LOAD, text))
+    return named or unit is not None or (is_plain and not says(terms.LOAD, text))
 
 
 def _specific_words(name: str) -> str:
-    return said.FORECAST.sub("", said.GENERIC.sub("", words(name))).strip()
+    return terms.FORECAST.sub("", terms.GENERIC.sub("", words(name))).strip()
 
 
 def _says_price(candidate: SeriesCandidate) -> bool:
     text = f"{candidate.description} {candidate.column.unit}"
-    return says(said.PRICE, text) or re.search(r"[€$£]|/ ?[kM]Wh", text) is not None
+    return says(terms.PRICE, text) or re.search(r"[€$£]|/ ?[kM]Wh", text) is not None
 
 
 def _best(pool: list[SeriesCandidate], kind: Kind) -> list[SeriesCandidate]:
@@ -139,30 +139,30 @@ def _best(pool: list[SeriesCandidate], kind: Kind) -> list[SeriesCandidate]:
         text = candidate.description
         header = candidate.column.header
         is_this = says(quantity, text) or not re.search(r"[a-z]{4}", _specific_words(header))
-        return says(said.FORECAST, f"{text} {candidate.table.title}") and is_this
+        return says(terms.FORECAST, f"{text} {candidate.table.title}") and is_this
 
     def prefer(test: Callable[[SeriesCandidate], object]) -> list[SeriesCandidate]:
         return list(filter(test, pool)) or pool
 
     pool = prefer(lambda c: c.is_numeric)
-    plainest = prefer(lambda c: not says(said.SECOND_BEST, c.column.header))
+    plainest = prefer(lambda c: not says(terms.SECOND_BEST, c.column.header))
     if any(says(quantity, c.description) or is_forecast(c) for c in plainest):
         pool = plainest
-    pool = prefer(lambda c: not says(said.RESIDUAL, c.label))
+    pool = prefer(lambda c: not says(terms.RESIDUAL, c.label))
     pool = prefer(is_forecast)
-    pool = prefer(lambda c: says(quantity, c.description) or says(said.FORECAST, c.name))
-    pool = prefer(lambda c: not says(said.ACTUAL, c.description))
+    pool = prefer(lambda c: says(quantity, c.description) or says(terms.FORECAST, c.name))
+    pool = prefer(lambda c: not says(terms.ACTUAL, c.description))
     if kind == "wind" or not all(says(quantity, c.name) for c in pool):
         pool = prefer(lambda c: c.unit)
     return _longest_of_one_name(pool)
 
 
 def _longest_of_one_name(pool: list[SeriesCandidate]) -> list[SeriesCandidate]:
-    """One document may give a quantity at several steps: take the one that reaches furthest."""
+    """Of one quantity that a document gives at several steps, the series with most days."""
     tables = {id(candidate.table) for candidate in pool}
     if len(tables) < len(pool) or len({(c.name, c.table.name) for c in pool}) > 1:
         return pool
-    if any(c.table.title and not says(said.STEP, c.table.title) for c in pool):
+    if any(c.table.title and not says(terms.STEP, c.table.title) for c in pool):
         return pool
     reach = [(len({cell[:10] for cell in c.table.columns[0].cells}), len(c.rows)) for c in pool]
     return [c for c, own in zip(pool, reach, strict=True) if own == max(reach)]

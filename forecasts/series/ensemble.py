@@ -20,7 +20,7 @@ _QUANTILE = re.compile(
 def choose_variants(
     candidates: list[SeriesCandidate], column: str | None, name: str
 ) -> dict[str | float, SeriesCandidate]:
-    """Members by their names, or quantiles by their chances. `column` is what their names share."""
+    """Members by name, or quantiles by probability. `column` is what their names share."""
     # A member that stays calm or at full power looks like a column of member numbers.
     numeric = [s for s in candidates if s.is_numeric or _MEMBER.search(s.column.header.lower())]
     families: dict[str, dict[str | float, SeriesCandidate]] = {}

@@ -1,4 +1,4 @@
-"""What the user says about a file, where the file does not."""
+"""The options of the reader: what the user states where a file does not."""
 
 from dataclasses import dataclass
 from datetime import tzinfo

@@ -62,7 +62,7 @@ def read_series(
 def read_ensemble(
     data: bytes, name: str, *, kind: Kind, signed: bool = False, **hints: Any
 ) -> dict[str | float, Reading]:
-    """An ensemble's members by name, or quantiles by chance, each as a lenient `read_series`."""
+    """An ensemble's members by name, or quantiles by probability, each read leniently."""
     keys = ("column", "unit", "stamp", "date_order", "decimal")
     zone = given_zone(hints.get("timezone"), name)
     options = ReadOptions(
@@ -97,7 +97,7 @@ def _read_chosen(
         axis.stamp,
         intervals,
         bad_values,
-        tuple(f"{name}: {doubt}" for doubt in axis.doubts),
+        tuple(f"{name}: {warning}" for warning in axis.warnings),
     )
 
 
@@ -107,7 +107,7 @@ def read_series_file(path: str | Path, *, kind: Kind, **options: Any) -> Reading
 
 
 def _values(intervals: Intervals, step_min: int) -> "pd.Series":
-    """Wind whose own step is longer than ours has no sample in most steps, and lacks nothing."""
+    """The mean of each step. Samples that are further apart than a step are interpolated first."""
     is_coarser = intervals.lengths_s.min() > step_min * 60
     return (intervals.resampled(step_min) if is_coarser else intervals).means(step_min)
 

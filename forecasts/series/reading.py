@@ -1,4 +1,4 @@
-"""What the reader gives back."""
+"""The reader's result: a series, and how it was read."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class _Deferred:
-    """A field that may be given as a function. Runs never ask for it, and so never load pandas."""
+    """A field that is computed at its first use, so that a run need not import pandas."""
 
     def __set__(self, reading: object, value: Any) -> None:
         vars(reading)["_values"] = value

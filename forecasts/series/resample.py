@@ -25,7 +25,7 @@ def at_own_step(rows: Intervals) -> tuple[TimeGrid, dict[datetime, float]]:
         starts_s = starts_s - (starts_s - grid.offset_s) % grid.step_s
     lengths_s = _snapped(lengths_s, grid.step_s, whole_steps=rows.are_samples)
     known = ~np.isnan(rows.values)
-    return grid, _spread(starts_s[known], lengths_s[known], rows.values[known], grid, None)
+    return grid, _step_means(starts_s[known], lengths_s[known], rows.values[known], grid, None)
 
 
 def at_step(rows: Intervals, step_min: int) -> dict[datetime, float]:
@@ -52,7 +52,7 @@ def regrid(
     times = sorted(values)
     starts_s = np.array([int(time.timestamp()) for time in times])
     numbers = np.array([values[time] for time in times], dtype=float)
-    return _spread(starts_s, np.full(len(times), old.step_s), numbers, new, within)
+    return _step_means(starts_s, np.full(len(times), old.step_s), numbers, new, within)
 
 
 def on_grid(forecast: Forecast, grid: TimeGrid) -> Forecast:
@@ -74,19 +74,19 @@ def _grid_of(rows: Intervals) -> TimeGrid:
     step_min = next((step for step in steps if not (common % step).any()), steps[-1])
     starts_min = rows.starts_s // 60
     offset_min = int(np.bincount(starts_min % step_min).argmax())
-    # Zones differ by quarter hours. Any other offset is a logger's habit.
-    is_a_zones = any((offset_min - quarter) % step_min == 0 for quarter in (15, 30, 45))
-    return TimeGrid(60 * step_min, 60 * offset_min * is_a_zones)
+    # Zones differ by quarter hours. Any other offset comes from a logger's clock.
+    is_zone_offset = any((offset_min - quarter) % step_min == 0 for quarter in (15, 30, 45))
+    return TimeGrid(60 * step_min, 60 * offset_min * is_zone_offset)
 
 
 def _snapped(lengths_s: Seconds, step_s: int, *, whole_steps: bool) -> Seconds:
-    """A row that is a few seconds off a whole number of steps must not reach into the next."""
+    """Row lengths, rounded to whole steps where they are only a few seconds off."""
     nearest_s = np.maximum(1, np.rint(lengths_s / step_s)).astype(np.int64) * step_s
     is_near = np.abs(nearest_s - lengths_s) < min(60, step_s / 5)
     return np.where(is_near | whole_steps, nearest_s, lengths_s)
 
 
-def _spread(
+def _step_means(
     starts_s: Seconds,
     lengths_s: Seconds,
     values: Floats,
@@ -116,15 +116,15 @@ def _rises(values: Floats, is_joined: Mask, within: tuple[float, float] | None) 
     """How much each row rises from its start to its end: van Leer's monotonized central slope."""
     changes = np.pad(np.where(is_joined, np.diff(values), np.nan), 2, constant_values=np.nan)
     earlier, before, after, later = (changes[n : n + len(values)] for n in range(4))
-    rises = _gentlest((before + after) / 2, _gentlest(2 * before, 2 * after))
+    rises = _minmod((before + after) / 2, _minmod(2 * before, 2 * after))
     # A row with one neighbour goes on with the trend on that side.
-    rises = np.where(np.isnan(before), _gentlest(after, later), rises)
-    rises = np.where(np.isnan(after), _gentlest(before, earlier), rises)
+    rises = np.where(np.isnan(before), _minmod(after, later), rises)
+    rises = np.where(np.isnan(after), _minmod(before, earlier), rises)
     room = np.minimum(values - within[0], within[1] - values) if within else np.abs(values)
     return np.asarray(np.clip(np.nan_to_num(rises), -2 * room, 2 * room))
 
 
-def _gentlest(first: Floats, second: Floats) -> Floats:
-    """The smaller of two slopes, or none if they disagree. A missing second has no say."""
+def _minmod(first: Floats, second: Floats) -> Floats:
+    """The smaller of two slopes, or zero if their signs differ. A missing second is ignored."""
     second = np.where(np.isnan(second), first, second)
     return np.where(first * second > 0, np.where(abs(first) < abs(second), first, second), 0.0)

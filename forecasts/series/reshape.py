@@ -37,14 +37,14 @@ def join_alike(tables: list[TextTable]) -> list[TextTable]:
         if path:
             siblings.setdefault((layout, *rest, kinds_in(path)), []).append(table)
     for lists in siblings.values():
-        if len(lists) > 1 and _follow_on(lists):
+        if len(lists) > 1 and _are_consecutive(lists):
             parts = set(map(id, lists))
             joined = [replace(t, is_part=True) if id(t) in parts else t for t in joined]
             joined.append(replace(_joined(lists), title=_shared_words(lists)))
     return joined
 
 
-def _follow_on(tables: list[TextTable]) -> bool:
+def _are_consecutive(tables: list[TextTable]) -> bool:
     """Whether lists under different keys, such as `today` and `tomorrow`, are for other times."""
     found = [find_time_columns(table) for table in tables]
     times = [set(zip(*time.keys, strict=True)) for time in found if time]

@@ -13,7 +13,7 @@ from forecasts.model.arrays import Floats, Mask
 from forecasts.model.forecast import BadValue
 from forecasts.model.kinds import Kind
 from forecasts.model.time_grid import HOUR_S
-from forecasts.series import vocabulary as said
+from forecasts.series import terms
 from forecasts.series.candidates import explanation
 from forecasts.series.options import ReadOptions
 from forecasts.series.times.axis import Axis
@@ -91,7 +91,7 @@ def _no_data_marks(options: ReadOptions) -> tuple[float, ...]:
 
 
 def _check_last_cell(table: TextTable, column: TextColumn, values: Floats, kind: Kind) -> None:
-    """A file that stops inside its last number has no line end, and a number unlike the rest."""
+    """Refuse a file that stops inside its last number, which then differs from the rest."""
     if not table.ends_in_mid_line or column is not table.columns[-1] or len(values) < 2:
         return
     *earlier, last = column.cells[-25:]
@@ -151,7 +151,7 @@ def _stated(table: TextTable, column: TextColumn, numbers: Numbers) -> Iterator[
     yield [column.unit] if column.unit else []
     note = explanation(table, column)
     yield [note] if unit_in(note) else []
-    beside = [c for c in table.columns if says(said.UNIT, c.header) and c is not column]
+    beside = [c for c in table.columns if says(terms.UNIT, c.header) and c is not column]
     own = [c for c in beside if c.header.startswith(column.header)]
     for other in own or beside[:1]:
         cells = sorted(set(other.cells) - {""})

@@ -21,7 +21,7 @@ ActualSource = Annotated[FileSource | UrlSource, Field(discriminator="source")]
 
 
 class _WithActual(ConfigTable):
-    """`[load]` is its forecast's own table, and also names the source of what really came."""
+    """The `actual` key of `[load]`: the source of the measured load."""
 
     actual: ActualSource | None = None
 

@@ -10,7 +10,15 @@ from pydantic import Field
 
 from forecasts.model.forecast import BadValue, Forecast, Request, SourceUnavailableError
 from forecasts.model.time_grid import HOUR
-from forecasts.sources.service import Service, Url, Variable, due_until, endpoint, whole_days
+from forecasts.sources.service import (
+    Service,
+    Url,
+    Variable,
+    due_until,
+    endpoint,
+    json_error,
+    whole_days,
+)
 
 PAGE_ROWS = 5_000
 MAX_PAGES = 20
@@ -19,7 +27,7 @@ _LARGEST_MW = 1e7
 
 
 class EiaSource(Service):
-    """`respondent` is the authority's code, such as `ERCO`."""
+    """The EIA's demand forecast. `respondent` is the authority's code, such as `ERCO`."""
 
     source: Literal["eia"] = "eia"
     respondent: str = Field(pattern=r"^[0-9A-Z]{2,8}$")
@@ -30,7 +38,7 @@ class EiaSource(Service):
     def address(self) -> httpx.URL:
         return endpoint(self.base_url, "/v2/electricity/rto/region-data/data/")
 
-    def _ask(self, request: Request, token: str | None) -> Forecast:
+    def _query(self, request: Request, token: str | None) -> Forecast:
         first, last = whole_days(request)
         # A period names the end of its hour, and both bounds are included.
         query: dict[str, str | float | None] = {
@@ -92,16 +100,14 @@ class EiaSource(Service):
         raise SourceUnavailableError(f"more than {MAX_PAGES} pages")
 
     @staticmethod
-    def _complaint(body: bytes) -> str | None:
-        match json.loads(body):
-            case {"error": {"message": message}} | {"error": message} if message:
-                return str(message)
-        _page(body)
-        return None
+    def _error_in(body: bytes) -> str | None:
+        if not (message := json_error(json.loads(body))):
+            _page(body)
+        return message
 
 
 def _hour(row: dict[str, Any]) -> datetime | None:
-    """Every row is one hour, however many are absent around it."""
+    """The UTC start of a row's hour. Its `period` names the end."""
     try:
         return datetime.strptime(str(row.get("period")), "%Y-%m-%dT%H").replace(tzinfo=UTC) - HOUR
     except (ValueError, OverflowError):
@@ -118,8 +124,6 @@ def _number(row: dict[str, Any]) -> float:
 def _page(body: bytes) -> tuple[list[dict[str, Any]], int]:
     """A reply's rows, and how many there are on all pages together."""
     match json.loads(body):
-        case {"response": {"data": list(rows)} as response} if all(
-            isinstance(row, dict) for row in rows
-        ):
-            return rows, int(str(response.get("total", 0)))
+        case {"response": {"data": list(rows)} as page} if all(isinstance(r, dict) for r in rows):
+            return rows, int(str(page.get("total", 0)))
     raise ValueError("not a page of rows")

@@ -14,18 +14,18 @@ from forecasts.series.resample import regrid
 
 
 def joined_variants(forecasts: Mapping[str | float, Forecast], name: str) -> Forecast:
-    """Members come by their names, and quantiles by their chances."""
+    """The median forecast of members, keyed by name, or of quantiles, keyed by probability."""
     first = max(forecasts.values(), key=lambda forecast: len(forecast.values))
     variants = {key: regrid(each.values, each.grid, first.grid) for key, each in forecasts.items()}
-    chances = [key for key in variants if isinstance(key, float)]
-    if chances and not min(chances) <= 0.5 <= max(chances):
+    probabilities = [key for key in variants if isinstance(key, float)]
+    if probabilities and not min(probabilities) <= 0.5 <= max(probabilities):
         raise InputError(f"{name}: the quantiles must include the median, or lie on both its sides")
     values = _medians(variants)
     bad_values = {bad.start: bad for each in forecasts.values() for bad in each.bad_values}
     return replace(
         first,
         values=values,
-        origin=f"{first.origin}, {len(variants)} {'quantiles' if chances else 'members'}",
+        origin=f"{first.origin}, {len(variants)} {'quantiles' if probabilities else 'members'}",
         bad_values=tuple(bad for at, bad in bad_values.items() if at not in values),
         variants=variants,
     )
@@ -35,9 +35,9 @@ def _medians(variants: Mapping[str | float, Values]) -> dict[datetime, float]:
     medians = {}
     for at in sorted({at for values in variants.values() for at in values}):
         known = {key: values[at] for key, values in variants.items() if at in values}
-        chances = sorted(key for key in known if isinstance(key, float))
-        if not chances:
+        probabilities = sorted(key for key in known if isinstance(key, float))
+        if not probabilities:
             medians[at] = median(known.values())
-        elif chances[0] <= 0.5 <= chances[-1]:
-            medians[at] = float(np.interp(0.5, chances, sorted(known.values())))
+        elif probabilities[0] <= 0.5 <= probabilities[-1]:
+            medians[at] = float(np.interp(0.5, probabilities, sorted(known.values())))
     return medians

@@ -15,41 +15,7 @@ from forecasts.sources.service import Service, Url, Variable, due_until, endpoin
 from forecasts.tables.formats.unpack import ZIP_MAGIC
 
 
-class EntsoeSource(Service):
-    """`area` is a bidding zone's EIC code, such as `10YDK-1--------W`."""
-
-    source: Literal["entsoe"] = "entsoe"
-    area: str = Field(pattern=r"^[0-9A-Z-]{16}$")
-    token_env: Variable | None = "ENTSOE_TOKEN"
-    base_url: Url = "https://web-api.tp.entsoe.eu"
-    # Sound replies are known to take a minute and a half.
-    timeout_s: float = Field(default=100.0, gt=0, le=3600)
-
-    @property
-    def address(self) -> httpx.URL:
-        return endpoint(self.base_url, "/api")
-
-    def _ask(self, request: Request, token: str | None) -> Forecast:
-        first, last = whole_days(request)
-        query = {
-            "documentType": "A65",
-            "processType": "A01",
-            "outBiddingZone_Domain": self.area,
-            "periodStart": f"{first:%Y%m%d%H%M}",
-            "periodEnd": f"{last:%Y%m%d%H%M}",
-            "securityToken": token,
-        }
-        body = self._get(self.address.copy_merge_params(query), request)
-        # Tomorrow's forecast is due in the morning. The easternmost zones' day ends an hour sooner.
-        until = due_until(request, "Europe/Brussels", 13, days_ahead=1) - HOUR
-        return replace(self._read_forecast(body, self.label, "load", request), due_until=until)
-
-    @staticmethod
-    def _complaint(body: bytes) -> str | None:
-        return market_complaint(body)
-
-
-def market_complaint(body: bytes) -> str | None:
+def market_error(body: bytes) -> str | None:
     """The reason in a market document that holds no data. ValueError for any other text."""
     if body.startswith(ZIP_MAGIC):
         if not zipfile.is_zipfile(io.BytesIO(body)):
@@ -64,3 +30,35 @@ def market_complaint(body: bytes) -> str | None:
     if not root.tag.endswith("MarketDocument"):
         raise ValueError("not a market document")
     return root.findtext("{*}Reason/{*}text") or "no data"
+
+
+class EntsoeSource(Service):
+    """ENTSO-E's load forecast. `area` is a bidding zone's EIC code: `10YDK-1--------W`."""
+
+    source: Literal["entsoe"] = "entsoe"
+    area: str = Field(pattern=r"^[0-9A-Z-]{16}$")
+    token_env: Variable | None = "ENTSOE_TOKEN"
+    base_url: Url = "https://web-api.tp.entsoe.eu"
+    # Sound replies are known to take a minute and a half.
+    timeout_s: float = Field(default=100.0, gt=0, le=3600)
+
+    @property
+    def address(self) -> httpx.URL:
+        return endpoint(self.base_url, "/api")
+
+    def _query(self, request: Request, token: str | None) -> Forecast:
+        first, last = whole_days(request)
+        query = {
+            "documentType": "A65",
+            "processType": "A01",
+            "outBiddingZone_Domain": self.area,
+            "periodStart": f"{first:%Y%m%d%H%M}",
+            "periodEnd": f"{last:%Y%m%d%H%M}",
+            "securityToken": token,
+        }
+        body = self._get(self.address.copy_merge_params(query), request)
+        # Tomorrow's forecast is due in the morning. The easternmost zones' day ends an hour sooner.
+        until = due_until(request, "Europe/Brussels", 13, days_ahead=1) - HOUR
+        return replace(self._read_forecast(body, self.label, "load", request), due_until=until)
+
+    _error_in = staticmethod(market_error)

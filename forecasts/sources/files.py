@@ -25,7 +25,7 @@ _UNFINISHED_SUFFIXES = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
 
 
 class FileSource(AnyLayout):
-    """`path` is a file or a glob."""
+    """A forecast read from `path`, which is a file or a glob."""
 
     source: Literal["file"] = "file"
     path: ConfigPath

@@ -28,7 +28,7 @@ _LIBRARY_LOGGERS = (
 )
 _fetching = ContextVar("fetching", default=False)
 
-Complaint = Callable[[bytes], str | None]
+ErrorFinder = Callable[[bytes], str | None]
 """Finds a service's own error message in a body. It raises ValueError if the body is cut short."""
 
 
@@ -44,7 +44,7 @@ def download(
     url: httpx.URL,
     *,
     headers: Mapping[str, str],
-    complaint: Complaint,
+    error_in: ErrorFinder,
     deadline: float,
     timeout_s: float,
     retries: int,
@@ -63,7 +63,7 @@ def download(
         ends = min(deadline, time.monotonic() + timeout_s)
         try:
             with closing(_open(client, url, headers, ends)) as response:
-                return _checked(response, _body(response, ends, max_bytes), complaint)
+                return _checked(response, _body(response, ends, max_bytes), error_in)
         except httpx.TimeoutException:
             raise _TransientError("no whole answer in time") from None
         except (httpx.HTTPError, httpx.InvalidURL) as error:
@@ -71,7 +71,7 @@ def download(
 
     # The HTTP libraries log whole URLs and headers, and with them the token.
     for name in _LIBRARY_LOGGERS:
-        logging.getLogger(name).addFilter(_is_not_ours)
+        logging.getLogger(name).addFilter(_is_outside_a_fetch)
     mark = _fetching.set(True)
     try:
         with httpx.Client(headers=_HEADERS, verify=_trusted_certificates()) as client:
@@ -86,7 +86,7 @@ def _trusted_certificates() -> ssl.SSLContext:
     return httpx.create_ssl_context()
 
 
-def _is_not_ours(_: logging.LogRecord) -> bool:
+def _is_outside_a_fetch(_: logging.LogRecord) -> bool:
     return not _fetching.get()
 
 
@@ -97,9 +97,9 @@ def _open(
     first = url
     for _ in range(MAX_REDIRECTS + 1):
         timeout_s = max(0.001, ends - time.monotonic())
-        is_home = (url.scheme, url.netloc) == (first.scheme, first.netloc)
+        is_first_host = (url.scheme, url.netloc) == (first.scheme, first.netloc)
         request = client.build_request(
-            "GET", url, headers=headers if is_home else None, timeout=timeout_s
+            "GET", url, headers=headers if is_first_host else None, timeout=timeout_s
         )
         response = client.send(request, stream=True)
         if response.next_request is None:
@@ -127,9 +127,9 @@ def _body(response: httpx.Response, ends: float, max_bytes: int) -> bytes:
     return bytes(body)
 
 
-def _checked(response: httpx.Response, body: bytes, complaint: Complaint) -> bytes:
+def _checked(response: httpx.Response, body: bytes, error_in: ErrorFinder) -> bytes:
     try:
-        reason = complaint(body)
+        reason = error_in(body)
     except (ValueError, RecursionError):
         if response.is_success:
             raise _TransientError("the reply is cut short, or is not what was asked for") from None

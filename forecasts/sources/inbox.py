@@ -12,7 +12,7 @@ from forecasts.series.resample import regrid
 
 
 class Inbox:
-    """Takes the files newest first."""
+    """A forecast that is being merged from files, which are added newest first."""
 
     def __init__(self, newest: Forecast, request: Request) -> None:
         self._newest, self._request = newest, request
@@ -26,15 +26,15 @@ class Inbox:
 
     @property
     def is_complete(self) -> bool:
-        return not self._lacking()
+        return not self._missing_steps()
 
     @property
     def reaches_the_start(self) -> bool:
         return any(at <= self._request.start for at in self._values)
 
     def add_older(self, older: Forecast) -> None:
-        """Raises InputError if the plan would need one of its bad values."""
-        lacking = len(self._lacking())
+        """Fill the gaps from an older file. Raises InputError if the plan needs a bad value."""
+        lacking = len(self._missing_steps())
         self._bad_values += self._new_bad_values(older, self._values)
         if self._is_held:
             values = {at: value for at, value in older.values.items() if not self._is_spanned(at)}
@@ -42,7 +42,7 @@ class Inbox:
         else:
             values = self._on_one_grid(older)
         self._values = {**values, **self._values}
-        if len(self._lacking()) < lacking:
+        if len(self._missing_steps()) < lacking:
             self._origins.append(older.origin)
 
     def forecast(self) -> Forecast:
@@ -67,7 +67,7 @@ class Inbox:
         self._grid, self._values = grid, regrid(self._values, self._grid, grid)
         return regrid(older.values, older.grid, grid)
 
-    def _lacking(self) -> list[datetime]:
+    def _missing_steps(self) -> list[datetime]:
         request = self._request
         if not self._is_held:
             steps = self._grid.starts(request.start, request.end)
@@ -85,7 +85,7 @@ class Inbox:
         return any(first <= at < end for first, end in self._spans)
 
     def _new_bad_values(self, forecast: Forecast, newer: dict[datetime, float]) -> list[BadValue]:
-        """Those that no newer file replaces. The user can mend their own file, so they must."""
+        """The bad values that no newer file replaces. One within the plan is an InputError."""
         bad_values = [
             bad
             for bad in forecast.bad_values

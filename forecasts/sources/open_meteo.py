@@ -11,14 +11,14 @@ from pydantic import Field
 
 from forecasts.errors import InputError
 from forecasts.model.forecast import Forecast, Request, SourceUnavailableError
-from forecasts.sources.service import Service, Url, endpoint, whole_days
+from forecasts.sources.service import Service, Url, endpoint, json_error, whole_days
 
 FREE_URL = "https://api.open-meteo.com"
 CUSTOMER_URL = "https://customer-api.open-meteo.com"
 ENSEMBLE_MODEL = "icon_seamless"
 # The service limits the requests that one address has open, and every farm asks at once.
 MAX_OPEN_REQUESTS = 4
-_turns = threading.BoundedSemaphore(MAX_OPEN_REQUESTS)
+_open_requests = threading.BoundedSemaphore(MAX_OPEN_REQUESTS)
 
 
 class OpenMeteoSource(Service):
@@ -40,15 +40,15 @@ class OpenMeteoSource(Service):
             return endpoint(self.base_url or usual.replace("api.", "ensemble-api."), "/v1/ensemble")
         return endpoint(self.base_url or usual, "/v1/forecast")
 
-    def _ask(self, request: Request, token: str | None) -> Forecast:
+    def _query(self, request: Request, token: str | None) -> Forecast:
         if (request.step_min or 60) < 60 and not self.ensemble:
             # Not every model has every height by the quarter hour.
             with suppress(SourceUnavailableError, InputError):
                 half_time = replace(request, deadline=request.deadline - request.seconds_left / 2)
-                return self._ask_for("minutely_15", half_time, token)
-        return self._ask_for("hourly", request, token)
+                return self._query_at("minutely_15", half_time, token)
+        return self._query_at("hourly", request, token)
 
-    def _ask_for(self, steps: str, request: Request, token: str | None) -> Forecast:
+    def _query_at(self, steps: str, request: Request, token: str | None) -> Forecast:
         first, last = whole_days(request)
         variable = f"wind_speed_{self.height_m}m"
         bound = "hour" if steps == "hourly" else steps
@@ -65,23 +65,23 @@ class OpenMeteoSource(Service):
             "apikey": token,
         }
         given = {key: value for key, value in query.items() if value is not None}
-        if not _turns.acquire(timeout=max(0.0, request.seconds_left)):
+        if not _open_requests.acquire(timeout=max(0.0, request.seconds_left)):
             raise SourceUnavailableError("the other farms' requests used up the time")
         try:
             body = self._get(self.address.copy_merge_params(given), request)
         finally:
-            _turns.release()
+            _open_requests.release()
         return self._read_forecast(
             body, self.label, "wind", request, ensemble=self.ensemble, column=variable
         )
 
     @staticmethod
-    def _complaint(body: bytes) -> str | None:
+    def _error_in(body: bytes) -> str | None:
         reply = json.loads(body)
         if not isinstance(reply, dict):
             raise ValueError("not one place's forecast")
-        if reply.get("error"):
-            return str(reply.get("reason") or "an error")
+        if message := json_error(reply):
+            return message
         hourly = reply.get("hourly") or reply.get("minutely_15")
         series = [v for k, v in hourly.items() if k != "time"] if isinstance(hourly, dict) else []
         if not any(isinstance(s, list) and s.count(None) < len(s) for s in series):

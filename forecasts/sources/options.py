@@ -55,7 +55,7 @@ class ConfigTable(BaseModel):
 
 
 class SourceTable(ConfigTable):
-    """A table that is a source. Whatever it answers carries the subject that its keys describe."""
+    """A config table that is a source. Its keys make the `subject` of its forecasts and errors."""
 
     source: str
 
@@ -155,7 +155,7 @@ class AnyLayout(Scaled):
         return copy
 
     def _read_as_days(self, content: bytes, name: str, request: Request) -> Forecast | None:
-        """A day needs no zone of its own. Times of day do, since a market's clock may differ."""
+        """The content on the site's calendar, or None unless all of its rows are whole days."""
         if self.timezone or not self._calendar_zone:
             return None
         zone = ZoneInfo(self._calendar_zone)
@@ -189,7 +189,7 @@ class AnyLayout(Scaled):
     def _check_readable(
         self, forecast: Forecast, content: bytes, name: str, hints: dict[str, Any]
     ) -> None:
-        """A column of nothing but bad values is the wrong one. Many wild speeds are a power."""
+        """Refuse a column that has only bad values, or wind speeds that look like power."""
         bad_values = [bad for bad in forecast.bad_values if not bad.is_zero]
         is_often_bad = len(bad_values) > max(1, _STRAY_SHARE * len(forecast.values))
         may_be_power = forecast.kind == "wind" and not self.unit and is_often_bad

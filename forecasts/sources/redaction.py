@@ -9,7 +9,7 @@ import httpx
 
 MAX_MESSAGE_CHARACTERS = 600
 # A message may quote only a part of a secret, so every run of this many characters is hidden.
-_TELLING_LENGTH = 8
+_SHORTEST_SECRET_PART = 8
 _SECRET_KEYS = re.compile("key|token|secret|sig|pass|auth", re.IGNORECASE)
 
 
@@ -27,7 +27,7 @@ def secrets_in(url: httpx.URL) -> list[str]:
 
 
 def redact(text: str, secrets: Iterable[str]) -> str:
-    text = text[: MAX_MESSAGE_CHARACTERS + _TELLING_LENGTH]
+    text = text[: MAX_MESSAGE_CHARACTERS + _SHORTEST_SECRET_PART]
     shown = [character if character.isprintable() else " " for character in text]
     for piece in _pieces(secrets):
         at = text.find(piece)
@@ -40,8 +40,8 @@ def redact(text: str, secrets: Iterable[str]) -> str:
 
 def _pieces(secrets: Iterable[str]) -> set[str]:
     return {
-        form[at : at + _TELLING_LENGTH]
+        form[at : at + _SHORTEST_SECRET_PART]
         for secret in filter(None, secrets)
         for form in (secret, quote(secret), quote(secret, safe=""), quote_plus(secret))
-        for at in range(max(1, len(form) - _TELLING_LENGTH + 1))
+        for at in range(max(1, len(form) - _SHORTEST_SECRET_PART + 1))
     }

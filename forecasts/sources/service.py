@@ -61,12 +61,12 @@ class Service(Scaled):
         """Where requests go."""
 
     @abstractmethod
-    def _ask(self, request: Request, token: str | None) -> Forecast:
+    def _query(self, request: Request, token: str | None) -> Forecast:
         """Get the forecast from the service."""
 
     @staticmethod
     @abstractmethod
-    def _complaint(body: bytes) -> str | None:
+    def _error_in(body: bytes) -> str | None:
         """The service's error message, if the body is one. ValueError if it is cut short."""
 
     @property
@@ -82,7 +82,7 @@ class Service(Scaled):
         token = self._token()
         secrets = [token or "", *secrets_in(self.address)]
         try:
-            forecast = self._ask(request, token)
+            forecast = self._query(request, token)
         except SourceUnavailableError as error:
             failure = SourceUnavailableError(redact(f"{self.label}: {error}", secrets))
         except InputError as error:
@@ -108,7 +108,7 @@ class Service(Scaled):
         return download(
             url,
             headers=headers or {},
-            complaint=self._complaint,
+            error_in=self._error_in,
             deadline=request.deadline,
             timeout_s=self.timeout_s,
             retries=self.retries,
@@ -148,7 +148,17 @@ def whole_days(request: Request) -> tuple[datetime, datetime]:
 
 
 def due_until(request: Request, zone: str, by_hour: int, days_ahead: int) -> datetime:
-    """How far a service must have got that publishes one local day, daily by a local hour."""
+    """The end of the days published so far, by a service that adds one daily by a local hour."""
     local = request.start.astimezone(ZoneInfo(zone))
     first_unpublished = local.date() + (days_ahead + (local.hour >= by_hour)) * DAY
     return datetime.combine(first_unpublished, time(), local.tzinfo).astimezone(UTC)
+
+
+def json_error(reply: object) -> str | None:
+    """The message under the `error` key of a JSON reply, in any of its usual forms."""
+    match reply:
+        case {"error": True, "reason": message} | {"error": {"message": message}} if message:
+            return str(message)
+        case {"error": message} if message:
+            return "an error" if message is True else str(message)
+    return None

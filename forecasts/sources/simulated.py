@@ -1,7 +1,7 @@
-"""Made-up load, wind, sun and prices, for trying the daemon without data.
+"""Simulated load, wind, sun and prices, for trying the daemon without data.
 
-The truth depends on the seed and the hour alone. A forecast is the truth less the news that has
-yet to come, so its error grows with lead time, and each hour revises it a little.
+The actual value depends on the seed and the hour alone. A forecast is that value with an error,
+the sum of the hourly revisions that are yet to come, so the error grows with lead time.
 """
 
 import zlib
@@ -28,10 +28,10 @@ _WEEKEND_SHARE = 0.8
 _LOAD_WEATHER_SHARE = 0.012
 # Swings of the weather, as (hours between independent draws, share of the variance).
 _WEATHER_SCALES = ((36, 0.7), (9, 0.25), (2, 0.05))
-# An hour's news moves neighbouring hours alike, and far-off hours less.
-_NEWS_CORRELATION = 0.9
-_NEWS_REACH_H = 72
-_NEWS_STREAM = 0
+# An hour's revision moves neighbouring hours alike, and far-off hours less.
+_REVISION_CORRELATION = 0.9
+_REVISION_REACH_H = 72
+_REVISION_STREAM = 0
 _SUNRISE_H, _SUNSET_H = 6, 18
 
 
@@ -41,7 +41,7 @@ class Simulated(SourceTable):
     error: float
 
     def truth(self) -> Self:
-        """The source that forecasts exactly what comes."""
+        """The same source with no forecast error, which gives the actuals."""
         return self.model_copy(update={"error": 0.0})
 
     def _random(self, request: Request, *key: int) -> np.random.Generator:
@@ -64,11 +64,11 @@ class Simulated(SourceTable):
     def _errors(self, request: Request) -> Floats:
         """Relative errors, with a standard deviation of `error` in the 24th hour."""
         leads = np.arange(max(request.hours, 24))
-        reach = np.exp(-leads / _NEWS_REACH_H)
+        reach = np.exp(-leads / _REVISION_REACH_H)
         first = _hour_number(request.start)
         total = np.zeros(request.hours)
         for lead in range(request.hours):
-            draws = self._random(request, _NEWS_STREAM, first + lead).normal(
+            draws = self._random(request, _REVISION_STREAM, first + lead).normal(
                 size=request.hours - lead
             )
             total[lead:] += _correlated(draws) * reach[: len(draws)]
@@ -76,7 +76,7 @@ class Simulated(SourceTable):
 
     @abstractmethod
     def _truth(self, request: Request) -> Floats:
-        """What comes in each hour."""
+        """The actual value of each hour."""
 
     def _fetch(self, request: Request) -> Forecast:
         if request.start.minute:
@@ -178,7 +178,7 @@ def _hour_number(hour: datetime) -> int:
 def _correlated(draws: Floats) -> Floats:
     """Turn independent draws into a first-order autoregression of unit variance."""
     series = draws.tolist()
-    fresh = (1 - _NEWS_CORRELATION**2) ** 0.5
+    fresh = (1 - _REVISION_CORRELATION**2) ** 0.5
     for i in range(1, len(series)):
-        series[i] = _NEWS_CORRELATION * series[i - 1] + fresh * series[i]
+        series[i] = _REVISION_CORRELATION * series[i - 1] + fresh * series[i]
     return np.array(series)

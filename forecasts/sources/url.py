@@ -11,9 +11,9 @@ import httpx
 from pydantic import Field, model_validator
 
 from forecasts.model.forecast import Forecast, Request
-from forecasts.sources.entsoe import market_complaint
+from forecasts.sources.entsoe import market_error
 from forecasts.sources.options import AnyLayout
-from forecasts.sources.service import Service, Url
+from forecasts.sources.service import Service, Url, json_error
 
 _TIME_FIELD = re.compile(r"\{(start|end)(?::([^{}]*))?\}")
 _TOKEN_FIELD = "{token}"
@@ -24,7 +24,7 @@ _ONE_LINE = re.compile(rb"[ -~]+")
 
 
 class UrlSource(Service, AnyLayout):
-    """`url` may hold `{token}`, and `{start}` and `{end}` with a format: `{start:%Y%m%d}`."""
+    """A file at `url`, which may hold `{token}`, `{start}` and `{end}`, or `{start:%Y%m%d}`."""
 
     source: Literal["url"] = "url"
     url: Url
@@ -42,7 +42,7 @@ class UrlSource(Service, AnyLayout):
     def address(self) -> httpx.URL:
         return httpx.URL(self.url)
 
-    def _ask(self, request: Request, token: str | None) -> Forecast:
+    def _query(self, request: Request, token: str | None) -> Forecast:
         times = {"start": request.start, "end": request.end}
         url = _TIME_FIELD.sub(lambda field: _written(times[field[1]], field[2]), self.url)
         url = url.replace(_TOKEN_FIELD, quote(token or "", safe=""))
@@ -57,32 +57,28 @@ class UrlSource(Service, AnyLayout):
         return {}
 
     @staticmethod
-    def _complaint(body: bytes) -> str | None:
+    def _error_in(body: bytes) -> str | None:
         content = body.removeprefix(codecs.BOM_UTF8).strip()
         if not content:
             raise ValueError("empty")
         if _WEB_PAGE.match(content):
             return "a web page, not a forecast"
         if _MARKET_DOCUMENT.match(content):
-            return market_complaint(content)
+            return market_error(content)
         if _JSON.match(content):
-            return _json_complaint(content.decode(errors="replace"))
+            return _json_message(content.decode(errors="replace"))
         # No table fits on one line.
         return content.decode() if _ONE_LINE.fullmatch(content) else None
 
 
-def _json_complaint(text: str) -> str | None:
+def _json_message(text: str) -> str | None:
     # The first value alone is judged, since JSON Lines has one to a line.
-    match json.JSONDecoder().raw_decode(text)[0]:
-        case {"error": True, "reason": message} | {"error": {"message": message}} if message:
-            return str(message)
-        case {"error": message} if message:
-            return str(message)
-        case {"message": str(message)} | {"detail": str(message)} as reply if not any(
+    match reply := json.JSONDecoder().raw_decode(text)[0]:
+        case {"message": str(message)} | {"detail": str(message)} if not any(
             isinstance(value, list | dict) for value in reply.values()
         ):
-            return message
-    return None
+            return json_error(reply) or message
+    return json_error(reply)
 
 
 def _written(time: datetime, layout: str | None) -> str:

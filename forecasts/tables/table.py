@@ -35,7 +35,7 @@ class CellGrid:
 
 @dataclass(frozen=True)
 class TextColumn:
-    """`aliases` are shorter names that also select it; `unit` is one stated outside the header."""
+    """A header and its cells. `aliases` also select it; `unit` is one stated elsewhere."""
 
     header: str
     cells: Sequence[str]

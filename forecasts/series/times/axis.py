@@ -10,13 +10,20 @@ import numpy as np
 from forecasts.errors import quoted, setting
 from forecasts.model.arrays import Floats, Mask, Seconds
 from forecasts.model.time_grid import DAY_S, HOUR_S
-from forecasts.series import vocabulary as said
+from forecasts.series import terms
 from forecasts.series.options import ReadOptions, Stamp
-from forecasts.series.times.clock_changes import Clocks, offset_s, to_utc, zone_offsets
-from forecasts.series.times.fillers import Filler, check_skipped, fillers_of
+from forecasts.series.times.clock_changes import (
+    Placeholder,
+    ZoneContext,
+    check_skipped,
+    offset_s,
+    placeholders_of,
+    to_utc,
+    zone_offsets,
+)
+from forecasts.series.times.date_columns import own_name
 from forecasts.series.times.numbered import add_numbered_times, counted_offsets, lead_seconds
-from forecasts.series.times.stamp_columns import own_name
-from forecasts.series.times.stamp_side import doubts_of_the_side, shown_stamp, stated_stamp
+from forecasts.series.times.stamp_side import shown_stamp, stamp_warnings, stated_stamp
 from forecasts.series.times.stated_zone import zones_in_notes
 from forecasts.series.times.steps import LONGEST_STEP_S, held_steps, steps_after, steps_before
 from forecasts.series.times.time_columns import TimeColumns
@@ -39,11 +46,11 @@ class Axis:
     has_ends: bool
     timezone: str
     stamp: Stamp
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def read_axis(table: TextTable, columns: TimeColumns, values: Floats, options: ReadOptions) -> Axis:
-    """`values` tell a row that only holds a place from one that must have a true time."""
+    """Each row's UTC interval. `values` show which rows are placeholders for a skipped hour."""
     stated = zones_in(columns.header) or zones_in_notes(table.notes)
     if stated == (UTC,) and "local" in columns.header.lower():
         stated = zones_in(columns.header)
@@ -57,7 +64,7 @@ def read_axis(table: TextTable, columns: TimeColumns, values: Floats, options: R
         counted = counted_offsets(wall, zone, are_periods=columns.hour is None)
         offsets = np.where(np.isnan(offsets), counted, offsets)
     repeated = wall.repeated | _flagged_repeats(columns, wall)
-    clocks = Clocks(zone, offsets, repeated, _issues(columns, options, context))
+    clocks = ZoneContext(zone, offsets, repeated, _issues(columns, options, context))
     if stamp == "end":
         starts, skipped, lengths = _starts_from_ends(times, wall.lengths_s, clocks, values)
     else:
@@ -69,12 +76,12 @@ def read_axis(table: TextTable, columns: TimeColumns, values: Floats, options: R
             starts = starts - steps_before(starts)
     rows = _one_row_a_time(table, np.flatnonzero(~skipped), starts, clocks.issues, values)
     lengths_s = _lengths(rows, starts[rows], lengths[rows], options)
-    doubts = (*doubts_of_the_side(wall, columns, options), *_doubts_of_the_date(columns))
-    return Axis(rows, starts[rows], lengths_s, wall.has_ends, timezone, stamp, doubts)
+    warnings = (*stamp_warnings(wall, columns, options), *_date_warnings(columns))
+    return Axis(rows, starts[rows], lengths_s, wall.has_ends, timezone, stamp, warnings)
 
 
-def _doubts_of_the_date(columns: TimeColumns) -> Iterator[str]:
-    if not columns.lead and says(said.SURELY_ISSUE, own_name(columns.date)):
+def _date_warnings(columns: TimeColumns) -> Iterator[str]:
+    if not columns.lead and says(terms.SURELY_ISSUE, own_name(columns.date)):
         yield (
             f"{quoted(columns.date.header)} sounds like a time of issue, but is the only date, so "
             "the values are taken to be for it; if that is right, rename it"
@@ -126,7 +133,7 @@ def _own_offsets(marks: list[str], times: Seconds, context: tzinfo | None) -> Fl
             raise CellError(marks.index(mark), f"{quoted(mark)} is no known time zone; {advice}")
         rows = code_of_row == codes[mark]
         if zone.utcoffset(None) is None:
-            clocks = Clocks(zone, offsets[rows], np.zeros(rows.sum(), bool), times[rows] * 0)
+            clocks = ZoneContext(zone, offsets[rows], np.zeros(rows.sum(), bool), times[rows] * 0)
             offsets[rows] = times[rows] - to_utc(times[rows], clocks)[0]
         else:
             offsets[rows] = offset_s(0, zone)
@@ -139,7 +146,7 @@ def _marks_text(marks: list[str]) -> str:
 
 
 def _zone(stated: tuple[tzinfo, ...], given: tzinfo | None, times: Seconds, bare: Mask) -> tzinfo:
-    """The zone of the stamps that carry none. What the file says for certain comes first."""
+    """The zone of stamps that carry none: the one that the file states, or else the given one."""
     if not bare.any() or len(stated) == 1:
         return stated[0] if stated else UTC
     if given:
@@ -156,7 +163,7 @@ def _zone(stated: tuple[tzinfo, ...], given: tzinfo | None, times: Seconds, bare
 
 
 def _flagged_repeats(columns: TimeColumns, wall: WallTimes) -> Mask:
-    """A flag that is set for an hour at most marks the repeat; a longer one marks summer."""
+    """The rows flagged as the repeated hour. A flag that is set for longer means summer time."""
     if columns.repeat_flag is None:
         return np.zeros(len(wall.days), bool)
     flagged = np.array([cell.lower() in _FLAGGED for cell in columns.repeat_flag.cells])
@@ -181,15 +188,18 @@ def _issues(columns: TimeColumns, options: ReadOptions, context: tzinfo | None) 
 
 
 def _starts_from_ends(
-    ends: Seconds, given: Floats, clocks: Clocks, values: Floats
+    ends: Seconds, given: Floats, clocks: ZoneContext, values: Floats
 ) -> tuple[Seconds, Mask, Floats]:
-    """Publishers name the hours around a change by their start's clock, or by their end's."""
+    """Starts, skipped rows and lengths for rows that are stamped at their end.
+
+    At a clock change, a stamp may be on the clock of its start or its end. The better fit wins.
+    """
     readings = []
     if np.isnan(clocks.own_offsets_s).any():
         lengths = np.where(given > 0, given, steps_before(ends)).astype(np.int64)
         readings.append((*to_utc(ends - lengths, clocks), lengths.astype(float)))
     instants, skipped = to_utc(ends, clocks)
-    if skipped.any() and not skipped.all():  # A filler must not shorten the steps beside it.
+    if skipped.any() and not skipped.all():  # A placeholder must not shorten the steps beside it.
         own_lengths = np.full(len(ends), HOUR_S)
         own_lengths[~skipped] = steps_before(instants[~skipped])
     else:
@@ -197,20 +207,22 @@ def _starts_from_ends(
     lengths = np.where(given > 0, given, own_lengths).astype(np.int64)
     readings.append((instants - lengths, skipped, lengths.astype(float)))
 
-    def doubts(reading: tuple[Seconds, Mask, Floats]) -> tuple[int, int, int, bool]:
+    def misfit(reading: tuple[Seconds, Mask, Floats]) -> tuple[int, int, int, bool]:
         starts, skipped, _ = reading
-        filler = max(fillers_of(ends, skipped, values).values(), default=Filler.PLAIN)
-        # Two means in a row can only be chance. Those who fill so go by the end's clock.
-        is_second_best = filler == Filler.MEAN and reading is readings[0]
-        return -len(np.unique(starts[~skipped])), skipped.sum(), filler, is_second_best
+        placeholder = max(
+            placeholders_of(ends, skipped, values).values(), default=Placeholder.PLAIN
+        )
+        # Publishers who fill the skipped hour with a mean stamp it on the end's clock.
+        is_second_best = placeholder == Placeholder.MEAN and reading is readings[0]
+        return -len(np.unique(starts[~skipped])), skipped.sum(), placeholder, is_second_best
 
-    return min(readings, key=doubts)
+    return min(readings, key=misfit)
 
 
 def _one_row_a_time(
     table: TextTable, rows: Seconds, starts: Seconds, issues: Seconds, values: Floats
 ) -> Seconds:
-    """Of rows for one time, a value beats a blank and a later issue an earlier one."""
+    """One row for each time: a value before a blank, and a later issue before an earlier one."""
     rows = rows[np.lexsort((issues[rows], ~np.isnan(values[rows]), starts[rows]))]
     earlier, later = rows[:-1], rows[1:]
     same_time = starts[earlier] == starts[later]

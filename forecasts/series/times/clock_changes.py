@@ -2,17 +2,21 @@
 
 from dataclasses import dataclass
 from datetime import timedelta, tzinfo
+from enum import IntEnum
 from itertools import pairwise
 
 import numpy as np
 
+from forecasts.errors import setting
 from forecasts.model.arrays import Floats, Mask, Seconds
-from forecasts.model.time_grid import DAY_S, EPOCH
+from forecasts.model.time_grid import DAY_S, EPOCH, HOUR_S
+from forecasts.tables.cells.zones import fixed_zone
+from forecasts.tables.table import CellError
 
 
 @dataclass(frozen=True)
-class Clocks:
-    """All that places a wall time. A row's own offset is NaN where it has none."""
+class ZoneContext:
+    """What turns local times into UTC. A row's own offset is NaN where it has none."""
 
     zone: tzinfo
     own_offsets_s: Floats
@@ -36,16 +40,16 @@ def offset_s(wall: int, zone: tzinfo, fold: int = 0) -> int:
     return int((moment.utcoffset() or timedelta()).total_seconds())
 
 
-def to_utc(wall: Seconds, clocks: Clocks) -> tuple[Seconds, Mask]:
+def to_utc(wall: Seconds, clocks: ZoneContext) -> tuple[Seconds, Mask]:
     """Each row's instant, and which rows name a time that the clocks skipped."""
     before, after = zone_offsets(wall, clocks.zone)
-    is_second = _second_passes(wall, before > after, clocks)
+    is_second = _in_repeated_hour(wall, before > after, clocks)
     unmarked = np.isnan(clocks.own_offsets_s)
     offsets = np.where(unmarked, np.where(is_second, after, before), clocks.own_offsets_s)
     return wall - offsets.astype(np.int64), unmarked & (before < after)
 
 
-def _second_passes(wall: Seconds, twice: Mask, clocks: Clocks) -> Mask:
+def _in_repeated_hour(wall: Seconds, twice: Mask, clocks: ZoneContext) -> Mask:
     """Which rows belong to the repeat: those marked so, else those that the order shows."""
     second = np.zeros(len(wall), bool)
     newest_first = np.sum(np.sign(np.diff(wall))) < 0
@@ -67,3 +71,40 @@ def _second_passes(wall: Seconds, twice: Mask, clocks: Clocks) -> Mask:
         if not second[rows].any() and wall[rows[0]] == first and wall[rows[-1]] < last:
             second[rows] = True  # The file opens in the repeat, and runs on from it.
     return second
+
+
+class Placeholder(IntEnum):
+    """What a row for the skipped hour holds. Some files keep one, so that each day has 24."""
+
+    PLAIN = 0
+    """Blank, zero, or a copy of its neighbour."""
+    MEAN = 1
+    NONE = 2
+
+
+def placeholders_of(times: Seconds, skipped: Mask, values: Floats) -> dict[int, Placeholder]:
+    filled = np.flatnonzero(skipped & (np.abs(values) > 0)).tolist()
+    value_at = dict(zip(times.tolist(), values.tolist(), strict=True)) if filled else {}
+    rows = set(zip(times.tolist(), values.tolist(), strict=True)) if filled else set()
+    placeholders = {}
+    for row in filled:
+        value, beside = values[row], (times[row] - HOUR_S, times[row] + HOUR_S)
+        mean = sum(value_at.get(time, np.nan) for time in beside) / 2
+        rounding = next((0.501 / 10**n for n in range(4) if value == round(value, n)), 1e-4)
+        if any((time, value) in rows for time in beside):
+            placeholders[row] = Placeholder.PLAIN
+        else:
+            placeholders[row] = (
+                Placeholder.MEAN if abs(value - mean) <= rounding else Placeholder.NONE
+            )
+    return placeholders
+
+
+def check_skipped(times: Seconds, skipped: Mask, values: Floats, zone: tzinfo) -> None:
+    for row, placeholder in placeholders_of(times, skipped, values).items():
+        if placeholder == Placeholder.NONE:
+            winter = fixed_zone(offset_s(int(times[row]) - DAY_S, zone) / HOUR_S)
+            advice = f"if the file keeps to winter time all year, set {setting('timezone')} to"
+            raise CellError(row, f"this time does not exist in {zone}; {advice} {winter}")
+    if skipped.all():
+        raise CellError(0, f"this time does not exist in {zone}")

@@ -9,7 +9,7 @@ from forecasts.errors import quoted, setting
 from forecasts.model.arrays import Floats, Mask, Seconds
 from forecasts.model.kinds import Kind
 from forecasts.model.time_grid import DAY_S, HOUR_S
-from forecasts.series import vocabulary as said
+from forecasts.series import terms
 from forecasts.series.options import Stamp
 from forecasts.series.times.clock_changes import offset_s, zone_offsets
 from forecasts.series.times.time_columns import ORDINAL, TimeColumns
@@ -23,7 +23,7 @@ _PERIOD_LENGTHS_S = (3600, 1800, 900, 600, 300)
 def add_numbered_times(
     wall: WallTimes, columns: TimeColumns, stamp: Stamp | None, kind: Kind
 ) -> tuple[WallTimes, Stamp]:
-    """`wall` holds the days. A counted period is given by its end, so `1` is the first."""
+    """The days of `wall` with their numbered times. Period 1 is the first, stamped at its end."""
     if columns.hour is None:
         assert columns.period
         numbers, repeated = _numbers(columns.period, 300)
@@ -70,8 +70,8 @@ def counted_offsets(wall: WallTimes, zone: tzinfo, are_periods: bool) -> Floats:
 
 def lead_seconds(column: TextColumn) -> Seconds:
     """How long after its issue each row's time comes. Hours, unless the header says otherwise."""
-    length_s = 60 if says(said.MINUTE, column.header) else HOUR_S
-    return _numbers(column, 9999)[0] * (DAY_S if says(said.DAYS, column.header) else length_s)
+    length_s = 60 if says(terms.MINUTE, column.header) else HOUR_S
+    return _numbers(column, 9999)[0] * (DAY_S if says(terms.DAYS, column.header) else length_s)
 
 
 def _numbers(column: TextColumn, largest: int) -> tuple[Seconds, Mask]:
@@ -105,10 +105,10 @@ def _hour_stamp(hours: Seconds, kind: Kind) -> Stamp:
 
 
 def _period_length(numbers: Seconds, days: Seconds, column: TextColumn) -> int:
-    """Told by the count in a day, give or take a clock change, else by the name."""
+    """A period's seconds, from the number of periods in a day or else from the header."""
     count = int(numbers.max() + (numbers.min() == 0))
     has_whole_day = len(np.unique(days)) > 1
-    if says(said.HALF_HOUR, column.header) and count <= 50 and not (has_whole_day and count <= 25):
+    if says(terms.HALF_HOUR, column.header) and count <= 50 and not (has_whole_day and count <= 25):
         return 1800
     for length in _PERIOD_LENGTHS_S:
         if abs(count * length - DAY_S) in (0, HOUR_S):

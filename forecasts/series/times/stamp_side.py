@@ -8,7 +8,7 @@ import numpy as np
 from forecasts.errors import quoted, setting
 from forecasts.model.arrays import Seconds
 from forecasts.model.time_grid import DAY_S, HOUR_S
-from forecasts.series import vocabulary as said
+from forecasts.series import terms
 from forecasts.series.options import ReadOptions, Stamp
 from forecasts.series.times.clock_changes import zone_offsets
 from forecasts.series.times.time_columns import ORDINAL, TimeColumns
@@ -24,13 +24,13 @@ _ROWS_COMPARED = 600
 
 def stated_stamp(columns: TimeColumns) -> Stamp | None:
     header = (columns.clock or columns.hour or columns.date).header
-    starts, ends = says(said.START, header), says(said.END, header)
+    starts, ends = says(terms.START, header), says(terms.END, header)
     return None if starts == ends else "end" if ends else "start"
 
 
 def shown_stamp(wall: WallTimes, columns: TimeColumns, options: ReadOptions) -> Stamp:
     for column in columns.taken:
-        if says(said.SETTLEMENT_PERIOD, column.header) and all(map(str.isdecimal, column.cells)):
+        if says(terms.SETTLEMENT_PERIOD, column.header) and all(map(str.isdecimal, column.cells)):
             # Odd periods are the first halves of their hours, so they end at half past.
             is_odd = [int(cell[-1]) % 2 * 1800 for cell in column.cells]
             if np.array_equal(wall.seconds % HOUR_S, is_odd):
@@ -48,10 +48,8 @@ def shown_stamp(wall: WallTimes, columns: TimeColumns, options: ReadOptions) -> 
     return "start"
 
 
-def doubts_of_the_side(
-    wall: WallTimes, columns: TimeColumns, options: ReadOptions
-) -> Iterator[str]:
-    """Hours beside stamps in UTC cannot show the side, if it is not known whose hours they are."""
+def stamp_warnings(wall: WallTimes, columns: TimeColumns, options: ReadOptions) -> Iterator[str]:
+    """A warning if a column numbers hours by their end, and the stamps are taken as starts."""
     is_settled = options.stamp or stated_stamp(columns) or wall.has_ends
     if is_settled or columns.hour or columns.period:
         return
@@ -64,11 +62,11 @@ def doubts_of_the_side(
 
 
 def _periods_end_at_the_stamps(wall: WallTimes, columns: TimeColumns) -> bool:
-    """Period 1 is one step after midnight, and midnight is the day's last period."""
+    """Whether period 1 is stamped one step after midnight, and the day's last at midnight."""
     seconds = (wall.seconds[:_ROWS_COMPARED] - 1) % DAY_S + 1
     for column in columns.taken:
         cells = column.cells[:_ROWS_COMPARED]
-        if says(said.PERIOD, column.header) and all(len(c) < 4 and c.isdecimal() for c in cells):
+        if says(terms.PERIOD, column.header) and all(len(c) < 4 and c.isdecimal() for c in cells):
             numbers = np.array(list(map(int, cells)))
             last = numbers[seconds == DAY_S]
             if last.any() and np.mean(numbers * DAY_S == seconds * last[0]) >= _MOST_ROWS:
@@ -79,7 +77,7 @@ def _periods_end_at_the_stamps(wall: WallTimes, columns: TimeColumns) -> bool:
 def _by_the_hours_beside(
     wall: WallTimes, columns: TimeColumns, zone: tzinfo | None
 ) -> Stamp | None:
-    """Hour ending 1 beside a stamp of 01:00 shows that the stamp ends its interval too."""
+    """The side that a column of hour numbers shows: hour ending 1 beside 01:00 means `end`."""
     for column in columns.taken:
         if (ends := _hour_ends(column)) is None:
             continue
@@ -94,10 +92,10 @@ def _by_the_hours_beside(
 
 def _hour_ends(column: TextColumn) -> Seconds | None:
     """The hour at which each row's hour ends, if the column numbers hours by their end."""
-    if not says(said.HOUR, column.header) or says(said.START, column.header):
+    if not says(terms.HOUR, column.header) or says(terms.START, column.header):
         return None
     hours = [_hour(cell) for cell in column.cells[:_ROWS_COMPARED]]
-    is_ending = says(said.END, column.header) or (24 in hours and 0 not in hours)
+    is_ending = says(terms.END, column.header) or (24 in hours and 0 not in hours)
     return np.array(hours) if is_ending and None not in hours and len(set(hours)) > 1 else None
 
 
@@ -111,7 +109,7 @@ def _hour(cell: str) -> int | None:
 def _local_clocks(wall: WallTimes, columns: TimeColumns, zone: tzinfo | None) -> list[Seconds]:
     """The stamps' times of day on each clock that the hours may be numbered by, likeliest first."""
     seconds = wall.seconds[:_ROWS_COMPARED]
-    if wall.zone_marks[0] not in ("Z", "UTC", "+00:00") and not says(said.UTC, columns.header):
+    if wall.zone_marks[0] not in ("Z", "UTC", "+00:00") and not says(terms.UTC, columns.header):
         return [seconds]
     others = []
     for column in columns.taken:

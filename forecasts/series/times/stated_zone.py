@@ -22,7 +22,7 @@ _ABOUT_THE_SITE = vocabulary("site station local")
 
 
 def zones_in_notes(notes: list[list[str]]) -> tuple[tzinfo, ...]:
-    """What the metadata may mean. The zone of a `Created at` line says nothing of the rows."""
+    """The zones that a table's notes may mean for its rows. That of `Created at` is ignored."""
     facts = [(key(name), value) for name, value in _facts(notes) if not _NAME.fullmatch(value)]
     for pattern in _KEYS:
         for name, value in facts:

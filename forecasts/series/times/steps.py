@@ -9,7 +9,7 @@ from forecasts.model.time_grid import HOUR_S
 
 LONGEST_STEP_S = 6 * HOUR_S
 _ROWS_THAT_SHOW_A_STEP = 3
-_ROWS_THAT_SHOW_AN_INTERLUDE = 8
+_ROWS_THAT_SHOW_A_LONGER_STEP = 8
 
 
 def steps_after(starts: Seconds) -> Seconds:
@@ -45,10 +45,10 @@ def held_steps(starts: Seconds) -> Seconds:
 
 
 def _are_gaps(steps: Seconds, counts: Seconds) -> np.ndarray:
-    """A few longer waits between two stretches of one step are absent rows."""
+    """Which stretches are absent rows: a few longer waits between two stretches of one step."""
     gaps = np.zeros(len(steps), bool)
     between_equals = (steps[:-2] == steps[2:]) & (steps[1:-1] > steps[2:])
-    gaps[1:-1] = between_equals & (counts[1:-1] < _ROWS_THAT_SHOW_AN_INTERLUDE)
+    gaps[1:-1] = between_equals & (counts[1:-1] < _ROWS_THAT_SHOW_A_LONGER_STEP)
     return gaps
 
 

@@ -5,9 +5,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-from forecasts.series import vocabulary as said
-from forecasts.series.times.issue_times import is_lead, times_of_issue
-from forecasts.series.times.stamp_columns import has_times, is_end, own_name, variety
+from forecasts.series import terms
+from forecasts.series.times.date_columns import (
+    distinct_rows,
+    has_times,
+    is_end,
+    is_lead,
+    own_name,
+    times_of_issue,
+)
 from forecasts.series.units import unit_in
 from forecasts.tables.cells.numbers import is_number
 from forecasts.tables.cells.stamps import is_clock, is_dated, split_stamp, stamp_clock
@@ -20,7 +26,7 @@ ORDINAL = re.compile(r"(?:HE|H|SP|P|Q|\+)? ?(\d{1,4})(?:[.,]0+)? ?(?:h|(A|B|X|R|
 
 @dataclass(frozen=True)
 class TimeColumns:
-    """`date` holds whole stamps, unless `clock`, `hour` or `period` gives the time of day."""
+    """A table's time columns. `date` has whole stamps, unless another gives the time of day."""
 
     date: TextColumn
     clock: TextColumn | None = None
@@ -56,7 +62,7 @@ class TimeColumns:
 
 
 def find_time_columns(table: TextTable, *, whole_days: bool = False) -> TimeColumns | None:
-    """None if the table has no dates, or no times of day where rows may not be `whole_days`."""
+    """The time columns, or None if there are no dates, or no times of day unless `whole_days`."""
     dated = [column for at, column in enumerate(table.columns) if _holds_dates(column, at)]
     issues = times_of_issue(dated)
     stamps = _without(dated, issues) or dated
@@ -73,11 +79,13 @@ def find_time_columns(table: TextTable, *, whole_days: bool = False) -> TimeColu
     if says(ISSUE, own_name(found.date)) and len(found.parts) == 1:
         found = replace(found, lead=next(filter(is_lead, ordinals), None))
     zone = next((c for c in rest if _holds_zones(c)), None)
-    flag = next((c for c in rest if says(said.REPEAT_FLAG, c.header)), None)
+    flag = next((c for c in rest if says(terms.REPEAT_FLAG, c.header)), None)
     issued = next((c for c in _without(issues, found.parts) if len(set(c.cells)) > 1), None)
-    counters = [c for c in ordinals if _only_says(c, said.HOUR, said.PERIOD, said.YEAR, said.DAY)]
-    counters += [c for c in ordinals if says(said.SETTLEMENT_PERIOD, c.header)]
-    counters += [c for c in ordinals if _only_says(c, said.HOUR, said.END)]
+    counters = [
+        c for c in ordinals if _only_says(c, terms.HOUR, terms.PERIOD, terms.YEAR, terms.DAY)
+    ]
+    counters += [c for c in ordinals if says(terms.SETTLEMENT_PERIOD, c.header)]
+    counters += [c for c in ordinals if _only_says(c, terms.HOUR, terms.END)]
     extras = filter(None, (zone, flag, found.lead))
     taken = [*dated, *clocks, *calendar, *counters, *found.parts, *extras]
     return replace(found, zone=zone, repeat_flag=flag, issued=issued, taken=tuple(taken))
@@ -85,7 +93,7 @@ def find_time_columns(table: TextTable, *, whole_days: bool = False) -> TimeColu
 
 def time_of_day_columns(table: TextTable) -> list[TextColumn]:
     numbered = (
-        c for c in table.columns if says(said.HOUR, c.header) or says(said.PERIOD, c.header)
+        c for c in table.columns if says(terms.HOUR, c.header) or says(terms.PERIOD, c.header)
     )
     hours = [c for c in numbered if _mostly(c, ORDINAL.fullmatch) and not _is_quantity(c)]
     return hours + [column for column in table.columns if _mostly(column, is_clock)]
@@ -101,7 +109,7 @@ def _time_columns(
     days = _without(stamps, timed) or ([_joined_date(calendar)] if calendar else [])
     whole = _whole_stamps(timed) if timed else None
     split = _date_and_time(_filled_down(min(days, key=_rank)), clocks, ordinals) if days else None
-    if whole and split and variety(whole.parts) < variety(split.parts) / 2:
+    if whole and split and distinct_rows(whole.parts) < distinct_rows(split.parts) / 2:
         return split
     return whole or split
 
@@ -122,15 +130,15 @@ def _date_and_time(
         clock = min(clocks, key=lambda c: (zones_in(c.header) != zones_in(day.header), is_end(c)))
         return TimeColumns(day, clock=clock, end=_end_of(clock, clocks))
     ordinals = [c for c in ordinals if not _is_quantity(c) and _largest(c) <= 2400]
-    hour = _named(ordinals, said.HOUR) or _named(ordinals, said.CLOCK)
-    period = _named(_without(ordinals, [hour]), said.PERIOD)
-    if hour and _largest(hour) >= 100 and not says(said.PERIOD, hour.header):
+    hour = _named(ordinals, terms.HOUR) or _named(ordinals, terms.CLOCK)
+    period = _named(_without(ordinals, [hour]), terms.PERIOD)
+    if hour and _largest(hour) >= 100 and not says(terms.PERIOD, hour.header):
         return TimeColumns(day, clock=replace(hour, cells=[c.zfill(4) for c in hour.cells]))
-    if hour and (_largest(hour) > 25 or says(said.PERIOD, hour.header)):
+    if hour and (_largest(hour) > 25 or says(terms.PERIOD, hour.header)):
         return TimeColumns(day, period=hour)
     if hour:
         minutes = [c for c in _without(ordinals, [hour]) if _largest(c) < 60]
-        minute = next((c for c in minutes if _only_says(c, said.MINUTE)), None)
+        minute = next((c for c in minutes if _only_says(c, terms.MINUTE)), None)
         period = period if period and not minute and _largest(period) > 0 else None
         if period and _largest(period) > 12:
             return TimeColumns(day, period=period)
@@ -139,24 +147,24 @@ def _date_and_time(
 
 
 def _filled_down(column: TextColumn) -> TextColumn:
-    """A merged cell gives its date to the rows below."""
+    """The column with each blank filled from above, as a merged cell means it."""
     day = ""
     return replace(column, cells=[day := cell or day for cell in column.cells])
 
 
 def _rank(column: TextColumn) -> tuple[bool, ...]:
-    """A column that knows its zone comes first, then one that marks starts."""
+    """A sort key that prefers a column with a known zone, and then one that marks starts."""
     cell = next(iter(sample(column.cells)), "")
     clock = stamp_clock(cell)
     zones = zones_in(column.header)
     is_fixed = len(zones) == 1 and zones[0].utcoffset(None) is not None
     is_exact = is_fixed or not split_stamp(cell) or bool(clock and clock.zone)
-    is_valid, is_start = says(said.VALID, column.header), says(said.START, column.header)
+    is_valid, is_start = says(terms.VALID, column.header), says(terms.START, column.header)
     return not is_exact, is_end(column), not is_valid, not is_start
 
 
 def _is_quantity(column: TextColumn) -> bool:
-    return says(said.LOAD, column.header) or unit_in(column.header) is not None
+    return says(terms.LOAD, column.header) or unit_in(column.header) is not None
 
 
 def _end_of(start: TextColumn, others: list[TextColumn]) -> TextColumn | None:
@@ -170,12 +178,12 @@ def _end_of(start: TextColumn, others: list[TextColumn]) -> TextColumn | None:
 
 def _calendar_columns(columns: list[TextColumn], ordinals: list[TextColumn]) -> list[TextColumn]:
     """Year, month and day, or year and day of the year."""
-    year = _named(ordinals, said.YEAR)
-    month = _named(_without(columns, [year]), said.MONTH)
-    day = _named(_without(ordinals, [year, month]), said.DAY)
+    year = _named(ordinals, terms.YEAR)
+    month = _named(_without(columns, [year]), terms.MONTH)
+    day = _named(_without(ordinals, [year, month]), terms.DAY)
     if year and month and day:
         return [year, month, day]
-    day = _named(_without(ordinals, [year]), said.DAY_OF_YEAR)
+    day = _named(_without(ordinals, [year]), terms.DAY_OF_YEAR)
     return [year, day] if year and day else []
 
 
@@ -197,12 +205,12 @@ def _holds_dates(column: TextColumn, at: int) -> bool:
     if not dated or len(dated) + sum(map(is_clock, cells)) < len(cells) / 2:
         return False
     # Eight or ten digits are a time only where one is to be expected.
-    return not is_number(dated[0]) or at == 0 or says(said.TIME, column.header)
+    return not is_number(dated[0]) or at == 0 or says(terms.TIME, column.header)
 
 
 def _holds_zones(column: TextColumn) -> bool:
     cells = set(sample(column.cells))
-    if not says(said.ZONE, column.header) and (len(cells) != 2 or any(map(is_number, cells))):
+    if not says(terms.ZONE, column.header) and (len(cells) != 2 or any(map(is_number, cells))):
         return False
     return bool(cells) and all(map(named_zone, cells))
 
@@ -219,7 +227,7 @@ def _largest(column: TextColumn) -> int:
 
 def _named(columns: list[TextColumn], pattern: re.Pattern[str]) -> TextColumn | None:
     named = [column for column in columns if says(pattern, column.header)]
-    return next((c for c in named if not says(said.FORECAST, c.header)), next(iter(named), None))
+    return next((c for c in named if not says(terms.FORECAST, c.header)), next(iter(named), None))
 
 
 def _only_says(column: TextColumn, *patterns: re.Pattern[str]) -> bool:

@@ -65,7 +65,7 @@ class Clock(NamedTuple):
 
 
 def _narrow(text: str) -> str:
-    """East Asian keyboards type digits and signs in full width."""
+    """The text with full-width digits and signs, as East Asian keyboards type them, in ASCII."""
     return text if text.isascii() else text.translate(_FROM_FULL_WIDTH)
 
 

@@ -64,7 +64,7 @@ def _tidy_spaces(line: str) -> str:
 
 
 def _separator(text: str) -> str:
-    """Commas are also decimal marks and punctuation, so a tab or semicolon outranks them."""
+    """The separator. A tab or semicolon outranks a comma, which may be a decimal mark."""
     lines = [_QUOTED.sub("q", line) for line in text[:_SAMPLE_CHARS].split("\n")[:400]]
     lines = [line for line in lines if line.strip()]
     lines = [line for line in lines if not line.startswith("#")] or lines

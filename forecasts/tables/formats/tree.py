@@ -16,8 +16,8 @@ _LABEL_KEY = vocabulary("id height level year month day date hour")
 _MAX_COORDINATES = 4  # A list of numbers this short may be a place rather than a series.
 _MAX_NOTES = limits.COLUMNS.most + 200
 
-Path = tuple[str, ...]
-Record = dict[str, str]
+KeyPath = tuple[str, ...]
+Fields = dict[str, str]
 
 
 def read_json(text: str, name: str) -> Any:
@@ -70,9 +70,9 @@ def _is_time_map(node: Any) -> bool:
     return isinstance(node, dict) and bool(node) and all(map(is_dated, node))
 
 
-def _flat(node: dict[str, Any], prefix: str = "") -> Record:
+def _flat(node: dict[str, Any], prefix: str = "") -> Fields:
     """The single values at any depth, by dotted path."""
-    fields: Record = {}
+    fields: Fields = {}
     for name, value in node.items():
         if isinstance(value, dict):
             if not _is_time_map(value):
@@ -82,12 +82,14 @@ def _flat(node: dict[str, Any], prefix: str = "") -> Record:
     return fields
 
 
-def _notes(node: Any, path: Path) -> list[list[str]]:
+def _notes(node: Any, path: KeyPath) -> list[list[str]]:
     fields = _flat(node) if isinstance(node, dict) and not _is_time_map(node) else {}
     return [[".".join((*path, field)), text] for field, text in fields.items()][:_MAX_NOTES]
 
 
-def _record_lists(node: dict[str, Any], prefix: Path = ()) -> Iterator[tuple[Path, list[Any]]]:
+def _record_lists(
+    node: dict[str, Any], prefix: KeyPath = ()
+) -> Iterator[tuple[KeyPath, list[Any]]]:
     for name, value in node.items():
         if isinstance(value, dict):
             yield from _record_lists(value, (*prefix, name))
@@ -100,7 +102,7 @@ class _Finder:
         self._name = name
         self._cells = 0
 
-    def tables(self, node: Any, path: Path, notes: list[list[str]]) -> Iterator[TextTable]:
+    def tables(self, node: Any, path: KeyPath, notes: list[list[str]]) -> Iterator[TextTable]:
         if isinstance(node, dict):
             yield from self._in_object(node, path, notes)
         elif isinstance(node, list) and node and all(isinstance(item, list) for item in node):
@@ -110,7 +112,7 @@ class _Finder:
             yield from self._in_records([(item, {}) for item in records], path, notes)
 
     def _in_object(
-        self, node: dict[str, Any], path: Path, notes: list[list[str]]
+        self, node: dict[str, Any], path: KeyPath, notes: list[list[str]]
     ) -> Iterator[TextTable]:
         if _is_time_map(node) and all(isinstance(value, list) for value in node.values()):
             days = [({"date": day, "value": rows}, dict[str, str]()) for day, rows in node.items()]
@@ -145,11 +147,11 @@ class _Finder:
                 yield from self.tables(value, (*path, name), notes)
 
     def _in_records(
-        self, items: list[tuple[dict[str, Any], Record]], path: Path, notes: list[list[str]]
+        self, items: list[tuple[dict[str, Any], Fields]], path: KeyPath, notes: list[list[str]]
     ) -> Iterator[TextTable]:
         """A list of records, then the lists inside them, whose rows inherit their fields."""
-        records: list[Record] = []
-        inner: dict[Path, list[tuple[dict[str, Any], Record]]] = {}
+        records: list[Fields] = []
+        inner: dict[KeyPath, list[tuple[dict[str, Any], Fields]]] = {}
         for number, (item, inherited) in enumerate(items, 1):
             record = inherited | _flat(item)
             records.append(record)
@@ -168,14 +170,16 @@ class _Finder:
         for place, pairs in inner.items():
             yield from self._in_records(pairs, (*path, *place), notes)
 
-    def _from_records(self, records: list[Record], path: Path, notes: list[list[str]]) -> TextTable:
+    def _from_records(
+        self, records: list[Fields], path: KeyPath, notes: list[list[str]]
+    ) -> TextTable:
         headers = list(dict.fromkeys(header for record in records for header in record))
         limits.check_shape(self._name, len(records), len(headers))
         cells = {header: [record.get(header, "") for record in records] for header in headers}
         return self._table(cells, len(records), path, notes)
 
     def _from_rows(
-        self, rows: list[list[Any]], headers: list[Any], path: Path, notes: list[list[str]]
+        self, rows: list[list[Any]], headers: list[Any], path: KeyPath, notes: list[list[str]]
     ) -> TextTable:
         if not headers and len(rows) > 1 and not any(is_dated(_text(c)) for c in rows[0]):
             headers, rows = rows[0], rows[1:]
@@ -187,7 +191,7 @@ class _Finder:
         return self._from_records(records, path, notes)
 
     def _from_arrays(
-        self, arrays: dict[str, list[Any]], length: int, path: Path, notes: list[list[str]]
+        self, arrays: dict[str, list[Any]], length: int, path: KeyPath, notes: list[list[str]]
     ) -> TextTable:
         for name, values in arrays.items():
             is_series = len(values) > _MAX_COORDINATES and any(
@@ -202,7 +206,7 @@ class _Finder:
         return self._table(cells, length, path, notes)
 
     def _table(
-        self, cells: dict[str, list[str]], length: int, path: Path, notes: list[list[str]]
+        self, cells: dict[str, list[str]], length: int, path: KeyPath, notes: list[list[str]]
     ) -> TextTable:
         limits.check_shape(self._name, length, len(cells))
         self._count(length * len(cells))
@@ -219,7 +223,7 @@ class _Finder:
         limits.CELLS.check(self._name, self._cells // 2)
 
 
-def _labels(record: Record, prefix: str) -> Record:
+def _labels(record: Fields, prefix: str) -> Fields:
     """The fields that say what a record's inner lists are about. Its own values do not."""
     return {
         f"{prefix}.{name}": text
@@ -238,7 +242,7 @@ def _endings(header: str) -> tuple[str, ...]:
     return tuple(".".join(parts[at:]) for at in range(1, len(parts)))
 
 
-def _unit(header: str, path: Path, units: Sequence[tuple[list[str], str]]) -> str:
+def _unit(header: str, path: KeyPath, units: Sequence[tuple[list[str], str]]) -> str:
     """The unit stated under the column's name, else beside its list; the nearest one wins."""
     name = header.rpartition(".")[2]
     names = {name, *path[-1:]} if key(name) == "value" else {name}

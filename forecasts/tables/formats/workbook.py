@@ -48,7 +48,7 @@ def _load(data: bytes, name: str) -> tuple[int, dict[str, list[list[object]]]]:
 
 
 def _text(cell: object) -> str:
-    """Times are stored as fractions of a day, so they are rounded to the second."""
+    """A cell as text. Times are stored as fractions of a day, so they are rounded to the second."""
     match cell:
         case bool():
             return str(cell)

@@ -30,9 +30,9 @@ _UNIT_LIKE = re.compile(r"[\[(].*[\])]|(in )?[kMG]?Wh?|.{1,4}/.{1,3}|mph|kts?|kn
 
 @dataclass
 class _DatedRows:
-    """Rows, by index, that have a date in column `anchor`, and the other rows above them."""
+    """Rows, by index, that have a date in column `date_at`, and the other rows above them."""
 
-    anchor: int
+    date_at: int
     above: list[int]
     rows: list[int] = field(default_factory=list)
 
@@ -60,25 +60,25 @@ def _blocks(grid: CellGrid) -> list[_DatedRows]:
     between: list[int] = []
     last_day = None
     for index, row in enumerate(grid.rows):
-        day = cell_at(row, blocks[-1].anchor)[:11] if blocks and row[0][:1] != "#" else ""
-        continues = day == last_day or (bool(day) and _is_timed(row, blocks[-1].anchor))
+        day = cell_at(row, blocks[-1].date_at)[:11] if blocks and row[0][:1] != "#" else ""
+        continues = day == last_day or (bool(day) and _is_timed(row, blocks[-1].date_at))
         if continues and not between:
             blocks[-1].rows.append(index)
             last_day = day if len(day) > 4 else None
             continue
-        anchor = next((at for at in range(len(row)) if _is_dated(row, at)), None)
-        if anchor is None and not continues:
+        date_at = next((at for at in range(len(row)) if _is_dated(row, at)), None)
+        if date_at is None and not continues:
             between.append(index)
             continue
-        if anchor is not None and (not blocks or _opens_table(grid, between, blocks[-1], row)):
+        if date_at is not None and (not blocks or _opens_table(grid, between, blocks[-1], row)):
             # A damaged first row is data to complain of, and no part of the header.
-            damaged = [i for i in between[-1:] if _is_damaged(grid.rows[i], anchor, row)]
-            damaged = damaged or _first_rows_without_a_stamp(grid, between, index, anchor)
+            damaged = [i for i in between[-1:] if _is_damaged(grid.rows[i], date_at, row)]
+            damaged = damaged or _first_rows_without_a_stamp(grid, between, index, date_at)
             above = between[: len(between) - len(damaged)]
-            blocks.append(_DatedRows(anchor, above[-_MAX_NOTES:], damaged))
+            blocks.append(_DatedRows(date_at, above[-_MAX_NOTES:], damaged))
             limits.TABLES.check(grid.name, len(blocks))
         elif continues:
-            at = blocks[-1].anchor
+            at = blocks[-1].date_at
             blocks[-1].rows += [
                 i
                 for i in between
@@ -103,8 +103,8 @@ def _is_dated(row: list[str], at: int) -> bool:
     return sum(bool(_SMALL.fullmatch(other)) for other in beside) > 1
 
 
-def _is_timed(row: list[str], anchor: int) -> bool:
-    return _is_dated(row, anchor) or is_clock(cell_at(row, anchor))
+def _is_timed(row: list[str], date_at: int) -> bool:
+    return _is_dated(row, date_at) or is_clock(cell_at(row, date_at))
 
 
 def _is_names(row: list[str]) -> bool:
@@ -120,11 +120,11 @@ def _opens_table(grid: CellGrid, between: list[int], last: _DatedRows, row: list
         return False
     previous = grid.rows[last.rows[-1]]
     if not any(map(is_number, previous)) and len(last.rows) < 4:
-        return bool(candidates) or not _is_timed(row, last.anchor)
+        return bool(candidates) or not _is_timed(row, last.date_at)
     numbered = [at for at, cell in enumerate(row) if is_number(cell)]
     for above in candidates:
         names = [cell_at(above, at) for at in numbered]
-        if _is_names(above) and not cell_at(above, last.anchor)[:1].isdecimal():
+        if _is_names(above) and not cell_at(above, last.date_at)[:1].isdecimal():
             if not names or any(n and not is_number(n) and not is_missing(n) for n in names):
                 return True
         elif len(last.rows) < 4 and _width(above) != _width(previous) and _width(above) > 1:
@@ -132,19 +132,19 @@ def _opens_table(grid: CellGrid, between: list[int], last: _DatedRows, row: list
     return False
 
 
-def _is_data(row: list[str], anchor: int) -> bool:
+def _is_data(row: list[str], date_at: int) -> bool:
     """Whether an undated row is a record all the same, which must be read or complained of."""
-    cell = cell_at(row, anchor)
-    if row[0].startswith("#") or any(says(SUMMARY, text) for text in row[: anchor + 2]):
+    cell = cell_at(row, date_at)
+    if row[0].startswith("#") or any(says(SUMMARY, text) for text in row[: date_at + 2]):
         return False
     return any(map(is_number, row)) or (cell[:1].isdecimal() and _width(row) > 1)
 
 
-def _is_damaged(row: list[str], anchor: int, sound: list[str]) -> bool:
+def _is_damaged(row: list[str], date_at: int, sound: list[str]) -> bool:
     """Whether a row is like a sound one, but for a stamp that cannot be read."""
-    if len(row) != len(sound) or _is_dated(row, anchor) or not any(map(is_number, row)):
+    if len(row) != len(sound) or _is_dated(row, date_at) or not any(map(is_number, row)):
         return False
-    cell, stamp = cell_at(row, anchor), cell_at(sound, anchor)
+    cell, stamp = cell_at(row, date_at), cell_at(sound, date_at)
     if _SPREADSHEET_ERROR.fullmatch(cell):
         return True
     digits = sum(map(str.isdecimal, cell))
@@ -155,13 +155,13 @@ def _is_damaged(row: list[str], anchor: int, sound: list[str]) -> bool:
 
 
 def _first_rows_without_a_stamp(
-    grid: CellGrid, above: list[int], first: int, anchor: int
+    grid: CellGrid, above: list[int], first: int, date_at: int
 ) -> list[int]:
     """The rows between the header and the first stamp that hold values like those after it."""
     body, count = grid.rows[first : first + _NEIGHBOURS], 0
     for index in reversed(above[1:]):
         row = grid.rows[index]
-        if not (is_missing(cell_at(row, anchor)) and is_a_record(row, body, anchor)):
+        if not (is_missing(cell_at(row, date_at)) and is_a_record(row, body, date_at)):
             break
         count += 1
     names = [name for name in grid.rows[above[-count - 1]] if name] if count else []
@@ -179,15 +179,15 @@ def _rows_before_footer(grid: CellGrid, rest: list[int], block: _DatedRows) -> l
     last = body[-1]
     for index in rest:
         row = grid.rows[index]
-        cell = cell_at(row, block.anchor)
+        cell = cell_at(row, block.date_at)
         is_cut = grid.ends_in_mid_line and index == len(grid.rows) - 1 and len(row) < len(last)
-        is_damaged = _is_damaged(row, block.anchor, last) and not cell[:1].isdecimal()
+        is_damaged = _is_damaged(row, block.date_at, last) and not cell[:1].isdecimal()
         if is_damaged or (is_cut and cell_at(last, 0)[:2].startswith(row[0][:2])):
             kept.append(index)
-        elif _is_data(row, block.anchor) and _width(row) >= min(_width(last), block.anchor + 2):
+        elif _is_data(row, block.date_at) and _width(row) >= min(_width(last), block.date_at + 2):
             follows = grid.row_numbers[index] == grid.row_numbers[index - 1] + 1
             is_lost = is_missing(cell) and (
-                follows or is_a_record(row, body[-_NEIGHBOURS:], block.anchor)
+                follows or is_a_record(row, body[-_NEIGHBOURS:], block.date_at)
             )
             is_full = follows and not cell and sum(map(bool, row)) > 1
             if cell[:1].isdecimal() or is_full or (is_lost and not is_a_summary(row, body)):
@@ -207,7 +207,7 @@ def _table(
     limits.check_shape(grid.name, len(rows), max(map(len, rows)))
     width = Counter(map(_width, rows[:200])).most_common(1)[0][0]
     above = [_uncommented(grid.rows[index], grid.separator) for index in block.above]
-    header_rows = _header_above(above, width, block.anchor)
+    header_rows = _header_above(above, width, block.date_at)
     names = list(zip_longest(*header_rows, fillvalue=""))
     columns = []
     for at, cells in enumerate(zip_longest(*rows, fillvalue="")):
@@ -249,24 +249,24 @@ def _uncommented(row: list[str], separator: str) -> list[str]:
     return row[1:] if separator == " " and not first else [first, *row[1:]]
 
 
-def _header_above(above: list[list[str]], width: int, anchor: int) -> list[list[str]]:
-    """Remarks, totals and commented-out rows below the header must not hide it, and its unit."""
-    rows = [row for row in above if any(row) and not _is_dated(row, anchor)]
-    header = _header_rows(rows, width, anchor)
-    named = [at for at, row in enumerate(rows) if _heads_times(row, width, anchor)]
-    if named and not any(says(_ABOUT_TIME, cell_at(row, anchor)) for row in header):
-        return _header_rows(rows[: named[-1] + 1], width, anchor)
+def _header_above(above: list[list[str]], width: int, date_at: int) -> list[list[str]]:
+    """The header rows, found even above remarks, totals and commented-out rows."""
+    rows = [row for row in above if any(row) and not _is_dated(row, date_at)]
+    header = _header_rows(rows, width, date_at)
+    named = [at for at, row in enumerate(rows) if _heads_times(row, width, date_at)]
+    if named and not any(says(_ABOUT_TIME, cell_at(row, date_at)) for row in header):
+        return _header_rows(rows[: named[-1] + 1], width, date_at)
     return header
 
 
-def _heads_times(row: list[str], width: int, anchor: int) -> bool:
+def _heads_times(row: list[str], width: int, date_at: int) -> bool:
     """Whether a row plainly names the columns. `Time, UTC` is a note."""
-    if _width(row) != width or not TIME_HEADER.fullmatch(key(cell_at(row, anchor))):
+    if _width(row) != width or not TIME_HEADER.fullmatch(key(cell_at(row, date_at))):
         return False
     return not (any(map(is_number, row)) or any(map(is_dated, row)) or zones_in(row[-1]))
 
 
-def _header_rows(above: list[list[str]], width: int, anchor: int) -> list[list[str]]:
+def _header_rows(above: list[list[str]], width: int, date_at: int) -> list[list[str]]:
     """The row of names, with the rows of groups above it and of units or heights below it."""
     rows = [row for row in above if not re.fullmatch(r"[-=_+|: ]+", "".join(row))]
     rows = rows[-_MAX_HEADER_ROWS:]
@@ -274,38 +274,38 @@ def _header_rows(above: list[list[str]], width: int, anchor: int) -> list[list[s
         rows.pop()
     header = rows[-1:]
     for row in reversed(rows[:-1]):
-        if not _completes(row, header[0], width, anchor):
+        if not _completes(row, header[0], width, date_at):
             break
-        header.insert(0, _spread(row, header[0]))
+        header.insert(0, _unmerged(row, header[0]))
     return header
 
 
-def _completes(upper: list[str], lower: list[str], width: int, anchor: int) -> bool:
+def _completes(upper: list[str], lower: list[str], width: int, date_at: int) -> bool:
     if not _is_names(upper) or _width(upper) > max(width, len(lower)) or upper[0].endswith(":"):
         return False
     if any(is_number(cell) or is_dated(cell) for cell in upper):
         return False
-    names = [cell_at(lower, at) for at in range(anchor + 1, width)]
+    names = [cell_at(lower, at) for at in range(date_at + 1, width)]
     only_details = all(not n or is_number(n) or _UNIT_LIKE.fullmatch(n) for n in names)
-    in_full = sum(map(bool, upper[anchor + 1 :])) >= len(names)
+    in_full = sum(map(bool, upper[date_at + 1 :])) >= len(names)
     repeats = len(set(names)) < len(names)
-    return repeats or (in_full and (only_details or width > 2 or not cell_at(lower, anchor)))
+    return repeats or (in_full and (only_details or width > 2 or not cell_at(lower, date_at)))
 
 
-def _spread(groups: list[str], below: list[str]) -> list[str]:
-    """A merged cell names every column under it."""
-    spread = list(groups) + [""] * (len(below) - len(groups))
-    for at in range(2, len(spread)):
-        if not spread[at] and cell_at(below, at) and not _UNIT_LIKE.fullmatch(spread[at - 1]):
-            spread[at] = spread[at - 1]
-    return spread
+def _unmerged(groups: list[str], below: list[str]) -> list[str]:
+    """A row of group names, with each merged cell repeated over the columns under it."""
+    names = list(groups) + [""] * (len(below) - len(groups))
+    for at in range(2, len(names)):
+        if not names[at] and cell_at(below, at) and not _UNIT_LIKE.fullmatch(names[at - 1]):
+            names[at] = names[at - 1]
+    return names
 
 
 def _runs_sideways(grid: CellGrid, blocks: list[_DatedRows]) -> bool:
     """Whether the only stamps stand side by side in one row."""
     if len(blocks) != 1:
         return False
-    dated = [i for i in blocks[0].rows[:3] if _is_dated(grid.rows[i], blocks[0].anchor)]
+    dated = [i for i in blocks[0].rows[:3] if _is_dated(grid.rows[i], blocks[0].date_at)]
     return len(dated) == 1 and sum(map(is_dated, grid.rows[dated[0]])) > 8
 
 

@@ -85,7 +85,7 @@ def _under_header(grid: CellGrid | TextTable, at: int) -> TextTable:
 
 
 def _is_remark(row: list[str]) -> bool:
-    """A line behind `#`. A unit may be called `#1`, though."""
+    """Whether a row is a comment behind `#`. A name such as `#1` is none."""
     return re.match(r"#(?!\d)", row[0]) is not None or (row[0][:1] == "#" and not any(row[1:]))
 
 

@@ -15,12 +15,12 @@ _FEWEST_ROWS = 6
 _MOST_ROWS_ABOVE = 12
 _LEADING_CELLS = 4
 
-Numbered = tuple[int, list[str]]
+NumberedRow = tuple[int, list[str]]
 
 
 def with_a_date_in_each_row(grid: CellGrid) -> CellGrid | None:
     """The same values as a row for each day and time, or None if the grid is not of this sort."""
-    rows: list[Numbered] = []
+    rows: list[NumberedRow] = []
     taken_until = 0
     for first, end, at in _runs(grid.rows):
         above = range(max(taken_until, first - _MOST_ROWS_ABOVE), first)
@@ -51,21 +51,24 @@ def _runs(rows: list[list[str]]) -> Iterator[tuple[int, int, int]]:
     """Each run of undated rows that a time of day leads: its first and end row, and column."""
     first = 0
     while first < len(rows):
-        end, at = first, next((at for at in range(_LEADING_CELLS) if _is_led(rows[first], at)), 0)
-        while end < len(rows) and _is_led(rows[end], at):
+        end, at = (
+            first,
+            next((at for at in range(_LEADING_CELLS) if _has_time_at(rows[first], at)), 0),
+        )
+        while end < len(rows) and _has_time_at(rows[end], at):
             end += 1
         if len({row[at] for row in rows[first:end]}) >= _FEWEST_ROWS:
             yield first, end, at
         first = max(end, first + 1)
 
 
-def _is_led(row: list[str], at: int) -> bool:
+def _has_time_at(row: list[str], at: int) -> bool:
     is_time = _HOUR.fullmatch(cell_at(row, at)) or is_clock(cell_at(row, at))
     return bool(is_time) and not any(map(is_dated, row))
 
 
-def _days_across(heads: list[Numbered], body: list[Numbered], at: int) -> list[Numbered]:
-    """A column for each day. A blank under a repeated or 25th hour is a day that has none."""
+def _days_across(heads: list[NumberedRow], body: list[NumberedRow], at: int) -> list[NumberedRow]:
+    """A row for each value of a grid with a column a day. A blank extra hour is left out."""
     for place, (number, head) in reversed(list(enumerate(heads))):
         days = {
             column: day for column, cell in enumerate(head) if column > at and (day := _day(cell))
@@ -86,8 +89,10 @@ def _days_across(heads: list[Numbered], body: list[Numbered], at: int) -> list[N
     return []
 
 
-def _day_in_a_title(heads: list[Numbered], body: list[Numbered], at: int) -> list[Numbered]:
-    """Only if the rows above name one day, besides the time of issue."""
+def _day_in_a_title(
+    heads: list[NumberedRow], body: list[NumberedRow], at: int
+) -> list[NumberedRow]:
+    """The rows with the one day that their title names, besides the time of issue."""
     days = {day for _, row in heads[:-1] for day in days_in(" ".join(row))}
     if len(days) != 1:
         return []
@@ -99,7 +104,7 @@ def _day_in_a_title(heads: list[Numbered], body: list[Numbered], at: int) -> lis
 
 
 def _day(cell: str) -> str | None:
-    """A workbook writes midnight after a date."""
+    """The date in a cell that has no time of day, or midnight, which workbooks add."""
     parts, clock = split_stamp(cell), stamp_clock(cell)
     return parts[0] if parts and clock and not clock.seconds else None
 
@@ -108,5 +113,5 @@ def _is_extra(hour: str, rows: int) -> bool:
     return rows <= 26 and (hour == "25" or re.search(r"\d ?[BX*]$", hour, re.I) is not None)
 
 
-def _as_remarks(rows: list[Numbered]) -> list[Numbered]:
+def _as_remarks(rows: list[NumberedRow]) -> list[NumberedRow]:
     return [(number, ["# " + " ".join(filter(None, row))]) for number, row in rows]

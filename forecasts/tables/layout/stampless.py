@@ -13,9 +13,9 @@ _HEIGHT = re.compile(r"[12]?\d[05]")
 _SPEED = vocabulary("ws m_s km_h mph knots", "speed geschwindigkeit")
 
 
-def is_a_record(row: list[str], body: list[list[str]], anchor: int) -> bool:
+def is_a_record(row: list[str], body: list[list[str]], date_at: int) -> bool:
     """Whether its numbers are like those that the rows of `body` have in the same columns."""
-    pairs = [(value, others) for at, value, others in _beside(row, body) if at != anchor]
+    pairs = [(value, others) for at, value, others in _beside(row, body) if at != date_at]
     return bool(pairs) and all(value == 0 or _is_near(value, others) for value, others in pairs)
 
 

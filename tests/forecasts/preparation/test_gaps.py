@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from forecasts import Forecast, LastGood
-from forecasts.preparation.gaps import fill_gaps, remember
+from forecasts.preparation.gaps import fill_gaps, update_last_good
 
 NOON = datetime(2026, 3, 2, 12, tzinfo=UTC)
 
@@ -23,7 +23,7 @@ def fill(fresh, last_good=(), *, kind="load", hours=6):
 def after(last_good, values, hour, age_h=0):
     values = {at(h): value for h, value in values.items()}
     forecast = Forecast(kind="load", values=values, origin="test", age=timedelta(hours=age_h))
-    kept = remember(forecast, last_good, start=at(hour), now=at(hour))
+    kept = update_last_good(forecast, last_good, start=at(hour), now=at(hour))
     return LastGood.model_validate_json(kept.model_dump_json())
 
 

@@ -1,23 +1,29 @@
-"""Telling the time at which a forecast was made from the time that it is for."""
+"""Columns of dates or stamps: which hold times of day, interval ends or times of issue."""
 
 from itertools import permutations
 from statistics import median
 
 from forecasts.model.time_grid import DAY_S
-from forecasts.series import vocabulary as said
-from forecasts.series.times.stamp_columns import has_times, is_end, own_name, rough_time, variety
+from forecasts.series import terms
 from forecasts.series.units import unit_in
+from forecasts.tables.cells.stamps import (
+    after_date,
+    day_number,
+    epoch_seconds,
+    read_clock,
+    split_stamp,
+)
 from forecasts.tables.cells.words import ISSUE, says
 from forecasts.tables.table import TextColumn, sample
 
 
 def times_of_issue(dated: list[TextColumn]) -> list[TextColumn]:
     # Beside the time that a forecast is for, the forecast's time is that of its issue.
-    has_target = any(says(said.VALID, column.header) for column in dated)
+    has_target = any(says(terms.VALID, column.header) for column in dated)
     named: list[TextColumn] = []
     others: list[TextColumn] = []
     for column in dated:
-        is_forecast = says(said.FORECAST, column.header) and not says(said.VALID, column.header)
+        is_forecast = says(terms.FORECAST, column.header) and not says(terms.VALID, column.header)
         is_issue = says(ISSUE, own_name(column)) or (has_target and is_forecast)
         (named if is_issue else others).append(column)
     return named + (_forecast_dates(others) or _unnamed_issues(others))
@@ -26,15 +32,15 @@ def times_of_issue(dated: list[TextColumn]) -> list[TextColumn]:
 def is_lead(column: TextColumn) -> bool:
     """Whether it counts the time since the issue. `Day ahead` and `Load (lead 1)` head values."""
     header = column.header
-    heads_values = any(says(pattern, header) for pattern in (said.LOAD, said.WIND, said.DAY))
-    return says(said.LEAD, header) and not heads_values and unit_in(header) is None
+    heads_values = any(says(pattern, header) for pattern in (terms.LOAD, terms.WIND, terms.DAY))
+    return says(terms.LEAD, header) and not heads_values and unit_in(header) is None
 
 
 def _forecast_dates(dated: list[TextColumn]) -> list[TextColumn]:
     """`forecast_date` is the day of issue if another column of its sort is always later."""
-    plain = [c for c in dated if not (is_end(c) or says(said.START, c.header))]
+    plain = [c for c in dated if not (is_end(c) or says(terms.START, c.header))]
     for column, other in permutations(plain[:4], 2):
-        is_named = says(said.FORECAST, column.header) and not says(said.FORECAST, other.header)
+        is_named = says(terms.FORECAST, column.header) and not says(terms.FORECAST, other.header)
         if is_named and has_times(column) == has_times(other):
             leads_s = _leads_s(column, other)
             if min(leads_s) >= 0 and max(leads_s) >= DAY_S:
@@ -58,7 +64,7 @@ def _unnamed_issues(dated: list[TextColumn]) -> list[TextColumn]:
         return [column for column in ragged if not is_end(column)]
     # Each issue is for many times, and each time is in many issues. The issue comes first.
     first, second = timed[:2]
-    if variety([first, second]) > 1.3 * max(variety([first]), variety([second])):
+    if distinct_rows([first, second]) > 1.3 * max(distinct_rows([first]), distinct_rows([second])):
         return [first if median(_leads_s(first, second)) > 0 else second]
     return []
 
@@ -66,3 +72,34 @@ def _unnamed_issues(dated: list[TextColumn]) -> list[TextColumn]:
 def _is_round(column: TextColumn) -> bool:
     times = [rough_time(cell) for cell in sample(column.cells)]
     return sum(time % 300 == 0 for time in times) > 0.8 * len(times)
+
+
+def is_end(column: TextColumn) -> bool:
+    return says(terms.END, own_name(column)) and not says(terms.START, own_name(column))
+
+
+def has_times(column: TextColumn) -> bool:
+    rests = {after_date(cell) for cell in sample(column.cells)}
+    clocks = [read_clock(rest) for rest in rests]
+    times = {clock.seconds or 0 for clock in clocks if clock}
+    if None in clocks or any(times):
+        return True
+    # Midnight throughout is how some formats write a date, unless there is one row.
+    return len(column.cells) == 1 and any(c and c.seconds is not None for c in clocks)
+
+
+def distinct_rows(columns: list[TextColumn]) -> int:
+    return len(set(zip(*(column.cells for column in columns), strict=True)))
+
+
+def own_name(column: TextColumn) -> str:
+    return column.header if " " in column.header else column.header.rpartition(".")[2]
+
+
+def rough_time(cell: str) -> int:
+    """Seconds since 1970 on the cell's own clock, good enough to compare two columns."""
+    if (parts := split_stamp(cell)) is None:
+        return epoch_seconds(cell) or 0
+    clock = read_clock(parts[1])
+    day = day_number(parts[0], "dmy") or day_number(parts[0], "mdy") or 0
+    return day * DAY_S + ((clock.seconds or 0) if clock else 0)

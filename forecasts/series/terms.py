@@ -1,4 +1,4 @@
-"""What headers call things, in the languages of the larger grids. `_` is an optional space."""
+"""The words that headers use, in the languages of the larger grids. `_` is an optional space."""
 
 from forecasts.tables.cells.words import vocabulary
 
