@@ -1,52 +1,33 @@
-from .errors import InputError
-from .model.forecast import Forecast, Request, Source, SourceUnavailableError
-from .model.kinds import FILLS, Fill, Kind
-from .preparation.gaps import LastGood
-from .preparation.prepare import Outlook, PreparedForecast, build_outlooks, prepare_forecasts
-from .preparation.wind_power import WindFarm
-from .series.reader import read_series, read_series_file
-from .series.reading import Reading
-from .sources.choices import LoadSource, RenewableSource, SeriesSource
-from .sources.fetch import LOAD, Fetched, fetch_all
-from .sources.files import FileSource
-from .sources.options import ConfigPath, ConfigTable
-from .sources.simulated import SimulatedLoad, SimulatedWind
-from .tables.cells.numbers import is_missing
-from .tables.formats.unpack import read_file
-from .tables.records import Record, Records, read_records
-
-__all__ = [
-    "FILLS",
-    "LOAD",
-    "ConfigPath",
-    "ConfigTable",
-    "Fetched",
-    "FileSource",
-    "Fill",
-    "Forecast",
-    "InputError",
-    "Kind",
-    "LastGood",
-    "LoadSource",
-    "Outlook",
-    "PreparedForecast",
-    "Reading",
-    "Record",
-    "Records",
-    "RenewableSource",
-    "Request",
-    "SeriesSource",
-    "SimulatedLoad",
-    "SimulatedWind",
-    "Source",
-    "SourceUnavailableError",
-    "WindFarm",
-    "build_outlooks",
-    "fetch_all",
-    "is_missing",
-    "prepare_forecasts",
-    "read_file",
-    "read_records",
-    "read_series",
-    "read_series_file",
-]
+from .errors import InputError as InputError
+from .model.forecast import Forecast as Forecast
+from .model.forecast import Request as Request
+from .model.forecast import Source as Source
+from .model.forecast import SourceUnavailableError as SourceUnavailableError
+from .model.kinds import FILLS as FILLS
+from .model.kinds import Fill as Fill
+from .model.kinds import Kind as Kind
+from .preparation.gaps import LastGood as LastGood
+from .preparation.prepare import Outlook as Outlook
+from .preparation.prepare import PreparedForecast as PreparedForecast
+from .preparation.prepare import build_outlooks as build_outlooks
+from .preparation.prepare import prepare_forecasts as prepare_forecasts
+from .preparation.wind_power import WindFarm as WindFarm
+from .series.reader import read_series as read_series
+from .series.reader import read_series_file as read_series_file
+from .series.reading import Reading as Reading
+from .sources.choices import LoadSource as LoadSource
+from .sources.choices import RenewableSource as RenewableSource
+from .sources.choices import SeriesSource as SeriesSource
+from .sources.fetch import LOAD as LOAD
+from .sources.fetch import Fetched as Fetched
+from .sources.fetch import fetch_all as fetch_all
+from .sources.files import FileSource as FileSource
+from .sources.options import ConfigPath as ConfigPath
+from .sources.options import ConfigTable as ConfigTable
+from .sources.simulated import SimulatedLoad as SimulatedLoad
+from .sources.simulated import SimulatedWind as SimulatedWind
+from .tables.cells.numbers import is_missing as is_missing
+from .tables.formats.unpack import read_file as read_file
+from .tables.records import Record as Record
+from .tables.records import Records as Records
+from .tables.records import read_records as read_records

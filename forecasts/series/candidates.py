@@ -77,7 +77,7 @@ def find_candidates(table: TextTable, time: TimeColumns) -> Iterator[SeriesCandi
 
 def _is_identifier(column: TextColumn) -> bool:
     quantities = (terms.LOAD, terms.WIND_SPEED, terms.FORECAST, terms.POWER_UNIT)
-    if not says(terms.IDENTIFIER, column.header) or any(says(q, column.header) for q in quantities):
+    if not column.says(terms.IDENTIFIER) or column.says(*quantities):
         return False
     cells = sample(column.cells)
     return all(cell.isdecimal() for cell in cells) and len(set(cells)) <= max(len(cells) / 2, 1)
@@ -147,7 +147,7 @@ def _by_kind(column: TextColumn, distinct: list[str]) -> TextColumn | None:
     kinds = {cell: kinds_in(cell) for cell in distinct}
     label_of = {kind: cell for cell, kind in reversed(kinds.items())}
     are_all_kinds = all(any(kinds[cell]) or says(terms.FORECAST, cell) for cell in distinct)
-    if len(label_of) < 2 or "" in kinds or not (are_all_kinds or says(terms.TYPE, column.header)):
+    if len(label_of) < 2 or "" in kinds or not (are_all_kinds or column.says(terms.TYPE)):
         return None
     return replace(column, cells=[label_of[kinds[cell]] for cell in column.cells])
 
@@ -155,7 +155,7 @@ def _by_kind(column: TextColumn, distinct: list[str]) -> TextColumn | None:
 def _is_cyclic(column: TextColumn, count: int) -> bool:
     """Whether its labels come round in strict order, as those of stations that report in turn."""
     cells = column.cells
-    if any(says(pattern, column.header) for pattern in (terms.TIME, terms.PERIOD, terms.WEEKDAY)):
+    if column.says(terms.TIME, terms.PERIOD, terms.WEEKDAY):
         return False
     counts_steps = ORDINAL.fullmatch(cells[0]) and not _is_identifier(column)
     if counts_steps or len(set(cells[:count]) - {""}) < count:
@@ -166,7 +166,7 @@ def _is_cyclic(column: TextColumn, count: int) -> bool:
 
 def _interleaves(column: TextColumn, time: TimeColumns) -> bool:
     """Whether it names places or types, and keeps changing when the rows are in order of time."""
-    if not (says(terms.PLACE, column.header) or says(terms.TYPE, column.header)):
+    if not column.says(terms.PLACE, terms.TYPE):
         return False
     times = list(zip(map(cache(rough_time), time.date.cells), *time.keys[1:], strict=True))
     cells = [column.cells[row] for row in sorted(range(len(times)), key=times.__getitem__)]

@@ -145,7 +145,7 @@ def _best(pool: list[SeriesCandidate], kind: Kind) -> list[SeriesCandidate]:
         return list(filter(test, pool)) or pool
 
     pool = prefer(lambda c: c.is_numeric)
-    plainest = prefer(lambda c: not says(terms.SECOND_BEST, c.column.header))
+    plainest = prefer(lambda c: not c.column.says(terms.SECOND_BEST))
     if any(says(quantity, c.description) or is_forecast(c) for c in plainest):
         pool = plainest
     pool = prefer(lambda c: not says(terms.RESIDUAL, c.label))

@@ -13,26 +13,17 @@ from forecasts.model.arrays import Floats, Mask
 from forecasts.model.forecast import BadValue
 from forecasts.model.kinds import Kind
 from forecasts.model.time_grid import HOUR_S
-from forecasts.series import terms
+from forecasts.series import terms, units
 from forecasts.series.candidates import explanation
 from forecasts.series.options import ReadOptions
 from forecasts.series.times.axis import Axis
-from forecasts.series.units import (
-    METRES_PER_SECOND,
-    MW,
-    Unit,
-    foreign_unit_in,
-    price_unit,
-    unit_in,
-    units_in_notes,
-)
+from forecasts.series.units import Unit
 from forecasts.tables.cells.numbers import (
     AmbiguousNumberError,
     find_decimal,
     is_missing,
     read_number,
 )
-from forecasts.tables.cells.words import says
 from forecasts.tables.table import CellError, TextColumn, TextTable, sample
 
 _NO_DATA = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
@@ -68,7 +59,7 @@ def read_numbers(table: TextTable, column: TextColumn, options: ReadOptions) -> 
         own = ("comma" if "," in cell else "point") if options.kind == "wind" else decimal
         try:
             read[cell], suffix = (np.nan, "") if is_missing(cell) else read_number(cell, own)
-            if suffix and not unit_in(suffix) and options.kind != "price":
+            if suffix and not units.unit_in(suffix) and options.kind != "price":
                 raise ValueError(f"{quoted(cell)} is not a number in a known unit")
         except AmbiguousNumberError as error:
             advice = f"set {setting('decimal')} to point or comma"
@@ -111,15 +102,15 @@ def find_unit(
     place = f"{table.name}, column {quoted(column.header)}"
     if options.kind == "price":
         stated_texts = chain.from_iterable(_stated(table, column, numbers))
-        return price_unit([options.unit or "", *stated_texts, column.header])
+        return units.price_unit([options.unit or "", *stated_texts, column.header])
     is_wind = options.kind == "wind"
     known = "m/s, km/h, mph or knots" if is_wind else "MW, kW, GW, MWh, kWh or GWh"
     advice = f"set {setting('unit')} to {known}"
-    given = unit_in(options.unit) if options.unit else None
+    given = units.unit_in(options.unit) if options.unit else None
     if options.unit and (given is None or given.is_speed != is_wind):
         raise InputError(f"{place}: {quoted(options.unit)} is no unit of it; {advice}")
     texts = next((texts for texts in _stated(table, column, numbers) if texts), [])
-    stated = {unit_in(text) for text in texts}
+    stated = {units.unit_in(text) for text in texts}
     if len(stated) > 1:
         raise InputError(f"{place}: has several units: {listed(texts)}; keep one")
     if unit := next(iter(stated), None):
@@ -134,31 +125,31 @@ def find_unit(
         return given
     if texts:
         raise InputError(f"{place}: the unit {quoted(texts[0])} is not known; {advice}")
-    noted = [unit for unit in units_in_notes(table.notes) if unit.is_speed == is_wind]
+    noted = [unit for unit in units.units_in_notes(table.notes) if unit.is_speed == is_wind]
     if len(noted) == 1 and table.row_word != "record":
         return noted[0]
     if not is_wind and (not noted or table.row_word == "record"):
-        return MW
+        return units.MW
     if is_wind and [c.header.lower() for c in table.columns] == ["time", "value"]:
-        return METRES_PER_SECOND  # The layout that `forecast` prints.
+        return units.METRES_PER_SECOND  # The layout that `forecast` prints.
     raise InputError(f"{place}: the file does not say which unit it is in; {advice}")
 
 
 def _stated(table: TextTable, column: TextColumn, numbers: Numbers) -> Iterator[list[str]]:
     """The places where a unit may stand, nearest first."""
     yield sorted(numbers.suffixes)
-    yield [column.header] if unit_in(column.header) else []
+    yield [column.header] if units.unit_in(column.header) else []
     yield [column.unit] if column.unit else []
     note = explanation(table, column)
-    yield [note] if unit_in(note) else []
-    beside = [c for c in table.columns if says(terms.UNIT, c.header) and c is not column]
+    yield [note] if units.unit_in(note) else []
+    beside = [c for c in table.columns if c.says(terms.UNIT) and c is not column]
     own = [c for c in beside if c.header.startswith(column.header)]
     for other in own or beside[:1]:
         cells = sorted(set(other.cells) - {""})
         # A column called `unit` may also name a machine.
-        if own or any(unit_in(cell) or foreign_unit_in(f"({cell})") for cell in cells):
+        if own or any(units.unit_in(cell) or units.foreign_unit_in(f"({cell})") for cell in cells):
             yield cells
-    yield [foreign] if (foreign := foreign_unit_in(column.header)) else []
+    yield [foreign] if (foreign := units.foreign_unit_in(column.header)) else []
 
 
 def _factors(unit: Unit, axis: Axis) -> Floats:
@@ -176,7 +167,7 @@ def convert(
     """MW or m/s for each row of the axis, and the rows whose value is no data."""
     with np.errstate(over="ignore"):
         values = numbers.values[axis.rows] * _factors(unit, axis)
-    if unit == METRES_PER_SECOND:
+    if unit == units.METRES_PER_SECOND:
         values[np.isin(values, (99, 99.9))] = np.nan
     bad: dict[int, BadValue] = {}
 

@@ -4,17 +4,12 @@ from typing import Annotated
 
 from pydantic import Field
 
+from forecasts.sources import simulated
 from forecasts.sources.eia import EiaSource
 from forecasts.sources.entsoe import EntsoeSource
 from forecasts.sources.files import FileSource
 from forecasts.sources.open_meteo import OpenMeteoSource
 from forecasts.sources.options import ConfigTable
-from forecasts.sources.simulated import (
-    SimulatedLoad,
-    SimulatedSeries,
-    SimulatedSolar,
-    SimulatedWind,
-)
 from forecasts.sources.url import UrlSource
 
 ActualSource = Annotated[FileSource | UrlSource, Field(discriminator="source")]
@@ -26,7 +21,7 @@ class _WithActual(ConfigTable):
     actual: ActualSource | None = None
 
 
-class _SimulatedLoad(_WithActual, SimulatedLoad): ...
+class _SimulatedLoad(_WithActual, simulated.SimulatedLoad): ...
 
 
 class _FileLoad(_WithActual, FileSource): ...
@@ -46,8 +41,12 @@ LoadSource = Annotated[
     Field(discriminator="source"),
 ]
 WindSource = Annotated[
-    SimulatedWind | FileSource | UrlSource | OpenMeteoSource,
+    simulated.SimulatedWind | FileSource | UrlSource | OpenMeteoSource,
     Field(discriminator="source"),
 ]
-RenewableSource = Annotated[SimulatedSolar | FileSource | UrlSource, Field(discriminator="source")]
-SeriesSource = Annotated[SimulatedSeries | FileSource | UrlSource, Field(discriminator="source")]
+RenewableSource = Annotated[
+    simulated.SimulatedSolar | FileSource | UrlSource, Field(discriminator="source")
+]
+SeriesSource = Annotated[
+    simulated.SimulatedSeries | FileSource | UrlSource, Field(discriminator="source")
+]

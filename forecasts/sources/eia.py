@@ -10,15 +10,8 @@ from pydantic import Field
 
 from forecasts.model.forecast import BadValue, Forecast, Request, SourceUnavailableError
 from forecasts.model.time_grid import HOUR
-from forecasts.sources.service import (
-    Service,
-    Url,
-    Variable,
-    due_until,
-    endpoint,
-    json_error,
-    whole_days,
-)
+from forecasts.sources.http import json_error
+from forecasts.sources.service import Service, Url, Variable, due_until, endpoint, whole_days
 
 PAGE_ROWS = 5_000
 MAX_PAGES = 20

@@ -40,6 +40,16 @@ class _TransientError(SourceUnavailableError):
         self.retry_after_s = retry_after_s
 
 
+def json_error(reply: object) -> str | None:
+    """The message under the `error` key of a JSON reply, in any of its usual forms."""
+    match reply:
+        case {"error": True, "reason": message} | {"error": {"message": message}} if message:
+            return str(message)
+        case {"error": message} if message:
+            return "an error" if message is True else str(message)
+    return None
+
+
 def download(
     url: httpx.URL,
     *,

@@ -11,7 +11,8 @@ from pydantic import Field
 
 from forecasts.errors import InputError
 from forecasts.model.forecast import Forecast, Request, SourceUnavailableError
-from forecasts.sources.service import Service, Url, endpoint, json_error, whole_days
+from forecasts.sources.http import json_error
+from forecasts.sources.service import Service, Url, endpoint, whole_days
 
 FREE_URL = "https://api.open-meteo.com"
 CUSTOMER_URL = "https://customer-api.open-meteo.com"

@@ -152,13 +152,3 @@ def due_until(request: Request, zone: str, by_hour: int, days_ahead: int) -> dat
     local = request.start.astimezone(ZoneInfo(zone))
     first_unpublished = local.date() + (days_ahead + (local.hour >= by_hour)) * DAY
     return datetime.combine(first_unpublished, time(), local.tzinfo).astimezone(UTC)
-
-
-def json_error(reply: object) -> str | None:
-    """The message under the `error` key of a JSON reply, in any of its usual forms."""
-    match reply:
-        case {"error": True, "reason": message} | {"error": {"message": message}} if message:
-            return str(message)
-        case {"error": message} if message:
-            return "an error" if message is True else str(message)
-    return None

@@ -12,8 +12,9 @@ from pydantic import Field, model_validator
 
 from forecasts.model.forecast import Forecast, Request
 from forecasts.sources.entsoe import market_error
+from forecasts.sources.http import json_error
 from forecasts.sources.options import AnyLayout
-from forecasts.sources.service import Service, Url, json_error
+from forecasts.sources.service import Service, Url
 
 _TIME_FIELD = re.compile(r"\{(start|end)(?::([^{}]*))?\}")
 _TOKEN_FIELD = "{token}"

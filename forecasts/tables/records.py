@@ -9,6 +9,7 @@ from pathlib import Path
 
 from forecasts.errors import InputError, quoted
 from forecasts.model.time_grid import EPOCH
+from forecasts.tables.cells import stamps
 from forecasts.tables.cells.numbers import (
     AmbiguousNumberError,
     DecimalMark,
@@ -16,14 +17,7 @@ from forecasts.tables.cells.numbers import (
     is_missing,
     read_number,
 )
-from forecasts.tables.cells.stamps import (
-    DateOrder,
-    day_number,
-    epoch_seconds,
-    read_clock,
-    shown_order,
-    split_stamp,
-)
+from forecasts.tables.cells.stamps import DateOrder
 from forecasts.tables.cells.words import key, plain, words
 from forecasts.tables.cells.zones import given_zone, stamp_zone, zones_in
 from forecasts.tables.formats.unpack import read_file
@@ -86,7 +80,9 @@ class Records:
 
     @cached_property
     def _date_order(self) -> DateOrder | None:
-        return shown_order({parts[0] for cell in self._cells if (parts := split_stamp(cell))})
+        return stamps.shown_order(
+            {parts[0] for cell in self._cells if (parts := stamps.split_stamp(cell))}
+        )
 
     def _number(self, text: str, column: TextColumn) -> float:
         if column.header not in self._decimals:
@@ -102,15 +98,15 @@ class Records:
         return value
 
     def _time(self, text: str, column: TextColumn) -> datetime:
-        parts = split_stamp(text)
-        if parts is None and (seconds := epoch_seconds(text)):
+        parts = stamps.split_stamp(text)
+        if parts is None and (seconds := stamps.epoch_seconds(text)):
             return EPOCH + timedelta(seconds=seconds)
-        if parts is None or (clock := read_clock(parts[1])) is None:
+        if parts is None or (clock := stamps.read_clock(parts[1])) is None:
             raise ValueError(f"{quoted(text)} is not a time such as 2026-03-14T15:00Z")
-        order = self._date_order or shown_order([parts[0]])
+        order = self._date_order or stamps.shown_order([parts[0]])
         if order is None:
             raise ValueError(f"{quoted(text)} may be day or month first; write it as YYYY-MM-DD")
-        if (day := day_number(parts[0], order)) is None:
+        if (day := stamps.day_number(parts[0], order)) is None:
             raise ValueError(f"{quoted(text)} is not a day of the calendar, read as {order}")
         wall = EPOCH + timedelta(days=day, seconds=clock.seconds or 0)
         zones = zones_in(column.header) or (self._zone,)

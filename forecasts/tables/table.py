@@ -1,16 +1,12 @@
 """What every format is turned into: a grid of text cells, then a table with named columns."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import SupportsInt
 
 from forecasts.errors import InputError, quoted
-
-
-class TypedNumber(str):
-    """A number that its format stored as one, so that its point is surely a decimal point."""
-
-    __slots__ = ()
+from forecasts.tables.cells.words import says
 
 
 class CellError(Exception):
@@ -41,6 +37,10 @@ class TextColumn:
     cells: Sequence[str]
     aliases: tuple[str, ...] = ()
     unit: str = ""
+
+    def says(self, *patterns: re.Pattern[str]) -> bool:
+        """Whether the header has the words of any of the patterns."""
+        return any(says(pattern, self.header) for pattern in patterns)
 
     def take(self, indices: Sequence[int]) -> "TextColumn":
         return replace(self, cells=[self.cells[index] for index in indices])

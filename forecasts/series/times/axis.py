@@ -55,7 +55,8 @@ def read_axis(table: TextTable, columns: TimeColumns, values: Floats, options: R
     if stated == (UTC,) and "local" in columns.header.lower():
         stated = zones_in(columns.header)
     context = stated[-1] if stated else options.zone
-    wall, stamp = _wall_times(columns, options, context)
+    places = _places(columns, options, context)
+    wall, stamp = _wall_times(columns, options, places)
     times = wall.times
     offsets = _own_offsets(wall.zone_marks, times, context)
     zone = _zone(stated, options.zone, times, np.isnan(offsets))
@@ -64,7 +65,7 @@ def read_axis(table: TextTable, columns: TimeColumns, values: Floats, options: R
         counted = counted_offsets(wall, zone, are_periods=columns.hour is None)
         offsets = np.where(np.isnan(offsets), counted, offsets)
     repeated = wall.repeated | _flagged_repeats(columns, wall)
-    clocks = ZoneContext(zone, offsets, repeated, _issues(columns, options, context))
+    clocks = ZoneContext(zone, offsets, repeated, _issues(columns, options, places))
     if stamp == "end":
         starts, skipped, lengths = _starts_from_ends(times, wall.lengths_s, clocks, values)
     else:
@@ -89,7 +90,7 @@ def _date_warnings(columns: TimeColumns) -> Iterator[str]:
 
 
 def _wall_times(
-    columns: TimeColumns, options: ReadOptions, context: tzinfo | None
+    columns: TimeColumns, options: ReadOptions, places: set[str]
 ) -> tuple[WallTimes, Stamp]:
     cells = columns.date.cells
     if len(columns.parts) > 1:
@@ -100,7 +101,7 @@ def _wall_times(
             raise CellError(columns.clock.cells.index(""), "no time of day")
         cells = [f"{day} {clock}" for day, clock in zip(cells, columns.clock.cells, strict=True)]
     ends = columns.end.cells if columns.end else None
-    wall = read_wall_times(cells, ends, options.date_order, _places(columns, options, context))
+    wall = read_wall_times(cells, ends, options.date_order, places)
     if columns.zone:
         pairs = zip(wall.zone_marks, columns.zone.cells, strict=True)
         wall = replace(wall, zone_marks=[own or beside for own, beside in pairs])
@@ -171,7 +172,7 @@ def _flagged_repeats(columns: TimeColumns, wall: WallTimes) -> Mask:
     return flagged & only_one_hour
 
 
-def _issues(columns: TimeColumns, options: ReadOptions, context: tzinfo | None) -> Seconds:
+def _issues(columns: TimeColumns, options: ReadOptions, places: set[str]) -> Seconds:
     """When each row was issued, where a file holds several forecasts for one time."""
     issues = np.zeros(len(columns.date.cells), np.int64)
     times = list(zip(*(column.cells for column in columns.parts), strict=True))
@@ -180,7 +181,7 @@ def _issues(columns: TimeColumns, options: ReadOptions, context: tzinfo | None) 
     rows = [row for row, cell in enumerate(columns.issued.cells) if cell]
     cells = [columns.issued.cells[row] for row in rows]
     try:
-        wall = read_wall_times(cells, None, options.date_order, _places(columns, options, context))
+        wall = read_wall_times(cells, None, options.date_order, places)
     except CellError as error:
         raise CellError(rows[error.index], error.cause) from None
     issues[rows] = wall.times

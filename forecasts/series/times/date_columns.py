@@ -6,24 +6,18 @@ from statistics import median
 from forecasts.model.time_grid import DAY_S
 from forecasts.series import terms
 from forecasts.series.units import unit_in
-from forecasts.tables.cells.stamps import (
-    after_date,
-    day_number,
-    epoch_seconds,
-    read_clock,
-    split_stamp,
-)
+from forecasts.tables.cells import stamps
 from forecasts.tables.cells.words import ISSUE, says
 from forecasts.tables.table import TextColumn, sample
 
 
 def times_of_issue(dated: list[TextColumn]) -> list[TextColumn]:
     # Beside the time that a forecast is for, the forecast's time is that of its issue.
-    has_target = any(says(terms.VALID, column.header) for column in dated)
+    has_target = any(column.says(terms.VALID) for column in dated)
     named: list[TextColumn] = []
     others: list[TextColumn] = []
     for column in dated:
-        is_forecast = says(terms.FORECAST, column.header) and not says(terms.VALID, column.header)
+        is_forecast = column.says(terms.FORECAST) and not column.says(terms.VALID)
         is_issue = says(ISSUE, own_name(column)) or (has_target and is_forecast)
         (named if is_issue else others).append(column)
     return named + (_forecast_dates(others) or _unnamed_issues(others))
@@ -31,16 +25,15 @@ def times_of_issue(dated: list[TextColumn]) -> list[TextColumn]:
 
 def is_lead(column: TextColumn) -> bool:
     """Whether it counts the time since the issue. `Day ahead` and `Load (lead 1)` head values."""
-    header = column.header
-    heads_values = any(says(pattern, header) for pattern in (terms.LOAD, terms.WIND, terms.DAY))
-    return says(terms.LEAD, header) and not heads_values and unit_in(header) is None
+    heads_values = column.says(terms.LOAD, terms.WIND, terms.DAY) or unit_in(column.header)
+    return column.says(terms.LEAD) and not heads_values
 
 
 def _forecast_dates(dated: list[TextColumn]) -> list[TextColumn]:
     """`forecast_date` is the day of issue if another column of its sort is always later."""
-    plain = [c for c in dated if not (is_end(c) or says(terms.START, c.header))]
+    plain = [c for c in dated if not (is_end(c) or c.says(terms.START))]
     for column, other in permutations(plain[:4], 2):
-        is_named = says(terms.FORECAST, column.header) and not says(terms.FORECAST, other.header)
+        is_named = column.says(terms.FORECAST) and not other.says(terms.FORECAST)
         if is_named and has_times(column) == has_times(other):
             leads_s = _leads_s(column, other)
             if min(leads_s) >= 0 and max(leads_s) >= DAY_S:
@@ -79,8 +72,8 @@ def is_end(column: TextColumn) -> bool:
 
 
 def has_times(column: TextColumn) -> bool:
-    rests = {after_date(cell) for cell in sample(column.cells)}
-    clocks = [read_clock(rest) for rest in rests]
+    rests = {stamps.after_date(cell) for cell in sample(column.cells)}
+    clocks = [stamps.read_clock(rest) for rest in rests]
     times = {clock.seconds or 0 for clock in clocks if clock}
     if None in clocks or any(times):
         return True
@@ -98,8 +91,8 @@ def own_name(column: TextColumn) -> str:
 
 def rough_time(cell: str) -> int:
     """Seconds since 1970 on the cell's own clock, good enough to compare two columns."""
-    if (parts := split_stamp(cell)) is None:
-        return epoch_seconds(cell) or 0
-    clock = read_clock(parts[1])
-    day = day_number(parts[0], "dmy") or day_number(parts[0], "mdy") or 0
+    if (parts := stamps.split_stamp(cell)) is None:
+        return stamps.epoch_seconds(cell) or 0
+    clock = stamps.read_clock(parts[1])
+    day = stamps.day_number(parts[0], "dmy") or stamps.day_number(parts[0], "mdy") or 0
     return day * DAY_S + ((clock.seconds or 0) if clock else 0)

@@ -14,7 +14,6 @@ from forecasts.series.options import Stamp
 from forecasts.series.times.clock_changes import offset_s, zone_offsets
 from forecasts.series.times.time_columns import ORDINAL, TimeColumns
 from forecasts.series.times.wall_times import WallTimes
-from forecasts.tables.cells.words import says
 from forecasts.tables.table import CellError, TextColumn
 
 _PERIOD_LENGTHS_S = (3600, 1800, 900, 600, 300)
@@ -70,8 +69,8 @@ def counted_offsets(wall: WallTimes, zone: tzinfo, are_periods: bool) -> Floats:
 
 def lead_seconds(column: TextColumn) -> Seconds:
     """How long after its issue each row's time comes. Hours, unless the header says otherwise."""
-    length_s = 60 if says(terms.MINUTE, column.header) else HOUR_S
-    return _numbers(column, 9999)[0] * (DAY_S if says(terms.DAYS, column.header) else length_s)
+    length_s = 60 if column.says(terms.MINUTE) else HOUR_S
+    return _numbers(column, 9999)[0] * (DAY_S if column.says(terms.DAYS) else length_s)
 
 
 def _numbers(column: TextColumn, largest: int) -> tuple[Seconds, Mask]:
@@ -108,7 +107,7 @@ def _period_length(numbers: Seconds, days: Seconds, column: TextColumn) -> int:
     """A period's seconds, from the number of periods in a day or else from the header."""
     count = int(numbers.max() + (numbers.min() == 0))
     has_whole_day = len(np.unique(days)) > 1
-    if says(terms.HALF_HOUR, column.header) and count <= 50 and not (has_whole_day and count <= 25):
+    if column.says(terms.HALF_HOUR) and count <= 50 and not (has_whole_day and count <= 25):
         return 1800
     for length in _PERIOD_LENGTHS_S:
         if abs(count * length - DAY_S) in (0, HOUR_S):

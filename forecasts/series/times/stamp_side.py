@@ -23,14 +23,14 @@ _ROWS_COMPARED = 600
 
 
 def stated_stamp(columns: TimeColumns) -> Stamp | None:
-    header = (columns.clock or columns.hour or columns.date).header
-    starts, ends = says(terms.START, header), says(terms.END, header)
+    column = columns.clock or columns.hour or columns.date
+    starts, ends = column.says(terms.START), column.says(terms.END)
     return None if starts == ends else "end" if ends else "start"
 
 
 def shown_stamp(wall: WallTimes, columns: TimeColumns, options: ReadOptions) -> Stamp:
     for column in columns.taken:
-        if says(terms.SETTLEMENT_PERIOD, column.header) and all(map(str.isdecimal, column.cells)):
+        if column.says(terms.SETTLEMENT_PERIOD) and all(map(str.isdecimal, column.cells)):
             # Odd periods are the first halves of their hours, so they end at half past.
             is_odd = [int(cell[-1]) % 2 * 1800 for cell in column.cells]
             if np.array_equal(wall.seconds % HOUR_S, is_odd):
@@ -66,7 +66,7 @@ def _periods_end_at_the_stamps(wall: WallTimes, columns: TimeColumns) -> bool:
     seconds = (wall.seconds[:_ROWS_COMPARED] - 1) % DAY_S + 1
     for column in columns.taken:
         cells = column.cells[:_ROWS_COMPARED]
-        if says(terms.PERIOD, column.header) and all(len(c) < 4 and c.isdecimal() for c in cells):
+        if column.says(terms.PERIOD) and all(len(c) < 4 and c.isdecimal() for c in cells):
             numbers = np.array(list(map(int, cells)))
             last = numbers[seconds == DAY_S]
             if last.any() and np.mean(numbers * DAY_S == seconds * last[0]) >= _MOST_ROWS:
@@ -92,10 +92,10 @@ def _by_the_hours_beside(
 
 def _hour_ends(column: TextColumn) -> Seconds | None:
     """The hour at which each row's hour ends, if the column numbers hours by their end."""
-    if not says(terms.HOUR, column.header) or says(terms.START, column.header):
+    if not column.says(terms.HOUR) or column.says(terms.START):
         return None
     hours = [_hour(cell) for cell in column.cells[:_ROWS_COMPARED]]
-    is_ending = says(terms.END, column.header) or (24 in hours and 0 not in hours)
+    is_ending = column.says(terms.END) or (24 in hours and 0 not in hours)
     return np.array(hours) if is_ending and None not in hours and len(set(hours)) > 1 else None
 
 

@@ -79,12 +79,12 @@ def find_time_columns(table: TextTable, *, whole_days: bool = False) -> TimeColu
     if says(ISSUE, own_name(found.date)) and len(found.parts) == 1:
         found = replace(found, lead=next(filter(is_lead, ordinals), None))
     zone = next((c for c in rest if _holds_zones(c)), None)
-    flag = next((c for c in rest if says(terms.REPEAT_FLAG, c.header)), None)
+    flag = next((c for c in rest if c.says(terms.REPEAT_FLAG)), None)
     issued = next((c for c in _without(issues, found.parts) if len(set(c.cells)) > 1), None)
     counters = [
         c for c in ordinals if _only_says(c, terms.HOUR, terms.PERIOD, terms.YEAR, terms.DAY)
     ]
-    counters += [c for c in ordinals if says(terms.SETTLEMENT_PERIOD, c.header)]
+    counters += [c for c in ordinals if c.says(terms.SETTLEMENT_PERIOD)]
     counters += [c for c in ordinals if _only_says(c, terms.HOUR, terms.END)]
     extras = filter(None, (zone, flag, found.lead))
     taken = [*dated, *clocks, *calendar, *counters, *found.parts, *extras]
@@ -92,9 +92,7 @@ def find_time_columns(table: TextTable, *, whole_days: bool = False) -> TimeColu
 
 
 def time_of_day_columns(table: TextTable) -> list[TextColumn]:
-    numbered = (
-        c for c in table.columns if says(terms.HOUR, c.header) or says(terms.PERIOD, c.header)
-    )
+    numbered = (c for c in table.columns if c.says(terms.HOUR, terms.PERIOD))
     hours = [c for c in numbered if _mostly(c, ORDINAL.fullmatch) and not _is_quantity(c)]
     return hours + [column for column in table.columns if _mostly(column, is_clock)]
 
@@ -132,9 +130,9 @@ def _date_and_time(
     ordinals = [c for c in ordinals if not _is_quantity(c) and _largest(c) <= 2400]
     hour = _named(ordinals, terms.HOUR) or _named(ordinals, terms.CLOCK)
     period = _named(_without(ordinals, [hour]), terms.PERIOD)
-    if hour and _largest(hour) >= 100 and not says(terms.PERIOD, hour.header):
+    if hour and _largest(hour) >= 100 and not hour.says(terms.PERIOD):
         return TimeColumns(day, clock=replace(hour, cells=[c.zfill(4) for c in hour.cells]))
-    if hour and (_largest(hour) > 25 or says(terms.PERIOD, hour.header)):
+    if hour and (_largest(hour) > 25 or hour.says(terms.PERIOD)):
         return TimeColumns(day, period=hour)
     if hour:
         minutes = [c for c in _without(ordinals, [hour]) if _largest(c) < 60]
@@ -159,12 +157,11 @@ def _rank(column: TextColumn) -> tuple[bool, ...]:
     zones = zones_in(column.header)
     is_fixed = len(zones) == 1 and zones[0].utcoffset(None) is not None
     is_exact = is_fixed or not split_stamp(cell) or bool(clock and clock.zone)
-    is_valid, is_start = says(terms.VALID, column.header), says(terms.START, column.header)
-    return not is_exact, is_end(column), not is_valid, not is_start
+    return not is_exact, is_end(column), not column.says(terms.VALID), not column.says(terms.START)
 
 
 def _is_quantity(column: TextColumn) -> bool:
-    return says(terms.LOAD, column.header) or unit_in(column.header) is not None
+    return column.says(terms.LOAD) or unit_in(column.header) is not None
 
 
 def _end_of(start: TextColumn, others: list[TextColumn]) -> TextColumn | None:
@@ -205,12 +202,12 @@ def _holds_dates(column: TextColumn, at: int) -> bool:
     if not dated or len(dated) + sum(map(is_clock, cells)) < len(cells) / 2:
         return False
     # Eight or ten digits are a time only where one is to be expected.
-    return not is_number(dated[0]) or at == 0 or says(terms.TIME, column.header)
+    return not is_number(dated[0]) or at == 0 or column.says(terms.TIME)
 
 
 def _holds_zones(column: TextColumn) -> bool:
     cells = set(sample(column.cells))
-    if not says(terms.ZONE, column.header) and (len(cells) != 2 or any(map(is_number, cells))):
+    if not column.says(terms.ZONE) and (len(cells) != 2 or any(map(is_number, cells))):
         return False
     return bool(cells) and all(map(named_zone, cells))
 
@@ -226,8 +223,8 @@ def _largest(column: TextColumn) -> int:
 
 
 def _named(columns: list[TextColumn], pattern: re.Pattern[str]) -> TextColumn | None:
-    named = [column for column in columns if says(pattern, column.header)]
-    return next((c for c in named if not says(terms.FORECAST, c.header)), next(iter(named), None))
+    named = [column for column in columns if column.says(pattern)]
+    return next((c for c in named if not c.says(terms.FORECAST)), next(iter(named), None))
 
 
 def _only_says(column: TextColumn, *patterns: re.Pattern[str]) -> bool:

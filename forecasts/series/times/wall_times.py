@@ -10,19 +10,8 @@ import numpy as np
 from forecasts.errors import quoted, setting
 from forecasts.model.arrays import Floats, Mask, Seconds
 from forecasts.model.time_grid import DAY_S
-from forecasts.tables.cells.stamps import (
-    Clock,
-    DateOrder,
-    after_date,
-    day_number,
-    duration_seconds,
-    epoch_seconds,
-    is_clock,
-    read_clock,
-    shown_order,
-    split_stamp,
-    split_stamps,
-)
+from forecasts.tables.cells import stamps
+from forecasts.tables.cells.stamps import Clock, DateOrder
 from forecasts.tables.table import CellError, sample
 
 _RANGE = re.compile(r"(?<=\S)(?: (?:-|to|bis|à|a) |\s?[–—~～〜]\s?|/(?=\d{4}-|P\d|PT))")
@@ -58,13 +47,13 @@ class WallTimes:
 def read_wall_times(
     cells: Sequence[str], ends: Sequence[str] | None, order: DateOrder | None, places: set[str]
 ) -> WallTimes:
-    if any(epoch_seconds(cell) and not split_stamp(cell) for cell in sample(cells)):
+    if any(stamps.epoch_seconds(cell) and not stamps.split_stamp(cell) for cell in sample(cells)):
         return _from_epochs(cells, ends)
     starts, range_ends = _split_ranges(cells)
     dates, clocks = _split(starts)
     ends = range_ends or ends
     order = order or _date_order(dates, ends or (), cells, places)
-    numbers = {text: day_number(text, order) for text in set(dates)}
+    numbers = {text: stamps.day_number(text, order) for text in set(dates)}
     if None in numbers.values():
         index = next(i for i, text in enumerate(dates) if numbers[text] is None)
         raise CellError(index, f"{quoted(dates[index])} is not a day of the calendar")
@@ -76,26 +65,26 @@ def read_wall_times(
 
 
 def _from_epochs(cells: Sequence[str], ends: Sequence[str] | None) -> WallTimes:
-    instants = list(map(epoch_seconds, cells))
+    instants = list(map(stamps.epoch_seconds, cells))
     if None in instants:
         index = instants.index(None)
         raise CellError(index, f"{quoted(cells[index])} is not a Unix time like the other rows")
     times = np.array(instants, np.int64)
-    closes = np.array(list(map(epoch_seconds, ends)) if ends else np.nan, np.float64)
+    closes = np.array(list(map(stamps.epoch_seconds, ends)) if ends else np.nan, np.float64)
     never = np.zeros(len(cells), bool)
     return WallTimes(times // DAY_S, times % DAY_S, ["UTC"] * len(cells), never, closes - times)
 
 
 def _split_ranges(cells: Sequence[str]) -> tuple[Sequence[str], list[str] | None]:
     some = sample(cells)
-    rests = [after_date(cell) for cell in some]
+    rests = [stamps.after_date(cell) for cell in some]
     tails = {rest[dash.end() :] for rest in rests if (dash := _TIGHT_RANGE.search(rest))}
     spaced = any(map(_RANGE.search, rests))
     if not spaced and len(tails) <= 2:
         return cells, None
     pattern = _RANGE if spaced else _TIGHT_RANGE
     starts, ends = [], []
-    for cell, parts in zip(cells, split_stamps(cells), strict=True):
+    for cell, parts in zip(cells, stamps.split_stamps(cells), strict=True):
         found = pattern.search(cell, len(cell) - len(parts[1]) if parts else 0)
         starts.append(cell[: found.start()] if found else cell)
         ends.append(cell[found.end() :] if found else "")
@@ -105,12 +94,12 @@ def _split_ranges(cells: Sequence[str]) -> tuple[Sequence[str], list[str] | None
 def _split(cells: Sequence[str]) -> tuple[list[str], list[Clock]]:
     dates: list[str] = []
     clocks: list[Clock] = []
-    for index, (cell, parts) in enumerate(zip(cells, split_stamps(cells), strict=True)):
-        if parts is None and dates and is_clock(cell):
+    for index, (cell, parts) in enumerate(zip(cells, stamps.split_stamps(cells), strict=True)):
+        if parts is None and dates and stamps.is_clock(cell):
             parts = dates[-1], cell  # The date is written once, above its hours.
             if clocks[-1] is _NO_CLOCK:
-                clocks[-1] = read_clock(cell) or _NO_CLOCK
-        clock = (read_clock(parts[1]) if parts[1] else _NO_CLOCK) if parts else None
+                clocks[-1] = stamps.read_clock(cell) or _NO_CLOCK
+        clock = (stamps.read_clock(parts[1]) if parts[1] else _NO_CLOCK) if parts else None
         if parts is None or clock is None:
             raise CellError(index, f"{quoted(cell)} is not a date and time" if cell else "no time")
         dates.append(parts[0])
@@ -120,18 +109,18 @@ def _split(cells: Sequence[str]) -> tuple[list[str], list[Clock]]:
 
 def _lengths(ends: Sequence[str], days: Seconds, seconds: Seconds, order: DateOrder) -> Floats:
     """From each start to its end: a stamp, a time of day or a duration. 0 if that is unreadable."""
-    day_of = cache(partial(day_number, order=order))
+    day_of = cache(partial(stamps.day_number, order=order))
     lengths = []
-    rows = zip(ends, split_stamps(ends), days.tolist(), seconds.tolist(), strict=True)
+    rows = zip(ends, stamps.split_stamps(ends), days.tolist(), seconds.tolist(), strict=True)
     for end, parts, day, second in rows:
-        clock = read_clock(parts[1] if parts else end)
+        clock = stamps.read_clock(parts[1] if parts else end)
         if parts and clock and (last_day := day_of(parts[0])) is not None:
             lengths.append((last_day - day) * DAY_S + (clock.seconds or 0) - second)
         elif clock and clock.seconds is not None:
             # An end before its start is on the next day, unless the clocks went back.
             lengths.append((clock.seconds - second + DAY_S // 4) % DAY_S - DAY_S // 4)
         else:
-            lengths.append(duration_seconds(end) or 0)
+            lengths.append(stamps.duration_seconds(end) or 0)
     exact = np.array(lengths, np.float64)
     # `00:59` closes the same hour as `01:00`.
     return np.where(exact % 300 >= 240, exact + -exact % 300, exact)
@@ -143,9 +132,9 @@ def _date_order(
     short = {text for text in set(dates) if re.fullmatch(r"\d\d[-/]\d\d[-/]\d\d", text)}
     if len({text[6:] for text in short}) > len({text[:5] for text in short}):
         raise CellError(0, f"{quoted(dates[0])} seems to start with its year; write four digits")
-    if order := shown_order(set(dates)):
+    if order := stamps.shown_order(set(dates)):
         return order
-    distinct = {*dates, *(parts[0] for parts in split_stamps(ends) if parts)}
+    distinct = {*dates, *(parts[0] for parts in stamps.split_stamps(ends) if parts)}
     orders: tuple[DateOrder, ...] = ("dmy", "mdy")
     consecutive = [order for order in orders if _has_next_days(distinct, order)]
     if len(consecutive) == 1:
@@ -163,5 +152,5 @@ def _date_order(
 
 
 def _has_next_days(dates: set[str], order: DateOrder) -> bool:
-    days = sorted({day_number(text, order) or 0 for text in dates})
+    days = sorted({stamps.day_number(text, order) or 0 for text in dates})
     return len(days) > 1 and 2 * int(np.sum(np.diff(days) == 1)) >= len(days) - 1

@@ -7,7 +7,6 @@ from typing import Literal
 
 from forecasts.errors import quoted
 from forecasts.tables.cells.words import plain
-from forecasts.tables.table import TypedNumber
 
 DecimalMark = Literal["point", "comma"]
 
@@ -23,6 +22,12 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}(\D)(?:\d{3}\1|\d{2}\1)*\d{3}")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _NAMES: dict[str, DecimalMark] = {".": "point", ",": "comma"}
 _OTHER: dict[str, DecimalMark] = {".": "comma", ",": "point"}
+
+
+class TypedNumber(str):
+    """A number that its format stored as one, so that its point is surely a decimal point."""
+
+    __slots__ = ()
 
 
 class AmbiguousNumberError(ValueError):

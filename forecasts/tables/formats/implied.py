@@ -3,9 +3,9 @@
 from datetime import datetime, timedelta
 from typing import Any
 
+from forecasts.tables.cells.numbers import TypedNumber
 from forecasts.tables.cells.stamps import days_in, duration_seconds, is_dated
 from forecasts.tables.cells.words import ISSUE, says, vocabulary
-from forecasts.tables.table import TypedNumber
 
 _START = vocabulary("from", "start begin")
 # Hours, half hours and quarter hours, also on the days when the clocks change.

@@ -11,9 +11,10 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from forecasts.errors import HALF_WRITTEN, InputError, quoted
 from forecasts.tables import limits
+from forecasts.tables.cells.numbers import TypedNumber
 from forecasts.tables.cells.stamps import duration_seconds
 from forecasts.tables.formats.tree import tree_tables
-from forecasts.tables.table import TextColumn, TextTable, TypedNumber
+from forecasts.tables.table import TextColumn, TextTable
 
 _QUANTITIES = {"A65": "load", **dict.fromkeys(("A69", "A71", "A73", "A74", "A75"), "generation")}
 _PROCESSES = {"A01": "day-ahead forecast", "A16": "actual", "A40": "intraday forecast"}

@@ -2,14 +2,15 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from forecasts.errors import HALF_WRITTEN, InputError
 from forecasts.tables import limits
+from forecasts.tables.cells.numbers import TypedNumber
 from forecasts.tables.cells.stamps import is_dated
 from forecasts.tables.cells.words import key, says, vocabulary
 from forecasts.tables.formats.implied import implied_times
-from forecasts.tables.table import TextColumn, TextTable, TypedNumber
+from forecasts.tables.table import TextColumn, TextTable
 
 _UNIT_KEY = vocabulary("units? uom")
 _LABEL_KEY = vocabulary("id height level year month day date hour")
@@ -18,6 +19,16 @@ _MAX_NOTES = limits.COLUMNS.most + 200
 
 KeyPath = tuple[str, ...]
 Fields = dict[str, str]
+
+
+class _Place(NamedTuple):
+    """Where a node is in its document, and the fields around it."""
+
+    path: KeyPath
+    notes: list[list[str]]
+
+    def under(self, *keys: str) -> "_Place":
+        return _Place((*self.path, *keys), self.notes)
 
 
 def read_json(text: str, name: str) -> Any:
@@ -42,7 +53,7 @@ def read_json(text: str, name: str) -> Any:
 def tree_tables(root: Any, name: str) -> list[TextTable]:
     limits.check_nesting(name, _branches([root]), _branches)
     tables = []
-    for table in _Finder(name).tables(root, (), _notes(root, ())):
+    for table in _Finder(name).tables(root, _Place((), _notes(root, ()))):
         tables.append(table)
         limits.TABLES.check(name, len(tables))
     return tables
@@ -102,28 +113,26 @@ class _Finder:
         self._name = name
         self._cells = 0
 
-    def tables(self, node: Any, path: KeyPath, notes: list[list[str]]) -> Iterator[TextTable]:
+    def tables(self, node: Any, place: _Place) -> Iterator[TextTable]:
         if isinstance(node, dict):
-            yield from self._in_object(node, path, notes)
+            yield from self._in_object(node, place)
         elif isinstance(node, list) and node and all(isinstance(item, list) for item in node):
-            yield self._from_rows(node, [], path, notes)
+            yield self._from_rows(node, [], place)
         elif isinstance(node, list):
             records = [item for item in node if isinstance(item, dict)]
-            yield from self._in_records([(item, {}) for item in records], path, notes)
+            yield from self._in_records([(item, {}) for item in records], place)
 
-    def _in_object(
-        self, node: dict[str, Any], path: KeyPath, notes: list[list[str]]
-    ) -> Iterator[TextTable]:
+    def _in_object(self, node: dict[str, Any], place: _Place) -> Iterator[TextTable]:
         if _is_time_map(node) and all(isinstance(value, list) for value in node.values()):
             days = [({"date": day, "value": rows}, dict[str, str]()) for day, rows in node.items()]
-            yield from self._in_records(days, path, notes)
+            yield from self._in_records(days, place)
             return
         if _is_time_map(node):
             records = [
                 {"time": time} | (_flat(v) if isinstance(v, dict) else {"value": _text(v)})
                 for time, v in node.items()
             ]
-            yield self._from_records(records, path, notes)
+            yield self._from_records(records, place)
             return
         arrays = {
             name: value
@@ -132,22 +141,22 @@ class _Finder:
         }
         stamps = next((a for a in arrays.values() if is_dated(_text(a[0]))), None)
         if stamps:
-            yield self._from_arrays(arrays, len(stamps), path, notes)
+            yield self._from_arrays(arrays, len(stamps), place)
         elif times := implied_times(node):
             length = len(next(iter(times.values())))
-            yield self._from_arrays(times | arrays, length, path, notes)
+            yield self._from_arrays(times | arrays, length, place)
         for name, value in node.items():
             if isinstance(value, list) and value and all(isinstance(v, list) for v in value):
                 headers = next((a for a in arrays.values() if len(a) == len(value[0])), [])
                 index = [stamps] if stamps and len(stamps) == len(value) else []
                 rows = [[*stamp, *row] for *stamp, row in zip(*index, value, strict=True)]
                 names = ["time"] * len(index) + headers if headers else []
-                yield self._from_rows(rows, names, (*path, name), notes)
+                yield self._from_rows(rows, names, place.under(name))
             else:
-                yield from self.tables(value, (*path, name), notes)
+                yield from self.tables(value, place.under(name))
 
     def _in_records(
-        self, items: list[tuple[dict[str, Any], Fields]], path: KeyPath, notes: list[list[str]]
+        self, items: list[tuple[dict[str, Any], Fields]], place: _Place
     ) -> Iterator[TextTable]:
         """A list of records, then the lists inside them, whose rows inherit their fields."""
         records: list[Fields] = []
@@ -157,30 +166,26 @@ class _Finder:
             records.append(record)
             self._count(len(record))
             lists = list(_record_lists(item))
-            for place, children in lists:
+            for keys, children in lists:
                 if isinstance(children[0], dict):
-                    handed = _labels(record, (path or ("item",))[-1])
+                    handed = _labels(record, (place.path or ("item",))[-1])
                     pairs = [(child, handed) for child in children if isinstance(child, dict)]
-                    inner.setdefault(place, []).extend(pairs)
+                    inner.setdefault(keys, []).extend(pairs)
             if any(_holds_stamps(children) for _, children in lists) or implied_times(item):
-                own = (*path, str(number))
-                yield from self._in_object(item, own, _notes(item, own) + notes)
+                own = (*place.path, str(number))
+                yield from self._in_object(item, _Place(own, _notes(item, own) + place.notes))
         if records:
-            yield self._from_records(records, path, notes)
-        for place, pairs in inner.items():
-            yield from self._in_records(pairs, (*path, *place), notes)
+            yield self._from_records(records, place)
+        for keys, pairs in inner.items():
+            yield from self._in_records(pairs, place.under(*keys))
 
-    def _from_records(
-        self, records: list[Fields], path: KeyPath, notes: list[list[str]]
-    ) -> TextTable:
+    def _from_records(self, records: list[Fields], place: _Place) -> TextTable:
         headers = list(dict.fromkeys(header for record in records for header in record))
         limits.check_shape(self._name, len(records), len(headers))
         cells = {header: [record.get(header, "") for record in records] for header in headers}
-        return self._table(cells, len(records), path, notes)
+        return self._table(cells, len(records), place)
 
-    def _from_rows(
-        self, rows: list[list[Any]], headers: list[Any], path: KeyPath, notes: list[list[str]]
-    ) -> TextTable:
+    def _from_rows(self, rows: list[list[Any]], headers: list[Any], place: _Place) -> TextTable:
         if not headers and len(rows) > 1 and not any(is_dated(_text(c)) for c in rows[0]):
             headers, rows = rows[0], rows[1:]
         names = dict(enumerate(map(_text, headers)))
@@ -188,28 +193,25 @@ class _Finder:
             {names.get(at) or f"column {at + 1}": _text(cell) for at, cell in enumerate(row)}
             for row in rows
         ]
-        return self._from_records(records, path, notes)
+        return self._from_records(records, place)
 
-    def _from_arrays(
-        self, arrays: dict[str, list[Any]], length: int, path: KeyPath, notes: list[list[str]]
-    ) -> TextTable:
+    def _from_arrays(self, arrays: dict[str, list[Any]], length: int, place: _Place) -> TextTable:
         for name, values in arrays.items():
             is_series = len(values) > _MAX_COORDINATES and any(
                 isinstance(v, TypedNumber) for v in values
             )
             if is_series and len(values) != length:
-                place = ".".join((*path, name))
+                field = ".".join((*place.path, name))
                 raise InputError(
-                    f"{self._name}: {place} has {len(values)} values for {length} times"
+                    f"{self._name}: {field} has {len(values)} values for {length} times"
                 )
         cells = {name: list(map(_text, a)) for name, a in arrays.items() if len(a) == length}
-        return self._table(cells, length, path, notes)
+        return self._table(cells, length, place)
 
-    def _table(
-        self, cells: dict[str, list[str]], length: int, path: KeyPath, notes: list[list[str]]
-    ) -> TextTable:
+    def _table(self, cells: dict[str, list[str]], length: int, place: _Place) -> TextTable:
         limits.check_shape(self._name, length, len(cells))
         self._count(length * len(cells))
+        path, notes = place
         units = [(field.split("."), text) for field, text in notes if says(_UNIT_KEY, field)]
         columns = [
             TextColumn(header, values, _endings(header), _unit(header, path, units))

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from forecasts.errors import HALF_WRITTEN, InputError
 from forecasts.tables import limits
+from forecasts.tables.cells.numbers import TypedNumber
 from forecasts.tables.formats.decode import plain_spaces
 from forecasts.tables.formats.unpack import ZIP_MAGIC
-from forecasts.tables.table import CellGrid, TypedNumber
+from forecasts.tables.table import CellGrid
 
 WORKBOOK_MAGICS = (ZIP_MAGIC, b"\xd0\xcf\x11\xe0")
 _SCRIPT = Path(__file__).with_name("workbook_process.py")
