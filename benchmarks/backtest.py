@@ -21,7 +21,7 @@ import pandas as pd
 from benchmarks.inputs import data_folder, extra_libraries, judge_in
 from benchmarks.rts_site import FITTED_UNTIL, Year, read_year
 from daemon import backtest
-from daemon.backtest import History, Outcome, Period, Strategy
+from daemon.backtest import BacktestPeriod, BacktestStrategy, History, StrategyResult
 from daemon.backtest.strategies import with_keys
 from daemon.cli.fit_reserve import evidence_lines
 from daemon.config import read_config
@@ -47,7 +47,7 @@ def main() -> None:
         if week not in options.weeks:
             continue
         site, history = prepare_site(year, options.work / week, monday, options)
-        period = Period(monday, options.days, history.zone)
+        period = BacktestPeriod(monday, options.days, history.zone)
         weeks[week] = {
             strategy.name: judged_replay(strategy, history, period, judge)
             for strategy in strategies(site, history, period, reserves, options)
@@ -107,7 +107,7 @@ def prepare_site(
     config = with_keys(read_config(folder / "config.toml"), planning={"lead_min": 0})
     site, history = Site.from_config(config), backtest.read_history(config)
     site = with_settings(site, time_limit_s=3000, max_restarts=options.daily_restarts)
-    lead_in = Period(sunday, 1, history.zone)
+    lead_in = BacktestPeriod(sunday, 1, history.zone)
     outcome = backtest.replay(
         backtest.daily(site, history, lead_in), history, lead_in, folder / "lead-in"
     )
@@ -115,7 +115,7 @@ def prepare_site(
     return with_settings(site, seed=options.seed), history
 
 
-def fleet_after(outcome: Outcome) -> dict:
+def fleet_after(outcome: StrategyResult) -> dict:
     units = []
     for unit in outcome.case.units:
         state, did = unit.initial, outcome.schedule.thermal[unit.name]
@@ -129,10 +129,10 @@ def fleet_after(outcome: Outcome) -> dict:
 def strategies(
     site: Site,
     history: History,
-    period: Period,
+    period: BacktestPeriod,
     reserves: tuple[Reserve, Reserve],
     options: argparse.Namespace,
-) -> Iterator[Strategy]:
+) -> Iterator[BacktestStrategy]:
     afresh = with_settings(site, max_restarts=options.restarts, steady_saving=0)
     # Steady plans spend their second restart on the last plan, so they get that one on top.
     steady = with_settings(
@@ -154,8 +154,10 @@ def strategies(
     # With no forecast error, these differ from perfect foresight only in how far they look.
     perfect = backtest.perfect_foresight(site, history, period)
     short = with_tables(perfect.site, planning={"horizon_h": 24})
-    yield Strategy("end-6", "Exact 24 h plans, every 6 h", short, period.hours()[::6])
-    yield Strategy("end-24", "Exact 24 h plans, followed to the end", short, perfect.run_hours)
+    yield BacktestStrategy("end-6", "Exact 24 h plans, every 6 h", short, period.hours()[::6])
+    yield BacktestStrategy(
+        "end-24", "Exact 24 h plans, followed to the end", short, perfect.run_hours
+    )
     yield perfect
 
 
@@ -167,7 +169,9 @@ def with_tables(site: Site, **tables: dict) -> Site:
     return replace(site, config=with_keys(site.config, **tables))
 
 
-def judged_replay(strategy: Strategy, history: History, period: Period, judge: Callable) -> Outcome:
+def judged_replay(
+    strategy: BacktestStrategy, history: History, period: BacktestPeriod, judge: Callable
+) -> StrategyResult:
     """The referee must pass what the units did, and agree on its cost."""
     began_s = time.process_time()
     folder = backtest.work_folder(strategy.site, history, period) / strategy.name
@@ -179,13 +183,13 @@ def judged_replay(strategy: Strategy, history: History, period: Period, judge: C
     return outcome
 
 
-def print_table(title: str, outcomes: dict[str, Outcome]) -> None:
+def print_table(title: str, outcomes: dict[str, StrategyResult]) -> None:
     print(f"\n{title}\n")
     for row in zip(*backtest.summary_rows(list(outcomes.values()), PRICE), strict=True):
         print(f"| {' | '.join(cell.strip() for cell in row)} |", flush=True)
 
 
-def draw(weeks: dict[str, dict[str, Outcome]], path: Path) -> None:
+def draw(weeks: dict[str, dict[str, StrategyResult]], path: Path) -> None:
     with extra_libraries():
         import matplotlib.dates as dates
         import matplotlib.pyplot as plt

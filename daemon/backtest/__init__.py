@@ -5,14 +5,14 @@ history -> actual_case -> replay (run_once, settlement) -> outcome -> report, pa
 """
 
 from daemon.backtest.folder import work_folder
-from daemon.backtest.history import History, Period, read_history
-from daemon.backtest.outcome import Outcome
+from daemon.backtest.history import BacktestPeriod, History, read_history
+from daemon.backtest.outcome import StrategyResult
 from daemon.backtest.page import conclusion, write_page
 from daemon.backtest.replay import replay
 from daemon.backtest.report import summary_rows, write_hours
-from daemon.backtest.reserve import Fit, ReserveEvidence, fit_reserve
+from daemon.backtest.reserve import ReserveFit, ReserveStudy, fit_reserve
 from daemon.backtest.strategies import (
-    Strategy,
+    BacktestStrategy,
     compared,
     daily,
     hourly,
@@ -21,12 +21,12 @@ from daemon.backtest.strategies import (
 )
 
 __all__ = [
-    "Fit",
+    "BacktestPeriod",
+    "BacktestStrategy",
     "History",
-    "Outcome",
-    "Period",
-    "ReserveEvidence",
-    "Strategy",
+    "ReserveFit",
+    "ReserveStudy",
+    "StrategyResult",
     "compared",
     "conclusion",
     "daily",

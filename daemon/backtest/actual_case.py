@@ -1,8 +1,8 @@
-"""A whole period as one case: the plant, with the load, power, prices and limits that came."""
+"""A whole period as one case: the plant, with its actual load, power, prices and limits."""
 
 from dataclasses import replace
 
-from daemon.backtest.history import History, Period
+from daemon.backtest.history import BacktestPeriod, History
 from daemon.planning import Site
 from daemon.planning.case.network import loads_mw
 from daemon.planning.case.renewable import renewables
@@ -17,7 +17,7 @@ from daemon.plant.outages import limits_by_name
 from solver import Case
 
 
-def actual_case(site: Site, history: History, period: Period) -> Case:
+def actual_case(site: Site, history: History, period: BacktestPeriod) -> Case:
     """It asks for no reserve and has no grid. InputError names a step that has no record."""
     config, start = site.config, period.midnights()[0]
     step = config.planning.step

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from daemon.backtest.actual_case import actual_case
-from daemon.backtest.history import History, Period
-from daemon.backtest.strategies import Strategy, compared, unserved_price
+from daemon.backtest.history import BacktestPeriod, History
+from daemon.backtest.strategies import BacktestStrategy, compared, unserved_price
 from daemon.planning import Site
 from daemon.planning.grid import read_site_grid
 from forecasts import Forecast
@@ -20,14 +20,14 @@ _UNRELATED_KEYS: dict[str, Any] = {
 }
 
 
-def work_folder(site: Site, history: History, period: Period) -> Path:
+def work_folder(site: Site, history: History, period: BacktestPeriod) -> Path:
     """A folder named after all that the plans depend on, so that only the same test resumes."""
     config, fleet = site.config, site.read_fleet()
     # This also finds the steps that have no outcome, before any work is done.
-    came = actual_case(site, history, period)
+    actuals = actual_case(site, history, period)
     grid = read_site_grid(config, fleet, period.midnights()[0])
     digest = hashlib.sha256(config.model_dump_json(exclude=_UNRELATED_KEYS).encode())
-    digest.update(repr((came, site.settings, unserved_price(config))).encode())
+    digest.update(repr((actuals, site.settings, unserved_price(config))).encode())
     digest.update(repr(grid).encode())
     for path in (config.fleet.outages, config.fleet.instructions):
         digest.update(path.read_bytes() if path and path.is_file() else b"")
@@ -40,7 +40,7 @@ def work_folder(site: Site, history: History, period: Period) -> Path:
     return config.state_dir / "backtests" / name
 
 
-def _forecasts_seen(strategy: Strategy) -> Iterator[Forecast]:
+def _forecasts_seen(strategy: BacktestStrategy) -> Iterator[Forecast]:
     config = strategy.site.config
     hours, step_min, kinds = (
         config.planning.horizon_h,

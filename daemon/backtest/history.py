@@ -1,4 +1,4 @@
-"""A site's past: for each of its sources, what was forecast and what really came."""
+"""A site's past: for each of its sources, what was forecast and the actuals."""
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -33,7 +33,7 @@ _DAY = timedelta(days=1)
 
 
 @dataclass(frozen=True)
-class Period:
+class BacktestPeriod:
     """Whole days on the site's clock, which have 23 or 25 hours when it changes."""
 
     first_day: date
@@ -61,7 +61,7 @@ class Period:
 class History:
     """Sources by their names in `Config.sources`. Asked for a time, `forecasts` know only its past.
 
-    Those `taken_as_forecast` have no record of what came, so their last forecast stands for it.
+    Those `taken_as_forecast` have no actuals, so their last forecast stands for it.
     """
 
     forecasts: Mapping[str, Source]
@@ -80,7 +80,7 @@ class History:
 
     @property
     def assumptions(self) -> list[str]:
-        """When each recorded forecast is taken to have been known, and what came unrecorded."""
+        """When each recorded forecast is taken to have been known, and the missing actuals."""
         timings = [
             f"Forecasts of {name}: {source.timing}"
             for name, source in self.forecasts.items()
@@ -91,7 +91,7 @@ class History:
         )
         return [*timings, *guesses]
 
-    def period(self, first_day: date | None, days: int | None, now: datetime) -> Period:
+    def period(self, first_day: date | None, days: int | None, now: datetime) -> BacktestPeriod:
         """What is left open is taken from the records: the latest days, and all of them."""
         archives = [
             source
@@ -104,9 +104,9 @@ class History:
             start = max(min(each.versions) for each in archives)
             first_day = (start - timedelta(seconds=1)).astimezone(self.zone).date() + _DAY
         first_day = first_day or end_day - (days or SIMULATED_DAYS) * _DAY
-        return Period(first_day, days or max(1, (end_day - first_day).days), self.zone)
+        return BacktestPeriod(first_day, days or max(1, (end_day - first_day).days), self.zone)
 
-    def actual_mw(self, period: Period) -> Iterator[tuple[float, float]]:
+    def actual_mw(self, period: BacktestPeriod) -> Iterator[tuple[float, float]]:
         """Each hour's load and available wind."""
         prepared_forecasts = self.actuals_as_forecasts(period, 60)
         series = (
@@ -116,8 +116,10 @@ class History:
         for load_mw, *farms_mw in zip(*series, strict=True):
             yield load_mw, sum(farms_mw, 0.0)
 
-    def actuals_as_forecasts(self, period: Period, step_min: int) -> dict[str, PreparedForecast]:
-        """What came in each step. Of the load and of power, only short gaps are filled."""
+    def actuals_as_forecasts(
+        self, period: BacktestPeriod, step_min: int
+    ) -> dict[str, PreparedForecast]:
+        """The actuals of each step. Of the load and of power, only short gaps are filled."""
         prepared_forecasts = {}
         for name in self.outcomes:
             days = [self._came(name, *day, step_min) for day in pairwise(period.midnights())]
@@ -137,8 +139,8 @@ class History:
             else {LOAD: sum_of_zones(zones), **prepared_forecasts}
         )
 
-    def wind_errors(self, period: Period, lead_h: int) -> tuple[Floats, Floats]:
-        """Total wind as forecast for a plan's hour `lead_h`, from 1, and as it came.
+    def wind_errors(self, period: BacktestPeriod, lead_h: int) -> tuple[Floats, Floats]:
+        """Total wind as forecast for a plan's hour `lead_h`, from 1, and as measured.
 
         Hours that lack either for any farm are left out.
         """

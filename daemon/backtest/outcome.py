@@ -14,8 +14,8 @@ from solver.hedge.settlement import unserved_load_mw
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outcome:
-    """`case` holds what came, and `schedule` what the plant did about it.
+class StrategyResult:
+    """`case` holds the actuals, and `schedule` what the plant did about it.
 
     `plans` has the totals of each plan. `filled_hours` were followed on a filled forecast.
     `emergency_starts` counts, for each step, the starts that no plan asked for.

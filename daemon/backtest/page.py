@@ -5,7 +5,7 @@ from itertools import accumulate
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from daemon.backtest.outcome import Outcome
+from daemon.backtest.outcome import StrategyResult
 from daemon.backtest.report import summary_rows
 from daemon.presentation.colours import WIND, distinct_colour
 from daemon.presentation.numbers import amount, count, money, percent
@@ -18,7 +18,7 @@ TELLING_DAYS = 28
 
 def write_page(
     path: Path,
-    outcomes: Sequence[Outcome],
+    outcomes: Sequence[StrategyResult],
     *,
     title: str,
     zone: ZoneInfo,
@@ -40,11 +40,13 @@ def write_page(
     )
 
 
-def conclusion(outcomes: Sequence[Outcome], unserved_price: float, currency: str) -> Iterator[str]:
+def conclusion(
+    outcomes: Sequence[StrategyResult], unserved_price: float, currency: str
+) -> Iterator[str]:
     """Sentences. The first outcome is the site's own way, and the last is the yardstick."""
     own, *others, yardstick = outcomes
 
-    def against(other: Outcome) -> str:
+    def against(other: StrategyResult) -> str:
         theirs = other.priced_cost(unserved_price)
         extra = own.priced_cost(unserved_price) - theirs
         if abs(extra) <= NOISE_SHARE * abs(theirs):
@@ -76,10 +78,12 @@ def conclusion(outcomes: Sequence[Outcome], unserved_price: float, currency: str
         yield f"This rests on {count(days, 'day')}. Replay four weeks before you rely on it."
 
 
-def _charts(outcomes: Sequence[Outcome], unserved_price: float, currency: str) -> Iterator[Chart]:
+def _charts(
+    outcomes: Sequence[StrategyResult], unserved_price: float, currency: str
+) -> Iterator[Chart]:
     yardstick = outcomes[-1]
 
-    def lines(values_of: Callable[[Outcome], Sequence[float]]) -> list[Series]:
+    def lines(values_of: Callable[[StrategyResult], Sequence[float]]) -> list[Series]:
         """The site's own way is drawn last, so that it lies on top."""
         return [
             Series(each.title, values_of(each), "muted", "dotted")
@@ -88,7 +92,7 @@ def _charts(outcomes: Sequence[Outcome], unserved_price: float, currency: str) -
             for index, each in reversed(list(enumerate(outcomes)))
         ]
 
-    def extra_cost(outcome: Outcome) -> list[float]:
+    def extra_cost(outcome: StrategyResult) -> list[float]:
         costs = (each.priced_hours(unserved_price) for each in (outcome, yardstick))
         return list(accumulate(ours - best for ours, best in zip(*costs, strict=True)))
 

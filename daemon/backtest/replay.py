@@ -9,10 +9,10 @@ from datetime import datetime
 from pathlib import Path
 
 from daemon.backtest.actual_case import actual_case
-from daemon.backtest.history import History, Period
-from daemon.backtest.outcome import Outcome
+from daemon.backtest.history import BacktestPeriod, History
+from daemon.backtest.outcome import StrategyResult
 from daemon.backtest.settlement import SettledPeriod
-from daemon.backtest.strategies import Strategy, unserved_price, with_keys
+from daemon.backtest.strategies import BacktestStrategy, unserved_price, with_keys
 from daemon.common.clock import MINUTE
 from daemon.database import Database
 from daemon.plant import Telemetry
@@ -24,15 +24,15 @@ from solver.hedge.settlement import PlanInForce
 
 
 def replay(
-    strategy: Strategy,
+    strategy: BacktestStrategy,
     history: History,
-    period: Period,
+    period: BacktestPeriod,
     folder: Path,
     *,
     workers: Workers | None = None,
     before_search: Callable[[], object] = lambda: None,
     on_plan: Callable[[], object] = lambda: None,
-) -> Outcome:
+) -> StrategyResult:
     """Work in `folder`, and take up the plans that an earlier call left there."""
     config = with_keys(strategy.site.config, planning={"retention_days": 0})
     # Only a hedge has a use for the actuals, and no source of the live site may be asked.
@@ -62,7 +62,7 @@ def replay(
             settled.follow(in_force, planned_step, _stranded_mw(plan, planned_step))
             filled_steps += any(fill.hour == planned_step for fill in plan.filled)
     case, schedule = settled.joined()
-    return Outcome(
+    return StrategyResult(
         name=strategy.name,
         title=strategy.title,
         times=times,

@@ -4,7 +4,7 @@ import csv
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from daemon.backtest.outcome import Outcome
+from daemon.backtest.outcome import StrategyResult
 from daemon.common.clock import iso
 from daemon.records.plan import NEAR_HOURS
 
@@ -24,14 +24,14 @@ _PLANT_COLUMNS = (
 )
 
 
-def summary_rows(outcomes: Sequence[Outcome], unserved_price: float) -> list[list[str]]:
+def summary_rows(outcomes: Sequence[StrategyResult], unserved_price: float) -> list[list[str]]:
     """A header and a row for each figure. The last outcome is the yardstick."""
     best = outcomes[-1].priced_cost(unserved_price)
 
-    def above_best(outcome: Outcome) -> str:
+    def above_best(outcome: StrategyResult) -> str:
         return f"{(outcome.priced_cost(unserved_price) - best) / abs(best):+.2%}" if best else "n/a"
 
-    figures: dict[str, Callable[[Outcome], str]] = {
+    figures: dict[str, Callable[[StrategyResult], str]] = {
         "": lambda each: each.title,
         "Realised cost": lambda each: f"{each.cost:,.0f}",
         "Unserved energy (MWh)": lambda each: f"{each.unserved_mwh:,.1f}",
@@ -57,7 +57,7 @@ def summary_rows(outcomes: Sequence[Outcome], unserved_price: float) -> list[lis
     return [[label, *map(figure, outcomes)] for label, figure in figures.items()]
 
 
-def write_hours(path: Path, outcomes: Sequence[Outcome]) -> None:
+def write_hours(path: Path, outcomes: Sequence[StrategyResult]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         first = ["strategy", "time", *_ACCOUNT_COLUMNS, "unserved_mw", "surplus_mw"]

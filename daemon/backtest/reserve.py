@@ -18,7 +18,7 @@ WORTHWHILE_SAVING = 0.01
 
 
 @dataclass(frozen=True)
-class Fit:
+class ReserveFit:
     """Coverage is the share of hours whose error is within the reserve."""
 
     reserve: WindReserve
@@ -28,16 +28,16 @@ class Fit:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fits:
+class ReserveFits:
     """Both models for one direction, and the config's own. A model that cannot reach the
     coverage is None: no multiple of a forecast of zero covers an error."""
 
-    linear: Fit | None
-    second_order: Fit | None
-    configured: Fit
+    linear: ReserveFit | None
+    second_order: ReserveFit | None
+    configured: ReserveFit
 
     @property
-    def best(self) -> Fit | None:
+    def best(self) -> ReserveFit | None:
         if self.linear and self.second_order:
             saves = self.second_order.mean_mw < (1 - WORTHWHILE_SAVING) * self.linear.mean_mw
             return self.second_order if saves else self.linear
@@ -45,11 +45,11 @@ class Fits:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReserveEvidence:
+class ReserveStudy:
     """`up` covers wind that fails to come, and `down` wind beyond the forecast."""
 
-    up: Fits
-    down: Fits
+    up: ReserveFits
+    down: ReserveFits
     fitted_hours: int
     held_out_hours: int
     mean_forecast_mw: float
@@ -73,7 +73,7 @@ def fit_reserve(
     *,
     coverage: float,
     configured: tuple[WindReserve, WindReserve],
-) -> ReserveEvidence:
+) -> ReserveStudy:
     """Fit on the earlier hours and test on the later: neighbours are too alike to shuffle."""
     if len(forecast_mw) < MIN_HOURS:
         raise InputError(
@@ -82,7 +82,7 @@ def fit_reserve(
         )
     split = round(FITTED_SHARE * len(forecast_mw))
     lack_mw = forecast_mw - actual_mw
-    return ReserveEvidence(
+    return ReserveStudy(
         up=_fit_direction(forecast_mw, lack_mw, split, coverage, configured[0]),
         down=_fit_direction(forecast_mw, -lack_mw, split, coverage, configured[1]),
         fitted_hours=split,
@@ -93,19 +93,21 @@ def fit_reserve(
 
 def _fit_direction(
     wind_mw: Floats, error_mw: Floats, split: int, coverage: float, configured: WindReserve
-) -> Fits:
-    def judged(reserve: WindReserve) -> Fit:
+) -> ReserveFits:
+    def judged(reserve: WindReserve) -> ReserveFit:
         held_mw = (reserve.linear + reserve.quadratic * wind_mw) * wind_mw
         covered = error_mw <= held_mw + 1e-9
         mean_mw = float(held_mw[:split].mean())
-        return Fit(reserve, float(covered[:split].mean()), float(covered[split:].mean()), mean_mw)
+        return ReserveFit(
+            reserve, float(covered[:split].mean()), float(covered[split:].mean()), mean_mw
+        )
 
     # From purely linear to purely quadratic. The model allows no negative coefficient.
     typical_mw = max(float(wind_mw[:split].mean()), 1e-9)
     shapes = (WindReserve(1 - mix, mix / typical_mw) for mix in np.linspace(0, 1, 101).tolist())
     scaled = (_scaled_to_cover(s, wind_mw[:split], error_mw[:split], coverage) for s in shapes)
     fits = [judged(reserve) for reserve in scaled if reserve]
-    return Fits(
+    return ReserveFits(
         linear=fits[0] if fits else None,
         second_order=min(fits, key=lambda fit: fit.mean_mw, default=None),
         configured=judged(configured),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
-from daemon.backtest.history import History, Period
+from daemon.backtest.history import BacktestPeriod, History
 from daemon.config import Config
 from daemon.config.models import MAX_HORIZON_H
 from daemon.config.risk import RiskConfig
@@ -15,7 +15,7 @@ _LONGEST_DAY_H = 25
 
 
 @dataclass(frozen=True)
-class Strategy:
+class BacktestStrategy:
     """`site` is planned at each of `run_hours`, and that plan followed until the next."""
 
     name: str
@@ -24,7 +24,9 @@ class Strategy:
     run_hours: Sequence[datetime]
 
 
-def compared(site: Site, history: History, period: Period, *, with_hedge: bool) -> list[Strategy]:
+def compared(
+    site: Site, history: History, period: BacktestPeriod, *, with_hedge: bool
+) -> list[BacktestStrategy]:
     """The site's own way first, and the yardstick last."""
     own = [hourly(site, history, period)]
     if site.config.risk:
@@ -40,35 +42,35 @@ def unserved_price(config: Config) -> float:
     return (config.risk if config.risk and not is_own else config.backtest).unserved_price
 
 
-def hourly(site: Site, history: History, period: Period) -> Strategy:
+def hourly(site: Site, history: History, period: BacktestPeriod) -> BacktestStrategy:
     """What the daemon does."""
     planning, site = site.config.planning, replace(site, sources=history.forecasts)
     title = "Hourly" if planning.every_min == 60 else f"Every {planning.every_min} minutes"
-    return Strategy("hourly", title, site, period.steps(planning.every))
+    return BacktestStrategy("hourly", title, site, period.steps(planning.every))
 
 
-def fixed_reserve(site: Site, history: History, period: Period) -> Strategy:
+def fixed_reserve(site: Site, history: History, period: BacktestPeriod) -> BacktestStrategy:
     """What the daemon would do without `[risk]`."""
     strategy = hourly(_with_risk(site, None), history, period)
     return replace(strategy, name="fixed", title="Fixed reserve")
 
 
-def hedged(site: Site, history: History, period: Period) -> Strategy:
+def hedged(site: Site, history: History, period: BacktestPeriod) -> BacktestStrategy:
     """What the daemon would do with `[risk]`."""
     risk = site.config.risk or RiskConfig(unserved_price=max(1.0, unserved_price(site.config)))
     return replace(hourly(_with_risk(site, risk), history, period), name="hedged", title="Hedged")
 
 
-def daily(site: Site, history: History, period: Period) -> Strategy:
+def daily(site: Site, history: History, period: BacktestPeriod) -> BacktestStrategy:
     """A plan each midnight. It is a day longer, so that its last hour in force sees as far."""
     horizon_h = min(MAX_HORIZON_H, max(_LONGEST_DAY_H, 24 + site.config.planning.horizon_h))
     config = with_keys(site.config, planning={"horizon_h": horizon_h})
     site = replace(site, config=config, sources=history.forecasts)
-    return Strategy("daily", "One plan a day", site, period.midnights()[:-1])
+    return BacktestStrategy("daily", "One plan a day", site, period.midnights()[:-1])
 
 
-def perfect_foresight(site: Site, history: History, period: Period) -> Strategy:
-    """Daily plans on what really came. With no news to take in, hourly ones would add nothing."""
+def perfect_foresight(site: Site, history: History, period: BacktestPeriod) -> BacktestStrategy:
+    """Daily plans on the actuals. With nothing new to take in, hourly ones would add nothing."""
     blind = daily(site, history, period)
     no_wind_reserve = dict.fromkeys(
         ("wind_linear", "wind_quadratic", "wind_linear_down", "wind_quadratic_down"), 0.0
@@ -76,7 +78,7 @@ def perfect_foresight(site: Site, history: History, period: Period) -> Strategy:
     config = with_keys(_with_risk(blind.site, None).config, reserve=no_wind_reserve)
     settings = replace(site.settings, steady_saving=0.0)
     site = replace(site, config=config, sources=history.outcomes, settings=settings)
-    return Strategy("perfect", "Perfect foresight", site, blind.run_hours)
+    return BacktestStrategy("perfect", "Perfect foresight", site, blind.run_hours)
 
 
 def _with_risk(site: Site, risk: RiskConfig | None) -> Site:

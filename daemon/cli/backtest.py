@@ -15,7 +15,7 @@ from daemon.cli.terminal import tell
 from daemon.common.clock import system_clock
 
 if TYPE_CHECKING:
-    from daemon.backtest import Strategy
+    from daemon.backtest import BacktestStrategy
 
 MAX_DAYS = 3_660
 WORKERS_WAIT_S = 60.0
@@ -120,7 +120,7 @@ def backtest(
 
 
 @contextmanager
-def _progress(strategy: "Strategy") -> Iterator[Callable[[], object]]:
+def _progress(strategy: "BacktestStrategy") -> Iterator[Callable[[], object]]:
     """A bar on a terminal, and in a log a line for each tenth of the way."""
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress

@@ -12,7 +12,7 @@ from daemon.common.clock import system_clock
 from daemon.common.errors import ConfigError
 
 if TYPE_CHECKING:
-    from daemon.backtest import ReserveEvidence
+    from daemon.backtest import ReserveStudy
 
 
 def _a_share(share: float) -> float:
@@ -67,7 +67,7 @@ def fit_reserve(
         print(f"wind_quadratic{suffix} = {reserve.quadratic}")
 
 
-def evidence_lines(evidence: "ReserveEvidence") -> Iterator[str]:
+def evidence_lines(evidence: "ReserveStudy") -> Iterator[str]:
     row = "{:<18}{:>10}{:>12}{:>10}{:>10}{:>10}".format
     yield f"Fitted on {evidence.fitted_hours:,} hours, then tried on {evidence.held_out_hours:,}."
     yield ""

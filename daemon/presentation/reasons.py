@@ -19,14 +19,14 @@ from daemon.presentation.tables import local_time
 from solver import Finding, RequirementCheck
 
 if TYPE_CHECKING:
-    from daemon.questions.why import Answer
+    from daemon.questions.why import WhyAnswer
     from daemon.records.plan import Plan
 
 _BALANCE_PURPOSES = {"load": "to meet the load", "surplus": "to avoid a surplus"}
 _NOTICEABLE = 0.05
 
 
-def answer_to_json(answer: "Answer", style: Style) -> dict[str, Any]:
+def answer_to_json(answer: "WhyAnswer", style: Style) -> dict[str, Any]:
     return {
         "unit": answer.unit.name,
         "time": iso(answer.plan.time_of(answer.step)),
@@ -38,13 +38,13 @@ def answer_to_json(answer: "Answer", style: Style) -> dict[str, Any]:
     }
 
 
-def describe_answer(answer: "Answer", style: Style) -> str:
+def describe_answer(answer: "WhyAnswer", style: Style) -> str:
     opposite = answer.opposite
     reason = _weighed(answer, opposite, style) if opposite else [_held(answer, style)]
     return "\n".join([_status(answer, style), *reason])
 
 
-def _status(answer: "Answer", style: Style) -> str:
+def _status(answer: "WhyAnswer", style: Style) -> str:
     plan, step, on = answer.plan, answer.step, answer.on
     own = plan.schedule.thermal[answer.unit.name]
     first = step - len(list(takewhile(on.__eq__, reversed(own.on[:step]))))
@@ -60,7 +60,7 @@ def _status(answer: "Answer", style: Style) -> str:
     )
 
 
-def _held(answer: "Answer", style: Style) -> str:
+def _held(answer: "WhyAnswer", style: Style) -> str:
     unit, state = answer.unit, answer.unit.initial
     up, down, held = (duration(60 * h) for h in (unit.min_up_h, unit.min_down_h, state.held_h))
     before = f"It had been {'on' if state.on else 'off'} for {held} when the plan began."
@@ -100,7 +100,7 @@ def _held(answer: "Answer", style: Style) -> str:
     return f"It has to run later, and {cause} would keep it from starting again by then."
 
 
-def _recorded_cause(answer: "Answer") -> str | None:
+def _recorded_cause(answer: "WhyAnswer") -> str | None:
     """The outage or instruction behind a rule, as the run knew it."""
     plan, name = answer.plan, answer.unit.name
     known, time = plan.conditions, plan.time_of(answer.step)
@@ -131,7 +131,7 @@ def _recorded_cause(answer: "Answer") -> str | None:
     return None
 
 
-def _weighed(answer: "Answer", opposite: "Plan", style: Style) -> Iterator[str]:
+def _weighed(answer: "WhyAnswer", opposite: "Plan", style: Style) -> Iterator[str]:
     plan, cost = answer.plan, opposite.schedule.cost
     best = f"The best plan found with it {'off' if answer.on else 'on'} then"
     extra = money(abs(cost - plan.schedule.cost), style.currency)
@@ -193,7 +193,7 @@ def _doubt(plan: "Plan", opposite: "Plan", style: Style) -> Iterator[str]:
         yield f"That is not proven: such a plan may cost as little as {least}."
 
 
-def _differences(answer: "Answer", opposite: "Plan", style: Style) -> Iterator[str]:
+def _differences(answer: "WhyAnswer", opposite: "Plan", style: Style) -> Iterator[str]:
     def energy_mwh(power_mw: Sequence[float | None]) -> float:
         return sum(filter(None, power_mw)) * opposite.case.step_h
 

@@ -36,37 +36,37 @@ def names_in(case: Case) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def what_if(plan: Plan, config: Config, supposed: WhatIfChange, settings: Settings) -> Plan:
-    case = changed_case(plan, config, supposed)
-    only_restricts = supposed.load_scale == supposed.wind_scale == 1
+def what_if(plan: Plan, config: Config, change: WhatIfChange, settings: Settings) -> Plan:
+    case = changed_case(plan, config, change)
+    only_restricts = change.load_scale == change.wind_scale == 1
     if only_restricts and not validate(case, plan.schedule):
         other = as_alternative(plan, case, plan.schedule)
     else:
         other = best_alternative(plan, case, settings)
     warnings = WarningCollector()
-    for name in supposed.held_on:
-        if off := sum(not other.schedule.thermal[name].on[step] for step in supposed.steps):
+    for name in change.held_on:
+        if off := sum(not other.schedule.thermal[name].on[step] for step in change.steps):
             warnings.add("what_if_not_on", name, magnitude=off, steps=off)
     warn_of_unguarded_losses(warnings, case, plan.start)
     return replace(other, warning_records=warnings.records)
 
 
-def changed_case(plan: Plan, config: Config, supposed: WhatIfChange) -> Case:
+def changed_case(plan: Plan, config: Config, change: WhatIfChange) -> Case:
     def by_step(inside: float, outside: float) -> list[float]:
-        return [inside if step in supposed.steps else outside for step in range(plan.case.steps)]
+        return [inside if step in change.steps else outside for step in range(plan.case.steps)]
 
     case = plan.case
-    if supposed.load_scale != 1:
-        case = _with_load(case, by_step(supposed.load_scale, 1.0), config.reserve.load_share)
-    if supposed.wind_scale != 1:
+    if change.load_scale != 1:
+        case = _with_load(case, by_step(change.load_scale, 1.0), config.reserve.load_share)
+    if change.wind_scale != 1:
         capacities_mw = {farm.name: farm.capacity_mw for farm in config.wind_farm}
-        case = _with_wind(case, by_step(supposed.wind_scale, 1.0), capacities_mw)
+        case = _with_wind(case, by_step(change.wind_scale, 1.0), capacities_mw)
         derates = (outage for outage in plan.conditions.outages if outage.unit in capacities_mw)
         case = limited(case, limits_by_name(derates, plan.start, plan.step, case.steps))
-    limits_mw = {name: by_step(mw, math.inf) for name, mw in supposed.limits_mw.items()}
+    limits_mw = {name: by_step(mw, math.inf) for name, mw in change.limits_mw.items()}
     case = limited(case, limits_mw)
     units = (
-        held_unit(unit, case, supposed.steps) if unit.name in supposed.held_on else unit
+        held_unit(unit, case, change.steps) if unit.name in change.held_on else unit
         for unit in case.units
     )
     return replace(case, units=tuple(units))

@@ -29,7 +29,7 @@ _SIDE_SHARE = 1 / 3
 
 
 @dataclass(frozen=True, kw_only=True)
-class Answer:
+class WhyAnswer:
     """`opposite` is the best plan found with the unit the other way, unless a rule forbids that.
 
     `lacks` is what that plan is short of beyond `plan`. `needs` is what would be short if the unit
@@ -52,17 +52,17 @@ class Answer:
         return self.plan.schedule.thermal[self.unit.name].on[self.step]
 
 
-def why(plan: Plan, unit: ThermalUnit, step: int, settings: Settings) -> Answer:
+def why(plan: Plan, unit: ThermalUnit, step: int, settings: Settings) -> WhyAnswer:
     case, on = plan.case, plan.schedule.thermal[unit.name].on[step]
     if rule := holding_rule(unit, case.step_h, case.steps, step, on):
-        return Answer(plan=plan, unit=unit, step=step, reason=rule)
+        return WhyAnswer(plan=plan, unit=unit, step=step, reason=rule)
     turned = _turned(unit, case.steps, step, not on)
     # A small fleet's answer can be proven. In a large one, one unit would drown in other changes.
     near = len(case.units) > SMALL_FLEET_UNITS
     opposite = best_alternative(plan, _with_unit(case, turned), settings, near=near)
     if opposite.schedule.thermal[unit.name].on[step] == on:
         raise InvalidPlanError(f"the search found no plan with {unit.name} the other way")
-    answer = Answer(plan=plan, unit=unit, step=step, reason="shortfall", opposite=opposite)
+    answer = WhyAnswer(plan=plan, unit=unit, step=step, reason="shortfall", opposite=opposite)
     if lacks := _further_shortfalls(plan, opposite, step):
         answer = replace(answer, lacks=lacks)
     else:

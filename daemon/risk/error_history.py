@@ -1,4 +1,4 @@
-"""What is kept of one source: a row for each hour, with its forecast and what then came."""
+"""What is kept of one source: a row for each hour, with its forecast and the actual."""
 
 import io
 import math
@@ -108,7 +108,7 @@ class ErrorHistory:
                 by_hour = dict(zip(saved["hours"].tolist(), rows, strict=True))
                 return cls(str(saved["subject"]), leads, by_hour, float(saved["searched_from"]))
         except (KeyError, EOFError, OSError, TypeError, zipfile.BadZipFile, zlib.error) as error:
-            raise ValueError("not a ledger") from error
+            raise ValueError("not an error history") from error
 
     def _row(self, hour: int) -> Floats:
         return self.rows.setdefault(hour, np.full(_ISSUED + self.leads, np.nan))

@@ -20,7 +20,7 @@ _SCORING_ROUNDS = 10
 
 
 @dataclass(frozen=True)
-class Default:
+class DefaultError:
     """The mean absolute error at half the size, in the first hour and a day ahead.
 
     `level_powers` say how it falls towards no output and towards full output.
@@ -34,13 +34,13 @@ class Default:
         return self.day_ahead - (self.day_ahead - self.first_hour) * np.exp(-np.arange(leads) / 4)
 
 
-WIND = Default(0.08, 0.19, (0.4, 0.2))
+WIND = DefaultError(0.08, 0.19, (0.4, 0.2))
 # The load's size is twice its peak, so these are 1.5% and 3% of the peak.
-LOAD = Default(0.0075, 0.015, (1.0, 0.0))
+LOAD = DefaultError(0.0075, 0.015, (1.0, 0.0))
 
 
 @dataclass(frozen=True)
-class Fit:
+class ErrorFit:
     """By lead: what to add to the forecast, and the mean absolute error that is then left.
 
     `residuals` are by past hour of issue and lead: each error, in units of the size that was to be
@@ -53,29 +53,29 @@ class Fit:
 
 
 def fit_errors(
-    record: TrackRecord, forecast_mw: Floats, size_mw: float, default: Default, *, late: bool
-) -> Fit:
+    record: TrackRecord, forecast_mw: Floats, size_mw: float, default: DefaultError, *, late: bool
+) -> ErrorFit:
     """`late` is for a run that starts within an hour, when the last reading is that much older."""
     # By lead and hour of issue, with the newest forecast last.
     issued = np.vstack([record.issued_mw, forecast_mw]).T / size_mw
-    came = np.vstack([record.outcomes_mw, np.full_like(forecast_mw, np.nan)]).T / size_mw
+    actuals = np.vstack([record.outcomes_mw, np.full_like(forecast_mw, np.nan)]).T / size_mw
     readings, age_h = _readings(record, late)
     readings /= size_mw
     shifts = _shift_features(issued, readings, age_h)
-    known = np.isfinite(came + shifts.sum(axis=2))
+    known = np.isfinite(actuals + shifts.sum(axis=2))
     shifts, issued = np.nan_to_num(shifts), np.nan_to_num(issued)
-    errors = np.where(known, came - issued, 0.0)
+    errors = np.where(known, actuals - issued, 0.0)
     # Forecasts that overlap share their errors, so a far lead has fewer samples than hours.
     weight = 1 / np.minimum(np.arange(len(issued)) + 1 + age_h, _MEMORY_H)[:, None]
     samples = known.sum(axis=1, keepdims=True) * weight
     correction, optimism = _fit_shift(shifts * known[..., None], errors, samples)
     expected = (issued + np.matvec(shifts, correction)).clip(0.0, 1.0)
-    misses = np.where(known, came - expected, 0.0) * optimism
+    misses = np.where(known, actuals - expected, 0.0) * optimism
     sizes = _size_features(issued, expected, readings)
     spread = _fit_spread(sizes, np.abs(misses), known * weight, default)
     residuals = np.where(known, misses / spread, np.nan)
     shift = expected[:, -1] - issued[:, -1]
-    return Fit(shift * size_mw, spread[:, -1] * size_mw, residuals[:, :-1].T)
+    return ErrorFit(shift * size_mw, spread[:, -1] * size_mw, residuals[:, :-1].T)
 
 
 def _readings(record: TrackRecord, late: bool) -> tuple[Floats, int]:
@@ -143,7 +143,7 @@ def _fit_shift(features: Floats, errors: Floats, samples: Floats) -> tuple[Float
     return np.matvec(inverse, np.vecmat(errors, features)), optimism
 
 
-def _fit_spread(features: Floats, misses: Floats, weights: Floats, default: Default) -> Floats:
+def _fit_spread(features: Floats, misses: Floats, weights: Floats, default: DefaultError) -> Floats:
     """The mean absolute error, as a regression with a log link, by Fisher scoring."""
     leads, _, count = features.shape
     prior = np.zeros((leads, count))

@@ -1,4 +1,4 @@
-"""Brings each source's ledger up to date at the start of a run."""
+"""Brings each source's error history up to date at the start of a run."""
 
 import json
 import math
@@ -28,7 +28,7 @@ _CURTAILED_MW = 0.01
 
 @dataclass(frozen=True)
 class Learnt:
-    """By source that has actuals: its record before this run, and its ledger to be stored."""
+    """By source that has actuals: its record before this run, and its new error history."""
 
     records: Mapping[str, TrackRecord]
     tracks: Mapping[str, bytes]

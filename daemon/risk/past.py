@@ -1,4 +1,4 @@
-"""Reads what really came, and the forecasts from before the store began."""
+"""Reads the actuals, and the forecasts from before the database began."""
 
 import math
 import time

@@ -9,7 +9,7 @@ import numpy as np
 
 from daemon.records.risk import Basis
 from daemon.risk import error_model
-from daemon.risk.error_model import Fit, fit_errors
+from daemon.risk.error_model import ErrorFit, fit_errors
 from daemon.risk.track_record import Floats, TrackRecord
 from daemon.risk.trajectories import ErrorTrajectories
 from forecasts import LOAD, PreparedForecast
@@ -98,7 +98,7 @@ def foresee(sources: Mapping[str, Uncertain], step_min: int, *, late: bool) -> S
     )
 
 
-def _fit(source: Uncertain, per_hour: int, late: bool) -> Fit:
+def _fit(source: Uncertain, per_hour: int, late: bool) -> ErrorFit:
     hourly_mw = np.reshape(source.prepared.power_mw, (-1, per_hour)).mean(axis=1)
     record = source.record or TrackRecord.empty(len(hourly_mw))
     if source.capacity_mw:
@@ -122,7 +122,7 @@ def _corrected_mw(source: Uncertain, shift_mw: Floats) -> Floats:
 def _outcomes_mw(
     name: str,
     source: Uncertain,
-    fit: Fit | None,
+    fit: ErrorFit | None,
     trajectories: ErrorTrajectories,
     chances: Floats,
     per_hour: int,
@@ -141,7 +141,7 @@ def _outcomes_mw(
 
 
 def _shares_below(residuals: Floats, chances: Floats) -> Floats:
-    """Each course's rank at each lead, as a chance."""
+    """Each trajectory's rank at each lead, as a chance."""
     order, shares = residuals.argsort(axis=0), np.empty_like(residuals)
     np.put_along_axis(shares, order, chances[order].cumsum(axis=0) - chances[order] / 2, axis=0)
     return shares

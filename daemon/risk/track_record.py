@@ -1,4 +1,4 @@
-"""A source's track record: each hour's forecast as it was issued, and what then came."""
+"""A source's track record: each hour's forecast as it was issued, and the actual that followed."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -18,7 +18,7 @@ _STATED_LEADS_H = (1, 2, 3, 6, 12, 18, 24, 36, 48, 72, 96, 120, 144, 168)
 class TrackRecord:
     """Consecutive hours, up to the one before a run's. NaN is a value that is not known.
 
-    `issued_mw` is by hour of issue and lead. `seen_mw` is what came, where it says something about
+    `issued_mw` is by hour of issue and lead. `seen_mw` is the actual, where it says something about
     the weather of the moment. `came_mw` is the part of that from which errors may be learnt.
     """
 
@@ -35,7 +35,7 @@ class TrackRecord:
 
     @property
     def outcomes_mw(self) -> Floats:
-        """What came, laid out like `issued_mw`."""
+        """The actuals, laid out like `issued_mw`."""
         hours, leads = self.issued_mw.shape
         return sliding_window_view(np.append(self.came_mw, np.full(leads, np.nan)), leads)[:hours]
 

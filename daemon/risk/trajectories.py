@@ -1,28 +1,29 @@
-"""Courses that the load and each farm may take, hour by hour, with their chances.
+"""Trajectories that the load and each farm may take, hour by hour, with their chances.
 
-Each past hour of issue gives one course to all sources at once: its own errors, scaled to today's
-forecasts. That keeps their correlation between hours and sources, and their skew. Drawn courses
-stand in for what is not known, and stretched copies reach beyond the worst that was seen.
+Each past hour of issue gives one trajectory to all sources at once: its own errors, scaled to
+today's forecasts. That keeps their correlation between hours and sources, and their skew. Drawn
+trajectories stand in for what is not known, and stretched copies reach beyond the worst that was
+seen.
 """
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from daemon.risk.error_model import Fit
+from daemon.risk.error_model import ErrorFit
 from daemon.risk.track_record import Floats
 from forecasts import LOAD
 
 _DRAWN = 500
-_DRAWN_HOURS = 48.0  # what all the drawn courses together count for, in past hours
+_DRAWN_HOURS = 48.0  # what all the drawn trajectories together count for, in past hours
 _STRETCH, _STRETCHED_SHARE = 1.5, 0.06
 _MOST_PERSISTENCE = 0.92  # from one hour's drawn error to the next
 
 
 class ErrorTrajectories:
-    """The same fits always give the same courses. `chances` add up to 1."""
+    """The same fits always give the same trajectories. `chances` add up to 1."""
 
-    def __init__(self, fits: Mapping[str, Fit], leads: int) -> None:
+    def __init__(self, fits: Mapping[str, ErrorFit], leads: int) -> None:
         rng = np.random.default_rng(0)
         past = {name: fit.residuals for name, fit in fits.items() if len(fit.residuals)}
         taught = np.any([np.isfinite(each).any(axis=1) for each in past.values()], axis=0)
@@ -38,7 +39,7 @@ class ErrorTrajectories:
         self._wind, self._load = _completed(wind, rng), _completed(load, rng)
 
     def residuals(self, name: str) -> Floats:
-        """By course and lead. A farm whose error is not known errs with the others, to be safe."""
+        """By trajectory and lead. A farm of unknown error errs with the rest, to be safe."""
         whole = (self._load if name == LOAD else self._wind).copy()
         if (past := self._past.get(name)) is not None:
             np.copyto(whole[: len(past)], past, where=np.isfinite(past))
@@ -57,13 +58,15 @@ def _student_quantiles(shares: Floats) -> Floats:
 
 
 def _completed(known: Floats, rng: np.random.Generator) -> Floats:
-    """Go on from each course's last known error by an autoregression."""
+    """Go on from each trajectory's last known error by an autoregression."""
     trajectories, leads = known.shape
-    # Even steps of chance, so that the drawn courses hold each tail in its due share.
-    news = _student_quantiles((np.arange(_DRAWN) + 0.5) / _DRAWN)
+    # Even steps of chance, so that the drawn trajectories hold each tail in its due share.
+    innovations = _student_quantiles((np.arange(_DRAWN) + 0.5) / _DRAWN)
     whole, last = known.copy(), np.zeros(trajectories)
     for lead in range(leads):
         kept = min(np.sqrt(lead / (lead + 1)), _MOST_PERSISTENCE)
-        drawn = kept * last + np.sqrt(1 - kept**2) * np.resize(rng.permutation(news), trajectories)
+        drawn = kept * last + np.sqrt(1 - kept**2) * np.resize(
+            rng.permutation(innovations), trajectories
+        )
         last = whole[:, lead] = np.where(np.isnan(known[:, lead]), drawn, known[:, lead])
     return whole

@@ -90,7 +90,7 @@ class ResourcePlan:
         return max(map(abs, (*self.power_mw, self.stopped.planned_mw if self.stopped else 0.0)))
 
     def at(self, instant: datetime) -> Setpoint | None:
-        """What was asked at an instant, which may precede the replan that made this course."""
+        """What was asked at an instant, which may precede the replan that made this plan."""
         for order in self.superseded:
             if self.plan.start <= instant <= order.until:
                 return Setpoint(order.on, order.power_mw)
@@ -161,7 +161,7 @@ def resource_plans_of(plan: Plan | None, resources: Resources) -> dict[str, Reso
     """A plan's resources that are still there, by their present names."""
     if plan is None:
         return {}
-    found, conditions = dict(_plain_courses(plan)), plan.conditions
+    found, conditions = dict(_resource_plans(plan)), plan.conditions
     measured = {each.name: each for each in conditions.measured}
     earlier = {each.name: each for each in conditions.measured_before}
     stopped = {each.name: each for each in conditions.off_plan if each.kind == "stopped"}
@@ -182,7 +182,7 @@ def resource_plans_of(plan: Plan | None, resources: Resources) -> dict[str, Reso
     }
 
 
-def _plain_courses(plan: Plan) -> Iterator[tuple[str, ResourcePlan]]:
+def _resource_plans(plan: Plan) -> Iterator[tuple[str, ResourcePlan]]:
     """Units come last: where a farm shares a unit's name, that name means the unit."""
     schedule = plan.schedule
     for name, power_mw in (*schedule.renewable_mw.items(), *schedule.trade_mw.items()):

@@ -34,7 +34,7 @@ def limited(case: Case, limits: Mapping[str, Limit]) -> Case:
         case,
         units=tuple(limit_unit(u, left.pop(u.name)) if u.name in left else u for u in case.units),
         renewables=tuple(_renewable(each, left.pop(each.name, None)) for each in case.renewables),
-        storage=tuple(_store(each, left.pop(each.name, None)) for each in case.storage),
+        storage=tuple(_storage(each, left.pop(each.name, None)) for each in case.storage),
         trades=tuple(_both_ways(each, left.pop(each.name, None)) for each in case.trades),
         network=_network(case.network, left),
     )
@@ -71,11 +71,12 @@ def _renewable(farm: Renewable, limit: Limit | None) -> Renewable:
     return replace(farm, min_mw=_within(farm.min_mw, limit), max_mw=_within(farm.max_mw, limit))
 
 
-def _store(store: Storage, limit: Limit | None) -> Storage:
+def _storage(storage: Storage, limit: Limit | None) -> Storage:
     if limit is None:
-        return store
-    charge_mw, discharge_mw = _within(store.charge_mw, limit), _within(store.discharge_mw, limit)
-    return replace(store, charge_mw=charge_mw, discharge_mw=discharge_mw)
+        return storage
+    charge_mw = _within(storage.charge_mw, limit)
+    discharge_mw = _within(storage.discharge_mw, limit)
+    return replace(storage, charge_mw=charge_mw, discharge_mw=discharge_mw)
 
 
 def _both_ways(path: TradeOrLink, limit: Limit | None) -> TradeOrLink:

@@ -5,13 +5,13 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from daemon.backtest import Period, read_history
+from daemon.backtest import BacktestPeriod, read_history
 from daemon.common.errors import ConfigError
 from daemon.config import read_config
 from forecasts import InputError
 from forecasts.archive import request_for
 
-FIRST_DAY = Period(date(2026, 1, 5), 1, ZoneInfo("UTC"))
+FIRST_DAY = BacktestPeriod(date(2026, 1, 5), 1, ZoneInfo("UTC"))
 
 
 def history_of(folder):
@@ -73,7 +73,7 @@ def test_the_default_period_is_the_latest_whole_days_on_record(folder):
     ],
 )
 def test_a_day_is_whole_utc_hours_in_any_zone(day, zone, hours):
-    times = Period(day, 1, ZoneInfo(zone)).hours()
+    times = BacktestPeriod(day, 1, ZoneInfo(zone)).hours()
     assert len(times) == hours
     assert {time.minute for time in times} == {0}
 

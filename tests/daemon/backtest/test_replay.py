@@ -18,7 +18,7 @@ from solver import validate
 def inputs_of(folder):
     site = Site.from_config(read_config(folder.config))
     history = backtest.read_history(site.config)
-    return site, history, backtest.Period(date(2026, 1, 5), 1, history.zone)
+    return site, history, backtest.BacktestPeriod(date(2026, 1, 5), 1, history.zone)
 
 
 def replayed(folder, make, name="work", **hooks):

@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from daemon.backtest import Outcome, conclusion, write_page
+from daemon.backtest import StrategyResult, conclusion, write_page
 from tests.daemon.web.samples import small_plan
 
 
@@ -13,7 +13,7 @@ def outcome(title, *, short_mw=0.0, extra_per_mwh=0.0):
     """The small plan costs 39,700, and Base gives 3,600 MWh of it."""
     plan = small_plan(short_mw=short_mw)
     base, peak = plan.case.units
-    return Outcome(
+    return StrategyResult(
         name=title,
         title=title,
         times=plan.times,
