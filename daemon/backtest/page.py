@@ -9,7 +9,7 @@ from daemon.backtest.outcome import StrategyResult
 from daemon.backtest.report import summary_rows
 from daemon.presentation.colours import WIND, distinct_colour
 from daemon.presentation.numbers import amount, count, money, percent
-from daemon.presentation.parts import Chart, Series, Table
+from daemon.presentation.parts import Chart, Series, TextTable
 
 # A search ends about this close to its optimum, so a smaller difference means nothing.
 NOISE_SHARE = 0.0005
@@ -32,7 +32,7 @@ def write_page(
         path,
         title=title,
         conclusion=list(conclusion(outcomes, unserved_price, currency)),
-        tables=[Table("summary", "The ways of planning, side by side", header, rows)],
+        tables=[TextTable("summary", "The ways of planning, side by side", header, rows)],
         charts=list(_charts(outcomes, unserved_price, currency)),
         start=outcomes[-1].times[0],
         step_min=outcomes[-1].case.step_minutes,

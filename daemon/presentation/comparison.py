@@ -9,6 +9,7 @@ from daemon.presentation.numbers import amount, digits_for, duration, fixed, mon
 from daemon.presentation.parts import Style
 from daemon.presentation.released import SHORTFALLS, shortfall_words
 from daemon.presentation.tables import print_table
+from daemon.presentation.topics import Topics
 from daemon.presentation.wording import describe_shortfalls, printable
 from daemon.records.plan import Change, Plan
 from solver import schedule_to_json
@@ -100,15 +101,11 @@ def _print_lines(title: str, lines: Sequence[str]) -> None:
 
 def setpoints(plan: Plan) -> Setpoints:
     """Each resource's power, which is None while a unit is off."""
-    schedule = plan.schedule
-    units = {
-        name: [mw if on else None for on, mw in zip(unit.on, unit.power_mw, strict=True)]
-        for name, unit in schedule.thermal.items()
-    }
-    storage = {name: each.power_mw for name, each in schedule.storage.items()}
-    # A farm may bear the name of a unit.
-    farms = {name + " (farm)" * (name in units): mw for name, mw in schedule.renewable_mw.items()}
-    return {**units, **farms, **storage, **schedule.trade_mw}
+    by_name: dict[str, Sequence[float | None]] = {}
+    for each in Topics(plan).gather(lambda topic: topic.resources()):
+        # A farm may bear the name of a unit.
+        by_name[each.name + " (farm)" * (each.name in by_name)] = each.power_mw
+    return by_name
 
 
 def _differ(before: float | None, after: float | None) -> bool:

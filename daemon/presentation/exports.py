@@ -112,7 +112,7 @@ def hours_to_csv(hours: Iterable[tuple[Plan, int]], zone: ZoneInfo | None = None
 
     A cell is empty while its unit is off, and where a plan has no such column.
     """
-    units, others = _Block(), _Block()
+    units, others = _GrowingColumns(), _GrowingColumns()
     rows, current, shown_share = [], None, 1.0
     for planned, minutes in with_minutes(starmap(PlanStep, hours)):
         (plan, step), start = planned, planned.start
@@ -132,7 +132,7 @@ def hours_to_csv(hours: Iterable[tuple[Plan, int]], zone: ZoneInfo | None = None
         yield f"{first}{units.padded(*unit_cells)}{others.padded(*other_cells)}{last}\n"
 
 
-class _Block:
+class _GrowingColumns:
     """Columns that grow in number as later plans bring new ones. Rows are kept as text."""
 
     def __init__(self) -> None:

@@ -46,7 +46,7 @@ class Order:
 
 
 @dataclass(frozen=True)
-class Column:
+class StepColumn:
     """One that `accrues` grows with the length of its step, as a cost does and a power does not."""
 
     heading: str
@@ -83,7 +83,7 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Entry:
+class LogEntry:
     """Something that holds for `steps` steps from `step`."""
 
     step: int
@@ -99,12 +99,12 @@ class Log:
 
     id: str
     title: str
-    entries: Sequence[Entry]
+    entries: Sequence[LogEntry]
     is_trouble: bool = False
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """The first column holds names, and the others figures."""
 
     id: str

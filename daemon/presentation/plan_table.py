@@ -98,7 +98,7 @@ def _due(step: PlanStep, tables: StepTables) -> str:
 def _worth_a_row(
     steps: Sequence[PlanStep], present: PlanStep, tables: StepTables, zone: ZoneInfo
 ) -> Sequence[PlanStep]:
-    """Of many short steps: the next hours in full, then full hours and steps with news."""
+    """Of many short steps: the next hours in full, then full hours and steps with a change."""
     if len(steps) <= MAX_STEP_ROWS:
         return steps
     return [

@@ -7,7 +7,7 @@ from daemon.records.plant_status import PlantStatus
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadingRow:
     name: str
     time: str
     on: bool
@@ -16,9 +16,9 @@ class Reading:
     is_off_plan: bool
 
 
-def readings_of(conditions: PlantStatus) -> list[Reading]:
-    astray = {each.name for each in conditions.off_plan}
+def readings_of(status: PlantStatus) -> list[ReadingRow]:
+    off_plan = {each.name for each in status.off_plan}
     return [
-        Reading(m.name, iso(m.time), m.on, m.power_mw, m.energy_mwh, m.name in astray)
-        for m in conditions.measured
+        ReadingRow(m.name, iso(m.time), m.on, m.power_mw, m.energy_mwh, m.name in off_plan)
+        for m in status.measured
     ]

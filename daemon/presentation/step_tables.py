@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from daemon.common.clock import MINUTE
 from daemon.common.names import some_of
 from daemon.presentation.numbers import amount, duration, fixed
-from daemon.presentation.parts import Cells, Column
+from daemon.presentation.parts import Cells, StepColumn
 from daemon.presentation.tables import print_table
 from daemon.presentation.timeline import PlanStep
 from daemon.presentation.topics import Topics
@@ -95,7 +95,7 @@ class StepTables:
             rows += [self._cells(step, part) for step in steps]
             print_table(["Time", *part], rows, text_columns={0})
 
-    def _joined(self, of_plan: Callable[[Plan], list[Column]]) -> dict[str, dict[int, Cells]]:
+    def _joined(self, of_plan: Callable[[Plan], list[StepColumn]]) -> dict[str, dict[int, Cells]]:
         columns: dict[str, dict[int, Cells]] = defaultdict(dict)
         for plan in self._plans.values():
             for column in of_plan(plan):
@@ -132,14 +132,14 @@ def is_short(step: PlanStep) -> bool:
     return any(amounts[step.step] for amounts in step.plan.schedule.shortfall_mw.values())
 
 
-def _totals(plan: Plan) -> list[Column]:
+def _totals(plan: Plan) -> list[StepColumn]:
     first = [
-        Column(heading, [getattr(account, field) for account in plan.accounts])
+        StepColumn(heading, [getattr(account, field) for account in plan.accounts])
         for heading, field in _FIRST_COLUMNS.items()
     ]
     return first + Topics(plan).gather(lambda topic: topic.totals())
 
 
-def _setpoints(plan: Plan) -> list[Column]:
+def _setpoints(plan: Plan) -> list[StepColumn]:
     resources = Topics(plan).gather(lambda topic: topic.resources())
-    return [Column(resource.name, resource.power_mw) for resource in resources]
+    return [StepColumn(resource.name, resource.power_mw) for resource in resources]

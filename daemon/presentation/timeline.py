@@ -41,13 +41,15 @@ def with_minutes(steps: Iterable[PlanStep]) -> Iterator[tuple[PlanStep, int]]:
         yield step, (end - step.start) // MINUTE
 
 
-def steps_in_force(store: "DatabaseReader", since: datetime, until: datetime) -> Iterator[PlanStep]:
+def steps_in_force(
+    database: "DatabaseReader", since: datetime, until: datetime
+) -> Iterator[PlanStep]:
     """The steps that reach into a period. A time that no plan covers is left out."""
     plan, last = None, None
     instant = step_of(since, _GRAIN)
     while instant < until:
-        if run := store.covering(instant):
-            plan = plan if plan and plan.id == run.id else store.plan(run.id)
+        if run := database.covering(instant):
+            plan = plan if plan and plan.id == run.id else database.plan(run.id)
             if plan and (key := (plan.id, plan.step_at(instant))) != last:
                 last = key
                 yield PlanStep(plan, key[1])

@@ -66,7 +66,7 @@ def _health_routes(database: DatabaseReader, now: Clock) -> APIRouter:
             if database.covering(now()):
                 return Health()
         except DatabaseError:
-            raise HTTPException(503, "the store cannot be read") from None
+            raise HTTPException(503, "the database cannot be read") from None
         raise HTTPException(503, "no plan covers the present hour")
 
     return router

@@ -1,20 +1,22 @@
 """The shapes of the API's replies, from which its OpenAPI description is made."""
 
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field
 
-from daemon.records.plan import FuelUse, Hours, Outcome, RunSummary
+from daemon.records.plan import Change, FilledHour, FuelUse, Hours, Outcome, RunSummary
 from daemon.records.risk import Risk
 from daemon.warnings import WarningRecord
+from solver import Finding, Restart
 
 
 class Health(BaseModel):
     status: Literal["ok"] = "ok"
 
 
-class Problem(BaseModel):
+class ErrorReply(BaseModel):
     detail: str = Field(description="What is wrong, as a sentence")
 
 
@@ -68,44 +70,25 @@ class UnitSchedule(BaseModel):
     power: list[float]
 
 
-class InHour(BaseModel):
+@dataclass(frozen=True, kw_only=True)
+class FindingReply(Finding):
+    """A shortfall or curtailment, with its cause. `hour` is an index into `times`."""
+
     time: datetime
-    hour: int = Field(description="Index into `times`")
 
 
-class Finding(InHour):
-    """A shortfall or curtailment, with its cause."""
+@dataclass(frozen=True)
+class ChangeReply(Change):
+    """Consecutive steps in which a unit's on or off differs from the plan before."""
 
-    kind: str
-    amount_mw: float
-    cause: str
-    units: list[str]
-    text: str
-    buses: list[str] = []
-    lost_line: str | None = None
+    time: datetime
 
 
-class Change(InHour):
-    """Consecutive hours in which a unit's on or off differs from the plan before."""
+@dataclass(frozen=True)
+class FilledHourReply(FilledHour):
+    """A step that a forecast source did not give."""
 
-    unit: str
-    hours: int
-    on: bool
-
-
-class FilledHour(InHour):
-    """An hour that a forecast source did not give."""
-
-    source: str
-    method: str
-
-
-class Restart(BaseModel):
-    variant: str
-    seed: int
-    cost: float | None
-    seconds: float
-    lost: bool
+    time: datetime
 
 
 class StorageSchedule(BaseModel):
@@ -113,23 +96,23 @@ class StorageSchedule(BaseModel):
     energy: list[float] = Field(description="MWh at the end of each step")
 
 
-class Period(BaseModel):
+class PeriodReply(BaseModel):
     unit: str = Field(description="Any resource, line or link")
     start: datetime
     end: datetime | None = Field(description="Null until further notice")
     reason: str | None
 
 
-class Outage(Period):
+class OutageReply(PeriodReply):
     available_mw: float
 
 
-class Instruction(Period):
+class InstructionReply(PeriodReply):
     on: bool
     cause: str | None = Field(description="Why the plan does not follow it; null if it does")
 
 
-class Measured(BaseModel):
+class MeasuredReply(BaseModel):
     """A resource's newest sound reading when the plan was made."""
 
     name: str
@@ -140,7 +123,7 @@ class Measured(BaseModel):
     planned_mw: float | None = Field(description="Its setpoint at that time")
 
 
-class OffPlan(BaseModel):
+class OffPlanReply(BaseModel):
     name: str
     kind: str = Field(description="stopped, running or output")
     since: datetime
@@ -162,7 +145,7 @@ class RequirementReply(BaseModel):
 ByName = dict[str, list[float]]
 
 
-class Plan(BaseModel):
+class PlanReply(BaseModel):
     """A schedule. Every series has one value for each of `times`.
 
     A key that is not required is there only where the site has such a thing.
@@ -178,9 +161,9 @@ class Plan(BaseModel):
     thermal: dict[str, UnitSchedule]
     renewable: ByName = Field(description="Power used, by farm")
     shortfall: ByName = Field(description="Only the kinds that are short")
-    findings: list[Finding]
-    changes: list[Change]
-    filled: list[FilledHour]
+    findings: list[FindingReply]
+    changes: list[ChangeReply]
+    filled: list[FilledHourReply]
     notes: list[str] = Field(description="The warnings, and then how the plan was made")
     restarts: list[Restart]
     winner: str | None
@@ -199,10 +182,10 @@ class Plan(BaseModel):
     cost_bound: float | None = Field(None, description="No plan that lacks as little costs less")
     fuel_use: list[FuelUse] = []
     risk: Risk | None = None
-    outages: list[Outage] = []
-    instructions: list[Instruction] = []
-    measured: list[Measured] = []
-    off_plan: list[OffPlan] = []
+    outages: list[OutageReply] = []
+    instructions: list[InstructionReply] = []
+    measured: list[MeasuredReply] = []
+    off_plan: list[OffPlanReply] = []
     limiting_losses: dict[str, list[str | None]] = Field(
         {}, description="By line and step, another whose loss would take it to its emergency limit"
     )
@@ -212,12 +195,12 @@ class Plan(BaseModel):
 
 def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:
     """Describe a route's error replies."""
-    return {status: {"model": Problem} for status in statuses}
+    return {status: {"model": ErrorReply} for status in statuses}
 
 
 PLAN_REPLIES: dict[int | str, dict[str, Any]] = {
     200: {
-        "model": Plan,
+        "model": PlanReply,
         "description": "With `format=case`, the JSON is a pglib-uc case instead",
         "content": {"text/csv": {"schema": {"type": "string"}}},
     },

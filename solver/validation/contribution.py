@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from solver.model.case import Resource
 from solver.model.series import TOLERANCE_MW
 
 
@@ -12,12 +13,16 @@ class Contribution:
     power_mw: float
 
     @property
-    def name(self) -> str:
+    def resource(self) -> Resource:
         raise NotImplementedError
 
     @property
+    def name(self) -> str:
+        return self.resource.name
+
+    @property
     def bus(self) -> str | None:
-        raise NotImplementedError
+        return self.resource.bus
 
     @property
     def up_reserve_mw(self) -> float:

@@ -16,12 +16,8 @@ class RenewableStep(Contribution):
     power_mw: float
 
     @property
-    def name(self) -> str:
-        return self.farm.name
-
-    @property
-    def bus(self) -> str | None:
-        return self.farm.bus
+    def resource(self) -> Renewable:
+        return self.farm
 
     @property
     def available_mw(self) -> float:

@@ -137,11 +137,14 @@ def _table(steps: ScheduleSteps) -> Iterator[RequirementCheck]:
         # What one storage has too much does not make up for another.
         wanted_mwh = sum(storage.end_mwh for storage in case.storage)
         lacking_mwh = sum(last.below_end_mwh for *_, last in storage_steps(case, steps.schedule))
+        end_mwh = (
+            wanted_mwh - lacking_mwh if lacking_mwh else max(wanted_mwh, totals[-1].stored_mwh)
+        )
         yield RequirementCheck(
             name="end_energy",
             title="Stored energy at the end",
             unit="MWh",
-            held=[*(step.stored_mwh for step in totals[:-1]), wanted_mwh - lacking_mwh],
+            held=[*(step.stored_mwh for step in totals[:-1]), end_mwh],
             needed=[*(None for _ in totals[:-1]), wanted_mwh],
             by_window=True,
             _headline="Stored energy ends {} short",

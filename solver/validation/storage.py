@@ -21,12 +21,8 @@ class StorageStep(Contribution):
     stated_mwh: float | None
 
     @property
-    def name(self) -> str:
-        return self.storage.name
-
-    @property
-    def bus(self) -> str | None:
-        return self.storage.bus
+    def resource(self) -> Storage:
+        return self.storage
 
     @property
     def most_in_mw(self) -> float:

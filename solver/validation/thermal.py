@@ -27,12 +27,8 @@ class UnitStep(Contribution):
     stopped_by_choice: bool
 
     @property
-    def name(self) -> str:
-        return self.unit.name
-
-    @property
-    def bus(self) -> str | None:
-        return self.unit.bus
+    def resource(self) -> ThermalUnit:
+        return self.unit
 
     @property
     def starts(self) -> bool:

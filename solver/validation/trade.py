@@ -17,12 +17,8 @@ class TradeStep(Contribution):
     power_mw: float
 
     @property
-    def name(self) -> str:
-        return self.trade.name
-
-    @property
-    def bus(self) -> str | None:
-        return self.trade.bus
+    def resource(self) -> Trade:
+        return self.trade
 
     @property
     def trip_mw(self) -> float:

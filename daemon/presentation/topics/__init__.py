@@ -16,8 +16,8 @@ from daemon.presentation.topics.renewable import Renewables
 from daemon.presentation.topics.restrictions import Restrictions
 from daemon.presentation.topics.risk import Uncertainty
 from daemon.presentation.topics.security import Security
-from daemon.presentation.topics.storage import Stores
-from daemon.presentation.topics.thermal import Units
+from daemon.presentation.topics.storage import StorageTopic
+from daemon.presentation.topics.thermal import ThermalTopic
 from daemon.presentation.topics.topic import Topic
 from daemon.presentation.topics.trade import Trades
 from daemon.records.plan import Plan
@@ -27,9 +27,9 @@ T = TypeVar("T")
 
 # In the order of the dispatch chart's layers, from the bottom.
 _TOPICS = (
-    Units,
+    ThermalTopic,
     Trades,
-    Stores,
+    StorageTopic,
     Renewables,
     Balance,
     Price,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from operator import attrgetter
 
 from daemon.presentation.colours import SOLAR, WIND
-from daemon.presentation.parts import Entry, Log, Series
+from daemon.presentation.parts import Log, LogEntry, Series
 from daemon.presentation.released import shortfall_words
 from daemon.presentation.topics.topic import Topic, spells, visible
 
@@ -33,7 +33,7 @@ class Balance(Topic):
         yield Log("curtailment", "Curtailment", [each for each in findings if not each.heading])
         yield Log("forecasts", "Gaps in the forecasts", list(self._fills()))
 
-    def _findings(self) -> Iterator[Entry]:
+    def _findings(self) -> Iterator[LogEntry]:
         """One entry for each spell of the same trouble, in the words of its worst step."""
         for spell in spells(self.plan.findings, attrgetter("kind", "cause")):
             worst = max(spell, key=attrgetter("amount_mw"))
@@ -44,9 +44,9 @@ class Balance(Topic):
             text = worst.text + span * (len(spell) > 1)
             words = None if worst.kind == "curtailment" else shortfall_words(worst.kind)
             heading, tone = (words.heading, words.tone) if words else ("", "")
-            yield Entry(spell[0].hour, len(spell), text, heading, tone)
+            yield LogEntry(spell[0].hour, len(spell), text, heading, tone)
 
-    def _fills(self) -> Iterator[Entry]:
+    def _fills(self) -> Iterator[LogEntry]:
         for first, *others in spells(self.plan.filled, attrgetter("source", "method")):
             how, steps = _FILL_WORDS.get(first.method, first.method), 1 + len(others)
-            yield Entry(first.hour, steps, f"{first.source} {how}, {self.length(steps)}")
+            yield LogEntry(first.hour, steps, f"{first.source} {how}, {self.length(steps)}")

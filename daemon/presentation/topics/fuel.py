@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from daemon.presentation.numbers import amount
-from daemon.presentation.parts import Column, Figure, Table
+from daemon.presentation.parts import Figure, StepColumn, TextTable
 from daemon.presentation.topics.topic import Topic
 
 
@@ -13,12 +13,12 @@ class Fuels(Topic):
     def applies(self) -> bool:
         return bool(self.plan.fuel_use)
 
-    def columns(self) -> Iterator[Column]:
+    def columns(self) -> Iterator[StepColumn]:
         for use in self.plan.fuel_use:
             heading = f"{use.fuel} burnt" + f" ({use.unit})" * bool(use.unit)
-            yield Column(heading, use.amount, accrues=True)
+            yield StepColumn(heading, use.amount, accrues=True)
         steps = zip(*(use.co2_t for use in self.plan.fuel_use), strict=True)
-        yield Column("co2_t", [sum(tonnes) for tonnes in steps], accrues=True)
+        yield StepColumn("co2_t", [sum(tonnes) for tonnes in steps], accrues=True)
 
     def json(self) -> Iterator[tuple[str, Any]]:
         yield "fuel_use", [asdict(use) for use in self.plan.fuel_use]
@@ -29,9 +29,9 @@ class Fuels(Topic):
             rate = f"{amount(1000 * co2_t / load_mwh)} kg a MWh of load" if load_mwh > 0 else ""
             yield Figure("CO2", amount(co2_t, "t"), rate)
 
-    def tables(self) -> Iterator[Table]:
+    def tables(self) -> Iterator[TextTable]:
         rows = [
             [use.fuel, amount(sum(use.amount), use.unit or ""), amount(sum(use.co2_t))]
             for use in self.plan.fuel_use
         ]
-        yield Table("fuels", "Fuel use", ["", "Burnt", "CO2, t"], rows)
+        yield TextTable("fuels", "Fuel use", ["", "Burnt", "CO2, t"], rows)

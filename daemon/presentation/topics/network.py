@@ -7,7 +7,7 @@ from statistics import fmean, mode
 from typing import Any
 
 from daemon.presentation.numbers import LEAST_MW, amount, count, per_mwh
-from daemon.presentation.parts import Chart, Column, Figure, Series, Table
+from daemon.presentation.parts import Chart, Figure, Series, StepColumn, TextTable
 from daemon.presentation.topics.topic import Topic
 from solver import Case, Schedule, value_at
 
@@ -40,14 +40,14 @@ class GridTopic(Topic):
     def applies(self) -> bool:
         return self.case.network is not None
 
-    def columns(self) -> Iterator[Column]:
+    def columns(self) -> Iterator[StepColumn]:
         schedule = self.schedule
         for name, flow_mw in (*schedule.link_mw.items(), *schedule.flow_mw.items()):
-            yield Column(f"{name} flow (MW)", flow_mw)
+            yield StepColumn(f"{name} flow (MW)", flow_mw)
         for bus, price in schedule.bus_price.items():
-            yield Column(f"{bus} price", price)
+            yield StepColumn(f"{bus} price", price)
         for bus, imbalance_mw in schedule.bus_imbalance_mw.items():
-            yield Column(f"{bus} imbalance (MW)", imbalance_mw)
+            yield StepColumn(f"{bus} imbalance (MW)", imbalance_mw)
 
     def json(self) -> Iterator[tuple[str, Any]]:
         yield "limiting_losses", self.plan.limiting_losses
@@ -78,7 +78,7 @@ class GridTopic(Topic):
             unit = per_mwh(self.style.currency)
             yield Chart("bus-price-range", "Prices by bus", unit, series, place="grid")
 
-    def tables(self) -> Iterator[Table]:
+    def tables(self) -> Iterator[TextTable]:
         lines = [
             [
                 f"{branch.name} ({branch.from_bus} to {branch.to_bus})",
@@ -91,7 +91,7 @@ class GridTopic(Topic):
         ]
         headers = ["", "Most MW", "Loading", "At its limit", "Full after a loss"]
         del headers[len(lines[0]) if lines else 0 :]
-        yield Table("lines", "Most loaded lines", headers, lines, place="grid")
+        yield TextTable("lines", "Most loaded lines", headers, lines, place="grid")
         prices = sorted(self.schedule.bus_price.items(), key=lambda each: -fmean(each[1]))
         title = "Prices by bus" if len(prices) <= LISTED else "Dearest and cheapest buses"
         del prices[LISTED // 2 : -(LISTED // 2)]
@@ -101,7 +101,7 @@ class GridTopic(Topic):
             for bus, p in prices
         ]
         title += f", {per_mwh(self.style.currency)}"
-        yield Table("bus-prices", title, ["", "Mean", "Least", "Most"], rows, place="grid")
+        yield TextTable("bus-prices", title, ["", "Mean", "Least", "Most"], rows, place="grid")
 
 
 def branches_of(case: Case, schedule: Schedule) -> list[Branch]:

@@ -5,7 +5,7 @@ from statistics import fmean
 
 from daemon.presentation.colours import TRADE, shade
 from daemon.presentation.numbers import amount, money, per_mwh
-from daemon.presentation.parts import Chart, Column, Figure, Series
+from daemon.presentation.parts import Chart, Figure, Series, StepColumn
 from daemon.presentation.topics.topic import Topic
 from solver import value_at
 
@@ -16,11 +16,11 @@ class Price(Topic):
     def applies(self) -> bool:
         return bool(self.schedule.price)
 
-    def totals(self) -> Iterator[Column]:
-        yield Column("Price", self.schedule.price)
+    def totals(self) -> Iterator[StepColumn]:
+        yield StepColumn("Price", self.schedule.price)
 
-    def columns(self) -> Iterator[Column]:
-        yield Column("price", self.schedule.price)
+    def columns(self) -> Iterator[StepColumn]:
+        yield StepColumn("price", self.schedule.price)
 
     def figures(self) -> Iterator[Figure]:
         price = self.schedule.price

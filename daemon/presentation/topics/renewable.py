@@ -7,7 +7,7 @@ from typing import Any
 
 from daemon.presentation.colours import SOLAR, WATER, WIND, shade
 from daemon.presentation.numbers import amount, percent
-from daemon.presentation.parts import Chart, Column, Figure, ResourcePower, Series, Table
+from daemon.presentation.parts import Chart, Figure, ResourcePower, Series, StepColumn, TextTable
 from daemon.presentation.topics.topic import Topic, few, visible
 from solver import Renewable, Schedule
 
@@ -30,18 +30,18 @@ class Renewables(Topic):
             Series("Wind used", self.each_step("wind_used_mw"), WIND),
         )
 
-    def totals(self) -> Iterator[Column]:
+    def totals(self) -> Iterator[StepColumn]:
         if self._has_others():
             names = [farm.name for farm in self.case.renewables if not farm.is_wind]
             heading = names[0] if len(names) == 1 else "Other renewables"
-            yield Column(heading, self.each_step("other_used_mw"))
+            yield StepColumn(heading, self.each_step("other_used_mw"))
 
-    def columns(self) -> Iterator[Column]:
+    def columns(self) -> Iterator[StepColumn]:
         if self._has_others():
             for field in ("other_available_mw", "other_used_mw", "other_curtailed_mw"):
-                yield Column(field, self.each_step(field))
+                yield StepColumn(field, self.each_step(field))
         for farm in self.case.renewables:
-            yield Column(f"{farm.name} curtailed (MW)", curtailed_mw(farm, self.schedule))
+            yield StepColumn(f"{farm.name} curtailed (MW)", curtailed_mw(farm, self.schedule))
 
     def json(self) -> Iterator[tuple[str, Any]]:
         yield "curtailed", {f.name: curtailed_mw(f, self.schedule) for f in self.case.renewables}
@@ -64,7 +64,7 @@ class Renewables(Topic):
         if series := visible(*farms, lost):
             yield Chart("wind", "Wind", "MW", [*series, *band])
 
-    def tables(self) -> Iterator[Table]:
+    def tables(self) -> Iterator[TextTable]:
         totals = [
             (farm.name, self.mwh(farm.max_mw), self.mwh(curtailed_mw(farm, self.schedule)))
             for farm in self.case.renewables
@@ -74,7 +74,7 @@ class Renewables(Topic):
             for name, offered, lost in sorted(totals, key=lambda each: -round(each[2], 2))
         ]
         if len(rows) > 1:
-            yield Table("farms", "Renewables, MWh", ["", "Forecast", "Used", "Curtailed"], rows)
+            yield TextTable("farms", "Renewables, MWh", ["", "Forecast", "Used", "Curtailed"], rows)
 
     def _has_others(self) -> bool:
         return not all(farm.is_wind for farm in self.case.renewables)

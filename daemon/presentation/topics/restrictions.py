@@ -7,7 +7,7 @@ from typing import Any
 
 from daemon.common.clock import iso
 from daemon.presentation.numbers import amount
-from daemon.presentation.parts import Column, Entry, Log, Tone
+from daemon.presentation.parts import Log, LogEntry, StepColumn, Tone
 from daemon.presentation.topics.topic import Topic
 from daemon.records.plant_status import Instruction, Outage, Period
 
@@ -20,13 +20,13 @@ _JSON_FIELDS = {
 
 
 class Restrictions(Topic):
-    def columns(self) -> Iterator[Column]:
+    def columns(self) -> Iterator[StepColumn]:
         if entries := list(self._entries()):
             texts = [
                 "; ".join(each.text for each in entries if 0 <= step - each.step < each.steps)
                 for step in range(self.case.steps)
             ]
-            yield Column("restrictions", texts)
+            yield StepColumn("restrictions", texts)
 
     def json(self) -> Iterator[tuple[str, Any]]:
         for key, fields in _JSON_FIELDS.items():
@@ -37,7 +37,7 @@ class Restrictions(Topic):
         entries = sorted(self._entries(), key=lambda entry: entry.step)
         yield Log("restrictions", "Outages and instructions", entries, is_trouble=True)
 
-    def _entries(self) -> Iterator[Entry]:
+    def _entries(self) -> Iterator[LogEntry]:
         conditions = self.plan.conditions
         for each in conditions.off_plan:
             if each.kind == "stopped":
@@ -48,7 +48,7 @@ class Restrictions(Topic):
         for instruction in conditions.instructions:
             yield from self._instruction(instruction)
 
-    def _instruction(self, instruction: Instruction) -> Iterator[Entry]:
+    def _instruction(self, instruction: Instruction) -> Iterator[LogEntry]:
         state = "on" if instruction.on else "off"
         if instruction.followed:
             return self._entry(instruction, f"is held {state}", instruction.reason)
@@ -57,13 +57,13 @@ class Restrictions(Topic):
 
     def _entry(
         self, period: Period, what: str, why: str | None, heading: str = "", tone: Tone = ""
-    ) -> Iterator[Entry]:
+    ) -> Iterator[LogEntry]:
         if steps := period.steps(self.plan.start, self.plan.step, self.case.steps):
             until = self.when(period.end) if period.end else "further notice"
             text = f"{period.unit} {what} until {until}" + (
                 f": {self.in_local_time(why)}" if why else ""
             )
-            yield Entry(steps.start, len(steps), text, heading, tone)
+            yield LogEntry(steps.start, len(steps), text, heading, tone)
 
 
 def _outage_words(outage: Outage) -> str:

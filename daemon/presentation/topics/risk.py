@@ -7,7 +7,7 @@ from dataclasses import asdict
 from typing import Any
 
 from daemon.presentation.numbers import LEAST_MW, amount, count, fixed, money, percent
-from daemon.presentation.parts import Chart, Column, Figure, Series, Table
+from daemon.presentation.parts import Chart, Figure, Series, StepColumn, TextTable
 from daemon.presentation.topics.topic import Topic
 from daemon.records.risk import Risk
 
@@ -23,11 +23,11 @@ class Uncertainty(Topic):
     def applies(self) -> bool:
         return self.plan.risk is not None
 
-    def columns(self) -> Iterator[Column]:
-        yield Column("wind_low_mw", self.risk.wind_low_mw)
-        yield Column("wind_high_mw", self.risk.wind_high_mw)
-        yield Column("hedge_mw", self.risk.hedge_mw)
-        yield Column("unserved_chance", self.risk.step_unserved_chance)
+    def columns(self) -> Iterator[StepColumn]:
+        yield StepColumn("wind_low_mw", self.risk.wind_low_mw)
+        yield StepColumn("wind_high_mw", self.risk.wind_high_mw)
+        yield StepColumn("hedge_mw", self.risk.hedge_mw)
+        yield StepColumn("unserved_chance", self.risk.step_unserved_chance)
 
     def json(self) -> Iterator[tuple[str, Any]]:
         yield "risk", asdict(self.risk)
@@ -53,12 +53,12 @@ class Uncertainty(Topic):
             series = [Series("Chance in each step", chances, "changed")]
             yield Chart("risk", "Chance of unserved load", "%", series)
 
-    def tables(self) -> Iterator[Table]:
+    def tables(self) -> Iterator[TextTable]:
         if any(self.risk.wind_high_mw):
             yield self._wind_range()
         yield self._accuracy()
 
-    def _wind_range(self) -> Table:
+    def _wind_range(self) -> TextTable:
         """The page draws this as a band."""
         risk, per_hour = self.risk, 60 // self.case.step_minutes
         series = risk.wind_low_mw, risk.wind_forecast_mw, risk.wind_high_mw
@@ -68,9 +68,11 @@ class Uncertainty(Topic):
             if (step := (lead_h - 1) * per_hour) < self.case.steps
         ]
         headers = ["", "Low", "Forecast", "High"]
-        return Table("wind-range", "Wind with its 90% range, MW", headers, rows, place="terminal")
+        return TextTable(
+            "wind-range", "Wind with its 90% range, MW", headers, rows, place="terminal"
+        )
 
-    def _accuracy(self) -> Table:
+    def _accuracy(self) -> TextTable:
         by_source = defaultdict(list)
         for row in self.risk.accuracy:
             by_source[row.source].append(row)
@@ -87,7 +89,7 @@ class Uncertainty(Topic):
             if row.lead_h in LISTED_LEADS_H or row is leads[-1]
         ]
         headers = ["", "Ahead", "Bias, MW", "Mean error, MW", "Hours"]
-        return Table("accuracy", "Forecast accuracy by lead time", headers, rows)
+        return TextTable("accuracy", "Forecast accuracy by lead time", headers, rows)
 
     def _chance(self, share: float) -> str:
         """A chance that no scenario showed is small, but not known to be zero."""

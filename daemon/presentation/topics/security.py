@@ -4,25 +4,25 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 from daemon.presentation.numbers import LEAST_MW, amount
-from daemon.presentation.parts import Chart, Column, Figure, Series, Table
+from daemon.presentation.parts import Chart, Figure, Series, StepColumn, TextTable
 from daemon.presentation.released import REQUIREMENT_COLUMNS, SHORTFALLS
 from daemon.presentation.topics.topic import Topic, visible
 from solver import RequirementCheck
 
 
 class Security(Topic):
-    def totals(self) -> Iterator[Column]:
+    def totals(self) -> Iterator[StepColumn]:
         _, *others = self._on_up_reserve()
-        return (Column(each.needed_label, each.needed) for each in others)
+        return (StepColumn(each.needed_label, each.needed) for each in others)
 
-    def columns(self) -> Iterator[Column]:
+    def columns(self) -> Iterator[StepColumn]:
         by_name = {each.name: each for each in self.plan.requirements}
         for heading, (name, series) in REQUIREMENT_COLUMNS.items():
             if name in by_name and (values := getattr(by_name[name], series)):
-                yield Column(heading, values)
+                yield StepColumn(heading, values)
         for name, each in by_name.items():
             for series in () if name in SHORTFALLS else ("held", "needed", "shortfall"):
-                yield Column(f"{name} {series}", getattr(each, series))
+                yield StepColumn(f"{name} {series}", getattr(each, series))
 
     def figures(self) -> Iterator[Figure]:
         risk, (reserve, *others) = self.plan.risk, self._on_up_reserve()
@@ -44,7 +44,7 @@ class Security(Topic):
                 series = visible(*self._series(each))
                 yield Chart(key.replace("_", "-"), each.title, each.unit, series)
 
-    def tables(self) -> Iterator[Table]:
+    def tables(self) -> Iterator[TextTable]:
         rows = []
         for each in sorted(self._limiting(), key=lambda each: not any(each.shortfall)):
             step, margin = min(each.margins.items(), key=lambda pair: pair[1])
@@ -52,7 +52,7 @@ class Security(Topic):
             rows.append([each.title, *(amount(value, each.unit) for value in values)])
         if any(each is not self._on_up_reserve()[0] for each in self._limiting()):
             headers = ["", "Held", "Limit", "Spare"]
-            yield Table("requirements", "Requirements, in their tightest step", headers, rows)
+            yield TextTable("requirements", "Requirements, in their tightest step", headers, rows)
 
     def _limiting(self) -> list[RequirementCheck]:
         """All but those that ask for nothing, as a minimum of zero does."""

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from daemon.presentation.colours import unit_colours
 from daemon.presentation.numbers import count, digits_for, money
-from daemon.presentation.parts import Entry, Figure, Log, Order, ResourcePower, Series
+from daemon.presentation.parts import Figure, Log, LogEntry, Order, ResourcePower, Series
 from daemon.presentation.stack import dispatch_layers
 from daemon.presentation.topics.topic import Topic
 from daemon.records.plan import Plan
 from solver import Case
 
 
-class Units(Topic):
+class ThermalTopic(Topic):
     def resources(self) -> Iterator[ResourcePower]:
         colours = unit_colours(self.case.units)
         for unit in self.case.units:
@@ -20,9 +20,8 @@ class Units(Topic):
             out = [step for step, on in enumerate(plan.on) if not on and unit.is_out(step)]
             yield ResourcePower("unit", unit.name, colours[unit.name], power_mw, unit.max_mw, out)
 
-    def layers(self) -> Iterator[Series]:
-        for layer in dispatch_layers(self.case, self.schedule):
-            yield Series(layer.label, layer.power_mw, layer.colour)
+    def layers(self) -> list[Series]:
+        return dispatch_layers(self.case, self.schedule)
 
     def figures(self) -> Iterator[Figure]:
         figures, currency = self.plan.figures, self.style.currency
@@ -31,7 +30,7 @@ class Units(Topic):
 
     def logs(self) -> Iterator[Log]:
         entries = [
-            Entry(
+            LogEntry(
                 change.hour,
                 change.hours,
                 f"{change.unit} is now {'on' if change.on else 'off'}"

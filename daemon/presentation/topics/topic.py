@@ -10,13 +10,13 @@ from zoneinfo import ZoneInfo
 from daemon.presentation.numbers import LEAST_MW, duration
 from daemon.presentation.parts import (
     Chart,
-    Column,
     Figure,
     Log,
     ResourcePower,
     Series,
+    StepColumn,
     Style,
-    Table,
+    TextTable,
 )
 from daemon.records.plan import Plan
 
@@ -42,11 +42,11 @@ class Topic:
         """Series of the dispatch chart."""
         return ()
 
-    def totals(self) -> Iterable[Column]:
+    def totals(self) -> Iterable[StepColumn]:
         """Columns of the terminal's table of the whole system."""
         return ()
 
-    def columns(self) -> Iterable[Column]:
+    def columns(self) -> Iterable[StepColumn]:
         """Columns of the CSV, beyond each resource's power."""
         return ()
 
@@ -63,7 +63,7 @@ class Topic:
     def logs(self) -> Iterable[Log]:
         return ()
 
-    def tables(self) -> Iterable[Table]:
+    def tables(self) -> Iterable[TextTable]:
         return ()
 
     def each_step(self, field: str) -> list[float]:

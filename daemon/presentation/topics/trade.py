@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from daemon.presentation.colours import TRADE, shade
 from daemon.presentation.numbers import amount, money
-from daemon.presentation.parts import Chart, Column, Figure, ResourcePower, Series
+from daemon.presentation.parts import Chart, Figure, ResourcePower, Series, StepColumn
 from daemon.presentation.topics.topic import Topic, few, visible
 from solver import value_at
 
@@ -26,12 +26,12 @@ class Trades(Topic):
     def layers(self) -> list[Series]:
         return visible(*few(self._flows(), "Trades"))
 
-    def totals(self) -> Iterator[Column]:
-        yield Column("Import", self.each_step("trade_mw"))
+    def totals(self) -> Iterator[StepColumn]:
+        yield StepColumn("Import", self.each_step("trade_mw"))
 
-    def columns(self) -> Iterator[Column]:
-        yield Column("trade_mw", self.each_step("trade_mw"))
-        yield Column("trade_cost", self.each_step("trade_cost"), accrues=True)
+    def columns(self) -> Iterator[StepColumn]:
+        yield StepColumn("trade_mw", self.each_step("trade_mw"))
+        yield StepColumn("trade_cost", self.each_step("trade_cost"), accrues=True)
 
     def figures(self) -> Iterator[Figure]:
         flows_mw = [mw for series in self.schedule.trade_mw.values() for mw in series]

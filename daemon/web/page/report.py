@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 
 from daemon.common.clock import iso
-from daemon.presentation.parts import Chart, Style, Table
+from daemon.presentation.parts import Chart, Style, TextTable
 from daemon.presentation.undated import undated_plan
 from daemon.presentation.view import as_json, plan_view
 from daemon.records.plan import Plan
@@ -37,7 +37,7 @@ def write_sheet(
     *,
     title: str,
     conclusion: Sequence[str],
-    tables: Sequence[Table],
+    tables: Sequence[TextTable],
     charts: Sequence[Chart],
     start: datetime,
     step_min: int,

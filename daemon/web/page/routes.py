@@ -42,5 +42,5 @@ def page_routes(
 
 @lru_cache(4)
 def _viewer(style: Style) -> Renderer:
-    """The same function for the same style, since the shelf finds its documents by it."""
+    """The same function for the same style, since the plan cache finds its documents by it."""
     return lambda plan: Document.from_json(plan_view(plan, style))

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from daemon.common.clock import HOUR
 from daemon.database import DatabaseReader
 from daemon.presentation.parts import Style
-from daemon.presentation.readings import Reading, readings_of
+from daemon.presentation.readings import ReadingRow, readings_of
 from daemon.presentation.released import SHORTFALLS
 from daemon.records.plan import RunSummary
 from daemon.records.plant_status import PlantStatus
@@ -36,7 +36,7 @@ class Live:
         return Style(self.timezone(), self.currency())
 
 
-class Source(BaseModel):
+class SourceStatus(BaseModel):
     ok: bool
     updated_at: datetime | None
 
@@ -52,8 +52,8 @@ class Status(BaseModel):
     shown: Run | None
     before: Run | None
     last_run: Run | None
-    readings: Sequence[Reading]
-    sources: dict[str, Source]
+    readings: Sequence[ReadingRow]
+    sources: dict[str, SourceStatus]
     wins: dict[str, int]
     shortfall_kinds: list[dict[str, str]]
 
@@ -74,7 +74,7 @@ def read_status(database: DatabaseReader, now: datetime, live: Live) -> Status:
         last_run=Run.of(last_runs[0]) if last_runs else None,
         readings=readings_of(live.plant_status()),
         sources={
-            name: Source(ok=record.ok, updated_at=record.issued_at)
+            name: SourceStatus(ok=record.ok, updated_at=record.issued_at)
             for name, record in database.sources().items()
         },
         wins=database.totals().wins,

@@ -89,8 +89,8 @@ def test_the_json_holds_the_whole_plant_as_the_api_describes_it():
     plan = replace(plan, warning_records=from_sentences(["Wrong."], ["Fine."]))
     body = json.loads(json.dumps(plan_to_json(plan), allow_nan=False))
     assert schedule_from_json(body) == plan.schedule
-    assert body.keys() <= schemas.Plan.model_fields.keys()
-    described = schemas.Plan.model_validate(body)
+    assert body.keys() <= schemas.PlanReply.model_fields.keys()
+    described = schemas.PlanReply.model_validate(body)
     assert (described.risk, tuple(described.fuel_use)) == (plan.risk, plan.fuel_use)
     assert (body["outages"][0]["reason"], body["outages"][0]["end"]) == ("icing", None)
     assert body["instructions"][0]["cause"] == "it is still resting"

@@ -26,7 +26,7 @@ def test_the_plan_is_the_schedule_with_its_times(site):
 def test_the_description_names_every_field_of_a_plan(site):
     site.add(troubled_plan())
     body = site.http.get("api/plan").json()
-    described = schemas.Plan.model_validate(body).model_dump(exclude_unset=True)
+    described = schemas.PlanReply.model_validate(body).model_dump(exclude_unset=True)
     assert described.keys() == body.keys()
     for key in ("findings", "changes", "filled", "restarts"):
         assert described[key][0].keys() == body[key][0].keys()
@@ -129,12 +129,12 @@ def test_ready_means_that_a_plan_covers_this_hour(site):
     assert site.http.get("healthz").status_code == 200
 
 
-def test_a_damaged_store_is_told_and_leaves_the_process_alive(site):
+def test_a_damaged_database_is_told_and_leaves_the_process_alive(site):
     site.database.path.write_bytes(b"not a database" * 100)
     reply = site.http.get("api/plan")
     assert reply.status_code == 503
     assert site.database.path.name in reply.json()["detail"]
-    assert site.http.get("readyz").json() == {"detail": "the store cannot be read"}
+    assert site.http.get("readyz").json() == {"detail": "the database cannot be read"}
     assert site.http.get("healthz").status_code == 200
     assert "answer 42" in site.http.get("metrics").text
 

@@ -15,7 +15,7 @@ from tests.daemon.web.samples import START, large_plan, small_plan, troubled_pla
 def test_the_layers_of_the_dispatch_add_up_to_the_thermal_output(units):
     plan = large_plan(units=units)
     layers = dispatch_layers(plan.case, plan.schedule)
-    totals = [sum(hour) for hour in zip(*(layer.power_mw for layer in layers), strict=True)]
+    totals = [sum(hour) for hour in zip(*(layer.values for layer in layers), strict=True)]
     assert totals == pytest.approx([hour.thermal_mw for hour in plan.accounts])
     assert len(layers) <= (units if units <= 12 else BANDS)
 
