@@ -1,5 +1,6 @@
 """The store under crashes, damage, other versions and time."""
 
+import os
 import resource
 import sqlite3
 import subprocess
@@ -157,6 +158,8 @@ def test_a_full_disk_fails_the_run_and_loses_nothing(small_site):
     done = subprocess.run(
         [*COMMAND, "tick", "--config", small_site.config, "--at", iso(at(1))],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1024, 1024)),
+        # Python would leave its caches cut off at the limit, which breaks later imports.
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
         capture_output=True,
         text=True,
     )
