@@ -41,6 +41,13 @@ def test_the_index_lists_every_page():
     assert {page.resolve() for page in DOCS.glob("*/*.md")} <= listed
 
 
+def test_files_that_the_architecture_names_exist():
+    text = prose(DOCS / "develop" / "architecture.md")
+    named = re.findall(r"`((?:solver|forecasts|daemon|tests)/[\w/.]*)`", text)
+    assert named
+    assert [name for name in named if not (ROOT / name).exists()] == []
+
+
 def test_pages_that_the_source_names_exist():
     files = [ROOT / "Makefile", ROOT / "config.toml"]
     for folder in ("solver", "forecasts", "daemon", "deploy", "benchmarks"):

@@ -139,7 +139,7 @@ class SolverConfig(InputModel):
     max_restarts: int | None = Field(default=None, ge=1)
     """End after this many swarm restarts, so that a run within its time limit can be repeated."""
     swarm_only: bool = False
-    """For comparisons: search with the swarms and their repair, and no mixed-integer program."""
+    """For comparisons: no branch and bound. Prices, linear programs and splicing still run."""
     gap_tolerance: Share = Settings.gap_tolerance
     """The search ends early once the cost is proven within this share of the optimum."""
     steady_saving: Share = Settings.steady_saving
