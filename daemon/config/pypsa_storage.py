@@ -29,7 +29,7 @@ def read_pypsa_storage(path: Path, configured: Collection[str]) -> TableFile:
                 except ValidationError as error:
                     problem = error.errors()[0]
                     row.complain("name", f"as {problem['loc'][0]}: {cause_of(problem)}")
-    return TableFile(tuple(tables), tuple(folder.unused_columns), tuple(folder.warnings))
+    return TableFile(folder.warnings, folder.unused_columns, tuple(tables))
 
 
 def _table(row: Row) -> StorageConfig:

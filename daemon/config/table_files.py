@@ -9,7 +9,7 @@ from daemon.config.storage import StorageConfig
 from daemon.config.trade import TradeConfig
 from daemon.config.values import NamedTable
 from daemon.plant.fleet import service
-from daemon.plant.sheet import Doubts, UnusedColumn, all_headers, rows_of, unused_columns
+from daemon.plant.sheet import Remarks, all_headers, checked_rows
 from forecasts import InputError, read_records
 
 MAX_ROWS = 1_000
@@ -21,21 +21,18 @@ TABLE_FILES: Mapping[str, tuple[str, type[NamedTable]]] = {
 }
 
 
-@dataclass(frozen=True)
-class TableFile:
-    tables: tuple[NamedTable, ...]
-    unused_columns: tuple[UnusedColumn, ...]
-    warnings: tuple[str, ...]
+@dataclass
+class TableFile(Remarks):
+    tables: tuple[NamedTable, ...] = ()
 
 
 def read_table_file(path: Path, model: type[NamedTable]) -> TableFile:
     """The rows that are in service. InputError lists every problem by row and column."""
-    columns, doubts = model.columns(), Doubts()
+    columns, file = model.columns(), TableFile()
     records = read_records(path, expected=all_headers(columns))
     if len(records) > MAX_ROWS:
         raise InputError(f"{path}: {len(records):,} rows; the limit is {MAX_ROWS:,}")
-    rows = rows_of(records, columns, required=("name",), telltales=None, doubts=doubts)
+    rows = checked_rows(records, columns, file, required=("name",))
     read = (model.from_row(row, folder=path.parent) for row in filter(service.is_in_service, rows))
-    tables = [table for table in read if table]
-    records.raise_problems()
-    return TableFile(tuple(tables), unused_columns(records, columns), doubts.lines(records.name))
+    file.tables = tuple(filter(None, read))
+    return file

@@ -10,6 +10,7 @@ from daemon.planning.site import PlantFiles
 from daemon.plant.grid import Grid
 from daemon.plant.grid.reach import sole_connections, unreachable_load
 from daemon.plant.sheet import UnitNames
+from daemon.presentation.numbers import count
 from forecasts.errors import listed
 from solver import value_at
 
@@ -18,10 +19,10 @@ def describe_grid(config: Config, plant: PlantFiles) -> Iterator[str]:
     if not (config.network and (grid := plant.grid)):
         return
     counts = (
-        _counted(len(grid.buses), "bus", "buses"),
-        _counted(len(grid.lines), "line", "lines"),
-        _counted(len(grid.links), "link", "links"),
-        _counted(len(grid.contingencies), "contingency", "contingencies"),
+        count(len(grid.buses), "bus", "buses"),
+        count(len(grid.lines), "line"),
+        count(len(grid.links), "link"),
+        count(len(grid.contingencies), "contingency", "contingencies"),
     )
     yield f"Grid: {config.network.file or config.network.buses}, {', '.join(counts)}"
     if idle := [line.name for line in grid.lines if line.out]:
@@ -33,7 +34,7 @@ def describe_grid(config: Config, plant: PlantFiles) -> Iterator[str]:
     if free := [line.name for line in grid.lines if line.limit_mw == math.inf]:
         yield f"Lines without a limit: {listed(free)}"
     for zone, buses in grid.zones.items():
-        yield f"Zone {zone}: {_counted(len(buses), 'bus', 'buses')}"
+        yield f"Zone {zone}: {count(len(buses), 'bus', 'buses')}"
     if config.network.ratings:
         rated = len({rating.name for rating in plant.ratings})
         yield f"Ratings: {config.network.ratings}, for {rated} of the lines and links"
@@ -68,7 +69,3 @@ def _supplied(config: Config, plant: PlantFiles, grid: Grid) -> list[str]:
     imports = [trade for trade in config.trade if trade.import_mw or trade.nominated_mw]
     givers: list[Any] = [*units_in_service(plant), *config.producers, *with_inflow, *imports]
     return [bus for one in givers if (bus := grid.bus_of(one.name, one.bus))]
-
-
-def _counted(count: int, one: str, several: str) -> str:
-    return f"{count:,} {one if count == 1 else several}"

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 from daemon.plant.inputs import Cell
 from daemon.plant.periods import MAX_SUGGESTIONS, PeriodInput, rows_in_force
 from daemon.plant.resources import Resources
-from daemon.plant.sheet import Columns, Remarks, Row, all_headers, rows_of, unused_columns
+from daemon.plant.sheet import Columns, Remarks, Row, all_headers, checked_rows
 from daemon.plant.spelling import words
 from daemon.records.plant_status import Instruction
 from forecasts import read_records
@@ -17,6 +17,7 @@ from forecasts.errors import quoted
 from forecasts.tables.records import truth
 
 _TELLTALES = ("start", "end", "duration")
+_HARMLESS = ("issued", "approved")
 _PHRASES = {
     **dict.fromkeys(("must run", "run", "hold on", "must on", "keep on"), True),
     **dict.fromkeys(("must not run", "stop", "hold off", "must off", "keep off"), False),
@@ -68,13 +69,13 @@ def read_instructions(
     records = read_records(path, expected=all_headers(COLUMNS), timezone=timezone)
     required = ("unit", "start", "end", "status")
     instructions: list[Instruction] = []
-    for row in rows_in_force(rows_of(records, COLUMNS, required=required, telltales=_TELLTALES)):
+    rows = checked_rows(
+        records, COLUMNS, remarks, required=required, telltales=_TELLTALES, harmless=_HARMLESS
+    )
+    for row in rows_in_force(rows):
         if (period := PeriodInput.from_row(row)) and period.has_ended(since):
             continue
         if given := InstructionInput.from_row(row):
             hint = len(instructions) < MAX_SUGGESTIONS
             instructions.append(given.to_instruction(resources, row.record.row, hint=hint))
-    records.raise_problems()
-    if remarks:
-        remarks.unused_columns += unused_columns(records, COLUMNS, harmless=("issued", "approved"))
     return tuple(instructions)

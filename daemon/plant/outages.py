@@ -10,7 +10,7 @@ from typing import ClassVar
 from daemon.plant.inputs import FieldError, NotNegative
 from daemon.plant.periods import MAX_SUGGESTIONS, PeriodInput, rows_in_force
 from daemon.plant.resources import Resources
-from daemon.plant.sheet import Columns, Doubts, Remarks, Row, all_headers, rows_of, unused_columns
+from daemon.plant.sheet import Columns, Remarks, Row, all_headers, checked_rows
 from daemon.plant.spelling import words
 from daemon.records.plant_status import Outage
 from forecasts import read_records
@@ -85,9 +85,10 @@ def read_outages(
     `timezone` is for stamps that name none. An ended outage may be of a unit that has since left.
     """
     records = read_records(path, expected=all_headers(COLUMNS), timezone=timezone)
-    doubts, required = Doubts(), ("unit", "start", "end")
-    outages = []
-    rows = rows_of(records, COLUMNS, required=required, telltales=_TELLTALES, doubts=doubts)
+    required, outages = ("unit", "start", "end"), []
+    rows = checked_rows(
+        records, COLUMNS, remarks, required=required, telltales=_TELLTALES, harmless=_HARMLESS
+    )
     for row in rows_in_force(rows):
         given = OutageInput.from_row(row)
         if given is None or given.has_ended(since - look_back):
@@ -101,10 +102,6 @@ def read_outages(
             outages.append(given.to_outage(resources, row.record.row, hint=hint))
         except FieldError as error:
             error.report(row)
-    records.raise_problems()
-    if remarks:
-        remarks.warnings += doubts.lines(records.name)
-        remarks.unused_columns += unused_columns(records, COLUMNS, harmless=_HARMLESS)
     return tuple(outages)
 
 

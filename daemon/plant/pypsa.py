@@ -42,7 +42,9 @@ class PypsaFolder(Remarks):
             yield []
             return
         records, doubts = _read(path), Doubts()
-        rows = [Row(record, {c: c for c in records.columns}, doubts) for record in records]
+        rows = [
+            Row(record, {c: c for c in records.columns}, doubts, str(path)) for record in records
+        ]
         for row in rows:
             row.require("name")
         if kind != "buses":

@@ -104,7 +104,12 @@ class Row:
     record: Record
     headers: Mapping[str, str]
     doubts: Doubts = field(default_factory=Doubts)
+    file: str = ""
     faulty: set[str] = field(default_factory=set)
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, row {self.record.row}"
 
     def has(self, column: str) -> bool:
         """Whether a cell is filled. `NA` is a name in a column of names, and elsewhere a blank."""
@@ -185,7 +190,27 @@ def rows_of(
     if missing := [" or ".join(map(repr, c)) for c in choices if headers.keys().isdisjoint(c)]:
         lacks = (f"{records.name}: there is no column {names}" for names in missing)
         raise InputError(*records.problems, *lacks)
-    return (Row(record, headers, doubts or Doubts()) for record in records)
+    return (Row(record, headers, doubts or Doubts(), records.name) for record in records)
+
+
+def checked_rows(
+    records: Records,
+    columns: Columns,
+    remarks: Remarks | None,
+    *,
+    required: Collection[str | tuple[str, ...]],
+    telltales: Collection[str] | None = None,
+    harmless: Collection[str] = (),
+) -> Iterator[Row]:
+    """As `rows_of`. After the last row, problems are raised, or else `remarks` are added to."""
+    doubts = Doubts()
+    yield from rows_of(records, columns, required=required, telltales=telltales, doubts=doubts)
+    records.raise_problems()
+    if remarks:
+        # A row's type is looked at for a warning, and is no part of the plan.
+        planned = {name: others for name, others in columns.items() if name != "type"}
+        remarks.warnings += doubts.lines(records.name)
+        remarks.unused_columns += unused_columns(records, planned, harmless=harmless)
 
 
 def unused_columns(

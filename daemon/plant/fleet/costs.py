@@ -102,9 +102,7 @@ def _money_curve(unit: UnitInput, row: Row) -> tuple[Curve, str]:
     quadratic, linear, *others = (getattr(unit, column) or 0.0 for column in _FORMULA)
     formula = QuadraticCost(quadratic, linear + (unit.variable_cost or 0.0), *others)
     if pairs := _pairs_given(row, COST_POINTS):
-        if given := _filled(row, _FORMULA, []):
-            row.complain(given[0], "the row has cost points too; give one or the other")
-        return _points(unit, row, pairs, "cost") or formula, "cost_1"
+        return _points(unit, row, pairs, "cost", _FORMULA) or formula, "cost_1"
     if not (row.has("cost_linear") or row.has("variable_cost")):
         row.complain("cost_linear", "a value is needed, or a heat_rate, or points in mw_1, cost_1")
     _pairs_given(row, [("valve_amplitude", "valve_frequency")])
@@ -114,16 +112,16 @@ def _money_curve(unit: UnitInput, row: Row) -> tuple[Curve, str]:
 def _fuel_curve(unit: UnitInput, row: Row) -> tuple[Curve, str]:
     formula = QuadraticCost(*(getattr(unit, column) or 0.0 for column in _FUEL_FORMULA))
     if pairs := _pairs_given(row, FUEL_POINTS):
-        if given := _filled(row, _FUEL_FORMULA, []):
-            row.complain(given[0], "the row has fuel points too; give one or the other")
-        return _points(unit, row, pairs, "fuel") or formula, "fuel_1"
+        return _points(unit, row, pairs, "fuel", _FUEL_FORMULA) or formula, "fuel_1"
     row.require("heat_rate")
     return formula, "heat_rate"
 
 
 def _points(
-    unit: UnitInput, row: Row, pairs: list[tuple[str, str]], of: str
+    unit: UnitInput, row: Row, pairs: list[tuple[str, str]], of: str, formula: Sequence[str]
 ) -> PiecewiseCost | None:
+    if given := _filled(row, formula, []):
+        row.complain(given[0], f"the row has {of} points too; give one or the other")
     cells = [(getattr(unit, mw), getattr(unit, column)) for mw, column in pairs]
     points = tuple((mw, height) for mw, height in cells if mw is not None and height is not None)
     if len(points) < len(pairs) or not _rises(row, pairs, [mw for mw, _ in points]):

@@ -8,13 +8,7 @@ from daemon.plant.fleet import case_file, pypsa, rts_gmlc, table
 from daemon.plant.fleet.foreign import refuse_foreign_file, refuse_foreign_table
 from daemon.plant.fleet.model import Fleet, FleetUnit, SiteTerms
 from daemon.plant.pypsa import is_pypsa_folder
-from daemon.plant.sheet import (
-    Doubts,
-    Remarks,
-    UnitNames,
-    all_headers,
-    unread_table_warnings,
-)
+from daemon.plant.sheet import Remarks, UnitNames, all_headers, unread_table_warnings
 from forecasts import InputError, read_file, read_records
 from forecasts.errors import listed
 from forecasts.tables.formats.unpack import unpack
@@ -69,19 +63,17 @@ def _read_table(path: Path, terms: SiteTerms) -> tuple[list[FleetUnit], Remarks]
         raise InputError(f"{path}: {len(records):,} rows; the limit is {MAX_UNITS:,} units")
     refuse_foreign_table(records)
     layout = rts_gmlc if rts_gmlc.is_generator_table(records) else table
-    members, doubts = [], Doubts()
+    members, remarks = [], Remarks()
     first_rows: dict[str, int] = {}
-    for row in layout.unit_rows(records, doubts):
+    for row in layout.unit_rows(records, remarks):
         if name := row.text("name"):
             if name in first_rows:
                 row.complain("name", f"{name!r} is also the name in row {first_rows[name]}")
             first_rows.setdefault(name, row.record.row)
         if member := layout.read_unit(row, terms):
             members.append(member)
-    records.raise_problems()
-    unread = unread_table_warnings(records, table.COLUMNS, ("name", "min_mw", "max_mw"))
-    warnings = [*doubts.lines(records.name), *unread]
-    return members, Remarks(warnings, list(layout.passed_over(records)))
+    remarks.warnings += unread_table_warnings(records, table.COLUMNS, ("name", "min_mw", "max_mw"))
+    return members, remarks
 
 
 def _fleet(path: Path, terms: SiteTerms, members: list[FleetUnit], remarks: Remarks) -> Fleet:

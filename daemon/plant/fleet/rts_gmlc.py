@@ -6,7 +6,7 @@ from daemon.plant.fleet import service
 from daemon.plant.fleet.columns import within_a_century
 from daemon.plant.fleet.model import FleetUnit, FuelNeeds, SiteTerms
 from daemon.plant.fleet.table import LONG_AGO_H, report_problems
-from daemon.plant.sheet import Columns, Doubts, Row, UnusedColumn, rows_of, unused_columns
+from daemon.plant.sheet import Columns, Remarks, Row, checked_rows
 from forecasts import Records
 from solver import PiecewiseCost, StartTier, ThermalUnit, UnitState
 
@@ -52,14 +52,10 @@ def is_generator_table(records: Records) -> bool:
     return bool(records.find("GEN UID") and records.find("HR_avg_0"))
 
 
-def unit_rows(records: Records, doubts: Doubts) -> Iterator[Row]:
+def unit_rows(records: Records, remarks: Remarks) -> Iterator[Row]:
     """The rows of the thermal units."""
-    rows = rows_of(records, COLUMNS, required=_REQUIRED, telltales=None, doubts=doubts)
+    rows = checked_rows(records, COLUMNS, remarks, required=_REQUIRED, harmless=_OTHER_STUDIES)
     return (row for row in rows if (row.text("Unit Type") or "").upper() not in _NOT_THERMAL)
-
-
-def passed_over(records: Records) -> tuple[UnusedColumn, ...]:
-    return unused_columns(records, COLUMNS, harmless=_OTHER_STUDIES)
 
 
 def read_unit(row: Row, terms: SiteTerms) -> FleetUnit | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from daemon.plant.fleet import costs, service
 from daemon.plant.fleet.columns import UnitInput
 from daemon.plant.fleet.model import FleetUnit, SiteTerms
-from daemon.plant.sheet import Doubts, Row, UnusedColumn, rows_of, unused_columns
+from daemon.plant.sheet import Remarks, Row, checked_rows
 from forecasts import Records
 from solver import ThermalUnit, UnitState, unit_problems
 
@@ -20,15 +20,10 @@ _TELLTALES = (
 )
 
 
-def unit_rows(records: Records, doubts: Doubts) -> Iterator[Row]:
+def unit_rows(records: Records, remarks: Remarks) -> Iterator[Row]:
     """The table's rows, once its header has been checked."""
     required = ("name", "min_mw", "max_mw", costs.ANY_COST)
-    return rows_of(records, COLUMNS, required=required, telltales=_TELLTALES, doubts=doubts)
-
-
-def passed_over(records: Records) -> tuple[UnusedColumn, ...]:
-    """A row's type is looked at for a warning, and is no part of the plan."""
-    return unused_columns(records, {name: COLUMNS[name] for name in COLUMNS if name != "type"})
+    return checked_rows(records, COLUMNS, remarks, required=required, telltales=_TELLTALES)
 
 
 def read_unit(row: Row, terms: SiteTerms) -> FleetUnit | None:

@@ -1,7 +1,7 @@
 """Buses, lines and links as their user describes them: the columns of the grid's tables."""
 
 import math
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from pydantic import Field, ValidationInfo, field_validator
 
@@ -83,6 +83,10 @@ class BranchInput(InputModel):
         ),
         "to": ("to bus", "bus to", "tbus", "t_bus", "bus1", "to node", "to zone", "target"),
     }
+
+    @property
+    def name_and_ends(self) -> dict[str, Any]:
+        return self.model_dump(include={"name", "from_bus", "to_bus"})
 
 
 class LineInput(BranchInput):

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from daemon.plant.grid.model import Branch, GridBus, GridParts, refuse_too_many
 from daemon.plant.pypsa import PypsaFolder, is_active, name_of, number, size_mw
@@ -26,12 +27,12 @@ _CHANGING = ("s_max_pu", "p_min_pu", "marginal_cost", "inflow", "state_of_charge
 
 def read_parts(path: Path, *, has_the_fleet: bool) -> GridParts:
     folder = PypsaFolder(path)
-    parts = GridParts()
+    parts = GridParts(folder.warnings, folder.unused_columns)
     load_mw = _loads_mw(folder)
     with folder.components("buses", ("v_nom", "carrier", "country")) as rows:
         refuse_too_many(path, len(rows), "buses")
         rows = [row for row in rows if name_of(row) not in folder.other_buses]
-        parts.buses = [(_place(path, "buses", row), _bus(row, load_mw)) for row in rows]
+        parts.buses = [(row.place, _bus(row, load_mw)) for row in rows]
         direct_current = {name_of(row) for row in rows if row.text("carrier") == "DC"}
     kv = {bus.name: bus.kv or 1.0 for _, bus in parts.buses}
     with folder.components("lines", _LINE) as rows:
@@ -40,30 +41,21 @@ def read_parts(path: Path, *, has_the_fleet: bool) -> GridParts:
             bus = row.text("bus0") or ""
             ohms = _impedance(row, "r" if bus in direct_current else "x")
             line = _line(row, ohms * _BASE_MVA / kv.get(bus, 1.0) ** 2)
-            parts.lines.append((_place(path, "lines", row), line))
+            parts.lines.append((row.place, line))
     with folder.components("transformers", (*_LINE, "tap_ratio")) as rows:
         for row in rows:
             per_unit = _impedance(row, "x") * number(row, "tap_ratio", 1.0)
             line = _line(row, per_unit * _BASE_MVA / (number(row, "s_nom", 0.0) or _BASE_MVA))
-            parts.lines.append(
-                (_place(path, "transformers", row), _apart(line, "transformer", parts))
-            )
+            parts.lines.append((row.place, _apart(line, "transformer", parts)))
     with folder.components(
         "links", (*_BRANCH, "p_nom", "p_min_pu", "p_max_pu", "efficiency")
     ) as rows:
-        parts.links = [
-            (_place(path, "links", row), _apart(_link(row), "link", parts)) for row in rows
-        ]
+        parts.links = [(row.place, _apart(_link(row), "link", parts)) for row in rows]
     if unbuilt := [line.name for _, line in parts.lines if line.limit_mw == 0]:
         folder.warnings.append(f"{path}: the lines {listed(unbuilt)} have no capacity, so are out")
     parts.resource_buses = dict(_generator_buses(path))
-    parts.unused_columns, parts.warnings = folder.unused_columns, folder.warnings
     _note_other_files(path, parts, has_the_fleet)
     return parts
-
-
-def _place(path: Path, kind: str, row: Row) -> str:
-    return f"{path / kind}.csv, row {row.record.row}"
 
 
 def _loads_mw(folder: PypsaFolder) -> Counter[str]:
@@ -94,16 +86,15 @@ def _impedance(row: Row, column: str) -> float:
     return value
 
 
+def _name_and_ends(row: Row) -> dict[str, Any]:
+    columns = {"name": "name", "from_bus": "bus0", "to_bus": "bus1"}
+    return {key: row.text(column) or "" for key, column in columns.items()}
+
+
 def _line(row: Row, reactance: float) -> Line:
     limit_mw = size_mw(row, "s_nom") * number(row, "s_max_pu", 1.0)
-    return Line(
-        name=name_of(row),
-        from_bus=row.text("bus0") or "",
-        to_bus=row.text("bus1") or "",
-        reactance=reactance,
-        limit_mw=limit_mw,
-        out=not (is_active(row) and limit_mw),
-    )
+    is_out = not (is_active(row) and limit_mw)
+    return Line(**_name_and_ends(row), reactance=reactance, limit_mw=limit_mw, out=is_out)
 
 
 def _link(row: Row) -> Link:
@@ -111,9 +102,7 @@ def _link(row: Row) -> Link:
         row.warn("efficiency", "a link is planned without losses")
     rating_mw = min(size_mw(row, "p_nom"), MAX_MW) if is_active(row) else 0.0
     return Link(
-        name=name_of(row),
-        from_bus=row.text("bus0") or "",
-        to_bus=row.text("bus1") or "",
+        **_name_and_ends(row),
         min_mw=rating_mw * number(row, "p_min_pu", 0.0),
         max_mw=rating_mw * number(row, "p_max_pu", 1.0),
     )

@@ -47,14 +47,11 @@ def read_grid(
     if not zones and len(all_buses) > 1:
         _check_shares(parts, buses or file, problems)
     joiner = _Joiner(BusNames(all_buses), parts, problems)
-    all_lines, all_links = (
-        joiner.joined([(at, _usable(line)) for at, line in parts.lines]),
-        joiner.joined(parts.links),
-    )
+    all_lines = joiner.joined([(at, _usable(line)) for at, line in parts.lines])
     grid = Grid(
         buses=all_buses,
         lines=all_lines,
-        links=all_links,
+        links=joiner.joined(parts.links),
         contingencies=_contingencies(contingencies, all_lines, problems),
         zones=_zones(zones, all_buses, problems),
         resource_buses=parts.resource_buses,

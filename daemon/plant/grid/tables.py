@@ -1,13 +1,12 @@
 """Tables of buses, lines and links, under our headers or the usual others, such as RTS-GMLC's."""
 
 import math
-from collections.abc import Collection
-from dataclasses import replace
 from pathlib import Path
 
 from daemon.plant.grid.columns import BusInput, LineInput, LinkInput
 from daemon.plant.grid.model import BusNames, GridBus, GridParts, refuse_too_many
-from daemon.plant.sheet import Columns, Doubts, Row, all_headers, rows_of, unused_columns
+from daemon.plant.sheet import Columns, all_headers, checked_rows
+from daemon.plant.spelling import words
 from forecasts import Records, read_records
 from solver import Line, Link
 from solver.model.series import MAX_MW
@@ -22,32 +21,32 @@ substation""".split()  # noqa: SIM905
 
 
 def read_buses(path: Path, parts: GridParts) -> None:
-    records, doubts = _read(path, BUS_COLUMNS, "buses"), Doubts()
+    records = _read(path, BUS_COLUMNS, "buses")
     required = [("bus", "name", "zone", "area")]
     parts.buses = []
-    for row in rows_of(records, BUS_COLUMNS, required=required, telltales=None, doubts=doubts):
+    harmless = (*_OTHER_STUDIES, "mw", "load") if _is_rts(records) else _OTHER_STUDIES
+    for row in checked_rows(records, BUS_COLUMNS, parts, required=required, harmless=harmless):
         column = next(column for column in required[0] if column in row.headers)
         row.require(column)
         if bus := BusInput.from_row(row):
             name = (getattr(bus, column) or "").removesuffix(".0")
             weight = bus.load_share if "load_share" in row.headers else bus.load_mw
             found = GridBus(name, weight, bus.zone, bus.area, bus.name, bus.kv)
-            parts.buses.append((_place(records, row), found))
-    harmless = (*_OTHER_STUDIES, "mw", "load") if _is_rts(records) else _OTHER_STUDIES
-    _finish(records, BUS_COLUMNS, doubts, parts, harmless)
+            parts.buses.append((row.place, found))
     parts.has_shares = records.find("load_share", *BUS_COLUMNS["load_share"]) is not None
 
 
 def read_lines(path: Path, parts: GridParts) -> None:
-    records, doubts = _read(path, LINE_COLUMNS, "lines"), Doubts()
+    records = _read(path, LINE_COLUMNS, "lines")
     buses = tuple(bus for _, bus in parts.buses)
     names, kv = BusNames(buses), {bus.name: bus.kv for bus in buses}
     has_limits = any(map(records.find, ("limit_mw", "rate_a", *LINE_COLUMNS["limit_mw"])))
     required = ("from", "to", ("reactance", "reactance_ohm"))
     parts.lines = []
     telltales = None if has_limits else _TELLTALES
-    for row in rows_of(
-        records, LINE_COLUMNS, required=required, telltales=telltales, doubts=doubts
+    harmless = (*_OTHER_STUDIES, "rating", "ratio") if _is_rts(records) else _OTHER_STUDIES
+    for row in checked_rows(
+        records, LINE_COLUMNS, parts, required=required, telltales=telltales, harmless=harmless
     ):
         row.require("reactance" if "reactance" in row.headers else "reactance_ohm")
         if (given := LineInput.from_row(row)) is None:
@@ -55,36 +54,26 @@ def read_lines(path: Path, parts: GridParts) -> None:
         from_kv = kv.get(names.find(given.from_bus) or "")
         from_ohms = (given.reactance_ohm or 0.0) * (100 / from_kv**2 if from_kv else 1.0)
         line = Line(
-            name=given.name,
-            from_bus=given.from_bus,
-            to_bus=given.to_bus,
+            **given.name_and_ends,
             reactance=from_ohms if given.reactance is None else given.reactance,
             limit_mw=given.limit_mw or given.rate_a or math.inf,
             emergency_mw=given.emergency_mw or given.rate_c or None,
             out=not given.in_service,
         )
-        parts.lines.append((_place(records, row), line))
-    harmless = (*_OTHER_STUDIES, "rating", "ratio") if _is_rts(records) else _OTHER_STUDIES
-    _finish(records, LINE_COLUMNS, doubts, parts, harmless)
+        parts.lines.append((row.place, line))
 
 
 def read_links(path: Path, parts: GridParts) -> None:
-    records, doubts = _read(path, LINK_COLUMNS, "links"), Doubts()
+    records = _read(path, LINK_COLUMNS, "links")
     required = ("from", "to", ("forward_mw", "limit_mw"))
     parts.links = []
-    for row in rows_of(records, LINK_COLUMNS, required=required, telltales=None, doubts=doubts):
-        if (given := LinkInput.from_row(row)) is None:
-            continue
-        forward_mw, backward_mw = _link_limits_mw(given, "backward_mw" in row.headers)
-        link = Link(
-            name=given.name,
-            from_bus=given.from_bus,
-            to_bus=given.to_bus,
-            min_mw=0.0 - backward_mw,
-            max_mw=forward_mw,
-        )
-        parts.links.append((_place(records, row), link))
-    _finish(records, LINK_COLUMNS, doubts, parts, None if _is_rts(records) else _OTHER_STUDIES)
+    every_word = [word for header in records.columns for word in words(header)]
+    harmless = every_word if _is_rts(records) else _OTHER_STUDIES
+    for row in checked_rows(records, LINK_COLUMNS, parts, required=required, harmless=harmless):
+        if given := LinkInput.from_row(row):
+            forward_mw, backward_mw = _link_limits_mw(given, "backward_mw" in row.headers)
+            link = Link(**given.name_and_ends, min_mw=0.0 - backward_mw, max_mw=forward_mw)
+            parts.links.append((row.place, link))
 
 
 def _read(path: Path, columns: Columns, part: str) -> Records:
@@ -96,26 +85,6 @@ def _read(path: Path, columns: Columns, part: str) -> Records:
 def _is_rts(records: Records) -> bool:
     """Its tables have many columns for other studies, whose words could be taken for limits."""
     return bool(records.find("MW Shunt G", "Perm OutRate", "Line FOR Perm"))
-
-
-def _place(records: Records, row: Row) -> str:
-    return f"{records.name}, row {row.record.row}"
-
-
-def _finish(
-    records: Records,
-    columns: Columns,
-    doubts: Doubts,
-    parts: GridParts,
-    harmless: Collection[str] | None,
-) -> None:
-    """With None for `harmless`, no column that is passed over matters."""
-    records.raise_problems()
-    parts.warnings += doubts.lines(records.name)
-    for column in unused_columns(records, columns, harmless=harmless or ()):
-        parts.unused_columns.append(
-            replace(column, matters=column.matters and harmless is not None)
-        )
 
 
 def _link_limits_mw(link: LinkInput, has_backward: bool) -> tuple[float, float]:
