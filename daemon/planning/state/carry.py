@@ -37,7 +37,7 @@ class State:
     wind_mw: float | None = None
     assumed: bool = False
     newest_reading: datetime | None = None
-    conditions: PlantStatus = field(default_factory=PlantStatus)
+    plant_status: PlantStatus = field(default_factory=PlantStatus)
 
 
 def carry_state(
@@ -99,7 +99,7 @@ def carry_state(
         wind_mw=_wind_before(past),
         assumed=bool(assumed),
         newest_reading=max(stamps, default=None),
-        conditions=plant_status,
+        plant_status=plant_status,
     )
 
 

@@ -20,7 +20,7 @@ def plant_status_now(site: Site, plan: Plan, now: datetime) -> PlantStatus:
         plant = site.read_plant(step_of(now, site.config.planning.step), past.readings_since)
     except InputError:
         return PlantStatus()
-    return carry_state(site.config, plant, past, now, WarningCollector()).conditions
+    return carry_state(site.config, plant, past, now, WarningCollector()).plant_status
 
 
 def unknown_trips(found: PlantStatus, plan: Plan) -> frozenset[str]:

@@ -23,7 +23,7 @@ from solver.model.unit_rules import (
 def held(case: Case, plant: PlantFiles, state: State, start: datetime) -> Case:
     """Where two instructions contradict each other the unit is off: people may be at work on it."""
     on: dict[str, set[int]] = {
-        name: {0} for name, is_on in state.conditions.switched.items() if is_on
+        name: {0} for name, is_on in state.plant_status.switched.items() if is_on
     }
     off: dict[str, set[int]] = {}
     for instruction, steps in _in_plan(plant, case, state, start):
@@ -129,7 +129,8 @@ def _cause(
         if outage.unit == name and outage.touches(time, length):
             return f"it has an outage{f', {outage.reason}' if outage.reason else ''}"
     if any(
-        each.name == name and each.until and each.until > time for each in state.conditions.off_plan
+        each.name == name and each.until and each.until > time
+        for each in state.plant_status.off_plan
     ):
         return "it has stopped against the plan"
     return "another instruction holds it off"

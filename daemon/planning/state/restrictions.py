@@ -47,7 +47,7 @@ def plant_status_of(
     end = start + case.steps * case.step_minutes * MINUTE
     instructions = with_causes(case, schedule, plant, state, start)
     outages = tuple(outage for outage in plant.outages if outage.overlaps(start, end))
-    return replace(state.conditions, outages=outages, instructions=instructions)
+    return replace(state.plant_status, outages=outages, instructions=instructions)
 
 
 def _outages(plant: PlantFiles, state: State) -> Iterator[Outage]:
@@ -56,7 +56,7 @@ def _outages(plant: PlantFiles, state: State) -> Iterator[Outage]:
         unit = state.units.get(outage.unit)
         if not outage.has_ended(state.now) or (unit and not unit.on and unit.held_h == 0):
             yield outage
-    for each in state.conditions.off_plan:
+    for each in state.plant_status.off_plan:
         if each.until:
             yield Outage(each.name, min(each.since, state.now), each.until, 0.0, None, 0)
 
