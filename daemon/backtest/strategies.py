@@ -7,8 +7,7 @@ from typing import Any
 
 from daemon.backtest.history import BacktestPeriod, History
 from daemon.config import Config
-from daemon.config.models import MAX_HORIZON_H
-from daemon.config.risk import RiskConfig
+from daemon.config.models import MAX_HORIZON_H, RiskConfig
 from daemon.planning import Site
 
 _LONGEST_DAY_H = 25

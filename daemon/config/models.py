@@ -17,11 +17,10 @@ from daemon.config.planning import MAX_HORIZON_H, PlanningConfig
 from daemon.config.publish import PublishConfig
 from daemon.config.pypsa_storage import read_pypsa_storage
 from daemon.config.renewable import RenewableConfig
-from daemon.config.risk import RiskConfig
 from daemon.config.storage import StorageConfig
 from daemon.config.table_files import TABLE_FILES, TableFile, read_table_file
 from daemon.config.trade import TradeConfig
-from daemon.config.values import Amount, Series, Share
+from daemon.config.values import MAX_MW, Amount, Series, Share
 from daemon.plant.inputs import PER_MWH, InputModel, MeasuredIn
 from daemon.plant.pypsa import is_pypsa_folder
 from daemon.plant.sheet import folded
@@ -121,6 +120,13 @@ class ReserveConfig(InputModel):
             self.wind_linear if linear is None else linear,
             self.wind_quadratic if quadratic is None else quadratic,
         )
+
+
+class RiskConfig(InputModel):
+    """With this table, the hedge replaces the reserve that is a share of the wind."""
+
+    unserved_price: Annotated[float, Field(gt=0, le=MAX_MW), PER_MWH]
+    """The value of lost load: what a MWh of unserved load costs."""
 
 
 class SolverConfig(InputModel):

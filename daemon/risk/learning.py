@@ -12,8 +12,8 @@ import numpy as np
 
 from daemon.common.clock import HOUR, hour_of
 from daemon.config import Config
-from daemon.plant import Outage
 from daemon.records.plan import Plan
+from daemon.records.plant_status import Outage
 from daemon.records.risk import Accuracy
 from daemon.risk.error_history import ErrorHistory, hour_number, hour_start
 from daemon.risk.past import PastReader

@@ -12,14 +12,8 @@ from daemon.plant.sheet import Remarks, UnitNames, all_headers, unread_table_war
 from forecasts import InputError, read_file, read_records
 from forecasts.errors import listed
 from forecasts.tables.formats.unpack import unpack
-from solver import ThermalUnit
 
 MAX_UNITS = 20_000
-
-
-def read_fleet(path: Path) -> tuple[ThermalUnit, ...]:
-    """The units of a fleet file, without the config's fuel prices."""
-    return load_fleet(path).units
 
 
 def load_fleet(

@@ -14,7 +14,7 @@ import openpyxl
 import pytest
 
 import daemon
-from daemon.plant import read_fleet
+from daemon.plant import load_fleet
 from daemon.plant.fleet import reading
 from forecasts import InputError
 from solver import (
@@ -34,7 +34,7 @@ PLAIN = f"{HEADER},start_cost,must_run\nSüd 1,20.5,1200,31.25,4500,1\nGas,0,80,
 
 
 def test_four_columns_are_enough(save):
-    (unit,) = read_fleet(save(f"{HEADER}\nA,10,50,30\n"))
+    (unit,) = load_fleet(save(f"{HEADER}\nA,10,50,30\n")).units
     expected = ThermalUnit(
         name="A", min_mw=10, max_mw=50, cost=QuadraticCost(0, 30, 0), initial=UnitState(False, 1000)
     )
@@ -43,7 +43,7 @@ def test_four_columns_are_enough(save):
 
 def test_the_template_is_the_papers_fleet(cases):
     paper = read_case(cases / "ten-unit-case2.json").units
-    assert {unit.name: unit for unit in read_fleet(TEMPLATE)} == {u.name: u for u in paper}
+    assert {unit.name: unit for unit in load_fleet(TEMPLATE).units} == {u.name: u for u in paper}
 
 
 @pytest.mark.parametrize(
@@ -64,12 +64,12 @@ def test_the_template_is_the_papers_fleet(cases):
     ids=["bom", "utf16", "german", "sep", "title", "typed", "currency", "headers", "nbsp", "gzip"],
 )
 def test_a_fleet_reads_the_same_however_it_is_saved(save, content):
-    expected = read_fleet(save(PLAIN))
+    expected = load_fleet(save(PLAIN)).units
     assert [(u.name, u.max_mw, u.must_run) for u in expected] == [
         ("Süd 1", 1200, 1),
         ("Gas", 80, 0),
     ]
-    assert read_fleet(save(content)) == expected
+    assert load_fleet(save(content)).units == expected
 
 
 def test_a_workbook_is_searched_for_the_fleets_sheet(save):
@@ -80,26 +80,28 @@ def test_a_workbook_is_searched_for_the_fleets_sheet(save):
     sheet.append(["Süd 1", 20.5, 1200, 31.25, 4500, True])
     sheet.append(["Gas", 0, 80, 55, None, False])
     book.save(content)
-    assert read_fleet(save(content.getvalue())) == read_fleet(save(PLAIN))
+    assert load_fleet(save(content.getvalue())).units == load_fleet(save(PLAIN)).units
 
 
 def test_names_stay_as_they_are_written(save):
     names = ["007", "NA", "1.10", "<script>", "=A1", "#1", "北 1"]
     rows = "".join(f"{name},0,9,1\n" for name in names)
-    assert [unit.name for unit in read_fleet(save(f"{HEADER}\n{rows}"))] == names
+    assert [unit.name for unit in load_fleet(save(f"{HEADER}\n{rows}")).units] == names
 
 
 def test_hot_warm_and_cold_starts(save):
     columns = "min_down_h,start_cost,warm_after_h,warm_start_cost,cold_after_h,cold_start_cost"
-    three, two = read_fleet(
+    three, two = load_fleet(
         save(f"{HEADER},{columns}\nA,0,9,1,2,10,4,20,8,40\nB,0,9,1,2,10,,,5,40")
-    )
+    ).units
     assert [three.start_cost(off_h) for off_h in (2, 3, 4, 7, 8)] == [10, 10, 20, 20, 40]
     assert two.start_tiers == (StartTier(2, 10), StartTier(5, 40))
 
 
 def test_one_ramp_serves_both_ways_and_part_hours_round_up(save):
-    (unit,) = read_fleet(save(f"{HEADER},ramp_mw,ramp_down_mw,min_up_h\nA,0,90,1,30,45,2.2\n"))
+    (unit,) = load_fleet(
+        save(f"{HEADER},ramp_mw,ramp_down_mw,min_up_h\nA,0,90,1,30,45,2.2\n")
+    ).units
     assert (unit.ramp_up_mw, unit.ramp_down_mw, unit.min_up_h) == (30, 45, 3)
 
 
@@ -115,18 +117,18 @@ def test_one_ramp_serves_both_ways_and_part_hours_round_up(save):
 )
 def test_the_initial_state_follows_from_whatever_is_given(save, cells, state):
     text = f"{HEADER},must_run,initial_on,initial_h,initial_mw\nA,10,50,1,{cells}\n"
-    assert read_fleet(save(text))[0].initial == state
+    assert load_fleet(save(text)).units[0].initial == state
 
 
 @pytest.mark.parametrize("blank", ["", "NA", "N/A", "NaN", "-"])
 def test_a_shorter_curve_may_leave_its_last_points_blank(save, blank):
     text = f"name,min_mw,max_mw,mw_1,cost_1,mw_2,cost_2,mw_3,cost_3\nA,1,9,1,5,9,50,{blank},{blank}"
-    assert read_fleet(save(text))[0].cost == PiecewiseCost(((1, 5), (9, 50)))
+    assert load_fleet(save(text)).units[0].cost == PiecewiseCost(((1, 5), (9, 50)))
 
 
 def test_every_problem_is_told_by_row_and_column(problems):
     text = f"{HEADER},must_run\nA,90,50,1,0\n\nB,ten,-5,1,maybe\nA,1,2,,0\n,1,NA,1,0\n"
-    assert sorted(problem.partition(":")[0] for problem in problems(read_fleet, text)) == [
+    assert sorted(problem.partition(":")[0] for problem in problems(load_fleet, text)) == [
         "row 2, column 'min_mw'",
         "row 4, column 'max_mw'",
         "row 4, column 'min_mw'",
@@ -168,7 +170,7 @@ TIERS = {"start_cost": 1, "warm_after_h": 4, "warm_start_cost": 2, "cold_start_c
 )
 def test_one_fault_gives_one_message(problems, cells, problem):
     row = {"name": "A", "min_mw": 10, "max_mw": 50, "cost_linear": 30} | cells
-    (told,) = problems(read_fleet, f"{','.join(row)}\n{','.join(map(str, row.values()))}\n")
+    (told,) = problems(load_fleet, f"{','.join(row)}\n{','.join(map(str, row.values()))}\n")
     assert told.startswith(f"row 2, column {problem}")
 
 
@@ -185,7 +187,7 @@ def test_one_fault_gives_one_message(problems, cells, problem):
     ],
 )
 def test_a_column_that_may_be_meant_for_us_is_never_ignored(problems, header, advice):
-    (told,) = problems(read_fleet, f"{HEADER},{header}\nA,1,9,1,1\n")
+    (told,) = problems(load_fleet, f"{HEADER},{header}\nA,1,9,1,1\n")
     assert advice in told
 
 
@@ -201,21 +203,21 @@ def test_a_column_that_may_be_meant_for_us_is_never_ignored(problems, header, ad
 )
 def test_a_file_that_is_no_fleet_is_refused_in_one_line(problems, monkeypatch, content, cause):
     monkeypatch.setattr(reading, "MAX_UNITS", 3)
-    (told,) = problems(read_fleet, content)
+    (told,) = problems(load_fleet, content)
     assert cause in told
 
 
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(InputError, match=r"absent\.csv"):
-        read_fleet(tmp_path / "absent.csv")
+        load_fleet(tmp_path / "absent.csv")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_case_file_gives_its_units_without_their_undated_outages(save, encoding):
-    units = read_fleet(TEMPLATE)
+    units = load_fleet(TEMPLATE).units
     derated = tuple(replace(unit, available_mw=(0.0,)) for unit in units)
     case = case_to_json(Case(load_mw=(1.0,), reserve_mw=(0.0,), units=derated))
-    assert read_fleet(save(json.dumps(case).encode(encoding))) == units
+    assert load_fleet(save(json.dumps(case).encode(encoding))).units == units
 
 
 def as_row(unit):
@@ -282,13 +284,13 @@ def test_random_fleets_in_random_dialects_read_back_field_for_field(save):
     rng = random.Random(4)
     for _ in range(30):
         units = tuple(random_unit(f'Å; "{n}", b', rng) for n in range(rng.randint(1, 5)))
-        assert read_fleet(save(as_table(units, rng))) == units
+        assert load_fleet(save(as_table(units, rng))).units == units
 
 
 def test_a_pglib_fleet_reads_the_same_from_its_case_and_from_a_table(shared, save):
-    units = read_fleet(shared / "cases" / "pglib" / "rts-2020-01-27.json")
+    units = load_fleet(shared / "cases" / "pglib" / "rts-2020-01-27.json").units
     assert len(units) == 73
-    assert read_fleet(save(as_table(units, random.Random(0)))) == units
+    assert load_fleet(save(as_table(units, random.Random(0)))).units == units
 
 
 def test_mangled_bytes_give_a_fleet_or_our_own_error(save):
@@ -301,6 +303,6 @@ def test_mangled_bytes_give_a_fleet_or_our_own_error(save):
             content[at : at + rng.randrange(4)] = scrap
         refused += 1
         with suppress(InputError):
-            assert all(0 <= u.min_mw <= u.max_mw for u in read_fleet(save(bytes(content))))
+            assert all(0 <= u.min_mw <= u.max_mw for u in load_fleet(save(bytes(content))).units)
             refused -= 1
     assert 0 < refused < 100

@@ -7,7 +7,7 @@ import json
 import openpyxl
 import pytest
 
-from daemon.plant import load_fleet, read_fleet
+from daemon.plant import load_fleet
 from daemon.plant.sheet import unused_column_warnings
 from solver import Case, case_to_json
 
@@ -26,7 +26,7 @@ def case_text(save):
     """A case file of Coal and Gas, with more keys for Coal. None takes a key away."""
 
     def case_text(**keys):
-        units = read_fleet(save(json.dumps([COAL, GAS])))
+        units = load_fleet(save(json.dumps([COAL, GAS]))).units
         data = case_to_json(Case(load_mw=(1.0,), reserve_mw=(0.0,), units=units))
         data["thermal_generators"]["Coal"] |= keys
         return json.dumps(data)
@@ -43,9 +43,9 @@ def test_usual_headers_json_records_and_a_zipped_case_are_read(save, case_text):
     usual = "name,MinimumPower,MaximumPower,cost_linear,UpTime,DownTime\n"
     usual += "Coal,120,400,28,8,6\nGas,40,200,61.5,2,2\n"
     for content in (usual, json.dumps({"units": [COAL, GAS]}), gzip.compress(case_text().encode())):
-        limits = {unit.name: (unit.min_mw, unit.max_mw) for unit in read_fleet(save(content))}
+        limits = {unit.name: (unit.min_mw, unit.max_mw) for unit in load_fleet(save(content)).units}
         assert limits == {"Coal": (120, 400), "Gas": (40, 200)}
-    assert [(u.min_up_h, u.min_down_h) for u in read_fleet(save(usual))] == [(8, 6), (2, 2)]
+    assert [(u.min_up_h, u.min_down_h) for u in load_fleet(save(usual)).units] == [(8, 6), (2, 2)]
 
 
 @pytest.mark.parametrize(
@@ -97,7 +97,7 @@ def test_columns_that_only_describe_a_unit_are_listed_without_a_warning(save):
     "column", ["StartUpTime", "ShutDownCost", "RampUpRate", "CostFixed", "cost_31", "min_up_min"]
 )
 def test_a_column_that_means_something_else_gets_no_hint(problems, column):
-    (refusal,) = problems(read_fleet, f"{HEADER},{column}\nA,0,9,1,5\n")
+    (refusal,) = problems(load_fleet, f"{HEADER},{column}\nA,0,9,1,5\n")
     assert column in refusal
     assert "did you mean" not in refusal
 
@@ -119,7 +119,7 @@ def test_a_curve_that_jumps_or_ends_short_is_refused_in_each_format(
             row |= {f"mw_{n}": mw, f"{height}_{n}": value}
         contents.append(json.dumps([row]))
     for content in contents:
-        assert cause in problems(read_fleet, content)[0]
+        assert cause in problems(load_fleet, content)[0]
 
 
 def test_a_doubtful_curve_gets_a_warning(save, case_text):
@@ -155,6 +155,6 @@ def test_units_on_a_second_sheet_or_in_a_second_list_are_named(save):
     ],
 )
 def test_another_tools_format_is_named_with_what_can_be_read(problems, content, tool):
-    (refusal,) = problems(read_fleet, content)
+    (refusal,) = problems(load_fleet, content)
     assert tool in refusal
     assert "pglib-uc" in refusal

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from daemon.plant import (
     instructions,
+    load_fleet,
     outages,
-    read_fleet,
     read_instructions,
     read_outages,
     read_telemetry,
@@ -24,8 +24,8 @@ PAGE = "".join(
 
 def test_the_examples_fit_together(save):
     short, full, outage_text, held, readings = re.findall(r"```csv\n(.*?)```", PAGE, re.DOTALL)
-    assert [unit.fuel_cost(200) for unit in read_fleet(save(short))] == [5600, 12_300]
-    coal, gas = units = read_fleet(save(full))
+    assert [unit.fuel_cost(200) for unit in load_fleet(save(short)).units] == [5600, 12_300]
+    coal, gas = units = load_fleet(save(full)).units
     assert (coal.fuel_cost(300), coal.start_cost(24), gas.fuel_cost(100)) == (9000, 21_000, 6600)
     since = datetime(2026, 3, 20, tzinfo=UTC)
     found = read_outages(save(outage_text), Resources(units), since=since, timezone="UTC")

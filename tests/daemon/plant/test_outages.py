@@ -5,10 +5,11 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from daemon.plant import Outage, read_outages
+from daemon.plant import read_outages
 from daemon.plant.outages import limit_unit, limits_by_name
 from daemon.plant.resources import Resources
 from daemon.plant.sheet import Remarks
+from daemon.records.plant_status import Outage
 
 NOON = datetime(2026, 3, 20, 12, tzinfo=UTC)
 HEADER = "unit,start,end,available_mw\n"

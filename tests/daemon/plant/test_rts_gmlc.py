@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from daemon.plant import load_fleet, read_fleet
+from daemon.plant import load_fleet
 from solver import StartTier, UnitState, read_case
 
 HEADER = (
@@ -18,7 +18,7 @@ WIND = "W,1,2,WIND,150,0,0,0,0,150" + ",0" * 17 + "\n"
 
 
 def test_a_unit_worked_out_by_hand(save):
-    (unit,) = read_fleet(save(HEADER + COAL + WIND))
+    (unit,) = load_fleet(save(HEADER + COAL + WIND)).units
     np.testing.assert_allclose(unit.cost.points, [(40, 1000), (70, 1510), (100, 2080)])
     assert unit.start_tiers == (StartTier(4, 250), StartTier(6, 450), StartTier(12, 650))
     assert (unit.min_up_h, unit.min_down_h, unit.ramp_up_mw, unit.ramp_down_mw) == (8, 4, 30, 30)
@@ -27,8 +27,8 @@ def test_a_unit_worked_out_by_hand(save):
 
 def test_problems_name_the_files_own_columns(problems):
     rows = COAL.replace(",40,", ",140,") + COAL.replace("C,", "D,").replace(",8000,", ",NA,")
-    assert problems(read_fleet, HEADER + rows)[0].startswith("row 2, column 'PMin MW': minimum 140")
-    assert problems(read_fleet, HEADER + rows)[-1] == "row 3, column 'HR_incr_1': a value is needed"
+    assert problems(load_fleet, HEADER + rows)[0].startswith("row 2, column 'PMin MW': minimum 140")
+    assert problems(load_fleet, HEADER + rows)[-1] == "row 3, column 'HR_incr_1': a value is needed"
 
 
 # Figures of four units from RTS-GMLC (Barrows and others, 2019; DOE/NREL/ALLIANCE).
@@ -47,7 +47,7 @@ def test_problems_name_the_files_own_columns(problems):
     ids=lambda row: row.partition(",")[0],
 )
 def test_costs_equal_those_that_pglib_uc_derived(shared, save, row):
-    (ours,) = read_fleet(save(f"{HEADER}{row}\n"))
+    (ours,) = load_fleet(save(f"{HEADER}{row}\n")).units
     case = read_case(shared / "cases" / "pglib" / "rts-2020-01-27.json")
     (theirs,) = (unit for unit in case.units if unit.name == ours.name)
     np.testing.assert_allclose(ours.cost.points, theirs.cost.points, rtol=1e-4)
@@ -58,12 +58,12 @@ def test_costs_equal_those_that_pglib_uc_derived(shared, save, row):
 
 
 def test_the_first_cost_point_is_at_its_own_share_and_not_at_the_minimum(save):
-    (unit,) = read_fleet(save(HEADER + COAL.replace(",0.4,0.7,", ",0.5,0.7,")))
+    (unit,) = load_fleet(save(HEADER + COAL.replace(",0.4,0.7,", ",0.5,0.7,"))).units
     np.testing.assert_allclose(unit.cost.points, [(40, 1000), (50, 1250), (70, 1590), (100, 2160)])
 
 
 def test_a_curve_that_ends_short_is_refused(problems):
-    (refusal,) = problems(read_fleet, HEADER + COAL.replace(",0.7,1,", ",0.7,0.9,"))
+    (refusal,) = problems(load_fleet, HEADER + COAL.replace(",0.7,1,", ",0.7,0.9,"))
     assert "ends at 90 MW, short of the maximum" in refusal
 
 
