@@ -24,7 +24,7 @@ import highspy
 import solver
 from benchmarks.egret_model import egret_program
 from benchmarks.inputs import case_file, extra_libraries
-from solver.milp.alone import forced_only
+from solver.milp.alone import starting_point
 from solver.milp.model import build_model
 from solver.milp.part import Goal
 from solver.problem.build import build_problem
@@ -45,7 +45,7 @@ def whole_program(
     path: Path, case: solver.Case
 ) -> tuple[highspy.Highs, Callable[[Any], solver.Schedule]]:
     problem = build_problem(case)
-    model = build_model(problem, forced_only(problem), problem.open_cells)
+    model = build_model(problem, starting_point(problem), problem.open_cells)
     highs = model.plant.to_highs(model.program, Goal(0.0))
     return highs, lambda columns: to_schedule(case, problem, model.candidate(columns))
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from solver.bound.loosen import loosen
-from solver.bound.master import AT_STAKE, STANDBY, Master
+from solver.bound.master import Master
 from solver.decomposition.admm import DecompositionState
 from solver.decomposition.levels import Levels, search_levels
 from solver.decomposition.price_kernels import respond
@@ -12,9 +12,10 @@ from solver.decomposition.workspace import idle_solutions, make_scratch
 from solver.milp.part import Goal
 from solver.problem.arrays import Floats
 from solver.problem.candidate import Candidate
+from solver.problem.infeeds import NO_BUS
 from solver.problem.problem import Problem
-from solver.problem.requirements import SHORTAGE_WEIGHTS, SURPLUS
-from solver.problem.services import ENERGY, SERVICES, UP
+from solver.problem.quantities import ON, POWER, SERVICES, STANDBY, UP
+from solver.problem.requirements import LOAD_WEIGHT
 from solver.problem.thermal import FleetArrays
 from solver.timing import Budget
 
@@ -26,7 +27,7 @@ _CLOSE_ENOUGH = 2e-7
 
 
 class _Responses:
-    """The best schedules of a fleet, on some levels, against the prices of the master's pools."""
+    """The best schedules of a fleet, on some levels, against the prices of the master's sums."""
 
     def __init__(
         self, problem: Problem, fleet: FleetArrays, levels: Levels, master: Master
@@ -34,23 +35,20 @@ class _Responses:
         self._fleet, self._levels, self._master = fleet, levels, master
         self._scratch, self._solutions = make_scratch(fleet, levels), idle_solutions(problem)
 
-    def losses(self, pool_prices: Floats, *, offered: bool) -> float:
-        """The units' least cost less earnings. Days that are `offered` go to the master."""
+    def losses(self, sum_prices: Floats, *, offered: bool) -> float:
+        """The units' least cost less earnings. Schedules that are `offered` go to the master."""
         fleet, solutions = self._fleet, self._solutions
-        prices = np.vstack([pool_prices, 0 * pool_prices[:1]])[self._master.pool_of]
-        prices[:, [ENERGY, UP]] += prices[:, AT_STAKE, None]
+        prices = self._master.unit_prices(sum_prices)
         idle_worth = prices[:, STANDBY].clip(min=0.0) * fleet.standby_mw
-        by_service = np.ascontiguousarray(prices[:, :STANDBY])
-        losses = respond(fleet, self._levels, by_service, idle_worth, self._scratch, solutions)
+        offers = prices[:, :STANDBY].copy()
+        offers[:, ON] -= idle_worth
+        losses = respond(fleet, self._levels, offers, self._scratch, solutions)
         if offered:
-            supply_mw = np.zeros(prices.shape)
-            supply_mw[:, :STANDBY], supply_mw[:, STANDBY] = (
-                solutions.supply_mw,
-                fleet.standby_mw * ~solutions.on,
-            )
-            supply_mw[:, UP:] *= prices[:, UP:] >= 0  # No unit need offer reserve at a loss.
-            supply_mw[:, AT_STAKE] = supply_mw[:, ENERGY] + supply_mw[:, UP]
-            self._master.add_solutions(solutions.on, supply_mw, solutions.objective)
+            standby_mw = (fleet.standby_mw * ~solutions.on)[:, None]
+            quantities = np.concatenate([solutions.supply_mw, standby_mw], axis=1)
+            reserves = [*SERVICES[UP:], STANDBY]
+            quantities[:, reserves] *= prices[:, reserves] >= 0  # None need be offered at a loss.
+            self._master.add_solutions(solutions.on, quantities, solutions.objective)
         return float(losses.sum() - idle_worth.sum())
 
 
@@ -61,16 +59,14 @@ def lagrangian_bound(
     master, fleet = Master(problem, near, goal), problem.fleet
     if goal.is_shortage:
         fleet = _costless(fleet)
-        prices, usual_price = _shortage_prices(problem, near), 1.0
+        prices, usual_price = _shortage_prices(problem, near)[master.sum_of], 1.0
     else:
         opening = budget.part(budget.left_s / 4)
         state = DecompositionState.open(problem, _LEVELS_IN_MEAN_UNIT, near.lazy, rng, opening)
-        prices, usual_price = _opening_prices(state), state.usual_price
-    start = np.zeros((master.count + 1, problem.shape[1]))
-    start[master.pool_of] = prices
+        prices, usual_price = _opening_prices(state, master), state.usual_price
     responses = _Responses(problem, fleet, search_levels(fleet, _LEVELS_IN_MEAN_UNIT), master)
     climbing = budget.part(budget.left_s * 0.7)
-    if not (best := _climb(master, responses, start[:-1], usual_price, climbing, budget)):
+    if not (best := _climb(master, responses, prices, usual_price, climbing, budget)):
         return -np.inf, None
     losses = _Responses(problem, *loosen(fleet), master).losses(best[0], offered=False)
     return best[1] + losses, master.blended_on()
@@ -100,21 +96,23 @@ def _climb(
     return best.prices, best.plant_value
 
 
-def _opening_prices(state: DecompositionState) -> Floats:
-    """By unit, supply and step."""
-    (units, steps), needs, lines = state.problem.shape, state.needs, state.lines
-    prices = np.zeros((units, AT_STAKE + 1, steps))
-    prices[:, :STANDBY], prices[:, STANDBY] = needs.prices, needs.prices[UP] * needs.counts_standby
-    prices[:, ENERGY] -= lines.factor[state.problem.fleet.bus] @ lines.line_duals
-    return prices
+def _opening_prices(state: DecompositionState, master: Master) -> Floats:
+    """By the master's sum and step."""
+    requirements, needs, lines = state.problem.requirements, state.needs, state.lines
+    row_duals = np.zeros(len(requirements.least))
+    row_duals[state.rows.number] = state.rows.duals
+    prices = (row_duals @ requirements.matrix).reshape(requirements.sums.size, -1)
+    prices[: len(SERVICES)], prices[STANDBY] = needs.prices, needs.prices[UP] * needs.counts_standby
+    congestion = lines.factor[master.bus_of] @ lines.line_duals
+    return prices[master.sum_of] - congestion * (master.bus_of != NO_BUS)[:, None]
 
 
 def _shortage_prices(problem: Problem, near: Candidate) -> Floats:
-    """What is short is worth its weight."""
-    weights = SHORTAGE_WEIGHTS[:, None] * (near.missing_mw > 0)
-    prices = np.zeros((problem.shape[0], AT_STAKE + 1, problem.shape[1]))
-    prices[:, :STANDBY], prices[:, STANDBY] = weights[: len(SERVICES)], weights[UP]
-    prices[:, ENERGY] += weights[UP] - weights[SURPLUS]
+    """By sum and step. What is short is worth its weight."""
+    requirements = problem.requirements
+    row_duals = requirements.weight * (near.missed > 0)
+    prices = (row_duals @ requirements.matrix).reshape(requirements.sums.size, -1)
+    prices[POWER] += prices[UP] + LOAD_WEIGHT * np.sign(near.unserved_mw - near.surplus_mw)
     return prices
 
 

@@ -16,49 +16,63 @@ from solver.milp.program import Program, duals, is_solved, run
 from solver.milp.system import add_system
 from solver.problem.arrays import Flags, Floats, Ints
 from solver.problem.candidate import Candidate
+from solver.problem.infeeds import NO_BUS
 from solver.problem.problem import Problem
-from solver.problem.services import ENERGY, INERTIA, SERVICES, Totals
+from solver.problem.quantities import INERTIA, ON, POWER, STANDBY
 from solver.timing import Budget
 
-# What a unit's day has beside the services: its reserve while off, and what its trip would take.
-STANDBY, AT_STAKE = len(SERVICES), len(SERVICES) + 1
 _GROUP_STEPS = 1600  # More groups of units need fewer rounds, but make each dearer.
 _MOST_TRIP_CELLS = 8000  # A larger fleet's trips are left out, which is a relaxation.
 _PRIMAL_SIMPLEX = 4
 
 
 class MasterSolution(NamedTuple):
-    prices: Floats  # by pool and step
-    plant_value: float  # the least cost of all but the units, with their supplies bought at those
-    promised: float  # what the bound would be if the units had no other days
+    prices: Floats  # by unit sum and step
+    plant_value: float  # the least cost of all but the units, with their sums bought at those
+    promised: float  # what the bound would be if the units had no other schedules
 
 
 class Master:
-    """A pool is a sum of one supply over some units. `pool_of` is by unit and supply, or -1."""
+    """It buys the units' part of each sum. `sum_of` says which, and `bus_of` whose power it is."""
 
     def __init__(self, problem: Problem, near: Candidate, goal: Goal) -> None:
         (units, steps), fleet = problem.shape, problem.fleet
-        self.pool_of = _pools(problem)
-        self.count = self.pool_of.max() + 1
-        most_mw = np.repeat(fleet.upper_mw[:, None], AT_STAKE + 1, axis=1)
-        most_mw[:, INERTIA] = fleet.inertia[:, None]
+        self.sum_of, self.bus_of, self._weights = _unit_sums(problem)
         self._group = np.arange(units) // math.ceil(units * steps / _GROUP_STEPS)
+        self._by_group = {q: self._grouped(matrix) for q, matrix in self._weights.items()}
+        most = dict.fromkeys(self._weights, fleet.upper_mw)
+        most |= {INERTIA: fleet.inertia[:, None], ON: np.ones((units, 1))}
+        low, high = np.zeros((2, len(self.sum_of), steps))
+        for quantity, matrix in self._weights.items():
+            low += matrix.minimum(0) @ most[quantity]
+            high += matrix.maximum(0) @ most[quantity]
         program, all_day = Program(), np.ones(steps, np.bool_)
-        pooled = program.variables(0.0, self._pooled(most_mw).sum(axis=0).reshape(-1, steps))
-        part, window = self._part(problem, pooled), Window(all_day, all_day)
+        bought = program.variables(low, high)
+        sums = bought.placed(self.sum_of, problem.requirements.sums.size)
+        part = Part([sums], Linear.of(np.zeros(steps)), [(bought, self.bus_of)])
+        window = Window(all_day, all_day)
         plant = add_system(program, problem, part, near, goal.lazy(problem, near), window, None)
-        self._bought, self._sold = (program.variables(0.0, pooled.constant + np.inf) for _ in "ab")
-        self._rows = program.equal(self._bought - self._sold, pooled)
+        self._bought, self._sold = (program.variables(0.0, low + np.inf) for _ in "ab")
+        self._rows = program.equal(self._bought - self._sold, bought)
         groups = self._group.max() + 1
         self._blends = program.between(Linear.of(np.zeros(groups)), 1, 1, np.ones(groups, np.bool_))
         self._highs = plant.to_highs(program, goal)
         self._highs.setOptionValue("presolve", "off")
-        self._first_day, self._statuses = len(program.lower), list[Flags]()
+        self._first_share, self._statuses = len(program.lower), list[Flags]()
         self._shares = np.empty((0, groups))
 
-    def add_solutions(self, on: Flags, supply_mw: Floats, objective: Floats) -> None:
+    def unit_prices(self, prices: Floats) -> Floats:
+        """By unit, quantity and step: what the sums' prices pay for it."""
+        by_unit = np.zeros((len(self._group), STANDBY + 1, prices.shape[1]))
+        for quantity, matrix in self._weights.items():
+            by_unit[:, quantity] = matrix.T @ prices
+        return by_unit
+
+    def add_solutions(self, on: Flags, quantities: Floats, objective: Floats) -> None:
         self._statuses.append(on.copy())
-        by_group, costs = self._pooled(supply_mw), np.bincount(self._group, objective)
+        costs = np.bincount(self._group, objective)
+        parts = [matrix @ quantities[:, q] for q, matrix in self._by_group.items()]
+        by_group = np.sum(parts, axis=0).reshape(len(costs), -1)
         columns = sparse.csr_array(np.hstack([by_group, np.eye(len(costs))]))
         rows = np.concatenate([self._rows.ravel(), self._blends])[columns.indices]
         bounds = np.zeros(len(costs)), np.full(len(costs), np.inf)
@@ -72,7 +86,7 @@ class Master:
         highs.changeColsCost(low.size, self._sold.column, -low.ravel())
         if (columns := run(highs, budget.left_s)) is None or not is_solved(highs):
             return None
-        self._shares = columns[self._first_day :].reshape(len(self._statuses), -1)
+        self._shares = columns[self._first_share :].reshape(len(self._statuses), -1)
         highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)  # The blend stays feasible.
         promised = highs.getInfo().objective_function_value
         return MasterSolution(
@@ -84,30 +98,28 @@ class Master:
         solutions = zip(self._shares[:, self._group, None], self._statuses, strict=False)
         return np.sum([share * on for share, on in solutions if share.any()], axis=0).round(4)
 
-    def _pooled(self, supply_mw: Floats) -> Floats:
-        """By group, the pools' steps in one row."""
-        total_mw = np.zeros((self._group.max() + 1, self.count + 1, supply_mw.shape[2]))
-        np.add.at(total_mw, (self._group[:, None], self.pool_of), supply_mw)
-        return total_mw[:, :-1].reshape(len(total_mw), -1)
-
-    def _part(self, problem: Problem, pooled: Linear) -> Part:
-        def of(supply: int) -> Linear:
-            return pooled * np.isin(np.arange(self.count), self.pool_of[:, supply])[:, None]
-
-        totals = Totals(*(of(supply).summed() for supply in range(STANDBY + 1)))
-        bus = np.full(self.count, -1)
-        bus[self.pool_of[:, ENERGY]] = problem.fleet.bus
-        return Part(totals, totals.energy * 0.0, [(pooled, bus)], [of(AT_STAKE)])
+    def _grouped(self, matrix: sparse.csr_array) -> sparse.csr_array:
+        """With a row for each group and sum."""
+        entries, count = matrix.tocoo(), len(self.sum_of)
+        places = self._group[entries.col] * count + entries.row, entries.col
+        shape = (self._group.max() + 1) * count, len(self._group)
+        return sparse.csr_array((entries.data, places), shape)
 
 
-def _pools(problem: Problem) -> Ints:
-    """Energy is pooled by bus, trips not at all, and the reserves over the whole fleet."""
-    fleet, system = problem.fleet, problem.system
-    has_trips = system.cover_trips and fleet.out.size <= _MOST_TRIP_CELLS
-    used = np.array([*system.needed, fleet.standby_mw.any(), has_trips])
-    member = np.zeros((len(fleet.bus), len(used)), np.int64)
-    member[:, ENERGY], member[:, AT_STAKE] = fleet.bus, np.arange(len(fleet.bus))
-    names = (member * len(used) + np.arange(len(used)))[:, used]
-    pool_of = np.full(member.shape, -1)
-    pool_of[:, used] = np.unique(names, return_inverse=True)[1].reshape(names.shape)
-    return pool_of
+def _unit_sums(problem: Problem) -> tuple[Ints, Ints, dict[int, sparse.csr_array]]:
+    """The sums that units have a part in, with power by bus, and their weights by quantity."""
+    fleet, sums, (units, steps) = problem.fleet, problem.requirements.sums, problem.shape
+    weights = {q: m.tocsr() for q, m in sums.weights["units"].items() if q <= STANDBY}
+    used = np.diff(problem.requirements.matrix.indptr).reshape(-1, steps).any(axis=1)
+    for _, losses in sums.trips:
+        used[losses] = fleet.out.size <= _MOST_TRIP_CELLS
+    used &= np.any([np.diff(matrix.indptr) > 0 for matrix in weights.values()], axis=0)
+    used[POWER] = False
+    buses, place = np.unique(fleet.bus, return_inverse=True)
+    at_bus = sparse.csr_array((np.ones(units), (place, np.arange(units))))
+    kept = np.flatnonzero(used)
+    return (
+        np.concatenate([np.full(len(buses), POWER), kept]),
+        np.concatenate([buses, np.full(len(kept), NO_BUS)]),
+        {q: sparse.vstack([at_bus * (q == POWER), m[kept]], "csr") for q, m in weights.items()},
+    )

@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from solver.decomposition.binding_requirement import has_several_rules, renew_up_need
 from solver.decomposition.levels import Levels, search_levels
 from solver.decomposition.lines import next_line_duals, open_lines
-from solver.decomposition.price_kernels import LINE_RHO, sweep
+from solver.decomposition.price_kernels import LINE_RHO, add_row_prices, sweep
+from solver.decomposition.requirement_prices import has_rival_needs, open_rows, renew_lacks
 from solver.decomposition.storage_kernels import plan_storage
 from solver.decomposition.workspace import (
     Lines,
     Needs,
+    PricedRows,
     Scratch,
     SubproblemSolutions,
     idle_solutions,
@@ -25,7 +26,8 @@ from solver.problem.grid import NEGLIGIBLE_FLOW_MW, no_limits
 from solver.problem.infeeds import NO_BUS
 from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
-from solver.problem.services import ENERGY, FALL, INERTIA, SERVICES, UP, needs_mw
+from solver.problem.quantities import FALL, INERTIA, POWER, SERVICES, UP
+from solver.problem.system import needs_mw
 from solver.timing import Budget
 
 _FIRST_RHO = 0.001  # in prices per mean unit size
@@ -33,6 +35,7 @@ _RESERVE_RHO = 4.0  # relative to energy's: a lack of reserve is small, and must
 _OPENING_GROWTH, _OPENING_SWEEPS = 8.0, 28
 _MOST_CLOSING_SWEEPS = 40
 _CLOSING_RISE, _CLOSING_NUDGE = 1.1, 0.02
+_LEEWAY_SHARE = 0.01  # of the mean unit
 _RELIEVING_RISE = 0.2
 _SWEEPS_BETWEEN_FLOWS = 6
 _NEARLY_FULL = 0.98  # of a line's limit: a dispatch would soon run into it
@@ -47,6 +50,7 @@ class DecompositionState:
     scratch: Scratch
     usual_price: float
     needs: Needs
+    rows: PricedRows
     lines: Lines
     enforced: Ints
     solutions: SubproblemSolutions
@@ -67,9 +71,12 @@ class DecompositionState:
             open_lines(no_limits(steps), np.zeros((1, steps))),
             make_scratch(fleet, levels),
         )
+        rows = open_rows(problem)
         state = DecompositionState(
-            problem, levels, scratch, usual_price, needs, lines, lazy.limits, solutions
+            problem, levels, scratch, usual_price, needs, rows, lines, lazy.limits, solutions
         )
+        if len(rows.number):
+            renew_lacks(problem, solutions, needs, rows, hedged=False)
         state._price_lines()
         state.tighten(_OPENING_GROWTH, _OPENING_SWEEPS, rng, budget)
         return state
@@ -82,7 +89,8 @@ class DecompositionState:
             Needs._make(map(np.copy, self.needs)),
             SubproblemSolutions._make(map(np.copy, self.solutions)),
         )
-        return replace(self, needs=needs, lines=lines, solutions=solutions)
+        rows = self.rows._replace(duals=self.rows.duals.copy(), lack=self.rows.lack.copy())
+        return replace(self, needs=needs, rows=rows, lines=lines, solutions=solutions)
 
     def tighten(self, factor: float, sweeps: int, rng: Generator, budget: Budget) -> None:
         """Raise the penalty by `factor`, in fewer sweeps than asked if time runs out."""
@@ -99,18 +107,21 @@ class DecompositionState:
         self.needs.rho[:] *= factor
 
     def close(self, rng: Generator, budget: Budget) -> None:
-        """Raise reserve prices, and never lower them, until no reserve is lacking."""
-        prices = self.needs.prices[UP:]
-        nudge = _CLOSING_NUDGE * self.usual_price * _mw_per_unit(self.problem)[UP:, None]
-        if self.problem.hedges:
-            renew_up_need(self.problem, self.solutions, self.needs, hedged=False)
+        """Raise the prices of requirements, and never lower them, until none is lacking."""
+        problem, prices, rows = self.problem, self.needs.prices[UP:], self.rows
+        nudge = _CLOSING_NUDGE * self.usual_price * _mw_per_unit(problem)[UP:, None]
+        row_mw = problem.requirements.mw_per_unit[rows.number]
+        if problem.hedges:
+            renew_lacks(problem, self.solutions, self.needs, rows, hedged=False)
         for _ in range(_MOST_CLOSING_SWEEPS):
-            lacking = self._lacking()
-            if not lacking.any() or budget.is_spent:
+            lacking, rows_lacking = self._lacking(), rows.lack * row_mw > self._leeway_mw
+            if not (lacking.any() or rows_lacking.any()) or budget.is_spent:
                 return
             prices[:] = floor = np.where(lacking, prices * _CLOSING_RISE + nudge, prices)
+            raised = rows.duals * _CLOSING_RISE + _CLOSING_NUDGE * self.usual_price * row_mw
+            rows.duals[:] = row_floor = np.where(rows_lacking, raised, rows.duals)
             self._sweep(rng, hedged=False)
-            prices[:] = np.maximum(prices, floor)
+            prices[:], rows.duals[:] = np.maximum(prices, floor), np.maximum(rows.duals, row_floor)
 
     def relieve(self, steps: Flags, rng: Generator, budget: Budget) -> None:
         """Raise the duals of lines that are overloaded in some steps, until none is."""
@@ -128,44 +139,52 @@ class DecompositionState:
         if problem.grid:
             full, _ = problem.grid.overloads(self._generation_mw(), _NEARLY_FULL)
             lazy = lazy.joined(LazyConstraints(limits=full))
-        power_mw = self.solutions.supply_mw[:, ENERGY]
+        power_mw = self.solutions.supply_mw[:, POWER]
         return appraise(problem, self.solutions.on.copy(), power_mw, self._non_thermal(), lazy)
+
+    @property
+    def _leeway_mw(self) -> float:
+        """A row that lacks less than this is left for the dispatch to mend."""
+        return float(_LEEWAY_SHARE * self.problem.fleet.max_mw.mean())
 
     def _lacking(self) -> Flags:
         fleet, needed = self.problem.fleet, self.problem.system.needed
         lack_mw = self.needs.lack_mw * needed[:, None]
         # The dispatch will settle the imbalance out of the up reserve, which caps may not let grow.
         capped = (fleet.up_cap_mw < fleet.max_mw - fleet.min_mw).any()
-        lack_mw[UP] += lack_mw[ENERGY].clip(min=0.0 if capped else -np.inf) * needed[UP]
+        lack_mw[UP] += lack_mw[POWER].clip(min=0.0 if capped else -np.inf) * needed[UP]
         return lack_mw[UP:] > 1e-6
 
     def _sweep(self, rng: Generator, *, hedged: bool) -> None:
-        problem, needs, lines = self.problem, self.needs, self.lines
+        problem, needs, lines, rows = self.problem, self.needs, self.lines, self.rows
         sweep(
             problem.fleet, problem.infeeds, problem.system, self.levels,
-            rng.permutation(problem.shape[0]), needs, lines, self.scratch, self.solutions,
+            rng.permutation(problem.shape[0]), needs, lines, rows, self.scratch, self.solutions,
         )  # fmt: skip
         for store in range(len(problem.storage.bus)):
             self._replan_storage(store)
-        if has_several_rules(problem):
-            renew_up_need(problem, self.solutions, needs, hedged=hedged)
+        if len(rows.number) or has_rival_needs(problem):
+            renew_lacks(problem, self.solutions, needs, rows, hedged)
+            rows.duals[:] = (rows.duals + needs.rho[POWER] * rows.rho_share * rows.lack).clip(min=0)
         needs.prices[:] += (needs.rho * problem.system.needed)[:, None] * needs.lack_mw
         np.maximum(needs.prices[UP:], 0.0, out=needs.prices[UP:])
         if len(lines.keys):
-            lines.line_duals[:] = next_line_duals(lines, LINE_RHO * needs.rho[ENERGY])
+            lines.line_duals[:] = next_line_duals(lines, LINE_RHO * needs.rho[POWER])
 
     def _replan_storage(self, store: int) -> None:
         storage, needs, lines = self.problem.storage, self.needs, self.lines
-        supply_mw, rho = self.solutions.stored_mw[store], needs.rho[ENERGY]
-        factor, before_mw = lines.factor[storage.bus[store]], supply_mw[ENERGY].copy()
+        supply_mw, rho = self.solutions.stored_mw[store], needs.rho[POWER]
+        factor, before_mw = lines.factor[storage.bus[store]], supply_mw[POWER].copy()
         line_duals = next_line_duals(lines, LINE_RHO * rho)
-        curvature = LINE_RHO * rho * factor**2 @ (line_duals != 0)
+        curvature = LINE_RHO * rho * factor**2 @ (line_duals != 0) + 0.0
         needs.lack_mw[:FALL] += supply_mw
         offer = needs.prices + needs.rho[:, None] * needs.lack_mw
-        price = offer[ENERGY] - factor @ line_duals + curvature * before_mw
+        resource = self.problem.shape[0] + len(self.problem.infeeds.bus) + store
+        add_row_prices(self.rows, resource, rho, supply_mw, offer, curvature)
+        price = offer[POWER] - factor @ line_duals + curvature * before_mw
         plan_storage(storage, store, price, rho + curvature, offer[UP], needs.rho[UP], supply_mw)
         needs.lack_mw[:FALL] -= supply_mw
-        lines.flow_mw[:] += factor[:, None] * (supply_mw[ENERGY] - before_mw)
+        lines.flow_mw[:] += factor[:, None] * (supply_mw[POWER] - before_mw)
 
     def _look_for_overloads(self) -> None:
         if grid := self.problem.grid:
@@ -180,22 +199,22 @@ class DecompositionState:
             self.lines = open_lines(limits, self._generation_mw(), self.lines)
 
     def _non_thermal(self) -> NonThermal:
-        return NonThermal(self.solutions.infeed_mw, self.solutions.stored_mw[:, ENERGY])
+        return NonThermal(self.solutions.infeed_mw, self.solutions.stored_mw[:, POWER])
 
     def _generation_mw(self) -> Floats:
-        return generation_mw(self.problem, self.solutions.supply_mw[:, ENERGY], self._non_thermal())
+        return generation_mw(self.problem, self.solutions.supply_mw[:, POWER], self._non_thermal())
 
 
 def _first_needs(problem: Problem, solutions: SubproblemSolutions) -> tuple[Needs, float]:
     """With the usual size of an energy price."""
     fleet, system, steps = problem.fleet, problem.system, problem.shape[1]
     lack_mw = needs_mw(system, solutions.wind_mw)
-    lack_mw[ENERGY] += solutions.wind_mw - solutions.infeed_mw[
+    lack_mw[POWER] += solutions.wind_mw - solutions.infeed_mw[
         problem.infeeds.from_bus == NO_BUS
     ].sum(axis=0)
     prices = np.zeros_like(lack_mw)
-    prices[ENERGY], _ = merit_order(fleet, lack_mw[ENERGY])
-    usual_price = max(np.abs(prices[ENERGY]).mean(), 0.1 * np.median(abs(full_load_prices(fleet))))
+    prices[POWER], _ = merit_order(fleet, lack_mw[POWER])
+    usual_price = max(np.abs(prices[POWER]).mean(), 0.1 * np.median(abs(full_load_prices(fleet))))
     usual_price = float(usual_price) or problem.dearest_price
     rho = _mw_per_unit(problem) ** 2 * _FIRST_RHO * usual_price / max(fleet.max_mw.mean(), 1e-3)
     rho[UP:] *= _RESERVE_RHO

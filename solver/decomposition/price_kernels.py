@@ -7,11 +7,12 @@ notices changes in a kernel's own file only.
 import numpy as np
 
 from solver.decomposition.levels import Levels
-from solver.decomposition.workspace import Lines, Needs, Scratch, SubproblemSolutions
+from solver.decomposition.workspace import Lines, Needs, PricedRows, Scratch, SubproblemSolutions
 from solver.jit import inlined, inner, kernel
 from solver.problem.arrays import Flags, Floats, Ints
 from solver.problem.infeeds import NO_BUS, Infeeds
-from solver.problem.services import DOWN, ENERGY, FALL, INERTIA, RISE, UP, System
+from solver.problem.quantities import DOWN, FALL, INERTIA, ON, POWER, RISE, UP
+from solver.problem.system import System
 from solver.problem.thermal import FleetArrays
 
 _SLACK_MW = 1e-7
@@ -39,8 +40,8 @@ def _price_levels(
     count, could_pay, level_cost = levels.size[unit], False, scratch.level_cost
     for step in range(offer.shape[1]):
         upper_mw = -1.0 if fleet.must_off[unit, step] else fleet.upper_mw[unit, step] + _SLACK_MW
-        price, least = offer[ENERGY, step] - fleet.variable_cost[unit], np.inf
-        fixed = fleet.on_bias[unit, step] + scratch.on_cost[step]
+        price, least = offer[POWER, step] - fleet.variable_cost[unit], np.inf
+        fixed = fleet.on_bias[unit, step] - offer[ON, step]
         fixed -= _reserve_gain(offer[INERTIA, step], rho[INERTIA], fleet.inertia[unit])
         fuel_price, half_rho = fleet.fuel_price[unit, step], 0.5 * scratch.energy_rho[step]
         others = max(offer[DOWN, step], offer[FALL, step], offer[RISE, step]) > 0.0
@@ -299,12 +300,12 @@ def _plan_unit(
             reach_mw = fleet.start_mw[unit]
         if step + 1 < steps and path[step + 1] == _OFF and not fleet.out[unit, step + 1]:
             reach_mw = min(reach_mw, fleet.stop_ceiling_mw[unit])
-        on[step], supply_mw[ENERGY, step] = True, power_mw
+        on[step], supply_mw[POWER, step] = True, power_mw
         supply_mw[UP, step] = min(min(reach_mw, upper_mw) - power_mw, fleet.up_cap_mw[unit])
         supply_mw[DOWN, step] = min(power_mw - low_mw, fleet.down_cap_mw[unit])
         supply_mw[FALL, step] = min(power_mw - low_mw, fleet.ramp_down_mw[unit])
         supply_mw[RISE, step] = min(upper_mw - power_mw, fleet.ramp_up_mw[unit])
-        supply_mw[INERTIA, step] = fleet.inertia[unit]
+        supply_mw[INERTIA, step], supply_mw[ON, step] = fleet.inertia[unit], 1.0
         reach_mw, last_on = power_mw + fleet.ramp_up_mw[unit], step
     return total, objective
 
@@ -314,15 +315,13 @@ def respond(
     fleet: FleetArrays,
     levels: Levels,
     prices: Floats,
-    on_cost: Floats,
     scratch: Scratch,
     solutions: SubproblemSolutions,
 ) -> Floats:
     """Let each unit answer its own prices alone. Returns each one's least cost less earnings."""
     values, rho = np.zeros(len(prices)), np.zeros(prices.shape[1])
+    scratch.energy_rho[:] = 0.0
     for unit in range(len(prices)):
-        for step in range(prices.shape[2]):
-            scratch.energy_rho[step], scratch.on_cost[step] = 0.0, on_cost[unit, step]
         values[unit], solutions.objective[unit] = _plan_unit(
             fleet,
             levels,
@@ -357,6 +356,38 @@ def _add_flows(lines: Lines, bus: int, from_bus: int, change_mw: Floats) -> None
         factor = lines.factor[bus, limit] - (from_bus != NO_BUS) * lines.factor[from_bus, limit]
         for step in range(len(change_mw)):
             lines.flow_mw[limit, step] += factor * change_mw[step]
+
+
+@inlined
+def _row_penalty(offer: float, rho: float) -> float:
+    """What a row adds to the augmented Lagrangian, less a constant, where its price is `offer`."""
+    return 0.5 * max(offer, 0.0) ** 2 / rho
+
+
+@kernel
+def add_row_prices(
+    rows: PricedRows, resource: int, energy_rho: float, own: Floats, offer: Floats,
+    curvature: Floats,
+) -> None:  # fmt: skip
+    """Add what the rows pay for a resource's quantities, which are now `own`, to `offer`."""
+    for entry in range(rows.first_entry[resource], rows.first_entry[resource + 1]):
+        row, quantity, step = rows.row[entry], rows.quantity[entry], rows.step[entry]
+        weight, rho = rows.weight[entry], energy_rho * rows.rho_share[row]
+        price = rows.duals[row] + rho * rows.lack[row]
+        if quantity == ON:
+            without = price + rho * weight * own[quantity, step]
+            gain = _row_penalty(without, rho) - _row_penalty(without - rho * weight, rho)
+            offer[quantity, step] += gain
+        elif price > 0.0:
+            offer[quantity, step] += weight * price
+            curvature[step] += rho * weight * weight * (quantity == POWER)
+
+
+@inner
+def _add_to_rows(rows: PricedRows, resource: int, quantities: Floats, sign: float) -> None:
+    for entry in range(rows.first_entry[resource], rows.first_entry[resource + 1]):
+        amount = quantities[rows.quantity[entry], rows.step[entry]]
+        rows.lack[rows.row[entry]] -= sign * rows.weight[entry] * amount
 
 
 @inlined
@@ -395,21 +426,18 @@ def _move_wind(system: System, needs: Needs, step: int, wind_mw: Floats, by_mw: 
 
 @inner
 def _plan_infeed(
-    infeeds: Infeeds,
-    row: int,
-    system: System,
-    needs: Needs,
-    lines: Lines,
-    solutions: SubproblemSolutions,
-    work: Floats,
-) -> None:
+    infeeds: Infeeds, row: int, system: System, needs: Needs, lines: Lines, rows: PricedRows,
+    solutions: SubproblemSolutions, work: Floats,
+) -> None:  # fmt: skip
     """A Newton step on a row's power: exact unless it needs reserve or fills a line."""
     price, curvature, change_mw = work[0], work[1], work[2]
-    bus, from_bus, rho = infeeds.bus[row], infeeds.from_bus[row], needs.rho[ENERGY]
+    bus, from_bus, rho = infeeds.bus[row], infeeds.from_bus[row], needs.rho[POWER]
     is_source = from_bus == NO_BUS
     for step in range(len(price)):
-        price[step], curvature[step] = is_source * _offer(needs, ENERGY, step), rho
+        price[step], curvature[step] = is_source * _offer(needs, POWER, step), rho
     _add_line_duals(lines, bus, from_bus, LINE_RHO * rho, price, curvature)
+    resource = len(solutions.on) + row
+    add_row_prices(rows, resource, rho, solutions.infeed_mw[row : row + 1], work, curvature)
     for step in range(len(price)):
         worth, bend, now_mw = price[step], curvature[step], solutions.infeed_mw[row, step]
         if infeeds.is_wind[row]:
@@ -419,16 +447,17 @@ def _plan_infeed(
         to_mw += min(now_mw + (worth - infeeds.sell_price[row, step]) / bend, 0.0)
         to_mw = min(max(to_mw, infeeds.low_mw[row, step]), infeeds.high_mw[row, step])
         solutions.infeed_mw[row, step], change_mw[step] = to_mw, to_mw - now_mw
-        needs.lack_mw[ENERGY, step] -= is_source * change_mw[step]
+        needs.lack_mw[POWER, step] -= is_source * change_mw[step]
         if infeeds.is_wind[row]:
             _move_wind(system, needs, step, solutions.wind_mw, change_mw[step])
     _add_flows(lines, bus, from_bus, change_mw)
+    _add_to_rows(rows, resource, work[2:], 1.0)
 
 
 @inner
 def _replan_unit(
     fleet: FleetArrays, levels: Levels, unit: int, needed: Flags, needs: Needs, lines: Lines,
-    scratch: Scratch, solutions: SubproblemSolutions, offer: Floats, work: Floats,
+    rows: PricedRows, scratch: Scratch, solutions: SubproblemSolutions, offer: Floats, work: Floats,
 ) -> None:  # fmt: skip
     price, curvature, change_mw, idle_mw = work[0], work[1], work[2], work[3]
     supply_mw, on, rho, lack_mw = (
@@ -441,16 +470,19 @@ def _replan_unit(
         idle_mw[step] = needs.counts_standby[step] * fleet.standby_mw[unit, step]
         idle_mw[step] += needs.counts_quick[step] * fleet.quick_mw[unit, step]
         lack_mw[UP, step] += idle_mw[step] * (not on[step])
-        price[step], curvature[step], change_mw[step] = 0.0, 0.0, -supply_mw[ENERGY, step]
+        price[step], curvature[step], change_mw[step] = 0.0, 0.0, -supply_mw[POWER, step]
+    offer[ON:] = 0.0
     for service in range(len(needed)):
         for step in range(len(on) if needed[service] else 0):
             lack_mw[service, step] += supply_mw[service, step]
             offer[service, step] = _offer(needs, service, step)
-    _add_line_duals(lines, fleet.bus[unit], NO_BUS, LINE_RHO * rho[ENERGY], price, curvature)
+    _add_line_duals(lines, fleet.bus[unit], NO_BUS, LINE_RHO * rho[POWER], price, curvature)
+    add_row_prices(rows, unit, rho[POWER], supply_mw, offer, curvature)
+    _add_to_rows(rows, unit, supply_mw, -1.0)
     for step in range(len(on)):
-        offer[ENERGY, step] += price[step] + curvature[step] * supply_mw[ENERGY, step]
-        scratch.energy_rho[step] = rho[ENERGY] + curvature[step]
-        scratch.on_cost[step] = _reserve_gain(offer[UP, step], rho[UP], idle_mw[step])
+        offer[POWER, step] += price[step] + curvature[step] * supply_mw[POWER, step]
+        scratch.energy_rho[step] = rho[POWER] + curvature[step]
+        offer[ON, step] -= _reserve_gain(offer[UP, step], rho[UP], idle_mw[step])
     _, solutions.objective[unit] = _plan_unit(
         fleet, levels, unit, offer, rho, scratch, on, supply_mw
     )
@@ -459,33 +491,26 @@ def _replan_unit(
             lack_mw[service, step] -= supply_mw[service, step]
     for step in range(len(on)):
         lack_mw[UP, step] -= idle_mw[step] * (not on[step])
-        change_mw[step] += supply_mw[ENERGY, step]
+        change_mw[step] += supply_mw[POWER, step]
     _add_flows(lines, fleet.bus[unit], NO_BUS, change_mw)
+    _add_to_rows(rows, unit, supply_mw, 1.0)
 
 
 @kernel
 def sweep(
     fleet: FleetArrays, infeeds: Infeeds, system: System, levels: Levels, order: Ints, needs: Needs,
-    lines: Lines, scratch: Scratch, solutions: SubproblemSolutions,
+    lines: Lines, rows: PricedRows, scratch: Scratch, solutions: SubproblemSolutions,
 ) -> None:  # fmt: skip
     """Let units and infeeds replan in turn, each against what the others leave lacking."""
-    offer, work = np.zeros(needs.prices.shape), np.zeros((4, needs.prices.shape[1]))
-    rows, row = len(infeeds.bus), order[0]
+    offer, work = np.zeros(solutions.supply_mw.shape[1:]), np.zeros((4, needs.prices.shape[1]))
+    count, infeed = len(infeeds.bus), order[0]
     for turn in range(len(order) + 1):
         is_due = turn % _UNITS_BETWEEN_INFEEDS == 0
-        for _ in range(rows if turn == len(order) else min(rows, _INFEEDS_AT_ONCE) * is_due):
-            row = (row + 1) % rows
-            _plan_infeed(infeeds, row, system, needs, lines, solutions, work)
+        for _ in range(count if turn == len(order) else min(count, _INFEEDS_AT_ONCE) * is_due):
+            infeed = (infeed + 1) % count
+            _plan_infeed(infeeds, infeed, system, needs, lines, rows, solutions, work)
         if turn < len(order):
             _replan_unit(
-                fleet,
-                levels,
-                order[turn],
-                system.needed,
-                needs,
-                lines,
-                scratch,
-                solutions,
-                offer,
-                work,
-            )
+                fleet, levels, order[turn], system.needed, needs, lines, rows, scratch, solutions,
+                offer, work,
+            )  # fmt: skip

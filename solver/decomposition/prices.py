@@ -9,8 +9,7 @@ from solver.problem.arrays import Flags
 from solver.problem.candidate import Candidate, best_of
 from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
-from solver.problem.requirements import SURPLUS
-from solver.problem.services import ENERGY, UP
+from solver.problem.quantities import POWER, UP
 from solver.timing import Budget
 
 _DECODE_GROWTH, _DECODE_SWEEPS = 800.0, 75
@@ -45,7 +44,7 @@ def decode_prices(
         shift = (
             rng.uniform(-_SHIFT, _SHIFT, (2, problem.shape[1])) * state.usual_price * bool(number)
         )
-        needs.prices[ENERGY] += shift[0]
+        needs.prices[POWER] += shift[0]
         needs.prices[UP] = (needs.prices[UP] + shift[1] * perturbed.system.needed[UP]).clip(min=0.0)
         needs.rho[UP:] *= _RESERVE_WEIGHT ** (2 * weight - 1)
         state.tighten(_DECODE_GROWTH, _DECODE_SWEEPS, rng, budget.part(budget.left_s * 0.6))
@@ -65,11 +64,11 @@ def _dispatched(
 ) -> Candidate | None:
     """Only a dispatch shows which of a draft's small overloads need another commitment."""
     first = dispatch(problem, state.draft(problem, lazy), budget, exact=False)
-    if not (first and problem.grid and first.missing_mw[[ENERGY, SURPLUS]].any()):
+    if not (
+        first and problem.grid and (unbalanced := first.unserved_mw + first.surplus_mw > 0).any()
+    ):
         return first
-    state.relieve(
-        np.any(first.missing_mw[[ENERGY, SURPLUS]], axis=0), rng, budget.part(budget.left_s / 2)
-    )
+    state.relieve(unbalanced, rng, budget.part(budget.left_s / 2))
     state.close(rng, budget.part(budget.left_s / 2))
     second = dispatch(problem, state.draft(problem, first.lazy), budget, exact=False)
     return best_of([second or first, first])

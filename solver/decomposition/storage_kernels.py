@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.jit import inner, kernel
 from solver.problem.arrays import Floats
-from solver.problem.services import DOWN, ENERGY, UP
+from solver.problem.quantities import DOWN, POWER, UP
 from solver.problem.storage import StorageArrays
 
 _RUNGS = 64
@@ -70,7 +70,7 @@ def plan_storage(
         mw = (1 - share) * power_mw[step, rung] + share * power_mw[step, rung + 1]
         up_mw = min(out_mw[step] - mw, level_mwh * storage.up_per_mwh[store])
         down_mw = min(in_mw[step] + mw, (span_mwh - level_mwh) * storage.down_per_mwh[store])
-        supply_mw[ENERGY, step] = mw
+        supply_mw[POWER, step] = mw
         supply_mw[UP, step] = min(up_mw, storage.up_cap_mw[store])
         supply_mw[DOWN, step] = min(down_mw, storage.down_cap_mw[store])
         level_mwh = (1 - share) * before_mwh[step, rung] + share * before_mwh[step, rung + 1]

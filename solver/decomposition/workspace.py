@@ -7,7 +7,7 @@ import numpy as np
 from solver.decomposition.levels import Levels
 from solver.problem.arrays import Flags, Floats, Ints
 from solver.problem.problem import Problem
-from solver.problem.services import FALL, SERVICES
+from solver.problem.quantities import FALL, UNIT_QUANTITIES
 from solver.problem.thermal import FleetArrays
 
 
@@ -18,7 +18,6 @@ class Scratch(NamedTuple):
     """
 
     energy_rho: Floats  # the penalty on the unit's output, which full lines raise
-    on_cost: Floats  # what being on costs at any output, fuel aside
     level_cost: Floats  # by level: running there, up reserve aside
     enter: Floats  # by state: starting into it
     stay: Floats  # by state and state before: running on into it
@@ -39,7 +38,6 @@ def make_scratch(fleet: FleetArrays, levels: Levels) -> Scratch:
     steps, width, ages = fleet.out.shape[1], levels.mw.shape[1], int(fleet.min_up_steps.max())
     return Scratch(
         energy_rho=np.zeros(steps),
-        on_cost=np.zeros(steps),
         level_cost=np.empty((steps, width)),
         enter=np.empty((steps, width)),
         stay=np.empty((steps, width, width)),
@@ -61,7 +59,7 @@ class SubproblemSolutions(NamedTuple):
     """What each resource means to do in each step."""
 
     on: Flags
-    supply_mw: Floats  # by unit, service and step
+    supply_mw: Floats  # by unit, quantity and step
     objective: Floats  # by unit
     infeed_mw: Floats
     wind_mw: Floats
@@ -76,7 +74,7 @@ def idle_solutions(problem: Problem) -> SubproblemSolutions:
     )
     return SubproblemSolutions(
         on=np.zeros((units, steps), np.bool_),
-        supply_mw=np.zeros((units, len(SERVICES), steps)),
+        supply_mw=np.zeros((units, len(UNIT_QUANTITIES), steps)),
         objective=np.zeros(units),
         infeed_mw=infeed_mw,
         wind_mw=infeed_mw[infeeds.is_wind].sum(axis=0),
@@ -95,6 +93,23 @@ class Needs(NamedTuple):
     # By step: whether the rule that now asks for the most up reserve counts stopped units.
     counts_standby: Flags
     counts_quick: Flags
+
+
+class PricedRows(NamedTuple):
+    """The requirements' rows that have a dual of their own."""
+
+    # By row.
+    number: Ints  # among all rows
+    duals: Floats
+    lack: Floats
+    rho_share: Floats  # its penalty over energy's
+    # Where each resource's entries begin: units first, then infeeds, then storage.
+    first_entry: Ints
+    # By entry: a quantity of the resource in a step, and its weight in a row.
+    row: Ints
+    quantity: Ints
+    step: Ints
+    weight: Floats
 
 
 class Lines(NamedTuple):

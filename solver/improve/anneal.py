@@ -11,7 +11,8 @@ from solver.problem.arrays import earlier, later
 from solver.problem.candidate import Candidate, appraise, best_of
 from solver.problem.costs import corners_mw, roughness
 from solver.problem.problem import Problem
-from solver.problem.services import INERTIA, UP, needs_mw
+from solver.problem.quantities import INERTIA, UP
+from solver.problem.system import needs_mw
 from solver.problem.thermal import supplies_mw
 from solver.timing import Budget
 
@@ -53,7 +54,7 @@ def _limits(problem: Problem, start: Candidate) -> AnnealLimits:
     low_mw[:, 0] = np.where(stays[:, 0], fleet.first_floor_mw, fleet.min_mw)
     corners = tabulate(fleet, [corners_mw(fleet, unit) for unit in range(len(on))])
     need_mw = needs_mw(problem.system, start.wind_mw)
-    if problem.system.cover_trips or problem.hedges:
+    if problem.features & {"trips", "hedge"}:
         need_mw[UP] = np.inf
     # What other resources hold, or what is short anyway, is not asked of the units.
     need_mw = np.minimum(need_mw, supplies_mw(fleet, on, start.power_mw).sum(axis=1))

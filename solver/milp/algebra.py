@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
 
 from solver.problem.arrays import Flags, Floats, Ints
 
@@ -62,6 +63,31 @@ class Linear:
 
     __rmul__ = __mul__
 
+    def __getitem__(self, rows: int | slice) -> "Linear":
+        """One row of a table, or a run of rows."""
+        first, end = (rows.start, rows.stop) if isinstance(rows, slice) else (rows, rows + 1)
+        steps = self.constant.shape[1]
+        kept = (self.cell >= first * steps) & (self.cell < end * steps)
+        cell = self.cell[kept] - first * steps
+        return Linear(self.constant[rows], cell, self.column[kept], self.weight[kept])
+
+    def flat(self) -> "Linear":
+        return replace(self, constant=self.constant.ravel())
+
+    def combined(self, matrix: sparse.csc_array) -> "Linear":
+        """`matrix @ self`: each new row is a weighted sum of the old ones."""
+        width = int(np.prod(self.constant.shape[1:]))
+        row, step = np.divmod(self.cell, width)
+        count = np.diff(matrix.indptr)[row]
+        entry = np.repeat(np.arange(len(row)), count)
+        at = np.arange(len(entry)) + (matrix.indptr[row] - np.cumsum(count) + count)[entry]
+        return Linear(
+            matrix @ self.constant,
+            matrix.indices[at].astype(np.int64) * width + step[entry],
+            self.column[entry],
+            self.weight[entry] * matrix.data[at],
+        )
+
     def shifted(self, by: int) -> "Linear":
         """Each step takes the expression of `by` steps earlier, or zero beyond the horizon."""
         steps = self.constant.shape[-1]
@@ -85,7 +111,7 @@ class Linear:
         """Add each row into its row of a table with `count` rows. A negative row is dropped."""
         steps, kept = self.constant.shape[1], self * (rows >= 0)[:, None]
         cell = (rows.clip(min=0)[:, None] * steps + np.arange(steps)).ravel()
-        return replace(kept, constant=kept.constant.ravel()).gathered(cell, (count, steps))
+        return kept.flat().gathered(cell, (count, steps))
 
     def spread(self, count: int) -> "Linear":
         """A table of `count` rows, each of which is this one row."""

@@ -1,15 +1,16 @@
 """What each kind of resource adds to a program, and where the program may change a schedule."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from solver.milp.algebra import Linear
 from solver.problem.arrays import Flags, Ints
 from solver.problem.candidate import Candidate
 from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
-from solver.problem.services import Totals
 
 
 class Window(NamedTuple):
@@ -35,9 +36,14 @@ class Goal(NamedTuple):
 
 
 class Part(NamedTuple):
-    """`totals` and `objective` are by step. The rest is by resource and step."""
+    """One kind of resource in a program."""
 
-    totals: Totals
-    objective: Linear
-    put_in: list[tuple[Linear, Ints]]  # power, with each row's bus
-    trips: list[Linear]  # what a trip would take away
+    sums: list[Linear]  # terms that add up to its share of the requirements' sums
+    objective: Linear  # by step
+    put_in: list[tuple[Linear, Ints]]  # power by resource and step, with each one's bus
+
+
+def share_of_sums(
+    weights: Mapping[int, sparse.csc_array], quantities: Mapping[int, Linear]
+) -> list[Linear]:
+    return [quantities[quantity].combined(matrix) for quantity, matrix in weights.items()]

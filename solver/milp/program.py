@@ -64,7 +64,8 @@ class Program:
         row = np.where(kept.ravel(), np.cumsum(kept) - 1 + self.rows, -1)
         used = kept.ravel()[value.cell]
         self._entries.append((row[value.cell[used]], value.column[used], value.weight[used]))
-        self._row_bounds.append(((low - value.constant)[kept], (high - value.constant)[kept]))
+        constant = np.where(kept, value.constant, 0.0)  # It may be infinite where there is no row.
+        self._row_bounds.append(((low - constant)[kept], (high - constant)[kept]))
         self.rows += int(kept.sum())
         return row.reshape(kept.shape)
 

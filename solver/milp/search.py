@@ -14,7 +14,6 @@ from solver.milp.program import is_solved, run
 from solver.problem.arrays import Flags, Floats, Ints, widened
 from solver.problem.candidate import Candidate
 from solver.problem.problem import Problem
-from solver.problem.requirements import SHORTAGE_WEIGHTS
 from solver.timing import Budget
 
 Options = Mapping[str, float]
@@ -56,7 +55,9 @@ def branch_and_bound(
 ) -> Found:
     """The least shortage first, then the least objective."""
     model = build_model(problem, incumbent, free, moving=moving)
-    shortage = (SHORTAGE_WEIGHTS @ incumbent.missing_mw)[widened(moving, 1)].sum()
+    checked = widened(moving, 1)
+    shortage = incumbent.step_shortage[checked].sum()
+    shortage += incumbent.missed[problem.requirements.touching(checked)].sum()
     on, columns, exhausted, least_shortage = incumbent.on, None, True, 0.0
     if shortage:
         highs = _prepare(model, Goal(None), on, options)

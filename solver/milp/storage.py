@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.milp.algebra import Linear
-from solver.milp.part import Part, Window
+from solver.milp.part import Part, Window, share_of_sums
 from solver.milp.program import Program
 from solver.problem.arrays import Flags, Floats, Ints, earlier
-from solver.problem.services import DOWN, UP, Totals
+from solver.problem.problem import Problem
+from solver.problem.quantities import BELOW_END, DOWN, POWER, UP
 from solver.problem.storage import StorageArrays, follow_levels, storage_reserves_mw
 
 _SLACK = 1e-5
@@ -36,14 +37,10 @@ class StorageVariables(NamedTuple):
 
 
 def add_storage(
-    program: Program,
-    storage: StorageArrays,
-    near_mw: Floats,
-    window: Window,
-    choices: Ints,
-    needed: Flags,
+    program: Program, problem: Problem, near_mw: Floats, window: Window, choices: Ints
 ) -> StorageVariables:
     """Outside the window both power and level stay, and so does the reserve that they give."""
+    storage, weights = problem.storage, problem.requirements.sums.weights["storage"]
     near_mw, near_mwh = follow_levels(storage, near_mw)
     span_mwh, moving = storage.span_mwh[:, None], window.moving
 
@@ -65,20 +62,19 @@ def add_storage(
     _add_choices(program, storage, chosen & moving, given, taken, spilt, level)
 
     power, held = given - taken, window.checked * 1.0
-    up = program.variables(0.0, storage.up_cap_mw[:, None] * held * needed[UP])
+    up = program.variables(0.0, storage.up_cap_mw[:, None] * held * (UP in weights))
     program.at_most(up + power, storage.discharge_mw, up.varies())
     program.at_most(up, level * storage.up_per_mwh[:, None], up.varies())
-    down = program.variables(0.0, storage.down_cap_mw[:, None] * held * needed[DOWN])
+    down = program.variables(0.0, storage.down_cap_mw[:, None] * held * (DOWN in weights))
     program.at_most(down - power, storage.charge_mw, down.varies())
     program.at_most(down, (span_mwh - level) * storage.down_per_mwh[:, None], down.varies())
     end_mwh = storage.end_mwh[:, None] * (np.arange(len(moving)) == len(moving) - 1)
     below = program.variables(0.0, end_mwh)
     program.at_most(end_mwh - level, below)
     part = Part(
-        Totals(power.summed(), up.summed(), down.summed(), below_end=below.summed()),
+        share_of_sums(weights, {POWER: power, UP: up, DOWN: down, BELOW_END: below}),
         objective=(given * storage.discharge_cost[:, None]).summed(),
         put_in=[(power, storage.bus)],
-        trips=[power + up],
     )
     return StorageVariables(part, power, down, taken + spilt, level)
 

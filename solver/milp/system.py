@@ -6,17 +6,21 @@ import highspy
 import numpy as np
 
 from solver.milp.algebra import Linear
-from solver.milp.balance import add_hedge, add_reserves, add_totals
 from solver.milp.infeeds import add_infeeds
 from solver.milp.network import Flows, add_flows, add_imbalances
 from solver.milp.part import Goal, Part, Window
 from solver.milp.program import Program, duals
+from solver.milp.requirements import add_hedge, add_requirements, add_sums
 from solver.milp.storage import StorageVariables, add_storage
 from solver.problem.arrays import Floats, Ints
 from solver.problem.candidate import NEGLIGIBLE_MW, Candidate, NonThermal
 from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
-from solver.problem.requirements import LOAD_WEIGHT, OVERLOAD, SHORTAGE_WEIGHTS, load_lack
+from solver.problem.quantities import POWER
+from solver.problem.requirements import (
+    LOAD_WEIGHT,
+    OVERLOAD_WEIGHT,
+)
 
 # A limit on the shortage that is tighter than HiGHS's tolerance on load cuts off true answers.
 _PLAY = 5e-6 * LOAD_WEIGHT
@@ -81,14 +85,12 @@ def add_system(
     spread: float | None,
 ) -> SystemVariables:
     system, non_thermal = problem.system, near.non_thermal
-    fed, infeeds = add_infeeds(program, problem.infeeds, non_thermal.infeed_mw, window)
-    stored = add_storage(
-        program, problem.storage, non_thermal.storage_mw, window, lazy.choices, system.needed
-    )
+    fed, infeeds = add_infeeds(program, problem, non_thermal.infeed_mw, window)
+    stored = add_storage(program, problem, non_thermal.storage_mw, window, lazy.choices)
     parts = [thermal, fed, stored.part]
-    totals = add_totals(program, system, parts, near.wind_mw, window, spread)
-    shortage = add_reserves(program, system, totals, window)
-    objectives = [add_hedge(program, system, hedge, totals, window) for hedge in problem.hedges]
+    sums = add_sums(program, problem, parts, near.wind_mw, window, spread)
+    shortage = add_requirements(program, problem.requirements, sums, window)
+    objectives = [add_hedge(program, system, hedge, sums, window) for hedge in problem.hedges]
     objective = Linear.total([*objectives, *(part.objective for part in parts)])
 
     shedding = np.isin(np.arange(problem.shape[1]), lazy.shedding)
@@ -102,8 +104,9 @@ def add_system(
         put_in.append((imbalance, np.arange(len(problem.grid.load_mw))))
         flows = add_flows(program, problem.grid, put_in, lazy.limits, shedding, window)
         unlocated = short + surplus + flows.overload
-        shortage += flows.overload * SHORTAGE_WEIGHTS[OVERLOAD]
+        shortage += flows.overload * OVERLOAD_WEIGHT
         short, surplus = short + shed.summed(), surplus + dumped.summed()
-    rows = program.equal(short - surplus, load_lack(system, totals), window.checked)
+    lack = system.base_need_mw[POWER] - sums[POWER]  # equation (2)
+    rows = program.equal(short - surplus, lack, window.checked)
     shortage += (short + surplus) * (LOAD_WEIGHT * window.checked)
     return SystemVariables(objective, shortage, unlocated, infeeds, stored, imbalance, flows, rows)

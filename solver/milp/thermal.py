@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from solver.milp.algebra import Linear
-from solver.milp.part import Part, Window
+from solver.milp.part import Part, Window, share_of_sums
 from solver.milp.pieces import cost_pieces
 from solver.milp.program import Program
 from solver.milp.thermal_commitment import add_commitment, rested
@@ -13,7 +14,8 @@ from solver.milp.thermal_output import add_output
 from solver.problem.arrays import Flags, Floats, earlier
 from solver.problem.candidate import NEGLIGIBLE_MW, Candidate
 from solver.problem.problem import Problem
-from solver.problem.services import ENERGY, UP, Totals
+from solver.problem.quantities import ON, POWER, QUICK_START, STANDBY
+from solver.problem.thermal import idle_supplies_mw
 
 
 class UnitVariables(NamedTuple):
@@ -47,21 +49,28 @@ def add_units(
     output = add_output(
         program, fleet, commitment, pieces, needed, drops if spread else None, window, power_mw
     )
-    power, ready = output.supplies[ENERGY], rested(fleet, commitment) * copies
-    totals = Totals(*((supply * copies).summed() for supply in output.supplies))._replace(
-        standby=(ready * fleet.standby_mw).summed(), quick=(ready * fleet.quick_mw).summed()
-    )
-    if np.ndim(copies) == 0:
-        totals = Totals.summed([totals, _left_out(problem, rows)])
+    power, ready = output.supplies[POWER], rested(fleet, commitment)
+    quantities = dict(enumerate(output.supplies)) | {ON: commitment.on}
+    quantities |= {STANDBY: ready * fleet.standby_mw, QUICK_START: ready * fleet.quick_mw}
     objective = (output.fuel_cost + commitment.cost + commitment.on * fleet.on_bias) * copies
-    part = Part(
-        totals, objective.summed(), [(power * copies, fleet.bus)], [power + output.supplies[UP]]
-    )
+    sums = _share_of_sums(problem, rows, quantities, grouped=bool(np.ndim(copies)))
+    part = Part(sums, objective.summed(), [(power * copies, fleet.bus)])
     return UnitVariables(part, rows, commitment.on, power)
 
 
-def _left_out(problem: Problem, rows: Flags) -> Totals:
-    """What the units that are off all day hold."""
-    fleet, steps = problem.fleet, np.arange(problem.shape[1])
-    ready = ~rows[:, None] & (steps >= (fleet.rest_steps * fleet.was_on)[:, None])
-    return Totals(standby=(fleet.standby_mw * ready).sum(0), quick=(fleet.quick_mw * ready).sum(0))
+def _share_of_sums(
+    problem: Problem, rows: Flags, quantities: dict[int, Linear], grouped: bool
+) -> list[Linear]:
+    """A unit that has no row is off all day, or if `grouped` does as the first of its like."""
+    weights, count = problem.requirements.sums.weights["units"], problem.shape[0]
+    if rows.all():
+        return share_of_sums(weights, quantities)
+    stand_in = problem.first_identical if grouped else np.arange(count)
+    units = np.flatnonzero(rows[stand_in])
+    places = units, (np.cumsum(rows) - 1)[stand_in[units]]
+    by_row = sparse.csc_array((np.ones(len(units)), places), (count, rows.sum()))
+    sums = share_of_sums({q: matrix @ by_row for q, matrix in weights.items()}, quantities)
+    if not grouped and weights.keys() & {STANDBY, QUICK_START}:
+        idle = idle_supplies_mw(problem.fleet, np.zeros(problem.shape, np.bool_))
+        sums += (Linear.of(weights[q] @ (idle[q] * ~rows[:, None])) for q in idle if q in weights)
+    return sums

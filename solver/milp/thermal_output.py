@@ -10,7 +10,7 @@ from solver.milp.pieces import Pieces
 from solver.milp.program import Program
 from solver.milp.thermal_commitment import Commitment
 from solver.problem.arrays import Flags, Floats, earlier
-from solver.problem.services import DOWN, FALL, RISE, UP
+from solver.problem.quantities import DOWN, FALL, RISE, UP
 from solver.problem.thermal import FleetArrays
 
 

@@ -17,7 +17,6 @@ SHORTFALL_KINDS = (
     "end_energy",
 )
 
-ShortfallKind = str
 ByName = Mapping[str, tuple[float, ...]]
 
 

@@ -4,3 +4,6 @@
 which `output_kernels` repairs and takes through the wind module. `combinations` is their hybrid
 dynamic program.
 """
+
+# It goes step by step, so no price may change, and no status be forced after a choice.
+SUPPORTED_FEATURES: frozenset[str] = frozenset()

@@ -5,7 +5,8 @@ import numpy as np
 from solver.jit import inner, kernel
 from solver.paper.merit_order import Offers
 from solver.problem.arrays import Flags, Floats, Ints
-from solver.problem.services import DOWN, ENERGY, FALL, RISE, UP, System
+from solver.problem.quantities import DOWN, FALL, POWER, RISE, UP
+from solver.problem.system import System
 from solver.problem.thermal import FleetArrays
 
 OFF_BELOW = 0.3  # a position under this asks for off; the rest spans the unit's range
@@ -25,7 +26,7 @@ def _commit(
     changed = np.full(units, -2 * steps)
     is_on, free, cost = fleet.was_on.copy(), np.empty(units, np.bool_), 0.0
     for step in range(steps):
-        lack_mw = system.base_need_mw[ENERGY, step] + system.base_need_mw[UP, step]
+        lack_mw = system.base_need_mw[POWER, step] + system.base_need_mw[UP, step]
         lack_mw -= system.wind_max_mw[step]
         for unit in range(units):
             least_steps = fleet.min_up_steps[unit] if is_on[unit] else fleet.min_down_steps[unit]
@@ -90,7 +91,7 @@ def _wind_module(
             fall_mw += min(fleet.ramp_down_mw[unit], reach_mw[unit] - fleet.min_mw[unit])
             least_mw += fleet.min_mw[unit]
     linear, quadratic = system.wind_linear, system.wind_quadratic
-    load_mw = system.base_need_mw[ENERGY, step]
+    load_mw = system.base_need_mw[POWER, step]
     room_mw = load_mw - floor_mw.sum()
     down_at_floor_mw -= system.base_need_mw[DOWN, step]
     wind_mw = min(
@@ -151,7 +152,7 @@ def _take_offers(
 ) -> float:
     """Economic dispatch of one step, which keeps the reserves. Returns the MW left over."""
     lack_mw, spare_up_mw, down_lack_mw = (
-        need_mw[ENERGY],
+        need_mw[POWER],
         -need_mw[UP],
         need_mw[DOWN],
     )
@@ -234,7 +235,7 @@ def _settle_step(
     """Without offers, repair the wishes in `power_mw`. Returns the step's score and its wind."""
     wind_mw = _wind_module(fleet, system, step, on, limits_mw, before_wind_mw)
     need_mw = system.base_need_mw[:, step].copy()
-    for service in (ENERGY, UP, DOWN):
+    for service in (POWER, UP, DOWN):
         rate = system.wind_linear[service] + system.wind_quadratic[service] * wind_mw
         need_mw[service] += rate * wind_mw
     if system.swing_limited[step] and not np.isnan(before_wind_mw):
@@ -245,7 +246,7 @@ def _settle_step(
         floor_mw, ceiling_mw = limits_mw[_FLOOR], limits_mw[_CEILING]
         for unit, mw in enumerate(power_mw):
             power_mw[unit] = min(max(mw, floor_mw[unit]), ceiling_mw[unit])
-        lack_mw = need_mw[ENERGY] - power_mw.sum()
+        lack_mw = need_mw[POWER] - power_mw.sum()
         lack_mw = _snap_to_valves(fleet, power_mw, floor_mw, ceiling_mw, lack_mw)
         lack_mw = _share_equally(power_mw, floor_mw, ceiling_mw, lack_mw)
     cost = _price_step(fleet, step, on, power_mw, limits_mw[_REACH], need_mw)

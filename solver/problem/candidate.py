@@ -13,9 +13,13 @@ from solver.problem.costs import fuel_costs, start_costs
 from solver.problem.infeeds import NO_BUS
 from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
-from solver.problem.requirements import OVERLOAD, RESERVES, SHORTAGE_WEIGHTS, SURPLUS, load_lack
-from solver.problem.services import ENERGY, UP, Totals
+from solver.problem.quantities import BELOW_END, DOWN, ON, POWER, UP, WIND
+from solver.problem.requirements import (
+    LOAD_WEIGHT,
+    OVERLOAD_WEIGHT,
+)
 from solver.problem.storage import follow_levels, storage_reserves_mw
+from solver.problem.sums import Tables
 from solver.problem.thermal import idle_supplies_mw, supplies_mw
 
 NEGLIGIBLE_MW = TOLERANCE_MW / 5
@@ -36,27 +40,27 @@ class NonThermal(NamedTuple):
 
 @dataclass(frozen=True)
 class Candidate:
-    """Keeps every resource's own rules. `missing_mw` is by requirement and step."""
+    """Keeps every resource's own rules. A draft that is not `is_valid` overloads the grid."""
 
     on: Flags
     power_mw: Floats
     non_thermal: NonThermal
+    missed: Floats  # by row of the requirements
+    # By step.
     wind_mw: Floats
-    missing_mw: Floats
+    unserved_mw: Floats
+    surplus_mw: Floats
+    step_shortage: Floats  # all that is missed, weighted
+    step_objective: Floats  # without the starts
     cost: float
     objective: float  # the cost, plus the fleet's bias and the hedge's charges
-    step_objective: Floats  # by step, without the starts
+    is_valid: bool
     lazy: LazyConstraints
     prices: Floats | None = None  # by bus and step, if a dispatch gave them
 
     @cached_property
     def shortage(self) -> float:
-        return float(SHORTAGE_WEIGHTS @ self.missing_mw.sum(axis=1))
-
-    @cached_property
-    def is_valid(self) -> bool:
-        """A draft may still overload the grid."""
-        return not self.missing_mw[OVERLOAD].any()
+        return float(self.step_shortage.sum())
 
     @property
     def rank(self) -> tuple[float, float]:
@@ -85,58 +89,61 @@ def appraise(
         power_mw * on,
         NonThermal(infeed_mw, storage_mw, non_thermal.imbalance_mw),
     )
-    totals = _totals(problem, on, power_mw, non_thermal, level_mwh)
-    missing_mw = np.zeros((len(SHORTAGE_WEIGHTS), on.shape[1]))
-    for row, requirement in enumerate(RESERVES, 1):
-        if requirement.applies(system):
-            missing_mw[row] = requirement.lack(system, totals)
-    lack_mw = load_lack(system, totals)
+    requirements, steps = problem.requirements, on.shape[1]
+    sums = requirements.sums.of_schedule(
+        _tables(problem, on, power_mw, non_thermal, level_mwh), steps
+    )
+    lack_mw = system.base_need_mw[POWER] - sums[POWER]  # equation (2)
+    unserved_mw, surplus_mw, overload_mw = lack_mw, -lack_mw, np.zeros(steps)
     if problem.grid:
-        imbalance_mw = (
-            np.zeros((1, 1)) if non_thermal.imbalance_mw is None else non_thermal.imbalance_mw
-        )
-        missing_mw[ENERGY] = imbalance_mw.clip(min=0.0).sum(axis=0)
-        missing_mw[SURPLUS] = -imbalance_mw.clip(max=0.0).sum(axis=0)
+        by_bus_mw = non_thermal.imbalance_mw
+        by_bus_mw = np.zeros((1, steps)) if by_bus_mw is None else by_bus_mw
+        unserved_mw, surplus_mw = (mw.clip(min=0.0).sum(axis=0) for mw in (by_bus_mw, -by_bus_mw))
         broken, overload_mw = problem.grid.overloads(generation_mw(problem, power_mw, non_thermal))
-        missing_mw[OVERLOAD] = overload_mw + np.abs(lack_mw - imbalance_mw.sum(axis=0))
+        overload_mw += np.abs(lack_mw - by_bus_mw.sum(axis=0))
         lazy = lazy.joined(LazyConstraints(limits=broken))
-    else:
-        missing_mw[ENERGY], missing_mw[SURPLUS] = lack_mw, -lack_mw
-    missing_mw[missing_mw < NEGLIGIBLE_MW] = 0.0
+    missed, unserved_mw, surplus_mw, overload_mw = (
+        np.where(lack < NEGLIGIBLE_MW, 0.0, lack)
+        for lack in (requirements.lacks(sums), unserved_mw, surplus_mw, overload_mw)
+    )
+    shortage = LOAD_WEIGHT * (unserved_mw + surplus_mw) + OVERLOAD_WEIGHT * overload_mw
+    shortage += np.bincount(requirements.last_step, missed * requirements.weight, steps)
     running = (fuel_costs(fleet, power_mw) * on).sum(axis=0) + infeeds.costs(infeed_mw).sum(axis=0)
     running += problem.storage.discharge_cost @ storage_mw.clip(min=0.0)
     steering = (fleet.on_bias * on).sum(axis=0)
-    steering += sum(hedge.charges(system, totals) for hedge in problem.hedges)
+    steering += sum(hedge.charges(system, sums) for hedge in problem.hedges)
     cost = float(running.sum() + start_costs(fleet, on).sum())
-    objective, step_objective = cost + float(steering.sum()), running + steering
     return Candidate(
-        on, power_mw, non_thermal, totals.wind, missing_mw, cost, objective, step_objective, lazy
+        on=on,
+        power_mw=power_mw,
+        non_thermal=non_thermal,
+        missed=missed,
+        wind_mw=sums[WIND].copy(),
+        unserved_mw=unserved_mw,
+        surplus_mw=surplus_mw,
+        step_shortage=shortage,
+        step_objective=running + steering,
+        cost=cost,
+        objective=cost + float(steering.sum()),
+        is_valid=not overload_mw.any(),
+        lazy=lazy,
     )
 
 
-def _totals(
+def _tables(
     problem: Problem, on: Flags, power_mw: Floats, non_thermal: NonThermal, level_mwh: Floats
-) -> Totals:
-    infeeds, storage, system = problem.infeeds, problem.storage, problem.system
-    by_unit = supplies_mw(problem.fleet, on, power_mw)
-    standby_mw, quick_mw = idle_supplies_mw(problem.fleet, on)
-    thermal = Totals(*by_unit.sum(axis=1))._replace(standby=standby_mw, quick=quick_mw)
-    wind_mw = non_thermal.infeed_mw[infeeds.is_wind].sum(axis=0)
-    fed = Totals(energy=non_thermal.infeed_mw[infeeds.from_bus == NO_BUS].sum(axis=0), wind=wind_mw)
-    up_mw, down_mw = storage_reserves_mw(storage, non_thermal.storage_mw, level_mwh)
-    below_mwh, last = storage.end_mwh - level_mwh[:, -1], np.arange(on.shape[1]) == on.shape[1] - 1
-    stored = Totals(non_thermal.storage_mw.sum(axis=0), up_mw.sum(axis=0), down_mw.sum(axis=0))
-    stored = stored._replace(below_end=last * below_mwh[below_mwh > TOLERANCE_MWH / 10].sum())
-    trips = [
-        power_mw + by_unit[UP],
-        non_thermal.storage_mw + up_mw,
-        non_thermal.infeed_mw[infeeds.can_trip],
-    ]
-    return Totals.summed([thermal, fed, stored])._replace(
-        wind_square=wind_mw**2,
-        wind_rise=np.diff(wind_mw, prepend=system.initial_wind_mw) * system.swing_limited,
-        worst_trip=np.vstack(trips).max(axis=0) if system.cover_trips else 0.0,
-    )
+) -> Tables:
+    fleet, storage, storage_mw = problem.fleet, problem.storage, non_thermal.storage_mw
+    units = dict(enumerate(supplies_mw(fleet, on, power_mw))) | {ON: on.astype(np.float64)}
+    up_mw, down_mw = storage_reserves_mw(storage, storage_mw, level_mwh)
+    below_mwh = np.zeros_like(level_mwh)
+    below_mwh[:, -1] = storage.end_mwh - level_mwh[:, -1]
+    below_mwh[below_mwh <= TOLERANCE_MWH / 10] = 0.0
+    return {
+        "units": units | idle_supplies_mw(fleet, on),
+        "infeeds": {POWER: non_thermal.infeed_mw},
+        "storage": {POWER: storage_mw, UP: up_mw, DOWN: down_mw, BELOW_END: below_mwh},
+    }
 
 
 def generation_mw(problem: Problem, power_mw: Floats, non_thermal: NonThermal) -> Floats:
@@ -156,8 +163,7 @@ def best_of(candidates: Iterable[Candidate]) -> Candidate:
 
 
 def step_penalties(problem: Problem, candidate: Candidate) -> Floats:
-    shortage = SHORTAGE_WEIGHTS @ candidate.missing_mw
-    return _PENALTY_IN_PRICES * problem.dearest_price * shortage
+    return _PENALTY_IN_PRICES * problem.dearest_price * candidate.step_shortage
 
 
 def penalised(problem: Problem, candidate: Candidate) -> float:

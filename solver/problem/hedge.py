@@ -6,7 +6,8 @@ import numpy as np
 
 from solver.model.case import Case
 from solver.problem.arrays import Floats, by_step
-from solver.problem.services import UP, System, Totals
+from solver.problem.quantities import QUICK_START, UP, WIND
+from solver.problem.system import System
 
 
 class Hedge(NamedTuple):
@@ -16,12 +17,13 @@ class Hedge(NamedTuple):
     threshold_mw: Floats  # rising from block to block
     price: Floats  # for a MW and a step
 
-    def exposure(self, system: System, totals: Totals) -> Any:
-        held = totals.up + totals.quick if self.counts_quick_starts else totals.up
-        return totals.wind - held + system.base_need_mw[UP]
+    def exposure(self, system: System, sums: Any) -> Any:
+        """By step, from the sums of a schedule or of a program."""
+        held = sums[UP] + sums[QUICK_START] if self.counts_quick_starts else sums[UP]
+        return sums[WIND] - held + system.base_need_mw[UP]
 
-    def charges(self, system: System, totals: Totals) -> Floats:
-        beyond_mw = (self.exposure(system, totals) - self.threshold_mw).clip(min=0.0)
+    def charges(self, system: System, sums: Floats) -> Floats:
+        beyond_mw = (self.exposure(system, sums) - self.threshold_mw).clip(min=0.0)
         return (beyond_mw * self.price).sum(axis=0)
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.model.case import Case
+from solver.model.requirements import requirements_of
 from solver.model.series import Series
 from solver.problem.arrays import Flags, Floats, Ints, by_step
 
@@ -45,18 +46,31 @@ class _Row(NamedTuple):
     can_trip: bool = False
 
 
-def renewable_groups(case: Case) -> dict[tuple[str | None, bool], list[int]]:
-    """By bus and by whether they are wind, the renewables that share one row."""
-    groups: dict[tuple[str | None, bool], list[int]] = {} if case.network else {(None, True): []}
+def renewable_groups(case: Case) -> dict[tuple[str | None, bool, str | None], list[int]]:
+    """The renewables that share one row: by bus, by whether they are wind, and by own name."""
+    named = {term.of for requirement in requirements_of(case) for term in requirement.terms}
+    groups: dict[tuple[str | None, bool, str | None], list[int]] = {}
+    if not case.network:
+        groups[None, True, None] = []
     for number, farm in enumerate(case.renewables):
-        groups.setdefault((farm.bus if case.network else None, farm.is_wind), []).append(number)
+        own_name = farm.name if farm.name in named else None
+        key = farm.bus if case.network else None, farm.is_wind, own_name
+        groups.setdefault(key, []).append(number)
     return groups
+
+
+def infeed_rows(case: Case) -> dict[str, int]:
+    """By name, the infeeds that have a row of their own."""
+    names = [name for _, _, name in renewable_groups(case)]
+    names += (trade.name for trade in case.trades)
+    names += (link.name for link in (case.network.links if case.network else ()))
+    return {name: row for row, name in enumerate(names) if name is not None}
 
 
 def build_infeeds(case: Case, bus_of: Mapping[str | None, int]) -> Infeeds:
     """Groups of renewables come first, then trades, then links."""
     rows = []
-    for (bus, is_wind), members in renewable_groups(case).items():
+    for (bus, is_wind, _), members in renewable_groups(case).items():
         low_mw = by_step([case.renewables[n].min_mw for n in members], case.steps).sum(axis=0)
         high_mw = by_step([case.renewables[n].max_mw for n in members], case.steps).sum(axis=0)
         rows.append(_Row(low_mw, high_mw, bus_of.get(bus, 0), is_wind=is_wind))

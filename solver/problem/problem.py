@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.problem.arrays import Flags, Floats, Ints
+from solver.problem.features import Features
 from solver.problem.grid import GridLimits
 from solver.problem.hedge import Hedge
 from solver.problem.infeeds import Infeeds
-from solver.problem.services import ENERGY, INERTIA, System
+from solver.problem.quantities import POWER, Kind
+from solver.problem.requirements import Requirements
 from solver.problem.storage import StorageArrays
+from solver.problem.system import System
 from solver.problem.thermal import FleetArrays
 
 
@@ -24,7 +27,9 @@ class Problem:
     infeeds: Infeeds
     storage: StorageArrays
     grid: GridLimits | None
+    requirements: Requirements
     system: System
+    features: Features
     hedges: tuple[Hedge, ...]
     first_identical: Ints
     convex: bool
@@ -53,21 +58,12 @@ class Problem:
         return self.convex and not (self.fleet.quadratic.any() or self.system.wind_quadratic.any())
 
     @property
-    def is_wind_thermal(self) -> bool:
-        """Whether it is the paper's problem: units and wind on one bus, with spinning reserve.
-
-        It can be decoded step by step: no price changes, and no status is forced after a choice.
-        """
-        fleet, after_choice = self.fleet, np.logical_or.accumulate(self.open_cells, axis=1)
-        more = self.grid or self.hedges or len(self.storage.bus) or len(self.infeeds.bus) > 1
-        secured = self.system.cover_trips or self.system.needed[INERTIA] or fleet.standby_mw.any()
-        instructed = after_choice & fleet.must_on
-        # A unit has to ramp down ahead of a stop that is no outage.
-        instructed[:, 1:] |= (fleet.must_off & ~fleet.out)[:, 1:] & ~fleet.must_off[:, :-1]
-        return not (more or secured or instructed.any() or (fleet.fuel_price != 1).any())
+    def counts(self) -> dict[Kind, int]:
+        units, infeeds, storage = self.fleet.bus, self.infeeds.bus, self.storage.bus
+        return {"units": len(units), "infeeds": len(infeeds), "storage": len(storage)}
 
     @property
     def net_load_mw(self) -> Floats:
         """By step, the load that free sources leave."""
         free_mw = (self.infeeds.high_mw * self.infeeds.is_free).sum(axis=0)
-        return self.system.base_need_mw[ENERGY] - free_mw
+        return self.system.base_need_mw[POWER] - free_mw

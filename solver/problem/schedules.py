@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 
 from solver.model.case import Case
-from solver.model.schedule import Schedule, ShortfallKind, StoragePlan, UnitPlan
+from solver.model.schedule import Schedule, StoragePlan, UnitPlan
 from solver.model.storage import Storage
 from solver.problem.arrays import Floats, by_step
 from solver.problem.candidate import Candidate, generation_mw
 from solver.problem.infeeds import renewable_groups
 from solver.problem.problem import Problem
-from solver.problem.requirements import SHORT_KINDS
 
 
 def to_schedule(case: Case, problem: Problem, candidate: Candidate) -> Schedule:
     solutions = zip(case.units, candidate.on.tolist(), candidate.power_mw.tolist(), strict=True)
-    non_thermal, short_mw = candidate.non_thermal, dict[ShortfallKind, Any]()
-    for kind, missing_mw in zip(SHORT_KINDS, candidate.missing_mw, strict=False):
-        short_mw[kind] = short_mw.get(kind, 0.0) + missing_mw
+    non_thermal, short_mw = candidate.non_thermal, {"load": candidate.unserved_mw}
+    for requirement, rows, _ in problem.requirements.limits:
+        short_mw[requirement.name] = short_mw.get(requirement.name, 0.0) + candidate.missed[rows]
+    short_mw["surplus"] = candidate.surplus_mw
     groups = len(renewable_groups(case))
     farm_mw, trade_mw, link_mw = np.split(
         non_thermal.infeed_mw, [groups, groups + len(case.trades)]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.problem.arrays import Flags, Floats, Ints, earlier, later
+from solver.problem.quantities import QUICK_START, STANDBY
 
 
 class FleetArrays(NamedTuple):
@@ -83,9 +84,7 @@ def rested(fleet: FleetArrays, on: Flags) -> Flags:
     return ~on & (steps - stopped >= fleet.rest_steps[:, None])
 
 
-def idle_supplies_mw(fleet: FleetArrays, on: Flags) -> tuple[Floats | float, Floats | float]:
-    """By step: the standby reserve, and the quick starts, of the stopped units."""
-    if not (fleet.standby_mw.any() or fleet.quick_mw.any()):
-        return 0.0, 0.0
-    ready = rested(fleet, on)
-    return (fleet.standby_mw * ready).sum(axis=0), (fleet.quick_mw * ready).sum(axis=0)
+def idle_supplies_mw(fleet: FleetArrays, on: Flags) -> dict[int, Floats]:
+    """By unit and step: the standby reserve, and the quick starts, of the stopped units."""
+    ready = rested(fleet, on) if fleet.standby_mw.any() or fleet.quick_mw.any() else False
+    return {STANDBY: fleet.standby_mw * ready, QUICK_START: fleet.quick_mw * ready}

@@ -33,6 +33,7 @@ class Findings:
         self._winning_rank = (np.inf, np.inf, 0)
         self._proofs: list[Outcome] = []
         self.overtaken = 0  # improvements on a schedule that was meanwhile improved otherwise
+        self.failed_jobs: list[str] = []
         self._exhausted = False
         self._sampled: list[Candidate] = []
         self._improved: list[Candidate] = []

@@ -1,5 +1,6 @@
 """The pieces of work that a search is made of. Each depends on its fields and budget alone."""
 
+import traceback
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -38,6 +39,7 @@ class Outcome:
     whole: bool = False  # that part was the whole problem
     freed: int = 0  # the statuses in it
     seconds: float = 0.0
+    error: str | None = None  # the traceback of a job that raised
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +49,10 @@ class Job:
     seconds: float
 
     def run(self, budget: Budget) -> Outcome:
-        outcome = self._work(np.random.default_rng(self.seed), budget)
+        try:
+            outcome = self._work(np.random.default_rng(self.seed), budget)
+        except Exception:
+            outcome = Outcome(error=traceback.format_exc())
         return replace(outcome, seconds=budget.spent_s)
 
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
@@ -114,7 +119,7 @@ class BranchJob(Job):
         free, moving, whole = problem.open_cells, np.ones(problem.shape[1], np.bool_), True
         if self.neighbourhood and free.sum() > self.size:
             references = aligned_statuses(problem, [best.on, *self.references])
-            focus = pick_focus(references, np.any(best.missing_mw, axis=0), rng)
+            focus = pick_focus(references, best.step_shortage > 0, rng)
             free = free & self.neighbourhood(problem, references, self.size, focus, rng)
             moving, whole = moving_steps(problem, free), False
         elif best.shortage:

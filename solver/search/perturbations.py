@@ -6,15 +6,16 @@ import numpy as np
 
 from solver.problem.candidate import Candidate
 from solver.problem.problem import Problem
-from solver.problem.requirements import SURPLUS
-from solver.problem.services import ENERGY, SERVICES
+from solver.problem.quantities import POWER
+from solver.problem.system import base_needs_mw
 
 
 def conceding(problem: Problem, best: Candidate) -> Problem:
     """Prices that chase what no schedule can supply would distort the other steps."""
-    need_mw = problem.system.base_need_mw - best.missing_mw[: len(SERVICES)]
-    need_mw[ENERGY] += best.missing_mw[SURPLUS]
-    return replace(problem, system=problem.system._replace(base_need_mw=need_mw))
+    requirements = problem.requirements._replace(least=problem.requirements.least - best.missed)
+    load_mw = problem.system.base_need_mw[POWER] - best.unserved_mw + best.surplus_mw
+    system = problem.system._replace(base_need_mw=base_needs_mw(load_mw, requirements))
+    return replace(problem, requirements=requirements, system=system)
 
 
 def with_smaller_trips(problem: Problem, share: float) -> Problem:

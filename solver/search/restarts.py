@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from solver import paper
 from solver.decomposition.prices import decode_prices
 from solver.improve.identical_units import aligned_statuses
 from solver.improve.neighbourhoods import moving_steps, nearby, pick_focus
@@ -80,7 +81,7 @@ class StatusSwarm(RestartJob):
         self, base: Candidate, statuses: list[NDArray], rng: Generator, budget: Budget
     ) -> list[Candidate]:
         problem, references = self.problem, aligned_statuses(self.problem, [base.on, *statuses])
-        focus = pick_focus(references, np.any(base.missing_mw, axis=0), rng)
+        focus = pick_focus(references, base.step_shortage > 0, rng)
         free = problem.open_cells & nearby(problem, references, _DISPUTED_STATUSES, focus, rng)
         if not (self.particles and free.any()) or budget.is_spent:
             return []
@@ -107,7 +108,7 @@ def plan_restart(
     perturbed = near_previous if near_previous and number % 8 == 1 else problem
     if known and known[0].shortage and number % 4 >= 2:
         perturbed = conceding(perturbed, known[0])
-    if problem.system.cover_trips:
+    if "trips" in problem.features:
         perturbed = with_smaller_trips(perturbed, _TRIP_SHARES[number % len(_TRIP_SHARES)])
     seed = int(np.random.SeedSequence([settings.seed, number]).generate_state(1)[0])
     basics: dict[str, Any] = {
@@ -124,7 +125,7 @@ def plan_restart(
 
 def _suits_outputs(problem: Problem, number: int) -> bool:
     """Prices decide commitments. Outputs suit valve points, and add variety in a small fleet."""
-    if not problem.is_wind_thermal:
+    if not problem.features <= paper.SUPPORTED_FEATURES:
         return False
     if not problem.convex and not problem.open_cells.any():
         return True

@@ -30,9 +30,13 @@ class Progress:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """`winner` is the best restart, on which the schedule may have improved."""
+    """`winner` is the best restart, on which the schedule may have improved.
+
+    `failed_jobs` names the kinds of job that raised an error, so that the search did without them.
+    """
 
     schedule: Schedule
     restarts: tuple[Restart, ...]
     winner: Restart | None
     seconds: float
+    failed_jobs: tuple[str, ...] = ()

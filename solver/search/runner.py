@@ -63,10 +63,7 @@ def run_jobs(
         # Workers that all hang must not leave the run without a plan.
         stranded = queue.has_no_schedule() and budget.spent_s > budget.seconds * _STRANDED_AFTER
         if (stranded or not running) and (job := queue.next_job()):
-            outcome = _run_here(job, queue, budget)
-            yield job, outcome
-            if outcome is None and not running:
-                return
+            yield job, job.run(budget.part(job.seconds))
         elif not running:
             return
         for job, outcome in _collect(running, _POLL_S):
@@ -79,16 +76,6 @@ def run_jobs(
         yield from _collect(running, hand_in.left_s)
     if budget.spent_s >= budget.seconds:
         yield from ((job, None) for job, _ in running.values())
-
-
-def _run_here(job: Job, queue: JobQueue, budget: Budget) -> Outcome | None:
-    try:
-        return job.run(budget.part(job.seconds))
-    except Exception:
-        if queue.has_no_schedule():
-            raise
-        log.exception("A solver job failed; the search ends with its best schedule so far")
-        return None
 
 
 def _is_worth_starting(queue: JobQueue, budget: Budget) -> bool:

@@ -43,6 +43,7 @@ def search(
         restarts=tuple(findings.restarts),
         winner=findings.winner,
         seconds=budget.spent_s,
+        failed_jobs=tuple(findings.failed_jobs),
     )
 
 

@@ -1,11 +1,15 @@
 """Decides which job runs next."""
 
+import logging
+
 from solver.problem.problem import Problem
 from solver.search.findings import Findings
 from solver.search.jobs import Job, Outcome
 from solver.search.settings import Settings
-from solver.search.tasks import TASKS, Search, Task
+from solver.search.tasks import TASKS, MilpAlone, Search, Task
 from solver.timing import Budget
+
+log = logging.getLogger(__name__)
 
 
 class Strategy:
@@ -16,7 +20,7 @@ class Strategy:
     ) -> None:
         self._search = search = Search(findings, settings, near_previous, budget)
         for task in (kind(search) for kind in TASKS):
-            if task.is_unaided == settings.exact_only and task.applies():
+            if task.can_run():
                 search.tasks.append(task)
         self._running: dict[int, Task] = {}
 
@@ -36,7 +40,25 @@ class Strategy:
 
     def take(self, job: Job, outcome: Outcome | None) -> None:
         self._search.findings.take(job, outcome)
-        self._running.pop(id(job)).end(job, outcome)
+        task = self._running.pop(id(job))
+        task.end(job, outcome)
+        if outcome and outcome.error:
+            self._give_up(task, type(job).__name__, outcome.error)
+
+    def _give_up(self, task: Task, job_name: str, error: str) -> None:
+        """The other kinds of job go on. With no schedule yet, the program searches alone."""
+        search = self._search
+        if job_name not in search.findings.failed_jobs:
+            log.error("%s failed, and the search goes on without it: %s", job_name, error)
+            search.findings.failed_jobs.append(job_name)
+        if task in search.tasks:
+            search.tasks.remove(task)
+        if (
+            self.has_no_schedule()
+            and not isinstance(task, MilpAlone)
+            and not search.all_of(MilpAlone)
+        ):
+            search.tasks.insert(0, MilpAlone(search))
 
     def _is_due(self, task: Task) -> bool:
         restarts = self._search.settings.max_restarts

@@ -4,8 +4,10 @@ import itertools
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from solver import decomposition, paper
 from solver.improve.neighbourhoods import disputed, marginal, nearby
 from solver.problem.candidate import Candidate
+from solver.problem.features import Features
 from solver.problem.problem import Problem
 from solver.search import jobs
 from solver.search.findings import Findings
@@ -58,12 +60,18 @@ class Task:
     """By default a task applies to every problem, and runs once, as soon as it can."""
 
     needs_schedule = True
-    is_unaided = False
+    needs_kernels = True
+    supported_features: Features | None = None  # None: all, as it works through the program
 
     def __init__(self, search: Search) -> None:
         self.search, self.problem, self.budget = search, search.problem, search.budget
         self.started = self.ended = 0
         self.spent_s = 0.0
+
+    def can_run(self) -> bool:
+        features, supported = self.problem.features, self.supported_features
+        has_kernels = not (self.needs_kernels and self.search.settings.exact_only)
+        return has_kernels and (supported is None or features <= supported) and self.applies()
 
     def applies(self) -> bool:
         return True
@@ -97,14 +105,20 @@ class Task:
 
 
 class MilpAlone(Task):
-    needs_schedule, is_unaided = False, True
+    """The program finds the first schedule where no restart can."""
+
+    needs_schedule = needs_kernels = False
+
+    def applies(self) -> bool:
+        has_restarts = self.problem.features <= decomposition.SUPPORTED_FEATURES
+        return self.search.settings.exact_only or not has_restarts
 
     def _job(self) -> Job:
         return jobs.MilpAloneJob(**self._basics(self.budget.left_s))
 
 
 class Restarts(Task):
-    needs_schedule = False
+    needs_schedule, supported_features = False, decomposition.SUPPORTED_FEATURES
 
     def is_due(self) -> bool:
         search, ways = self.search, self.search.all_of(Branching)
@@ -139,6 +153,7 @@ class OpeningRestarts(Restarts):
 class Splice(Task):
     """Joins new restarts to the best, and what workers improved side by side."""
 
+    supported_features = decomposition.SUPPORTED_FEATURES
     _overtaken = _restarts = 0
 
     def is_due(self) -> bool:
@@ -155,8 +170,10 @@ class Splice(Task):
 
 
 class Combinations(Task):
+    supported_features = paper.SUPPORTED_FEATURES
+
     def applies(self) -> bool:
-        return self.search.is_small and self.problem.is_wind_thermal
+        return self.search.is_small
 
     def is_due(self) -> bool:
         return self.started < max(self.search.started(Splice), self.search.may_branch)
@@ -198,6 +215,8 @@ class Proof(Task):
 
 
 class Bound(Proof):
+    supported_features = decomposition.SUPPORTED_FEATURES
+
     def is_due(self) -> bool:
         is_relaxing = self.search.started(Relax) > self.search.ended(Relax)
         if self.search.is_small:
@@ -221,9 +240,8 @@ class Bound(Proof):
 class Relax(Proof):
     def applies(self) -> bool:
         # Over many steps, the Lagrangian bound that a small fleet gets anyway is the quicker.
-        return self.problem.fleet.out.size <= _MOST_RELAXED_CELLS / (
-            10 if self.search.is_small else 1
-        )
+        most_cells = _MOST_RELAXED_CELLS / (10 if self.search.is_small else 1)
+        return self.problem.fleet.out.size <= most_cells or not self.search.all_of(Bound)
 
     def is_due(self) -> bool:
         has_opened = self.search.started(Branching) or not self.search.may_branch
@@ -249,6 +267,8 @@ class Whole(Task):
 
 
 class Count(Task):
+    supported_features = decomposition.SUPPORTED_FEATURES
+
     def applies(self) -> bool:
         counted = self.problem.open_cells[self.problem.identical_counts > 0].sum()
         is_few = counted <= _PROVABLE_SIZE < self.search.choices

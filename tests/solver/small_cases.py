@@ -4,7 +4,7 @@ import numpy as np
 
 from solver import Case, QuadraticCost, Renewable, Settings, ThermalUnit, UnitState, solve, validate
 from solver.bound.lagrangian import lagrangian_bound
-from solver.milp.alone import forced_only
+from solver.milp.alone import starting_point
 from solver.timing import Budget
 
 FEW_RESTARTS = Settings(max_restarts=3, time_limit_s=120)
@@ -30,7 +30,7 @@ def case(load_mw, *units, reserve_mw=0.0, wind_mw=None, **rules):
 
 
 def bound_of(problem, goal, seed=0, near=None):
-    near = near or forced_only(problem)
+    near = near or starting_point(problem)
     return lagrangian_bound(problem, near, goal, np.random.default_rng(seed), Budget(600))[0]
 
 

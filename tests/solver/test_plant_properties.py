@@ -8,12 +8,11 @@ import numpy as np
 import pytest
 
 from solver import case_from_json, case_to_json, explain, schedule_to_json, validate
-from solver.milp.alone import forced_only
+from solver.milp.alone import starting_point
 from solver.milp.dispatch import dispatch
 from solver.milp.part import Goal
 from solver.milp.search import relax
 from solver.problem.build import build_problem
-from solver.problem.requirements import SHORTAGE_WEIGHTS
 from solver.problem.schedules import to_schedule
 from solver.timing import Budget
 from tests.solver.random_plants import hedged, random_plant
@@ -32,13 +31,12 @@ def shortage(schedule):
 
 def best_of_all_commitments(case, problem):
     """Only the validator says which of them are schedules."""
-    found, start = [], forced_only(problem)
-    start = replace(start, missing_mw=np.full((len(SHORTAGE_WEIGHTS), case.steps), 1e9))
+    found = []
     for statuses in itertools.product([False, True], repeat=problem.fleet.out.size):
         on = np.reshape(statuses, problem.shape)
         if (on & problem.fleet.out).any():
             continue
-        candidate = dispatch(problem, replace(start, on=on), Budget(60))
+        candidate = dispatch(problem, starting_point(problem, on), Budget(60))
         if candidate and not validate(case, to_schedule(case, problem, candidate)):
             found.append(candidate)
     return min(found, key=lambda candidate: candidate.rank)
@@ -92,9 +90,7 @@ def test_the_marginal_price_lies_between_the_costs_of_one_more_and_one_less_mw()
         for more_mw in (-1, 0, 1):
             load_mw = tuple(mw + more_mw * (at == step) for at, mw in enumerate(case.load_mw))
             problem = build_problem(replace(case, load_mw=load_mw))
-            start = replace(forced_only(problem), on=on)
-            start = replace(start, missing_mw=start.missing_mw + 1e9)
-            found = dispatch(problem, start, Budget(60))
+            found = dispatch(problem, starting_point(problem, on), Budget(60))
             costs.append(math.nan if found.shortage or found.lazy.size else found.cost)
         less, more = np.diff(costs) / case.step_h
         if not math.isnan(less + more):

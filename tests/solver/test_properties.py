@@ -58,15 +58,15 @@ def test_every_stage_keeps_the_unit_rules_and_declares_what_it_lacks(seed):
         assert validate(case, to_schedule(case, problem, candidate)) == []
 
 
-def with_twins(case, copies):
+def with_copies(case, copies):
     units = (replace(unit, name=f"{unit.name}-{n}") for n in range(copies) for unit in case.units)
     return replace(case, units=tuple(units), load_mw=tuple(copies * mw for mw in case.load_mw))
 
 
-def test_counts_of_twins_give_valid_schedules_and_a_true_bound():
+def test_counts_of_identical_units_give_valid_schedules_and_a_true_bound():
     solved = closed = 0
     for seed in range(40):
-        case = with_twins(random_case(seed, units=2, hours=6, costs=ALL_COSTS[:2]), 3)
+        case = with_copies(random_case(seed, units=2, hours=6, costs=ALL_COSTS[:2]), 3)
         problem, rng = build_problem(case), np.random.default_rng(seed)
         encoding = OutputEncoding(problem, problem, rng)
         start = dispatch(problem, encoding.draft(encoding.start(1)[0]), Budget(60))

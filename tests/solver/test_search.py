@@ -77,10 +77,28 @@ def test_workers_that_lose_every_job_are_given_up_and_the_search_goes_on_here():
     assert result.schedule.lower_bound is not None
 
 
-def test_a_fault_in_a_later_job_does_not_cost_the_schedule(monkeypatch):
+@pytest.mark.logs_error("SpliceJob failed")
+def test_a_job_that_raises_is_reported_and_the_other_jobs_go_on(monkeypatch):
     monkeypatch.delattr("solver.search.jobs.splice")
     result = solve(MEDIUM, FEW_RESTARTS)
-    assert result.schedule.cost == result.winner.cost
+    assert result.failed_jobs == ("SpliceJob",)
+    assert result.schedule.lower_bound <= result.schedule.cost <= result.winner.cost
+
+
+@pytest.mark.logs_error("StatusSwarm failed")
+def test_the_program_searches_alone_if_restarts_raise(monkeypatch):
+    expected = planned(MEDIUM).cost
+    monkeypatch.delattr("solver.search.restarts.decode_prices")
+    assert planned(MEDIUM).cost == pytest.approx(expected, rel=0.01)
+
+
+def test_the_program_searches_alone_where_no_heuristic_supports_a_feature(monkeypatch):
+    expected = planned(MEDIUM).cost
+    monkeypatch.setattr("solver.problem.build.features_of", lambda *_: frozenset({"new"}))
+    result = solve(MEDIUM, FEW_RESTARTS)
+    assert result.restarts == ()
+    assert validate(MEDIUM, result.schedule) == []
+    assert result.schedule.lower_bound <= result.schedule.cost == pytest.approx(expected, rel=0.01)
 
 
 def test_a_proven_gap_ends_the_search_long_before_its_limit():
@@ -106,12 +124,11 @@ def test_a_limit_too_short_for_any_schedule_says_so():
         solve(MEDIUM, Settings(time_limit_s=1e-6))
 
 
-def test_swarm_only_gives_highs_no_integer_program(monkeypatch, caplog):
+@pytest.mark.logs_error("BranchJob failed")
+def test_swarm_only_gives_highs_no_integer_program(monkeypatch):
     monkeypatch.delattr("solver.search.jobs.branch_and_bound")
-    planned(MEDIUM, replace(FEW_RESTARTS, swarm_only=True))
-    assert "branch_and_bound" not in caplog.text
-    planned(MEDIUM)
-    assert "branch_and_bound" in caplog.text
+    assert solve(MEDIUM, replace(FEW_RESTARTS, swarm_only=True)).failed_jobs == ()
+    assert solve(MEDIUM, FEW_RESTARTS).failed_jobs == ("BranchJob",)
 
 
 @pytest.mark.parametrize(("saving", "runs"), [(0.0, "new"), (0.0001, "new"), (0.01, "old")])
