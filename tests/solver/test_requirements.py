@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from solver import solve
+from solver import compile_kernels, solve
 from solver.decomposition.prices import decode_prices
 from solver.milp.part import Goal
 from solver.model.requirement import Requirement, Term
@@ -19,6 +19,8 @@ TWO_RUN = Requirement(name="Two", terms=tuple(Term(name, "on") for name in "ABD"
 
 @pytest.fixture
 def require(monkeypatch):
+    compile_kernels()
+
     def add(extra):
         for module in ("build", "infeeds"):
             name = f"solver.problem.{module}.requirements_of"

@@ -169,7 +169,7 @@ def test_where_reserve_is_scarce_a_restart_gains_by_backing_the_largest_unit_off
     problem = build_problem(plan.case)
     job = replace(plan_restart(0, problem, site.settings, None, (), 60), particles=0)
     guided, plain = (
-        best_of(each.run(Budget(60)).candidates) for each in (job, replace(job, guide=problem))
+        best_of(each.run(Budget(60)).candidates) for each in (job, replace(job, perturbed=problem))
     )
     assert not guided.shortage
     assert guided.cost < 0.99 * plain.cost
