@@ -54,6 +54,8 @@ def make_plan(
 
     before_search()
     best = solve(case, site.settings, workers=workers, previous=commitment, should_stop=should_stop)
+    if best.failed_jobs:
+        warnings.add("search_job_failed", magnitude=len(best.failed_jobs), jobs=best.failed_jobs)
     case, statement = risk.stated(case, best.schedule)
     _accept(case, best.schedule, should_stop)
 

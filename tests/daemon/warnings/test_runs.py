@@ -3,13 +3,16 @@
 import json
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
 from daemon.database.records import pack, unpack
+from daemon.planning import plan as planning
 from daemon.presentation.exports import plan_to_json
 from daemon.presentation.view import plan_view
 from daemon.web import schemas
+from solver import solve
 from tests.daemon.sites import at, unit
 
 
@@ -55,3 +58,12 @@ def test_the_json_gains_the_records_and_the_page_takes_its_heading_from_them(sit
     (banner,) = plan_view(plan)["warnings"]
     assert banner["heading"] == "Coal is off its plan: it has stopped"
     assert banner["text"].startswith("It was to give 100 MW at ") and "+00:00" not in banner["text"]
+
+
+def test_a_plan_warns_of_a_search_job_that_raised(site, monkeypatch):
+    def solve_without_a_job(*args, **keys):
+        return replace(solve(*args, **keys), failed_jobs=("branch_and_bound",))
+
+    monkeypatch.setattr(planning, "solve", solve_without_a_job)
+    (record,) = site.run(13).warning_records
+    assert (record.code, record.values) == ("search_job_failed", {"jobs": ("branch_and_bound",)})
