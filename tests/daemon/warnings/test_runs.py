@@ -54,7 +54,7 @@ def test_the_json_gains_the_records_and_the_page_takes_its_heading_from_them(sit
     assert list(body).index("warning_records") > list(body).index("off_plan")
     assert (record["start"], record["values"]["planned_mw"]) == (at(12, 50).isoformat(), 100)
     assert body["warnings"] == [record["text"]]
-    assert tuple(schemas.Plan.model_validate(body).warning_records) == plan.warning_records
+    assert tuple(schemas.PlanReply.model_validate(body).warning_records) == plan.warning_records
     (banner,) = plan_view(plan)["warnings"]
     assert banner["heading"] == "Coal is off its plan: it has stopped"
     assert banner["text"].startswith("It was to give 100 MW at ") and "+00:00" not in banner["text"]
