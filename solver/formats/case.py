@@ -20,6 +20,7 @@ from solver.model.case import Case
 from solver.model.checks import MAX_PROBLEMS, check_case, check_pricing
 from solver.model.errors import CaseError
 from solver.model.hedge import ReserveBlock
+from solver.model.outage import LostCapacity
 from solver.model.renewable import Renewable, WindReserve
 from solver.model.storage import Storage
 from solver.model.trade import Trade
@@ -52,6 +53,12 @@ class _WindReserve(JsonObject, extra="forbid"):
     down: _ReserveModel = _ReserveModel()
 
 
+class _Lost(JsonObject, extra="forbid"):
+    name: str
+    output_mw: Numbers = 0.0
+    intake_mw: Numbers = 0.0
+
+
 class _Case(JsonObject):
     time_periods: int
     demand: tuple[float, ...]
@@ -69,6 +76,7 @@ class _Case(JsonObject):
     cover_trips: bool = False
     network: NetworkJson | None = None
     hedge: tuple[BlockJson, ...] = ()
+    lost_capacity: tuple[_Lost, ...] = ()
 
 
 def read_case(path: str | Path) -> Case:
@@ -132,6 +140,7 @@ def case_from_json(data: object, source: str = "case") -> Case:
         wind_reserve_down=WindReserve(**raw.wind_reserve.down.model_dump()),
         network=network_from_json(raw.network) if raw.network else None,
         hedge=tuple(ReserveBlock(**block.fields(HEDGE_KEYS)) for block in raw.hedge),
+        lost_capacity=tuple(LostCapacity(**dict(each)) for each in raw.lost_capacity),
         **members,
         **raw.fields(_OPTIONAL),
     )
@@ -159,4 +168,7 @@ def case_to_json(case: Case) -> dict[str, Any]:
         data["network"] = network_to_json(case.network)
     if case.hedge:
         data["hedge"] = [written(block, HEDGE_KEYS) for block in case.hedge]
+    if case.lost_capacity:
+        keys = {key: key for key in _Lost.model_fields}
+        data["lost_capacity"] = [written(each, keys) for each in case.lost_capacity]
     return data

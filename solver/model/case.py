@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from solver.model.hedge import ReserveBlock
 from solver.model.network import Network
+from solver.model.outage import LostCapacity
 from solver.model.renewable import Renewable, WindReserve
 from solver.model.series import Series
 from solver.model.storage import Storage
@@ -35,6 +36,7 @@ class Case:
     cover_trips: bool = False
     network: Network | None = None
     hedge: tuple[ReserveBlock, ...] = ()
+    lost_capacity: tuple[LostCapacity, ...] = ()  # the newest outage first
 
     @property
     def steps(self) -> int:

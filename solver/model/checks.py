@@ -62,6 +62,9 @@ def _case_problems(case: Case) -> Iterator[str]:
     yield from _first_ramp_problems(case)
     for block in case.hedge:
         yield from (f"hedge: {cause}" for cause in block_problems(block, case.steps))
+    for lost in case.lost_capacity:
+        for series in (lost.output_mw, lost.intake_mw):
+            yield from series_problems(f"lost capacity of {lost.name!r}", series, case.steps)
     if network := case.network:
         for group in (network.buses, network.lines, network.links):
             yield from _repeated_names(group)

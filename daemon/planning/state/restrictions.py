@@ -1,7 +1,7 @@
 """Outages, stops and instructions, laid over a run's case."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from typing import TypeVar
@@ -12,7 +12,20 @@ from daemon.planning.state.carry import State
 from daemon.planning.state.instructions import held, with_causes
 from daemon.plant.outages import limit_unit, limits_by_name
 from daemon.records.plant_status import Outage, PlantStatus
-from solver import Case, Line, Link, Network, Renewable, Schedule, Storage, Trade, value_at
+from solver import (
+    Case,
+    Line,
+    Link,
+    Network,
+    Renewable,
+    Schedule,
+    Storage,
+    ThermalUnit,
+    Trade,
+    value_at,
+)
+from solver.model.case import Resource
+from solver.model.outage import LostCapacity
 
 Limit = Sequence[float]
 TradeOrLink = TypeVar("TradeOrLink", Trade, Link)
@@ -20,7 +33,8 @@ TradeOrLink = TypeVar("TradeOrLink", Trade, Link)
 
 def restrict(case: Case, plant: PlantFiles, state: State, start: datetime) -> Case:
     step = case.step_minutes * MINUTE
-    limits = limits_by_name(_outages(plant, state), start, step, case.steps)
+    newest_first = sorted(_outages(plant, state), key=lambda outage: outage.start, reverse=True)
+    limits = limits_by_name(newest_first, start, step, case.steps)
     return held(limited(case, limits), plant, state, start)
 
 
@@ -30,7 +44,7 @@ def limited(case: Case, limits: Mapping[str, Limit]) -> Case:
     A name that two of them share means the first, in the order of `Case.resources`.
     """
     left = dict(limits)
-    return replace(
+    after = replace(
         case,
         units=tuple(limit_unit(u, left.pop(u.name)) if u.name in left else u for u in case.units),
         renewables=tuple(_renewable(each, left.pop(each.name, None)) for each in case.renewables),
@@ -38,6 +52,27 @@ def limited(case: Case, limits: Mapping[str, Limit]) -> Case:
         trades=tuple(_both_ways(each, left.pop(each.name, None)) for each in case.trades),
         network=_network(case.network, left),
     )
+    return replace(after, lost_capacity=(*_lost(case, after, limits), *case.lost_capacity))
+
+
+def _lost(before: Case, after: Case, names: Iterable[str]) -> Iterator[LostCapacity]:
+    pairs = zip(reversed(before.resources), reversed(after.resources), strict=True)
+    by_name = {old.name: (old, new) for old, new in pairs}
+    for old, new in (by_name[name] for name in names if name in by_name):
+        lost_mw = (
+            [max(0.0, a - b) for a, b in zip(_most_mw(old, at), _most_mw(new, at), strict=True)]
+            for at in range(before.steps)
+        )
+        yield LostCapacity(old.name, *zip(*lost_mw, strict=True))
+
+
+def _most_mw(resource: Resource, step: int) -> tuple[float, float]:
+    """The most that it may give, and take."""
+    if isinstance(resource, ThermalUnit):
+        return 0.0 if resource.is_out(step) else resource.upper_mw(step), 0.0
+    if isinstance(resource, Storage):
+        return value_at(resource.discharge_mw, step), value_at(resource.charge_mw, step)
+    return value_at(resource.max_mw, step), max(0.0, -value_at(resource.min_mw, step))
 
 
 def plant_status_of(
