@@ -16,6 +16,7 @@ from benchmarks.inputs import case_file
 from solver.problem.build import build_problem
 from solver.search.findings import Findings
 from solver.search.jobs import BranchJob
+from solver.search.steady import PreviousPlan
 from solver.search.strategy import Strategy
 from solver.timing import Budget
 
@@ -31,7 +32,9 @@ class ReplayedBudget(Budget):
 def replay(case: solver.Case, workers: int, seconds: float, seed: int) -> str:
     """A job is useful unless it is a branching that finds nothing to free."""
     findings, clock = Findings(build_problem(case)), ReplayedBudget(seconds)
-    strategy = Strategy(findings, solver.Settings(time_limit_s=seconds, seed=seed), None, clock)
+    strategy = Strategy(
+        findings, solver.Settings(time_limit_s=seconds, seed=seed), PreviousPlan(), clock
+    )
     running, order, spent_s = [], itertools.count(), Counter[str]()
     while not strategy.is_finished():
         while len(running) < workers and clock.left_s > 0.03 * seconds:

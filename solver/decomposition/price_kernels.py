@@ -147,6 +147,12 @@ def _price_moves(
     return states
 
 
+@inlined
+def _start_cost(fleet: FleetArrays, unit: int, step: int, off_steps: int) -> float:
+    fuel_cost = fleet.start_fuel[unit, off_steps] * fleet.fuel_price[unit, step]
+    return fleet.start_cost[unit, off_steps] + fuel_cost
+
+
 @inner
 def _run_forward(fleet: FleetArrays, unit: int, states: int, ages: int, scratch: Scratch) -> int:
     """Find the cheapest way to each state. A unit may stop once on for `ages` steps.
@@ -156,7 +162,7 @@ def _run_forward(fleet: FleetArrays, unit: int, states: int, ages: int, scratch:
     value, alive, stay, band = scratch.value, scratch.alive, scratch.stay, scratch.band
     stopped, stopped_from, leave = scratch.stopped, scratch.stopped_from, scratch.leave
     steps, grown, was_on = len(scratch.path), ages - 1, fleet.was_on[unit]
-    down_steps, start_cost = fleet.min_down_steps[unit], fleet.start_cost[unit]
+    down_steps = fleet.min_down_steps[unit]
     cold_steps = max(fleet.cold_steps[unit], down_steps)
     stopped[0] = 0.0 if was_on else np.inf
     earliest, cold_stop = 0, -1
@@ -167,11 +173,14 @@ def _run_forward(fleet: FleetArrays, unit: int, states: int, ages: int, scratch:
         cooled = step - cold_steps
         if cooled >= earliest and (cold_stop < earliest or stopped[cooled] < stopped[cold_stop]):
             cold_stop = cooled
-        if cold_stop >= earliest and stopped[cold_stop] + start_cost[cold_steps] < started:
-            started, source = stopped[cold_stop] + start_cost[cold_steps], cold_stop
+        if cold_stop >= earliest:
+            reached = stopped[cold_stop] + _start_cost(fleet, unit, step, cold_steps)
+            if reached < started:
+                started, source = reached, cold_stop
         for stop in range(max(earliest, cooled + 1), step - down_steps + 1):
-            if stopped[stop] + start_cost[step - stop] < started:
-                started, source = stopped[stop] + start_cost[step - stop], stop
+            reached = stopped[stop] + _start_cost(fleet, unit, step, step - stop)
+            if reached < started:
+                started, source = reached, stop
         scratch.started[step], scratch.started_from[step] = started, source
 
         best, best_age, best_state = np.inf, -1, -1
@@ -296,7 +305,7 @@ def _plan_unit(
                 fleet.start_mw[unit],
             )
         elif last_on < step - 1:
-            objective += fleet.start_cost[unit, step - last_on - 1]
+            objective += _start_cost(fleet, unit, step, step - last_on - 1)
             reach_mw = fleet.start_mw[unit]
         if step + 1 < steps and path[step + 1] == _OFF and not fleet.out[unit, step + 1]:
             reach_mw = min(reach_mw, fleet.stop_ceiling_mw[unit])

@@ -40,22 +40,24 @@ def plan_storage(
 ) -> None:  # fmt: skip
     """Replace the store's `supply_mw`. In each step its power p earns `(price - rho·p/2)·p`."""
     steps, span_mwh, cost = len(price), storage.span_mwh[store], storage.discharge_cost[store]
-    drawn, stored = storage.drawn_per_mw[store], storage.stored_per_mw[store]
     out_mw, in_mw = storage.discharge_mw[store], storage.charge_mw[store]
     lowest = highest = 0.0
     for step in range(steps):
         margin = price[step] - rho[step] * out_mw[step] - cost - max(up_offer[step], 0.0)
-        lowest = min(lowest, margin / stored)
-        highest = max(highest, (price[step] + rho[step] * in_mw[step]) / stored)
+        lowest = min(lowest, margin / storage.stored_per_mw[store, -1])
+        highest = max(
+            highest, (price[step] + rho[step] * in_mw[step]) / storage.stored_per_mw[store, -1]
+        )
     values, before_mwh = np.empty(_RUNGS), np.empty((steps + 1, _RUNGS))
     power_mw, after_mwh = np.empty((steps, _RUNGS)), np.empty((steps, _RUNGS))
     for rung in range(_RUNGS):
         values[rung] = lowest + (highest - lowest) * rung / (_RUNGS - 1)
         before_mwh[0, rung] = storage.initial_mwh[store]
     for step in range(steps):
+        drawn, stored = storage.drawn_per_mw[store, step], storage.stored_per_mw[store, step]
         terms = rho[step], up_offer[step], up_rho, out_mw[step], storage.up_cap_mw[store]
         for rung in range(_RUNGS):
-            level_mwh = before_mwh[step, rung] * storage.kept[store]
+            level_mwh = before_mwh[step, rung] * storage.kept[store, step]
             mw = max(_answer_mw(price[step] - cost - values[rung] * drawn, *terms), 0.0)
             mw += min(_answer_mw(price[step] - values[rung] * stored, *terms), 0.0)
             power_mw[step, rung] = mw = min(max(mw, -in_mw[step]), out_mw[step])
@@ -64,7 +66,7 @@ def plan_storage(
             before_mwh[step + 1, rung] = min(max(level_mwh, 0.0), span_mwh)
     rung, share = _place(values, 0.0)
     level_mwh = (1 - share) * before_mwh[steps, rung] + share * before_mwh[steps, rung + 1]
-    level_mwh = max(level_mwh, min(storage.end_mwh[store], before_mwh[steps, _RUNGS - 1]))
+    level_mwh = max(level_mwh, min(storage.wanted_mwh[store, -1], before_mwh[steps, _RUNGS - 1]))
     for step in range(steps - 1, -1, -1):
         rung, share = _place(after_mwh[step], level_mwh)
         mw = (1 - share) * power_mw[step, rung] + share * power_mw[step, rung + 1]

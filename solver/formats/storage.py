@@ -18,6 +18,8 @@ STORAGE_KEYS = {
     "reserve_up_maximum": "reserve_up_max_mw",
     "reserve_down_maximum": "reserve_down_max_mw",
     "bus": "bus",
+    "energy_floor": "floor_mwh",
+    "elapsed": "elapsed_h",
 }
 
 
@@ -37,3 +39,5 @@ class StorageJson(JsonObject):
     reserve_up_maximum: float | None = None
     reserve_down_maximum: float | None = None
     bus: Name | None = None
+    energy_floor: Numbers | None = None
+    elapsed: float | None = None

@@ -21,6 +21,7 @@ _OPTIONAL = {
     "bus": "bus",
     "must_stop": "must_stop",
 }
+_TIER = {"fuel": "fuel"}
 
 
 class _Point(JsonObject):
@@ -31,6 +32,7 @@ class _Point(JsonObject):
 class _Tier(JsonObject):
     lag: Hours
     cost: float
+    fuel: float | None = None
 
 
 class _Quadratic(JsonObject):
@@ -99,7 +101,9 @@ def unit_from_json(name: str, raw: UnitJson) -> ThermalUnit:
         max_mw=raw.power_output_maximum,
         cost=cost,
         initial=UnitState(raw.unit_on_t0, held_h, raw.power_output_t0),
-        start_tiers=tuple(StartTier(tier.lag, tier.cost) for tier in raw.startup),
+        start_tiers=tuple(
+            StartTier(tier.lag, tier.cost, **tier.fields(_TIER)) for tier in raw.startup
+        ),
         min_up_h=raw.time_up_minimum,
         min_down_h=raw.time_down_minimum,
         ramp_up_mw=raw.ramp_up_limit,
@@ -132,7 +136,10 @@ def unit_to_json(unit: ThermalUnit, step_h: float) -> dict[str, Any]:
         "unit_on_t0": int(state.on),
         "time_up_t0": state.held_h if state.on else 0,
         "time_down_t0": 0 if state.on else state.held_h,
-        "startup": [{"lag": tier.lag_h, "cost": tier.cost} for tier in unit.start_tiers],
+        "startup": [
+            {"lag": tier.lag_h, "cost": tier.cost} | written(tier, _TIER)
+            for tier in unit.start_tiers
+        ],
     }
     if isinstance(curve, PiecewiseCost):
         data["piecewise_production"] = [{"mw": mw, "cost": cost} for mw, cost in curve.points]

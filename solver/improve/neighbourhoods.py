@@ -66,7 +66,7 @@ def pick_focus(references: NDArray, short_steps: Flags, rng: Generator) -> int:
 
 
 def moving_steps(problem: Problem, free: Flags) -> Flags:
-    """Outputs may change near the freed statuses, or all day in a small plant with stores."""
+    """Outputs may change near the freed statuses, or all day in a small plant with storage."""
     if len(problem.storage.bus) and free.size <= _MOST_CELLS_ALL_DAY and free.any():
         return np.ones(problem.shape[1], np.bool_)
     return widened(np.any(free, axis=0), round(_RAMP_ROOM_STEPS * problem.steps_an_hour**0.5))

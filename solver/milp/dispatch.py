@@ -17,7 +17,9 @@ from solver.timing import Budget
 _ROUGH_SPREADS = (0.02,)
 _EXACT_SPREADS = (0.02, 0.003, 0.0004, 0.00005)
 _PENALTY_IN_PRICES = 20.0
-_WASTE_IN_PRICES = 1e-7  # settles ties, so that stores seldom need a choice
+_WASTE_IN_PRICES = 1e-7  # settles ties, so that storage seldom needs a choice
+_ROUNDING = 1e-4
+_MORE_LOAD_MW = 1e-4
 _ROUGH_CHOICES = {"mip_rel_gap": 1e-3, "mip_max_nodes": 1}
 _EXACT_CHOICES = {"mip_rel_gap": 1e-6, "mip_max_nodes": 50}
 
@@ -36,8 +38,29 @@ def dispatch(
         near = model.candidate(columns)
         if near.lazy.size == model.lazy.size:
             spreads.pop(0)
-        best = replace(best_of([near, best or draft]), lazy=near.lazy, prices=prices)
+        rival = best or draft
+        # A draft may have spent the play in its limit on the shortage, which saves nothing real.
+        is_mended = near.is_valid and near.shortage < rival.shortage - _ROUNDING
+        best = replace(near if is_mended else best_of([near, rival]), lazy=near.lazy, prices=prices)
     return best if best and best.is_valid else None
+
+
+def with_upward_prices(problem: Problem, planned: Candidate, budget: Budget) -> Candidate:
+    """Where load lies on a limit, a dual may be the saving of less, not the cost of more."""
+    model = build_model(problem, planned, np.zeros_like(planned.on), spread=_EXACT_SPREADS[-1])
+    if planned.prices is None or planned.shortage or model.program.has_choices:
+        return planned
+    highs, rows = model.program.to_highs(penalised_objective(model)), model.plant.balance_rows
+    limits_mw = np.array(highs.getLp().row_lower_)[rows] + _MORE_LOAD_MW
+    highs.changeRowsBounds(len(rows), rows, limits_mw, limits_mw)
+    highs.setOptionValue("presolve", "off")
+    if (columns := run(highs, budget.left_s)) is None or not is_solved(highs):
+        return planned
+    prices = model.plant.prices(highs)
+    # Where no more can be served, the dual is a penalty.
+    is_cost = np.abs(prices).max(axis=0) < _PENALTY_IN_PRICES * problem.dearest_price / 2
+    is_cost &= model.plant.shortage.value(columns) < _MORE_LOAD_MW / 10
+    return replace(planned, prices=np.where(is_cost, prices, planned.prices))
 
 
 def penalised_objective(model: Model, factor: float = 1.0) -> Linear:

@@ -1,4 +1,4 @@
-"""Stores in a program."""
+"""Storage in a program."""
 
 from typing import NamedTuple
 
@@ -31,7 +31,7 @@ class StorageVariables(NamedTuple):
         _, down_mw = storage_reserves_mw(storage, power_mw, level_mwh)
         matters = (power_mw > wished_mw + _SLACK) | (down_mw < self.down.value(columns) - _SLACK)
         drift_mwh = level_mwh - self.level.value(columns)
-        wastes = drift_mwh > earlier(drift_mwh, 0.0) * storage.kept[:, None] + _SLACK / 10
+        wastes = drift_mwh > earlier(drift_mwh, 0.0) * storage.kept + _SLACK / 10
         wastes |= power_mw > wished_mw + _SLACK
         return np.flatnonzero(wastes & matters.any(axis=1, keepdims=True))
 
@@ -53,10 +53,8 @@ def add_storage(
     level = program.variables(near_mwh * ~moves_on, np.where(moves_on, span_mwh, near_mwh))
     spilt = program.variables(0.0, storage.inflow_mwh * moving)
     before = level.shifted(1) + earlier(np.zeros_like(near_mw), storage.initial_mwh)
-    change = taken * storage.stored_per_mw[:, None] - given * storage.drawn_per_mw[:, None]
-    program.equal(
-        level, before * storage.kept[:, None] + change + storage.inflow_mwh - spilt, moving
-    )
+    change = taken * storage.stored_per_mw - given * storage.drawn_per_mw
+    program.equal(level, before * storage.kept + change + storage.inflow_mwh - spilt, moving)
     chosen = np.zeros(near_mw.shape, np.bool_)
     chosen.flat[choices] = True
     _add_choices(program, storage, chosen & moving, given, taken, spilt, level)
@@ -68,9 +66,8 @@ def add_storage(
     down = program.variables(0.0, storage.down_cap_mw[:, None] * held * (DOWN in weights))
     program.at_most(down - power, storage.charge_mw, down.varies())
     program.at_most(down, (span_mwh - level) * storage.down_per_mwh[:, None], down.varies())
-    end_mwh = storage.end_mwh[:, None] * (np.arange(len(moving)) == len(moving) - 1)
-    below = program.variables(0.0, end_mwh)
-    program.at_most(end_mwh - level, below)
+    below = program.variables(0.0, storage.wanted_mwh)
+    program.at_most(storage.wanted_mwh - level, below)
     part = Part(
         share_of_sums(weights, {POWER: power, UP: up, DOWN: down, BELOW_END: below}),
         objective=(given * storage.discharge_cost[:, None]).summed(),

@@ -42,7 +42,7 @@ class SystemVariables:
     def to_highs(self, program: Program, goal: Goal) -> highspy.Highs:
         highs = program.to_highs(self.shortage if goal.is_shortage else self.objective)
         if goal.most_shortage is not None:
-            self.limit_shortage(highs, goal.most_shortage and goal.most_shortage + _PLAY)
+            self.limit_shortage(highs, goal.most_shortage + min(_PLAY, goal.most_shortage / 50))
         return highs
 
     def limit_shortage(self, highs: highspy.Highs, most: float) -> None:

@@ -72,14 +72,16 @@ def _add_start_costs(program: Program, fleet: FleetArrays, start: Linear, stop: 
     """
     shape = fleet.out.shape
     # A start that gets cheaper with time off is priced at its cheapest: still a lower bound.
-    by_off_steps, first = _least_from_here(fleet.start_cost), fleet.first_start_cost
-    first = np.where(fleet.was_on[:, None], by_off_steps[:, -1:], first)
-    cold = np.maximum(by_off_steps[:, -1:], first)
+    cost, fuel = _least_from_here(fleet.start_cost), _least_from_here(fleet.start_fuel)
+    coldest = cost[:, -1:] + fuel[:, -1:] * fleet.fuel_price
+    first = np.where(fleet.was_on[:, None], coldest, fleet.first_start_cost)
+    cold = np.maximum(coldest, first)
     may_start, may_stop = program.highest(start) > 0, program.highest(stop) > 0
     unit, step = np.nonzero(may_start)
     stop_step = np.arange(shape[1])
     off_steps = step[:, None] - stop_step
-    rebate = cold[unit, step, None] - by_off_steps[unit[:, None], off_steps.clip(min=0)]
+    at = unit[:, None], off_steps.clip(min=0)
+    rebate = cold[unit, step, None] - cost[at] - fuel[at] * fleet.fuel_price[unit, step, None]
     pair, stop_step = np.nonzero(
         (off_steps >= fleet.min_down_steps[unit, None]) & may_stop[unit] & (rebate > 0)
     )

@@ -17,6 +17,7 @@ from solver.model.trade import trade_problems
 
 MAX_UNITS = 20_000
 MAX_STEPS = 2_016  # a week of five minutes
+MAX_UNIT_STEPS = 600_000
 MAX_PROBLEMS = 50
 
 # By the case's field: what a member is called, and its check.
@@ -49,6 +50,12 @@ def _case_problems(case: Case) -> Iterator[str]:
         return
     if not 1 <= len(case.units) <= MAX_UNITS:
         yield f"there are {len(case.units)} thermal units; plan 1 to {MAX_UNITS}"
+        return
+    if len(case.units) * case.steps > MAX_UNIT_STEPS:
+        yield (
+            f"there are {len(case.units)} units and {case.steps} steps; their product may be at"
+            f" most {MAX_UNIT_STEPS}, so plan fewer hours or longer steps"
+        )
         return
     if not 1 <= case.step_minutes <= 60:
         yield f"step_minutes is {case.step_minutes}; a step lasts 1 to 60 minutes"

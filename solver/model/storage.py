@@ -22,6 +22,9 @@ class Storage:
 
     `end_mwh` is the least level at the plan's end. `self_discharge` is the share of the level above
     `min_mwh` that is lost in an hour. Reserve counts as far as it lasts for `reserve_hours`.
+
+    `floor_mwh` is a level wanted at the end of each step, which like `end_mwh` is given up before
+    load is. In a step that is under way, `elapsed_h` have gone and `initial_mwh` is the level now.
     """
 
     name: str
@@ -40,9 +43,19 @@ class Storage:
     reserve_up_max_mw: float = math.inf
     reserve_down_max_mw: float = math.inf
     bus: str | None = None
+    floor_mwh: Series = 0.0
+    elapsed_h: float = 0.0
+
+    def wanted_mwh(self, step: int, steps: int) -> float:
+        """The least level at the end of a step, in a plan of so many steps."""
+        return max(value_at(self.floor_mwh, step), self.end_mwh * (step == steps - 1))
 
     def level_after(self, level_mwh: float, power_mw: float, step: int, step_h: float) -> float:
-        """The level at a step's end, from the level at its start. Inflow spills when it is full."""
+        """The level at a step's end, from the level at its start. Inflow spills when it is full.
+
+        In the first step, `elapsed_h` of `step_h` do not count.
+        """
+        step_h = max(step_h - self.elapsed_h * (step == 0), 0.0)
         kept_mwh = (level_mwh - self.min_mwh) * (1 - self.self_discharge) ** step_h
         rate = 1 / self.discharge_efficiency if power_mw > 0 else self.charge_efficiency
         level_mwh = self.min_mwh + kept_mwh - power_mw * rate * step_h
@@ -60,6 +73,8 @@ def storage_problems(store: Storage, steps: int) -> Iterator[str]:
     for label, mwh in (("the least level", store.min_mwh), ("the end level", store.end_mwh)):
         yield from series_problems(label, mwh, steps, 0, MAX_MWH)
         yield from order_problems(label, mwh, "the capacity", store.capacity_mwh)
+    yield from series_problems("the floor", store.floor_mwh, steps, 0, store.capacity_mwh)
+    yield from series_problems("elapsed_h", store.elapsed_h, steps, 0, 1)
     if not store.min_mwh - TOLERANCE_MWH / 2 <= store.initial_mwh:
         yield f"the initial level {store.initial_mwh:g} is below the least, {store.min_mwh:g} MWh"
     if store.initial_mwh > store.capacity_mwh + TOLERANCE_MWH / 2:

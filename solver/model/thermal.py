@@ -27,10 +27,14 @@ class PiecewiseCost:
 
 @dataclass(frozen=True)
 class StartTier:
-    """A start costs the last tier whose lag the time off has reached, or else the first."""
+    """A start costs the last tier whose lag the time off has reached, or else the first.
+
+    `fuel` is what the start burns. It is charged beside `cost`, at the fuel price of its step.
+    """
 
     lag_h: float
     cost: float
+    fuel: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -112,7 +116,11 @@ class ThermalUnit:
         fuel = value_at(self.fuel_price, step) * self.curve_at(power_mw)
         return fuel + self.variable_cost * power_mw
 
-    def start_cost(self, off_h: float) -> float:
-        """The cost of a start after some hours off."""
+    def start_tier(self, off_h: float) -> StartTier:
         reached = (tier for tier in reversed(self.start_tiers) if tier.lag_h <= off_h + TOLERANCE_H)
-        return next(reached, self.start_tiers[0]).cost
+        return next(reached, self.start_tiers[0])
+
+    def start_cost(self, off_h: float, step: int = 0) -> float:
+        """The cost of a start after some hours off, at the fuel price of a step."""
+        tier = self.start_tier(off_h)
+        return tier.cost + tier.fuel * value_at(self.fuel_price, step)

@@ -97,7 +97,7 @@ def _cost_problems(unit: ThermalUnit) -> Iterator[FieldProblem]:
     tiers = unit.start_tiers
     if not tiers:
         yield "start_tiers", "there is no start cost; give one tier, even of zero"
-    if not all(0 <= tier.cost <= MAX_COST and tier.lag_h >= 0 for tier in tiers):
+    if not all(0 <= t.cost <= MAX_COST and 0 <= t.fuel <= MAX_COST and t.lag_h >= 0 for t in tiers):
         yield "start_tiers", "start costs and their lags must be finite, and zero or more"
     if any(later.lag_h < earlier.lag_h for earlier, later in pairwise(tiers)):
         yield "start_tiers", "the start tiers are not in order of lag"

@@ -1,1 +1,1 @@
-"""A case as the search sees it: arrays by resource and step. Only here do hours become steps."""
+"""A case as the search sees it: arrays by resource and step."""

@@ -65,9 +65,9 @@ class Candidate:
     @property
     def rank(self) -> tuple[float, float]:
         """Lower is better: no saving makes up for a shortage."""
-        return float(
-            np.ceil(self.shortage * 100 - 1e-2)
-        ) if self.is_valid else np.inf, self.objective
+        # Shortages within rounding of each other tie. A large one has the load's rounding in it.
+        graded = min(self.shortage, 1.0) * 2000 + max(self.shortage - 1.0, 0.0) * 100
+        return float(np.ceil(graded - 0.1)) if self.is_valid else np.inf, self.objective
 
 
 def appraise(
@@ -136,8 +136,7 @@ def _tables(
     fleet, storage, storage_mw = problem.fleet, problem.storage, non_thermal.storage_mw
     units = dict(enumerate(supplies_mw(fleet, on, power_mw))) | {ON: on.astype(np.float64)}
     up_mw, down_mw = storage_reserves_mw(storage, storage_mw, level_mwh)
-    below_mwh = np.zeros_like(level_mwh)
-    below_mwh[:, -1] = storage.end_mwh - level_mwh[:, -1]
+    below_mwh = storage.wanted_mwh - level_mwh
     below_mwh[below_mwh <= TOLERANCE_MWH / 10] = 0.0
     return {
         "units": units | idle_supplies_mw(fleet, on),

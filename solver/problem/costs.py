@@ -33,6 +33,7 @@ def start_costs(fleet: FleetArrays, on: Flags) -> Floats:
     last_on = np.maximum.accumulate(last_on, axis=1)
     off_steps = np.clip(steps - last_on - 1, 0, len(steps))
     cost = np.take_along_axis(fleet.start_cost, off_steps, axis=1)
+    cost += np.take_along_axis(fleet.start_fuel, off_steps, axis=1) * fleet.fuel_price
     cost = np.where(last_on == never, fleet.first_start_cost, cost)
     return cost * (on & ~earlier(on, fleet.was_on))
 
@@ -40,7 +41,8 @@ def start_costs(fleet: FleetArrays, on: Flags) -> Floats:
 def start_costs_at(fleet: FleetArrays, step: int, changed: Ints) -> Floats:
     """Each unit's cost of starting in `step`. `changed` is its stop's step, or negative if none."""
     units, steps = fleet.out.shape
-    cost = fleet.start_cost[np.arange(units), (step - changed).clip(max=steps)]
+    at = np.arange(units), (step - changed).clip(max=steps)
+    cost = fleet.start_cost[at] + fleet.start_fuel[at] * fleet.fuel_price[:, step]
     return np.where(changed < 0, fleet.first_start_cost[:, step], cost)
 
 

@@ -27,7 +27,7 @@ def features_of(
         "hedge": case.hedge,
         "storage": case.storage,
         "other infeeds": len(infeeds.bus) > 1,
-        "changing fuel prices": (fleet.fuel_price != 1).any(),
+        "changing fuel prices": (fleet.fuel_price != 1).any() or fleet.start_fuel.any(),
         "instructions": instructed.any(),
         "standby": fleet.standby_mw.any(),
         "trips": requirements.sums.trips,

@@ -14,7 +14,7 @@ QUANTITIES = (
     "quick_start",  # what stopped quick-start units could give
     "wind",
     "wind_square",
-    "below_end_level",  # MWh by which storage misses its end level, in the last step
+    "below_end_level",  # MWh by which storage lies below the level that is wanted
 )
 (
     POWER, UP, DOWN, FALL, RISE, INERTIA, ON, STANDBY, QUICK_START, WIND, WIND_SQUARE, BELOW_END,

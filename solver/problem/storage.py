@@ -1,4 +1,4 @@
-"""Stores as arrays, and what they supply."""
+"""Storage as arrays, and what it supplies."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -14,10 +14,6 @@ class StorageArrays(NamedTuple):
 
     span_mwh: Floats
     initial_mwh: Floats
-    end_mwh: Floats
-    kept: Floats  # the share of the level that outlasts a step
-    stored_per_mw: Floats  # MWh gained by charging for a step
-    drawn_per_mw: Floats  # MWh lost by discharging for a step
     discharge_cost: Floats  # for a MW and a step
     up_per_mwh: Floats  # the up reserve that a stored MWh can keep up
     down_per_mwh: Floats
@@ -28,6 +24,10 @@ class StorageArrays(NamedTuple):
     charge_mw: Floats
     discharge_mw: Floats
     inflow_mwh: Floats
+    wanted_mwh: Floats
+    kept: Floats  # the share of the level that outlasts the step
+    stored_per_mw: Floats  # MWh gained by charging
+    drawn_per_mw: Floats  # MWh lost by discharging
 
 
 def build_storage(case: Case, bus_of: Mapping[str | None, int]) -> StorageArrays:
@@ -40,13 +40,12 @@ def build_storage(case: Case, bus_of: Mapping[str | None, int]) -> StorageArrays
     into, out_of, least_mwh = map(column, ("charge_efficiency", "discharge_efficiency", "min_mwh"))
     span_mwh = column("capacity_mwh") - least_mwh
     most_mw = (table("charge_mw") + table("discharge_mw")).max(axis=1)
+    hours, wanted_mwh = np.full((len(span_mwh), case.steps), case.step_h), table("floor_mwh")
+    hours[:, 0] = (case.step_h - column("elapsed_h")).clip(min=1e-6)
+    wanted_mwh[:, -1] = np.maximum(wanted_mwh[:, -1], column("end_mwh"))
     return StorageArrays(
         span_mwh=span_mwh,
         initial_mwh=(column("initial_mwh") - least_mwh).clip(0.0, span_mwh),
-        end_mwh=(column("end_mwh") - least_mwh).clip(min=0.0),
-        kept=(1 - column("self_discharge")) ** case.step_h,
-        stored_per_mw=into * case.step_h,
-        drawn_per_mw=case.step_h / out_of,
         discharge_cost=column("discharge_cost") * case.step_h,
         up_per_mwh=out_of / column("reserve_hours"),
         down_per_mwh=1 / into / column("reserve_hours"),
@@ -55,7 +54,11 @@ def build_storage(case: Case, bus_of: Mapping[str | None, int]) -> StorageArrays
         bus=np.array([bus_of.get(store.bus, 0) for store in case.storage], np.int64),
         charge_mw=table("charge_mw"),
         discharge_mw=table("discharge_mw"),
-        inflow_mwh=table("inflow_mw") * case.step_h,
+        inflow_mwh=table("inflow_mw") * hours,
+        wanted_mwh=(wanted_mwh - least_mwh[:, None]).clip(min=0.0),
+        kept=(1 - column("self_discharge"))[:, None] ** hours,
+        stored_per_mw=into[:, None] * hours,
+        drawn_per_mw=hours / out_of[:, None],
     )
 
 
@@ -64,11 +67,12 @@ def follow_levels(storage: StorageArrays, wished_mw: Floats) -> tuple[Floats, Fl
     power_mw = wished_mw.clip(-storage.charge_mw, storage.discharge_mw)
     level_mwh, now_mwh = np.empty_like(power_mw), storage.initial_mwh
     for step in range(power_mw.shape[1] if len(power_mw) else 0):
-        now_mwh, inflow_mwh = now_mwh * storage.kept, storage.inflow_mwh[:, step]
-        least_mw = (now_mwh - storage.span_mwh) / storage.stored_per_mw
-        most_mw = (now_mwh + inflow_mwh) / storage.drawn_per_mw
+        now_mwh, inflow_mwh = now_mwh * storage.kept[:, step], storage.inflow_mwh[:, step]
+        stored, drawn = storage.stored_per_mw[:, step], storage.drawn_per_mw[:, step]
+        least_mw = (now_mwh - storage.span_mwh) / stored
+        most_mw = (now_mwh + inflow_mwh) / drawn
         power_mw[:, step] = mw = np.minimum(np.maximum(power_mw[:, step], least_mw), most_mw)
-        now_mwh = now_mwh - mw * np.where(mw > 0, storage.drawn_per_mw, storage.stored_per_mw)
+        now_mwh = now_mwh - mw * np.where(mw > 0, drawn, stored)
         level_mwh[:, step] = now_mwh = (now_mwh + inflow_mwh).clip(0.0, storage.span_mwh)
     return power_mw, level_mwh
 

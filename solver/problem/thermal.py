@@ -38,6 +38,7 @@ class FleetArrays(NamedTuple):
     kink_cost: Floats
     # By unit and steps off.
     start_cost: Floats
+    start_fuel: Floats  # costs `fuel_price` times this, on top
     # By unit and step.
     first_start_cost: Floats  # for a unit that has been off since before the first step
     fuel_price: Floats  # multiplies the curve; all ones if the curve includes it

@@ -57,7 +57,6 @@ def _unit_row(unit: ThermalUnit, steps: int, step_h: float) -> dict[str, Any]:
     out = (upper_mw < unit.min_mw) | ((upper_mw == 0) & (unit.max_mw > 0))
     upper_mw = upper_mw.clip(min=unit.min_mw)
     must_on, must_off = _forced_steps(unit, upper_mw, out, step_h)
-    start_cost = _start_costs(unit, np.arange(steps + 1.0) * step_h)
     off_h = 0 if state.on else state.held_h
     ready = ~out & (state.on | (np.arange(steps) >= _in_steps(unit.min_down_h - off_h, step_h)))
 
@@ -68,7 +67,8 @@ def _unit_row(unit: ThermalUnit, steps: int, step_h: float) -> dict[str, Any]:
 
     start_mw = reachable(min(unit.start_limit_mw, unit.min_mw + up_mw))
     can_start_at_once = unit.quick_start and start_mw >= unit.min_mw
-    return _cost_row(unit, steps, step_h) | {
+    costs = _cost_row(unit, steps, step_h) | _start_row(unit, steps, step_h)
+    return costs | {
         "min_mw": unit.min_mw,
         "max_mw": unit.max_mw,
         "ramp_up_mw": min(up_mw, range_mw),
@@ -81,13 +81,10 @@ def _unit_row(unit: ThermalUnit, steps: int, step_h: float) -> dict[str, Any]:
         "min_up_steps": min(max(1, _in_steps(unit.min_up_h, step_h)), steps),
         "min_down_steps": min(max(1, _in_steps(unit.min_down_h, step_h)), steps),
         "rest_steps": min(_in_steps(unit.min_down_h, step_h), steps),
-        "cold_steps": np.flatnonzero(np.diff(start_cost)).max(initial=-1) + 1,
         "was_on": state.on,
         "first_floor_mw": min(upper_mw[0], max(unit.min_mw, state.power_mw - down_mw)),
         "first_ceiling_mw": min(upper_mw[0], max(unit.min_mw, state.power_mw + up_mw)),
         "inertia": unit.inertia,
-        "start_cost": start_cost,
-        "first_start_cost": _start_costs(unit, off_h + np.arange(steps) * step_h),
         "standby_mw": np.minimum(unit.standby_mw, upper_mw) * ready,
         "quick_mw": np.minimum(start_mw, upper_mw) * ready * can_start_at_once,
         "upper_mw": upper_mw,
@@ -99,9 +96,22 @@ def _unit_row(unit: ThermalUnit, steps: int, step_h: float) -> dict[str, Any]:
     }
 
 
-def _start_costs(unit: ThermalUnit, off_h: Floats) -> Floats:
-    lags_h, costs = np.array([(tier.lag_h, tier.cost) for tier in unit.start_tiers], float).T
-    return costs[(np.searchsorted(lags_h, off_h + TOLERANCE_H, side="right") - 1).clip(min=0)]
+def _start_row(unit: ThermalUnit, steps: int, step_h: float) -> dict[str, Any]:
+    tiers = np.array([(tier.lag_h, tier.cost, tier.fuel) for tier in unit.start_tiers], float)
+
+    def tiers_after(off_h: Floats) -> Floats:
+        reached = np.searchsorted(tiers[:, 0], off_h + TOLERANCE_H, side="right")
+        return tiers[(reached - 1).clip(min=0), 1:].T
+
+    prices, hours = np.asarray(unit.fuel_price, float), np.arange(steps + 1.0) * step_h
+    cost, fuel = by_off_steps = tiers_after(hours)
+    first_cost, first_fuel = tiers_after(hours[:-1] + unit.initial.held_h * (not unit.initial.on))
+    return {
+        "start_cost": cost,
+        "start_fuel": fuel * (np.abs(prices).mean() or 1.0),
+        "first_start_cost": first_cost + first_fuel * prices,
+        "cold_steps": np.flatnonzero(np.diff(by_off_steps).any(axis=0)).max(initial=-1) + 1,
+    }
 
 
 def _cost_row(unit: ThermalUnit, steps: int, step_h: float) -> dict[str, Any]:

@@ -22,6 +22,7 @@ def solve(
 
     `previous` is the last plan's commitment by unit name, from this case's first step on.
     Without `workers` the search runs in this process. `should_stop` ends it early.
+    However short the time, it returns at least the plain schedule, late if need be.
     """
     check_case(case)
     check_pricing(case)

@@ -8,7 +8,7 @@ from solver.problem.arrays import Floats
 from solver.problem.candidate import Candidate, best_of, penalised
 from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
-from solver.search.jobs import BranchJob, Job, Outcome
+from solver.search.jobs import BranchJob, Job, Outcome, PlainJob
 from solver.search.restarts import RestartJob
 from solver.search.result import Restart
 
@@ -34,6 +34,7 @@ class Findings:
         self._proofs: list[Outcome] = []
         self.overtaken = 0  # improvements on a schedule that was meanwhile improved otherwise
         self.failed_jobs: list[str] = []
+        self.has_plain_schedule = False
         self._exhausted = False
         self._sampled: list[Candidate] = []
         self._improved: list[Candidate] = []
@@ -43,6 +44,7 @@ class Findings:
             self._record(job, outcome)
         if outcome is None:
             return
+        self.has_plain_schedule |= isinstance(job, PlainJob)
         if outcome.relaxed_on is not None:
             self.relaxed_on = outcome.relaxed_on
         if self.problem.provable and max(outcome.least_objective, outcome.least_cost) > -np.inf:
@@ -88,10 +90,15 @@ class Findings:
         """It says nothing of a schedule that saves by leaving something short."""
         return None if not self.best or self.best.shortage else self.least_cost
 
+    @property
+    def is_shortage_proven(self) -> bool:
+        """Whether the best lacks nothing, or only what any schedule must."""
+        return bool(self.best and _is_within(self.best.shortage, self.least_shortage or 0.0))
+
     def is_proven(self, gap_tolerance: float) -> bool:
         if not self.best or self._exhausted:
             return self._exhausted
-        if not _is_within(self.best.shortage, self.least_shortage or 0.0):
+        if not self.is_shortage_proven:
             return False
         cost = self.best.objective if self.problem.hedges else self.best.cost
         gaps = (

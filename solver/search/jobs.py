@@ -18,6 +18,7 @@ from solver.milp.dispatch import dispatch
 from solver.milp.part import Goal
 from solver.milp.search import LEAN, THOROUGH, branch_and_bound, count_identical, relax
 from solver.paper.combinations import MOST_UNITS, plan_combinations
+from solver.plain.schedule import plain_schedule
 from solver.problem.arrays import Floats
 from solver.problem.candidate import Candidate
 from solver.problem.problem import Problem
@@ -79,6 +80,18 @@ def perform(job: Job, seconds: float) -> Outcome:
 class MilpAloneJob(Job):
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
         found = plan_by_milp(self.problem, budget)
+        return Outcome(candidates=[found] if found else [])
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlainJob(Job):
+    """The plain schedule, or the repair of a `best` that lacks something. It ignores the clock."""
+
+    previous: Floats | None
+    best: Candidate | None
+
+    def _work(self, rng: Generator, budget: Budget) -> Outcome:
+        found = plain_schedule(self.problem, self.previous, self.best)
         return Outcome(candidates=[found] if found else [])
 
 

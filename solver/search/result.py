@@ -6,7 +6,7 @@ from solver.model.schedule import Schedule
 
 
 class NoScheduleError(RuntimeError):
-    """The search ended before it had any valid schedule."""
+    """Not even the plain schedule could be dispatched, which is a fault of the solver's."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,7 +16,7 @@ Running = dict[Future[Outcome], tuple[Job, Budget]]
 
 _POLL_S = 0.1
 _MOST_LOSSES_IN_A_ROW = 8  # Then the workers themselves are at fault.
-_STRANDED_AFTER = 0.6  # of the limit
+_STRANDED_AFTER = 0.45  # of the limit
 _WORKERS_SHARE = 0.97  # of the time left: jobs and results also have to travel
 _LAST_START = 0.97  # of the limit
 _HAND_IN_S = 1.0  # for a job that stops at the limit to send its result
@@ -79,7 +79,7 @@ def run_jobs(
 
 
 def _is_worth_starting(queue: JobQueue, budget: Budget) -> bool:
-    in_time = budget.spent_s < _LAST_START * budget.seconds or queue.has_no_schedule()
+    in_time = budget.spent_s < _LAST_START * budget.seconds
     return in_time and not budget.is_spent and not queue.is_finished()
 
 

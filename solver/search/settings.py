@@ -14,6 +14,7 @@ class Settings:
     `steady_saving` of the plan's cost, or of 100 mean units' in a larger fleet. Zero ignores
     the previous plan.
 
+    `swarm_only` leaves out branch and bound; prices, linear programs and splicing still run.
     `exact_only` plans with HiGHS alone, to within 1%: a stopgap while the kernels compile.
     """
 

@@ -1,8 +1,10 @@
 """One search, from a case to its best schedule."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from solver.milp.dispatch import with_upward_prices
 from solver.model.case import Case
 from solver.model.schedule import Schedule
 from solver.problem.build import build_problem
@@ -17,6 +19,9 @@ from solver.search.strategy import Strategy
 from solver.search.workers import Workers
 from solver.timing import Budget
 
+# A larger fleet's load seldom lies exactly on a limit.
+_MOST_REPRICED_CELLS, _REPRICING_S = 3_000, 1.0
+
 
 def search(
     case: Case,
@@ -29,17 +34,21 @@ def search(
     if not settings.exact_only:
         load_kernels()
     budget = Budget(settings.time_limit_s, should_stop)
-    problem, near_previous = with_previous(build_problem(case), case, previous, settings)
+    problem, previous_plan = with_previous(build_problem(case), case, previous, settings)
     findings = Findings(problem)
-    strategy = Strategy(findings, settings, near_previous, budget)
+    strategy = Strategy(findings, settings, previous_plan, budget)
     for job, outcome in run_jobs(strategy, workers, budget):
         strategy.take(job, outcome)
         if on_progress:
             on_progress(_progress(findings, budget))
-    if findings.best is None:
-        raise NoScheduleError(_why_none(case, budget))
+    if last := strategy.last_job():
+        strategy.take(last, last.run(Budget(math.inf)))
+    if (best := findings.best) is None:
+        raise NoScheduleError("HiGHS could not dispatch any commitment of the units; see the log")
+    if problem.fleet.out.size <= _MOST_REPRICED_CELLS:
+        best = with_upward_prices(problem, best, Budget(_REPRICING_S))
     return Result(
-        schedule=_with_bounds(to_schedule(case, problem, findings.best), findings),
+        schedule=_with_bounds(to_schedule(case, problem, best), findings),
         restarts=tuple(findings.restarts),
         winner=findings.winner,
         seconds=budget.spent_s,
@@ -62,13 +71,4 @@ def _progress(findings: Findings, budget: Budget) -> Progress:
         cost=best.cost if best and not best.shortage else None,
         lower_bound=findings.lower_bound,
         restarts=len(findings.restarts),
-    )
-
-
-def _why_none(case: Case, budget: Budget) -> str:
-    if budget.spent_s < budget.seconds:
-        return "the search was stopped, or lost all its restarts, before it had a schedule"
-    return (
-        f"{budget.seconds:g} s is too short to find any schedule for {len(case.units)} units"
-        f" over {case.steps * case.step_h:g} hours; raise the time limit"
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,19 +19,29 @@ Commitments = Mapping[str, Sequence[bool]]
 _MOST_CHARGED_UNITS = 100
 
 
+class PreviousPlan(NamedTuple):
+    """`statuses` are 1 for on, -1 for off, and 0 where the plan is silent."""
+
+    statuses: Floats | None = None
+    favouring: Problem | None = None  # the problem, perturbed to favour the whole of that plan
+
+
 def with_previous(
     problem: Problem, case: Case, previous: Commitments | None, settings: Settings
-) -> tuple[Problem, Problem | None]:
-    """The problem with a charge on early changes, and a guide that clings to the whole old plan."""
-    if not previous or not settings.steady_saving:
-        return problem, None
+) -> tuple[Problem, PreviousPlan]:
+    """The problem with a charge on early changes."""
+    if not previous:
+        return problem, PreviousPlan()
     fleet, statuses = problem.fleet, _statuses(case, previous)
+    if not settings.steady_saving:
+        return problem, PreviousPlan(statuses)
     _, cost = merit_order(fleet, problem.net_load_mw)
     early = np.arange(case.steps) < settings.steady_hours * problem.steps_an_hour
     charged_cost = abs(cost) * min(1, _MOST_CHARGED_UNITS / len(case.units))
     charge = early * settings.steady_saving * charged_cost * case.step_h
     clinging = charge + np.abs(fleet.kink_cost[:, :1]) / 2
-    return _with_bias(problem, -statuses * charge), _with_bias(problem, -statuses * clinging)
+    favouring = _with_bias(problem, -statuses * clinging)
+    return _with_bias(problem, -statuses * charge), PreviousPlan(statuses, favouring)
 
 
 def unsteered(problem: Problem) -> Problem:
@@ -46,7 +57,6 @@ def _with_bias(problem: Problem, on_bias: Floats) -> Problem:
 
 
 def _statuses(case: Case, previous: Commitments) -> Floats:
-    """By unit and step: 1 for on, -1 for off, and 0 where the previous plan is silent."""
     statuses = np.zeros((len(case.units), case.steps))
     for row, unit in zip(statuses, case.units, strict=True):
         on = np.array(previous.get(unit.name, ()), bool)[: case.steps]

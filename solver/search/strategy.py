@@ -2,11 +2,11 @@
 
 import logging
 
-from solver.problem.problem import Problem
 from solver.search.findings import Findings
 from solver.search.jobs import Job, Outcome
 from solver.search.settings import Settings
-from solver.search.tasks import TASKS, MilpAlone, Search, Task
+from solver.search.steady import PreviousPlan
+from solver.search.tasks import TASKS, MilpAlone, Plain, Search, Task
 from solver.timing import Budget
 
 log = logging.getLogger(__name__)
@@ -16,9 +16,9 @@ class Strategy:
     """Starts the first task that is due, by time or, with `max_restarts`, by count."""
 
     def __init__(
-        self, findings: Findings, settings: Settings, near_previous: Problem | None, budget: Budget
+        self, findings: Findings, settings: Settings, previous: PreviousPlan, budget: Budget
     ) -> None:
-        self._search = search = Search(findings, settings, near_previous, budget)
+        self._search = search = Search(findings, settings, previous, budget)
         for task in (kind(search) for kind in TASKS):
             if task.can_run():
                 search.tasks.append(task)
@@ -35,6 +35,15 @@ class Strategy:
         if task is None:
             return None
         job = task.start()
+        self._running[id(job)] = task
+        return job
+
+    def last_job(self) -> Job | None:
+        """What must be done in this process, even late: the plain schedule, unless it is known."""
+        findings = self._search.findings
+        if findings.best and (findings.has_plain_schedule or findings.is_shortage_proven):
+            return None
+        job = (task := Plain(self._search)).start()
         self._running[id(job)] = task
         return job
 

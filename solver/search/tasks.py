@@ -8,15 +8,17 @@ from solver import decomposition, paper
 from solver.improve.neighbourhoods import disputed, marginal, nearby
 from solver.problem.candidate import Candidate
 from solver.problem.features import Features
-from solver.problem.problem import Problem
 from solver.search import jobs
 from solver.search.findings import Findings
 from solver.search.jobs import Job, Outcome
 from solver.search.restarts import plan_restart
 from solver.search.settings import Settings
+from solver.search.steady import PreviousPlan
 from solver.timing import Budget
 
 _RESTART_SHARE = 0.35  # of the time, once there is something to recombine
+_FIRST_RESTART_SHARE = 0.7  # of the time left
+_PLAIN_AFTER = 0.4  # of the time limit, if there is no schedule by then
 _RESTARTS_PER_SPLICE = 3
 _BOUND_AFTER = 0.2  # of the time limit: a good schedule matters more than its proof
 _BRANCHES_IN_LIMIT = 6
@@ -35,7 +37,7 @@ class Search:
 
     findings: Findings
     settings: Settings
-    near_previous: Problem | None
+    previous: PreviousPlan
     budget: Budget
     tasks: list["Task"] = field(default_factory=list)
 
@@ -104,6 +106,38 @@ class Task:
         return {"problem": self.problem, "seed": next(self.search.seeds), "seconds": seconds}
 
 
+class Plain(Task):
+    """It stands in for a first schedule that is slow to come."""
+
+    needs_schedule = needs_kernels = False
+
+    def applies(self) -> bool:
+        return not self.search.settings.max_restarts
+
+    def is_due(self) -> bool:
+        is_late = self.budget.spent_s > _PLAIN_AFTER * self.budget.seconds
+        return is_late and not (self.started or self.search.findings.best)
+
+    def _job(self) -> Job:
+        previous, best = self.search.previous.statuses, self.search.findings.best
+        return jobs.PlainJob(**self._basics(self.budget.left_s), previous=previous, best=best)
+
+
+class Repair(Plain):
+    """A schedule that lacks anything is repaired first, and made cheap afterwards."""
+
+    needs_schedule = True
+
+    def applies(self) -> bool:
+        return True
+
+    def is_due(self) -> bool:
+        return bool(self._best.shortage) and not self.search.started(Plain)
+
+    def quota(self, restarts: int) -> int:
+        return self.is_due()
+
+
 class MilpAlone(Task):
     """The program finds the first schedule where no restart can."""
 
@@ -137,8 +171,10 @@ class Restarts(Task):
         search, number = self.search, self.search.started(Restarts)
         is_alone = search.settings.max_restarts or not search.findings.best
         known = [] if is_alone else search.findings.pool()
+        # Should the first come to nothing, time is left for the plain schedule.
+        seconds = self.budget.left_s * (1.0 if search.findings.best else _FIRST_RESTART_SHARE)
         return plan_restart(
-            number, self.problem, search.settings, search.near_previous, known, self.budget.left_s
+            number, self.problem, search.settings, search.previous.favouring, known, seconds
         )
 
 
@@ -372,6 +408,7 @@ class Marginal(Branching):
 
 # The first that is due is started.
 TASKS: tuple[type[Task], ...] = (
-    *(MilpAlone, OpeningRestarts, Splice, Combinations, Bound, Whole, Count, Relax, Restarts),
+    *(Plain, Repair, MilpAlone),
+    *(OpeningRestarts, Splice, Combinations, Bound, Whole, Count, Relax, Restarts),
     *(NearRelaxation, Disputed, Nearby, Marginal),
 )

@@ -135,17 +135,18 @@ def _table(steps: ScheduleSteps) -> Iterator[RequirementCheck]:
         )
     if case.storage:
         # What one storage has too much does not make up for another.
-        wanted_mwh = sum(storage.end_mwh for storage in case.storage)
-        lacking_mwh = sum(last.below_end_mwh for *_, last in storage_steps(case, steps.schedule))
-        end_mwh = (
-            wanted_mwh - lacking_mwh if lacking_mwh else max(wanted_mwh, totals[-1].stored_mwh)
-        )
+        by_step = list(zip(*storage_steps(case, steps.schedule), strict=True))
+        wanted_mwh = [sum(each.wanted_mwh for each in step) for step in by_step]
+        needed = [*(mwh or None for mwh in wanted_mwh[:-1]), wanted_mwh[-1]]
         yield RequirementCheck(
             name="end_energy",
             title="Stored energy at the end",
             unit="MWh",
-            held=[*(step.stored_mwh for step in totals[:-1]), end_mwh],
-            needed=[*(None for _ in totals[:-1]), wanted_mwh],
+            held=[
+                total.stored_mwh if mwh is None else mwh - sum(each.below_end_mwh for each in step)
+                for total, mwh, step in zip(totals, needed, by_step, strict=True)
+            ],
+            needed=needed,
             by_window=True,
             _headline="Stored energy ends {} short",
             _purpose="to fill the storage",

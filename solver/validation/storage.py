@@ -19,6 +19,7 @@ class StorageStep(Contribution):
     power_mw: float
     level_mwh: float
     stated_mwh: float | None
+    wanted_mwh: float
 
     @property
     def resource(self) -> Storage:
@@ -52,7 +53,7 @@ class StorageStep(Contribution):
 
     @property
     def below_end_mwh(self) -> float:
-        return max(0.0, self.storage.end_mwh - self.level_mwh - TOLERANCE_MWH)
+        return max(0.0, self.wanted_mwh - self.level_mwh - TOLERANCE_MWH)
 
     def broken_rules(self) -> Iterator[tuple[str, str]]:
         yield from self._outside("storage_power", -self.most_in_mw, self.most_out_mw)
@@ -72,4 +73,5 @@ def _walk(storage: Storage, plan: StoragePlan, step_h: float) -> Iterator[Storag
     for step, power_mw in enumerate(plan.power_mw):
         level_mwh = storage.level_after(level_mwh, power_mw, step, step_h)
         stated_mwh = plan.energy_mwh[step] if plan.energy_mwh else None
-        yield StorageStep(storage, step, power_mw, level_mwh, stated_mwh)
+        wanted_mwh = storage.wanted_mwh(step, len(plan.power_mw))
+        yield StorageStep(storage, step, power_mw, level_mwh, stated_mwh, wanted_mwh)

@@ -111,7 +111,7 @@ class UnitStep(Contribution):
 
     @property
     def start_cost(self) -> float:
-        return self.unit.start_cost(self.before.held_h) if self.starts else 0.0
+        return self.unit.start_cost(self.before.held_h, self.step) if self.starts else 0.0
 
     def broken_rules(self) -> Iterator[tuple[str, str]]:
         """Equations (12), (15) and (16), outages, the stop limit and `must_run`."""

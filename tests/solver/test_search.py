@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.resize import resized
-from solver import VARIANTS, NoScheduleError, Settings, solve, validate
+from solver import VARIANTS, Settings, solve, validate
 from solver.milp.part import Goal
 from solver.problem.build import build_problem
 from tests.solver.random_cases import random_case
@@ -117,11 +117,6 @@ def test_stopping_returns_the_best_schedule_so_far():
     )
     assert len(result.restarts) == 1
     assert validate(MEDIUM, result.schedule) == []
-
-
-def test_a_limit_too_short_for_any_schedule_says_so():
-    with pytest.raises(NoScheduleError, match=r"too short .* 20 units"):
-        solve(MEDIUM, Settings(time_limit_s=1e-6))
 
 
 @pytest.mark.logs_error("BranchJob failed")
