@@ -1,8 +1,9 @@
 """What keeps each resource from giving more, or less: its cause, its name and the MW."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
-from solver.model.series import TOLERANCE_MW, Series, value_at
+from solver.model.series import TOLERANCE_MW, value_at
 from solver.validation.accounts import HourAccount
 from solver.validation.reasons import BINDING_MW, Cause, ranked
 from solver.validation.thermal import UnitStep
@@ -13,44 +14,72 @@ Shares = Iterator[tuple[str, str, float]]
 
 def withheld(plant: PlantStep) -> Shares:
     """What keeps the plant from giving its maximum."""
+    lost_mw = _lost_mw(plant, "output_mw")
     for unit in plant.units:
-        yield from ((cause, unit.name, mw) for cause, mw in _unit_withheld(unit))
+        has_outage = lost_mw[unit.name] > 0
+        yield from ((cause, unit.name, mw) for cause, mw in _unit_withheld(unit, has_outage))
+    for farm in plant.renewables:
+        if farm.power_mw >= farm.available_mw - BINDING_MW:
+            yield "outage", farm.name, lost_mw[farm.name]
     for each in plant.storage:
-        yield "outage", each.name, _highest(each.storage.discharge_mw) - each.most_out_mw
-        yield "stored_energy", each.name, each.most_out_mw - each.trip_mw
+        has_energy = each.level_mwh > each.storage.min_mwh + BINDING_MW
+        if has_energy and each.trip_mw >= each.most_out_mw - BINDING_MW:
+            yield "outage", each.name, lost_mw[each.name]
+        if each.up_reserve_mw < each.storage.reserve_up_max_mw - BINDING_MW or not has_energy:
+            yield "stored_energy", each.name, each.most_out_mw - each.trip_mw
     for trade in plant.trades:
         high_mw = value_at(trade.trade.max_mw, plant.step)
-        if high_mw < 0:
+        if trade.power_mw >= high_mw - BINDING_MW:
             yield "nomination", trade.name, -high_mw
-        else:
-            yield "outage", trade.name, _highest(trade.trade.max_mw) - high_mw
+            yield "outage", trade.name, lost_mw[trade.name]
 
 
 def unheld(plant: PlantStep) -> Shares:
-    """What keeps the plant from holding more up reserve."""
-    yield from withheld(plant)
+    """What keeps the plant from holding more up reserve. At its cap, a unit has no other limit."""
+    capped = set()
     for unit in plant.units:
-        if unit.on:
-            yield "reserve_cap", unit.name, unit.ceiling_mw - unit.power_mw - unit.up_reserve_mw
+        if unit.on and (mw := unit.ceiling_mw - unit.power_mw - unit.up_reserve_mw) > BINDING_MW:
+            capped.add(unit.name)
+            yield "reserve_cap", unit.name, mw
+    yield from (share for share in withheld(plant) if share[1] not in capped)
 
 
 def why_off(unit: UnitStep) -> str:
     """The cause that withholds most of a stopped unit's capacity."""
-    return max(_unit_withheld(unit), key=lambda share: share[1])[0]
+    return max(_unit_withheld(unit, has_outage=False), key=lambda share: share[1])[0]
 
 
 def forced(plant: PlantStep, totals: HourAccount) -> Shares:
     """What keeps the plant from giving less."""
     spare_inertia = totals.inertia - totals.inertia_needed
     for unit in plant.units:
-        if unit.on:
+        if unit.on and unit.floor_mw > unit.unit.min_mw + BINDING_MW:
             yield "ramp", unit.name, unit.floor_mw - unit.unit.min_mw
+        elif unit.on:
             yield _why_running(unit, spare_inertia), unit.name, unit.unit.min_mw
+    for farm in plant.renewables:
+        yield "must_run", farm.name, farm.farm.min_mw[plant.step]
     for each in plant.storage:
         if each.level_mwh >= each.storage.capacity_mwh - BINDING_MW:
             yield "storage_full", each.name, each.most_in_mw + each.power_mw
     for trade in plant.trades:
-        yield "nomination", trade.name, value_at(trade.trade.min_mw, plant.step)
+        low_mw = value_at(trade.trade.min_mw, plant.step)
+        if trade.power_mw <= low_mw + BINDING_MW:
+            yield "nomination", trade.name, low_mw
+    yield from untaken(plant)
+
+
+def untaken(plant: PlantStep) -> Shares:
+    """The outages that keep storage from charging, and trades from a sale that would pay."""
+    lost_mw = _lost_mw(plant, "intake_mw")
+    for each in plant.storage:
+        has_room = each.level_mwh < each.storage.capacity_mwh - BINDING_MW
+        if has_room and -each.power_mw >= each.most_in_mw - BINDING_MW:
+            yield "outage", each.name, lost_mw[each.name]
+    for trade in plant.trades:
+        is_full = trade.power_mw <= value_at(trade.trade.min_mw, plant.step) + BINDING_MW
+        if is_full and trade.trade.hourly_cost(-1.0, plant.step) <= 0:
+            yield "outage", trade.name, lost_mw[trade.name]
 
 
 def supply_causes(plant: PlantStep, shares: Shares, wanted_mw: float) -> list[Cause]:
@@ -58,11 +87,14 @@ def supply_causes(plant: PlantStep, shares: Shares, wanted_mw: float) -> list[Ca
     causes = ranked(shares)
     most_mw = sum(farm.available_mw for farm in plant.renewables)
     most_mw += sum(unit.unit.max_mw for unit in plant.units)
-    most_mw += sum(_highest(each.storage.discharge_mw) for each in plant.storage)
-    most_mw += sum(_highest(trade.trade.max_mw) for trade in plant.trades)
+    most_mw += sum(each.most_out_mw for each in plant.storage)
+    most_mw += sum(max(0.0, value_at(trade.trade.max_mw, plant.step)) for trade in plant.trades)
+    lost_mw = _lost_mw(plant, "output_mw")
+    most_mw += sum(
+        lost_mw[each.name] for each in (*plant.renewables, *plant.storage, *plant.trades)
+    )
     if not causes or wanted_mw > most_mw + TOLERANCE_MW:
-        is_outage = causes and causes[0].name == "outage"
-        causes.insert(len(causes) if is_outage else 0, Cause("capacity"))
+        causes.insert(0, Cause("capacity"))
     return causes
 
 
@@ -71,16 +103,28 @@ def output_floor_causes(plant: PlantStep, totals: HourAccount) -> list[Cause]:
     return sorted(ranked(forced(plant, totals)), key=lambda cause: cause.name == "storage_full")
 
 
-def _highest(series: Series) -> float:
-    return max(series) if isinstance(series, tuple | list) else series
+def _lost_mw(plant: PlantStep, side: str) -> defaultdict[str, float]:
+    found = defaultdict[str, float](float)
+    for lost in plant.lost_capacity:
+        found[lost.name] += value_at(getattr(lost, side), plant.step)
+    return found
 
 
-def _unit_withheld(step: UnitStep) -> Iterator[tuple[str, float]]:
+def _unit_withheld(step: UnitStep, has_outage: bool) -> Iterator[tuple[str, float]]:
+    """Only the limit that binds: a derate is no cause while the ramp holds a unit below it."""
     unit = step.unit
     upper_mw = 0.0 if unit.is_out(step.step) else unit.upper_mw(step.step)
-    yield "outage", unit.max_mw - upper_mw
     if step.on:
-        yield "ramp", upper_mw - step.ceiling_mw
+        is_ramping = step.ceiling_mw < upper_mw - BINDING_MW
+        yield (
+            ("ramp", upper_mw - step.ceiling_mw)
+            if is_ramping
+            else ("outage", unit.max_mw - upper_mw)
+        )
+    elif unit.must_stop_in(step.step) and not (has_outage and unit.is_out(step.step)):
+        yield "held_off", unit.max_mw
+    elif unit.is_out(step.step):
+        yield "outage", unit.max_mw
     elif not step.before.on and step.is_resting:
         yield "min_down_time", upper_mw
     elif unit.start_limit_mw < unit.min_mw:

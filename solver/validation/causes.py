@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from solver.model.case import Case
 from solver.model.schedule import Schedule
-from solver.model.series import TOLERANCE_MW
+from solver.model.series import TOLERANCE_MW, value_at
 from solver.validation import binding_limits
 from solver.validation.accounts import HourAccount, ScheduleSteps
-from solver.validation.reasons import BINDING_MW, GRID_CAUSES, Cause, listed
+from solver.validation.idle_units import IdleUnits
+from solver.validation.reasons import BINDING_MW, GRID_CAUSES, OUTAGES, Cause, listed, ranked
 from solver.validation.requirements import requirements_of
 from solver.validation.timeline import PlantStep, plant_steps
 
@@ -36,13 +38,24 @@ class Finding:
     lost_line: str | None = None
 
     @property
+    def reason(self) -> str:
+        """The part of `text` that names the causes."""
+        return self.text.partition(": ")[2]
+
+    @property
     def is_from_the_grid(self) -> bool:
         return self.cause in GRID_CAUSES
 
 
 def explain(case: Case, schedule: Schedule) -> tuple[Finding, ...]:
     """One finding for each step and kind of shortfall, and for each step with curtailment."""
-    steps, findings = ScheduleSteps(case, schedule), []
+    return tuple(finding for finding, _ in findings_with_causes(case, schedule))
+
+
+def findings_with_causes(case: Case, schedule: Schedule) -> Iterator[tuple[Finding, list[Cause]]]:
+    """Each finding, with all the causes that its text names."""
+    steps = ScheduleSteps(case, schedule)
+    idle = None if _is_proven(schedule) else IdleUnits(steps)
     checks = {check.name: check for check in requirements_of(steps)}
     for plant, grid in zip(steps.plants, _congestions(case, schedule, steps.plants), strict=True):
         step, totals = plant.step, steps.accounts[plant.step]
@@ -58,21 +71,46 @@ def explain(case: Case, schedule: Schedule) -> tuple[Finding, ...]:
                 headline, causes = _imbalance(steps, step, kind, written)
             buses = _buses(schedule, plant, kind) if grid else ()
             if grid and buses:
-                causes = grid.causes(buses, inward=kind == "load") or causes
+                causes = grid.causes(buses, causes, inward=kind == "load")
                 headline += f" at bus {listed(buses)}"
-            findings.append(
-                Finding(
-                    hour=step,
-                    kind=kind,
-                    amount_mw=amount,
-                    cause=causes[0].name,
-                    units=causes[0].units,
-                    text=f"{headline}: {'; '.join(map(str, causes))}.",
-                    buses=buses,
-                    lost_line=causes[0].lost_line,
-                )
+            if idle and kind not in ("surplus", "curtailment"):
+                causes, free = idle.without_blame(causes, step)
+                if free:
+                    is_all = kind != "load" or sum(unit.ceiling_mw for unit in free) >= amount
+                    causes = [*([] if is_all else causes), Cause("search")]
+            causes = _outages_first(case, causes, step)
+            finding = Finding(
+                hour=step,
+                kind=kind,
+                amount_mw=amount,
+                cause=causes[0].name,
+                units=causes[0].units,
+                text=f"{headline}: {'; '.join(map(str, causes))}.",
+                buses=buses,
+                lost_line=causes[0].lost_line,
             )
-    return tuple(findings)
+            yield finding, causes
+
+
+def _is_proven(schedule: Schedule) -> bool:
+    """Whether no schedule lacks less, as docs/reference/model.md weighs a shortfall."""
+    weights = {"load": 1000, "surplus": 1000}
+    lacking = sum(weights.get(kind, 1) * sum(mw) for kind, mw in schedule.shortfall_mw.items())
+    return (schedule.shortfall_bound or 0.0) >= 0.9995 * lacking
+
+
+def _outages_first(case: Case, causes: list[Cause], step: int) -> list[Cause]:
+    """What went out last leads. A trip's cover keeps the trip in front, as it has no sense without."""
+    newest: dict[str, int] = {}
+    for lost in case.lost_capacity:
+        if value_at(lost.output_mw, step) or value_at(lost.intake_mw, step):
+            newest.setdefault(lost.name, len(newest))
+    return [
+        cause._replace(units=tuple(sorted(cause.units, key=lambda n: newest.get(n, len(newest)))))
+        if cause.name == "outage"
+        else cause
+        for cause in sorted(causes, key=lambda cause: cause.name not in (*OUTAGES, "trip"))
+    ]
 
 
 def limiting_losses(case: Case, schedule: Schedule) -> dict[str, tuple[str | None, ...]]:
@@ -115,14 +153,30 @@ def _imbalance(steps: ScheduleSteps, step: int, kind: str, mw: str) -> tuple[str
     """The headline and the causes of unserved load, a surplus or curtailment."""
     plant, totals = steps.plants[step], steps.accounts[step]
     if kind == "load":
-        causes = binding_limits.supply_causes(plant, binding_limits.withheld(plant), totals.load_mw)
+        shares = chain(binding_limits.withheld(plant), _ramping_down(steps.plants, step))
+        causes = binding_limits.supply_causes(plant, shares, totals.load_mw)
         return f"Load is {mw} MW short", causes
     if kind == "surplus":
         causes = binding_limits.output_floor_causes(plant, totals)
         return f"Output exceeds load by {mw} MW", causes or [Cause("must_run")]
     source = "renewable power" if totals.other_curtailed_mw > TOLERANCE_MW else "wind"
     causes = _curtailing(steps.case, steps.plants, plant, totals)
+    if all(cause.name != "outage" for cause in causes) and causes[0].name in ("low_load", "cost"):
+        causes += ranked(binding_limits.untaken(plant))
     return f"{mw} MW of {source} is curtailed", causes
+
+
+def _ramping_down(plants: Sequence[PlantStep], step: int) -> binding_limits.Shares:
+    """A unit may stay low so as to come down in time for the next step."""
+    for after in plants[step + 1].units if step + 1 < len(plants) else ():
+        before = after.before
+        from_mw = after.power_mw + after.ramp_down_mw if after.on else after.stop_from_mw
+        if (
+            before.on
+            and before.power_mw >= from_mw - BINDING_MW
+            and not after.unit.is_out(step + 1)
+        ):
+            yield "ramp", after.name, after.unit.upper_mw(step) - before.power_mw
 
 
 def _curtailing(

@@ -54,6 +54,9 @@ class Wiring:
     def flows_mw(self, put_in_mw: Floats) -> Floats:
         return self._admittance * (self._ends @ self._angles.solve(put_in_mw))
 
+    def angles(self, put_in_mw: Floats) -> Floats:
+        return np.asarray(self._angles.solve(put_in_mw))
+
     def transfer(self, from_bus: str, to_bus: str) -> Floats:
         """Each line's share of a MW that is sent from one bus to another."""
         put_in_mw = np.zeros(len(self.index))

@@ -7,10 +7,12 @@ from typing import NamedTuple
 from solver.model.series import TOLERANCE_MW
 
 BINDING_MW = 0.01  # how near to a limit counts as at it
-_MOST_NAMED = 3
+_MOST_NAMED, _MOST_OUTAGES_NAMED = 3, 8
 REASONS = {
     "capacity": "the fleet has too little capacity",
     "outage": "an outage or derate of {}",
+    "held_off": "the instruction that holds {} off",
+    "search": "the search ended before it found a plan that lacks less",
     "min_down_time": "the minimum down time of {}",
     "min_up_time": "the minimum up time of {}",
     "ramp": "the ramp, start or stop limit of {}",
@@ -32,6 +34,7 @@ REASONS = {
     "contingency": "the limit that {} must keep if {lost} is lost",
     "unconnected": "no line connects it to enough supply or load",
 }
+OUTAGES = ("outage", "line_outage")
 GRID_CAUSES = ("line_limit", "line_outage", "contingency", "unconnected")
 
 
@@ -41,12 +44,13 @@ class Cause(NamedTuple):
     lost_line: str | None = None
 
     def __str__(self) -> str:
-        return REASONS[self.name].format(listed(self.units) or "renewables", lost=self.lost_line)
+        names = listed(self.units, _MOST_OUTAGES_NAMED if self.name in OUTAGES else _MOST_NAMED)
+        return REASONS[self.name].format(names or "renewables", lost=self.lost_line)
 
 
-def listed(names: tuple[str, ...]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+def listed(names: tuple[str, ...], most: int = _MOST_NAMED) -> str:
+    more = len(names) - most
+    return ", ".join(names[:most]) + (f" and {more} more" if more > 0 else "")
 
 
 def ranked(shares: Iterable[tuple[str, str, float]]) -> list[Cause]:

@@ -97,7 +97,7 @@ def _table(steps: ScheduleSteps) -> Iterator[RequirementCheck]:
         held=[step.down_reserve_mw for step in totals],
         needed=[step.down_reserve_needed_mw for step in totals],
         _purpose="for down reserve",
-        _causes=binding_limits.output_floor_causes,
+        _causes=_down_reserve_causes,
     )
     if case.wind_fluctuation_limit:
         followable_mw, swing_mw = zip(*_wind_swings(case, steps.plants), strict=True)
@@ -169,6 +169,19 @@ def _up_reserve_causes(plant: PlantStep, totals: HourAccount) -> list[Cause]:
     return binding_limits.supply_causes(plant, binding_limits.unheld(plant), wanted_mw)
 
 
+def _down_reserve_causes(plant: PlantStep, totals: HourAccount) -> list[Cause]:
+    """Room counts down to a unit's minimum whatever its ramp, and only up to its cap."""
+    running = [unit for unit in plant.units if unit.on]
+    capped = ranked(
+        ("reserve_cap", unit.name, unit.power_mw - unit.unit.min_mw - unit.down_reserve_mw)
+        for unit in running
+    )
+    if capped and len(capped[0].units) == len(running):
+        return capped
+    shares = binding_limits.forced(plant, totals)
+    return ranked(share for share in shares if share[0] != "ramp") + capped
+
+
 def _wind_swing_causes(_plant: PlantStep, _totals: HourAccount) -> list[Cause]:
     return [Cause("wind_swing")]
 
@@ -180,7 +193,8 @@ def _inertia_causes(plant: PlantStep, _totals: HourAccount) -> list[Cause]:
 
 def _trip_causes(plant: PlantStep, _totals: HourAccount) -> list[Cause]:
     worst = max(plant.everything, key=lambda resource: resource.trip_mw)
-    return [Cause("trip", (worst.name,)), *ranked(binding_limits.unheld(plant))]
+    others = (share for share in binding_limits.unheld(plant) if share[1] != worst.name)
+    return [Cause("trip", (worst.name,)), *ranked(others)]
 
 
 def _end_energy_causes(plant: PlantStep, _totals: HourAccount) -> list[Cause]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
 from solver.model.case import Case
+from solver.model.outage import LostCapacity
 from solver.model.schedule import Schedule
 from solver.validation.contribution import Contribution
 from solver.validation.renewable import RenewableStep, renewable_steps
@@ -22,6 +23,7 @@ class PlantStep(NamedTuple):
     renewables: Sequence[RenewableStep]
     storage: Sequence[StorageStep]
     trades: Sequence[TradeStep]
+    lost_capacity: Sequence[LostCapacity] = ()
 
     @property
     def everything(self) -> list[Contribution]:
@@ -44,5 +46,6 @@ def plant_steps(case: Case, schedule: Schedule) -> list[PlantStep]:
             by_step(renewable_steps(case, schedule)),
             by_step(storage_steps(case, schedule)),
             by_step(trade_steps(case, schedule)),
+            [case.lost_capacity] * case.steps,
         )
     ]
