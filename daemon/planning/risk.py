@@ -10,11 +10,13 @@ from datetime import datetime
 import numpy as np
 
 from daemon.common.clock import HOUR, hour_of, step_of
+from daemon.planning.case.steps import period_of
 from daemon.planning.site import PlantFiles, Site
 from daemon.plant.outages import Outage, limits_by_name, read_outages
 from daemon.records.plan import Plan
 from daemon.records.risk import Risk
 from daemon.risk import hedging
+from daemon.risk.cut_out import cut_out_chance
 from daemon.risk.learning import MOST_HOURS, Learnt, learn
 from daemon.risk.scenario_set import LEARNT_AFTER_H, ScenarioSet, Uncertain, foresee
 from daemon.warnings import WarningCollector
@@ -23,6 +25,8 @@ from forecasts import LOAD, PreparedForecast
 from solver import Case, Schedule
 
 log = logging.getLogger(__name__)
+
+_WARNED_CHANCE = 0.05
 
 
 class RunRisk:
@@ -129,15 +133,26 @@ class RunRisk:
 
     def _sources(self, plant: PlantFiles) -> dict[str, Uncertain]:
         config, records = self._site.config, self._learnt.records if self._learnt else {}
-        steps = len(self._forecasts[LOAD].power_mw)
-        limits_mw = limits_by_name(plant.outages, self._start, config.planning.step, steps)
+        step, steps = config.planning.step, len(self._forecasts[LOAD].power_mw)
+        limits_mw = limits_by_name(plant.outages, self._start, step, steps)
         sources = {LOAD: Uncertain(prepared=self._forecasts[LOAD], record=records.get(LOAD))}
         for farm in config.wind_farm:
+            chance = cut_out_chance(farm, self._forecasts[farm.name], self._start, step)
+            limit_mw = np.minimum(farm.capacity_mw, limits_mw.get(farm.name, math.inf))
+            if stormy := np.flatnonzero((chance >= _WARNED_CHANCE) & (limit_mw > 0)).tolist():
+                most, period = (
+                    round(100 * chance[stormy].max()),
+                    period_of(self._start, step, stormy),
+                )
+                self._warnings.add(
+                    "near_cut_out", farm.name, magnitude=most, percent=most, **period
+                )
             sources[farm.name] = Uncertain(
                 prepared=self._forecasts[farm.name],
                 record=records.get(farm.name),
                 capacity_mw=farm.capacity_mw,
-                limit_mw=np.minimum(farm.capacity_mw, limits_mw.get(farm.name, math.inf)),
+                limit_mw=limit_mw,
+                cut_out_chance=chance,
             )
         return sources
 

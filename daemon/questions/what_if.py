@@ -1,17 +1,20 @@
 """A stored plan's case with a change that somebody supposes, and the best plan for it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from daemon.common.clock import iso
 from daemon.common.errors import UsageError
 from daemon.config import Config
 from daemon.planning.case.network import warn_of_unguarded_losses
+from daemon.planning.state import warn
 from daemon.planning.state.instructions import held_unit
 from daemon.planning.state.restrictions import limited
 from daemon.plant.outages import limits_by_name
 from daemon.questions.alternative import as_alternative, best_alternative
 from daemon.records.plan import Plan
+from daemon.records.plant_status import Instruction
 from daemon.warnings import WarningCollector
 from solver import Case, Renewable, Settings, validate, value_at
 from solver.model.series import Series
@@ -47,8 +50,21 @@ def what_if(plan: Plan, config: Config, change: WhatIfChange, settings: Settings
     for name in change.held_on:
         if off := sum(not other.schedule.thermal[name].on[step] for step in change.steps):
             warnings.add("what_if_not_on", name, magnitude=off, steps=off)
+    warn.of_instructions(warnings, _broken_instructions(plan, other))
     warn_of_unguarded_losses(warnings, case, plan.start)
     return replace(other, warning_records=warnings.records)
+
+
+def _broken_instructions(plan: Plan, other: Plan) -> Iterator[Instruction]:
+    """Those that the stored plan keeps in some step in which the other does not."""
+    for order in plan.conditions.instructions:
+        if order.unit in plan.schedule.thermal:
+            before, after = (each.schedule.thermal[order.unit].on for each in (plan, other))
+            steps = order.steps(plan.start, plan.step, plan.case.steps)
+            if missed := [step for step in steps if before[step] == order.on != after[step]]:
+                when = f"{iso(plan.time_of(missed[0]))} to {iso(plan.time_of(missed[-1] + 1))}"
+                purpose = f", although it is held for {order.reason}" if order.reason else ""
+                yield replace(order, cause=f"this change rules it out{purpose} ({when})")
 
 
 def changed_case(plan: Plan, config: Config, change: WhatIfChange) -> Case:

@@ -17,7 +17,7 @@ _ERRORS = 1 + _SPEED_ERROR_SHARE * np.array(
 def cut_out_chance(
     farm: WindFarm, prepared: PreparedForecast, start: datetime, step: timedelta
 ) -> Floats:
-    """By step. It is zero for a forecast in MW, which has no speed, and for an ensemble's members."""
+    """By step. It is zero for a forecast in MW. An ensemble's members cut out by themselves."""
     chance, known = np.zeros(len(prepared.power_mw)), prepared.last_good
     if known is None or known.kind != "wind" or prepared.members_mw:
         return chance

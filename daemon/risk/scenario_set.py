@@ -27,6 +27,7 @@ class Uncertain:
     record: TrackRecord | None
     capacity_mw: float | None = None
     limit_mw: Floats | float = math.inf
+    cut_out_chance: Floats | float = 0.0
 
     @property
     def has_ensemble(self) -> bool:
@@ -77,6 +78,10 @@ def foresee(sources: Mapping[str, Uncertain], step_min: int, *, late: bool) -> S
         if name == LOAD:
             load_mw = power_mw if load_mw.min() < 0 else power_mw.clip(min=0.0)
         else:
+            if np.any(source.cut_out_chance):
+                # The worst trajectories are those that stop, so that a stop lasts.
+                shares = _shares_below(trajectories.residuals(name), chances)
+                power_mw = power_mw * (shares.repeat(per_hour, axis=1) >= source.cut_out_chance)
             wind_mw += (power_mw := power_mw.clip(0.0, source.limit_mw))
         if source.has_ensemble:
             expected_mw[name] = chances @ power_mw

@@ -52,12 +52,15 @@ def why_off(unit: UnitStep) -> str:
 def forced(plant: PlantStep, totals: HourAccount) -> Shares:
     """What keeps the plant from giving less."""
     spare_inertia = totals.inertia - totals.inertia_needed
+    surplus_mw = sum(each.power_mw for each in plant.everything) - totals.load_mw
+    spare_mw = totals.up_reserve_mw - totals.up_reserve_needed_mw + surplus_mw
+    spare_mw += totals.wind_curtailed_mw + totals.other_curtailed_mw
     for unit in plant.units:
         if unit.on and unit.floor_mw > unit.unit.min_mw + BINDING_MW:
             yield "ramp", unit.name, unit.floor_mw - unit.unit.min_mw
         elif unit.on:
-            yield _why_running(unit, spare_inertia), unit.name, unit.unit.min_mw
-    for farm in plant.renewables:
+            yield _why_running(unit, spare_inertia, spare_mw), unit.name, unit.unit.min_mw
+    for farm in plant.renewables if surplus_mw > TOLERANCE_MW else ():
         yield "must_run", farm.name, farm.farm.min_mw[plant.step]
     for each in plant.storage:
         if each.level_mwh >= each.storage.capacity_mwh - BINDING_MW:
@@ -134,11 +137,12 @@ def _unit_withheld(step: UnitStep, has_outage: bool) -> Iterator[tuple[str, floa
         yield "minimum_output", upper_mw
 
 
-def _why_running(step: UnitStep, spare_inertia: float) -> str:
+def _why_running(step: UnitStep, spare_inertia: float, spare_mw: float) -> str:
     if step.unit.must_run_in(step.step):
         return "must_run"
-    if step.is_held_on:
-        return "min_up_time"
-    if step.before.power_mw > step.stop_from_mw + TOLERANCE_MW:
-        return "ramp"
+    # What forbids a stop is no cause if the system could not do without the unit anyway.
+    if step.trip_mw <= spare_mw + BINDING_MW and step.unit.inertia <= max(spare_inertia, 0.0):
+        is_too_high = step.before.power_mw > step.stop_from_mw + TOLERANCE_MW
+        if step.is_held_on != is_too_high:
+            return "ramp" if is_too_high else "min_up_time"
     return "inertia" if step.unit.inertia > max(spare_inertia, 0.0) else "minimum_output"

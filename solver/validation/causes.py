@@ -100,7 +100,7 @@ def _is_proven(schedule: Schedule) -> bool:
 
 
 def _outages_first(case: Case, causes: list[Cause], step: int) -> list[Cause]:
-    """What went out last leads. A trip's cover keeps the trip in front, as it has no sense without."""
+    """What went out last leads. Only the trip that lacks cover stays in front of it."""
     newest: dict[str, int] = {}
     for lost in case.lost_capacity:
         if value_at(lost.output_mw, step) or value_at(lost.intake_mw, step):
@@ -169,13 +169,9 @@ def _imbalance(steps: ScheduleSteps, step: int, kind: str, mw: str) -> tuple[str
 def _ramping_down(plants: Sequence[PlantStep], step: int) -> binding_limits.Shares:
     """A unit may stay low so as to come down in time for the next step."""
     for after in plants[step + 1].units if step + 1 < len(plants) else ():
-        before = after.before
+        before, is_out = after.before, after.unit.is_out(step + 1)
         from_mw = after.power_mw + after.ramp_down_mw if after.on else after.stop_from_mw
-        if (
-            before.on
-            and before.power_mw >= from_mw - BINDING_MW
-            and not after.unit.is_out(step + 1)
-        ):
+        if before.on and before.power_mw >= from_mw - BINDING_MW and not is_out:
             yield "ramp", after.name, after.unit.upper_mw(step) - before.power_mw
 
 
@@ -184,8 +180,12 @@ def _curtailing(
 ) -> list[Cause]:
     if totals.thermal_mw <= TOLERANCE_MW:
         return [Cause("cost" if totals.trade_mw > BINDING_MW else "low_load")]
-    if all(unit.power_mw <= unit.floor_mw + BINDING_MW for unit in plant.units if unit.on):
-        return binding_limits.output_floor_causes(plant, totals) or [Cause("low_load")]
+    if any(
+        each.power_mw > max(0.0, value_at(each.trade.min_mw, plant.step)) + BINDING_MW
+        and each.trade.hourly_cost(1.0, plant.step) < 0
+        for each in plant.trades
+    ):
+        return [Cause("cost")]
     up_binds = totals.up_reserve_mw <= totals.up_reserve_needed_mw + BINDING_MW
     down_binds = totals.down_reserve_mw <= totals.down_reserve_needed_mw + BINDING_MW
     if (up_binds and case.wind_reserve_up.needed_mw(1.0)) or (
@@ -195,6 +195,8 @@ def _curtailing(
     following = plants[plant.step + 1 : plant.step + 2]
     if case.wind_fluctuation_limit and _swing_binds(case, plants, plant.step):
         return [Cause("wind_swing")]
+    if all(unit.power_mw <= unit.floor_mw + BINDING_MW for unit in plant.units if unit.on):
+        return binding_limits.output_floor_causes(plant, totals) or [Cause("low_load")]
     # A unit may stay high so as to reach the next step's output or reserve.
     climbing = tuple(
         after.name

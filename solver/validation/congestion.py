@@ -45,7 +45,8 @@ class Congestion:
                 shares[cause] = max(share, shares.get(cause, 0.0))
         found = sorted(shares, key=lambda cause: -shares[cause])
         out = tuple(cause.units[0] for cause in found if cause.name == "line_outage")
-        limits = [cause for cause in found if cause.name != "line_outage"][:_MOST_LIMITS]
+        limits = [cause for cause in found if cause.name != "line_outage"]
+        limits = [c for c in limits if not (c.lost_line and Cause("line_limit", c.units) in limits)]
         far = {each.name for each in self._plant.everything if not near[index[each.bus or ""]]}
         local = [
             cause._replace(units=left)
@@ -53,7 +54,7 @@ class Congestion:
             if (left := tuple(name for name in cause.units if name not in far))
             or not (cause.units or found)
         ]
-        barriers = [Cause("line_outage", out)] * bool(out) + limits
+        barriers = [Cause("line_outage", out)] * bool(out) + limits[:_MOST_LIMITS]
         return barriers + local or [Cause("capacity" if inward else "low_load")]
 
     def _reach(self, here: int, sign: float) -> tuple[Flags, list[int]]:

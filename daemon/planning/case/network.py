@@ -5,15 +5,16 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
+from daemon.common.names import some_of
 from daemon.config import Config
 from daemon.planning.case.ratings import rated
 from daemon.planning.case.steps import Steps, compact, period_of
 from daemon.planning.site import PlantFiles
 from daemon.plant.grid import Grid, GridBus
-from daemon.plant.grid.reach import sole_connections
+from daemon.plant.grid.reach import parts, sole_connections
 from daemon.warnings import WarningCollector
 from forecasts import LOAD
-from solver import Bus, Case, Network, value_at
+from solver import Bus, Case, Line, Link, Network, value_at
 
 Values = Sequence[float]
 
@@ -61,7 +62,9 @@ def on_grid(case: Case, plant: PlantFiles, by_bus_mw: Mapping[str, Values], step
 
 
 def warn_of_unguarded_losses(warnings: WarningCollector, case: Case, start: datetime) -> None:
-    """Line outages may leave a contingency as a sole connection."""
+    """Line outages may split the grid, or leave a contingency as a sole connection."""
+    if case.network and (case.cover_trips or any(case.reserve_mw)):
+        _warn_of_splits(warnings, case, case.network, start)
     if not (case.network and case.network.contingencies):
         return
     lines = [line for line in case.network.lines if line.out is not True]
@@ -75,6 +78,25 @@ def warn_of_unguarded_losses(warnings: WarningCollector, case: Case, start: date
         left = (line for line in lines if line.name not in out)
         for name in sorted(guarded & sole_connections(left)):
             warnings.add("contingency_splits_grid", name, lines_out=out, **period)
+
+
+def _warn_of_splits(
+    warnings: WarningCollector, case: Case, network: Network, start: datetime
+) -> None:
+    branches: list[Line | Link] = [*network.lines, *network.links]
+    by_outages: dict[tuple[bool, ...], list[int]] = {}
+    for step in range(case.steps):
+        out = [bool(value_at(line.out, step)) for line in network.lines]
+        out += [not (value_at(k.min_mw, step) or value_at(k.max_mw, step)) for k in network.links]
+        by_outages.setdefault(tuple(out), []).append(step)
+    supplied = {resource.bus for resource in case.resources}
+    for is_out, steps in by_outages.items():
+        part = parts(network.buses, (b for b, o in zip(branches, is_out, strict=True) if not o))
+        if (count := len({part[bus] for bus in supplied if bus})) > 1:
+            cuts = [each.name for each in branches if part[each.from_bus] != part[each.to_bus]]
+            cause = f"with {some_of(cuts)} out" if cuts else "which no line joins"
+            period = period_of(start, timedelta(minutes=case.step_minutes), steps)
+            warnings.add("reserve_across_split", parts=count, cause=cause, **period)
 
 
 def _placed(resources: tuple[Any, ...], grid: Grid) -> tuple[Any, ...]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from daemon.plant.grid.model import Grid
 from forecasts.errors import listed
-from solver import Line, value_at
+from solver import Bus, Line, Link, value_at
 
 
 def placement_problems(
@@ -37,6 +37,15 @@ def unreachable_load(grid: Grid, supplied: Iterable[str]) -> list[str]:
     alone = {buses[0].name for buses in grid.zones.values() if len(buses) == 1}
     loaded = (bus.name for bus in grid.buses if bus.load_weight > 0 or bus.name in alone)
     return [bus for bus in loaded if bus not in reached]
+
+
+def parts(buses: Iterable[Bus], branches: Iterable[Line | Link]) -> dict[str, int]:
+    """By bus: the number of the part of the grid that the branches join it to."""
+    import networkx as nx  # Slow to load, and few sites need it.
+
+    graph = nx.Graph([(branch.from_bus, branch.to_bus) for branch in branches])
+    graph.add_nodes_from(bus.name for bus in buses)
+    return {bus: at for at, part in enumerate(nx.connected_components(graph)) for bus in part}
 
 
 def sole_connections(lines: Iterable[Line]) -> set[str]:

@@ -34,7 +34,7 @@ class Balance(Topic):
         yield Log("forecasts", "Gaps in the forecasts", list(self._fills()))
 
     def _findings(self) -> Iterator[LogEntry]:
-        """One entry for each spell of the same trouble and causes, in the words of its worst step."""
+        """One entry for each spell of like trouble and causes, in the words of its worst step."""
         for spell in spells(self.plan.findings, attrgetter("kind", "reason")):
             worst = max(spell, key=attrgetter("amount_mw"))
             varies = min(each.amount_mw for each in spell) < 0.99 * worst.amount_mw

@@ -43,6 +43,12 @@ class Uncertainty(Topic):
         }[risk.basis]
         yield Figure("Expected cost", money(risk.expected_cost, self.style.currency), basis)
         unserved = f"{amount(risk.unserved_mwh, 'MWh')} expected"
+        shed_mwh = self.plan.figures.shortfall_mwh.get("load", 0.0)
+        if risk.unserved_mwh < 0.95 * shed_mwh - LEAST_MW:
+            unserved += (
+                f", where the plan sheds {amount(shed_mwh, 'MWh')}: scenarios allow for other wind"
+                " and load, and for later starts"
+            )
         yield Figure("Chance of unserved load", self._chance(risk.unserved_chance), unserved)
         starts = f"{amount(risk.emergency_starts)} expected"
         yield Figure("Chance of emergency start", self._chance(risk.emergency_start_chance), starts)

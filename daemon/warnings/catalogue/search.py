@@ -20,6 +20,16 @@ TEXTS = {
     ),
     "hedge_failed": Wording("The plan has no hedge, and holds the fixed reserve", _INTERNAL_ERROR),
     "risk_statement_failed": Wording("The plan has no statement of its risk", _INTERNAL_ERROR),
+    "near_cut_out": Wording(
+        "A storm may stop {resource}",
+        "{heading}. The wind is near its cut-out speed {when}, with a chance of up to {percent}% "
+        "that it gives nothing.",
+    ),
+    "reserve_across_split": Wording(
+        "Reserve is counted across a split of the grid",
+        "{heading}. The grid is in {parts} parts {when}, {cause}. One part's reserve cannot cover "
+        "a trip in another, so each is less safe than the plan and its risk say.",
+    ),
     "errors_assumed": note(
         _DEFAULT_ERRORS + "Give `actual` in the config to have the real ones learnt."
     ),

@@ -211,3 +211,22 @@ def test_why_and_what_if_know_a_unit_that_is_held_off(site, ask, windcommit):
     assert answer["reason"] == "must_stop"
     assert "The instruction in row 2 holds it off" in answer["text"]
     assert "cannot be on in 2 of those steps" in windcommit("what-if", "--on", "Gas 1").err
+
+
+@pytest.mark.parametrize(("change", "is_broken"), [("A", True), ("A=5", True), ("A=50", False)])
+def test_what_if_warns_of_an_instruction_that_the_change_breaks(
+    site, windcommit, change, is_broken
+):
+    site.instructions(("A", 0, 4, "on"))
+    site.run(0)
+    assert (
+        "hold A on cannot be followed" in windcommit("what-if", "--out", change).err
+    ) == is_broken
+
+
+def test_why_names_the_rest_that_a_later_instruction_leaves_no_time_for(site, ask):
+    peak = unit("Peak", 10, 50, 90, on_at=45, min_down_h=3, ramp_mw=15)
+    site.fleet(unit("A", 10, 200, 10, on_at=80), peak)
+    site.instructions(("Peak", 3, 4, "on"))
+    site.run(0)
+    assert ask("why", "Peak", "--at", iso(at(2)))["reason"] == "min_down_time"

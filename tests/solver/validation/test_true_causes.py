@@ -3,8 +3,6 @@
 import math
 from dataclasses import replace
 
-import pytest
-
 from solver import Settings, Trade, account, solve
 from solver.validation.causes import findings_with_causes
 from tests.solver.random_plants import random_plant
