@@ -159,7 +159,9 @@ def _without_revisions(files: Iterable[tuple[Path, Forecast]]) -> dict[datetime,
     sources: dict[datetime, Forecast] = {}
     for path, forecast in files:
         for hour, value in forecast.values.items():
-            if sources.setdefault(hour, forecast).values[hour] != value:
+            if hour not in sources or math.isnan(sources[hour].values[hour]):
+                sources[hour] = forecast
+            elif not math.isnan(value) and sources[hour].values[hour] != value:
                 raise InputError(
                     f"{path}: revises {hour:%Y-%m-%d %H:%M} UTC, and nothing tells when. Put each "
                     "file's time of issue in its name, in UTC, as in wind-2026-01-05T0600.csv"

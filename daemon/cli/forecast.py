@@ -13,8 +13,10 @@ from daemon.cli.terminal import tell
 def forecast(
     file: Annotated[Path, typer.Argument(metavar="FILE")],
     kind: Annotated[
-        Literal["load", "wind", "power", "renewable", "price", "limit"],
-        typer.Option(help="Load, wind speed, a farm's or other renewable's power, or a series."),
+        Literal["load", "wind", "power", "renewable", "price", "limit", "flow"],
+        typer.Option(
+            help="Load, wind speed, power, a price, a limit, or an agreed flow or position."
+        ),
     ],
     timezone: Annotated[
         str | None, typer.Option(metavar="Z", help="For stamps that name no zone.")
@@ -45,6 +47,7 @@ def forecast(
     they are missing.
     """
     from forecasts import read_series_file
+    from forecasts.model.kinds import HELD_KINDS
     from forecasts.series.resample import at_step
 
     reading = read_series_file(
@@ -73,7 +76,7 @@ def forecast(
     )
     # A file of wind speeds that are all hours apart would print as little but gaps.
     is_sparse = rows is not None and rows.are_samples and rows.lengths_s.min() > 3600
-    if rows and (step or is_sparse) and kind not in ("price", "limit"):
+    if rows and (step or is_sparse) and kind not in HELD_KINDS:
         values = dict.fromkeys(values, math.nan) | at_step(rows, step or 60)
     print("time,value")
     for time, value in sorted(values.items()):

@@ -14,4 +14,8 @@ class FuelConfig(NamedTable):
     co2_t: Annotated[Amount, MeasuredIn("t/fuel")] = 0.0
     """Tonnes of CO2 from burning one unit of fuel."""
     unit: str | None = None
-    """The name of that unit, such as `"MWh"` or `"t"`. It is shown beside the fuel use."""
+    """The name of that unit, such as `"MWh"` or `"t"`. A file's price is converted to it."""
+
+    @property
+    def price_unit(self) -> str | None:
+        return self.unit

@@ -62,9 +62,8 @@ def _known_zone(name: str) -> str:
 
 
 def _series_kind(name: str) -> Kind:
-    return (
-        "flow" if name.endswith(".nominated_mw") else "limit" if name.endswith("_mw") else "price"
-    )
+    by_key: dict[str, Kind] = {"nominated_mw": "flow", "inflow_mw": "inflow"}
+    return by_key.get(name.rpartition(".")[2], "limit" if name.endswith("_mw") else "price")
 
 
 class FleetConfig(InputModel):
@@ -334,7 +333,8 @@ class Config(InputModel):
         tables = (*self.fuel, *self.storage, *self.trade)
         sources = dict(pair for table in tables for pair in table.series_sources())
         if not isinstance(self.co2_price, float):
-            sources["co2_price"] = self.co2_price
+            co2 = self.co2_price
+            sources["co2_price"] = co2.priced_per("t") if isinstance(co2, AnyLayout) else co2
         return {
             name: source.on_calendar_of(self.timezone) if isinstance(source, AnyLayout) else source
             for name, source in sources.items()

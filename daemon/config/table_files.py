@@ -12,7 +12,7 @@ from daemon.plant.fleet import service
 from daemon.plant.sheet import Remarks, all_headers, checked_rows
 from forecasts import InputError, read_records
 
-MAX_ROWS = 1_000
+MAX_ROWS = 5_000
 # By the key of [fleet] that names the file: the config's list that it adds to, and its model.
 TABLE_FILES: Mapping[str, tuple[str, type[NamedTable]]] = {
     "storage": ("storage", StorageConfig),

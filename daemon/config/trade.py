@@ -21,7 +21,7 @@ class TradeConfig(NamedTable):
     sell_price: Annotated[Series | None, PER_MWH] = None
     """What an exported MWh earns: at most `buy_price`, which is also its default."""
     nominated_mw: Series | None = None
-    """An agreed flow, which the plan takes as fixed. Imports are positive, exports negative."""
+    """An agreed flow, fixed for as long as its rows last. Imports are positive."""
     can_trip: bool = True
     """Whether `reserve.cover_trips` must cover the loss of this import."""
     bus: Name | None = None

@@ -11,6 +11,7 @@ from daemon.plant.fleet.service import IN_SERVICE_COLUMNS
 from daemon.plant.inputs import Cell, InputModel, MeasuredIn
 from daemon.plant.sheet import BUS_HEADERS, UNIT_HEADERS, Columns, Row
 from forecasts import LOAD, ConfigTable, SeriesSource, Source
+from forecasts.sources.options import Scaled
 
 MAX_MW = 1e7
 MAX_PRICE = 1e9
@@ -91,6 +92,11 @@ class NamedTable(InputModel):
         **IN_SERVICE_COLUMNS,
     }
 
+    @property
+    def price_unit(self) -> str | None:
+        """What the table's prices are for."""
+        return "MWh"
+
     def series_name(self, key: str) -> str:
         """What a key's source is called in messages, metrics and the database: `gas.price`."""
         return f"{self.name}.{key}"
@@ -98,4 +104,5 @@ class NamedTable(InputModel):
     def series_sources(self) -> Iterator[tuple[str, Source]]:
         for key, value in self:
             if isinstance(value, ConfigTable) and key not in ("forecast", "actual"):
-                yield self.series_name(key), value  # type: ignore[misc]
+                source = value.priced_per(self.price_unit) if isinstance(value, Scaled) else value
+                yield self.series_name(key), source  # type: ignore[misc]

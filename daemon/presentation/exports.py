@@ -87,6 +87,11 @@ def day_to_json(day: date, zone: ZoneInfo, steps: Sequence[PlanStep]) -> dict[st
         "local_times": [step.start.astimezone(zone).isoformat() for step in steps],
         "runs": [step.plan.id for step in steps],
         **joined,
+        "filled": [
+            {"time": iso(step.start), **asdict(fill), "hour": row}
+            for row, step in enumerate(steps)
+            for fill in step.filled
+        ],
     }
 
 

@@ -12,7 +12,12 @@ from daemon.presentation.step_tables import StepTables, is_short
 from daemon.presentation.tables import local_time, print_table
 from daemon.presentation.timeline import PlanStep, steps_of, with_minutes
 from daemon.presentation.topics import Topics, warnings_of
-from daemon.presentation.wording import describe_assumptions, describe_shortfalls, printable
+from daemon.presentation.wording import (
+    describe_assumptions,
+    describe_filled,
+    describe_shortfalls,
+    printable,
+)
 from daemon.records.plan import Plan
 
 MAX_ENTRIES = 12
@@ -64,7 +69,8 @@ def print_day(day: date, steps: Sequence[PlanStep], timezone: str, now: datetime
     runs = list(dict.fromkeys(str(step.plan.id) for step in steps))
     source = f"run {runs[0]}" if len(runs) == 1 else f"runs {some_of(runs)}"
     print(f"{day:%A %Y-%m-%d} in {timezone}: {_span(steps)} from {source}, in MW")
-    _print_verdict(steps, ())
+    filled_h = [(f.source, minutes / 60) for s, minutes in with_minutes(steps) for f in s.filled]
+    _print_verdict(steps, describe_filled(filled_h))
     print()
     tables.print_totals(steps)
     tables.print_setpoints(steps, in_full=True)
@@ -129,7 +135,7 @@ def _print_logs(
         is_newest = own[-1] is steps[-1] and not only_trouble
         logs = Topics(own[0].plan, Style(timezone)).gather(lambda topic: topic.logs())
         for log in sorted(logs, key=lambda log: not log.is_trouble):
-            if log.is_trouble or is_newest:
+            if log.is_trouble or is_newest or log.id == "forecasts":
                 found = lines.setdefault(log.title, {})
                 for label, text in _log_lines(log, own, tables):
                     # Each plan repeats an outage that is still under way.

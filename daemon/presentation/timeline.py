@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from zoneinfo import ZoneInfo
 
 from daemon.common.clock import MINUTE, step_of
-from daemon.records.plan import Plan
+from daemon.records.plan import FilledHour, Plan
 
 if TYPE_CHECKING:
     from daemon.database import DatabaseReader
@@ -27,6 +27,10 @@ class PlanStep(NamedTuple):
     @property
     def end(self) -> datetime:
         return self.plan.time_of(self.step + 1)
+
+    @property
+    def filled(self) -> list[FilledHour]:
+        return [fill for fill in self.plan.filled if fill.hour == self.step]
 
 
 def steps_of(plan: Plan) -> list[PlanStep]:

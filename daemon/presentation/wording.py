@@ -1,7 +1,7 @@
 """A plan in words, for logs and terminals."""
 
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Literal
 
 from daemon.common.clock import iso
@@ -48,12 +48,15 @@ def describe_shortfalls(shortfall_mwh: Mapping[str, float]) -> Iterator[str]:
 
 
 def describe_assumptions(figures: "Figures") -> Iterator[str]:
-    # A price holds until the next is published, which is no cause for attention.
-    hours = figures.filled_hours.items()
-    if filled := sum(filled_h for source, filled_h in hours if not _is_price(source)):
-        yield f"{filled:g} h of forecast filled"
+    yield from describe_filled(figures.filled_hours.items())
     if figures.state_assumed:
         yield "state assumed"
+
+
+def describe_filled(hours: Iterable[tuple[str, float]]) -> Iterator[str]:
+    # A price holds until the next is published, which is no cause for attention.
+    if filled := sum(filled_h for source, filled_h in hours if not _is_price(source)):
+        yield f"{filled:g} h of forecast filled"
 
 
 def _is_price(source: str) -> bool:

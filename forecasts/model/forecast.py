@@ -69,7 +69,7 @@ class Forecast:
     says what is being forecast, so that the values of another subject never stand in for it.
     `bad_values` were there but are no data, and are left out of `values`. `variants` are an
     ensemble's members by name, or quantiles by probability. A service with a timetable has
-    published nothing from `due_until` on.
+    published nothing from `due_until` on. A price is `priced_per` a unit, if its file names one.
     """
 
     kind: Kind
@@ -84,6 +84,7 @@ class Forecast:
     keeps_outliers: bool = True
     variants: Mapping[str | float, Values] = field(default_factory=dict)
     due_until: datetime | None = None
+    priced_per: str | None = None
 
     @property
     def grid(self) -> TimeGrid:

@@ -1,17 +1,23 @@
 """The kinds of series, and each kind's rules for averaging, filling and ending."""
 
+import math
+from calendar import monthrange
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Literal
 
 from forecasts.model.time_grid import DAY, HOUR, Values
 
-Kind = Literal["load", "wind", "power", "renewable", "price", "limit", "flow"]
-"""`wind` is a speed in m/s, and `power` a wind farm's. All others but `price` are in MW."""
+Kind = Literal["load", "wind", "power", "renewable", "price", "limit", "flow", "inflow", "floor"]
+"""`wind` is a speed in m/s, and `power` a wind farm's. All others but `price` are in MW.
 
-Fill = Literal["interpolated", "last_good", "day_before", "zero"]
-FILLS: tuple[Fill, ...] = ("interpolated", "last_good", "day_before", "zero")
+A `limit` is an upper one, and a `floor` a lower one. A `flow` is agreed, as a nomination is.
+"""
+
+Fill = Literal["interpolated", "last_good", "day_before", "zero", "unset"]
+FILLS: tuple[Fill, ...] = ("interpolated", "last_good", "day_before", "zero", "unset")
+InAStep = Literal["mean", "lowest", "highest"]
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,14 @@ class KindRules:
     """Whether a row with no end time is an instant's value, rather than an interval's mean."""
     has_daily_blocks: bool = False
     """Whether uneven rows that recur daily, such as peak and off-peak, end with their last day."""
+    in_a_step: InAStep = "mean"
+    """What a step takes of the held values within it."""
+    may_be_negative: bool = False
+
+    @property
+    def lapses(self) -> bool:
+        """Whether nothing holds where its rows end. A value of NaN marks such an end."""
+        return self.last_fill == "unset"
 
 
 RULES: dict[Kind, KindRules] = {
@@ -34,16 +48,33 @@ RULES: dict[Kind, KindRules] = {
     "wind": KindRules("wind speed", "zero", is_sampled=True),
     "power": KindRules("wind power", "zero"),
     "renewable": KindRules("renewable power", "zero"),
-    "price": KindRules("price", "day_before", is_held=True, has_daily_blocks=True),
-    "limit": KindRules("power in MW", "day_before", is_held=True),
-    "flow": KindRules("power in MW", "day_before", is_held=True),
+    "price": KindRules(
+        "price", "day_before", is_held=True, has_daily_blocks=True, may_be_negative=True
+    ),
+    "limit": KindRules("power in MW", "day_before", is_held=True, in_a_step="lowest"),
+    "floor": KindRules("power in MW", "day_before", is_held=True, in_a_step="highest"),
+    "inflow": KindRules("power in MW", "day_before", is_held=True),
+    "flow": KindRules("power in MW", "unset", is_held=True, may_be_negative=True),
 }
 HELD_KINDS = tuple(kind for kind, rules in RULES.items() if rules.is_held)
+
+
+def last_month(times: list[datetime]) -> timedelta | None:
+    """The length of the last row's month, if the rows begin one month after another."""
+    # In a zone east of Greenwich, a month begins on the UTC day before.
+    days = [at + DAY for at in times]
+    if len(days) < 2 or any(day.day > 2 for day in days):
+        return None
+    if not all(27 * DAY < after - before < 32 * DAY for before, after in pairwise(days)):
+        return None
+    return monthrange(days[-1].year, days[-1].month)[1] * DAY
 
 
 def published_until(values: Values, kind: Kind) -> datetime | None:
     """The end of a held series with regular rows. None for a list of changes, which never ends."""
     times = sorted(values)
+    if times and math.isnan(values[times[-1]]):
+        return times[-1]
     waits = [after - before for before, after in pairwise(times[-4:])]
     if not waits:
         return None
@@ -52,6 +83,8 @@ def published_until(values: Values, kind: Kind) -> datetime | None:
     is_daily = [abs(wait - DAY) <= HOUR for wait in waits]
     if is_daily[-1] or sum(is_daily) == 2:  # Markets skip the weekend.
         return times[-1] + DAY
+    if month := last_month(times[-4:]):
+        return times[-1] + month
     if (
         RULES[kind].has_daily_blocks and times[-1] - DAY in values
     ):  # Blocks, such as peak and off-peak.

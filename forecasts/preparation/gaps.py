@@ -23,7 +23,7 @@ class LastGood(BaseModel):
     reading the same forecast again does not move it.
     """
 
-    model_config = ConfigDict(frozen=True)
+    model_config = ConfigDict(frozen=True, ser_json_inf_nan="strings")
 
     kind: Kind
     values: dict[AwareDatetime, float]

@@ -1,4 +1,4 @@
-"""Prices and limits, which are set rather than forecast: each value holds until the next."""
+"""Prices, limits and agreed flows, which are set rather than forecast: each value holds."""
 
 from bisect import bisect_right
 from datetime import datetime, timedelta
@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from forecasts.model.kinds import Fill, Kind, published_until
+from forecasts.model.kinds import RULES, Fill, InAStep, Kind, published_until
 from forecasts.model.time_grid import DAY, DAY_S, HOUR, HOUR_S, Values
 from forecasts.preparation.gaps import KEPT_FUTURE, MAX_INTERPOLATED_HOURS, USED_PAST
 
@@ -17,10 +17,11 @@ def joined(fresh: Values, earlier: Values, kind: Kind) -> dict[datetime, float]:
     """Fresh values, and around them the earlier ones that they do not replace.
 
     A list of changes replaces all later ones too, or a change that was called off would return.
+    So does an agreed flow.
     """
     if not fresh:
         return dict(earlier)
-    first, until = min(fresh), published_until(fresh, kind)
+    first, until = min(fresh), None if RULES[kind].lapses else published_until(fresh, kind)
     kept = {at: value for at, value in earlier.items() if at < first or (until and at >= until)}
     return dict(sorted({**kept, **fresh}.items()))
 
@@ -37,7 +38,13 @@ def still_needed(values: Values, start: datetime) -> dict[datetime, float]:
 def hold(
     fresh: Values, known: Values, kind: Kind, steps: list[datetime], step: timedelta
 ) -> list[tuple[float, Fill | None]]:
-    """Each step's mean, and how it was filled. `known` must reach back to the first step."""
+    """Each step's value, and how it was filled.
+
+    `known` must reach back to the first step, unless the kind lapses. Then it is 0 where unset.
+    """
+    rules = RULES[kind]
+    if rules.lapses and (not known or min(known) > steps[0]):
+        known = {steps[0]: np.nan, **known}
     times = sorted(known)
     times_s = np.array([int(at.timestamp()) for at in times])
     minutes_s = int(steps[0].timestamp()) + 60 * np.arange(len(steps) * (step.seconds // 60))
@@ -49,15 +56,23 @@ def hold(
         repeated_s = until_s - DAY_S + (minutes_s - until_s) % DAY_S
         read_s = np.where(is_unpublished & (repeated_s >= times_s[0]), repeated_s, minutes_s)
     rows = np.searchsorted(times_s, read_s, "right") - 1
+    values = np.array([known[at] for at in times])[rows]
     is_old = np.array([at not in fresh for at in times])[rows]
     is_old |= is_unpublished | _is_in_a_gap(times, times_s, rows, minutes_s)
-    values = np.array([known[at] for at in times])[rows].reshape(len(steps), -1)
-    means = values[:, 0] + (values - values[:, :1]).mean(axis=1)
-    flags = np.stack([read_s != minutes_s, is_old]).reshape(2, len(steps), -1).any(axis=2)
+    is_unset = np.isnan(values) | (is_unpublished & rules.lapses)
+    flags = np.stack([~is_unset, (read_s != minutes_s) & ~is_unset, is_old & ~is_unset])
+    by_step = np.asarray(flags.reshape(3, len(steps), -1).any(axis=2)).T.tolist()
+    taken = _of_each_step(np.where(is_unset, 0.0, values).reshape(len(steps), -1), rules.in_a_step)
     return [
-        (mean, "day_before" if repeated else "last_good" if old else None)
-        for mean, (repeated, old) in zip(means.tolist(), np.asarray(flags).T.tolist(), strict=True)
+        (value, "day_before" if repeated else "last_good" if old else None if is_set else "unset")
+        for value, (is_set, repeated, old) in zip(taken.tolist(), by_step, strict=True)
     ]
+
+
+def _of_each_step(minutes: np.ndarray, rule: InAStep) -> np.ndarray:
+    if rule == "mean":  # Summed as differences, so that equal values come out as written.
+        return np.asarray(minutes[:, 0] + (minutes - minutes[:, :1]).mean(axis=1))
+    return np.asarray(minutes.min(axis=1) if rule == "lowest" else minutes.max(axis=1))
 
 
 def _is_in_a_gap(

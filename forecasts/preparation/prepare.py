@@ -8,7 +8,7 @@ from typing import Protocol
 
 from forecasts.errors import InputError
 from forecasts.model.forecast import BadValue, Forecast, SourceUnavailableError
-from forecasts.model.kinds import Fill, Kind, published_until
+from forecasts.model.kinds import HELD_KINDS, RULES, Fill, Kind, published_until
 from forecasts.model.time_grid import HOUR, TimeGrid, Values
 from forecasts.preparation import held
 from forecasts.preparation.ensemble import members_and_quantiles, usable_variants, variant_warnings
@@ -50,6 +50,7 @@ class PreparedForecast:
     members_mw: tuple[tuple[float, ...], ...] = ()
     quantiles_mw: Mapping[float, tuple[float, ...]] = field(default_factory=dict)
     is_on_schedule: bool = False
+    priced_per: str | None = None
 
 
 @dataclass(frozen=True)
@@ -96,8 +97,10 @@ def prepare_forecasts(
         memory = last_good.get(name)
         if memory and not _has_same_subject(memory, answer):
             memory = None
+        latest = answer if isinstance(answer, Forecast) else memory
+        is_held = latest is not None and latest.kind in HELD_KINDS
         try:
-            if name.rpartition(".")[2] == LOAD or name in by_name:
+            if not is_held and (name.rpartition(".")[2] == LOAD or name in by_name):
                 prepared[name] = _prepare_forecast(answer, memory, by_name.get(name), horizon)
             else:
                 prepared[name] = _prepare_held(name, answer, memory, horizon)
@@ -196,27 +199,30 @@ def _prepare_held(
     last_good: LastGood | None,
     horizon: _Horizon,
 ) -> PreparedForecast:
-    """A price, limit or flow: each step's mean of the values that hold in it."""
+    """A price, limit or flow: what each step takes of the values that hold in it."""
     forecast = answer if isinstance(answer, Forecast) else None
     kind: Kind = forecast.kind if forecast else last_good.kind if last_good else "price"
     fresh = held.still_needed(forecast.values, horizon.start) if forecast else {}
     known = held.joined(fresh, last_good.values if last_good else {}, kind)
-    if not known or min(known) > horizon.start:
+    lapses = RULES[kind].lapses
+    if not lapses and (not known or min(known) > horizon.start):
         raise InputError(_no_value_message(name, answer, horizon.start, horizon))
     values, fills = zip(
         *held.hold(fresh, known, kind, horizon.steps, horizon.grid.step), strict=True
     )
-    memory = last_good
+    memory, until = last_good, published_until(known, kind)
     if forecast:
         # The value that holds at the start may have been set long before, and counts as fresh too.
-        dated = update_last_good(forecast, last_good, start=min(known), now=horizon.now)
+        first = min(known, default=horizon.start)
+        dated = update_last_good(forecast, last_good, start=first, now=horizon.now)
         # A list of changes is up to date however long ago the last one was.
-        issued_at = dated.issued_at if published_until(known, kind) else horizon.now
+        issued_at = dated.issued_at if until else horizon.now
         kept = held.still_needed(known, horizon.start)
         memory = dated.model_copy(update={"values": kept, "issued_at": issued_at})
     warnings = _warnings(forecast, [], horizon) if forecast else [str(answer)]
-    if (until := published_until(known, kind)) and horizon.start - until > held.WEEKEND:
-        warnings.append(f"its values ended at {until.isoformat()}. The last day's are repeated")
+    if until and horizon.start - until > held.WEEKEND:
+        since = "Nothing is agreed since" if lapses else "The last day's are repeated"
+        warnings.append(f"its values ended at {until.isoformat()}. {since}")
     return PreparedForecast(
         power_mw=values,
         fills=fills,
@@ -224,12 +230,14 @@ def _prepare_held(
         warnings=tuple(warnings),
         last_good=memory,
         is_on_schedule=forecast is not None and fills[0] != "day_before",
+        priced_per=forecast.priced_per if forecast else None,
     )
 
 
 def _has_same_subject(last_good: LastGood, answer: Forecast | SourceUnavailableError) -> bool:
     """Whether the last good forecast is still for the same kind, source, place and scale."""
-    if isinstance(answer, Forecast) and answer.kind != last_good.kind:
+    kinds = {last_good.kind, answer.kind if isinstance(answer, Forecast) else last_good.kind}
+    if len(kinds) > 1 and kinds != {"limit", "inflow"}:  # Older databases call an inflow a limit.
         return False
     return answer.subject in (None, last_good.subject)
 

@@ -131,7 +131,12 @@ def _says_price(candidate: SeriesCandidate) -> bool:
 
 def _best(pool: list[SeriesCandidate], kind: Kind) -> list[SeriesCandidate]:
     if kind in HELD_KINDS:  # Of several prices or limits, none is the likelier one.
-        return [c for c in pool if kind == "price" and _says_price(c)] or pool
+        named = [c for c in pool if kind == "price" and _says_price(c)] or pool
+        if all(says(terms.BLOCK, f"{c.table.title} {c.name}") for c in named):
+            # The prices that these sum up may stand beside them under a name that says less.
+            most = max(len(c.rows) for c in named)
+            return [c for c in pool if len(c.rows) > most] + named
+        return named
     quantity = _NAMES[kind]
 
     def is_forecast(candidate: SeriesCandidate) -> bool:

@@ -3,9 +3,10 @@
 import re
 
 from forecasts.errors import InputError, listed, setting
+from forecasts.series import terms
 from forecasts.series.candidates import SeriesCandidate
 from forecasts.series.units import without_unit
-from forecasts.tables.cells.words import words
+from forecasts.tables.cells.words import says, words
 
 MAX_VARIANTS = 200
 
@@ -27,6 +28,7 @@ def choose_variants(
     for series in numeric:
         if found := _stem_and_variant(series):
             families.setdefault(found[0], {})[found[1]] = series
+    families = families or _bare_percentiles(numeric)
     if column:
         wanted = words(without_unit(column))
         families = {stem: family for stem, family in families.items() if stem == wanted}
@@ -42,6 +44,24 @@ def choose_variants(
     if isinstance(next(iter(family)), str):  # The control run has the name without a number.
         family |= {s.name: s for s in numeric if stem and words(without_unit(s.name)) == stem}
     return family
+
+
+def _bare_percentiles(
+    numeric: list[SeriesCandidate],
+) -> dict[str, dict[str | float, SeriesCandidate]]:
+    """As in `estimate10`, `estimate` and `estimate90`: pairs around a median, unlike heights."""
+    found: dict[str, dict[int, SeriesCandidate]] = {}
+    for series in numeric:
+        name = words(without_unit(series.name))
+        match = re.fullmatch(r"(.*\D)(\d\d?)", name)
+        stem, percent = (match[1].strip(), int(match[2])) if match else (name, 50)
+        found.setdefault(stem, {})[percent] = series
+    return {
+        stem: {percent / 100: series for percent, series in family.items()}
+        for stem, family in found.items()
+        if len(family) > 2 and 50 in family and all(100 - percent in family for percent in family)
+        if not says(terms.SPEED, stem)
+    }
 
 
 def _stem_and_variant(series: SeriesCandidate) -> tuple[str, str | float] | None:

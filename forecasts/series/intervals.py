@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from forecasts.model.arrays import Floats, Seconds
+from forecasts.model.kinds import InAStep
 from forecasts.series.times.axis import Axis
 from forecasts.series.times.steps import LONGEST_STEP_S
 
@@ -28,12 +29,13 @@ class Intervals:
     lengths_s: Seconds
     values: Floats
     are_samples: bool = False
+    has_ends: bool = False
 
     @classmethod
     def on_axis(cls, axis: Axis, values: Floats, *, are_samples: bool) -> "Intervals":
         is_late = axis.starts % 300 <= min(_SLACK_S, axis.lengths_s.min() // 5)
         starts = np.where(is_late, axis.starts // 300 * 300, axis.starts)
-        return cls(starts, axis.lengths_s, values, are_samples)
+        return cls(starts, axis.lengths_s, values, are_samples, axis.has_ends)
 
     @property
     def step_min(self) -> int:
@@ -55,7 +57,7 @@ class Intervals:
             opens, closes = starts[0], starts[-1] + self.lengths_s[-1]
         return range(-((_SLACK_S - opens) // step_s), (closes + _SLACK_S) // step_s)
 
-    def means(self, step_min: int) -> "pd.Series":
+    def means(self, step_min: int, rule: InAStep = "mean") -> "pd.Series":
         """By UTC step start: the mean over time, or over the samples that fall in the step."""
         import pandas as pd
 
@@ -69,6 +71,9 @@ class Intervals:
         covered = np.bincount(slot, seconds, len(span))
         # Shares, not seconds, so that a value that fills its step comes out exactly as written.
         means = np.bincount(slot, values[row] * (seconds / covered[slot]), len(span))
+        if rule != "mean":
+            means = np.full(len(span), np.nan)
+            (np.fmin if rule == "lowest" else np.fmax).at(means, slot, values[row])
         index = pd.to_datetime(np.arange(span.start, span.stop) * step_s, unit="s", utc=True)
         return pd.Series(np.where(covered > 0, means, np.nan), index.rename("time"), name="value")
 

@@ -13,6 +13,7 @@ from forecasts.series.intervals import STEPS_MIN, Intervals
 from forecasts.series.options import ReadOptions, Stamp
 from forecasts.series.reading import Reading
 from forecasts.series.reshape import in_rows_by_time
+from forecasts.series.sharing import parsed_once
 from forecasts.series.times.axis import read_axis
 from forecasts.series.times.time_columns import TimeColumns, find_time_columns
 from forecasts.series.unreadable import what_was_found
@@ -88,9 +89,9 @@ def _read_chosen(
         raise table.error(error.index, error.cause) from None
     are_samples = RULES[options.kind].is_sampled and not axis.has_ends
     intervals = Intervals.on_axis(axis, values, are_samples=are_samples)
-    _check_span(intervals, step_min, name)
+    _check_span(intervals, step_min, name, options)
     return Reading(
-        partial(_values, intervals, step_min),  # type: ignore[arg-type]
+        partial(_values, intervals, step_min, options.kind),  # type: ignore[arg-type]
         chosen.name,
         found_unit.name,
         axis.timezone,
@@ -98,6 +99,7 @@ def _read_chosen(
         intervals,
         bad_values,
         tuple(f"{name}: {warning}" for warning in axis.warnings),
+        found_unit,
     )
 
 
@@ -106,23 +108,28 @@ def read_series_file(path: str | Path, *, kind: Kind, **options: Any) -> Reading
     return read_series(read_file(path), str(path), kind=kind, **options)
 
 
-def _values(intervals: Intervals, step_min: int) -> "pd.Series":
-    """The mean of each step. Samples that are further apart than a step are interpolated first."""
+def _values(intervals: Intervals, step_min: int, kind: Kind) -> "pd.Series":
+    """Each step's value. Samples that are further apart than a step are interpolated first."""
     is_coarser = intervals.lengths_s.min() > step_min * 60
-    return (intervals.resampled(step_min) if is_coarser else intervals).means(step_min)
+    rows = intervals.resampled(step_min) if is_coarser else intervals
+    return rows.means(step_min, RULES[kind].in_a_step)
 
 
-def _check_span(intervals: Intervals, step_min: int, name: str) -> None:
+def _check_span(intervals: Intervals, step_min: int, name: str, options: ReadOptions) -> None:
     steps = len(intervals.span(step_min))
     hours = steps * step_min // 60
-    limits.HOURS.check(name, hours)
-    if not steps:
+    (limits.HELD_HOURS if options.is_held else limits.HOURS).check(name, hours)
+    if not steps and not RULES[options.kind].lapses:
         raise InputError(f"{name}: covers no whole {'hour' if step_min == 60 else 'step'}")
 
 
 def _candidates(data: bytes, options: ReadOptions, name: str) -> list[SeriesCandidate]:
+    return parsed_once(_parse, data, name, options.is_held)
+
+
+def _parse(data: bytes, name: str, whole_days: bool) -> list[SeriesCandidate]:
     tables = in_rows_by_time(read_tables(data, name))
-    found = ((table, find_time_columns(table, whole_days=options.is_held)) for table in tables)
+    found = ((table, find_time_columns(table, whole_days=whole_days)) for table in tables)
     timed = [(table, time) for table, time in found if time]
     if not timed:
         raise InputError(what_was_found(data, name, tables))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from forecasts.model.forecast import BadValue
 from forecasts.series.intervals import Intervals
 from forecasts.series.options import Stamp
+from forecasts.series.units import Unit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,6 +42,7 @@ class Reading:
     intervals: Intervals | None = None
     bad_values: tuple[BadValue, ...] = ()
     warnings: tuple[str, ...] = ()
+    found_unit: Unit | None = None
 
 
 # Set after the class is made, or the dataclass would take it for the field's default.

@@ -66,6 +66,7 @@ SUPPLY = vocabulary(
 )
 SUN = vocabulary("pv", "solar solaire photovolt")
 PRICE = vocabulary("rrp lmp lbmp eur usd gbp", "price preis prix precio prezzo pris cost tarif")
+BLOCK = vocabulary("mean avg base peak daily index", "block average aggregat")
 OTHER_QUANTITY = vocabulary(
     "temp dir deg wd rrp lmp eur usd gbp std stddev sd lat lon lead horizon step co2 error index "
     "flag quality status chill",

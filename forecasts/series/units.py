@@ -10,12 +10,18 @@ from forecasts.tables.cells.words import clauses, words
 
 @dataclass(frozen=True)
 class Unit:
-    """A value times `factor` is in m/s, in MW, or, for an energy, in MWh."""
+    """A value times `factor` is in m/s, in MW, or, for an energy, in MWh.
+
+    A price is then `per` a unit such as GJ. `by_hand` are the factors for which a source's `scale`
+    may have been set: those that stand far from the values, or are easily overlooked.
+    """
 
     name: str
     factor: float
     is_speed: bool = False
     is_energy: bool = False
+    per: str | None = None
+    by_hand: tuple[float, ...] = ()
 
 
 MW = Unit("MW", 1.0)
@@ -42,7 +48,10 @@ def _patterns() -> list[tuple[Unit, re.Pattern[str]]]:
             (Unit(f"{letter}Wh", factor, is_energy=True), energy),
             (Unit(f"{letter}W", factor), rf"{power}(?:e|med)?"),
         ]
-    spellings += [(Unit("Wh", 1e-6, is_energy=True), "wh$"), (Unit("W", 1e-6), "watts?")]
+    spellings += [
+        (Unit("Wh", 1e-6, is_energy=True), "wh$|watt ?hours?"),
+        (Unit("W", 1e-6), "watts?"),
+    ]
     return [(unit, re.compile(rf"(?<![a-z])(?:{text})\b")) for unit, text in spellings]
 
 
@@ -52,9 +61,6 @@ _SCALE_WORDS = {"tenth": 0.1, "thousand": 1e3, "'000": 1e3, "万": 1e4, "million
 _IN_A_TITLE = re.compile(r"\b([kMG]Wh?|m/s|km/h|mph|[Kk]nots)\b|(?i:watt|per (hour|second))")
 # As in `loadkW` and `demandkwh`, but not `peakWh`.
 _JOINED_ON = re.compile(r"(?<=[a-z]{3})(?<!pea)(?=kWh?(?![a-z])|[kg]wh?$)")
-_PRICE_OF_ENERGY = re.compile(
-    r"(?:\b(?P<cents>c|ct|cents?|p|pence|ore|øre|rp) (?:per )?)?\b(?P<prefix>[km]) ?wh\b"
-)
 _BRACKETS = re.compile(r"\s*[\[(]([^\[\]()]*)[\])]")
 _FOREIGN = re.compile(
     r".{1,12}/.{1,10}|%|[kMGT]?(VAr?|J|cal)|TWh?|p\.?u\.?|hp|(MM)?btu|percent|bft|beaufort", re.I
@@ -81,19 +87,6 @@ def _scaled(unit: Unit, text: str) -> Unit:
     if scale == 1:
         return unit
     return replace(unit, name=f"{scale:g} {unit.name}", factor=unit.factor * scale)
-
-
-def price_unit(texts: list[str]) -> Unit:
-    """By the first text that names one: a price for each kWh becomes one for each MWh.
-
-    Any other price stays as written, as its unit is the one that the site's own figures use.
-    """
-    for text in texts:
-        if found := _PRICE_OF_ENERGY.search(words(text)):
-            is_cents = found["cents"] is not None
-            factor = {"k": 1e3, "m": 1.0}[found["prefix"]] / (100 if is_cents else 1)
-            return Unit(f"{'cents ' * is_cents}per {found['prefix'].replace('m', 'M')}Wh", factor)
-    return Unit("as written", 1.0)
 
 
 def foreign_unit_in(header: str) -> str | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from itertools import chain
 
@@ -16,6 +16,7 @@ from forecasts.model.time_grid import HOUR_S
 from forecasts.series import terms, units
 from forecasts.series.candidates import explanation
 from forecasts.series.options import ReadOptions
+from forecasts.series.price_units import price_unit
 from forecasts.series.times.axis import Axis
 from forecasts.series.units import Unit
 from forecasts.tables.cells.numbers import (
@@ -24,6 +25,7 @@ from forecasts.tables.cells.numbers import (
     is_missing,
     read_number,
 )
+from forecasts.tables.cells.words import clauses, words
 from forecasts.tables.table import CellError, TextColumn, TextTable, sample
 
 _NO_DATA = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
@@ -102,7 +104,9 @@ def find_unit(
     place = f"{table.name}, column {quoted(column.header)}"
     if options.kind == "price":
         stated_texts = chain.from_iterable(_stated(table, column, numbers))
-        return units.price_unit([options.unit or "", *stated_texts, column.header])
+        notes = chain.from_iterable(map(clauses, table.notes)) if table.row_word == "row" else ()
+        around = [*map(words, _enclosing_keys(table)), *notes]
+        return price_unit([options.unit or "", *stated_texts, column.header], around)
     is_wind = options.kind == "wind"
     known = "m/s, km/h, mph or knots" if is_wind else "MW, kW, GW, MWh, kWh or GWh"
     advice = f"set {setting('unit')} to {known}"
@@ -125,6 +129,9 @@ def find_unit(
         return given
     if texts:
         raise InputError(f"{place}: the unit {quoted(texts[0])} is not known; {advice}")
+    keyed = next(filter(None, map(units.unit_in, _enclosing_keys(table))), None)
+    if keyed and keyed.is_speed == is_wind:
+        return replace(keyed, by_hand=(keyed.factor,))
     noted = [unit for unit in units.units_in_notes(table.notes) if unit.is_speed == is_wind]
     if len(noted) == 1 and table.row_word != "record":
         return noted[0]
@@ -133,6 +140,11 @@ def find_unit(
     if is_wind and [c.header.lower() for c in table.columns] == ["time", "value"]:
         return units.METRES_PER_SECOND  # The layout that `forecast` prints.
     raise InputError(f"{place}: the file does not say which unit it is in; {advice}")
+
+
+def _enclosing_keys(table: TextTable) -> list[str]:
+    """The keys that a list of records stands under, nearest first."""
+    return table.title.split(".")[::-1] if table.row_word == "record" else []
 
 
 def _stated(table: TextTable, column: TextColumn, numbers: Numbers) -> Iterator[list[str]]:
@@ -167,7 +179,7 @@ def convert(
     """MW or m/s for each row of the axis, and the rows whose value is no data."""
     with np.errstate(over="ignore"):
         values = numbers.values[axis.rows] * _factors(unit, axis)
-    if unit == units.METRES_PER_SECOND:
+    if unit.name == units.METRES_PER_SECOND.name:
         values[np.isin(values, (99, 99.9))] = np.nan
     bad: dict[int, BadValue] = {}
 

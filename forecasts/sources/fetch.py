@@ -10,6 +10,7 @@ from datetime import UTC, datetime
 from forecasts.errors import InputError
 from forecasts.model.forecast import Forecast, Request, Source, SourceUnavailableError
 from forecasts.model.kinds import Kind
+from forecasts.series.sharing import SharedParses
 
 LOAD = "load"
 """The load forecast's name, beside the farms' names."""
@@ -40,8 +41,10 @@ def fetch_all(
     began = time.monotonic()
     sources = {LOAD: load, **wind} if load else wind
     answers: dict[str, Fetched] = {}
+    parses = SharedParses()
 
     def ask(name: str) -> None:
+        parses.use_in_this_thread()
         request = Request(
             name=name,
             kind="load" if name == LOAD else (kinds or {}).get(name, "wind"),

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from forecasts.errors import InputError
 from forecasts.model.forecast import BadValue, Forecast, Request
-from forecasts.model.kinds import HELD_KINDS, published_until
+from forecasts.model.kinds import HELD_KINDS, RULES, published_until
 from forecasts.model.time_grid import DAY, HOUR
 from forecasts.series.resample import regrid
 
@@ -39,9 +39,9 @@ class Inbox:
         if self._is_held:
             values = {at: value for at, value in older.values.items() if not self._is_spanned(at)}
             self._note_span(older)
+            self._values |= values  # An older file may go on where a newer one ends.
         else:
-            values = self._on_one_grid(older)
-        self._values = {**values, **self._values}
+            self._values = self._on_one_grid(older) | self._values
         if len(self._missing_steps()) < lacking:
             self._origins.append(older.origin)
 
@@ -91,7 +91,7 @@ class Inbox:
             for bad in forecast.bad_values
             if self._grid.floor(bad.start) not in newer and not self._is_spanned(bad.start)
         ]
-        if self._is_held:
+        if self._is_held and not RULES[forecast.kind].lapses:
             times = sorted({*forecast.values, *newer})
             bad_values = [_until_the_next(bad, times) for bad in bad_values]
         for bad in bad_values:

@@ -16,7 +16,6 @@ from forecasts.sources.service import Service, Url, endpoint, whole_days
 
 FREE_URL = "https://api.open-meteo.com"
 CUSTOMER_URL = "https://customer-api.open-meteo.com"
-ENSEMBLE_MODEL = "icon_seamless"
 # The service limits the requests that one address has open, and every farm asks at once.
 MAX_OPEN_REQUESTS = 4
 _open_requests = threading.BoundedSemaphore(MAX_OPEN_REQUESTS)
@@ -41,6 +40,15 @@ class OpenMeteoSource(Service):
             return endpoint(self.base_url or usual.replace("api.", "ensemble-api."), "/v1/ensemble")
         return endpoint(self.base_url or usual, "/v1/forecast")
 
+    @property
+    def _ensemble_model(self) -> str:
+        """One that has wind at this height and place. ICON has 80 m in Europe alone."""
+        is_in_europe = 29.5 <= self.latitude <= 70.5 and -23.5 <= self.longitude <= 45
+        if self.height_m == 100:
+            return "ecmwf_ifs025"
+        has_icon = self.height_m == 10 or (self.height_m <= 80 and is_in_europe)
+        return "icon_seamless" if has_icon else "gfs_seamless"
+
     def _query(self, request: Request, token: str | None) -> Forecast:
         if (request.step_min or 60) < 60 and not self.ensemble:
             # Not every model has every height by the quarter hour.
@@ -62,7 +70,7 @@ class OpenMeteoSource(Service):
             f"start_{bound}": f"{first:%Y-%m-%dT%H:%M}",
             f"end_{bound}": f"{last:%Y-%m-%dT%H:%M}",
             "cell_selection": self.cell_selection,
-            "models": self.model or (ENSEMBLE_MODEL if self.ensemble else None),
+            "models": self.model or (self._ensemble_model if self.ensemble else None),
             "apikey": token,
         }
         given = {key: value for key, value in query.items() if value is not None}
@@ -86,5 +94,5 @@ class OpenMeteoSource(Service):
         hourly = reply.get("hourly") or reply.get("minutely_15")
         series = [v for k, v in hourly.items() if k != "time"] if isinstance(hourly, dict) else []
         if not any(isinstance(s, list) and s.count(None) < len(s) for s in series):
-            return "no wind speeds; the weather model may lack this height"
+            return "no wind speeds; the weather model may lack this height. Most have 80 or 100 m"
         return None

@@ -13,12 +13,14 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInf
 
 from forecasts.errors import InputError
 from forecasts.model.forecast import BadValue, Forecast, Request, SourceUnavailableError
-from forecasts.model.kinds import HELD_KINDS, Kind
+from forecasts.model.kinds import HELD_KINDS, RULES, Kind
 from forecasts.model.time_grid import HOUR
 from forecasts.series.intervals import Intervals
+from forecasts.series.price_units import measure_named, scale_beyond, size_in
 from forecasts.series.reader import read_ensemble, read_series
 from forecasts.series.reading import Reading
 from forecasts.series.resample import at_own_step
+from forecasts.series.units import MW
 from forecasts.sources.ensemble import joined_variants
 
 _POWER_UNITS = ("kw", "mw", "gw")
@@ -81,6 +83,27 @@ class Scaled(SourceTable):
 
     scale: float = Field(default=1.0, gt=0, le=1e9)
     signed: bool = False
+    _priced_per: str | None = None
+
+    def priced_per(self, unit: str | None) -> Self:
+        """The same source, whose prices are converted to be for one `unit`, such as a GJ."""
+        copy = self.model_copy()
+        copy._priced_per = measure_named(unit or "")
+        return copy
+
+    def _factor(self, reading: Reading, name: str) -> tuple[float, str | None]:
+        """What a reading's values are multiplied by, and what a price is then known to be for."""
+        unit = reading.found_unit or MW
+        wanted = self._priced_per or unit.per
+        fit = size_in(wanted, unit.per) if wanted and unit.per else 1.0
+        if fit is None and self.scale == 1:
+            raise InputError(
+                f"{name}: the price is {unit.name}, but one per {wanted} is needed; "
+                "convert it with `scale`, or give a fuel's `unit` and heat rates in the price's"
+            )
+        fit = fit or 1.0
+        scale = scale_beyond(self.scale, (fit, *unit.by_hand, *(fit * f for f in unit.by_hand)))
+        return fit * scale, wanted if unit.per and self.scale == 1 else None
 
     def _read_forecast(
         self, content: bytes, name: str, kind: Kind, request: Request, **hints: Any
@@ -111,28 +134,32 @@ class Scaled(SourceTable):
             known = reading.values.dropna()
             hours: list[datetime] = list(known.index.to_pydatetime())  # type: ignore[attr-defined]
             values = dict(zip(hours, known.tolist(), strict=True))
+        factor, priced_per = self._factor(reading, name)
         return Forecast(
             kind=kind,
-            values={at: value * self.scale for at, value in values.items()},
+            values={at: value * factor for at, value in values.items()},
             origin=f"{name} ({taken})",
             step=step,
             bad_values=bad_values,
             warnings=reading.warnings,
+            priced_per=priced_per,
         )
 
 
 def _held_values(
     rows: Intervals, kind: Kind, name: str
 ) -> tuple[dict[datetime, float], tuple[BadValue, ...]]:
-    values, negative = {}, []
+    values, negative, rules = {}, [], RULES[kind]
     columns = (rows.starts_s.tolist(), rows.lengths_s.tolist(), rows.values.tolist())
     for start_s, length_s, value in zip(*columns, strict=True):
         at = datetime.fromtimestamp(start_s, UTC)
-        if value < 0 and kind == "limit":
-            cause = f"{value:g} MW at {at:%Y-%m-%d %H:%M} UTC is negative, which a limit cannot be"
+        if value < 0 and not rules.may_be_negative:
+            cause = f"{value:g} MW at {at:%Y-%m-%d %H:%M} UTC is negative, which it cannot be"
             negative.append(BadValue(at, at + timedelta(seconds=length_s), f"{name}: {cause}"))
-        elif not math.isnan(value):
+        elif rules.lapses or not math.isnan(value):
             values[at] = value
+        if rules.lapses and rows.has_ends:  # The next row replaces this, if it follows at once.
+            values[at + timedelta(seconds=length_s)] = math.nan
     return values, tuple(negative)
 
 

@@ -35,6 +35,7 @@ COLUMNS = InputLimit(2_000, "columns")
 CELLS = InputLimit(20_000_000, "cells")
 NESTING = InputLimit(32, "levels of nesting")
 HOURS = InputLimit(200_000, "hours from its first time to its last")
+HELD_HOURS = InputLimit(1_000_000, HOURS.what)  # Daily prices come with decades of history.
 MAX_WORKBOOK_MEMORY_BYTES = 2 * 2**30
 
 

@@ -36,6 +36,12 @@ class Steps:
         series = getattr(table, key)
         return None if series is None else self.values(table.series_name(key), series)
 
+    def agreed(self, table: NamedTable, key: str) -> dict[int, float]:
+        """The values of a table's key by step, without the steps in which its series is unset."""
+        prepared = self.prepared_forecasts.get(table.series_name(key))
+        values = enumerate(self.of(table, key) or ())
+        return {step: mw for step, mw in values if not prepared or prepared.fills[step] != "unset"}
+
     def during(self, steps: Sequence[int]) -> dict[str, Any]:
         return period_of(self.start, timedelta(minutes=self.minutes), steps)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from statistics import fmean
 
 from daemon.config import Config
+from daemon.planning.case.heat_rates import check_heat_rates
 from daemon.planning.case.steps import Steps, compact
 from daemon.planning.site import PlantFiles
 from daemon.planning.state import State
@@ -15,15 +16,20 @@ from solver import Case, PiecewiseCost, QuadraticCost, ThermalUnit
 def thermal_units(
     config: Config, plant: PlantFiles, state: State, steps: Steps
 ) -> tuple[ThermalUnit, ...]:
-    prices, units, inexact = _fuel_prices(config, steps), [], []
+    prices, units, inexact, averaged = _fuel_prices(config, steps), [], [], []
     for unit in plant.units:
         if needs := plant.fleet.fuel_needs.get(unit.name):
             price = prices.get(unit.fuel or "") or (needs.own_price or 0.0,)
             unit = _priced(unit, needs, price)
+            if needs.start_fuel and len(set(price)) > 1 and not _starts_follow(needs, price):
+                averaged.append(unit.name)
             inexact += [unit.name] * bool(needs.hourly_cost and len(set(price)) > 1)
         units.append(replace(unit, initial=state.units[unit.name]))
     if inexact:
         steps.warnings.add("no_load_cost_averaged", magnitude=len(inexact), names=inexact)
+    if averaged:
+        steps.warnings.add("start_fuel_averaged", magnitude=len(averaged), names=averaged)
+    check_heat_rates(config.fuel, plant.fleet, steps)
     return tuple(units)
 
 
@@ -49,12 +55,19 @@ def _fuel_prices(config: Config, steps: Steps) -> dict[str, tuple[float, ...]]:
     }
 
 
+def _starts_follow(needs: FuelNeeds, price: Sequence[float]) -> bool:
+    """Whether a start is priced by step. That takes a unit whose whole curve follows the price."""
+    return needs.has_curve and len(set(price)) > 1 and min(price) >= 0
+
+
 def _priced(unit: ThermalUnit, needs: FuelNeeds, price: Sequence[float]) -> ThermalUnit:
-    """A start has one cost for the whole plan, so its fuel is bought at the mean price."""
+    """The unit with its fuel's price in its curve and its starts."""
     mean_price = fmean(price)
     if needs.start_fuel:
         tiers = (
-            replace(tier, cost=max(0.0, tier.cost + fuel * mean_price))
+            replace(tier, fuel=fuel)
+            if _starts_follow(needs, price)
+            else replace(tier, cost=max(0.0, tier.cost + fuel * mean_price))
             for tier, fuel in zip(unit.start_tiers, needs.start_fuel, strict=True)
         )
         unit = replace(unit, start_tiers=tuple(tiers))

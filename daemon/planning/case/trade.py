@@ -4,7 +4,6 @@ Series come from separate files, and can contradict each other in some step. Tha
 planned on the careful side, with a warning, so that planning goes on.
 """
 
-import math
 from collections.abc import Sequence
 
 from daemon.config import TradeConfig
@@ -29,17 +28,22 @@ def trade(table: TradeConfig, steps: Steps) -> Trade:
 
 
 def _limits_mw(table: TradeConfig, steps: Steps) -> tuple[Values, Values]:
-    nominated = steps.of(table, "nominated_mw")
-    unset = (0.0 if nominated is None else math.inf,) * steps.count
-    min_mw = [0.0 - mw for mw in steps.of(table, "export_mw") or unset]
-    max_mw = steps.of(table, "import_mw") or unset
-    if nominated is None:
-        return min_mw, max_mw
-    flow_mw = [min(max(mw, min_mw[step]), max_mw[step]) for step, mw in enumerate(nominated)]
-    if cut := [step for step, mw in enumerate(nominated) if mw != flow_mw[step]]:
-        mw = max(abs(nominated[step] - flow_mw[step]) for step in cut)
-        steps.warnings.add("nomination_beyond_limit", table.name, magnitude=mw, **steps.during(cut))
-    return flow_mw, flow_mw
+    exports, imports = steps.of(table, "export_mw"), steps.of(table, "import_mw")
+    # Beyond a nomination, only what has a limit and a price can be traded.
+    has_price = table.buy_price is not None or table.sell_price is not None
+    nothing = (0.0,) * steps.count
+    min_mw = [0.0 - mw for mw in exports] if exports and has_price else list(nothing)
+    max_mw = list(imports if imports and table.buy_price is not None else nothing)
+    beyond_mw = {}
+    for step, mw in steps.agreed(table, "nominated_mw").items():
+        flow_mw = max(mw, 0.0 - exports[step]) if exports else mw
+        min_mw[step] = max_mw[step] = flow_mw = min(flow_mw, imports[step]) if imports else flow_mw
+        if flow_mw != mw:
+            beyond_mw[step] = abs(mw - flow_mw)
+    if beyond_mw:
+        worst_mw, during = max(beyond_mw.values()), steps.during(list(beyond_mw))
+        steps.warnings.add("nomination_beyond_limit", table.name, magnitude=worst_mw, **during)
+    return min_mw, max_mw
 
 
 def _prices(

@@ -95,7 +95,7 @@ class _NamedColumns(InputModel):
     cold_start_cost: Money | None = None
     """What a cold start costs."""
     start_fuel: Annotated[NotNegative | None, MeasuredIn("fuel")] = None
-    """What every start burns besides. It is charged at the fuel's mean price over the plan."""
+    """What every start burns besides. It is charged at the fuel's price in that step."""
     initial_on: bool | None = None
     """Whether it is running. Blank follows `initial_mw`, else `initial_h`, else `must_run`."""
     initial_h: float | None = None

@@ -20,6 +20,16 @@ TEXTS = {
         "{heading}. The fuel price changes within this plan, and the cost_constant of {names} "
         "moves with it. Give no-load fuel as fuel_constant to have it exact.",
     ),
+    "start_fuel_averaged": Wording(
+        "Some starts are priced at the mean fuel price",
+        "{heading}. That holds for {names}. To follow the price, a unit needs a heat_rate, "
+        "and a price that is never negative.",
+    ),
+    "heat_rate_doubtful": Wording(
+        "Some heat rates do not fit the price of {resource}",
+        "{heading}. It is for one {measure}, which gives {names} an unlikely efficiency. "
+        "Set the fuel's `unit` to that of the heat rates.",
+    ),
     "nomination_beyond_limit": Wording(
         "The nominated flow of {resource} is beyond its limit",
         "{heading}. The plan keeps to the limit {when}.",

@@ -9,6 +9,7 @@ import numpy as np
 
 from forecasts.errors import quoted, setting
 from forecasts.model.arrays import Floats, Mask, Seconds
+from forecasts.model.kinds import RULES
 from forecasts.model.time_grid import DAY_S, HOUR_S
 from forecasts.series import terms
 from forecasts.series.options import ReadOptions, Stamp
@@ -25,7 +26,13 @@ from forecasts.series.times.date_columns import own_name
 from forecasts.series.times.numbered import add_numbered_times, counted_offsets, lead_seconds
 from forecasts.series.times.stamp_side import shown_stamp, stamp_warnings, stated_stamp
 from forecasts.series.times.stated_zone import zones_in_notes
-from forecasts.series.times.steps import LONGEST_STEP_S, held_steps, steps_after, steps_before
+from forecasts.series.times.steps import (
+    LONGEST_STEP_S,
+    are_periods,
+    held_steps,
+    steps_after,
+    steps_before,
+)
 from forecasts.series.times.time_columns import TimeColumns
 from forecasts.series.times.wall_times import WallTimes, read_wall_times
 from forecasts.tables.cells.stamps import split_stamp
@@ -76,9 +83,10 @@ def read_axis(table: TextTable, columns: TimeColumns, values: Floats, options: R
         if (stamp := options.stamp or stamp) == "end":
             starts = starts - steps_before(starts)
     rows = _one_row_a_time(table, np.flatnonzero(~skipped), starts, clocks.issues, values)
-    lengths_s = _lengths(rows, starts[rows], lengths[rows], options)
+    has_ends = wall.has_ends or (RULES[options.kind].lapses and are_periods(starts[rows]))
+    lengths_s = _lengths(rows, starts[rows], lengths[rows], has_ends, options)
     warnings = (*stamp_warnings(wall, columns, options), *_date_warnings(columns))
-    return Axis(rows, starts[rows], lengths_s, wall.has_ends, timezone, stamp, warnings)
+    return Axis(rows, starts[rows], lengths_s, has_ends, timezone, stamp, warnings)
 
 
 def _date_warnings(columns: TimeColumns) -> Iterator[str]:
@@ -240,9 +248,11 @@ def _one_row_a_time(
     return rows[np.append(~same_time, True)]
 
 
-def _lengths(rows: Seconds, starts: Seconds, given_s: Floats, options: ReadOptions) -> Seconds:
+def _lengths(
+    rows: Seconds, starts: Seconds, given_s: Floats, has_ends: bool, options: ReadOptions
+) -> Seconds:
     """How long each row lasts: as given or else the usual step, and never into the next row."""
-    usual_s = held_steps(starts) if options.is_held else steps_after(starts)
+    usual_s = held_steps(starts) if options.is_held and not has_ends else steps_after(starts)
     lengths_s = np.where(given_s > 0, given_s, usual_s).astype(np.int64)
     lengths_s[:-1] = np.minimum(lengths_s[:-1], np.diff(starts))
     if not options.is_held and lengths_s.min() > LONGEST_STEP_S + HOUR_S:

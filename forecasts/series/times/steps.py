@@ -1,10 +1,12 @@
 """How long each row lasts, where the step may change and rows may be absent."""
 
+from datetime import UTC, datetime
 from statistics import median_low
 
 import numpy as np
 
 from forecasts.model.arrays import Seconds
+from forecasts.model.kinds import last_month
 from forecasts.model.time_grid import HOUR_S
 
 LONGEST_STEP_S = 6 * HOUR_S
@@ -41,7 +43,16 @@ def steps_before(ends: Seconds) -> Seconds:
 def held_steps(starts: Seconds) -> Seconds:
     """The time from each row to the next. The last row gets the median of those before it."""
     waits = np.diff(starts)
+    if month := last_month([datetime.fromtimestamp(s, UTC) for s in starts[-4:].tolist()]):
+        return np.append(waits, int(month.total_seconds()))
     return np.append(waits, median_low(waits[-5:]) if len(waits) else HOUR_S)
+
+
+def are_periods(starts: Seconds) -> bool:
+    """Whether rows are a market's periods or blocks, rather than a list of changes."""
+    waits = np.diff(starts)
+    are_blocks = len(waits) > 1 and np.ptp(waits) <= HOUR_S and waits.max() <= LONGEST_STEP_S
+    return bool(are_blocks or 2 * (waits <= HOUR_S).sum() > len(waits))
 
 
 def _are_gaps(steps: Seconds, counts: Seconds) -> np.ndarray:

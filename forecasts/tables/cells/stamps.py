@@ -82,7 +82,7 @@ def days_in(note: str) -> list[str]:
     for word in re.finditer(r"(?<![\w./-])\w", note := note[:300]):
         if word.start() >= since and (parts := split_stamp(note[word.start() :][:_LONGEST_STAMP])):
             end = note.find(parts[0], word.start()) + len(parts[0])
-            is_timed = re.match(r"[ T,]+(?!00?:00)\d\d?:\d\d", parts[1])
+            is_timed = re.match(r"[ T,-]+(?!00?:00)\d\d?:\d\d", parts[1])
             is_issue = says(ISSUE, note[since:end]) or says(ISSUE, parts[1][:12].partition(",")[0])
             if not (is_timed or is_issue):
                 days.append(parts[0])

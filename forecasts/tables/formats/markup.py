@@ -21,6 +21,8 @@ _PROCESSES = {"A01": "day-ahead forecast", "A16": "actual", "A40": "intraday for
 _FUELS = {"B16": "solar", "B18": "wind offshore", "B19": "wind onshore"}
 _UNITS = {"MAW": "MW", "KWT": "kW", "MWH": "MWh", "KWH": "kWh", "GWH": "GWh", "MTS": "m/s"}
 _HELD_CURVE = "A03"
+_PRICE = "price.amount"
+_AUCTION = "classificationSequence_AttributeInstanceComponent.position"
 
 
 def xml_tables(text: str, name: str) -> list[TextTable]:
@@ -66,20 +68,30 @@ def _field(element: Element, path: str) -> str:
 
 def _market_table(root: Element, name: str) -> TextTable:
     rows: list[tuple[str, ...]] = []
+    tag = next((t for t in ("quantity", _PRICE) if root.findall(f".//{{*}}Point/{{*}}{t}")), "")
     for series in root.iterfind("{*}TimeSeries"):
-        unit = _field(series, "quantity_Measure_Unit.name")
+        unit = _field(series, f"{'price' if tag == _PRICE else 'quantity'}_Measure_Unit.name")
+        unit, business = _UNITS.get(unit, unit), _field(series, "businessType")
+        if tag == _PRICE:
+            unit = f"{_field(series, 'currency_Unit.name')}/{unit or 'MWh'}"
+            auction, market = (
+                _field(series, _AUCTION),
+                _field(series, "contract_MarketAgreement.type"),
+            )
+            business = f"{'intraday ' * (market == 'A07')}auction {auction or 1}"
         fuel = _field(series, "MktPSRType/psrType")
         areas = [(e.text or "").strip() for e in series if _tag(e).endswith("Domain.mRID")]
-        labels = (" ".join(areas), _FUELS.get(fuel, fuel), _field(series, "businessType"))
+        labels = (" ".join(areas), _FUELS.get(fuel, fuel), business)
         holds = _field(series, "curveType") == _HELD_CURVE
         for period in series.iterfind("{*}Period"):
-            for point in _points(period, holds, name, len(rows)):
-                rows.append((*point, _UNITS.get(unit, unit), *labels))
-    if root.find(".//{*}Point/{*}quantity") is None or not rows:
-        raise InputError(f"{name}: the document holds no quantities of load or wind")
+            for point in _points(period, tag or "quantity", holds, name, len(rows)):
+                rows.append((*point, unit, *labels))
+    if not tag or not rows:
+        raise InputError(f"{name}: the document holds no quantities of load or wind, and no prices")
     rows = _finest(rows)
     kind = _field(root, "type")
     quantity = _QUANTITIES.get(kind, f"other quantity {kind}" if kind else "quantity")
+    quantity = "price" if tag == _PRICE else quantity
     process = _PROCESSES.get(_field(root, "process.processType"), "")
     headers = ("start", "end", f"{process} {quantity}".strip(), "unit", "area", "fuel", "business")
     columns = [
@@ -107,7 +119,9 @@ def _finest(rows: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
     return [row for span, row in zip(spans, rows, strict=True) if (*span, row[4:]) not in dropped]
 
 
-def _points(period: Element, holds: bool, name: str, before: int) -> Iterator[tuple[str, str, str]]:
+def _points(
+    period: Element, tag: str, holds: bool, name: str, before: int
+) -> Iterator[tuple[str, str, str]]:
     """Start, end and value of each position. One left out is missing, or repeats if `holds`."""
     start, end = (_instant(_field(period, f"timeInterval/{tag}"), name) for tag in ("start", "end"))
     resolution = _field(period, "resolution")
@@ -122,7 +136,7 @@ def _points(period: Element, holds: bool, name: str, before: int) -> Iterator[tu
         if not re.fullmatch(r"\d{1,9}", position) or not 1 <= int(position) <= count:
             where = f"the period from {start:%Y-%m-%d %H:%M}"
             raise InputError(f"{name}: position {quoted(position)} is outside {where}")
-        values[int(position)] = _field(point, "quantity")
+        values[int(position)] = _field(point, tag)
     value = ""
     for at in range(count):
         value = values.get(at + 1, value if holds else "")

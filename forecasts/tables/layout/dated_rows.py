@@ -11,7 +11,8 @@ from forecasts.tables.cells.numbers import is_missing, is_number
 from forecasts.tables.cells.stamps import is_clock, is_dated
 from forecasts.tables.cells.words import SUMMARY, key, says, vocabulary
 from forecasts.tables.cells.zones import zones_in
-from forecasts.tables.layout.hours_down import with_a_date_in_each_row
+from forecasts.tables.layout.hours_down import with_a_date_in_each_row, with_hours_turned_down
+from forecasts.tables.layout.months import with_months_as_days
 from forecasts.tables.layout.serial_dates import TIME_HEADER, with_serial_dates_written_out
 from forecasts.tables.layout.stampless import is_a_record, is_a_summary, is_of_heights
 from forecasts.tables.table import CellGrid, TextColumn, TextTable, cell_at
@@ -38,7 +39,8 @@ class _DatedRows:
 
 
 def find_tables(grid: CellGrid) -> list[TextTable]:
-    grid = with_serial_dates_written_out(grid)
+    grid = with_months_as_days(with_serial_dates_written_out(grid))
+    grid = with_hours_turned_down(grid) or grid
     some = grid.rows[:: len(grid.rows) // 101 + 1]
     if 3 * sum(any(map(is_dated, row[:12])) for row in some) < len(some):
         grid = with_a_date_in_each_row(grid) or grid

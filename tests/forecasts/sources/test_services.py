@@ -121,6 +121,21 @@ def test_open_meteos_ensemble_gives_its_control_run_and_members(server, open_met
     assert paid.address.host == "customer-ensemble-api.open-meteo.com"
 
 
+@pytest.mark.parametrize(
+    ("keys", "model"),
+    [
+        ({"latitude": 32.4, "longitude": -100.5}, "gfs_seamless"),
+        ({"latitude": 55.5, "longitude": 7.9, "height_m": 100}, "ecmwf_ifs025"),
+        ({"latitude": 32.4, "longitude": -100.5, "model": "gem_global"}, "gem_global"),
+    ],
+)
+def test_an_ensemble_is_asked_of_a_model_that_has_wind_there(ask, server, keys, model):
+    server.plays((400, "{}"))
+    with pytest.raises(SourceUnavailableError):
+        ask("wind", source="open-meteo", base_url=server.url, ensemble=True, **keys)
+    assert server.seen[0].query["models"] == model
+
+
 def test_an_open_meteo_token_selects_the_commercial_host():
     free = OpenMeteoSource(latitude=0, longitude=0)
     paid = OpenMeteoSource(latitude=0, longitude=0, token_env="KEY")
