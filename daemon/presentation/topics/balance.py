@@ -13,6 +13,7 @@ _FILL_WORDS = {
     "last_good": "taken from the last good forecast",
     "day_before": "repeated from the day before",
     "zero": "counted as zero",
+    "unset": "not given, so nothing is agreed",
 }
 
 
