@@ -1,5 +1,6 @@
 """The layout of a backup, and the checks that writing and restoring share."""
 
+import lzma
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from pydantic import BaseModel, field_validator
 
 from daemon.common.errors import DatabaseError, UsageError
 from daemon.database import DatabaseReader, sqlite_file
+from daemon.risk.error_history import ErrorHistory
 
 MANIFEST = "windcommit-backup.json"
 DATABASE = sqlite_file.FILE_NAME
@@ -48,6 +50,13 @@ class Manifest(BaseModel):
     newest_plan: datetime | None
     files: tuple[SavedFile, ...]
 
+    @field_validator("made_at", "newest_plan")
+    @classmethod
+    def _is_a_usual_time(cls, time: datetime | None) -> datetime | None:
+        if time and not 1000 <= time.year < 9999:
+            raise ValueError("out of range")
+        return time
+
 
 @contextmanager
 def open_backup(path: Path) -> Iterator[tuple[zipfile.ZipFile, Manifest]]:
@@ -56,7 +65,7 @@ def open_backup(path: Path) -> Iterator[tuple[zipfile.ZipFile, Manifest]]:
         raise UsageError(f"{path}: no such file")
     try:
         archive = zipfile.ZipFile(path)
-    except (zipfile.BadZipFile, NotImplementedError):
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
         raise UsageError(f"{path}: not a windcommit backup, or cut short") from None
     with archive:
         yield archive, _checked_manifest(archive, path)
@@ -77,7 +86,7 @@ def _checked_manifest(archive: zipfile.ZipFile, path: Path) -> Manifest:
         if damaged := archive.testzip():
             raise UsageError(f"{path}: the backup is damaged; {damaged} has a wrong checksum")
         manifest = Manifest.model_validate_json(archive.read(MANIFEST))
-    except (zlib.error, EOFError, OSError, RuntimeError, zipfile.BadZipFile):
+    except (zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, zipfile.BadZipFile):
         raise UsageError(f"{path}: the backup is damaged") from None
     except ValueError:
         raise UsageError(f"{path}: the backup is damaged, or from a newer windcommit") from None
@@ -92,8 +101,12 @@ def checked_database(copy: Path, name: Path) -> DatabaseReader:
     database = DatabaseReader(copy.parent)
     database.path = copy
     try:
-        database.check()
-        database.totals()
+        database.check_all()
+        for source, record in database.tracks().items():
+            try:
+                ErrorHistory.from_bytes(record, leads=1)
+            except ValueError:
+                raise DatabaseError(f"{copy}: the record of {source}'s errors is damaged") from None
     except DatabaseError as error:
         raise DatabaseError(str(error).replace(str(copy), str(name))) from None
     return database

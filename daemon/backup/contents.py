@@ -1,6 +1,7 @@
 """Which of a site's files go into a backup: those that its config names, but for secrets."""
 
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -12,6 +13,9 @@ from daemon.config import Config
 OUTSIDE = "outside"
 _LEFT_OUT = ("state_dir", "publish", "backtest", "token_file", "secret_file")
 _FEEDS = ("telemetry", "path")
+_SECRET_IN_ADDRESS = re.compile(
+    r"://([^/?#]*@|.*[?&][\w-]*(key|token|secret|pass|sig|code|auth)\w*=(?![$&{]))", re.IGNORECASE
+)
 
 
 def site_files(config: Config, folder: Path) -> dict[Path, SavedFile]:
@@ -30,6 +34,18 @@ def site_files(config: Config, folder: Path) -> dict[Path, SavedFile]:
                     origin=None if is_inside else str(path),
                 )
     return files
+
+
+def keys_with_secrets(value: object, key: str = "") -> Iterator[str]:
+    """The keys of a config, read as TOML, whose addresses hold a password or a key."""
+    if isinstance(value, dict):
+        for name, inner in value.items():
+            yield from keys_with_secrets(inner, f"{key}.{name}".lstrip("."))
+    elif isinstance(value, list):
+        for inner in value:
+            yield from keys_with_secrets(inner, key)
+    elif isinstance(value, str) and _SECRET_IN_ADDRESS.search(value):
+        yield key
 
 
 def _paths(value: object, key: str = "") -> Iterator[tuple[str, Path]]:

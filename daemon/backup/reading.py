@@ -1,18 +1,22 @@
 """Restoring a backup. All is checked before anything changes, and nothing is deleted."""
 
+import os
 import shutil
 import zipfile
 import zlib
+from collections import Counter
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from daemon.backup.archive import CONFIG, DATABASE, Manifest, checked_database, open_backup
 from daemon.common.config_file import DEFAULT_STATE_DIR, parse_toml, read_toml
-from daemon.common.errors import DatabaseError, UsageError
+from daemon.common.errors import DaemonError, DatabaseError, UsageError
 from daemon.common.files import replacing
 from daemon.common.names import some_of
-from daemon.database.writer import writer_lock
+from daemon.database.writer import LOCK_NAME, writer_lock
 
 _CHUNK_BYTES = 1 << 20
 
@@ -38,26 +42,67 @@ def restore_site(
     with open_backup(source) as (archive, manifest):
         done = Restored(manifest)
         keys = read_toml(config_path) if database_only else parse_toml(archive.read(CONFIG), source)
-        state_dir = (
-            config_path.parent / Path(str(keys.get("state_dir", DEFAULT_STATE_DIR))).expanduser()
-        )
+        state_dir = _state_dir(keys, config_path, source)
         database = state_dir / DATABASE
+        if not database_only:
+            _refuse_clashes(manifest, config_path, state_dir, source)
+            if not force:
+                _refuse_a_foreign_folder(state_dir, config_path, source)
         files = {} if database_only else _files_to_write(archive, done, config_path)
         if not force:
             _refuse_to_overwrite(database, list(files.values()))
         stamp = f"before-restore-{now:%Y%m%dT%H%M%S}Z"
-        with writer_lock(state_dir), replacing(database) as draft:
+        with writer_lock(state_dir), ExitStack() as drafts:
+            draft = drafts.enter_context(replacing(database))
             _extract(archive, DATABASE, draft)
             if checked_database(draft, source).count_runs() != manifest.runs:
                 raise DatabaseError(f"{source}: the backup's database lacks some of its runs")
             for member, path in files.items():
                 path.parent.mkdir(parents=True, exist_ok=True)
-                with replacing(path) as copy:
-                    _extract(archive, member, copy)
-                    done.set_aside += _set_aside(path, stamp)
-            done.set_aside += _set_aside(database, stamp)
+                _extract(archive, member, drafts.enter_context(replacing(path)))
+            # Only now that all is on the disk does anything change.
+            for path in (*files.values(), database):
+                done.set_aside += _set_aside(path, stamp)
         done.written += [database, *files.values()]
     return done
+
+
+def _state_dir(keys: dict[str, Any], config_path: Path, source: Path) -> Path:
+    named = keys.get("state_dir", DEFAULT_STATE_DIR)
+    with suppress(RuntimeError, TypeError, ValueError):
+        folder = config_path.parent / Path(named).expanduser()
+        folder.resolve()
+        return folder
+    raise UsageError(f"{source}: `state_dir` is {named!r}, which is no folder on this machine")
+
+
+def _refuse_a_foreign_folder(state_dir: Path, config_path: Path, source: Path) -> None:
+    """A backup may not choose where to write, unless the config that is there agrees."""
+    folder = state_dir.resolve()
+    if folder.is_relative_to(config_path.parent.resolve()):
+        return
+    with suppress(DaemonError):
+        if folder == _state_dir(read_toml(config_path), config_path, config_path).resolve():
+            return
+    raise UsageError(
+        f"{source}: its `state_dir` is {folder}, outside the site's folder; "
+        "nothing was changed, and --force restores the database there"
+    )
+
+
+def _refuse_clashes(manifest: Manifest, config_path: Path, state_dir: Path, source: Path) -> None:
+    own = (state_dir / name for name in (DATABASE, f"{DATABASE}-journal", LOCK_NAME))
+    saved = (config_path.parent / file.path for file in manifest.files)
+    files = Counter(Path(os.path.normpath(p.absolute())) for p in (config_path, *own, *saved))
+    folders = {folder for path in files for folder in path.parents}
+    clashes = [
+        path for path, count in files.items() if count > 1 or path in folders or path.is_dir()
+    ]
+    clashes += [folder for folder in folders if folder.exists() and not folder.is_dir()]
+    if clashes:
+        raise UsageError(
+            f"{source}: two things would have to be at {min(clashes)}; nothing was changed"
+        )
 
 
 def _files_to_write(archive: zipfile.ZipFile, done: Restored, config_path: Path) -> dict[str, Path]:

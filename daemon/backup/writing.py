@@ -1,7 +1,6 @@
 """Making a backup, also beside a running daemon."""
 
 import sqlite3
-import tempfile
 import zipfile
 from contextlib import closing
 from datetime import datetime
@@ -18,7 +17,7 @@ from daemon.backup.archive import (
 )
 from daemon.backup.contents import site_files
 from daemon.common.errors import UsageError
-from daemon.common.files import replacing
+from daemon.common.files import drafting, replacing
 from daemon.config import read_config
 from daemon.database import DatabaseReader, sqlite_file
 
@@ -34,9 +33,9 @@ def back_up_site(config_path: Path, target: Path, now: datetime) -> Manifest:
     files = site_files(config, config_path.parent)
     with (
         replacing(target, 0o600) as draft,
-        tempfile.TemporaryDirectory(prefix=".backup-", dir=target.parent) as scratch,
+        drafting(target.with_name(DATABASE), 0o600) as scratch,
     ):
-        copy = checked_database(_snapshot(live.path, Path(scratch, DATABASE)), live.path)
+        copy = checked_database(_snapshot(live.path, scratch), live.path)
         latest = copy.latest()
         manifest = Manifest(
             made_at=now,
@@ -61,5 +60,6 @@ def _may_replace(target: Path) -> bool:
 def _snapshot(database: Path, copy: Path) -> Path:
     with sqlite_file.transaction(database) as db, closing(sqlite3.connect(copy)) as into:
         sqlite_file.version_of(db, database)
+        into.execute("PRAGMA journal_mode = OFF")  # or a kill would leave a journal behind
         db.backup(into)
     return copy

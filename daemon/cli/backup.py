@@ -20,14 +20,18 @@ BackupFile = Annotated[Path, typer.Argument(metavar="FILE", help="The backup, a 
 def backup(file: BackupFile, config: ConfigOption = DEFAULT_CONFIG) -> None:
     """Save the database, the config and the plant's files, checked.
 
-    It works beside a running daemon. Tokens and secrets are left out.
+    It works beside a running daemon. Files of tokens and secrets are left out.
     """
     from daemon.backup import back_up_site
+    from daemon.backup.contents import keys_with_secrets
+    from daemon.common.config_file import read_toml
 
     check_writable(file)
     manifest = back_up_site(config, file, system_clock())
     names = some_of([config.name, *(saved.origin or saved.path for saved in manifest.files)])
     print(printable(f"Wrote and checked {file}: {_runs(manifest)}\nFiles: {names}"))
+    for key in dict.fromkeys(keys_with_secrets(read_toml(config))):
+        tell(f"Warning: `{key}` holds a password or a key, and so does {file}. Keep it private")
 
 
 def restore(

@@ -1,5 +1,6 @@
 """`windcommit node`"""
 
+import signal
 from contextlib import suppress
 from queue import Empty
 from typing import Annotated
@@ -23,6 +24,7 @@ def node(
 ) -> None:
     """Run one node of a Ray cluster, and restart it whenever it fails."""
     signals = catch_signals()
+    signal.signal(signal.SIGHUP, lambda *_: None)  # systemd's reload, which must not end a node
 
     def pause(seconds: float) -> bool:
         with suppress(Empty):

@@ -142,8 +142,13 @@ def _parse_day(text: str, now: datetime, style: "Style") -> date:
 
 
 def _newest_plan(database: "DatabaseReader", now: datetime) -> "Plan":
-    plan, last = database.latest_plan(), next(iter(database.runs(limit=1)), None)
-    if last and last.outcome == "failure":
+    plan, last = database.latest_plan(), database.last_run()
+    if failure := database.replan_failure(now):
+        tell(
+            f"The replan at {iso(failure.ran_at)} failed: {failure.message}\n"
+            "The plan in force is out of date: it may rely on a unit that has since tripped."
+        )
+    elif last and last.outcome == "failure":
         tell(f"The last run, for {iso(last.start)}, failed: {last.message}")
     if plan is None:
         raise DaemonError(f"{database.path.parent}: no plan yet. Make one with `windcommit tick`")

@@ -30,7 +30,11 @@ class InvalidPlanError(DaemonError):
 
 
 class PublishError(DaemonError):
-    """A plan that did not reach its folder or its receiver."""
+    """A plan that did not reach its folder or its receiver, which may ask for a pause or an end."""
+
+    def __init__(self, message: str, *, pause_s: float = 0.0, is_final: bool = False) -> None:
+        super().__init__(message)
+        self.pause_s, self.is_final = pause_s, is_final
 
 
 class ListenError(DaemonError, ValueError):

@@ -1,6 +1,8 @@
 """Reading the database, from any thread or process, beside the writer."""
 
+import logging
 import sqlite3
+import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -14,13 +16,18 @@ from pydantic import TypeAdapter
 from daemon.common.clock import iso
 from daemon.common.errors import DatabaseError
 from daemon.database import records, sqlite_file
+from daemon.database.pending import Pending, read_pending
 from daemon.database.records import LifetimeTotals
 from daemon.records.plan import Plan, RunSummary
 from daemon.records.risk import Risk
 from daemon.records.source import SourceRecord
 
+log = logging.getLogger(__name__)
+
 T = TypeVar("T")
 _LARGEST_ID = 2**63 - 1
+# As bytes, so that damaged text fails its own row alone.
+_SOURCES = "SELECT name, CAST(status AS BLOB) AS status, forecast_json FROM sources"
 
 
 @dataclass(frozen=True)
@@ -97,13 +104,35 @@ class DatabaseReader:
                         yield BindingHour(plan, step)
 
     def sources(self, *, with_values: bool = False) -> dict[str, SourceRecord]:
-        """How each forecast source last did and, if asked, its last good values."""
+        """How each forecast source last did and, if asked, its last good values.
+
+        A damaged record is left out, since it is only a fallback. The next plan replaces it.
+        """
 
         def read(db: sqlite3.Connection) -> dict[str, SourceRecord]:
-            rows = db.execute("SELECT * FROM sources")
-            return {r["name"]: records.source_from_row(r, with_values=with_values) for r in rows}
+            found = {}
+            for row in db.execute(_SOURCES):
+                try:
+                    found[row["name"]] = records.source_from_row(row, with_values=with_values)
+                except sqlite_file.DamagedRecordError as error:
+                    if with_values:
+                        log.warning("%s: %s, and is no fallback for this run", self.path, error)
+            return found
 
         return self.read(read, {})
+
+    def pending(self) -> Pending:
+        return read_pending(self.path.parent)
+
+    def replan_failure(self, now: datetime) -> RunSummary | None:
+        """The failed replan that has left the plan in force out of date, if there is one."""
+        failure = self.pending().replan_failure
+        in_force = self.covering(now) if failure else None
+        return failure if failure and in_force and in_force.ran_at <= failure.ran_at else None
+
+    def last_run(self) -> RunSummary | None:
+        """It may be a failure that could not be stored, whose id is 0."""
+        return self.pending().unsaved_failure or next(iter(self.runs(limit=1)), None)
 
     def latest_risk(self) -> Risk | None:
         """The newest plan's statement, without the work of reading its case."""
@@ -129,6 +158,23 @@ class DatabaseReader:
     def check(self) -> None:
         """Raise a DatabaseError if the file's structure or the newest plan is damaged."""
         self.read(sqlite_file.check_pages, None)
+        self.latest_plan()
+
+    def check_all(self) -> None:
+        """Check every index and record too. Older plans are held to their checksums."""
+
+        def read(db: sqlite3.Connection) -> None:
+            sqlite_file.check_pages(db, "integrity_check")
+            for run_id, *blobs in db.execute("SELECT * FROM plans"):
+                with records.decoding(f"the plan of run {run_id}"):
+                    for blob in blobs:
+                        zlib.decompress(blob)
+            for row in db.execute(_SOURCES):
+                records.source_from_row(row, with_values=True)
+
+        self.read(read, None)
+        self._summaries("1")
+        self.totals()
         self.latest_plan()
 
     def _summaries(self, clause: str, *values: object) -> list[RunSummary]:

@@ -123,7 +123,7 @@ def upgrade(db: sqlite3.Connection, path: Path) -> None:
             db.execute(statement)
 
 
-def check_pages(db: sqlite3.Connection) -> None:
+def check_pages(db: sqlite3.Connection, pragma: str = "quick_check") -> None:
     """Read the whole file's structure, so that nothing is written on top of damage."""
-    if (verdict := db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
+    if (verdict := db.execute(f"PRAGMA {pragma}(1)").fetchone()[0]) != "ok":
         raise DamagedRecordError(verdict.splitlines()[-1])

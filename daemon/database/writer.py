@@ -1,6 +1,7 @@
 """Writing the database. A run is one transaction, so a crash leaves all of it or none."""
 
 import sqlite3
+import threading
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -13,6 +14,7 @@ from filelock import FileLock, Timeout
 from daemon.common.clock import iso
 from daemon.common.errors import DatabaseError
 from daemon.database import counting, records, sqlite_file
+from daemon.database.pending import Pending, failed_run, read_pending, write_pending
 from daemon.database.reader import DatabaseReader
 from daemon.database.records import LifetimeTotals
 from daemon.records.plan import Plan
@@ -51,17 +53,29 @@ class Database(DatabaseReader):
     def __init__(self, state_dir: Path) -> None:
         super().__init__(state_dir)
         self._held = ExitStack()
-        self.unsaved_failures = 0  # since the database could last be written
+        self._pending, self._pending_lock = Pending(), threading.Lock()
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
             stack.enter_context(writer_lock(self.path.parent))
             sqlite_file.migrate(self.path)
+            self._pending = read_pending(self.path.parent)
+            write_pending(self.path.parent, self._pending)  # to have its room on the disk
             self._held = stack.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._held.close()
+
+    def pending(self) -> Pending:
+        return self._pending
+
+    def note_pending(self, **changes: object) -> None:
+        """Change fields of `Pending`. It never fails, and does not wait for the database."""
+        with self._pending_lock:
+            before, self._pending = self._pending, self._pending.model_copy(update=changes)
+            if self._pending != before:
+                write_pending(self.path.parent, self._pending)
 
     def add_plan(
         self,
@@ -102,20 +116,22 @@ class Database(DatabaseReader):
     ) -> None:
         """Record a run that made no plan, and what the sources gave if it got that far.
 
-        If the database cannot take even that, the failure is still counted, and saved later.
+        If the database cannot take even that, the failure is pending, and saved later.
         """
         text = message[:MAX_MESSAGE_CHARACTERS].encode(errors="replace").decode()
         try:
             with self._writing() as (db, totals):
-                if not _count_another_attempt(db, start, ran_at, seconds, text):
-                    _insert_run(db, start, ran_at, seconds, "failed", text, None)
+                _insert_failure(db, start, ran_at, seconds, text)
                 if sources:
                     _replace_sources(db, sources)
                 totals.runs["failure"] += 1
                 totals.run_seconds += seconds
                 _keep_newest(db, "failed", MAX_FAILED_RUNS)
         except DatabaseError:
-            self.unsaved_failures += 1
+            self.note_pending(
+                unsaved_failure=failed_run(start, ran_at, seconds, text),
+                unsaved_failures=self._pending.unsaved_failures + 1,
+            )
 
     def rewind(self, start: datetime) -> None:
         """Take the plans for steps after `start` out of force. They stay readable by id."""
@@ -128,10 +144,12 @@ class Database(DatabaseReader):
             # The file may have been moved away, or restored from a backup, since the last write.
             sqlite_file.upgrade(db, self.path)
             totals = records.read_totals(db)
-            totals.runs["failure"] += self.unsaved_failures
+            totals.runs["failure"] += self._pending.unsaved_failures
+            if run := self._pending.unsaved_failure:
+                _insert_failure(db, run.start, run.ran_at, run.seconds, run.message)
             yield db, totals
             db.execute("REPLACE INTO totals VALUES (1, ?)", (totals.model_dump_json(),))
-        self.unsaved_failures = 0
+        self.note_pending(unsaved_failure=None, unsaved_failures=0)
 
 
 def _insert_run(
@@ -144,15 +162,16 @@ def _insert_run(
     )
 
 
-def _count_another_attempt(
+def _insert_failure(
     db: sqlite3.Connection, start: datetime, ran_at: datetime, seconds: float, message: str
-) -> bool:
-    """Fold a failure into the same one since the last plan. Tell whether there was one."""
+) -> None:
+    """One that has happened since the last plan counts as another attempt of that run."""
     query = """UPDATE runs SET attempts = attempts + 1, seconds = ?, ran_at = ?,
             failing_since = coalesce(failing_since, ran_at)
         WHERE status = 'failed' AND start = ? AND message = ?
             AND id > coalesce((SELECT max(run_id) FROM plans), 0)"""
-    return db.execute(query, (seconds, iso(ran_at), iso(start), message)).rowcount > 0
+    if not db.execute(query, (seconds, iso(ran_at), iso(start), message)).rowcount:
+        _insert_run(db, start, ran_at, seconds, "failed", message, None)
 
 
 def _withdraw_after(db: sqlite3.Connection, totals: LifetimeTotals, start: datetime) -> None:

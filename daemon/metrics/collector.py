@@ -75,9 +75,10 @@ class _TableCollector(Collector):
 
     def _subjects(self) -> Subjects:
         database, database_up, targets = self._database, False, self._publisher.deliveries
+        pending = database.pending()
         with suppress(DatabaseError):
             self._read = read_subjects(database)
-            database_up = not database.unsaved_failures
+            database_up = not pending.unsaved_failures
             risk = database.latest_risk()
             self._risk = risk_subjects(risk) if risk else {}
         daemon = {
@@ -85,10 +86,11 @@ class _TableCollector(Collector):
             "now": self._clock(),
             "config_ok": self._condition.config_ok,
             "database_up": database_up,
+            "replan_failing": pending.replan_failure is not None,
             "targets_up": {target: each.problem is None for target, each in targets.items()},
         }
         live = {"daemon": daemon, "pool": self._condition.pool_status, "targets": ByLabel(targets)}
-        return self._read | self._risk | run_subjects(self._read, database.unsaved_failures) | live
+        return self._read | self._risk | run_subjects(self._read, pending.unsaved_failures) | live
 
 
 def _series(subjects: Subjects, path: str) -> Mapping[Any, Any]:

@@ -9,6 +9,7 @@ from daemon.database import Database, LifetimeTotals, SourceRecord
 from daemon.records.plan import Figures, RunSummary
 from daemon.records.plant_figures import MAX_MARGINS
 from daemon.records.risk import Risk
+from daemon.records.shortfall import UNPROVEN
 from solver import SHORTFALL_KINDS, VARIANTS
 
 # Each subject is an object, a dictionary of values, or a `ByLabel`. One that is missing is absent.
@@ -56,6 +57,7 @@ def _plan(run: RunSummary, plan: Figures) -> Subjects:
     every, first = plan.every_min * MINUTE, plan.binding
     derived = {
         "due": step_of(run.start, every) + every,
+        "unproven": UNPROVEN in plan.warnings_by_code,
         "step_s": 60 * plan.step_min,
         "shortfall_mwh": dict(islice(plan.shortfall_mwh.items(), _MAX_SHORTFALLS)),
         "reserve_margin_mw": {"up": plan.up_reserve_margin_mw, "down": plan.down_reserve_margin_mw},

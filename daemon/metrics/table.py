@@ -42,6 +42,7 @@ METRICS: dict[str, list[tuple[str, str, str]]] = {
             "derived.shortfall_mwh",
             "What the plan lacks: `load`, `surplus`, or a requirement in its own unit times hours",
         ),
+        ("plan_shortfall_unproven", "derived.unproven", "1 if a plan that lacks less may exist"),
         (
             "plan_requirement_margin{requirement}",
             "plant.margins",
@@ -204,6 +205,7 @@ METRICS: dict[str, list[tuple[str, str, str]]] = {
         ("run_duration_seconds", "totals.run_seconds", "Time that runs took"),
         ("last_run_duration_seconds", "last_run.seconds", "Time that the last run took"),
         ("last_run_success", "runs.last_succeeded", "1 if the last run made a plan"),
+        ("replan_failing", "daemon.replan_failing", "1 from a failed replan until one succeeds"),
         ("last_success_timestamp_seconds", "runs.planned_at", "When the last plan was made, or 0"),
         ("changes_total", "totals.changed_unit_hours", "Unit-hours changed between plans"),
         ("restarts_total{variant}", "runs.restarts", "Swarm restarts"),

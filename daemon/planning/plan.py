@@ -13,8 +13,12 @@ from daemon.planning.risk import RunRisk
 from daemon.planning.site import PlantFiles, Site
 from daemon.planning.state import Past, carry_state, plant_status_of, warn
 from daemon.records.plan import Plan
+from daemon.records.shortfall import UNPROVEN, proven_share
 from daemon.warnings import WarningCollector
-from solver import Case, Schedule, Workers, explain, limiting_losses, solve, validate
+from solver import Case, Result, Schedule, Workers, explain, limiting_losses, solve, validate
+
+# A search that uses its time ends a moment after the limit, which is not late.
+LATE_S, LATE_SHARE = 1.0, 0.1
 
 
 @dataclass(frozen=True)
@@ -54,8 +58,7 @@ def make_plan(
 
     before_search()
     best = solve(case, site.settings, workers=workers, previous=commitment, should_stop=should_stop)
-    if best.failed_jobs:
-        warnings.add("search_job_failed", magnitude=len(best.failed_jobs), jobs=best.failed_jobs)
+    _warn_of_search(warnings, best, site.settings.time_limit_s)
     case, statement = risk.stated(case, best.schedule)
     _accept(case, best.schedule, should_stop)
 
@@ -82,6 +85,16 @@ def make_plan(
         every_min=config.planning.every_min,
     )
     return plan, risk.tracks
+
+
+def _warn_of_search(warnings: WarningCollector, best: Result, limit_s: float) -> None:
+    if (share := proven_share(best.schedule)) < 1:
+        warnings.add(UNPROVEN, magnitude=1 - share)
+    if best.seconds > limit_s + max(LATE_S, LATE_SHARE * limit_s):
+        late_s = best.seconds - limit_s
+        warnings.add("search_late", magnitude=late_s, seconds=best.seconds, limit_s=limit_s)
+    if best.failed_jobs:
+        warnings.add("search_job_failed", magnitude=len(best.failed_jobs), jobs=best.failed_jobs)
 
 
 def _accept(case: Case, schedule: Schedule, should_stop: Callable[[], bool]) -> None:

@@ -4,10 +4,8 @@ from collections.abc import Iterator
 
 from daemon.presentation.numbers import amount, money, percent
 from daemon.presentation.parts import Figure
+from daemon.records.shortfall import proven_share
 from solver import Case, Schedule
-
-# As docs/reference/model.md counts a shortfall.
-_WEIGHTS = {"load": 1000, "surplus": 1000}
 
 
 def proof_of(case: Case, schedule: Schedule, currency: str) -> Iterator[Figure]:
@@ -21,8 +19,8 @@ def proof_of(case: Case, schedule: Schedule, currency: str) -> Iterator[Figure]:
     else:
         bound = money(schedule.cost_bound, currency)
         yield Figure("Proven least cost", bound, "of any plan that lacks no more than this one")
-    lacking = sum(_WEIGHTS.get(kind, 1) * sum(mw) for kind, mw in schedule.shortfall_mw.items())
-    if lacking and schedule.shortfall_bound is not None:
-        share = min(1.0, max(0.0, schedule.shortfall_bound) / lacking)
-        value = "All" if share > 0.9995 else f"At least {amount(int(1000 * share) / 10)}%"
-        yield Figure("Shortfall proven unavoidable", value, "no plan lacks less than that")
+    if schedule.shortfall_mw:
+        share = proven_share(schedule)
+        value = {0.0: "None", 1.0: "All"}.get(share, f"At least {amount(int(1000 * share) / 10)}%")
+        meaning = "no plan lacks less" if share == 1 else "a longer search may lack less"
+        yield Figure("Shortfall proven unavoidable", value, meaning)

@@ -4,10 +4,11 @@ import logging
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from daemon.common.errors import DaemonError
+from daemon.common.clock import Clock
+from daemon.common.errors import DaemonError, PublishError
 from daemon.config import Config
 from daemon.records.plan import Plan
 
@@ -17,6 +18,7 @@ FIRST_PAUSE_S = 1.0
 LONGEST_PAUSE_S = 30.0
 MAX_ATTEMPTS = 130  # more than an hour, by when there is a newer plan
 MAX_WAITING = 4
+LONGEST_ASKED_PAUSE_S = 900.0
 
 
 @dataclass(frozen=True)
@@ -30,12 +32,12 @@ class DeliveryStatus:
 
 
 class DeliveryQueue:
-    """Plans go out in order. After a failure only the newest is tried again."""
+    """Plans go out in order. After a failure, one that a newer plan has ended is dropped."""
 
-    def __init__(self, target: str, deliver: Callable[[Plan, Config], None]) -> None:
+    def __init__(self, target: str, deliver: Callable[[Plan, Config], None], clock: Clock) -> None:
         self.status = DeliveryStatus()
-        self._target, self._deliver = target, deliver
-        self._waiting: deque[tuple[Plan, Config]] = deque(maxlen=MAX_WAITING)
+        self._target, self._deliver, self._clock = target, deliver, clock
+        self._waiting: deque[tuple[Plan, Config]] = deque()
         self._changed = threading.Condition()
         self._is_busy = self._is_closed = False
         threading.Thread(target=self._work, name=f"publish-{target}", daemon=True).start()
@@ -43,6 +45,8 @@ class DeliveryQueue:
     def offer(self, plan: Plan, config: Config) -> None:
         with self._changed:
             self._waiting.append((plan, config))
+            if len(self._waiting) > MAX_WAITING:
+                self._drop_ended()
             self._changed.notify_all()
 
     def wait(self, timeout_s: float) -> bool:
@@ -61,7 +65,8 @@ class DeliveryQueue:
     def _work(self) -> None:
         while waiting := self._take():
             for attempt in range(MAX_ATTEMPTS):
-                if self._try(*waiting) or self._is_overtaken(attempt):
+                error = self._try(*waiting)
+                if error is None or error.is_final or self._pause(waiting[0], attempt, error):
                     break
 
     def _take(self) -> tuple[Plan, Config] | None:
@@ -69,17 +74,33 @@ class DeliveryQueue:
             self._is_busy = False
             self._changed.notify_all()
             self._changed.wait_for(lambda: self._waiting or self._is_closed)
-            while self.status.problem and len(self._waiting) > 1:
-                self._waiting.popleft()
+            if self.status.problem:
+                self._drop_ended()
             self._is_busy = not self._is_closed
             return self._waiting.popleft() if self._is_busy else None
 
-    def _is_overtaken(self, attempt: int) -> bool:
-        pause_s = min(LONGEST_PAUSE_S, FIRST_PAUSE_S * 2**attempt)
-        with self._changed:
-            return bool(self._changed.wait_for(lambda: self._waiting or self._is_closed, pause_s))
+    def _drop_ended(self) -> None:
+        waiting = list(self._waiting)
+        kept = [
+            one for at, one in enumerate(waiting) if not self._is_ended(one[0], waiting[at + 1 :])
+        ]
+        self._waiting = deque(kept[-MAX_WAITING:])
 
-    def _try(self, plan: Plan, config: Config) -> bool:
+    def _is_ended(self, plan: Plan, newer: Iterable[tuple[Plan, Config]]) -> bool:
+        """The plan for the next hour does not end a trip's plan for this one until it starts."""
+        return any(each.start <= max(plan.start, self._clock()) for each, _ in newer)
+
+    def _pause(self, plan: Plan, attempt: int, error: PublishError) -> bool:
+        """Tell whether to give the plan up. A pause that was asked for holds for newer ones too."""
+        asked_s = min(LONGEST_ASKED_PAUSE_S, error.pause_s)
+        rest_s = min(LONGEST_PAUSE_S, FIRST_PAUSE_S * 2**attempt) - asked_s
+        with self._changed:
+            self._changed.wait_for(lambda: self._is_closed, asked_s)
+            return self._changed.wait_for(
+                lambda: self._is_closed or self._is_ended(plan, self._waiting), max(0.0, rest_s)
+            )
+
+    def _try(self, plan: Plan, config: Config) -> PublishError | None:
         before = self.status
         try:
             self._deliver(plan, config)
@@ -89,8 +110,8 @@ class DeliveryQueue:
             if problem != before.problem:
                 log.warning("Cannot publish run %d to the %s: %s", plan.id, self._target, problem)
             self.status = replace(before, problem=problem, failures=before.failures + 1)
-            return False
+            return error if isinstance(error, PublishError) else PublishError(problem)
         if before.problem:
             log.info("The %s takes plans again, and has run %d", self._target, plan.id)
         self.status = DeliveryStatus(None, before.successes + 1, before.failures, time.time())
-        return True
+        return None

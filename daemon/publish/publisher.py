@@ -1,8 +1,12 @@
 """A delivery queue for each target that the config names."""
 
 import time
+from contextlib import suppress
 
+from daemon.common.clock import Clock, system_clock
+from daemon.common.errors import DatabaseError
 from daemon.config import Config
+from daemon.database import DatabaseReader
 from daemon.publish.delivery import DeliveryQueue, DeliveryStatus
 from daemon.publish.folder import write_plan
 from daemon.publish.receiver import post_plan
@@ -13,7 +17,8 @@ _TARGETS = {"folder": write_plan, "url": post_plan}
 
 
 class Publisher:
-    def __init__(self) -> None:
+    def __init__(self, clock: Clock = system_clock) -> None:
+        self._clock = clock
         self._queues: dict[str, DeliveryQueue] = {}
 
     @property
@@ -23,7 +28,7 @@ class Publisher:
     def publish(self, plan: Plan, config: Config) -> None:
         """Returns at once."""
         queues = {
-            target: self._queues.get(target) or DeliveryQueue(target, deliver)
+            target: self._queues.get(target) or DeliveryQueue(target, deliver, self._clock)
             for target, deliver in _TARGETS.items()
             if getattr(config.publish, target)
         }
@@ -32,6 +37,16 @@ class Publisher:
         self._queues = queues
         for queue in queues.values():
             queue.offer(plan, config)
+
+    def resume(self, database: DatabaseReader, config: Config) -> None:
+        """Publish the plan in force and the next again: a stop may have kept them back."""
+        now = self._clock()
+        in_force, newest = database.covering(now), database.latest()
+        is_next = newest and now < newest.start <= config.planning.next_start(now)
+        for run in filter(None, (in_force, newest if is_next else None)):
+            with suppress(DatabaseError):  # The first run tells of it.
+                if plan := database.plan(run.id):
+                    self.publish(plan, config)
 
     def finish(self, timeout_s: float) -> list[str]:
         """Wait a while for what is under way, and stop. Give the targets that lack a plan."""

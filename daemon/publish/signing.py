@@ -1,11 +1,12 @@
 """Signatures as Standard Webhooks defines them, so that a receiver can use one of its libraries."""
 
 import base64
-import binascii
 import hmac
 import os
 import secrets
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from daemon.common.errors import ConfigError
 from daemon.common.files import replacing
@@ -16,49 +17,65 @@ OWN_SECRET_NAME = "publish.secret"
 _PREFIX = "whsec_"
 
 
-def signature_headers(key: bytes, message_id: str, timestamp: int, body: bytes) -> dict[str, str]:
-    digest = hmac.digest(key, f"{message_id}.{timestamp}.".encode() + body, "sha256")
+class Secret(NamedTuple):
+    """The keys that a receiver may take a secret for. One that does not apply is empty.
+
+    The libraries decode it as base64. Without the prefix, a receiver may also use its very text.
+    """
+
+    literal: bytes
+    decoded: bytes
+
+
+def signature_headers(
+    keys: Sequence[bytes], message_id: str, timestamp: int, body: bytes
+) -> dict[str, str]:
+    digests = (hmac.digest(k, f"{message_id}.{timestamp}.".encode() + body, "sha256") for k in keys)
     return {
         "webhook-id": message_id,
         "webhook-timestamp": str(timestamp),
-        "webhook-signature": f"v1,{base64.b64encode(digest).decode()}",
+        "webhook-signature": " ".join(f"v1,{base64.b64encode(d).decode()}" for d in digests),
     }
 
 
-def given_key(config: Config) -> bytes | None:
-    """The key from `secret_file`, or else from the environment."""
+def given_secret(config: Config) -> Secret | None:
+    """The secret from `secret_file`, or else from the environment."""
     if path := config.publish.secret_file:
-        return _read_key(path)
+        return _read_secret(path)
     secret = os.environ.get(SECRET_VARIABLE, "").strip()
-    return _key(secret, SECRET_VARIABLE) if secret else None
+    return _parse(secret, SECRET_VARIABLE) if secret else None
 
 
-def signing_key(config: Config) -> bytes:
+def signing_secret(config: Config) -> Secret:
     """A site that gives no secret gets one of its own, beside the database."""
-    if key := given_key(config):
-        return key
+    if secret := given_secret(config):
+        return secret
     path = config.state_dir / OWN_SECRET_NAME
     if not path.exists():
         with replacing(path, 0o600) as draft:
             draft.write_text(f"{_PREFIX}{base64.b64encode(secrets.token_bytes(32)).decode()}\n")
-    return _read_key(path)
+    return _read_secret(path)
 
 
-def _read_key(path: Path) -> bytes:
+def _read_secret(path: Path) -> Secret:
     where = f"{path} (the secret of [publish])"
     try:
-        return _key(path.read_text(encoding="utf-8-sig").strip(), where)
+        return _parse(path.read_text(encoding="utf-8-sig").strip(), where)
     except (OSError, UnicodeDecodeError) as error:
         raise ConfigError(f"{where}: {getattr(error, 'strerror', 'not UTF-8 text')}") from None
 
 
-def _key(secret: str, where: str) -> bytes:
-    key = secret.encode(errors="surrogateescape")
-    if secret.startswith(_PREFIX):
-        try:
-            key = base64.b64decode(key[len(_PREFIX) :], validate=True)
-        except binascii.Error:
+def _parse(text: str, where: str) -> Secret:
+    encoded = text.removeprefix(_PREFIX).rstrip("=")
+    try:
+        decoded = base64.b64decode(encoded + "=" * (-len(encoded) % 4), validate=True)
+    except ValueError:
+        if text.startswith(_PREFIX):
             raise ConfigError(f"{where}: what follows {_PREFIX} is not base64") from None
-    if not key:
+        decoded = b""
+    secret = Secret(
+        b"" if text.startswith(_PREFIX) else text.encode(errors="surrogateescape"), decoded
+    )
+    if not any(secret):
         raise ConfigError(f"{where}: it is empty")
-    return key
+    return secret

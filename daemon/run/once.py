@@ -1,7 +1,9 @@
 """One run, from top to bottom. The daemon, `tick` and `backtest` all call `run_once`."""
 
+import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import Future
 from dataclasses import replace
 from datetime import datetime
 
@@ -9,6 +11,7 @@ from daemon.common.clock import iso
 from daemon.common.errors import DaemonError, RunRefusedError, RunStoppedError
 from daemon.database import Database, DatabaseReader
 from daemon.planning import RunInputs, Site, gather_forecasts, make_plan
+from daemon.planning.forecasts import Forecasts
 from daemon.planning.state.past import INSTANT, Past
 from daemon.records.plan import Plan
 from forecasts import InputError
@@ -28,12 +31,14 @@ def run_once(
     workers: Workers | None = None,
     before_search: Callable[[], object] = lambda: None,
     should_stop: Callable[[], bool] = lambda: False,
+    is_wanted: Callable[[Plan], bool] = lambda plan: True,
 ) -> Plan:
     """Plan the steps from `start`, and put the plan in force. The metrics follow the database.
 
     A failure is recorded and raised, and the plan in force stays. `before_search` is the place
     to wait for kernels and workers, so that bad input is told without that wait. With `rewind`,
-    plans that start later do not bar the run, and are withdrawn if it succeeds.
+    plans that start later do not bar the run, and are withdrawn if it succeeds. A run that is
+    stopped, or whose plan is not wanted, leaves no trace.
     """
     began_s, forecasts = time.monotonic(), None
     try:
@@ -41,7 +46,10 @@ def run_once(
         if not rewind:
             _refuse_an_earlier_start(database, start)
         past = read_past(database, start)
-        forecasts = gather_forecasts(site, database.sources(with_values=True), start, now)
+        sources = database.sources(with_values=True)
+        forecasts = _unless_stopped(
+            lambda: gather_forecasts(site, sources, start, now), should_stop
+        )
         forecasts.raise_problems()
         plant = site.read_plant(start, past.readings_since)
         inputs = RunInputs(now, past, forecasts, plant, database.tracks())
@@ -50,6 +58,8 @@ def run_once(
         plan, tracks = make_plan(
             site, inputs, workers=workers, before_search=before_search, should_stop=should_stop
         )
+        if not is_wanted(plan):
+            raise RunStoppedError("the plan in force is as good")
 
         # Commit: the plan and all that the next run goes on from, in one transaction.
         return database.add_plan(
@@ -59,11 +69,13 @@ def run_once(
             keep_hours=24 * site.config.planning.retention_days,
             tracks=tracks,
         )
+    except RunStoppedError:
+        raise
     except Exception as error:
         if should_stop():
             raise RunStoppedError("the run was stopped") from None
-        seconds, sources = time.monotonic() - began_s, forecasts.records if forecasts else None
-        database.add_failure(start, now, seconds, failure_message(error), sources=sources)
+        seconds, records = time.monotonic() - began_s, forecasts.records if forecasts else None
+        database.add_failure(start, now, seconds, failure_message(error), sources=records)
         raise
 
 
@@ -79,6 +91,25 @@ def failure_message(error: Exception) -> str:
     """What to record of a failure. An unforeseen error's text could hold anything, a token too."""
     is_foreseen = isinstance(error, RUN_FAILURES)
     return str(error) if is_foreseen else f"internal error ({type(error).__name__}); see the log"
+
+
+def _unless_stopped(fetch: Callable[[], Forecasts], should_stop: Callable[[], bool]) -> Forecasts:
+    """A run that must give way to a trip does not wait for a slow source."""
+    fetched: Future[Forecasts] = Future()
+
+    def work() -> None:
+        try:
+            fetched.set_result(fetch())
+        except BaseException as error:
+            fetched.set_exception(error)
+
+    thread = threading.Thread(target=work, name="gather", daemon=True)
+    thread.start()
+    while thread.is_alive():
+        if should_stop():
+            raise RunStoppedError("the run was stopped")
+        thread.join(0.1)
+    return fetched.result()
 
 
 def _refuse_an_earlier_start(database: DatabaseReader, start: datetime) -> None:

@@ -7,17 +7,21 @@ from typing import Literal, Self
 from daemon.common.clock import step_of
 from daemon.config import Config
 from daemon.records.plan import RunSummary
-from daemon.service.run_schedule import RunSchedule
+from daemon.records.shortfall import UNPROVEN
+from daemon.service.run_schedule import SEARCH_SHARE, RunSchedule
 
 REPLAN_FETCH_S = 8.0
+# The limits of the further searches after an unproven shortfall, in multiples of the usual one.
+FURTHER_LIMITS = (2, 6, 18)
 
 # A replan starts with the step under way, and a scheduled run with one that is to come.
-RunKind = Literal["replan", "scheduled"]
+# A further search plans either again, and is kept only if it does better.
+RunKind = Literal["replan", "scheduled", "further"]
 
 
 @dataclass(frozen=True)
 class PlannerState:
-    """All that the planner remembers. Each event gives a new value."""
+    """All that the planner remembers. Each event gives a new value. An owed replan is saved."""
 
     # A replan is "tried" from when its first run begins until one succeeds.
     replan: Literal["none", "requested", "tried"] = "none"
@@ -27,6 +31,7 @@ class PlannerState:
     postponed: frozenset[RunKind] = frozenset()
     # A run went without the compiled kernels, and is made again once they are there.
     ran_uncompiled: bool = False
+    further_searches: int = 0  # since the last plan of another kind of run
     is_awake: bool = False
     is_closing: bool = False
 
@@ -40,17 +45,24 @@ class PlannerState:
         return self.requested() if self.ran_uncompiled else self
 
     def began(self, run: "DueRun") -> Self:
+        if run.kind == "further":
+            return replace(self, further_searches=self.further_searches + 1)
         return replace(self, replan="tried") if run.kind == "replan" else self
 
     def succeeded(self, run: "DueRun") -> Self:
         """A request that came during a replan stays: the run may have read the files too soon."""
+        if run.kind == "further":
+            return self
+        done = replace(self, owes_next_plan=False, further_searches=0)
         if run.kind == "scheduled":
-            return replace(self, owes_next_plan=False)
+            return done
         replan = self.replan if self.replan == "requested" else "none"
-        return replace(self, replan=replan, owes_next_plan=False, postponed=frozenset())
+        return replace(done, replan=replan, postponed=frozenset())
 
     def failed(self, run: "DueRun") -> Self:
         """If the step under way cannot be planned, the next one still can be."""
+        if run.kind == "further":
+            return self
         if run.kind == "scheduled":
             return replace(self, owes_next_plan=True, postponed=frozenset({"replan", "scheduled"}))
         owes = self.owes_next_plan or not run.has_next_plan
@@ -62,7 +74,10 @@ class PlannerState:
 
 @dataclass(frozen=True)
 class DueRun:
-    """With `rewind`, the run withdraws later plans. One that `gives_way` stops for a replan."""
+    """With `rewind`, the run withdraws later plans. One that `gives_way` stops for a replan.
+
+    A further search must beat the plan of the run `rival`, and is given up at `until`.
+    """
 
     kind: RunKind
     start: datetime
@@ -71,9 +86,12 @@ class DueRun:
     rewind: bool
     gives_way: bool = False
     has_next_plan: bool = False
+    rival: int | None = None
+    until: datetime | None = None
 
-    def must_stop(self, state: PlannerState) -> bool:
-        return state.is_closing or (self.gives_way and state.replan == "requested")
+    def must_stop(self, state: PlannerState, now: datetime) -> bool:
+        is_over = state.is_closing or (self.until is not None and now >= self.until)
+        return is_over or (self.gives_way and state.replan == "requested")
 
 
 def due_run(
@@ -103,6 +121,33 @@ def due_run(
         limit_s = schedule.search_s(now, upcoming)
         gives_way = limit_s > schedule.replan_limit_s
         return DueRun("scheduled", upcoming, config, limit_s, rewind, gives_way)
+    is_free = state.replan == "none" and not (is_time or state.ran_uncompiled)
+    if is_free and rewind and state.further_searches < len(FURTHER_LIMITS):
+        return _further_search(state, schedule, now, in_force, newest)
+    return None
+
+
+def _further_search(
+    state: PlannerState,
+    schedule: RunSchedule,
+    now: datetime,
+    in_force: RunSummary | None,
+    newest: RunSummary | None,
+) -> DueRun | None:
+    """In the time that no other run needs, and only while its first step is not over."""
+    step, upcoming = schedule.config.planning.step, schedule.upcoming(now)
+    under_way = step_of(now, step)
+    chances = [(in_force, under_way, min(under_way + step, upcoming - schedule.lead))]
+    if newest and newest.start == upcoming:
+        chances.append((newest, upcoming, min(upcoming, schedule.next_run(now))))
+    for rival, start, until in chances:
+        if rival and rival.figures and UNPROVEN in rival.figures.warnings_by_code:
+            spare_s = SEARCH_SHARE * (until - now).total_seconds() / schedule.speed
+            wanted_s = FURTHER_LIMITS[state.further_searches] * schedule.time_limit_s
+            if spare_s >= schedule.replan_limit_s and rival.start <= start:
+                limit_s = min(spare_s, max(wanted_s, rival.seconds))
+                run = DueRun("further", start, schedule.config, limit_s, True, gives_way=True)
+                return replace(run, rival=rival.id, until=until)
     return None
 
 

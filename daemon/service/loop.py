@@ -36,7 +36,8 @@ def run_daemon(
             # With no plan to keep in force, a bad fleet is better told at once than retried.
             Site.from_config(config).read_fleet()
         clock = _fast_clock(database, speed) if seconds_per_hour else system_clock
-        publisher = Publisher()
+        publisher = Publisher(clock)
+        publisher.resume(database, config)
         planner = Planner(config_path, config, database, clock, speed, on_plan=publisher.publish)
         triggers = ReplanTriggers(lambda: planner.config, database, clock, planner.request_replan)
         try:
@@ -75,7 +76,7 @@ def _plan_until_stopped(
                 triggers.note("SIGHUP")
             triggers.act()
             # APScheduler drops a wake-up that comes while the planner is at work, so repeat it.
-            if planner.state.replan == "requested":
+            if planner.is_urgent:
                 timer.wake_now()
 
 

@@ -1,19 +1,23 @@
 """What the daemon does each time it wakes: take up the config, and make the runs that are due."""
 
 import logging
+import math
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from daemon.common.clock import MINUTE, Clock, FastClock, iso
-from daemon.common.errors import RunStoppedError
+from daemon.common.clock import MINUTE, Clock, FastClock, iso, step_of
+from daemon.common.errors import DatabaseError, RunStoppedError
 from daemon.config import Config, read_config
 from daemon.database import Database
+from daemon.database.pending import failed_run
 from daemon.planning import Site
 from daemon.presentation.wording import describe_plan
 from daemon.records.plan import Plan, RunSummary
+from daemon.records.shortfall import proven_share, weighted_shortfall
 from daemon.run import RUN_FAILURES, failure_message, run_once
 from daemon.service.clock_jumps import ClockJumps
 from daemon.service.due import DueRun, PlannerState, due_run
@@ -27,6 +31,7 @@ log = logging.getLogger(__name__)
 FIRST_WORKERS_WAIT_S = 20.0
 WORKERS_WAIT_S = 10.0
 UNCOMPILED_REPLAN_S = 6.0
+FIRST_DATABASE_PAUSE_S = 2.0
 
 
 class Planner:
@@ -43,7 +48,8 @@ class Planner:
         on_plan: Callable[[Plan, Config], object] = lambda plan, config: None,
     ) -> None:
         self.run_schedule = RunSchedule(config, speed)
-        self.state = PlannerState()
+        self.state = PlannerState(replan="requested" if database.pending().owes_replan else "none")
+        self._retry_at_s, self._database_pause_s = math.inf, FIRST_DATABASE_PAUSE_S
         self._state_changed = threading.Condition()
         self._config_path = config_path
         self._config_problem: str | None = None
@@ -67,6 +73,11 @@ class Planner:
     def pool_status(self) -> PoolStatus:
         return self._pool.status()
 
+    @property
+    def is_urgent(self) -> bool:
+        """Whether `catch_up` has a replan to make that should not wait for the timer."""
+        return self.state.replan == "requested" or time.monotonic() >= self._retry_at_s
+
     def request_replan(self) -> None:
         """Have `catch_up` replan from the step under way. A long search gives way to it."""
         self._change(PlannerState.requested)
@@ -74,6 +85,7 @@ class Planner:
     def catch_up(self) -> None:
         """Make the runs that are due. The next call tries again those that failed."""
         self._change(PlannerState.woken)
+        self._retry_at_s = math.inf
         try:
             while not self.state.is_closing:
                 self._reload_config()
@@ -90,6 +102,8 @@ class Planner:
             self._change(PlannerState.failed_to_begin)
             start = self.run_schedule.upcoming(now := self._clock())
             _log_failure(start, error)
+            if self.state.replan != "none":
+                self._note_failed_replan(error)
             self._database.add_failure(start, now, 0.0, failure_message(error))
         finally:
             self._kernels.let_compile()
@@ -106,7 +120,19 @@ class Planner:
     def _change(self, event: Callable[[PlannerState], PlannerState]) -> None:
         with self._state_changed:
             self.state = event(self.state)
+            self._database.note_pending(owes_replan=self.state.replan != "none")
             self._state_changed.notify_all()
+
+    def _note_failed_replan(self, error: Exception) -> None:
+        """A lock or a full disk may pass at any moment, so those are tried again soon."""
+        now = self._clock()
+        start = step_of(now, self.config.planning.step)
+        self._database.note_pending(
+            replan_failure=failed_run(start, now, 0.0, failure_message(error))
+        )
+        if isinstance(error, DatabaseError):
+            self._retry_at_s = time.monotonic() + self._database_pause_s
+            self._database_pause_s = min(2 * self._database_pause_s, self.run_schedule.retry_s)
 
     def _make(self, run: DueRun, before: RunSummary | None) -> None:
         self._change(lambda state: state.began(run))
@@ -116,8 +142,13 @@ class Planner:
             self._change(lambda state: state.failed(run))
             if not isinstance(error, RunStoppedError):
                 _log_failure(run.start, error)
+                if run.kind == "replan":
+                    self._note_failed_replan(error)
             return
         self._change(lambda state: state.succeeded(run))
+        if run.kind == "replan":
+            self._database.note_pending(replan_failure=None)
+            self._database_pause_s = FIRST_DATABASE_PAUSE_S
         if before and before.figures:
             every = max(self.run_schedule.every, before.figures.every_min * MINUTE)
             self._clock_jumps.note_plan(before.start, run.start, every)
@@ -129,14 +160,17 @@ class Planner:
         """Until the kernels are compiled, the program searches alone: each actor would compile."""
         site, limit_s = Site.from_config(run.config), run.time_limit_s
         is_replan = run.kind == "replan"
-        if is_compiled := self._kernels.load():
+        is_compiled = self._kernels.load()
+        self._change(lambda state: replace(state, ran_uncompiled=not is_compiled))
+        if is_compiled:
             self._pool.refresh()
         else:
-            self._change(lambda state: replace(state, ran_uncompiled=True))
             limit_s = min(limit_s, UNCOMPILED_REPLAN_S) if is_replan else limit_s
         settings = replace(site.settings, time_limit_s=limit_s, exact_only=not is_compiled)
+        if rival := self._database.plan(run.rival) if run.rival else None:
+            settings = replace(settings, seed=settings.seed ^ self.state.further_searches)
         # Actors join a search when they are ready. Only a run with time in hand waits for them.
-        wait_s = 0.0 if is_replan else min(WORKERS_WAIT_S, self.run_schedule.every_s / 10)
+        wait_s = 0.0 if is_replan or rival else min(WORKERS_WAIT_S, self.run_schedule.every_s / 10)
         return run_once(
             replace(site, settings=settings),
             self._database,
@@ -145,7 +179,8 @@ class Planner:
             rewind=run.rewind,
             workers=self._pool if is_compiled else None,
             before_search=lambda: is_compiled and self._pool.wait_ready(wait_s),
-            should_stop=lambda: run.must_stop(self.state),
+            should_stop=lambda: run.must_stop(self.state, self._clock()),
+            is_wanted=lambda plan: rival is None or _improves_on(plan, rival),
         )
 
     def _get_ready(self) -> None:
@@ -185,6 +220,14 @@ class Planner:
             log.warning("The clock is back from a jump: withdrawing plans after %s", iso(upcoming))
             self._database.rewind(upcoming)
             self._change(lambda state: replace(state, owes_next_plan=True))
+
+
+def _improves_on(plan: Plan, rival: Plan) -> bool:
+    """Whether it lacks less in the steps that both have, or settles that no plan does."""
+    steps = (min(plan.end, rival.end) - plan.start) // plan.step
+    lacking = weighted_shortfall(plan.schedule, 0, steps) * plan.case.step_h
+    lacked = weighted_shortfall(rival.schedule, rival.step_at(plan.start)) * rival.case.step_h
+    return lacking < 0.999 * lacked or proven_share(plan.schedule) == 1
 
 
 def _log_failure(start: datetime, error: Exception) -> None:

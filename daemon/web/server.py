@@ -17,6 +17,7 @@ from daemon.config.exposure import host_and_port, listen_setting, resolve_listen
 from daemon.database import DatabaseReader
 from daemon.records.plant_status import PlantStatus
 from daemon.web.app import create_app
+from daemon.web.connections import BACKLOG, BoundedProtocol
 from daemon.web.hosts import KnownHostsOnly
 from daemon.web.page.status import Live
 
@@ -58,6 +59,8 @@ def serve(
         config = uvicorn.Config(
             app,
             lifespan="off",
+            http=BoundedProtocol,
+            backlog=BACKLOG,
             ws="none",
             log_config=None,
             log_level="error",

@@ -8,7 +8,8 @@ cluster, so it lives in a child process:
 A command that searches once uses `LocalWorkers`, which needs no start-up.
 """
 
-from daemon.workers.local import LocalWorkers, usable_cores
+from daemon.workers.cores import usable_cores
+from daemon.workers.local import LocalWorkers
 from daemon.workers.losses import WorkerLostError
 from daemon.workers.pool import PoolStatus, WorkerPool, open_workers
 

@@ -15,6 +15,7 @@ from typing import Any, NoReturn
 from urllib.parse import urlsplit
 
 from daemon.workers import sandbox
+from daemon.workers.cores import usable_cores
 from daemon.workers.messages import LOCAL, Connect, Gone
 
 REACH_TIMEOUT_S = 5.0
@@ -63,19 +64,13 @@ def start_private_ray(connect: Connect, folder: Path) -> None:
         setattr(Node, helper, lambda *_, **__: None)
     ray.init(
         address=LOCAL,
-        num_cpus=pinned_cpus() if connect.count == "auto" else connect.count,
+        num_cpus=usable_cores() if connect.count == "auto" else connect.count,
         num_gpus=0,
         include_dashboard=False,
         log_to_driver=False,
         object_store_memory=sandbox.OBJECT_STORE_BYTES,
         _temp_dir=str(folder),
     )
-
-
-def pinned_cpus() -> int | None:
-    """How many CPUs this process is pinned to, if it is. Ray sees only container limits."""
-    allowed = len(os.sched_getaffinity(0)) if sys.platform == "linux" else None
-    return allowed if allowed != os.cpu_count() else None
 
 
 def join_cluster(address: str) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
+from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, NoReturn, TypeVar
 
@@ -107,8 +108,9 @@ def _serve(parent: Connection) -> NoReturn:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         # The parent's files, such as the writer's lock, stay the parent's, and are never finalised.
         gc.freeze()
+        # Only up to the last that is open: a container's limit may be a billion.
         os.closerange(3, parent.fileno())
-        os.closerange(parent.fileno() + 1, os.sysconf("SC_OPEN_MAX"))
+        os.closerange(parent.fileno() + 1, _last_descriptor() + 1)
         jobs: SimpleQueue[tuple[bytes, bytes | None]] = SimpleQueue()
         threading.Thread(target=_listen, args=(parent, jobs)).start()
         unpacker = Unpacker()
@@ -116,6 +118,13 @@ def _serve(parent: Connection) -> NoReturn:
             parent.send(unpacker.run(*jobs.get()))
     finally:
         os._exit(1)
+
+
+def _last_descriptor() -> int:
+    try:
+        return max(int(path.name) for path in Path("/dev/fd").iterdir())
+    except OSError:
+        return os.sysconf("SC_OPEN_MAX")
 
 
 def _listen(parent: Connection, jobs: SimpleQueue[Any]) -> NoReturn:

@@ -1,19 +1,15 @@
 """Workers for a command that searches once, and so has no time to wait for Ray."""
 
-import math
-import os
 from collections.abc import Callable
 from concurrent.futures import Future
-from pathlib import Path
 from typing import TypeVar
 
+from daemon.workers.cores import usable_cores
 from daemon.workers.forks import ForkedWorkers
 from daemon.workers.messages import LOCAL, WorkerCount
 from daemon.workers.pool import WorkerPool
 
 T = TypeVar("T")
-
-_CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 
 
 class LocalWorkers:
@@ -52,14 +48,3 @@ class LocalWorkers:
     @property
     def _in_charge(self) -> WorkerPool | ForkedWorkers:
         return self._pool if self._pool.status().alive else self._forks
-
-
-def usable_cores() -> int:
-    """The cores that this process may run on, within a container's quota."""
-    has_affinity = hasattr(os, "sched_getaffinity")
-    cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-    try:
-        quota, period = map(int, _CPU_QUOTA.read_text().split())
-    except (OSError, ValueError):
-        return cores
-    return min(cores, math.ceil(quota / period))

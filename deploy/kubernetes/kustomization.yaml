@@ -1,4 +1,4 @@
-# kubectl apply -k deploy/kubernetes, after the steps in docs/set-up/deployment.md
+# kubectl apply --server-side -k deploy/kubernetes, after the steps in docs/set-up/deployment.md
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: windcommit
@@ -11,7 +11,7 @@ resources:
 images:
   - name: windcommit
     newName: registry.example.com/windcommit
-    newTag: 0.1.0
+    newTag: 0.3.0
 
 configMapGenerator:
   - name: windcommit-site

@@ -30,6 +30,18 @@ tests:
     alert_rule_test:
       - {alertname: WindcommitDown, eval_time: 10m, exp_alerts: []}
 
+  - name: WindcommitReplanFailing fires after a minute
+    interval: 5m
+    input_series:
+      - {series: windcommit_replan_failing, values: 0 1 1}
+    alert_rule_test:
+      - {alertname: WindcommitReplanFailing, eval_time: 5m, exp_alerts: []}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitReplanFailing", alertstate="firing"})
+        eval_time: 10m
+        exp_samples:
+          - {labels: '{severity="critical"}', value: 1}
+
   - name: WindcommitRunsFailing fires when retries fail too
     interval: 5m
     input_series:

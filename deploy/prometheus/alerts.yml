@@ -18,6 +18,14 @@ groups:
           summary: Runs keep failing
           description: Retries have not helped, and the last good plan stays in force. The page gives the cause.
 
+      - alert: WindcommitReplanFailing
+        expr: windcommit_replan_failing == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: A replan keeps failing
+          description: The plan in force may rely on a unit that has tripped. The page gives the cause.
+
       - alert: WindcommitStoreDown
         expr: windcommit_store_up == 0
         for: 5m

@@ -15,17 +15,21 @@ class Receiver(ThreadingHTTPServer):
         self.url = f"http://127.0.0.1:{self.server_port}/plans"
         self.status, self.requests, self.plans = 200, SimpleQueue(), []
         self.closed = threading.Event()
+        self.status_for, self.retry_after = lambda headers, body: self.status, None
 
 
 class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
-        body, status = self.rfile.read(int(self.headers["content-length"])), self.server.status
+        body = self.rfile.read(int(self.headers["content-length"]))
+        status = self.server.status_for(self.headers, body)
         if status == 200:
             self.server.plans.append(json.loads(body))
         self.server.requests.put((self.headers, body))
         if status:
             self.send_response(status)
             self.send_header("location", "/elsewhere")
+            if self.server.retry_after:
+                self.send_header("retry-after", self.server.retry_after)
             self.end_headers()
             return
         with suppress(OSError):

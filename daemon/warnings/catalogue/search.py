@@ -6,6 +6,16 @@ _INTERNAL_ERROR = "{heading}. Internal error ({error}); see the log."
 _DEFAULT_ERRORS = "The hedge rests on a careful default for the errors of {names}. "
 
 TEXTS = {
+    "shortfall_unproven": Wording(
+        "The shortfall is not proven unavoidable",
+        "{heading}. The search ended first, so a plan that lacks less may exist. "
+        "Check what else could run before you act on it.",
+    ),
+    "search_late": Wording(
+        "The plan came late",
+        "{heading}. The search took {seconds:.1f} s, and its limit is {limit_s:.3g} s. "
+        "The machine is too busy, or the limit too short for this site.",
+    ),
     "search_job_failed": Wording(
         "Part of the search failed",
         "{heading}. The plan is valid, but may cost more than it need. "

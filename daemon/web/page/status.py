@@ -42,7 +42,11 @@ class SourceStatus(BaseModel):
 
 
 class Status(BaseModel):
-    """`before` is in force until `shown` starts."""
+    """`before` is in force until `shown` starts.
+
+    With a `replan_failure`, the plan in force does not allow for what has happened since it was
+    made, such as a trip. A failure that the database could not take has the id 0.
+    """
 
     now: datetime
     timezone: str
@@ -56,22 +60,25 @@ class Status(BaseModel):
     sources: dict[str, SourceStatus]
     wins: dict[str, int]
     shortfall_kinds: list[dict[str, str]]
+    replan_failure: Run | None = None
 
 
 def read_status(database: DatabaseReader, now: datetime, live: Live) -> Status:
     in_force, shown = database.covering(now), database.latest()
     if in_force and shown and shown.start > now + HOUR:
         shown = in_force
-    last_runs = database.runs(limit=1)
+    last_run, failure = database.last_run(), database.replan_failure(now)
+    freshness = _freshness(shown, in_force, now, timedelta(minutes=live.every_min()))
     return Status(
         now=now,
         timezone=live.timezone(),
         currency=live.currency(),
         every_min=live.every_min(),
-        freshness=_freshness(shown, in_force, now, timedelta(minutes=live.every_min())),
+        freshness="stale" if failure else freshness,
         shown=Run.of(shown) if shown else None,
         before=Run.of(in_force) if in_force and shown and in_force.id != shown.id else None,
-        last_run=Run.of(last_runs[0]) if last_runs else None,
+        last_run=Run.of(last_run) if last_run else None,
+        replan_failure=Run.of(failure) if failure else None,
         readings=readings_of(live.plant_status()),
         sources={
             name: SourceStatus(ok=record.ok, updated_at=record.issued_at)

@@ -1,8 +1,13 @@
 """`backup` and `restore`."""
 
 import json
+import os
 import shutil
+import sqlite3
+import subprocess
+import sys
 import zipfile
+from contextlib import closing
 
 import pytest
 
@@ -128,3 +133,109 @@ def test_a_file_from_outside_is_restored_inside_and_named(windcommit, small_site
     fleet.unlink()
     assert f"Copy it to {fleet}" in windcommit("restore", "site.zip", "--force").err
     assert not fleet.exists() and list(small_site.folder.glob("outside/**/fleet.csv"))
+
+
+def flip_a_bit(database, table, column):
+    with closing(sqlite3.connect(database)) as db, db:
+        row, value = db.execute(f"SELECT rowid, CAST({column} AS BLOB) FROM {table}").fetchone()
+        damaged = bytearray(value)
+        damaged[len(value) // 2] ^= 0x80
+        kind = "TEXT" if column in ("status", "figures") else "BLOB"
+        query = f"UPDATE {table} SET {column} = CAST(? AS {kind}) WHERE rowid = ?"
+        db.execute(query, (damaged, row))
+
+
+@pytest.mark.parametrize(
+    "place",
+    [
+        ("sources", "forecast_json"),
+        ("sources", "status"),
+        ("plans", "case_json"),
+        ("runs", "figures"),
+    ],
+)
+def test_damage_anywhere_keeps_the_earlier_backup_and_a_fallbacks_fails_no_run(
+    windcommit, small_site, saved, place
+):
+    small_site.run(1)
+    flip_a_bit(small_site.database.path, *place)
+    before = snapshot(small_site.folder)
+    assert "damaged" in windcommit("backup", "site.zip").err
+    assert snapshot(small_site.folder) == before
+    damaged = small_site.database.path.read_bytes()
+    shutil.copy(small_site.folder / "site.zip", bad := small_site.folder / "bad.zip")
+    rewrite(bad, "windcommit.sqlite", lambda _: damaged)
+    assert "is damaged" in windcommit("restore", "bad.zip", "--force").err
+    if place[0] == "sources":
+        small_site.run(2)
+        assert windcommit("backup", "site.zip").status == 0
+
+
+def in_manifest(path, **changes):
+    rewrite(path, MANIFEST, lambda old: json.dumps(json.loads(old) | changes))
+
+
+def with_members(path, *names):
+    in_manifest(path, files=[{"path": name, "role": "plant"} for name in names])
+    with zipfile.ZipFile(path, "a") as archive:
+        for name in names:
+            archive.writestr(f"files/{name}", "x")
+
+
+def with_bad_lzma(path):
+    with zipfile.ZipFile(path, "a", zipfile.ZIP_LZMA) as archive:
+        archive.writestr("extra", "x" * 1000)
+        begins = archive.getinfo("extra").header_offset + 30 + len("extra")
+    content = bytearray(path.read_bytes())
+    content[begins + 9] ^= 0xFF
+    path.write_bytes(content)
+
+
+def with_state_dir(value):
+    line = f"state_dir = {json.dumps(value)}\n".encode()
+    return lambda path: rewrite(path, "config.toml", lambda old: line + old)
+
+
+@pytest.mark.parametrize(
+    "harm",
+    [
+        with_bad_lzma,
+        *map(with_state_dir, ("~no-such-user/s", "../elsewhere", "a\0b", 5, "fleet.csv")),
+        lambda path: in_manifest(path, made_at="0001-01-01T00:00:00+01:00"),
+        lambda path: with_members(path, "a", "a/b"),
+        lambda path: with_members(path, "state/windcommit.sqlite"),
+        lambda path: with_members(path, "config.toml"),
+    ],
+)
+def test_an_odd_backup_gets_one_sentence_and_writes_nothing(windcommit, small_site, saved, harm):
+    harm(small_site.folder / "site.zip")
+    before = set(small_site.folder.rglob("*"))
+    refused = windcommit("restore", "site.zip", "--config", "new/config.toml")
+    assert refused.status == 2 and refused.err.startswith("site.zip: ")
+    assert refused.err.count("\n") == 1 and set(small_site.folder.rglob("*")) == before
+
+
+def test_the_drafts_of_a_killed_process_go_and_other_files_stay(windcommit, small_site, saved):
+    script = """if True:
+        import os, pathlib
+        from daemon.common.files import replacing
+        with replacing(pathlib.Path("yesterday.zip")):
+            os._exit(0)"""
+    subprocess.run([sys.executable, "-c", script], cwd=small_site.folder, check=True)
+    assert list(small_site.folder.glob(".yesterday.zip.*"))
+    kept = {".theirs.9999999.tmp", f".site.zip.{os.getppid()}.tmp"}
+    for name in (*kept, ".site.zip.9999999.tmp"):
+        small_site.write(name)
+    assert windcommit("backup", "site.zip").status == 0
+    assert {path.name for path in small_site.folder.glob(".*")} == kept
+
+
+@pytest.mark.parametrize(
+    ("url", "has_secret"),
+    [("http://me:hush@ems/", True), ("http://ems/?api_key=hush", True), ("http://ems/?a=b", False)],
+)
+def test_a_password_in_an_address_is_warned_of(windcommit, small_site, saved, url, has_secret):
+    small_site.configure(publish={"url": url})
+    done = windcommit("backup", "site.zip")
+    assert ("`publish.url` holds a password" in done.err) == has_secret
+    assert done.status == 0 and "hush" not in done.err

@@ -3,10 +3,13 @@
 import base64
 import hmac
 import json
+import time
 from dataclasses import replace
+from email.utils import formatdate
 
 import pytest
 from prometheus_client import generate_latest
+from standardwebhooks import Webhook
 
 from benchmarks.rig import parse_metrics
 from daemon.common.errors import ConfigError, PublishError
@@ -136,3 +139,64 @@ def test_check_finds_what_would_keep_plans_from_going_out(small_site):
     assert "absent" in inspect_site(small_site.config, at(0)).problems[0]
     with pytest.raises(ConfigError, match=r"publish\.url"):
         publishing(small_site, url="ems.example/plans")
+
+
+BASE64 = base64.b64encode(bytes(range(32))).decode()
+
+
+@pytest.mark.parametrize(
+    "secret", [None, f"whsec_{BASE64}", f"whsec_{BASE64[:-1]}", BASE64, BASE64[:-1], "0f" * 32]
+)
+def test_the_standards_own_library_verifies_a_post(small_site, plan, receiver, monkeypatch, secret):
+    monkeypatch.setenv(SECRET_VARIABLE, secret or "")
+    post_plan(plan, publishing(small_site, url=receiver.url))
+    headers, body = receiver.requests.get_nowait()
+    known = secret or (small_site.folder / "state" / "publish.secret").read_text().strip()
+    assert Webhook(known).verify(body, dict(headers)) == as_sent(plan)
+    is_warned_of = any("whsec_" in each for each in inspect_site(small_site.config, at(0)).warnings)
+    assert is_warned_of == (not known.startswith("whsec_"))
+
+
+def test_a_receiver_that_signs_with_the_secrets_text_still_gets_plans(
+    small_site, plan, receiver, monkeypatch
+):
+    def status_for(headers, body):
+        signed = f"{headers['webhook-id']}.{headers['webhook-timestamp']}.".encode() + body
+        digest = base64.b64encode(hmac.digest(b"0f" * 32, signed, "sha256")).decode()
+        return 200 if headers["webhook-signature"] == f"v1,{digest}" else 401
+
+    monkeypatch.setenv(SECRET_VARIABLE, "0f" * 32)
+    receiver.status_for = status_for
+    post_plan(plan, publishing(small_site, url=receiver.url))
+    assert receiver.plans == [as_sent(plan)]
+
+
+def test_a_receiver_that_is_gone_is_not_tried_again(small_site, plan, receiver):
+    receiver.status, publisher = 410, Publisher()
+    publisher.publish(plan, publishing(small_site, url=receiver.url))
+    assert publisher.finish(PATIENCE_S) == ["url"]
+    assert receiver.requests.qsize() == 1
+
+
+@pytest.mark.parametrize("as_date", [False, True])
+def test_a_pause_that_the_receiver_asks_for_is_kept(small_site, plan, receiver, as_date):
+    receiver.status, publisher = 429, Publisher()
+    receiver.retry_after = formatdate(time.time() + 600, usegmt=True) if as_date else "600"
+    publisher.publish(plan, publishing(small_site, url=receiver.url))
+    receiver.requests.get(timeout=PATIENCE_S)
+    assert publisher.finish(0.3) == ["url"]
+    assert receiver.requests.empty()
+
+
+def test_a_restart_sends_a_trips_plan_before_the_next_even_to_a_receiver_that_was_down(
+    small_site, receiver
+):
+    runs = [small_site.run(hour).id for hour in (8, 9, 10)]
+    receiver.status, publisher = 503, Publisher(lambda: at(9, 57))
+    publisher.resume(small_site.database, publishing(small_site, url=receiver.url))
+    for _ in range(3):
+        receiver.requests.get(timeout=PATIENCE_S)
+    assert metrics(small_site, publisher)["publish_up[url]"] == 0
+    receiver.status = 200
+    assert publisher.finish(PATIENCE_S) == []
+    assert [each["run"] for each in receiver.plans] == runs[1:]

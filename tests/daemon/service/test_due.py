@@ -14,7 +14,7 @@ IDLE = PlannerState(owes_next_plan=False)
 
 
 def stored(hour, ran_at=None):
-    figures = SimpleNamespace(step_min=60, every_min=60)
+    figures = SimpleNamespace(step_min=60, every_min=60, warnings_by_code={})
     return SimpleNamespace(start=at(hour), ran_at=ran_at or at(hour - 1, 55), figures=figures)
 
 
@@ -72,9 +72,11 @@ def test_a_request_during_a_replan_gets_a_run_of_its_own(due):
 
 def test_only_a_long_scheduled_search_stops_for_a_request(due):
     scheduled, replan = due(IDLE, at(9, 55)), due(IDLE.requested(), at(9, 55))
-    assert scheduled.must_stop(IDLE.requested())
-    assert not scheduled.must_stop(IDLE) and not replan.must_stop(IDLE.requested())
-    assert replan.must_stop(PlannerState(is_closing=True))
+    assert scheduled.must_stop(IDLE.requested(), at(9, 56))
+    assert not scheduled.must_stop(IDLE, at(9, 56)) and not replan.must_stop(
+        IDLE.requested(), at(9, 56)
+    )
+    assert replan.must_stop(PlannerState(is_closing=True), at(9, 56))
 
 
 def test_a_plan_that_is_far_ahead_of_the_clock_is_never_withdrawn(due):

@@ -196,7 +196,7 @@ def test_a_database_damaged_under_the_daemon_is_left_alone_until_it_is_moved_awa
     assert (metrics["store_up"], metrics["runs_total[failure]"]) == (0, 1)
     assert service.database.path.read_bytes() == b"not a database" * 100
     service.database.path.unlink()
-    assert service.wake(at(9, 57)) == planned(9, 10)
+    assert service.wake(at(9, 57)) == [(at(10), "failure"), *planned(9, 10)]
     assert service.metrics()["store_up"] == 1
 
 

@@ -11,7 +11,7 @@ from functools import partial
 import psutil
 import pytest
 
-from daemon.workers import LocalWorkers, WorkerLostError, local, losses
+from daemon.workers import LocalWorkers, WorkerLostError, cores, losses
 
 
 @pytest.fixture
@@ -80,9 +80,21 @@ os.kill(os.getpid(), 9)
     eventually(lambda: not session_of(parent.pid))
 
 
-def test_a_containers_quota_limits_the_cores(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("files", "expected"),
+    [
+        ({"cpu.max": "250000 100000"}, 3),
+        ({"cpu.max": "max 100000"}, 64),
+        ({"pods/one/cpu.max": "400000 100000", "pods/cpu.max": "200000 100000"}, 2),
+        ({"cpu/old/cpu.cfs_quota_us": "50000", "cpu/old/cpu.cfs_period_us": "100000"}, 1),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 64),
+    ],
+)
+def test_a_quota_on_any_group_above_limits_the_cores(tmp_path, monkeypatch, files, expected):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
-    monkeypatch.setattr(local, "_CPU_QUOTA", tmp_path / "cpu.max")
-    for quota, cores in (("250000 100000", 3), ("max 100000", 64)):
-        (tmp_path / "cpu.max").write_text(quota)
-        assert local.usable_cores() == cores
+    monkeypatch.setattr(cores, "_GROUPS", tmp_path)
+    monkeypatch.setattr(cores, "_OWN_GROUPS", tmp_path / "own")
+    for name, text in {"own": "3:cpu,cpuacct:/old\n0::/pods/one\n", **files}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert cores.usable_cores() == expected
