@@ -174,9 +174,7 @@ def _purposes(plan: "Plan", findings: tuple[Finding, ...]) -> str:
 
 def _shortfall_lines(plan: "Plan", findings: tuple[Finding, ...], style: Style) -> Iterator[str]:
     for finding in findings:
-        # Other causes than the grid would blame the stop that was only supposed.
-        text = finding.text if finding.is_from_the_grid else f"{finding.text.partition(':')[0]}."
-        yield f"  {clock_time(plan, finding.hour, style)}  {text}"
+        yield f"  {clock_time(plan, finding.hour, style)}  {finding.text}"
 
 
 def _reserve_lines(rest: Sequence[RequirementCheck], step: int) -> Iterator[str]:

@@ -36,12 +36,21 @@ def withheld(plant: PlantStep) -> Shares:
 
 def unheld(plant: PlantStep) -> Shares:
     """What keeps the plant from holding more up reserve. At its cap, a unit has no other limit."""
-    capped = set()
-    for unit in plant.units:
-        if unit.on and (mw := unit.ceiling_mw - unit.power_mw - unit.up_reserve_mw) > BINDING_MW:
-            capped.add(unit.name)
-            yield "reserve_cap", unit.name, mw
-    yield from (share for share in withheld(plant) if share[1] not in capped)
+    running = [unit for unit in plant.units if unit.on]
+    capped = {
+        u.name: u for u in running if u.up_reserve_mw >= u.unit.reserve_up_max_mw - BINDING_MW
+    }
+    for name, unit in capped.items():
+        yield "reserve_cap", name, unit.ceiling_mw - unit.power_mw - unit.up_reserve_mw
+    # Mere power helps only where it lets a unit or storage give less, and so hold more.
+    is_power_wanted = any(each.power_mw > BINDING_MW for each in plant.storage) or any(
+        unit.power_mw > unit.floor_mw + BINDING_MW for unit in running if unit.name not in capped
+    )
+    holders = {u.name for u in plant.units if u.unit.max_mw > u.unit.min_mw or u.unit.standby_mw}
+    holders |= {each.name for each in plant.storage}
+    for cause, name, mw in withheld(plant):
+        if name not in capped and (is_power_wanted or name in holders):
+            yield cause, name, mw
 
 
 def why_off(unit: UnitStep) -> str:
@@ -63,7 +72,7 @@ def forced(plant: PlantStep, totals: HourAccount) -> Shares:
     for farm in plant.renewables if surplus_mw > TOLERANCE_MW else ():
         yield "must_run", farm.name, farm.farm.min_mw[plant.step]
     for each in plant.storage:
-        if each.level_mwh >= each.storage.capacity_mwh - BINDING_MW:
+        if each.level_mwh >= each.storage.capacity_mwh - BINDING_MW and each.power_mw < BINDING_MW:
             yield "storage_full", each.name, each.most_in_mw + each.power_mw
     for trade in plant.trades:
         low_mw = value_at(trade.trade.min_mw, plant.step)

@@ -78,6 +78,8 @@ def findings_with_causes(case: Case, schedule: Schedule) -> Iterator[tuple[Findi
                 if free:
                     is_all = kind != "load" or sum(unit.ceiling_mw for unit in free) >= amount
                     causes = [*([] if is_all else causes), Cause("search")]
+            if kind in ("surplus", "curtailment") and _lacks_supply_around(schedule, step):
+                causes = _needed_anyway(causes)
             causes = _outages_first(case, causes, step)
             finding = Finding(
                 hour=step,
@@ -97,6 +99,20 @@ def _is_proven(schedule: Schedule) -> bool:
     weights = {"load": 1000, "surplus": 1000}
     lacking = sum(weights.get(kind, 1) * sum(mw) for kind, mw in schedule.shortfall_mw.items())
     return (schedule.shortfall_bound or 0.0) >= 0.9995 * lacking
+
+
+def _lacks_supply_around(schedule: Schedule, step: int) -> bool:
+    kinds = schedule.shortfall_mw.keys() & {"load", "up_reserve", "trip_cover"}
+    return any(any(schedule.shortfall_mw[kind][max(0, step - 1) : step + 2]) for kind in kinds)
+
+
+def _needed_anyway(causes: list[Cause]) -> list[Cause]:
+    """Units that would not stop even if they might are blamed for their minimum output."""
+    merged: dict[tuple[str, str | None], tuple[str, ...]] = {}
+    for name, units, lost_line in causes:
+        key = "minimum_output" if name == "min_up_time" else name, lost_line
+        merged[key] = merged.get(key, ()) + units
+    return [Cause(name, units, lost_line) for (name, lost_line), units in merged.items()]
 
 
 def _outages_first(case: Case, causes: list[Cause], step: int) -> list[Cause]:

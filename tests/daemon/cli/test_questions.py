@@ -230,3 +230,13 @@ def test_why_names_the_rest_that_a_later_instruction_leaves_no_time_for(site, as
     site.instructions(("Peak", 3, 4, "on"))
     site.run(0)
     assert ask("why", "Peak", "--at", iso(at(2)))["reason"] == "min_down_time"
+
+
+def test_why_names_the_line_and_not_the_stop_that_it_only_supposed(site, ask):
+    site.configure(network={"buses": "buses.csv", "lines": "lines.csv"}, trade=[])
+    site.write("buses.csv", "bus,load_mw", "West,0", "East,100")
+    site.write("lines.csv", "name,from,to,reactance,limit_mw", "Tie,West,East,0.1,60")
+    site.fleet(unit("A", 10, 200, 10, bus="West"), unit("B", 5, 90, 50, bus="East"))
+    site.run(0)
+    text = ask("why", "B", "--at", iso(at(1)))["text"]
+    assert text.endswith("Load is 40 MW short at bus East: the limit of Tie.")
