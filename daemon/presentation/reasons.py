@@ -174,7 +174,10 @@ def _purposes(plan: "Plan", findings: tuple[Finding, ...]) -> str:
 
 def _shortfall_lines(plan: "Plan", findings: tuple[Finding, ...], style: Style) -> Iterator[str]:
     for finding in findings:
-        yield f"  {clock_time(plan, finding.hour, style)}  {finding.text}"
+        # Other causes than the grid or the search would blame the stop that was only supposed.
+        reason = finding.reason[:-1] if finding.cause == "search" else finding.grid_reason
+        text = f"{finding.text.partition(': ')[0]}{': ' * bool(reason)}{reason}."
+        yield f"  {clock_time(plan, finding.hour, style)}  {text}"
 
 
 def _reserve_lines(rest: Sequence[RequirementCheck], step: int) -> Iterator[str]:

@@ -18,8 +18,6 @@ from solver import (
     check_requirements,
 )
 from solver.model.unit_rules import UnitRule, holding_rule
-from solver.validation.causes import findings_with_causes
-from solver.validation.reasons import GRID_CAUSES, Cause
 
 Reason = UnitRule | Literal["shortfall", "hedge", "cost", "tie", "steadiness"]
 
@@ -119,26 +117,17 @@ def _requirements_without(plan: Plan, name: str, step: int) -> tuple[Requirement
 
 def _further_shortfalls(plan: Plan, other: Plan, step: int) -> tuple[Finding, ...]:
     """For each kind that the other plan lacks more of in all, the finding nearest to a step."""
-    found, findings = (
-        [],
-        [_supposed(*each) for each in findings_with_causes(other.case, other.schedule)],
-    )
+    found = []
     for kind in dict.fromkeys((*SHORTFALL_KINDS, *other.schedule.shortfall_mw)):
         more_mw = [
             other.schedule.short_mw(kind, at) - plan.schedule.short_mw(kind, at)
             for at in range(plan.case.steps)
         ]
-        worse = [f for f in findings if f.kind == kind and more_mw[f.hour] > _NOTICEABLE_MW]
+        worse = [f for f in other.findings if f.kind == kind and more_mw[f.hour] > _NOTICEABLE_MW]
         if worse and sum(more_mw) > _NOTICEABLE_MW:
             found.append(min(worse, key=lambda finding: abs(finding.hour - step)))
     # Where load is shed, the reserves are all used up as a matter of course.
     return tuple(found[:1] if found and found[0].kind == "load" else found)
-
-
-def _supposed(finding: Finding, causes: list[Cause]) -> Finding:
-    """Causes other than the grid or the search would blame the stop that was only supposed."""
-    true = "; ".join(str(cause) for cause in causes if cause.name in (*GRID_CAUSES, "search"))
-    return replace(finding, text=f"{finding.text.partition(': ')[0]}{': ' * bool(true)}{true}.")
 
 
 def _reason_in_money(plan: Plan, opposite: Plan) -> Reason:

@@ -36,6 +36,7 @@ class Finding:
     text: str
     buses: tuple[str, ...] = ()
     lost_line: str | None = None
+    grid_reason: str = ""  # the part of `text` that blames lines and links
 
     @property
     def reason(self) -> str:
@@ -44,7 +45,7 @@ class Finding:
 
     @property
     def is_from_the_grid(self) -> bool:
-        return self.cause in GRID_CAUSES
+        return self.cause in GRID_CAUSES or bool(self.grid_reason)
 
 
 def explain(case: Case, schedule: Schedule) -> tuple[Finding, ...]:
@@ -89,7 +90,8 @@ def findings_with_causes(case: Case, schedule: Schedule) -> Iterator[tuple[Findi
                 units=causes[0].units,
                 text=f"{headline}: {'; '.join(map(str, causes))}.",
                 buses=buses,
-                lost_line=causes[0].lost_line,
+                lost_line=next((cause.lost_line for cause in causes if cause.lost_line), None),
+                grid_reason="; ".join(str(cause) for cause in causes if cause.name in GRID_CAUSES),
             )
             yield finding, causes
 

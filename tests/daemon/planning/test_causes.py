@@ -88,6 +88,15 @@ def test_the_outage_of_one_circuit_leads_and_plant_beyond_the_other_is_not_blame
     assert set(reasons(site.run(0), "load")) == {"the outage of One; the limit of Two."}
 
 
+def test_load_behind_a_full_line_is_the_grids_though_an_outage_leads(site):
+    on_grid(site, ["West,0", "East,100"], ["Tie,West,East,0.1,60"])
+    site.fleet(unit("A", 0, 200, 10, bus="West"), unit("B", 0, 50, 10, bus="East"))
+    site.outages(("B", 0, 9, ""))
+    first = site.run(0).findings[0]
+    assert first.reason == "an outage or derate of B; the limit of Tie."
+    assert first.is_from_the_grid
+
+
 def test_rows_part_where_the_line_that_binds_does(site):
     on_grid(site, ["West,0", "Mid,0", "East,100"], ["One,West,Mid,0.1,200", "Two,Mid,East,0.1,200"])
     site.fleet(unit("A", 0, 200, 10, bus="East"))
