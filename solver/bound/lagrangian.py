@@ -117,5 +117,12 @@ def _shortage_prices(problem: Problem, near: Candidate) -> Floats:
 
 
 def _costless(fleet: FleetArrays) -> FleetArrays:
-    names = ("fuel_price", "variable_cost", "start_cost", "first_start_cost", "on_bias")
+    names = (
+        "fuel_price",
+        "variable_cost",
+        "start_cost",
+        "first_start_cost",
+        "stop_cost",
+        "on_bias",
+    )
     return fleet._replace(**{name: 0 * getattr(fleet, name) for name in names})

@@ -18,7 +18,8 @@ from solver.problem.arrays import Flags, Floats, Ints
 from solver.problem.candidate import Candidate
 from solver.problem.infeeds import NO_BUS
 from solver.problem.problem import Problem
-from solver.problem.quantities import INERTIA, ON, POWER, STANDBY
+from solver.problem.quantities import INERTIA, ON, POWER, STANDBY, START, STOP
+from solver.problem.starts import highest_mw
 from solver.timing import Budget
 
 _GROUP_STEPS = 1600  # More groups of units need fewer rounds, but make each dearer.
@@ -40,8 +41,10 @@ class Master:
         self.sum_of, self.bus_of, self._weights = _unit_sums(problem)
         self._group = np.arange(units) // math.ceil(units * steps / _GROUP_STEPS)
         self._by_group = {q: self._grouped(matrix) for q, matrix in self._weights.items()}
-        most = dict.fromkeys(self._weights, fleet.upper_mw)
-        most |= {INERTIA: fleet.inertia[:, None], ON: np.ones((units, 1))}
+        most = dict.fromkeys(self._weights, highest_mw(fleet))
+        most |= {INERTIA: fleet.inertia[:, None]} | dict.fromkeys(
+            (ON, START, STOP), np.ones((units, 1))
+        )
         low, high = np.zeros((2, len(self.sum_of), steps))
         for quantity, matrix in self._weights.items():
             low += matrix.minimum(0) @ most[quantity]

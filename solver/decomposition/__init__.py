@@ -3,6 +3,6 @@
 SUPPORTED_FEATURES = frozenset(
     {
         *("grid", "hedge", "storage", "other infeeds", "changing fuel prices", "instructions"),
-        *("standby", "trips", "other requirements"),
+        *("standby", "trips", "other requirements", "notice", "trajectories", "stop costs"),
     }
 )

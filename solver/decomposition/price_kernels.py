@@ -11,7 +11,7 @@ from solver.decomposition.workspace import Lines, Needs, PricedRows, Scratch, Su
 from solver.jit import inlined, inner, kernel
 from solver.problem.arrays import Flags, Floats, Ints
 from solver.problem.infeeds import NO_BUS, Infeeds
-from solver.problem.quantities import DOWN, FALL, INERTIA, ON, POWER, RISE, UP
+from solver.problem.quantities import DOWN, FALL, INERTIA, ON, POWER, RISE, START, STOP, UP
 from solver.problem.system import System
 from solver.problem.thermal import FleetArrays
 
@@ -149,8 +149,53 @@ def _price_moves(
 
 @inlined
 def _start_cost(fleet: FleetArrays, unit: int, step: int, off_steps: int) -> float:
+    if fleet.notice_steps[unit, off_steps] > fleet.lead_steps[unit, step]:
+        return np.inf
     fuel_cost = fleet.start_fuel[unit, off_steps] * fleet.fuel_price[unit, step]
     return fleet.start_cost[unit, off_steps] + fuel_cost
+
+
+@inner
+def _price_switches(fleet: FleetArrays, unit: int, offer: Floats, scratch: Scratch) -> bool:
+    """Fill in the extras of starts and stops. Returns whether any could pay for running."""
+    steps, rho, counts = offer.shape[1], scratch.energy_rho, False
+    least_start_cost = min(fleet.start_cost[unit].min(), fleet.first_start_cost[unit].min())
+    for step in range(steps):
+        start, stop = -offer[START, step], -offer[STOP, step]
+        for age in range(1, min(fleet.run_up_mw.shape[1], step) + 1):
+            mw = fleet.run_up_mw[unit, age - 1]
+            start -= (offer[POWER, step - age] - 0.5 * rho[step - age] * mw) * mw
+        for age in range(min(fleet.run_down_mw.shape[1], steps - step)):
+            if fleet.out[unit, step + age]:
+                break
+            mw = fleet.run_down_mw[unit, age]
+            stop -= (offer[POWER, step + age] - 0.5 * rho[step + age] * mw) * mw
+        stop += 0.0 if fleet.out[unit, step] else fleet.stop_cost[unit]
+        scratch.start_extra[step], scratch.stop_extra[step] = start, stop
+        counts |= min(start + least_start_cost, stop) < 0.0
+        counts |= fleet.run_down_left_mw[unit, step] > 0.0
+    return counts or (fleet.was_on[unit] and scratch.stop_extra[0] > 0.0)
+
+
+@inner
+def _add_switches(fleet: FleetArrays, unit: int, on: Flags, supply_mw: Floats) -> float:
+    """Write the starts, the stops and their power. Returns what the stops cost."""
+    steps, was_on, cost = len(on), fleet.was_on[unit], 0.0
+    for step in range(steps):
+        supply_mw[POWER, step] += fleet.run_down_left_mw[unit, step]
+        if on[step] and not was_on:
+            supply_mw[START, step] = 1.0
+            for age in range(1, min(fleet.run_up_mw.shape[1], step) + 1):
+                supply_mw[POWER, step - age] += fleet.run_up_mw[unit, age - 1]
+        elif was_on and not on[step]:
+            supply_mw[STOP, step] = 1.0
+            cost += 0.0 if fleet.out[unit, step] else fleet.stop_cost[unit]
+            for age in range(min(fleet.run_down_mw.shape[1], steps - step)):
+                if fleet.out[unit, step + age]:
+                    break
+                supply_mw[POWER, step + age] += fleet.run_down_mw[unit, age]
+        was_on = on[step]
+    return cost
 
 
 @inner
@@ -164,11 +209,11 @@ def _run_forward(fleet: FleetArrays, unit: int, states: int, ages: int, scratch:
     steps, grown, was_on = len(scratch.path), ages - 1, fleet.was_on[unit]
     down_steps = fleet.min_down_steps[unit]
     cold_steps = max(fleet.cold_steps[unit], down_steps)
-    stopped[0] = 0.0 if was_on else np.inf
+    stopped[0] = scratch.stop_extra[0] if was_on else np.inf
     earliest, cold_stop = 0, -1
     for step in range(steps):
         started, source = np.inf, -1
-        if not was_on and earliest == 0:
+        if not was_on and earliest == 0 and fleet.may_first_start[unit, step]:
             started = fleet.first_start_cost[unit, step]
         cooled = step - cold_steps
         if cooled >= earliest and (cold_stop < earliest or stopped[cooled] < stopped[cold_stop]):
@@ -181,6 +226,7 @@ def _run_forward(fleet: FleetArrays, unit: int, states: int, ages: int, scratch:
             reached = stopped[stop] + _start_cost(fleet, unit, step, step - stop)
             if reached < started:
                 started, source = reached, stop
+        started += scratch.start_extra[step]
         scratch.started[step], scratch.started_from[step] = started, source
 
         best, best_age, best_state = np.inf, -1, -1
@@ -224,7 +270,7 @@ def _run_forward(fleet: FleetArrays, unit: int, states: int, ages: int, scratch:
                 for state in range(states if alive[step, age] else 0):
                     if value[step, age, state] < best:
                         best, best_age, best_state = value[step, age, state], age, state
-        stopped[step + 1] = best
+        stopped[step + 1] = best + scratch.stop_extra[step + 1]
         stopped_from[step + 1, 0], stopped_from[step + 1, 1] = best_age, best_state
         if fleet.must_on[unit, step]:
             earliest = step + 1
@@ -278,8 +324,9 @@ def _plan_unit(
 ) -> tuple[float, float]:  # fmt: skip
     """Write a unit's best schedule into `on` and `supply_mw`. Returns its value and objective."""
     on[:], supply_mw[:] = False, 0.0
-    if not _price_levels(fleet, levels, unit, offer, rho, scratch):
-        return 0.0, 0.0
+    could_pay = _price_levels(fleet, levels, unit, offer, rho, scratch)
+    if not (_price_switches(fleet, unit, offer, scratch) or could_pay):
+        return 0.0, _add_switches(fleet, unit, on, supply_mw)
     states = _price_moves(fleet, levels, unit, offer[UP], rho[UP], scratch)
     # Most days keep the minimum up time unasked, and asking multiplies the states.
     for ages in (1, fleet.min_up_steps[unit]):
@@ -316,7 +363,9 @@ def _plan_unit(
         supply_mw[RISE, step] = min(upper_mw - power_mw, fleet.ramp_up_mw[unit])
         supply_mw[INERTIA, step], supply_mw[ON, step] = fleet.inertia[unit], 1.0
         reach_mw, last_on = power_mw + fleet.ramp_up_mw[unit], step
-    return total, objective
+    for step in range(steps):
+        total -= offer[POWER, step] * fleet.run_down_left_mw[unit, step]
+    return total, objective + _add_switches(fleet, unit, on, supply_mw)
 
 
 @kernel
@@ -383,7 +432,7 @@ def add_row_prices(
         row, quantity, step = rows.row[entry], rows.quantity[entry], rows.step[entry]
         weight, rho = rows.weight[entry], energy_rho * rows.rho_share[row]
         price = rows.duals[row] + rho * rows.lack[row]
-        if quantity == ON:
+        if ON <= quantity <= STOP:
             without = price + rho * weight * own[quantity, step]
             gain = _row_penalty(without, rho) - _row_penalty(without - rho * weight, rho)
             offer[quantity, step] += gain

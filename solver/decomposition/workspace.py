@@ -18,6 +18,8 @@ class Scratch(NamedTuple):
     """
 
     energy_rho: Floats  # the penalty on the unit's output, which full lines raise
+    start_extra: Floats  # what a start in this step costs beyond its tier, less what it earns
+    stop_extra: Floats
     level_cost: Floats  # by level: running there, up reserve aside
     enter: Floats  # by state: starting into it
     stay: Floats  # by state and state before: running on into it
@@ -38,6 +40,8 @@ def make_scratch(fleet: FleetArrays, levels: Levels) -> Scratch:
     steps, width, ages = fleet.out.shape[1], levels.mw.shape[1], int(fleet.min_up_steps.max())
     return Scratch(
         energy_rho=np.zeros(steps),
+        start_extra=np.zeros(steps),
+        stop_extra=np.zeros(steps + 1),
         level_cost=np.empty((steps, width)),
         enter=np.empty((steps, width)),
         stay=np.empty((steps, width, width)),

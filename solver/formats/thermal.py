@@ -20,8 +20,13 @@ _OPTIONAL = {
     "fuel": "fuel",
     "bus": "bus",
     "must_stop": "must_stop",
+    "ordered_start": "ordered_start_h",
+    "startup_trajectory": "run_up_mw",
+    "shutdown_trajectory": "run_down_mw",
+    "shutdown_remaining": "run_down_left_mw",
+    "shutdown_cost": "stop_cost",
 }
-_TIER = {"fuel": "fuel"}
+_TIER = {"fuel": "fuel", "notice": "notice_h"}
 
 
 class _Point(JsonObject):
@@ -33,6 +38,7 @@ class _Tier(JsonObject):
     lag: Hours
     cost: float
     fuel: float | None = None
+    notice: Hours | None = None
 
 
 class _Quadratic(JsonObject):
@@ -75,6 +81,11 @@ class UnitJson(JsonObject):
     fuel: Name | None = None
     bus: Name | None = None
     must_stop: Switches | None = None
+    ordered_start: Hours | None = None
+    startup_trajectory: tuple[float, ...] | None = None
+    shutdown_trajectory: tuple[float, ...] | None = None
+    shutdown_remaining: tuple[float, ...] | None = None
+    shutdown_cost: float | None = None
 
     @model_validator(mode="after")
     def _has_a_cost(self) -> Self:

@@ -69,7 +69,12 @@ def moving_steps(problem: Problem, free: Flags) -> Flags:
     """Outputs may change near the freed statuses, or all day in a small plant with storage."""
     if len(problem.storage.bus) and free.size <= _MOST_CELLS_ALL_DAY and free.any():
         return np.ones(problem.shape[1], np.bool_)
-    return widened(np.any(free, axis=0), round(_RAMP_ROOM_STEPS * problem.steps_an_hour**0.5))
+    fleet, has_free = problem.fleet, free.any(axis=1)
+    passing_steps = max(
+        np.count_nonzero(mw[has_free].any(axis=0)) for mw in (fleet.run_up_mw, fleet.run_down_mw)
+    )
+    ramping_steps = round(_RAMP_ROOM_STEPS * problem.steps_an_hour**0.5)
+    return widened(np.any(free, axis=0), max(ramping_steps, int(passing_steps) + 1))
 
 
 def _steps_around(weights: Ints, total: float, centre: int) -> Flags:

@@ -8,6 +8,7 @@ from solver.problem.arrays import Flags, Floats, Ints
 from solver.problem.candidate import Candidate, NonThermal, appraise, step_penalties
 from solver.problem.costs import start_costs_at
 from solver.problem.problem import Problem
+from solver.problem.starts import has_notice_at
 from solver.problem.storage import follow_levels
 from solver.problem.thermal import FleetArrays
 
@@ -21,15 +22,17 @@ def splice(problem: Problem, pool: Sequence[Candidate]) -> Candidate:
     running_cost = np.stack([_step_costs(problem, member, pool[0].prices) for member in pool])
     members = np.arange(len(pool))
     value = running_cost[:, 0] + (on[:, :, 0] & ~fleet.was_on) @ fleet.first_start_cost[:, 0]
+    stop_cost = fleet.stop_cost[:, None] * ~fleet.out
+    value += (fleet.was_on & ~on[:, :, 0]) @ stop_cost[:, 0]
     # The step of each unit's last change, on the best path to each member.
     changed = np.where(on[:, :, 0] != fleet.was_on, 0, -2 * steps)
     source = np.zeros((steps, len(pool)), np.int64)
     for step in range(1, steps):
         before, now = on[:, :, step - 1], on[:, :, step]
-        held_steps = step - changed
         start_cost = start_costs_at(fleet, step, changed)
         reached = value[:, None] + (start_cost * ~before) @ now.T
-        reached[~_may_follow(fleet, step, held_steps, on, power_mw)] = np.inf
+        reached += (stop_cost[:, step] * before) @ ~now.T
+        reached[~_may_follow(fleet, step, changed, on, power_mw)] = np.inf
         source[step] = reached.argmin(axis=0)
         value = reached[source[step], members] + running_cost[:, step]
         changed = np.where(before[source[step]] != now, step, changed[source[step]])
@@ -58,14 +61,14 @@ def _step_costs(problem: Problem, candidate: Candidate, prices: Floats | None) -
     return costs - worth @ np.diff(level_mwh, prepend=storage.initial_mwh[:, None])
 
 
-def _may_follow(
-    fleet: FleetArrays, step: int, held_steps: Ints, on: Flags, power_mw: Floats
-) -> Flags:
+def _may_follow(fleet: FleetArrays, step: int, changed: Ints, on: Flags, power_mw: Floats) -> Flags:
     """By the member left and the member entered: whether (13) to (16) hold for all units."""
     before, before_mw = on[:, :, step - 1], power_mw[:, :, step - 1]
+    held_steps = step - changed
+    may_start = (held_steps >= fleet.min_down_steps) & has_notice_at(fleet, step, changed)
     may_stop = (held_steps >= fleet.min_up_steps) & (before_mw <= fleet.stop_mw + _SLACK_MW)
     may_be_off = ~before | may_stop | fleet.out[:, step]
-    start_mw = np.where(held_steps >= fleet.min_down_steps, fleet.start_mw, -1.0)
+    start_mw = np.where(may_start, fleet.start_mw, -1.0)
     most_mw = np.where(before, before_mw + fleet.ramp_up_mw, start_mw) + _SLACK_MW
     least_mw = np.minimum(before_mw - fleet.ramp_down_mw, fleet.upper_mw[:, step]) - _SLACK_MW
     now_mw = power_mw[:, :, step]

@@ -52,6 +52,8 @@ def build_model(
     If `grouped`, the first of some identical units stands for their mean, which is a relaxation.
     """
     rows = problem.identical_counts > 0 if grouped else np.any(near.on | free, axis=1)
+    if not grouped:  # A unit that is off all day may still stop, or run down.
+        rows |= problem.fleet.was_on | problem.fleet.run_down_left_mw.any(axis=1)
     rows[0] = True  # Keeps the arrays from being empty.
     program = Program(problem.identical_counts[rows, None].astype(np.float64) if grouped else 1.0)
     moving = np.ones(problem.shape[1], np.bool_) if moving is None else moving

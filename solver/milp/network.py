@@ -13,6 +13,7 @@ from solver.problem.arrays import Flags, Floats, Ints
 from solver.problem.grid import GridLimits, Limits
 from solver.problem.infeeds import NO_BUS
 from solver.problem.problem import Problem
+from solver.problem.starts import highest_mw
 
 
 class Flows(NamedTuple):
@@ -35,7 +36,7 @@ def add_imbalances(
     fleet, infeeds, load_mw = problem.fleet, problem.infeeds, problem.grid.load_mw
     takes_mw, gives_mw = load_mw.clip(min=0.0), -load_mw.clip(max=0.0)
     links = infeeds.from_bus != NO_BUS
-    np.add.at(gives_mw, fleet.bus, fleet.upper_mw)
+    np.add.at(gives_mw, fleet.bus, highest_mw(fleet))
     for buses, low_mw, high_mw in (
         (infeeds.bus, infeeds.low_mw, infeeds.high_mw),
         (infeeds.from_bus[links], -infeeds.high_mw[links], -infeeds.low_mw[links]),

@@ -14,7 +14,8 @@ from solver.milp.thermal_output import add_output
 from solver.problem.arrays import Flags, Floats, earlier
 from solver.problem.candidate import NEGLIGIBLE_MW, Candidate
 from solver.problem.problem import Problem
-from solver.problem.quantities import ON, POWER, QUICK_START, STANDBY
+from solver.problem.quantities import ON, POWER, QUICK_START, STANDBY, START, STOP
+from solver.problem.starts import trajectories
 from solver.problem.thermal import idle_supplies_mw
 
 
@@ -49,12 +50,15 @@ def add_units(
     output = add_output(
         program, fleet, commitment, pieces, needed, drops if spread else None, window, power_mw
     )
-    power, ready = output.supplies[POWER], rested(fleet, commitment)
-    quantities = dict(enumerate(output.supplies)) | {ON: commitment.on}
+    power, ready = output.supplies[POWER], rested(program, fleet, commitment)
+    quantities = dict(enumerate(output.supplies))
+    quantities |= {ON: commitment.on, START: commitment.start, STOP: commitment.stop}
+    if fleet.has_trajectories:
+        quantities[POWER] += trajectories(fleet, commitment.start, commitment.stop, Linear.shifted)
     quantities |= {STANDBY: ready * fleet.standby_mw, QUICK_START: ready * fleet.quick_mw}
     objective = (output.fuel_cost + commitment.cost + commitment.on * fleet.on_bias) * copies
     sums = _share_of_sums(problem, rows, quantities, grouped=bool(np.ndim(copies)))
-    part = Part(sums, objective.summed(), [(power * copies, fleet.bus)])
+    part = Part(sums, objective.summed(), [(quantities[POWER] * copies, fleet.bus)])
     return UnitVariables(part, rows, commitment.on, power)
 
 

@@ -3,16 +3,17 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from solver.milp.algebra import Linear
 from solver.milp.program import Program
 from solver.problem.arrays import Flags, Floats, Ints, earlier
-from solver.problem.costs import start_costs
-from solver.problem.thermal import FleetArrays
+from solver.problem.costs import switching_costs
+from solver.problem.thermal import FleetArrays, running_up
 
 
 class Commitment(NamedTuple):
-    """By unit and step. `stop` marks the first step off; `cost` is that of the starts."""
+    """By unit and step. `stop` marks the first step off; `cost` is that of starts and stops."""
 
     on: Linear
     start: Linear
@@ -25,7 +26,8 @@ def add_commitment(
 ) -> Commitment:
     """The commitment is free where `maybe_on` holds and `surely_on` does not."""
     surely_before, maybe_before = earlier(surely_on, fleet.was_on), earlier(maybe_on, fleet.was_on)
-    can_start = (fleet.start_mw >= fleet.min_mw)[:, None]
+    can_start = fleet.notice_steps.min(axis=1, keepdims=True) <= fleet.lead_steps
+    can_start = (can_start | fleet.may_first_start) & (fleet.start_mw >= fleet.min_mw)[:, None]
     can_stop = (fleet.stop_mw >= fleet.min_mw)[:, None] | fleet.out
     can_stop[:, 0] = True  # `must_on` has judged that from the initial output.
     on = program.variables(surely_on, maybe_on, whole=True)
@@ -34,9 +36,32 @@ def add_commitment(
     was_on = earlier(np.zeros(surely_on.shape), fleet.was_on)
     program.equal(on - on.shifted(1) - was_on, start - stop)
     if not on.cell.size:
-        return Commitment(on, start, stop, Linear.of(start_costs(fleet, surely_on)))
+        return Commitment(on, start, stop, Linear.of(switching_costs(fleet, surely_on)))
     _add_minimum_times(program, fleet, on, start, stop)
-    return Commitment(on, start, stop, _add_start_costs(program, fleet, start, stop))
+    _add_notice(program, fleet, start, stop)
+    stop_cost = stop * (fleet.stop_cost[:, None] * ~fleet.out)
+    return Commitment(on, start, stop, _add_start_costs(program, fleet, start, stop) + stop_cost)
+
+
+def _add_notice(program: Program, fleet: FleetArrays, start: Linear, stop: Linear) -> None:
+    """No start is the first since a stop after which it would need more notice than it has."""
+    steps, may_stop = fleet.out.shape[1], program.highest(stop) > 0
+    is_doubtful = fleet.notice_steps.max(axis=1, keepdims=True) > fleet.lead_steps
+    is_doubtful |= ~fleet.may_first_start & ~fleet.was_on[:, None]
+    rows = []  # for each: the unit's first cell, the step of the stop or -1, and that of the start
+    for unit, step in np.argwhere(is_doubtful & (program.highest(start) > 0)).tolist():
+        stops = np.flatnonzero(may_stop[unit, : max(step + 1 - fleet.min_down_steps[unit], 0)])
+        barred = stops[fleet.notice_steps[unit, step - stops] > fleet.lead_steps[unit, step]]
+        is_first_barred = not (fleet.was_on[unit] or fleet.may_first_start[unit, step])
+        rows += [(unit * steps, at, step) for at in [*barred, *[-1] * is_first_barred]]
+    if not rows:
+        return
+    of_starts, of_stops = (sparse.lil_array((len(rows), fleet.out.size)) for _ in "ab")
+    for row, (cell, stopped, step) in enumerate(rows):
+        of_starts[row, cell + stopped + 1 : cell + step + 1] = [*[-1] * (step - stopped - 1), 1]
+        of_stops[row, cell + max(stopped, 0)] = stopped >= 0
+    both = start.flat().combined(of_starts.tocsc()) + stop.flat().combined(of_stops.tocsc())
+    program.at_most(both, np.array([stopped >= 0 for _, stopped, _ in rows], float))
 
 
 def _add_minimum_times(
@@ -51,11 +76,18 @@ def _add_minimum_times(
     program.at_most(_recent(stop, down_window_steps), -on + 1.0)
 
 
-def rested(fleet: FleetArrays, commitment: Commitment) -> Linear:
-    """By unit and step: off, and long enough since any stop."""
+def rested(program: Program, fleet: FleetArrays, commitment: Commitment) -> Linear:
+    """By unit and step: off, long enough since any stop, and not in a run-up."""
     stands_by = (fleet.standby_mw + fleet.quick_mw).any(axis=1)
     window_steps = np.broadcast_to((fleet.rest_steps * stands_by)[:, None], fleet.out.shape)
-    return 1.0 - commitment.on - _recent(commitment.stop, window_steps)
+    ready = 1.0 - commitment.on - _recent(commitment.stop, window_steps)
+    runs_up = fleet.run_up_mw.any(axis=1, keepdims=True) & (fleet.standby_mw + fleet.quick_mw > 0)
+    if not runs_up.any():
+        return ready
+    least = program.variables(0.0, runs_up)
+    program.at_most(least, ready, runs_up)
+    program.at_most(least, 1.0 - running_up(fleet, commitment.start, Linear.shifted), runs_up)
+    return least + ready * ~runs_up
 
 
 def _recent(events: Linear, window_steps: Ints) -> Linear:

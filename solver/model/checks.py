@@ -12,7 +12,7 @@ from solver.model.network import network_problems
 from solver.model.renewable import renewable_problems
 from solver.model.series import MAX_MW, TOLERANCE_MW, series_problems
 from solver.model.storage import storage_problems
-from solver.model.thermal_checks import pricing_problems, thermal_problems
+from solver.model.thermal_checks import pricing_problems, start_problems, thermal_problems
 from solver.model.trade import trade_problems
 
 MAX_UNITS = 20_000
@@ -61,11 +61,12 @@ def _case_problems(case: Case) -> Iterator[str]:
         yield f"step_minutes is {case.step_minutes}; a step lasts 1 to 60 minutes"
         return
     yield from _system_problems(case)
-    for field, (word, check) in _KINDS.items():
-        members = getattr(case, field)
-        yield from _repeated_names(members)
-        for member in members:
-            yield from (f"{word} {member.name!r}: {cause}" for cause in check(member, case.steps))
+    if problems := list(islice(_resource_problems(case), MAX_PROBLEMS)):
+        yield from problems
+        return
+    for unit in case.units:
+        causes = start_problems(unit, case.steps, case.step_h)
+        yield from (f"unit {unit.name!r}: {cause}" for cause in causes)
     yield from _first_ramp_problems(case)
     for block in case.hedge:
         yield from (f"hedge: {cause}" for cause in block_problems(block, case.steps))
@@ -82,6 +83,14 @@ def _case_problems(case: Case) -> Iterator[str]:
                 yield f"{resource.name!r} names no bus; with a network, every resource needs one"
             elif resource.bus not in buses:
                 yield f"{resource.name!r} stands at {resource.bus!r}, which is not a bus"
+
+
+def _resource_problems(case: Case) -> Iterator[str]:
+    for field, (word, check) in _KINDS.items():
+        members = getattr(case, field)
+        yield from _repeated_names(members)
+        for member in members:
+            yield from (f"{word} {member.name!r}: {cause}" for cause in check(member, case.steps))
 
 
 def _system_problems(case: Case) -> Iterator[str]:

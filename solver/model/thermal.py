@@ -30,11 +30,13 @@ class StartTier:
     """A start costs the last tier whose lag the time off has reached, or else the first.
 
     `fuel` is what the start burns. It is charged beside `cost`, at the fuel price of its step.
+    `notice_h` is the time from the order until the unit is at its minimum.
     """
 
     lag_h: float
     cost: float
     fuel: float = 0.0
+    notice_h: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,10 @@ class ThermalUnit:
     An hour of running costs `fuel_price` times the curve `cost`, plus `variable_cost` for each
     MWh. `standby_mw` is up reserve that it holds while off. `fuel` is only a label. Unlike
     an outage, `must_stop` waives none of the unit's rules, so these must leave it a way to be off.
+
+    `ordered_start_h` is when a start that was ordered earlier comes, in hours into the plan.
+    `run_up_mw` and `run_down_mw` are its output in the steps just before it is on and just after,
+    and `run_down_left_mw` is the rest of a run-down that is under way.
     """
 
     name: str
@@ -79,6 +85,11 @@ class ThermalUnit:
     fuel: str | None = None
     bus: str | None = None
     must_stop: bool | tuple[bool, ...] = False
+    ordered_start_h: float | None = None
+    run_up_mw: tuple[float, ...] = ()
+    run_down_mw: tuple[float, ...] = ()
+    run_down_left_mw: tuple[float, ...] = ()
+    stop_cost: float = 0.0
 
     def upper_mw(self, hour: int) -> float:
         """The most that the unit can give in a step, after outages and derates."""
@@ -119,6 +130,13 @@ class ThermalUnit:
     def start_tier(self, off_h: float) -> StartTier:
         reached = (tier for tier in reversed(self.start_tiers) if tier.lag_h <= off_h + TOLERANCE_H)
         return next(reached, self.start_tiers[0])
+
+    def notice_h(self, off_h: float, step_h: float) -> float:
+        """How long ahead a start after some hours off must be ordered."""
+        return max(self.start_tier(off_h).notice_h, len(self.run_up_mw) * step_h)
+
+    def ordered_step(self, step_h: float) -> int | None:
+        return None if self.ordered_start_h is None else round(self.ordered_start_h / step_h)
 
     def start_cost(self, off_h: float, step: int = 0) -> float:
         """The cost of a start after some hours off, at the fuel price of a step."""

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-from solver.model.series import MAX_COST, MAX_MW, TOLERANCE_MW, series_problems
+from solver.model.series import MAX_COST, MAX_MW, TOLERANCE_H, TOLERANCE_MW, series_problems
 from solver.model.thermal import PiecewiseCost, QuadraticCost, ThermalUnit
+from solver.model.unit_rules import best_commitment
 
 MAX_VALVE_POINTS = 1_000
 _ROUNDING_SHARE = 1e-3  # of a unit's maximum: how far short of it a published curve may end
@@ -33,7 +34,29 @@ def thermal_problems(unit: ThermalUnit, steps: int) -> Iterator[str]:
         yield from series_problems("available", unit.available_mw, steps)
     yield from series_problems("must_run", unit.must_run, steps, 0, 1)
     yield from series_problems("must_stop", unit.must_stop, steps, 0, 1)
+    for label, power_mw in (
+        ("the run-up", unit.run_up_mw),
+        ("the run-down", unit.run_down_mw + unit.run_down_left_mw),
+    ):
+        yield from series_problems(label, power_mw, len(power_mw), 0, unit.max_mw)
     yield from series_problems("fuel_price", unit.fuel_price, steps, -MAX_COST, MAX_COST)
+
+
+def start_problems(unit: ThermalUnit, steps: int, step_h: float) -> Iterator[str]:
+    """Trajectories that do not fit, and an ordered start that cannot be made."""
+    passing_h = (len(unit.run_up_mw) + len(unit.run_down_mw)) * step_h
+    if passing_h - step_h + TOLERANCE_H >= max(unit.min_down_h, step_h):
+        yield f"its run-up and run-down take {passing_h:g} h, more than its minimum down time"
+    if unit.run_down_left_mw and unit.initial.on:
+        yield "it is on, and also in a run-down"
+    if (order_h := unit.ordered_start_h) is None:
+        return
+    if not (0 <= order_h < math.inf and abs(math.remainder(order_h, step_h)) < TOLERANCE_H):
+        yield f"its ordered start, at {order_h:g} h, is not at the start of a step"
+    elif (
+        best_commitment(unit, step_h, min(steps, round(order_h / step_h) + 1), lambda *_: 0) is None
+    ):
+        yield f"its own rules bar its ordered start at {order_h:g} h; call the order off"
 
 
 def pricing_problems(unit: ThermalUnit) -> Iterator[str]:
@@ -99,6 +122,10 @@ def _cost_problems(unit: ThermalUnit) -> Iterator[FieldProblem]:
         yield "start_tiers", "there is no start cost; give one tier, even of zero"
     if not all(0 <= t.cost <= MAX_COST and 0 <= t.fuel <= MAX_COST and t.lag_h >= 0 for t in tiers):
         yield "start_tiers", "start costs and their lags must be finite, and zero or more"
+    if not all(0 <= tier.notice_h < math.inf for tier in tiers):
+        yield "start_tiers", "a start's notice must be finite, and zero or more"
+    if not 0 <= unit.stop_cost <= MAX_COST:
+        yield "stop_cost", "the stop cost must be finite, and zero or more"
     if any(later.lag_h < earlier.lag_h for earlier, later in pairwise(tiers)):
         yield "start_tiers", "the start tiers are not in order of lag"
 

@@ -8,6 +8,7 @@ scenarios at once. A new rule is a name in `UnitRule`, its data in `StepLimits`,
 import math
 from collections.abc import Callable, Collection
 from functools import reduce
+from itertools import takewhile
 from operator import or_
 from typing import Any, Literal, NamedTuple, get_args
 
@@ -18,10 +19,11 @@ from solver.model.thermal import ThermalUnit
 
 # The plainest first, which is the order in which they are named as reasons.
 UnitRule = Literal[
-    "outage", "must_run", "must_stop", "start_limit", "min_up_time", "min_down_time", "ramp"
-]
+    "outage", "ordered_start", "must_run", "must_stop", "start_limit", "min_up_time",
+    "min_down_time", "notice", "ramp",
+]  # fmt: skip
 UNIT_RULES: tuple[UnitRule, ...] = get_args(UnitRule)
-_IMPOSED: tuple[UnitRule, ...] = ("outage", "must_run", "must_stop")
+_IMPOSED: tuple[UnitRule, ...] = ("outage", "ordered_start", "must_run", "must_stop")
 
 # A number or a flag for one unit, or an array of them.
 Values = Any
@@ -41,15 +43,18 @@ class StepLimits(NamedTuple):
     fall_mw: Values
     start_mw: Values
     stop_mw: Values
+    lead_h: Values = math.inf  # how long ahead a start in this step can still be ordered
+    is_ordered: Values = False
 
 
 class PriorState(NamedTuple):
-    """A unit as a step begins. `must_run` waits for a rest, unless the plan chose the stop."""
+    """A unit as a step begins. `must_run` waits for rest and notice, unless it chose to stop."""
 
     on: Values
     held_h: Values
     power_mw: Values
     stopped_by_choice: Values = False
+    notice_h: Values = 0.0  # that a start needs, as warm as the unit is
 
 
 class Moves(NamedTuple):
@@ -79,7 +84,20 @@ def step_limits(unit: ThermalUnit, step: int, step_h: float) -> StepLimits:
         fall_mw=fall_mw,
         start_mw=min(unit.start_limit_mw, unit.min_mw + rise_mw),
         stop_mw=min(unit.stop_limit_mw, unit.min_mw + fall_mw),
+        lead_h=start_lead_h(unit, step, step_h),
+        is_ordered=step == unit.ordered_step(step_h),
     )
+
+
+def start_lead_h(unit: ThermalUnit, step: int, step_h: float) -> float:
+    """Endless for a start that has been ordered, and negative if its run-up has no room."""
+    run_up = range(max(step - len(unit.run_up_mw), 0), step)
+    left = takewhile(
+        lambda at: not unit.is_out(at), range(min(len(unit.run_down_left_mw), step + 1))
+    )
+    if any(map(unit.is_out, run_up)) or any(at >= run_up.start for at in left):
+        return -1.0
+    return math.inf if step == unit.ordered_step(step_h) else step * step_h
 
 
 def next_moves(limits: StepLimits, before: PriorState) -> Moves:
@@ -87,7 +105,8 @@ def next_moves(limits: StepLimits, before: PriorState) -> Moves:
     was_off, is_available = _not(before.on), _not(limits.is_out)
     could_stay_on, held_h = before.on & is_available, before.held_h + TOLERANCE_H
     is_resting = was_off & (held_h < limits.min_down_h)
-    is_excused = is_resting & _not(before.stopped_by_choice)
+    is_too_soon = was_off & (limits.lead_h + TOLERANCE_H < before.notice_h)
+    is_excused = (is_resting | is_too_soon) & _not(before.stopped_by_choice)
     ramped_down_mw = np.maximum(limits.min_mw, before.power_mw * before.on - limits.fall_mw)
     ramped_up_mw = np.where(before.on, before.power_mw + limits.rise_mw, limits.start_mw)
     return Moves(
@@ -96,8 +115,11 @@ def next_moves(limits: StepLimits, before: PriorState) -> Moves:
             "must_stop": limits.must_stop,
             "start_limit": was_off & (limits.start_mw < limits.min_mw - TOLERANCE_MW),
             "min_down_time": is_resting,
+            "notice": is_too_soon,
+            "ordered_start": limits.is_ordered & before.on,
         },
         bars_off={
+            "ordered_start": limits.is_ordered,
             "must_run": limits.must_run & is_available & _not(is_excused),
             "min_up_time": could_stay_on & (held_h < limits.min_up_h),
             "ramp": could_stay_on & (before.power_mw > limits.stop_mw + TOLERANCE_MW),
@@ -120,12 +142,16 @@ def best_commitment(
     """
     first = PriorState(unit.initial.on, unit.initial.held_h, unit.initial.power_mw)
     paths: dict[PriorState, tuple[float, tuple[bool, ...]]] = {first: (0.0, ())}
+    coldest_h = unit.start_tiers[-1].lag_h
+    longest_notice_h = max(unit.notice_h(tier.lag_h, step_h) for tier in unit.start_tiers)
     for step in range(steps):
         limits, earlier, paths = step_limits(unit, step, step_h), paths, {}
+        counted_off_h = max(unit.min_down_h, coldest_h * (step * step_h < longest_notice_h))
         for before, (so_far, statuses) in earlier.items():
-            moves = next_moves(limits, before)
+            notice_h = unit.notice_h(before.held_h, step_h)
+            moves = next_moves(limits, before._replace(notice_h=notice_h))
             for on in (on for on in (False, True) if moves.allows(on, rules)):
-                after = _after(limits, before, on, float(moves.floor_mw), step_h)
+                after = _after(limits, before, on, float(moves.floor_mw), step_h, counted_off_h)
                 if (total := so_far + penalty(step, on)) < paths.get(after, (math.inf,))[0]:
                     paths[after] = total, (*statuses, on)
     return min(paths.values())[1] if paths else None
@@ -155,14 +181,19 @@ def holding_rule(
 
 
 def _after(
-    limits: StepLimits, before: PriorState, on: bool, power_mw: float, step_h: float
+    limits: StepLimits,
+    before: PriorState,
+    on: bool,
+    power_mw: float,
+    step_h: float,
+    counted_off_h: float,
 ) -> PriorState:
-    """Hours beyond the minimum time are not counted, so that states which are alike merge."""
+    """Hours beyond those that matter are not counted, so that states which are alike merge."""
     held_h = round(step_h + before.held_h * (on == before.on), 9)
     if on:
         return PriorState(True, min(held_h, limits.min_up_h), power_mw)
     by_choice = not limits.is_out if before.on else before.stopped_by_choice
-    return PriorState(False, min(held_h, limits.min_down_h), 0.0, by_choice)
+    return PriorState(False, min(held_h, counted_off_h), 0.0, by_choice)
 
 
 def _not(flags: Values) -> Values:

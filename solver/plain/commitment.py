@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver.problem.arrays import Flags, Floats
+from solver.problem.starts import NEVER, has_notice
 from solver.problem.thermal import FleetArrays
 
 _FORBIDDEN = 1e9
@@ -50,6 +51,8 @@ def _allowed_switches(fleet: FleetArrays, step: int) -> tuple[Flags, Flags]:
     may_start = held_steps >= fleet.min_down_steps[:, None]
     may_stop = held_steps >= fleet.min_up_steps[:, None]
     may_start[:, 0] = may_stop[:, 0] = True
+    off_steps = np.where(np.arange(step + 1), held_steps, NEVER)
+    may_start &= has_notice(fleet, step, np.broadcast_to(off_steps, shape))
     may_start &= (fleet.start_mw >= fleet.min_mw)[:, None]
     may_stop &= (fleet.stop_mw >= fleet.min_mw)[:, None] | (step == 0)
     return may_start, may_stop | fleet.out[:, step, None]

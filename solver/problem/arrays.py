@@ -18,16 +18,22 @@ def by_step(series: list, steps: int) -> Floats:
 
 def earlier(values: NDArray, first: NDArray | float) -> NDArray:
     """By unit and step, the value of the step before."""
-    shifted = np.roll(values, 1, axis=-1)
-    shifted[..., 0] = first
-    return shifted
+    moved = np.roll(values, 1, axis=-1)
+    moved[..., 0] = first
+    return moved
 
 
 def later(values: NDArray, last: NDArray | float) -> NDArray:
     """By unit and step, the value of the step after."""
-    shifted = np.roll(values, -1, axis=-1)
-    shifted[..., -1] = last
-    return shifted
+    moved = np.roll(values, -1, axis=-1)
+    moved[..., -1] = last
+    return moved
+
+
+def shifted(values: NDArray, by: int) -> NDArray:
+    """The value of `by` steps before, or zero beyond the horizon."""
+    source = np.arange(values.shape[-1]) - by
+    return values[..., source % len(source)] * ((source >= 0) & (source < len(source)))
 
 
 def widened(flags: Flags, by: int) -> Flags:

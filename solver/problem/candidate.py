@@ -3,21 +3,22 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver.model.series import TOLERANCE_MW, TOLERANCE_MWH
-from solver.problem.arrays import Flags, Floats
-from solver.problem.costs import fuel_costs, start_costs
+from solver.problem.arrays import Flags, Floats, earlier
+from solver.problem.costs import fuel_costs, switching_costs
 from solver.problem.infeeds import NO_BUS
 from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
-from solver.problem.quantities import BELOW_END, DOWN, ON, POWER, UP, WIND
+from solver.problem.quantities import BELOW_END, DOWN, ON, POWER, START, STOP, UP, WIND
 from solver.problem.requirements import (
     LOAD_WEIGHT,
     OVERLOAD_WEIGHT,
 )
+from solver.problem.starts import keeps_notice, trajectories_mw
 from solver.problem.storage import follow_levels, storage_reserves_mw
 from solver.problem.sums import Tables
 from solver.problem.thermal import idle_supplies_mw, supplies_mw
@@ -40,10 +41,10 @@ class NonThermal(NamedTuple):
 
 @dataclass(frozen=True)
 class Candidate:
-    """Keeps every resource's own rules. A draft that is not `is_valid` overloads the grid."""
+    """A schedule. A draft is not valid if it breaks a line limit or notice."""
 
     on: Flags
-    power_mw: Floats
+    power_mw: Floats  # while on, so without run-ups and run-downs
     non_thermal: NonThermal
     missed: Floats  # by row of the requirements
     # By step.
@@ -90,16 +91,15 @@ def appraise(
         NonThermal(infeed_mw, storage_mw, non_thermal.imbalance_mw),
     )
     requirements, steps = problem.requirements, on.shape[1]
-    sums = requirements.sums.of_schedule(
-        _tables(problem, on, power_mw, non_thermal, level_mwh), steps
-    )
+    tables = _tables(problem, on, power_mw, non_thermal, level_mwh)
+    sums, output_mw = requirements.sums.of_schedule(tables, steps), tables["units"][POWER]
     lack_mw = system.base_need_mw[POWER] - sums[POWER]  # equation (2)
     unserved_mw, surplus_mw, overload_mw = lack_mw, -lack_mw, np.zeros(steps)
     if problem.grid:
         by_bus_mw = non_thermal.imbalance_mw
         by_bus_mw = np.zeros((1, steps)) if by_bus_mw is None else by_bus_mw
         unserved_mw, surplus_mw = (mw.clip(min=0.0).sum(axis=0) for mw in (by_bus_mw, -by_bus_mw))
-        broken, overload_mw = problem.grid.overloads(generation_mw(problem, power_mw, non_thermal))
+        broken, overload_mw = problem.grid.overloads(generation_mw(problem, output_mw, non_thermal))
         overload_mw += np.abs(lack_mw - by_bus_mw.sum(axis=0))
         lazy = lazy.joined(LazyConstraints(limits=broken))
     missed, unserved_mw, surplus_mw, overload_mw = (
@@ -112,7 +112,7 @@ def appraise(
     running += problem.storage.discharge_cost @ storage_mw.clip(min=0.0)
     steering = (fleet.on_bias * on).sum(axis=0)
     steering += sum(hedge.charges(system, sums) for hedge in problem.hedges)
-    cost = float(running.sum() + start_costs(fleet, on).sum())
+    cost = float(running.sum() + switching_costs(fleet, on).sum())
     return Candidate(
         on=on,
         power_mw=power_mw,
@@ -125,7 +125,8 @@ def appraise(
         step_objective=running + steering,
         cost=cost,
         objective=cost + float(steering.sum()),
-        is_valid=not overload_mw.any(),
+        is_valid=not overload_mw.any()
+        and ("notice" not in problem.features or keeps_notice(fleet, on)),
         lazy=lazy,
     )
 
@@ -134,7 +135,10 @@ def _tables(
     problem: Problem, on: Flags, power_mw: Floats, non_thermal: NonThermal, level_mwh: Floats
 ) -> Tables:
     fleet, storage, storage_mw = problem.fleet, problem.storage, non_thermal.storage_mw
-    units = dict(enumerate(supplies_mw(fleet, on, power_mw))) | {ON: on.astype(np.float64)}
+    units: dict[int, Any] = dict(enumerate(supplies_mw(fleet, on, power_mw)))
+    before = earlier(on, fleet.was_on)
+    units |= {ON: on, START: on & ~before, STOP: before & ~on}
+    units[POWER] += trajectories_mw(fleet, on)
     up_mw, down_mw = storage_reserves_mw(storage, storage_mw, level_mwh)
     below_mwh = storage.wanted_mwh - level_mwh
     below_mwh[below_mwh <= TOLERANCE_MWH / 10] = 0.0

@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver.problem.arrays import Flags, Floats, Ints, earlier
+from solver.problem.starts import NEVER, off_steps_before
 from solver.problem.thermal import FleetArrays
 
 
@@ -24,18 +25,13 @@ def curve_costs(fleet: FleetArrays, power_mw: Floats) -> Floats:
     return cost
 
 
-def start_costs(fleet: FleetArrays, on: Flags) -> Floats:
-    """By unit and step, the cost of the start in it, if any."""
-    steps = np.arange(on.shape[1])
-    never = -2
-    before_first = np.where(fleet.was_on, -1, never)
-    last_on = earlier(np.where(on, steps, never), before_first)
-    last_on = np.maximum.accumulate(last_on, axis=1)
-    off_steps = np.clip(steps - last_on - 1, 0, len(steps))
+def switching_costs(fleet: FleetArrays, on: Flags) -> Floats:
+    """By unit and step, the cost of the start or stop in it, if any."""
+    off_steps, before = off_steps_before(fleet, on), earlier(on, fleet.was_on)
     cost = np.take_along_axis(fleet.start_cost, off_steps, axis=1)
     cost += np.take_along_axis(fleet.start_fuel, off_steps, axis=1) * fleet.fuel_price
-    cost = np.where(last_on == never, fleet.first_start_cost, cost)
-    return cost * (on & ~earlier(on, fleet.was_on))
+    cost = np.where(off_steps == NEVER, fleet.first_start_cost, cost)
+    return cost * (on & ~before) + fleet.stop_cost[:, None] * (before & ~on & ~fleet.out)
 
 
 def start_costs_at(fleet: FleetArrays, step: int, changed: Ints) -> Floats:

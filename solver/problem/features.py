@@ -30,6 +30,9 @@ def features_of(
         "changing fuel prices": (fleet.fuel_price != 1).any() or fleet.start_fuel.any(),
         "instructions": instructed.any(),
         "standby": fleet.standby_mw.any(),
+        "notice": fleet.notice_steps.any() or (fleet.lead_steps < 0).any(),
+        "trajectories": fleet.has_trajectories,
+        "stop costs": fleet.stop_cost.any(),
         "trips": requirements.sums.trips,
         "other requirements": any(
             limit.service in (None, INERTIA) for limit in requirements.limits

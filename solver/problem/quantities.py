@@ -10,6 +10,8 @@ QUANTITIES = (
     "rise",
     "inertia",
     "on",
+    "start",
+    "stop",
     "standby",  # up reserve of stopped units
     "quick_start",  # what stopped quick-start units could give
     "wind",
@@ -17,7 +19,8 @@ QUANTITIES = (
     "below_end_level",  # MWh by which storage lies below the level that is wanted
 )
 (
-    POWER, UP, DOWN, FALL, RISE, INERTIA, ON, STANDBY, QUICK_START, WIND, WIND_SQUARE, BELOW_END,
+    POWER, UP, DOWN, FALL, RISE, INERTIA, ON, START, STOP,
+    STANDBY, QUICK_START, WIND, WIND_SQUARE, BELOW_END,
 ) = range(len(QUANTITIES))  # fmt: skip
 
 # What running units give the whole system. The decomposition has a price for each, in each step.

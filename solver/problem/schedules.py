@@ -14,10 +14,12 @@ from solver.problem.arrays import Floats, by_step
 from solver.problem.candidate import Candidate, generation_mw
 from solver.problem.infeeds import renewable_groups
 from solver.problem.problem import Problem
+from solver.problem.starts import trajectories_mw
 
 
 def to_schedule(case: Case, problem: Problem, candidate: Candidate) -> Schedule:
-    solutions = zip(case.units, candidate.on.tolist(), candidate.power_mw.tolist(), strict=True)
+    power_mw = candidate.power_mw + trajectories_mw(problem.fleet, candidate.on)
+    solutions = zip(case.units, candidate.on.tolist(), power_mw.tolist(), strict=True)
     non_thermal, short_mw = candidate.non_thermal, {"load": candidate.unserved_mw}
     for requirement, rows, _ in problem.requirements.limits:
         short_mw[requirement.name] = short_mw.get(requirement.name, 0.0) + candidate.missed[rows]
@@ -43,7 +45,7 @@ def to_schedule(case: Case, problem: Problem, candidate: Candidate) -> Schedule:
         return schedule
     buses, lacking_mw = case.network.buses, non_thermal.imbalance_mw
     imbalances = {} if lacking_mw is None else _named(buses, lacking_mw)
-    flow_mw = problem.grid.flows_mw(generation_mw(problem, candidate.power_mw, non_thermal))
+    flow_mw = problem.grid.flows_mw(generation_mw(problem, power_mw, non_thermal))
     return replace(
         schedule,
         link_mw=_named(case.network.links, link_mw),

@@ -1,10 +1,11 @@
 """Thermal units as arrays, and what they supply."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.problem.arrays import Flags, Floats, Ints, earlier, later
+from solver.problem.arrays import Flags, Floats, Ints, earlier, later, shifted
 from solver.problem.quantities import QUICK_START, STANDBY
 
 
@@ -22,7 +23,7 @@ class FleetArrays(NamedTuple):
     down_cap_mw: Floats
     min_up_steps: Ints
     min_down_steps: Ints
-    cold_steps: Ints  # steps off after which the start cost no longer changes
+    cold_steps: Ints  # steps off after which a start's cost and notice no longer change
     was_on: Flags
     first_floor_mw: Floats  # limits of the first step for a unit that stays on
     first_ceiling_mw: Floats
@@ -33,14 +34,22 @@ class FleetArrays(NamedTuple):
     quadratic: Floats
     valve_amplitude: Floats
     valve_frequency: Floats
+    stop_cost: Floats
+    # By unit and steps before a start, or after a stop. Padded with zeros.
+    run_up_mw: Floats
+    run_down_mw: Floats
     # By unit and point: the piecewise linear part of the cost, padded with its last point.
     kink_mw: Floats
     kink_cost: Floats
     # By unit and steps off.
     start_cost: Floats
     start_fuel: Floats  # costs `fuel_price` times this, on top
+    notice_steps: Ints
     # By unit and step.
     first_start_cost: Floats  # for a unit that has been off since before the first step
+    may_first_start: Flags
+    lead_steps: Ints  # the longest notice that a start can have; negative if none may come
+    run_down_left_mw: Floats
     fuel_price: Floats  # multiplies the curve; all ones if the curve includes it
     standby_mw: Floats  # while off and rested
     quick_mw: Floats
@@ -50,6 +59,10 @@ class FleetArrays(NamedTuple):
     must_on: Flags
     must_off: Flags
     on_bias: Floats  # steers the search towards the last plan; no part of the cost
+
+    @property
+    def has_trajectories(self) -> bool:
+        return bool(self.run_up_mw.size or self.run_down_mw.size or self.run_down_left_mw.any())
 
     def take(self, rows: Ints | Flags) -> "FleetArrays":
         return FleetArrays._make(column[rows] for column in self)
@@ -85,7 +98,16 @@ def rested(fleet: FleetArrays, on: Flags) -> Flags:
     return ~on & (steps - stopped >= fleet.rest_steps[:, None])
 
 
+def running_up(fleet: FleetArrays, start: Any, shift: Callable[[Any, int], Any]) -> Any:
+    """By unit and step, as arrays or in a program: 1 while a run-up gives power."""
+    ages = enumerate(fleet.run_up_mw.T, 1)
+    return sum((shift(start, -age) * (mw > 0)[:, None] for age, mw in ages), start * 0.0)
+
+
 def idle_supplies_mw(fleet: FleetArrays, on: Flags) -> dict[int, Floats]:
     """By unit and step: the standby reserve, and the quick starts, of the stopped units."""
-    ready = rested(fleet, on) if fleet.standby_mw.any() or fleet.quick_mw.any() else False
+    ready: Flags | bool = False
+    if fleet.standby_mw.any() or fleet.quick_mw.any():
+        starts = on & ~earlier(on, fleet.was_on)
+        ready = rested(fleet, on) & (running_up(fleet, starts, shifted) == 0)
     return {STANDBY: fleet.standby_mw * ready, QUICK_START: fleet.quick_mw * ready}

@@ -41,10 +41,13 @@ class HourAccount:
     inertia: float = 0.0
     inertia_needed: float = 0.0
     worst_trip_mw: float = 0.0
+    stop_cost: float = 0.0
 
     @property
     def cost(self) -> float:
-        return self.fuel_cost + self.start_cost + self.storage_cost + self.trade_cost
+        return (
+            self.fuel_cost + self.start_cost + self.stop_cost + self.storage_cost + self.trade_cost
+        )
 
     @property
     def wind_curtailed_mw(self) -> float:
@@ -104,5 +107,6 @@ def _account(case: Case, plant: PlantStep) -> HourAccount:
         standby_mw=standby_mw,
         inertia=sum(unit.unit.inertia for unit in running),
         inertia_needed=value_at(case.inertia_minimum, step),
-        worst_trip_mw=max([0.0, *(source.trip_mw for source in [*holders, *plant.trades])]),
+        worst_trip_mw=max([0.0, *(source.trip_mw for source in plant.everything)]),
+        stop_cost=sum(unit.stop_cost for unit in plant.units),
     )

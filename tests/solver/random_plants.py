@@ -5,6 +5,7 @@ import random
 from dataclasses import replace
 
 from solver import Bus, Line, Link, Network, Renewable, ReserveBlock, Storage, Trade
+from solver.model.thermal_checks import start_problems
 from tests.solver.random_cases import random_case
 
 
@@ -84,6 +85,38 @@ def random_plant(seed, *, units=4, steps=6, costs=("linear", "piecewise"), grid=
         cover_trips=dice.random() < 0.25,
     )
     return _on_a_grid(case, dice) if grid else case
+
+
+def with_notice(case, seed):
+    """Units that need notice, run up and down, cost something to stop, or have been ordered."""
+    dice, step_h = random.Random(seed), case.step_h
+
+    def unit(plain):
+        room = max(math.ceil(plain.min_down_h / step_h - 1e-9), 1)
+        up = dice.randint(0, min(room, 2))
+        down = dice.randint(0, min(room - up, 2))
+        notices = sorted(step_h * dice.choice([0, 1, 2, 4]) for _ in plain.start_tiers)
+        tiers = zip(plain.start_tiers, notices[:: dice.choice([1, 1, 1, -1])], strict=True)
+        run_down_mw = tuple(plain.min_mw * dice.random() for _ in range(down))
+        held = plain.must_run is not False
+        slow = replace(
+            plain,
+            start_tiers=tuple(replace(tier, notice_h=hours) for tier, hours in tiers),
+            run_up_mw=tuple(plain.min_mw * dice.random() for _ in range(up)),
+            run_down_mw=run_down_mw,
+            run_down_left_mw=() if plain.initial.on or dice.random() < 0.7 else run_down_mw[1:],
+            stop_cost=dice.choice([0.0, 120.0]),
+        )
+        ordered = replace(slow, ordered_start_h=step_h * dice.randrange(case.steps))
+        if (
+            dice.random() < 0.3
+            and not held
+            and not any(start_problems(ordered, case.steps, step_h))
+        ):
+            return ordered
+        return plain if held and (plain.available_mw or not plain.initial.on) else slow
+
+    return replace(case, units=tuple(map(unit, case.units)))
 
 
 def hedged(case):

@@ -12,7 +12,7 @@ from solver.model.unit_rules import best_commitment
 from solver.plain.commitment import closest_commitment
 from solver.problem.build import build_problem
 from solver.timing import Budget
-from tests.solver.random_plants import random_plant
+from tests.solver.random_plants import random_plant, with_notice
 from tests.solver.small_cases import FEW_RESTARTS, LONG_OFF, case, planned, unit
 
 NO_TIME = Settings(time_limit_s=1e-9)
@@ -44,6 +44,7 @@ def test_a_search_stopped_after_any_number_of_jobs_is_valid_and_no_worse_than_al
 @pytest.mark.parametrize("seed", range(30))
 def test_the_closest_commitment_meets_as_many_wishes_as_the_unit_rules_allow(seed):
     plant = random_plant(500 + seed, units=4, steps=8)
+    plant = with_notice(plant, seed) if seed % 2 else plant
     fleet, wished = build_problem(plant).fleet, np.random.default_rng(seed).random((4, 8)) < 0.5
     found = closest_commitment(fleet, wished)
     for each, wish, on in zip(plant.units, wished, found, strict=True):

@@ -15,7 +15,7 @@ from solver.milp.search import relax
 from solver.problem.build import build_problem
 from solver.problem.schedules import to_schedule
 from solver.timing import Budget
-from tests.solver.random_plants import hedged, random_plant
+from tests.solver.random_plants import hedged, random_plant, with_notice
 from tests.solver.small_cases import FEW_RESTARTS, bound_of, planned
 
 ALL_COSTS = ("linear", "piecewise", "quadratic", "valve", "concave")
@@ -42,9 +42,10 @@ def best_of_all_commitments(case, problem):
     return min(found, key=lambda candidate: candidate.rank)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(32))
 def test_the_search_finds_the_best_commitment_and_no_bound_exceeds_it(seed):
     case = random_plant(seed, units=1 + seed % 2, steps=4 - 2 * (seed % 2), grid=seed % 4 > 1)
+    case = with_notice(case, seed) if seed >= 16 else case
     problem, schedule = build_problem(case), planned(case, BRIEF)
     best = best_of_all_commitments(case, problem)
     assert shortage(schedule) == pytest.approx(best.shortage, rel=1e-6, abs=0.02)
@@ -72,9 +73,10 @@ def test_every_schedule_passes_the_validator_and_has_its_causes(seed):
     assert set(schedule.shortfall_mw) <= {finding.kind for finding in explain(case, schedule)}
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(40))
 def test_an_independent_referee_agrees(seed, referee):
-    written = case_to_json(random_plant(200 + seed, costs=ALL_COSTS[:3], grid=seed % 2))
+    case = random_plant(200 + seed, costs=ALL_COSTS[:3], grid=seed % 2)
+    written = case_to_json(with_notice(case, seed) if seed >= 16 else case)
     schedule = planned(case_from_json(written), BRIEF)
     cost, faults = referee(written, schedule_to_json(schedule))
     assert faults == []

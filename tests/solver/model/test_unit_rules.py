@@ -5,7 +5,16 @@ from collections import Counter
 from dataclasses import replace
 from itertools import product
 
-from solver import Case, QuadraticCost, Schedule, ThermalUnit, UnitPlan, UnitState, validate
+from solver import (
+    Case,
+    QuadraticCost,
+    Schedule,
+    StartTier,
+    ThermalUnit,
+    UnitPlan,
+    UnitState,
+    validate,
+)
 from solver.model.unit_rules import UNIT_RULES, PriorState, holding_rule, next_moves, step_limits
 
 STEPS = 6
@@ -53,8 +62,11 @@ def is_valid(unit, step_minutes, pattern, power_mw):
 
 def test_a_rule_is_named_exactly_where_no_lawful_plan_has_the_opposite():
     rng, named = random.Random(1), Counter()
-    for _ in range(90):
+    for number in range(120):
         unit, step_minutes = random_unit(rng), rng.choice([30, 60])
+        if number % 2:
+            tiers = StartTier(1, 0, notice_h=1), StartTier(3, 0, notice_h=rng.choice([1, 4]))
+            unit = replace(unit, start_tiers=tiers, ordered_start_h=rng.choice([None, None, 2]))
         patterns = product((False, True), repeat=STEPS)
         lawful = [pattern for pattern in patterns if is_lawful(unit, step_minutes, pattern)]
         for step, statuses in enumerate(map(set, zip(*lawful, strict=True))):
