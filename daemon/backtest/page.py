@@ -27,7 +27,7 @@ def write_page(
 ) -> None:
     from daemon.web.page.report import write_sheet
 
-    header, *rows = summary_rows(outcomes, unserved_price)
+    header, *rows = summary_rows(outcomes, unserved_price, currency)
     write_sheet(
         path,
         title=title,

@@ -24,18 +24,21 @@ _PLANT_COLUMNS = (
 )
 
 
-def summary_rows(outcomes: Sequence[StrategyResult], unserved_price: float) -> list[list[str]]:
+def summary_rows(
+    outcomes: Sequence[StrategyResult], unserved_price: float, currency: str = ""
+) -> list[list[str]]:
     """A header and a row for each figure. The last outcome is the yardstick."""
     best = outcomes[-1].priced_cost(unserved_price)
+    in_currency = f" ({currency})" if currency else ""
 
     def above_best(outcome: StrategyResult) -> str:
         return f"{(outcome.priced_cost(unserved_price) - best) / abs(best):+.2%}" if best else "n/a"
 
     figures: dict[str, Callable[[StrategyResult], str]] = {
         "": lambda each: each.title,
-        "Realised cost": lambda each: f"{each.cost:,.0f}",
+        f"Realised cost{in_currency}": lambda each: f"{each.cost:,.0f}",
         "Unserved energy (MWh)": lambda each: f"{each.unserved_mwh:,.1f}",
-        f"Cost with unserved at {unserved_price:,.10g}/MWh": (
+        f"Cost with unserved at {unserved_price:,.10g}/MWh{in_currency}": (
             lambda each: f"{each.priced_cost(unserved_price):,.0f}"
         ),
         f"  against {outcomes[-1].title.lower()}": above_best,

@@ -107,7 +107,7 @@ def backtest(
             outcomes.append(outcome)
 
     price = past.unserved_price(site.config)
-    header, *rows = past.summary_rows(outcomes, price)
+    header, *rows = past.summary_rows(outcomes, price, site.config.currency)
     print_table(header, rows, text_columns=[0])
     currency = site.config.currency
     print("", *past.conclusion(outcomes, price, currency), sep="\n")

@@ -45,7 +45,9 @@ def clock_time(plan: Plan, step: int, style: Style) -> str:
 def print_comparison(plan: Plan, other: Plan, style: Style) -> None:
     if other.schedule == plan.schedule:
         print("The plan already allows for that, and stays as it is.")
-    flags = ", ".join(describe_shortfalls(other.figures.shortfall_mwh))
+    flags = ", ".join(
+        describe_shortfalls(other.figures.shortfall_mwh, other.figures.shortfall_unproven)
+    )
     print(f"ATTENTION: {flags}\n" if flags else "Nothing would be short.\n")
     headers = ["", f"Run {plan.id}", "What if", "Change"]
     print_table(headers, list(_totals(plan, other, style)), text_columns={0})

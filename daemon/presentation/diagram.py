@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from daemon.presentation.numbers import LEAST_MW, per_mwh
 from daemon.presentation.topics.network import Branch, branches_of
 from daemon.presentation.topics.renewable import curtailed_mw
+from daemon.records.plan import Plan
 from solver import Case, Schedule
 
 MAX_BUSES = 120
@@ -25,21 +26,26 @@ _MAX_LETTERS = 12
 _CLEAR_PX = 24.0
 
 
-def diagram_of(case: Case, schedule: Schedule, currency: str) -> dict[str, Any]:
-    """The buses with their places, and the lines between them, the most loaded first."""
+def diagram_of(plan: Plan, currency: str) -> dict[str, Any]:
+    """All buses, and all lines with the most loaded first. A bus that is drawn has a place."""
+    case, schedule, branches = plan.case, plan.schedule, branches_of(plan)
     assert case.network
-    branches = branches_of(case, schedule)
-    names = [bus.name for bus in case.network.buses]
+    drawn = names = [bus.name for bus in case.network.buses]
     notes = []
     if len(names) > MAX_BUSES:
-        notes.append(f"Of {len(names):,} buses, only those near the most loaded lines are drawn.")
-        names = _around(branches) or names[:NEAR_BUSES]
-        near = set(names)
-        branches = [each for each in branches if {each.from_bus, each.to_bus} <= near]
+        drawn = _around(branches) or names[:NEAR_BUSES]
+        notes.append(
+            f"Of {len(names):,} buses, the {len(drawn)} near the most loaded lines are drawn. "
+            "The search finds them all."
+        )
     if case.network.contingencies:
         notes.append("A line may be held below its limit, so that it can bear the loss of another.")
-    pairs = tuple(sorted({(each.from_bus, each.to_bus) for each in branches}))
-    size, places = _layout(tuple(names), pairs)
+    near = set(drawn)
+    pairs = tuple(
+        sorted({(b.from_bus, b.to_bus) for b in branches if {b.from_bus, b.to_bus} <= near})
+    )
+    size, places = _layout(tuple(drawn), pairs)
+    place_of = dict(zip(drawn, places, strict=True))
     curtailed = _curtailed_by_bus(case, schedule)
     prices = [price for bus in names for price in schedule.bus_price.get(bus, ())]
     return {
@@ -53,13 +59,12 @@ def diagram_of(case: Case, schedule: Schedule, currency: str) -> dict[str, Any]:
         "buses": [
             {
                 "name": name,
-                "x": x,
-                "y": y,
+                "place": place_of.get(name),
                 "price": schedule.bus_price.get(name),
                 "curtailed_mw": curtailed.get(name),
                 "imbalance_mw": schedule.bus_imbalance_mw.get(name),
             }
-            for name, (x, y) in zip(names, places, strict=True)
+            for name in names
         ],
         "branches": [
             {
@@ -70,6 +75,9 @@ def diagram_of(case: Case, schedule: Schedule, currency: str) -> dict[str, Any]:
                 "flow_mw": branch.flow_mw,
                 "loading": branch.loading,
                 "out": branch.out,
+                "full": branch.full,
+                "lost": branch.lost,
+                "has_limit": branch.has_limit,
             }
             for branch, lane in zip(branches, _lanes(branches), strict=True)
         ],
@@ -78,9 +86,10 @@ def diagram_of(case: Case, schedule: Schedule, currency: str) -> dict[str, Any]:
 
 def _around(branches: Sequence[Branch]) -> list[str]:
     graph = nx.Graph((each.from_bus, each.to_bus) for each in branches)
-    ends = [bus for each in branches[:SEED_LINES] for bus in (each.from_bus, each.to_bus)]
+    seeds = branches[: max(SEED_LINES, sum(each.binds for each in branches))]
+    ends = [bus for each in seeds for bus in (each.from_bus, each.to_bus)]
     neighbours = [other for bus in ends for other in graph[bus]]
-    return list(dict.fromkeys(ends + neighbours))[:NEAR_BUSES]
+    return list(dict.fromkeys(ends + neighbours))[: min(MAX_BUSES, max(NEAR_BUSES, len(set(ends))))]
 
 
 def _lanes(branches: Sequence[Branch]) -> Iterable[float]:

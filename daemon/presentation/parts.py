@@ -25,7 +25,10 @@ class Style:
 
 @dataclass(frozen=True)
 class ResourcePower:
-    """Anything with a setpoint. Its power is None while it is off, and `out` lists steps."""
+    """Anything with a setpoint. Its power is None while it is off.
+
+    `out` and `derated` list steps.
+    """
 
     kind: str
     name: str
@@ -33,6 +36,7 @@ class ResourcePower:
     power_mw: Values
     max_mw: float = 0.0
     out: Sequence[int] = ()
+    derated: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
@@ -84,13 +88,14 @@ class Figure:
 
 @dataclass(frozen=True)
 class LogEntry:
-    """Something that holds for `steps` steps from `step`."""
+    """Something that holds for `steps` steps from `step`. It may end in mid-step, at `until`."""
 
     step: int
     steps: int
     text: str
     heading: str = ""
     tone: Tone = ""
+    until: str | None = None
 
 
 @dataclass(frozen=True)

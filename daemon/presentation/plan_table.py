@@ -91,7 +91,8 @@ def _print_verdict(steps: Sequence[PlanStep], assumptions: Iterable[str]) -> Non
         for kind, amounts in plan.schedule.shortfall_mw.items():
             hours = 1 if plan.is_by_window(kind) else minutes / 60
             short[kind] = short.get(kind, 0.0) + amounts[step] * hours
-    flags = ", ".join([*describe_shortfalls(short), *assumptions])
+    is_unproven = any(is_short(step) and step.plan.figures.shortfall_unproven for step in steps)
+    flags = ", ".join([*describe_shortfalls(short, is_unproven), *assumptions])
     print(f"ATTENTION: {flags}" if flags else "Nothing is short.")
 
 

@@ -13,7 +13,7 @@ from daemon.presentation.tables import print_table
 from daemon.presentation.timeline import PlanStep
 from daemon.presentation.topics import Topics
 from daemon.presentation.topics.thermal import orders_of, setpoint_digits
-from daemon.presentation.wording import BALANCING
+from daemon.presentation.wording import BALANCING, caveat_of
 from daemon.records.plan import Plan
 
 COLUMNS_A_TABLE = 16
@@ -58,7 +58,8 @@ class StepTables:
     def balancing(self, step: PlanStep) -> Iterator[str]:
         for kind, (verb, what) in BALANCING.items():
             if power_mw := step.plan.schedule.short_mw(kind, step.step):
-                yield f"{verb.lower()} {amount(power_mw, 'MW')} {what}"
+                order = f"{verb.lower()} {amount(power_mw, 'MW')} {what}"
+                yield f"{order} ({caveat})" if (caveat := caveat_of(step.plan.schedule)) else order
 
     def print_totals(self, steps: Sequence[PlanStep]) -> None:
         columns = self._joined(_totals)

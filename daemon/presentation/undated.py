@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from daemon.records.plan import Plan
-from solver import Case, Restart, Schedule, explain
+from solver import Case, Restart, Schedule, explain, limiting_losses
 
 NEVER = datetime.fromtimestamp(0, UTC)
 
@@ -18,6 +18,7 @@ def undated_plan(case: Case, schedule: Schedule, restarts: Sequence[Restart] = (
         case=case,
         schedule=schedule,
         findings=explain(case, schedule),
+        limiting_losses=limiting_losses(case, schedule),
         restarts=tuple(restarts),
         winner=priced[min(priced)] if priced else None,
     )

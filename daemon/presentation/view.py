@@ -1,6 +1,5 @@
 """A plan as the data that the page draws. Steps count from the plan's first."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import is_dataclass
 from statistics import median
@@ -11,10 +10,14 @@ from daemon.presentation.numbers import count, money
 from daemon.presentation.parts import Chart, Figure, Style
 from daemon.presentation.proof import proof_of
 from daemon.presentation.readings import readings_of
+from daemon.presentation.released import shortfall_words
 from daemon.presentation.topics import Topics, warnings_of
+from daemon.presentation.topics.restrictions import with_outages
 from daemon.presentation.topics.thermal import orders_of, setpoint_digits
-from daemon.presentation.wording import BALANCING
+from daemon.presentation.wording import BALANCING, caveat_of
 from daemon.records.plan import Plan
+from daemon.warnings import WarningRecord
+from solver import VARIANTS, Restart
 
 Json = dict[str, Any]
 
@@ -22,7 +25,6 @@ Json = dict[str, Any]
 def plan_view(plan: Plan, style: Style | None = None) -> Json:
     style = style or Style()
     topics, case, short = Topics(plan, style), plan.case, plan.schedule.shortfall_mw
-    logs = [log for log in topics.gather(lambda topic: topic.logs()) if log.entries]
     view = {
         "run": plan.id,
         "start": iso(plan.start),
@@ -31,7 +33,7 @@ def plan_view(plan: Plan, style: Style | None = None) -> Json:
         "step_min": case.step_minutes,
         "digits": setpoint_digits(case),
         "currency": style.currency,
-        "resources": topics.gather(lambda topic: topic.resources()),
+        "resources": [with_outages(each, plan) for each in topics.gather(lambda t: t.resources())],
         "readings": readings_of(plan.conditions),
         "orders": orders_of(plan),
         "balancing": [
@@ -40,25 +42,18 @@ def plan_view(plan: Plan, style: Style | None = None) -> Json:
             if kind in short
         ],
         "changes": [{"unit": c.unit, "step": c.hour, "steps": c.hours} for c in plan.changes],
-        "shortfalls": [entry for log in logs if log.id == "shortfalls" for entry in log.entries],
-        "warnings": [
-            {
-                "code": each.code,
-                "resource": each.resource,
-                "heading": each.heading,
-                "text": each.detail,
-            }
-            for each in warnings_of(plan, style)
-        ],
+        "shortfalls": list(_shortfalls(plan)),
+        "caveat": caveat_of(plan.schedule),
+        "warnings": [_warning(each) for each in warnings_of(plan, style)],
         "notes": plan.notes,
         "dispatch": Chart("dispatch", "Dispatch", "MW", topics.gather(lambda t: t.layers())),
         "figures": topics.gather(lambda topic: topic.figures()),
         "charts": topics.gather(lambda topic: topic.charts()),
-        "logs": logs,
+        "logs": [log for log in topics.gather(lambda topic: topic.logs()) if log.entries],
         "tables": [table for table in topics.gather(lambda topic: topic.tables()) if table.rows],
         "grid": _grid(plan, style),
         "cost": plan.schedule.cost,
-        "winner": plan.winner,
+        "winner": plan.winner if any(each.cost is not None for each in plan.restarts) else None,
         "search": list(_search(plan, style)),
         "variants": list(_variants(plan)),
     }
@@ -76,12 +71,37 @@ def as_json(data: Any) -> Any:
     return as_json(vars(data)) if is_dataclass(data) else data
 
 
+def _warning(record: WarningRecord) -> Json:
+    return {
+        "code": record.code,
+        "resource": record.resource,
+        "heading": record.heading,
+        "text": record.detail,
+        "severity": record.severity,
+        "end": record.end and iso(record.end),
+    }
+
+
+def _shortfalls(plan: Plan) -> Iterator[Json]:
+    """Each kind, with its amount and its cause in each step."""
+    units = {each.name: each.unit for each in plan.requirements}
+    for kind, amounts in plan.schedule.shortfall_mw.items():
+        words = shortfall_words(kind)
+        yield {
+            "heading": words.heading,
+            "tone": words.tone,
+            "unit": units.get(kind, "MWh" if kind == "end_energy" else "MW"),
+            "amounts": amounts,
+            "causes": {each.hour: each.text for each in plan.findings if each.kind == kind},
+        }
+
+
 def _grid(plan: Plan, style: Style) -> Json | None:
     if plan.case.network is None:
         return None
     from daemon.presentation.diagram import diagram_of  # Slow to import, and seldom needed.
 
-    return diagram_of(plan.case, plan.schedule, style.currency)
+    return diagram_of(plan, style.currency)
 
 
 def _search(plan: Plan, style: Style) -> Iterator[Figure]:
@@ -94,9 +114,9 @@ def _search(plan: Plan, style: Style) -> Iterator[Figure]:
 
 
 def _variants(plan: Plan) -> Iterator[Json]:
-    by_variant = defaultdict(list)
+    by_variant: dict[str, list[Restart]] = {variant: [] for variant in VARIANTS}
     for restart in plan.restarts:
-        by_variant[restart.variant].append(restart)
+        by_variant.setdefault(restart.variant, []).append(restart)
     for variant, restarts in sorted(by_variant.items()):
         costs = [restart.cost for restart in restarts if restart.cost is not None]
         yield {

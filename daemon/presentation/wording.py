@@ -10,6 +10,9 @@ from daemon.presentation.released import SHORTFALLS, shortfall_words
 
 if TYPE_CHECKING:
     from daemon.records.plan import Figures, Plan
+    from solver import Schedule
+
+UNPROVEN = "not proven unavoidable"
 
 
 # What an operator must do about a shortfall.
@@ -36,15 +39,22 @@ def describe_cost(cost: float, gap: float | None) -> str:
 
 def describe_flags(figures: "Figures") -> Iterator[str]:
     """What a plan lacks, or had to assume."""
-    yield from describe_shortfalls(figures.shortfall_mwh)
+    yield from describe_shortfalls(figures.shortfall_mwh, figures.shortfall_unproven)
     yield from describe_assumptions(figures)
 
 
-def describe_shortfalls(shortfall_mwh: Mapping[str, float]) -> Iterator[str]:
+def caveat_of(schedule: "Schedule") -> str:
+    """What stands beside a shortfall that a longer search might have lessened."""
+    return UNPROVEN * (schedule.unavoidable_share < 1)
+
+
+def describe_shortfalls(shortfall_mwh: Mapping[str, float], is_unproven: bool) -> Iterator[str]:
     for kind in {**SHORTFALLS, **shortfall_mwh}:
         if mwh := shortfall_mwh.get(kind):
             written = fixed(mwh, 1) if mwh >= 0.1 else amount(mwh)
             yield shortfall_words(kind).total.format(written)
+    if is_unproven:
+        yield UNPROVEN
 
 
 def describe_assumptions(figures: "Figures") -> Iterator[str]:

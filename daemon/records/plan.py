@@ -94,6 +94,7 @@ class Figures:
     co2_t: float = 0.0
     plant: PlantFigures = field(default_factory=PlantFigures)
     warnings_by_code: Mapping[str, int] = field(default_factory=dict)
+    shortfall_unproven: bool = False
 
     @property
     def is_short(self) -> bool:
@@ -238,6 +239,7 @@ class Plan:
             up_reserve_margin_mw=min(s.up_reserve_mw - s.up_reserve_needed_mw for s in steps),
             down_reserve_margin_mw=min(s.down_reserve_mw - s.down_reserve_needed_mw for s in steps),
             shortfall_mwh=shortfall_mwh,
+            shortfall_unproven=schedule.unavoidable_share < 1,
             changed_unit_hours=self.changed_unit_hours(hours),
             near_changed_unit_hours=self.changed_unit_hours(NEAR_HOURS),
             filled_hours={source: self.hours_in(count) for source, count in filled_steps.items()},

@@ -5,11 +5,15 @@ import secrets
 from collections.abc import Awaitable, Callable
 from typing import Annotated
 
-from fastapi import Depends, HTTPException, Request
+from fastapi import Depends, HTTPException, Request, Response
+from fastapi.responses import HTMLResponse, JSONResponse
 from fastapi.security import HTTPBearer
 
 _BEARER = HTTPBearer(auto_error=False, scheme_name="token")
 _CHALLENGE = {"WWW-Authenticate": 'Basic realm="windcommit", charset="UTF-8"'}
+_SIGN_IN_PAGE = """<!doctype html><html lang="en"><meta name="viewport" content="width=device-width">
+<title>Not signed in · windcommit</title><h1>Not signed in</h1>
+<p>Give any user name, and the token as the password. <a href="">Try again</a></p></html>"""
 
 
 def require_token(token: str) -> Callable[..., Awaitable[None]]:
@@ -24,6 +28,13 @@ def require_token(token: str) -> Callable[..., Awaitable[None]]:
             raise HTTPException(401, advice, _CHALLENGE)
 
     return check
+
+
+async def refuse_sign_in(request: Request, error: HTTPException) -> Response:
+    """A page for a person, and JSON for a program."""
+    if "text/html" in request.headers.get("accept", ""):
+        return HTMLResponse(_SIGN_IN_PAGE, 401, _CHALLENGE)
+    return JSONResponse({"detail": error.detail}, 401, _CHALLENGE)
 
 
 def _offered_token(header: str) -> bytes:

@@ -11,7 +11,7 @@ from prometheus_client.exposition import choose_encoder
 from daemon.common.clock import Clock
 from daemon.common.errors import DatabaseError
 from daemon.database import DatabaseReader
-from daemon.web.access import require_token
+from daemon.web.access import refuse_sign_in, require_token
 from daemon.web.api import api_routes
 from daemon.web.page.routes import page_routes
 from daemon.web.page.status import Live
@@ -33,7 +33,11 @@ def create_app(
         version=version("windcommit"),
         # FastAPI's own routes are outside the token, and its docs pages load from a CDN.
         openapi_url=None,
-        exception_handlers={DatabaseError: _database_fault, RequestValidationError: _bad_parameter},
+        exception_handlers={
+            DatabaseError: _database_fault,
+            RequestValidationError: _bad_parameter,
+            401: refuse_sign_in,
+        },
         generate_unique_id_function=lambda route: route.name,
     )
     plan_cache = PlanCache(database)

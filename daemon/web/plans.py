@@ -8,11 +8,13 @@ from functools import lru_cache
 from fastapi import HTTPException
 
 from daemon.database import DatabaseReader
+from daemon.presentation.given_orders import Commitment
 from daemon.records.plan import Plan, RunSummary
 from daemon.web.documents import Document
 
 PLANS_KEPT = 2
 DOCUMENTS_KEPT = 12
+COMMITMENTS_KEPT = 24
 
 Renderer = Callable[[Plan], Document]
 
@@ -25,6 +27,7 @@ class PlanCache:
         self._lock = threading.Lock()
         self._plan = lru_cache(PLANS_KEPT)(self._read)
         self._document = lru_cache(DOCUMENTS_KEPT)(self._render)
+        self._commitment = lru_cache(COMMITMENTS_KEPT)(lambda *key: Commitment.of(self._plan(*key)))
 
     def run(self, run_id: int) -> RunSummary:
         if run := self._database.run(run_id):
@@ -36,6 +39,10 @@ class PlanCache:
             raise HTTPException(404, f"run {run.id} failed, and made no plan: {run.message}")
         with self._lock:
             return self._document(run.id, run.ran_at, render)
+
+    def commitment(self, run: RunSummary) -> Commitment:
+        with self._lock:
+            return self._commitment(run.id, run.ran_at)
 
     def _render(self, run_id: int, ran_at: datetime, render: Renderer) -> Document:
         return render(self._plan(run_id, ran_at))

@@ -39,6 +39,7 @@ class RunFigures(BaseModel, from_attributes=True):
     winner: str | None = Field(description="The variant of the best swarm restart")
     fuel_burnt: dict[str, float] = Field(description="By fuel, in the unit of its price")
     co2_t: float
+    shortfall_unproven: bool = Field(description="Whether a plan that lacks less may exist")
 
 
 class Run(BaseModel, from_attributes=True):

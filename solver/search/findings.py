@@ -137,5 +137,5 @@ class Findings:
             lost=outcome is None,
         )
         self.restarts.append(restart)
-        if found and (rank := (*found.rank, job.seed)) < self._winning_rank:
+        if found and not found.shortage and (rank := (*found.rank, job.seed)) < self._winning_rank:
             self.winner, self._winning_rank = restart, rank

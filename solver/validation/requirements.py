@@ -115,7 +115,7 @@ def _table(steps: ScheduleSteps) -> Iterator[RequirementCheck]:
         yield RequirementCheck(
             name="inertia",
             title="Inertia",
-            unit="",
+            unit="MW·s",
             held=[step.inertia for step in totals],
             needed=[step.inertia_needed for step in totals],
             _purpose="for inertia",

@@ -1,23 +1,29 @@
 """The grid: flows on lines and links, how loaded each is, and prices by bus."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from statistics import fmean, mode
 from typing import Any
 
 from daemon.presentation.numbers import LEAST_MW, amount, count, per_mwh
 from daemon.presentation.parts import Chart, Figure, Series, StepColumn, TextTable
 from daemon.presentation.topics.topic import Topic
-from solver import Case, Schedule, value_at
+from daemon.records.plan import Plan
+from daemon.records.plant_figures import FULL_LOADING
+from solver import value_at
 
-FULL = 0.995
 LISTED = 10
 
 
 @dataclass(frozen=True)
 class Branch:
-    """A line or a link. `loading` is its flow as a share of its limit in that direction."""
+    """A line or a link. `loading` is its flow as a share of its limit in that direction.
+
+    `lost` names, by step, another line whose loss would fill this one. `out` lists steps.
+    """
 
     name: str
     from_bus: str
@@ -25,17 +31,29 @@ class Branch:
     flow_mw: Sequence[float]
     loading: Sequence[float]
     out: Sequence[int]
+    has_limit: bool
+    lost: Sequence[str | None] = ()
+
+    @property
+    def full(self) -> list[int]:
+        return [step for step, share in enumerate(self.loading) if share >= FULL_LOADING]
+
+    @property
+    def binds(self) -> bool:
+        """A line can be held well below its limit for fear of another's loss."""
+        return bool(self.full) or any(self.lost)
+
+    @property
+    def most_loading(self) -> str:
+        if len(self.out) == len(self.loading):
+            return "out"
+        return f"{max(self.loading):.0%}" if self.has_limit else "no limit"
 
 
 class GridTopic(Topic):
     @cached_property
     def _branches(self) -> list[Branch]:
-        """A line can be held well below its limit for fear of another's loss."""
-        feared = self.plan.limiting_losses
-        return sorted(
-            branches_of(self.case, self.schedule),
-            key=lambda each: each.name not in feared and max(each.loading) < FULL,
-        )
+        return branches_of(self.plan)
 
     def applies(self) -> bool:
         return self.case.network is not None
@@ -54,10 +72,9 @@ class GridTopic(Topic):
 
     def figures(self) -> Iterator[Figure]:
         if branches := self._branches:
-            feared, first = self.plan.limiting_losses, branches[0]
-            full = sum(each.name in feared or max(each.loading) >= FULL for each in branches)
-            worst = f"{first.name} reaches {max(first.loading):.0%}"
-            if lost := next(filter(None, feared.get(first.name, ())), None):
+            first, full = branches[0], sum(each.binds for each in branches)
+            worst = f"{first.name} reaches {first.most_loading}" if any(first.loading) else ""
+            if lost := next(filter(None, first.lost), None):
                 worst = f"{first.name} would be full if {lost} were lost"
             yield Figure("At their limit", count(full, "line"), worst)
 
@@ -65,7 +82,7 @@ class GridTopic(Topic):
         """A cell, on a grid that has contingencies."""
         if not (self.case.network and self.case.network.contingencies):
             return []
-        lost = list(filter(None, self.plan.limiting_losses.get(branch.name, ())))
+        lost = list(filter(None, branch.lost))
         return [f"{self.length(len(lost))}, without {mode(lost)}" if lost else "-"]
 
     def charts(self) -> Iterator[Chart]:
@@ -83,8 +100,8 @@ class GridTopic(Topic):
             [
                 f"{branch.name} ({branch.from_bus} to {branch.to_bus})",
                 amount(max(map(abs, branch.flow_mw))),
-                f"{max(branch.loading):.0%}",
-                self.length(full) if (full := sum(s >= FULL for s in branch.loading)) else "-",
+                branch.most_loading,
+                self.length(len(branch.full)) if branch.full else "-",
                 *self._full_after_a_loss(branch),
             ]
             for branch in self._branches[:LISTED]
@@ -104,22 +121,26 @@ class GridTopic(Topic):
         yield TextTable("bus-prices", title, ["", "Mean", "Least", "Most"], rows, place="grid")
 
 
-def branches_of(case: Case, schedule: Schedule) -> list[Branch]:
-    """The most loaded first, and among equals the one that is so for longest."""
+def branches_of(plan: Plan) -> list[Branch]:
+    """Those that bind first, then the most loaded, and among equals the one so for longest."""
+    case, schedule = plan.case, plan.schedule
     assert case.network
     steps, branches = range(case.steps), []
     for line in case.network.lines:
         if flow_mw := schedule.flow_mw.get(line.name):
             loading = [_share(flow_mw[step], value_at(line.limit_mw, step)) for step in steps]
             out = [step for step in steps if value_at(line.out, step)]
-            branches.append(Branch(line.name, line.from_bus, line.to_bus, flow_mw, loading, out))
+            has_limit = any(math.isfinite(value_at(line.limit_mw, step)) for step in steps)
+            ends, lost = (line.from_bus, line.to_bus), plan.limiting_losses.get(line.name, ())
+            branches.append(Branch(line.name, *ends, flow_mw, loading, out, has_limit, lost))
     for link in case.network.links:
         flow_mw = schedule.link_mw[link.name]
         limits = [(value_at(link.min_mw, step), value_at(link.max_mw, step)) for step in steps]
-        loading = [_share(mw, ends[mw > 0]) for mw, ends in zip(flow_mw, limits, strict=True)]
+        loading = [_share(mw, both[mw > 0]) for mw, both in zip(flow_mw, limits, strict=True)]
         out = [step for step in steps if limits[step] == (0, 0)]
-        branches.append(Branch(link.name, link.from_bus, link.to_bus, flow_mw, loading, out))
-    return sorted(branches, key=lambda each: (-round(max(each.loading), 2), -sum(each.loading)))
+        ends, has_limit = (link.from_bus, link.to_bus), any(map(math.isfinite, chain(*limits)))
+        branches.append(Branch(link.name, *ends, flow_mw, loading, out, has_limit))
+    return sorted(branches, key=lambda b: (not b.binds, -round(max(b.loading), 2), -sum(b.loading)))
 
 
 def _share(flow_mw: float, limit_mw: float) -> float:

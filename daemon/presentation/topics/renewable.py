@@ -60,7 +60,7 @@ class Renewables(Topic):
         lost = Series("Curtailed", self.each_step("wind_curtailed_mw"), WIND, "hatched")
         band = []
         if risk := self.plan.risk:
-            band = [Series("90% range", risk.wind_high_mw, "#4a6f94", "band", risk.wind_low_mw)]
+            band = [Series("90% range", risk.wind_high_mw, "link", "band", risk.wind_low_mw)]
         if series := visible(*farms, lost):
             yield Chart("wind", "Wind", "MW", [*series, *band])
 

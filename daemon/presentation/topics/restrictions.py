@@ -1,14 +1,15 @@
 """Outages and instructions with their reasons, and what was measured."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime
 from typing import Any
 
 from daemon.common.clock import iso
 from daemon.presentation.numbers import amount
-from daemon.presentation.parts import Log, LogEntry, StepColumn, Tone
+from daemon.presentation.parts import Log, LogEntry, ResourcePower, StepColumn, Tone
 from daemon.presentation.topics.topic import Topic
+from daemon.records.plan import Plan
 from daemon.records.plant_status import Instruction, Outage, Period
 
 _JSON_FIELDS = {
@@ -63,7 +64,21 @@ class Restrictions(Topic):
             text = f"{period.unit} {what} until {until}" + (
                 f": {self.in_local_time(why)}" if why else ""
             )
-            yield LogEntry(steps.start, len(steps), text, heading, tone)
+            yield LogEntry(steps.start, len(steps), text, heading, tone, _plain(period.end))
+
+
+def with_outages(resource: ResourcePower, plan: Plan) -> ResourcePower:
+    """Mark the steps in which a resource of any kind is out or derated."""
+    status = plan.conditions
+    stopped = (each for each in status.off_plan if each.kind == "stopped" and each.until)
+    periods: list[tuple[Period, float]] = [(each, each.available_mw) for each in status.outages]
+    periods += [(Period(each.name, each.since, each.until), 0.0) for each in stopped]
+    out, derated = set(resource.out), set[int]()
+    for period, available_mw in periods:
+        if period.unit == resource.name:
+            steps = period.steps(plan.start, plan.step, plan.case.steps)
+            (derated if available_mw else out).update(steps)
+    return replace(resource, out=sorted(out), derated=sorted(derated - out))
 
 
 def _outage_words(outage: Outage) -> str:

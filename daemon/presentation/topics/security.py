@@ -65,8 +65,11 @@ class Security(Topic):
 
     def _series(self, check: RequirementCheck) -> Iterator[Series]:
         pairs = zip_longest(check.held, check.standby, fillvalue=0.0)
-        yield Series("Held", [held - standby for held, standby in pairs], "held")
-        yield Series("Standby", check.standby, "held", "hatched")
+        running = [held - standby for held, standby in pairs]
+        yield Series("Spinning" if any(check.standby) else "Held", running, "held")
+        if any(check.standby):
+            yield Series("Standby", check.standby, "held", "hatched")
+            yield Series("Held in all", check.held, "link", "line")
         if not check.is_maximum:  # An excess is part of what is held.
             yield Series("Short", check.shortfall, "short", "crossed")
         yield Series("Limit" if check.is_maximum else "Needed", check.needed, "text", "line")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from daemon.presentation.colours import unit_colours
-from daemon.presentation.numbers import count, digits_for, money
+from daemon.presentation.numbers import amount, count, digits_for, money
 from daemon.presentation.parts import Figure, Log, LogEntry, Order, ResourcePower, Series
 from daemon.presentation.stack import dispatch_layers
 from daemon.presentation.topics.topic import Topic
@@ -26,7 +26,10 @@ class ThermalTopic(Topic):
     def figures(self) -> Iterator[Figure]:
         figures, currency = self.plan.figures, self.style.currency
         starts = f"with {money(figures.start_cost, currency)} for {count(figures.starts, 'start')}"
-        yield Figure("Cost", money(figures.cost, currency), starts if figures.starts else "")
+        notes = [starts] if figures.starts else []
+        if unserved_mwh := figures.shortfall_mwh["load"]:
+            notes.append(f"with nothing counted for {amount(unserved_mwh, 'MWh')} not served")
+        yield Figure("Cost", money(figures.cost, currency), ", ".join(notes))
 
     def logs(self) -> Iterator[Log]:
         entries = [

@@ -1,17 +1,20 @@
 """What the page loads. These routes serve the page alone, and are not part of the API."""
 
+from contextlib import suppress
 from functools import lru_cache
 
 from fastapi import APIRouter, HTTPException, Request, Response
 
-from daemon.common.clock import Clock
+from daemon.common.clock import HOUR, Clock
+from daemon.common.errors import DatabaseError
 from daemon.database import DatabaseReader
+from daemon.presentation.given_orders import GivenOrder, given_orders
 from daemon.presentation.parts import Style
 from daemon.presentation.view import plan_view
 from daemon.web.documents import Document
 from daemon.web.page.assets import assets, served_page
 from daemon.web.page.status import Live, Status, read_status
-from daemon.web.plans import PlanCache, Renderer
+from daemon.web.plans import COMMITMENTS_KEPT, PlanCache, Renderer
 
 
 def page_routes(
@@ -36,6 +39,15 @@ def page_routes(
     @router.get("/page/plans/{run_id}")
     def view(request: Request, run_id: int) -> Response:
         return plan_cache.document(plan_cache.run(run_id), _viewer(live.style)).reply(request)
+
+    @router.get("/page/orders")
+    def orders() -> list[GivenOrder]:
+        instant, plans = now(), []
+        for run in reversed(database.runs(limit=COMMITMENTS_KEPT)):
+            if run.figures and run.start > instant - 3 * HOUR:
+                with suppress(DatabaseError):  # A damaged older plan must not hide the present one.
+                    plans.append(plan_cache.commitment(run))
+        return [order for order in given_orders(plans) if instant < order.until]
 
     return router
 

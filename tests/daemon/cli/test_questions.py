@@ -156,7 +156,7 @@ def test_why_names_the_need_that_a_unit_runs_for(site, ask, spares, reason, word
     answer = ask("why", "B")
     assert (answer["reason"], answer["needed_for"]) == (reason, ["inertia"])
     assert words in answer["text"]
-    assert "Inertia is 50 short" in answer["text"]
+    assert "Inertia is 50 MW·s short" in answer["text"]
 
 
 def test_why_admits_that_a_saving_was_passed_over_to_keep_the_plan_steady(site, ask):

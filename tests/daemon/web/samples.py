@@ -1,14 +1,19 @@
 """Plans built without the solver, so that each test knows what the page and API must say."""
 
 import math
+from dataclasses import replace
 from datetime import UTC, datetime
 
-from daemon.common.clock import HOUR
+from daemon.common.clock import HOUR, MINUTE
 from daemon.records.plan import Change, FilledHour, Plan
+from daemon.records.plant_status import Outage, PlantStatus
 from daemon.warnings import from_sentences
 from solver import (
+    Bus,
     Case,
     Finding,
+    Line,
+    Network,
     QuadraticCost,
     Renewable,
     Restart,
@@ -108,4 +113,49 @@ def _running(power_mw):
 
 def _plan(start, case, schedule, **details):
     made = {"ran_at": start - HOUR / 12, "seconds": 2.0, "restarts": RESTARTS, "winner": "npso"}
-    return Plan(start=start, case=case, schedule=schedule, **made, **details)
+    return Plan(start=start, case=case, schedule=schedule, **made | details)
+
+
+def switched(plan, peak_mw, *, was_on=False, **details):
+    """The small plan with other outputs for its peaker, which is off after them."""
+    base, peak = plan.case.units
+    peak = replace(peak, initial=UnitState(was_on, 10, 40.0 * was_on))
+    thermal = {**plan.schedule.thermal, "Peak": _running([*peak_mw, *[0.0] * (24 - len(peak_mw))])}
+    case, schedule = replace(plan.case, units=(base, peak)), replace(plan.schedule, thermal=thermal)
+    return replace(plan, case=case, schedule=schedule, **details)
+
+
+def with_outages(plan, *outages, **details):
+    """Each is a name, its start and end in minutes into the plan, and the MW that are left."""
+    periods = (
+        Outage(name, plan.start + start * MINUTE, end and plan.start + end * MINUTE, mw, None, 2)
+        for name, start, end, mw in outages
+    )
+    return replace(plan, conditions=PlantStatus(outages=tuple(periods)), **details)
+
+
+def chain_plan(buses):
+    """Buses in a row. L1 is full, L2 after a loss in step 1, L3 is out, and L4 has no limit."""
+    plan = small_plan()
+    lines = [
+        Line(name=f"L{n}", from_bus=f"B{n - 1}", to_bus=f"B{n}", reactance=1, limit_mw=100)
+        for n in range(1, buses)
+    ]
+    lines[2:4] = replace(lines[2], out=True), replace(lines[3], limit_mw=math.inf)
+    case = replace(
+        plan.case,
+        units=tuple(replace(unit, bus="B0") for unit in plan.case.units),
+        renewables=tuple(replace(farm, bus="B0") for farm in plan.case.renewables),
+        network=Network(
+            buses=(Bus("B0", plan.case.load_mw), *(Bus(f"B{n}") for n in range(1, buses))),
+            lines=tuple(lines),
+        ),
+    )
+    flows_mw = {"L1": 100.0, "L3": 0.0, "L5": 99.7}
+    schedule = replace(
+        plan.schedule,
+        flow_mw={line.name: (flows_mw.get(line.name, 10.0),) * 24 for line in lines},
+        bus_price={f"B{n}": (n + 0.5,) * 24 for n in range(buses)},
+    )
+    losses = {"L2": (None, "L9", *[None] * 22)}
+    return replace(plan, case=case, schedule=schedule, limiting_losses=losses)

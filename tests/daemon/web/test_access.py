@@ -80,3 +80,11 @@ def test_a_short_token_is_taken_with_a_warning(site, caplog, token, is_short):
     site.start(token=token)
     assert site.http.get("metrics", headers=bearer(token)).status_code == 200
     assert ("easy to guess" in caplog.text, "§" in caplog.text) == (is_short, False)
+
+
+def test_a_failed_sign_in_is_a_page_for_a_browser_and_json_for_a_program(site):
+    site.start(token="sesame")
+    reply = site.http.get("", headers={"Accept": "text/html"})
+    assert (reply.status_code, "<h1>Not signed in" in reply.text) == (401, True)
+    assert reply.headers["www-authenticate"].startswith("Basic")
+    assert "bearer token" in site.http.get("").json()["detail"]

@@ -44,8 +44,11 @@ def test_the_report_leads_with_its_conclusion_and_draws_its_charts(page, tmp_pat
 
     outcomes = [outcome("Ours"), outcome("Other", short_mw=25.0), outcome("Best")]
     path = tmp_path / "report.html"
-    write_page(path, outcomes, title="A test", zone=ZoneInfo("UTC"), unserved_price=1000)
+    write_page(
+        path, outcomes, title="A test", zone=ZoneInfo("UTC"), unserved_price=1000, currency="€"
+    )
     page.goto(path.as_uri())
     expect(page.locator("main > :visible").first).to_contain_text("50 MWh under “Other”")
     expect(page.locator("#summary")).to_contain_text("89,700")
+    expect(page.locator("#summary")).to_contain_text("Realised cost (€)")
     expect(page.locator("#unserved .main-svg").first).to_be_visible()

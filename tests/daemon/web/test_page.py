@@ -10,33 +10,10 @@ from daemon.common.clock import HOUR
 from daemon.database import SourceRecord
 from daemon.web import write_report
 from tests.daemon.presentation.plans import whole_plant_plan, with_conditions
+from tests.daemon.web.reading import drawn, expect, refresh, rows, says
 from tests.daemon.web.samples import RESTARTS, START, large_plan, small_plan, troubled_plan
 
-expect = pytest.importorskip("playwright.sync_api").expect
-
 MARKUP = "<script>alert(1)</script><a href='x'><img src=x onerror=alert(1)>"
-
-
-def says(page, selector, *texts):
-    for text in texts:
-        expect(page.locator(selector)).to_contain_text(text)
-
-
-def drawn(page, chart):
-    """The values of each named series that a chart holds."""
-    expect(page.locator(f"#{chart} .main-svg").first).to_be_visible()
-    traces = page.locator(f"#{chart}").evaluate("chart => chart.data.map(t => [t.name, t.y])")
-    return dict(traces)
-
-
-def rows(page, card):
-    read = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent.trim()))"
-    expect(page.locator(f"{card} tbody tr").first).to_be_attached()
-    return page.locator(f"{card} tbody tr").evaluate_all(read)
-
-
-def refresh(page):
-    page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
 
 
 def test_the_page_answers_at_a_glance_from_its_own_port(site, page):
@@ -44,7 +21,7 @@ def test_the_page_answers_at_a_glance_from_its_own_port(site, page):
     site.add(small_plan())
     site.start(token="sesame", currency=lambda: "€")
     asked = []
-    page.on("request", lambda request: asked.append(request.url))
+    page.on("request", lambda request: asked.append(request.url.removeprefix("blob:")))
     page.goto(site.url.replace("//", "//operator:sesame@"))
 
     says(page, "#freshness", "Nothing is short", "24 hours from Mon 13:00 CET")
@@ -64,8 +41,8 @@ def test_the_page_answers_at_a_glance_from_its_own_port(site, page):
     says(page, "#variants", "npso ★", "2, 1 lost")
     says(page, "#search", "0.1%")
     with page.expect_download() as download:
-        page.get_by_role("link", name="Download CSV").click()
-    assert Path(download.value.path()).read_text().startswith("time,run,load_mw")
+        page.get_by_role("button", name="Download CSV").click()
+    assert Path(download.value.path()).read_text("utf-8").startswith("\ufefftime,run,load_mw")
     assert {re.sub(r"//.*@", "//", url)[: len(site.url)] for url in asked} == {site.url}
 
 
@@ -115,7 +92,7 @@ def test_trouble_is_shown_with_its_cause_and_names_stay_text_on_a_phone(site, pa
     says(page, "#forecasts", MARKUP, "interpolated")
     says(page, "#sources", MARKUP, "Failed")
     says(page, "#runs", MARKUP)
-    says(page, "#commitment", "<script>")
+    says(page, "#commitment", "<script")
     assert drawn(page, "dispatch")["Load not served"][3:7] == [None, 25, 25, None]
     for chart in ("#dispatch", "#commitment"):
         area = page.locator(f"{chart} .nsewdrag")
@@ -132,7 +109,7 @@ def test_the_present_step_is_the_plan_in_forces_and_a_past_shortfall_leads_nothi
     site.now = START + 5.95 * HOUR
     page.set_viewport_size({"width": 360, "height": 640})
     page.goto(site.url)
-    expect(page).to_have_title("Load not served now · windcommit")
+    expect(page).to_have_title("Load not served now: 25\xa0MW · windcommit")
     says(page, "#due", "Mon 17:00–18:00", "Shed 25 MW of load")
     says(page, "#freshness", "Run 2", "Until then, run 1 is in force")
     assert ["Peak", "40", "off"] in rows(page, "#setpoints")
@@ -148,7 +125,7 @@ def test_the_whole_plant_and_its_grid_are_shown_at_288_steps(site, page):
     site.add(with_conditions(whole_plant_plan(step_min=5, bus=MARKUP), reason=MARKUP))
     page.goto(site.url)
 
-    expect(page).to_have_title("Trip not covered now · windcommit")
+    expect(page).to_have_title("Trip not covered now: 136\xa0MW · windcommit")
     says(
         page, "#due", "Mon 12:15–12:20", f"Hill is limited to 40 MW until further notice: {MARKUP}"
     )

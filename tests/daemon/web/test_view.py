@@ -90,7 +90,7 @@ def mesh(across, down):
         network=Network(buses=tuple(buses), lines=tuple(lines)),
     )
     flows = {line.name: (5.0,) * 24 for line in lines}
-    return diagram_of(case, replace(plan.schedule, flow_mw=flows), "")
+    return diagram_of(replace(plan, case=case, schedule=replace(plan.schedule, flow_mw=flows)), "")
 
 
 @pytest.mark.parametrize(("across", "down"), [(1, 1), (2, 1), (12, 6)])
@@ -98,14 +98,16 @@ def test_no_two_buses_of_a_diagram_overlap(across, down):
     diagram = mesh(across, down)
     (width, height), buses = diagram["size"], diagram["buses"]
     assert len(buses) == across * down
-    assert all(0 < bus["x"] < width and 0 < bus["y"] < height for bus in buses)
+    assert all(0 < bus["place"][0] < width and 0 < bus["place"][1] < height for bus in buses)
     assert all(
-        abs(a["x"] - b["x"]) > 40 or abs(a["y"] - b["y"]) > 18 for a, b in combinations(buses, 2)
+        abs(a[0] - b[0]) > 40 or abs(a[1] - b[1]) > 18
+        for a, b in combinations([bus["place"] for bus in buses], 2)
     )
 
 
 def test_a_large_grid_is_drawn_around_its_most_loaded_lines():
     diagram = mesh(20, 10)
-    assert len(diagram["buses"]) < MAX_BUSES
+    assert sum(bool(bus["place"]) for bus in diagram["buses"]) < MAX_BUSES
+    assert (len(diagram["buses"]), len(diagram["branches"])) == (200, 370)
     assert diagram["branches"][0]["loading"][0] == 1
     assert "Of 200 buses" in diagram["note"]

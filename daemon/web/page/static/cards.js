@@ -1,6 +1,7 @@
 // Cards for the parts that `daemon.presentation` describes: figures, charts, logs and tables.
 
-import { byId, el, pagedTable, toned, update } from "dom.js";
+import { byId, el, toned, update } from "dom.js";
+import { pagedTable } from "search.js";
 
 const ROWS_A_PAGE = 6;
 
@@ -24,18 +25,18 @@ export const chartCard = ({ id, title, unit }) =>
   card(title, unit, el("div", { id, className: "chart short", role: "img", ariaLabel: title }), el("ul", { id: `${id}-key`, className: "key" }));
 
 /** What is over stands last, and has no warning colour. */
-export function logCard({ id, title, entries }, { names, position }) {
-  const isOver = (entry) => position != null && entry.step + entry.steps <= position;
+export function logCard({ id, title, entries }, { view, names, position, now }) {
+  const isOver = (entry) => position != null && (entry.step + entry.steps <= position || Date.parse(entry.until) <= now);
   const heading = (entry) => (isOver(entry) ? `${entry.heading} (over)` : toned(entry.tone, entry.heading));
   const columns = [
     ["When", (entry) => names.span(entry.step, entry.steps), "when"],
     ["What", (entry) => [entry.heading && [heading(entry), el("br")], entry.text]],
   ];
   const rows = entries.toSorted((a, b) => isOver(a) - isOver(b));
-  return Object.assign(card(title, "", pagedTable(columns, rows, ROWS_A_PAGE)), { id });
+  return Object.assign(card(title, id === "shortfalls" && view.caveat, pagedTable(columns, rows, ROWS_A_PAGE, (entry) => [entry.text, entry.heading])), { id });
 }
 
 export function tableCard({ id, title, headers, rows }, size = 2 * ROWS_A_PAGE) {
-  const columns = headers.map((header, index) => [header, (row) => row[index], index ? "number" : "words"]);
-  return Object.assign(card(title, "", pagedTable(columns, rows, size)), { id });
+  const columns = headers.map((header, index) => [header, (row) => row[index], index ? "figure" : "name"]);
+  return Object.assign(card(title, "", pagedTable(columns, rows, size, ([name]) => [name])), { id });
 }

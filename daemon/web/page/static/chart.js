@@ -1,13 +1,17 @@
 // What all charts share. On the x axis, step s of a plan runs from s to s + 1.
 
-import { byId, el, swatch } from "dom.js";
+import { byId, el, replace, swatch } from "dom.js";
 import { shorten } from "format.js";
 import { cssColour } from "theme.js";
+import { zoomOnDrag, zoomedRange } from "zoom.js";
 
-const OPTIONS = { displayModeBar: false, typesetMath: false, showTips: false };
+const OPTIONS = { displayModeBar: false, typesetMath: false, showTips: false, doubleClick: false, showAxisDragHandles: false };
 const TICK_WIDTH_PX = 60;
+const MARGINS_PX = 100;
 const LEAST_BAR_PX = 9; // Narrower bars are drawn without gaps, as one area.
 const LEAST_MW = 0.0005;
+
+const hiddenSeries = new Set();
 
 /** Plotly reads a little HTML in its labels, links included. Users' text must pass through here. */
 export const plain = (text) =>
@@ -40,6 +44,15 @@ export function draw(id, traces, layout) {
   return Plotly.react(chart, traces, { ...common, ...layout }, OPTIONS);
 }
 
+/** Draw a chart over a plan's steps, with the present and the shared zoom. On a touch screen a drag scrolls. */
+export async function drawOverTime(id, traces, layout, { names, position }, steps) {
+  const xaxis = { ...stepAxis(id, names, steps, zoomedRange(names, steps)), fixedrange: false };
+  const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
+  const chart = await draw(id, traces, { xaxis, dragmode, ...nowMarker(position, steps), ...layout });
+  zoomOnDrag(chart, names);
+  return chart;
+}
+
 export const valueAxis = (rangemode = "tozero") => ({
   rangemode,
   fixedrange: true,
@@ -53,12 +66,12 @@ export const valueAxis = (rangemode = "tozero") => ({
   ticklabelstandoff: 4,
 });
 
-export function stepAxis(id, names, steps, marginPx = 70) {
-  const widthPx = Math.max(byId(id).clientWidth - marginPx, TICK_WIDTH_PX);
-  const ticks = names.ticks(steps, (steps * TICK_WIDTH_PX) / widthPx);
+export function stepAxis(id, names, steps, [from, to] = [0, steps]) {
+  const widthPx = Math.max(byId(id).clientWidth - MARGINS_PX, TICK_WIDTH_PX);
+  const ticks = names.ticks(to, ((to - from) * TICK_WIDTH_PX) / widthPx, from);
   return {
     type: "linear",
-    range: [0, steps],
+    range: [from, to],
     fixedrange: true,
     showgrid: false,
     zeroline: false,
@@ -74,20 +87,25 @@ export function stepAxis(id, names, steps, marginPx = 70) {
   };
 }
 
-export const isCrowded = (id, steps) => byId(id).clientWidth / steps < LEAST_BAR_PX;
+export function stepPx(id, names, steps) {
+  const [from, to] = zoomedRange(names, steps);
+  return byId(id).clientWidth / (to - from);
+}
 
 /** Draw a chart of one value a step, as `daemon.presentation.parts.Chart` describes it. */
-export function drawChart({ id, unit, series, from_zero }, { names, position }) {
+export function drawChart(chart, shown) {
+  const { id, unit, series, from_zero } = chart;
   const steps = series[0].values.length;
-  const crowded = isCrowded(id, steps);
-  draw(id, series.flatMap((each) => seriesTraces(each, unit, crowded)), {
-    xaxis: stepAxis(id, names, steps),
-    yaxis: valueAxis(from_zero ? "tozero" : "normal"),
-    bargap: crowded ? 0 : 0.06,
-    legend: { traceorder: "reversed" },
-    ...nowMarker(position, steps),
-  });
-  drawKey(`${id}-key`, series.toReversed());
+  const crowded = stepPx(id, shown.names, steps) < LEAST_BAR_PX;
+  const isShown = ({ label }) => !hiddenSeries.has(`${id} ${label}`);
+  const traces = series.flatMap((each) => seriesTraces(each, unit, crowded).map((trace) => ({ ...trace, visible: isShown(each) })));
+  const layout = { yaxis: valueAxis(from_zero ? "tozero" : "normal"), bargap: crowded ? 0 : 0.06, legend: { traceorder: "reversed" } };
+  const toggle = ({ label }) => () => {
+    if (!hiddenSeries.delete(`${id} ${label}`)) hiddenSeries.add(`${id} ${label}`);
+    drawChart(chart, shown);
+  };
+  drawKey(`${id}-key`, series.toReversed().map((each) => ({ ...each, ariaPressed: isShown(each), onclick: toggle(each) })));
+  drawOverTime(id, traces, layout, shown, steps);
 }
 
 function seriesTraces({ label, values, colour: name, look, lows }, unit, crowded) {
@@ -98,9 +116,10 @@ function seriesTraces({ label, values, colour: name, look, lows }, unit, crowded
   });
   const point = { ...hover, mode: "markers", marker: { color: colour, opacity: 0 } };
   if (look === "band") {
+    const edge = { color: colour, width: 1 };
     const fill = { fill: "tonexty", fillcolor: `${colour}40` };
     const range = { customdata: lows, hovertemplate: `%{customdata:,.1f} to ${hover.hovertemplate}` };
-    return [stairs(lows, { width: 0 }), { ...stairs(values, { width: 0 }), ...fill }, { ...point, ...range }];
+    return [stairs(lows, edge), { ...stairs(values, edge), ...fill }, { ...point, ...range }];
   }
   if (look === "line" || look === "dotted") {
     return [stairs(values, { color: colour, width: crowded ? 1.5 : 2, dash: look === "line" ? "solid" : "dot" }), point];
@@ -114,10 +133,13 @@ function seriesTraces({ label, values, colour: name, look, lows }, unit, crowded
   return [{ ...hover, y: values.map((value) => (Math.abs(value) > LEAST_MW ? value : null)), type: "bar", marker }];
 }
 
-/** A key in HTML, which wraps on a phone better than Plotly's legend. */
+/** A key in HTML, which wraps on a phone better than Plotly's legend. An entry with `onclick` is a button. */
 export function drawKey(id, entries) {
-  const item = ({ label, colour, look, sign }) => el("li", {}, sign ?? swatch(colour, look), " ", shorten(label, 40));
-  byId(id).replaceChildren(...entries.map(item));
+  const item = ({ label, colour, look, sign, onclick, ariaPressed }) => {
+    const content = [sign ?? swatch(colour, look), " ", shorten(label, 40)];
+    return el("li", {}, onclick ? el("button", { type: "button", onclick, ariaPressed }, content) : content);
+  };
+  replace(byId(id), entries.map(item));
 }
 
 /** Layout for a line at the present, if the plan holds it. */

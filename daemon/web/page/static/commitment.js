@@ -1,8 +1,9 @@
 // The unit-by-step chart. A large fleet is searched, filtered and shown a page at a time.
 
-import { blend, draw, drawKey, isCrowded, middles, nowMarker, plain, rowAxis, stepAxis } from "chart.js";
-import { byId, muted, pager } from "dom.js";
+import { blend, drawKey, drawOverTime, middles, plain, rowAxis, stepPx } from "chart.js";
+import { byId, muted, pager, replace } from "dom.js";
 import { mw, shorten } from "format.js";
+import { matching, soughtIn } from "search.js";
 import { cssColour } from "theme.js";
 
 const UNITS_A_PAGE = 24;
@@ -14,10 +15,10 @@ let page = 0;
 let isFilterChosen = false;
 
 export function drawCommitment(shown) {
-  const { view, names, position } = shown;
-  const matching = matchingUnits(view);
-  page = Math.max(0, Math.min(page, Math.ceil(matching.length / UNITS_A_PAGE) - 1));
-  const units = matching.slice(page * UNITS_A_PAGE, (page + 1) * UNITS_A_PAGE);
+  const { view, names } = shown;
+  const found = matchingUnits(view);
+  page = Math.max(0, Math.min(page, Math.ceil(found.length / UNITS_A_PAGE) - 1));
+  const units = found.slice(page * UNITS_A_PAGE, (page + 1) * UNITS_A_PAGE);
   const turnTo = (to) => {
     page = to;
     drawCommitment(shown);
@@ -27,8 +28,9 @@ export function drawCommitment(shown) {
     isFilterChosen = true;
     turnTo(0);
   };
-  byId("unit-pager").replaceChildren(
-    units.length ? pager(page, UNITS_A_PAGE, matching.length, turnTo) : muted("No unit matches."),
+  replace(
+    byId("unit-pager"),
+    units.length ? pager(page, UNITS_A_PAGE, found.length, turnTo) : muted("No unit matches."),
   );
 
   const chart = byId("commitment");
@@ -37,13 +39,8 @@ export function drawCommitment(shown) {
   chart.style.height = `${units.length * ROW_PX + MARGINS_PX}px`;
   const marks = marksOf(view, units);
   const changes = changeFrames(view, units);
-  draw("commitment", [...cells(view, units, names), changes, ...marks.map(markTrace)], {
-    hovermode: "closest",
-    margin: { l: 40, r: 8, t: 16, b: MARGINS_PX - 16 },
-    xaxis: stepAxis("commitment", names, view.steps, 110),
-    yaxis: rowAxis("commitment", units.map((unit) => unit.name)),
-    ...nowMarker(position, view.steps),
-  });
+  const layout = { hovermode: "closest", margin: { l: 40, r: 8, t: 16, b: MARGINS_PX - 16 }, yaxis: rowAxis("commitment", units.map((unit) => unit.name)) };
+  drawOverTime("commitment", [...cells(view, units, names), changes, ...marks.map(markTrace)], layout, shown, view.steps);
   drawKey("commitment-key", [
     { label: "A stronger colour is more output", sign: "" },
     ...marks.filter((mark) => mark.points.length),
@@ -59,28 +56,28 @@ function matchingUnits(view) {
     switching: (unit) => firstSwitch.has(unit.name),
     running: (unit) => unit.power_mw.some((power) => power !== null),
     changed: (unit) => changed.has(unit.name),
-    out: (unit) => unit.out.length,
+    out: (unit) => unit.out.length || unit.derated.length,
   };
   const fleet = view.resources.filter((resource) => resource.kind === "unit");
-  const sought = byId("unit-search").value.trim().toLowerCase();
+  const sought = soughtIn(byId("unit-search"));
   if (!isFilterChosen) {
     const isLarge = fleet.length > UNITS_A_PAGE && firstSwitch.size > 0;
     byId("unit-filter").value = isLarge && !sought ? "switching" : "all";
   }
-  const units = fleet.filter(filters[byId("unit-filter").value]).filter((unit) => unit.name.toLowerCase().includes(sought));
-  if (byId("unit-filter").value !== "switching") return units;
+  const units = matching(fleet.filter(filters[byId("unit-filter").value]), sought);
+  if (sought || byId("unit-filter").value !== "switching") return units;
   return units.sort((a, b) => firstSwitch.get(a.name) - firstSwitch.get(b.name));
 }
 
 /** A blank grid that answers the pointer, under a row for each unit in its own colour. */
 function cells(view, units, names) {
   const grid = { type: "heatmap", x0: 0.5, dx: 1, y0: 0, dy: 1, zmin: 0, zmax: 1, showscale: false };
-  const gaps = { xgap: isCrowded("commitment", 1.5 * view.steps) ? 0 : 1, ygap: 3 };
+  const gaps = { xgap: stepPx("commitment", names, view.steps) < 14 ? 0 : 1, ygap: 3 };
   const spans = middles(view.steps).map((_, step) => names.span(step, 1));
   const describe = (unit) => (power, step) => {
     const idle = unit.out.includes(step) ? "Outage" : "Off";
     const state = power === null ? idle : `${mw(power)} of ${mw(unit.max_mw)}`;
-    return `<b>${plain(shorten(unit.name, 60))}</b><br>${spans[step]}<br>${state}`;
+    return `<b>${plain(shorten(unit.name, 60))}</b><br>${spans[step]}<br>${state}${unit.derated.includes(step) ? ", derated" : ""}`;
   };
   const blank = {
     ...grid, ...gaps,
@@ -114,11 +111,12 @@ function marksOf(view, units) {
     view.orders.filter((order) => order.action === action && rows.has(order.unit)).map((order) => [order.step + 0.5, rows.get(order.unit)]);
   // Crosses stand apart however short the steps are.
   const every = Math.ceil((14 * view.steps) / byId("commitment").clientWidth);
-  const outages = units.flatMap((unit, row) => unit.out.filter((_, index) => index % every === 0).map((step) => [step + 0.5, row]));
+  const marked = (key) => units.flatMap((unit, row) => unit[key].filter((_, index) => index % every === 0).map((step) => [step + 0.5, row]));
   return [
     { label: "Start", sign: "▲", symbol: "triangle-up", colour: "text", points: ordered("start") },
     { label: "Stop", sign: "▼", symbol: "triangle-down", colour: "text", points: ordered("stop") },
-    { label: "Outage", sign: "✕", symbol: "x-thin-open", colour: "short", points: outages },
+    { label: "Outage", sign: "✕", symbol: "x-thin-open", colour: "short", points: marked("out") },
+    { label: "Derated", sign: "◆", symbol: "diamond", colour: "short", points: marked("derated") },
   ];
 }
 

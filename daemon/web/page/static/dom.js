@@ -22,7 +22,15 @@ export function swatch(colour, look = "solid") {
 /** Give an element new children, unless they read the same: that keeps focus and selections. */
 export function update(element, ...children) {
   const draft = el("div", {}, ...children);
-  if (draft.innerHTML !== element.innerHTML) element.replaceChildren(...draft.childNodes);
+  if (draft.innerHTML !== element.innerHTML) replace(element, ...draft.childNodes);
+}
+
+/** A button that had the focus hands it to its successor, or to a neighbour if that is disabled. */
+export function replace(element, ...children) {
+  const focused = element.contains(document.activeElement) && document.activeElement.textContent;
+  element.replaceChildren(...present(children));
+  const buttons = focused ? [...element.querySelectorAll("button:enabled")] : [];
+  (buttons.find((button) => button.textContent === focused) ?? buttons[0])?.focus({ preventScroll: true });
 }
 
 /** The part of a card under its heading. */
@@ -50,17 +58,6 @@ export function pager(page, size, total, turnTo) {
     button("Previous", page === 0, page - 1),
     button("Next", last === total, page + 1),
   );
-}
-
-export function pagedTable(columns, rows, size = 8) {
-  const holder = el("div");
-  const turnTo = (page) =>
-    holder.replaceChildren(
-      table(columns, rows.slice(page * size, (page + 1) * size)),
-      pager(page, size, rows.length, turnTo),
-    );
-  turnTo(0);
-  return holder;
 }
 
 function present(children) {

@@ -41,8 +41,11 @@ export function duration(ms) {
   return `${Math.floor(minutes / 60)} h${minutes % 60 ? ` ${minutes % 60} min` : ""}`;
 }
 
-export const shorten = (text, most) =>
-  [...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text;
+/** The middle goes, since names often differ only at their ends. */
+export function shorten(text, most) {
+  const [letters, tail] = [[...text], Math.floor(most / 3)];
+  return letters.length > most ? `${letters.slice(0, most - tail - 1).join("")}…${letters.slice(-tail).join("")}` : text;
+}
 
 export function someOf(names, most) {
   const listed = names.slice(0, most).map((name) => shorten(name, 32)).join(", ");

@@ -1,7 +1,7 @@
 // What only a running daemon knows: past runs, as charts and a table, and how each source is doing.
 
 import { draw, stepAxis, valueAxis } from "chart.js";
-import { bodyOf, byId, el, muted, pager, table, toned, update } from "dom.js";
+import { bodyOf, byId, el, muted, pager, replace, table, toned, update } from "dom.js";
 import { count, duration, money, mwh, number, shorten } from "format.js";
 import { get } from "requests.js";
 import { cssColour } from "theme.js";
@@ -10,13 +10,14 @@ import { DatedSteps, MINUTE_MS } from "time.js";
 const CHARTED_MS = 7 * 24 * 60 * MINUTE_MS;
 const CHARTED_RUNS = 500; // The API's largest page.
 const RUNS_A_PAGE = 8;
+const LEAST_SLOT = 0.1;
 
 export async function loadHistory(page) {
   const [recent, listed] = await Promise.all([
     get(`api/runs?per_page=${CHARTED_RUNS}`),
     get(`api/runs?per_page=${RUNS_A_PAGE}&page=${page + 1}`),
   ]);
-  const planned = recent.runs.filter((run) => run.figures && !run.replaced);
+  const planned = recent.runs.filter((run) => run.figures);
   const isRecent = (run) => Date.parse(planned[0].start) - Date.parse(run.start) < CHARTED_MS;
   return { charted: planned.filter(isRecent).reverse(), listed, page };
 }
@@ -33,7 +34,7 @@ export function listRuns({ listed, page }, { status, zone }, shownId, turnTo) {
     ["Unit-hours changed", figure((f) => number(f.changed_unit_hours, 2)), "number wide-only"],
   ];
   byId("history").classList.toggle("empty", !listed.total);
-  byId("runs").replaceChildren(table(columns, listed.runs), pager(page, RUNS_A_PAGE, listed.total, turnTo));
+  replace(byId("runs"), table(columns, listed.runs), pager(page, RUNS_A_PAGE, listed.total, turnTo));
 }
 
 function outcome(run, kinds) {
@@ -41,8 +42,9 @@ function outcome(run, kinds) {
   if (run.replaced) return "Replaced";
   const missed = Object.keys(run.figures.shortfall_mwh).filter((name) => run.figures.shortfall_mwh[name] > 0);
   const gravest = kinds.find(({ kind }) => missed.includes(kind));
-  if (gravest) return toned(gravest.tone, gravest.heading);
-  return missed.length ? toned("warn", `${shorten(missed[0], 40)} not met`) : "Planned";
+  const caveat = run.figures.shortfall_unproven && ", not proven unavoidable";
+  if (gravest) return [toned(gravest.tone, gravest.heading), caveat];
+  return missed.length ? [toned("warn", `${shorten(missed[0], 40)} not met`), caveat] : "Planned";
 }
 
 export function drawHistory({ charted }, { status, zone }, shownId) {
@@ -50,21 +52,26 @@ export function drawHistory({ charted }, { status, zone }, shownId) {
   byId("past-curtailment").parentElement.hidden = charted.every((run) => run.figures.wind_curtailed_mwh < 0.05);
   if (!byId("past-cost").clientWidth) return;
   const names = new DatedSteps(charted[0].start, status.every_min, zone);
-  const bySlot = new Map(charted.map((run) => [Math.floor(names.position(Date.parse(run.start))), run]));
-  // A time without a plan of its own stays a gap.
-  const runs = Array.from({ length: Math.max(...bySlot.keys(), 11) + 1 }, (_, slot) => bySlot.get(slot));
+  // A run stands where it took over, so a replan in mid-step stands beside the run that it followed.
+  const takeover = (run) => names.position(Math.max(Date.parse(run.start), Date.parse(run.ran_at)));
+  const placed = charted.map((run) => ({ ...run, from: takeover(run) })).sort((a, b) => a.from - b.from);
+  const runs = placed.flatMap((run, index) => {
+    const [next, slotEnd] = [placed[index + 1]?.from ?? Infinity, Math.floor(run.from) + 1];
+    const own = { ...run, width: Math.max(LEAST_SLOT, Math.min(next, slotEnd) - run.from) };
+    return next >= slotEnd + 1 ? [own, null] : [own]; // A time without a plan of its own stays a gap.
+  });
   const mark = (colour) => ({
     color: cssColour(colour),
     line: { color: cssColour("text"), width: runs.map((run) => (run?.id === shownId ? 2 : 0)) },
   });
   const trace = (field, format) => ({
-    x: runs.map((_, slot) => slot + 0.5),
+    x: runs.map((run) => run && run.from + run.width / 2),
     y: runs.map((run) => run?.figures[field] ?? null),
     text: runs.map((run) => run && `Run ${run.id}: ${format(run.figures[field])}`),
     hovertemplate: "%{text}<extra></extra>",
   });
   const cost = { mode: "lines+markers", line: { color: cssColour("link"), width: 1.5 }, marker: { ...mark("link"), size: 6 } };
-  const curtailed = { type: "bar", textposition: "none", marker: mark("wind") };
+  const curtailed = { type: "bar", textposition: "none", width: runs.map((run) => 0.94 * (run?.width ?? 1)), marker: mark("wind") };
   drawRuns("past-cost", { ...trace("cost", (value) => money(value, status.currency)), ...cost }, costAxis(charted), names, runs);
   if (!byId("past-curtailment").clientWidth) return;
   drawRuns("past-curtailment", { ...trace("wind_curtailed_mwh", mwh), ...curtailed }, valueAxis("nonnegative"), names, runs);
@@ -79,7 +86,7 @@ function costAxis(runs) {
 }
 
 async function drawRuns(id, trace, yaxis, names, runs) {
-  const chart = await draw(id, [trace], { xaxis: stepAxis(id, names, runs.length), yaxis });
+  const chart = await draw(id, [trace], { xaxis: stepAxis(id, names, Math.max(12, Math.floor(runs.at(-2).from) + 1)), yaxis });
   chart.removeAllListeners("plotly_click");
   chart.on("plotly_click", ({ points }) => (location.hash = `run=${runs[points[0].pointIndex].id}`));
 }

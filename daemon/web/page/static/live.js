@@ -1,7 +1,8 @@
-// The page on the daemon's port. It follows the current plan, or shows the one that the address
-// names: "#run=12", or "#at=2026-03-01T14:00" in local time.
+// The page on the daemon's port. It follows the current plan, or shows the one that the address names.
 
+import { runAt, wantedRun } from "address.js";
 import { byId } from "dom.js";
+import { downloadCsv } from "download.js";
 import { drawHistory, listRuns, listSources, loadHistory } from "history.js";
 import { byName, drawPlan, movePresent, showPlan } from "plan.js";
 import { Refusal, get } from "requests.js";
@@ -12,9 +13,10 @@ import { DatedSteps, MINUTE_MS, Zone } from "time.js";
 
 const REFRESH_MS = 3_000;
 
+// `current` is the newest plan, and `shown` the one on the screen.
 const state = {
-  status: null, zone: null, shown: null, isOlder: false, fault: null, notice: null,
-  history: null, historyPage: 0,
+  status: null, answeredAt: null, zone: null, current: null, shown: null, isPinned: false, replacedBy: null,
+  fault: null, notice: null, history: null, historyPage: 0,
 };
 // What the plan and the history on the screen were drawn for, so that only a change redraws them.
 const drawnFor = { plan: null, history: null };
@@ -25,6 +27,7 @@ function refresh() {
   queue = queue.then(async () => {
     try {
       state.status = await get("page/status");
+      state.answeredAt = Date.now();
       state.zone = new Zone(state.status.timezone);
       await refreshPlan();
       await refreshHistory();
@@ -32,56 +35,63 @@ function refresh() {
     } catch (error) {
       state.fault = error;
     }
+    if (state.fault && state.status) followClock();
     showStanding(state);
   });
   return queue;
 }
 
+/** The daemon's time. While the daemon is silent, the browser's clock carries it on. */
+const present = () => Date.parse(state.status.now) + Date.now() - state.answeredAt;
+const presentMinute = () => Math.floor(present() / MINUTE_MS) * MINUTE_MS;
+
 async function refreshPlan() {
   const { status, zone } = state;
-  const minute = Math.floor(Date.parse(status.now) / MINUTE_MS) * MINUTE_MS;
   const key = JSON.stringify([location.hash, status.shown, status.before, status.currency, zone.name]);
-  const isAlerts = key !== drawnFor.plan;
-  if (isAlerts) {
-    const view = await loadWantedView();
-    const isOlder = Boolean(view) && view.run !== status.shown?.id;
-    const before = view && !isOlder && status.before ? await get(`page/plans/${status.before.id}`) : null;
-    const placed = (view) => {
-      const names = new DatedSteps(view.start, view.step_min, zone);
-      return { view, names, position: isOlder ? null : names.position(minute) };
-    };
-    Object.assign(state, { isOlder, shown: view && { ...placed(view), before: before && placed(before) } });
-    Object.assign(byId("download"), { hidden: !view, href: `api/runs/${view?.run}/plan?format=csv` });
+  if (key !== drawnFor.plan) {
+    Object.assign(state, await loadPlans());
+    byId("download").hidden = !state.shown;
+    showPlan(state.shown);
+    drawnFor.plan = key;
   }
-  const { shown, isOlder } = state;
-  if (shown) {
-    shown.readings = byName([...shown.view.readings, ...(isOlder ? [] : status.readings)]);
-    shown.now = Date.parse(isOlder ? shown.view.ran_at : status.now);
-    listVariants(shown, isOlder ? null : status.wins);
-  }
-  if (isAlerts) showPlan(shown);
-  else if (shown && !isOlder) movePresent(shown, minute);
-  drawnFor.plan = key;
-  listSources(isOlder ? {} : status.sources, Date.parse(status.now));
+  followClock();
+  const isLive = !state.shown || state.shown.position != null;
+  if (state.shown) listVariants(state.shown, isLive ? status.wins : null);
+  listSources(isLive ? status.sources : {}, present());
 }
 
-async function loadWantedView() {
-  state.notice = null;
+function followClock() {
+  const { current, shown, status } = state;
+  for (const plan of new Set([current, shown])) {
+    if (plan?.position == null) continue;
+    Object.assign(plan, { now: present(), readings: byName([...plan.view.readings, ...status.readings]) });
+    if (plan === shown) movePresent(plan, presentMinute());
+    else for (const each of [plan, plan.before]) if (each) each.position = each.names.position(presentMinute());
+  }
+}
+
+async function loadPlans() {
+  const { status, zone } = state;
+  const given = await get("page/orders");
+  const load = async (id) => {
+    const view = await get(`page/plans/${id}`);
+    const names = new DatedSteps(view.start, view.step_min, zone);
+    const isLive = [status.shown?.id, status.before?.id].includes(id);
+    const time = isLive ? { position: names.position(presentMinute()), now: present() } : { position: null, now: Date.parse(view.ran_at) };
+    return { view, names, given, readings: byName(view.readings), ...time };
+  };
+  const current = status.shown && { ...(await load(status.shown.id)), before: status.before && (await load(status.before.id)) };
+  const following = { current, shown: current, isPinned: false, replacedBy: null, notice: null };
   try {
-    const id = await wantedRun();
-    return id ? await get(`page/plans/${id}`) : null;
+    const id = await wantedRun(zone);
+    if (id == null || id === status.shown?.id) return { ...following, isPinned: id != null };
+    const shown = await load(id);
+    const { replaced, start } = await get(`api/runs/${id}`);
+    return { ...following, shown, isPinned: true, replacedBy: replaced ? await runAt(start).catch(() => null) : null };
   } catch (error) {
     if (!(error instanceof Refusal && [404, 422].includes(error.status))) throw error;
-    state.notice = error.message[0].toUpperCase() + error.message.slice(1);
-    return null;
+    return { ...following, shown: null, notice: ["No such plan.", `${error.message[0].toUpperCase()}${error.message.slice(1)}.`] };
   }
-}
-
-async function wantedRun() {
-  const [, id] = location.hash.match(/^#run=(\d+)$/) ?? [];
-  const [, local] = location.hash.match(/^#at=(\d{4}-\d\d-\d\dT\d\d:\d\d)$/) ?? [];
-  if (!Date.parse(`${local}Z`)) return id ?? state.status.shown?.id;
-  return (await get(`api/plan?at=${new Date(state.zone.instantOf(local)).toISOString()}`)).run;
 }
 
 async function refreshHistory() {
@@ -105,6 +115,11 @@ watchAppearance(() => {
   if (state.shown) drawPlan(state.shown);
   if (state.history) drawHistory(state.history, state, state.shown?.view.run);
 });
+byId("download").onclick = async () => {
+  const failure = (error) => ["The CSV was not saved.", error instanceof Refusal ? error.message : "The daemon did not answer."];
+  state.notice = await downloadCsv(state.shown.view.run).then(() => null, failure);
+  showStanding(state);
+};
 byId("find-plan").onsubmit = (event) => {
   event.preventDefault();
   location.hash = `at=${event.target.elements.at.value}`;

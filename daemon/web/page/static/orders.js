@@ -1,51 +1,21 @@
-// What is due now, what comes next, and the list of all starts and stops.
+// Orders in words, what comes next, and the list of all starts and stops.
 
-import { bodyOf, byId, el, muted, pagedTable, toned, update } from "dom.js";
+import { bodyOf, byId, el, muted, update } from "dom.js";
 import { duration, mw, shorten } from "format.js";
+import { pagedTable } from "search.js";
 import { MINUTE_MS } from "time.js";
 import { firstSteps, ordersAhead } from "timeline.js";
 
 const VERBS = { start: "▲\u00a0Start", stop: "▼\u00a0Stop", out: "✕\u00a0Out of service:" };
 const MOST_WITH_OUTPUT = 8;
-const MOST_RESTRICTIONS = 2;
 
 const at = ({ plan, step }) => (order) => order.plan === plan && order.step === step;
-const heading = (id, title, note) => update(byId(id).firstElementChild, title, el("span", { className: "muted" }, ` ${note}`));
+export const heading = (id, title, note) => update(byId(id).firstElementChild, title, el("span", { className: "muted" }, ` ${note}`));
 
-export function showOrders(shown) {
+export function showNext(shown) {
   const [first] = firstSteps(shown);
   byId("next").hidden = !first;
-  if (!first) {
-    heading("due", "Due now", "");
-    return update(bodyOf("due"), el("p", { className: "order" }, "Unknown"), muted("The plan has ended."));
-  }
-  const orders = ordersAhead(shown);
-  showDue(first, orders.filter(at(first)), shown.readings);
-  showNext(orders.filter((order) => !at(first)(order)));
-}
-
-function showDue({ plan, step, isNow }, orders, readings) {
-  heading("due", isNow ? "Due now" : "First step", plan.names.span(step, 1));
-  const balance = plan.view.balancing
-    .filter(({ power_mw }) => power_mw[step] > 0)
-    .map(({ verb, object, power_mw }) => el("p", { className: "order" }, toned("bad", `${verb} ${mw(power_mw[step])} ${object}`)));
-  const isDone = ({ unit, action }) => {
-    const reading = readings.get(unit);
-    return isNow && reading && Date.parse(reading.time) >= plan.names.instant(step) && reading.on === (action === "start");
-  };
-  const lines = [...balance, ...orderLines(orders, isDone)];
-  update(bodyOf("due"), lines.length ? lines : el("p", { className: "order calm" }, "No start or stop. Follow the setpoints."), restrictions(plan, step));
-}
-
-/** The outages and instructions that hold in a step. */
-function restrictions({ view }, at) {
-  const entries = view.logs.find((log) => log.id === "restrictions")?.entries ?? [];
-  const holding = entries.filter(({ step, steps }) => step <= at && at < step + steps);
-  const others = holding.splice(MOST_RESTRICTIONS).length;
-  return [...holding.map(({ text }) => muted(shorten(text, 140))), others > 0 && muted(`And ${others} more, listed below.`)];
-}
-
-function showNext(orders) {
+  const orders = first ? ordersAhead(shown).filter((order) => !at(first)(order)) : [];
   if (!orders.length) {
     heading("next", "Next", "");
     return update(bodyOf("next"), muted("No later start or stop in this plan."));
@@ -57,7 +27,7 @@ function showNext(orders) {
 }
 
 /** One line for each verb, which names every unit. */
-function orderLines(orders, isDone = () => false) {
+export function orderLines(orders, isDone = () => false) {
   return Object.entries(VERBS).flatMap(([action, verb]) => {
     const units = orders.filter((order) => order.action === action);
     const isLong = units.length > MOST_WITH_OUTPUT;
@@ -73,11 +43,11 @@ export function listOrders(shown) {
   const action = (order) => (order.action === "start" ? `▲ Start, ${mw(order.power_mw)}` : order.action === "out" ? "✕ Outage" : "▼ Stop");
   const columns = [
     ["When", ({ plan, step }) => plan.names.name(step), "words"],
-    ["Unit", (order) => order.unit],
+    ["Unit", (order) => order.unit, "name"],
     ["What", action, "tight"],
   ];
   const rows = ordersAhead(shown);
   byId("switches").hidden = !rows.length;
   const isTall = shown.view.resources.filter(({ kind }) => kind === "unit").length > 20; // As the chart beside it is.
-  bodyOf("switches").replaceChildren(pagedTable(columns, rows, isTall ? 16 : 8));
+  bodyOf("switches").replaceChildren(pagedTable(columns, rows, isTall ? 16 : 8, (order) => [order.unit]));
 }

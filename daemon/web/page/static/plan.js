@@ -1,15 +1,22 @@
-// Showing one plan. `shown` is `{view, names, position, before, readings, now}`: the plan's data,
+// Showing one plan. `shown` is `{view, names, position, before, readings, given, now}`: the plan's data,
 // the names of its steps, how many steps into it the present lies (null for a file or an older
-// plan), the plan that applies until it starts, the readings by name, and the time that they age to.
+// plan), the plan that applies until it starts, the readings by name, the orders that recent
+// plans have given, and the present time.
 
 import { chartCard, logCard, showCards, showFigures, tableCard } from "cards.js";
 import { drawChart, nowMarker } from "chart.js";
 import { drawCommitment } from "commitment.js";
 import { bodyOf, byId, muted, update } from "dom.js";
+import { showDue } from "due.js";
 import { count } from "format.js";
 import { drawGrid } from "grid.js";
-import { listOrders, showOrders } from "orders.js";
+import { withLeadIn } from "lead-in.js";
+import { listOrders, showNext } from "orders.js";
 import { showSetpoints } from "setpoints.js";
+import { MINUTE_MS } from "time.js";
+import { zoomTo } from "zoom.js";
+
+const NEAR_MS = 6 * 60 * MINUTE_MS;
 
 let openView = "plan";
 
@@ -51,7 +58,8 @@ function switchView(name) {
 }
 
 function showPresent(shown) {
-  showOrders(shown);
+  showDue(shown);
+  showNext(shown);
   showSetpoints(shown);
 }
 
@@ -65,7 +73,12 @@ function listAhead(shown) {
 }
 
 /** A chart needs its width, so only those of the open view are drawn. */
-export function drawPlan(shown) {
+export function drawPlan(plan) {
+  const shown = withLeadIn(plan);
+  byId("zoom-near").onclick = () => {
+    const from = shown.names.instant(Math.max(0, Math.floor(shown.position ?? 0)));
+    zoomTo([from, from + NEAR_MS]);
+  };
   if (openView === "plan") {
     drawChart(shown.view.dispatch, shown);
     drawCommitment(shown);
@@ -80,9 +93,13 @@ export function movePresent(shown, instant) {
   const [earlier, position] = [steps(), shown.position];
   for (const plan of [shown, shown.before]) if (plan) plan.position = plan.names.position(instant);
   showPresent(shown);
-  if (steps() !== earlier) listAhead(shown);
+  if (steps() !== earlier) {
+    listAhead(shown);
+    return drawPlan(shown);
+  }
   if (shown.position === position) return;
+  const charted = withLeadIn(shown);
   for (const chart of document.querySelectorAll(".of-plan .js-plotly-plot")) {
-    if (chart.clientWidth) Plotly.relayout(chart, nowMarker(shown.position, shown.view.steps));
+    if (chart.clientWidth) Plotly.relayout(chart, nowMarker(charted.position, charted.view.steps));
   }
 }

@@ -1,11 +1,12 @@
 // The page as a file: one plan, whose data is inside it.
 
 import { byId, toned, update } from "dom.js";
-import { planAlerts, showAlerts } from "alerts.js";
+import { showAlerts } from "alerts.js";
 import { byName, describeSpan, drawPlan, showPlan } from "plan.js";
 import { listVariants } from "solver.js";
 import { watchAppearance } from "theme.js";
 import { DatedSteps, NumberedSteps, Zone } from "time.js";
+import { planAlerts } from "warnings.js";
 
 const { view, timezone } = JSON.parse(byId("report").textContent);
 const zone = new Zone(timezone);

@@ -12,12 +12,14 @@ export class Refusal extends Error {
   }
 }
 
-export async function get(path) {
+const giveUp = () => Promise.reject(new NoAnswer());
+
+export const get = async (path) => (await ask(path)).json().catch(giveUp);
+
+export async function ask(path) {
   // Built from parts, since fetch refuses an address that holds a password.
   const url = new URL(path, location.origin + location.pathname);
-  const giveUp = () => Promise.reject(new NoAnswer());
   const reply = await fetch(url, { signal: AbortSignal.timeout(TIMEOUT_MS) }).catch(giveUp);
-  const body = await reply.json().catch(giveUp);
-  if (!reply.ok) throw new Refusal(reply.status, body.detail);
-  return body;
+  if (!reply.ok) throw new Refusal(reply.status, (await reply.json().catch(giveUp)).detail);
+  return reply;
 }

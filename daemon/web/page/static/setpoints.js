@@ -2,6 +2,7 @@
 
 import { bodyOf, byId, el, muted, pager, swatch, table, toned, update } from "dom.js";
 import { duration, fixed, mwh, shorten, someOf } from "format.js";
+import { matching, noMatch, soughtIn } from "search.js";
 import { firstSteps } from "timeline.js";
 
 const ROWS_A_PAGE = 14;
@@ -16,16 +17,17 @@ export function showSetpoints(shown) {
   const all = rowsOf(steps, shown.readings);
   const search = byId("setpoint-search");
   search.hidden = all.length <= MOST_ON_ONE_PAGE;
-  const sought = search.hidden ? "" : search.value.trim().toLowerCase();
+  const sought = search.hidden ? "" : soughtIn(search);
   const isIdle = (row) => row.cells.every(({ power }) => power == null) && !row.isSwitching && !(row.reading?.power_mw > 0);
-  const rows = all.filter((row) => (sought ? row.name.toLowerCase().includes(sought) : !isIdle(row)));
+  const rows = sought ? matching(all, sought) : all.filter((row) => !isIdle(row));
   const size = rows.length > MOST_ON_ONE_PAGE ? ROWS_A_PAGE : MOST_ON_ONE_PAGE;
-  const isPaged = rows.length > size;
+  const isPaged = rows.length > size && !sought;
   if (isPaged) rows.sort((a, b) => b.isOffPlan - a.isOffPlan || change(b) - change(a) || output(b) - output(a));
   page = Math.max(0, Math.min(page, Math.ceil(rows.length / size) - 1));
   const turnTo = (to) => {
     page = to;
-    bodyOf("setpoints").replaceChildren();
+    // The chart beside the card takes its height from it, and must not move.
+    byId("setpoints").style.minHeight = page || search.value ? `${byId("setpoints").getBoundingClientRect().height}px` : "";
     showSetpoints(shown);
   };
   search.oninput = () => turnTo(0);
@@ -33,7 +35,7 @@ export function showSetpoints(shown) {
   const listed = (label, names) => names.length > 0 && muted(`${label}: ${someOf(names.map((row) => row.name), 12)}`);
   update(
     bodyOf("setpoints"),
-    table(columnsOf(steps, all, shown), rows.slice(page * size, (page + 1) * size)),
+    sought && !rows.length ? noMatch(sought) : table(columnsOf(steps, all, shown), rows.slice(page * size, (page + 1) * size)),
     pager(page, size, rows.length, turnTo),
     isPaged && muted("The largest changes come first."),
     listed("Off", idle.filter((row) => !row.cells[0].isOut)),

@@ -1,6 +1,6 @@
 // The solver's view: how each swarm variant did.
 
-import { bodyOf, byId, el, muted, table, update } from "dom.js";
+import { bodyOf, el, muted, table, update } from "dom.js";
 import { money, number, percent } from "format.js";
 
 /** `wins` counts, for each variant, the runs in which it made the best search. */
@@ -12,7 +12,7 @@ export function listVariants({ view }, wins) {
   };
   const columns = [
     ["Variant", (row) => (row.name === winner ? el("strong", {}, `${row.name} ★`) : row.name), "tight"],
-    ["Searches", (row) => `${number(row.restarts)}${row.lost ? `, ${row.lost} lost` : ""}`, "number"],
+    ["Searches", (row) => (row.restarts ? `${number(row.restarts)}${row.lost ? `, ${row.lost} lost` : ""}` : "no turn"), "number"],
     ["Best", (row) => excess(row.best_cost), "number"],
     ["Median", (row) => excess(row.median_cost), "number wide-only"],
     ...(wins ? [["Wins in all runs", (row) => number(wins[row.name] ?? 0), "number"]] : []),
@@ -20,10 +20,7 @@ export function listVariants({ view }, wins) {
   const note = [
     `Costs are against the plan's ${money(cost, currency)}.`,
     winner && "★ made the best search.",
-    view.variants.some((row) => row.best_cost === null) && "A search that ends short or unfinished has no cost.",
+    view.variants.some((row) => row.restarts && row.best_cost === null) && "A search that ends short or unfinished has no cost.",
   ];
-  const unused = Object.keys(wins ?? {}).filter((name) => !view.variants.some((row) => row.name === name));
-  const rows = [...view.variants, ...unused.map((name) => ({ name, restarts: 0 }))];
-  byId("variants").hidden = !rows.length;
-  update(bodyOf("variants"), table(columns, rows), muted(note.filter(Boolean).join(" ")));
+  update(bodyOf("variants"), table(columns, view.variants), muted(note.filter(Boolean).join(" ")));
 }

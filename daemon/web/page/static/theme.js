@@ -9,7 +9,7 @@ const system = matchMedia("(prefers-color-scheme: dark)");
 export const cssColour = (colour) =>
   colour.startsWith("#") ? colour : getComputedStyle(document.documentElement).getPropertyValue(`--${colour}`).trim();
 
-/** Apply the theme, and call `redraw` whenever it, the open view or the width changes. */
+/** Apply the theme, and call `redraw` whenever it, the open view or the room for charts changes. */
 export function watchAppearance(redraw) {
   let chosen = inStorage((storage) => storage.getItem(KEY));
   const isDark = () => (chosen ? chosen === "dark" : system.matches);
@@ -27,12 +27,14 @@ export function watchAppearance(redraw) {
   addEventListener("viewchange", redraw);
   apply();
 
-  let width = document.body.clientWidth;
-  new ResizeObserver(() => {
-    if (width === document.body.clientWidth) return;
-    width = document.body.clientWidth;
+  const room = () => `${document.body.clientWidth} ${byId("dispatch")?.clientHeight}`;
+  let drawnRoom = room();
+  const observer = new ResizeObserver(() => {
+    if (drawnRoom === room()) return;
+    drawnRoom = room();
     requestAnimationFrame(redraw);
-  }).observe(document.body);
+  });
+  for (const element of [document.body, byId("dispatch")]) if (element) observer.observe(element);
 }
 
 function inStorage(use) {

@@ -99,12 +99,12 @@ export class DatedSteps {
   }
 
   /** Axis ticks on round local times. The first of each day or zone says which it is. */
-  ticks(steps, leastSteps) {
+  ticks(steps, leastSteps, first = 0) {
     const every = spacing(Math.max(1, leastSteps) * this.stepMin);
     const quarter = 15 * MINUTE_MS;
     const ticks = [];
     let previous;
-    for (let at = Math.ceil(this.start / quarter) * quarter; at < this.instant(steps); at += quarter) {
+    for (let at = Math.ceil(this.instant(first) / quarter) * quarter; at < this.instant(steps); at += quarter) {
       const local = this.zone.parts(at);
       if ((Number(local.hour) * 60 + Number(local.minute)) % every) continue;
       const notes = [
@@ -125,6 +125,14 @@ export class NumberedSteps {
   constructor(stepMin) {
     this.noun = stepMin === 60 ? "Hour" : "Step";
     this.stepMin = stepMin;
+  }
+
+  instant(step) {
+    return step * this.stepMin * MINUTE_MS;
+  }
+
+  position(instant) {
+    return instant / this.instant(1);
   }
 
   name(step) {

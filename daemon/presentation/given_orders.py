@@ -1,0 +1,72 @@
+"""Starts and stops as operators get them: from one plan after another, each with its own time."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Self
+
+from daemon.presentation.parts import Order
+from daemon.presentation.topics.thermal import orders_of
+from daemon.records.plan import Plan
+
+# The least time for which an order is shown, and so is its withdrawal.
+ORDER_TIME = timedelta(minutes=15)
+
+
+@dataclass(frozen=True)
+class GivenOrder:
+    """It is shown from `due` to `until`: as an order, or from `withdrawn_at` as withdrawn."""
+
+    unit: str
+    action: str
+    power_mw: float
+    due: datetime
+    until: datetime
+    withdrawn_at: datetime | None = None
+
+
+@dataclass(frozen=True)
+class Commitment:
+    """The little of a plan that tells what it orders."""
+
+    start: datetime
+    step: timedelta
+    made_at: datetime
+    orders: Sequence[Order]
+    on: Mapping[str, Sequence[bool]]
+
+    @classmethod
+    def of(cls, plan: Plan) -> Self:
+        on = {name: each.on for name, each in plan.schedule.thermal.items()}
+        made_at = plan.ran_at + timedelta(seconds=plan.seconds)
+        return cls(plan.start, plan.step, made_at, orders_of(plan), on)
+
+    @property
+    def takes_over(self) -> datetime:
+        return max(self.start, self.made_at)
+
+    def agrees(self, order: Order, instant: datetime) -> bool:
+        on, step = self.on.get(order.unit, ()), (instant - self.start) // self.step
+        return (step < len(on) and bool(on[step])) == (order.action == "start")
+
+
+def given_orders(plans: Sequence[Commitment]) -> Iterator[GivenOrder]:
+    """The plans come in the order in which they were made."""
+    for index, plan in enumerate(plans):
+        later = plans[index + 1 :]
+        for order in plan.orders:
+            begins = plan.start + order.step * plan.step
+            due = max(begins, plan.made_at)
+            if order.action == "out" or any(each.takes_over <= due for each in later):
+                continue
+            until = max(begins + plan.step, due + ORDER_TIME)
+            reversals = (
+                each.takes_over
+                for each in later
+                if each.takes_over < until
+                and plan.agrees(order, each.takes_over)
+                and not each.agrees(order, each.takes_over)
+            )
+            if withdrawn_at := min(reversals, default=None):
+                until = withdrawn_at + ORDER_TIME
+            yield GivenOrder(order.unit, order.action, order.power_mw, due, until, withdrawn_at)
