@@ -14,7 +14,7 @@ import typer
 from daemon.cli.options import HtmlOption, check_writable, positive
 from daemon.cli.terminal import tell
 from daemon.common.errors import InvalidPlanError, UsageError
-from daemon.presentation.wording import caveat_of, describe_cost
+from daemon.presentation.wording import describe_cost
 
 if TYPE_CHECKING:
     from solver import Case, Finding, Progress, Result
@@ -139,8 +139,6 @@ def _write_result(case: "Case", result: "Result", out: Path | None) -> None:
     cost = describe_cost(schedule.cost, schedule.gap)
     tell(f"Solved in {result.seconds:.1f} s with {len(result.restarts)} swarm restarts: {cost}")
     if schedule.shortfall_mw:
-        if caveat := caveat_of(schedule):
-            tell(f"The shortfall is {caveat}. A longer --time-limit may lessen it.")
         _tell_shortfalls(case, [each for each in findings if each.kind in schedule.shortfall_mw])
         for figure in proof_of(case, schedule, ""):
             tell(f"{figure.label}: {figure.value} ({figure.note})")

@@ -59,7 +59,7 @@ class StepTables:
         for kind, (verb, what) in BALANCING.items():
             if power_mw := step.plan.schedule.short_mw(kind, step.step):
                 order = f"{verb.lower()} {amount(power_mw, 'MW')} {what}"
-                yield f"{order} ({caveat})" if (caveat := caveat_of(step.plan.schedule)) else order
+                yield f"{order} ({caveat})" if (caveat := caveat_of(step.plan)) else order
 
     def print_totals(self, steps: Sequence[PlanStep]) -> None:
         columns = self._joined(_totals)

@@ -43,7 +43,7 @@ def plan_view(plan: Plan, style: Style | None = None) -> Json:
         ],
         "changes": [{"unit": c.unit, "step": c.hour, "steps": c.hours} for c in plan.changes],
         "shortfalls": list(_shortfalls(plan)),
-        "caveat": caveat_of(plan.schedule),
+        "caveat": caveat_of(plan),
         "warnings": [_warning(each) for each in warnings_of(plan, style)],
         "notes": plan.notes,
         "dispatch": Chart("dispatch", "Dispatch", "MW", topics.gather(lambda t: t.layers())),

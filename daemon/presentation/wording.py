@@ -10,7 +10,6 @@ from daemon.presentation.released import SHORTFALLS, shortfall_words
 
 if TYPE_CHECKING:
     from daemon.records.plan import Figures, Plan
-    from solver import Schedule
 
 UNPROVEN = "not proven unavoidable"
 
@@ -43,9 +42,9 @@ def describe_flags(figures: "Figures") -> Iterator[str]:
     yield from describe_assumptions(figures)
 
 
-def caveat_of(schedule: "Schedule") -> str:
+def caveat_of(plan: "Plan") -> str:
     """What stands beside a shortfall that a longer search might have lessened."""
-    return UNPROVEN * (schedule.unavoidable_share < 1)
+    return UNPROVEN * plan.figures.shortfall_unproven
 
 
 def describe_shortfalls(shortfall_mwh: Mapping[str, float], is_unproven: bool) -> Iterator[str]:

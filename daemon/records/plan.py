@@ -12,6 +12,7 @@ from daemon.common.clock import HOUR, MINUTE, step_of
 from daemon.records.plant_figures import PlantFigures, plant_figures
 from daemon.records.plant_status import PlantStatus, PlantStatusFigures
 from daemon.records.risk import Risk
+from daemon.records.shortfall import proven_share
 from daemon.warnings import WarningCollector, WarningRecord, sentences
 from solver import (
     SHORTFALL_KINDS,
@@ -183,12 +184,16 @@ class Plan:
 
     @property
     def notices(self) -> tuple[WarningRecord, ...]:
-        """An outage that has just begun, with no end in sight, is a trip and not maintenance."""
+        """An outage or derate that has just begun, or that has only now taken a unit off."""
         notices = WarningCollector()
+        taken_off = {each.unit for each in self.changes if each.hour == 0 and not each.on}
         for outage in self.conditions.outages:
-            is_new = self.ran_at - HOUR < outage.start < self.time_of(1)
-            if is_new and outage.end is None and not outage.available_mw:
-                notices.add("forced_outage", outage.unit, start=outage.start)
+            is_new = self.ran_at - HOUR < outage.start or outage.unit in taken_off
+            if is_new and outage.overlaps(max(self.start, self.ran_at), self.time_of(1)):
+                start, end, mw = outage.start, outage.end, outage.available_mw
+                code = "derated" if mw else "outage_begun" if end else "forced_outage"
+                until = end or "further notice"
+                notices.add(code, outage.unit, start=start, end=end, until=until, available_mw=mw)
         return notices.records
 
     def time_of(self, step: int) -> datetime:
@@ -239,7 +244,7 @@ class Plan:
             up_reserve_margin_mw=min(s.up_reserve_mw - s.up_reserve_needed_mw for s in steps),
             down_reserve_margin_mw=min(s.down_reserve_mw - s.down_reserve_needed_mw for s in steps),
             shortfall_mwh=shortfall_mwh,
-            shortfall_unproven=schedule.unavoidable_share < 1,
+            shortfall_unproven=proven_share(schedule) < 1,
             changed_unit_hours=self.changed_unit_hours(hours),
             near_changed_unit_hours=self.changed_unit_hours(NEAR_HOURS),
             filled_hours={source: self.hours_in(count) for source, count in filled_steps.items()},

@@ -81,14 +81,6 @@ class Schedule:
             return None
         return max(0.0, self.cost - self.lower_bound) / max(abs(self.cost), 1e-9)
 
-    @property
-    def unavoidable_share(self) -> float:
-        """How much of the shortfall every schedule is proven to have. 1 if nothing is short."""
-        weights = {"load": 1000, "surplus": 1000}  # As docs/reference/model.md counts a shortfall.
-        lacking = sum(weights.get(kind, 1) * sum(mw) for kind, mw in self.shortfall_mw.items())
-        share = max(0.0, self.shortfall_bound or 0.0) / lacking if lacking else 1.0
-        return 1.0 if share > 0.9995 else share
-
     def short_mw(self, kind: str, hour: int) -> float:
         """The declared shortfall of one kind in one step."""
         series = self.shortfall_mw.get(kind)

@@ -2,7 +2,11 @@
 
 from daemon.warnings.record import Wording
 
+_ALLOWED_FOR = "{heading}. Since {start}, until {until}. This plan allows for it."
+
 TEXTS = {
+    "outage_begun": Wording("{resource} is out of service", _ALLOWED_FOR, "notice"),
+    "derated": Wording("{resource} is limited to {available_mw:.4g} MW", _ALLOWED_FOR, "notice"),
     "forecast_unavailable": Wording(
         "Forecast {resource} is unavailable", "Forecast {resource}: {cause}"
     ),

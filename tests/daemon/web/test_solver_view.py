@@ -7,7 +7,7 @@ from functools import partial
 from daemon.workers import WorkerPool
 from solver import VARIANTS, compile_kernels
 from solver.search.restarts import RestartJob
-from tests.daemon.sites import at
+from tests.daemon.sites import SmallSite, at
 from tests.daemon.web.reading import rows, says
 
 
@@ -22,8 +22,9 @@ class OneDies(WorkerPool):
         return super().submit(call, budget_s)
 
 
-def test_a_lost_worker_is_counted_against_its_variant(small_site, site, page):
+def test_a_lost_worker_is_counted_against_its_variant(site, page, tmp_path_factory):
     compile_kernels()
+    small_site = SmallSite(tmp_path_factory.mktemp("plant"))
     small_site.configure(planning={"horizon_h": 4}, solver={"max_restarts": 3})
     with closing(OneDies(2, "local")) as pool:
         pool.refresh()
