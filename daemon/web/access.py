@@ -11,7 +11,8 @@ from fastapi.security import HTTPBearer
 
 _BEARER = HTTPBearer(auto_error=False, scheme_name="token")
 _CHALLENGE = {"WWW-Authenticate": 'Basic realm="windcommit", charset="UTF-8"'}
-_SIGN_IN_PAGE = """<!doctype html><html lang="en"><meta name="viewport" content="width=device-width">
+_SIGN_IN_PAGE = """<!doctype html><html lang="en">
+<meta name="viewport" content="width=device-width">
 <title>Not signed in · windcommit</title><h1>Not signed in</h1>
 <p>Give any user name, and the token as the password. <a href="">Try again</a></p></html>"""
 
