@@ -25,8 +25,14 @@ def history(
         Literal["table", "csv"],
         typer.Option("--format", help="`table` lists runs, `csv` the binding steps."),
     ] = "table",
-    since: Annotated[str | None, typer.Option(metavar="ISO", help="From this time on.")] = None,
-    until: Annotated[str | None, typer.Option(metavar="ISO", help="Before this time.")] = None,
+    since: Annotated[
+        str | None,
+        typer.Option(metavar="ISO", help="From this time on, in UTC unless it has an offset."),
+    ] = None,
+    until: Annotated[
+        str | None,
+        typer.Option(metavar="ISO", help="Before this time, in UTC unless it has an offset."),
+    ] = None,
     limit: Annotated[
         int | None,
         typer.Option(metavar="N", min=1, help=f"Runs in the table. Default: {LISTED_RUNS}."),

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from daemon.cli.terminal import tell
 from daemon.common.errors import UsageError
 
 DEFAULT_CONFIG = Path("config.toml")
@@ -27,6 +28,8 @@ def parse_instant(text: str, flag: str) -> datetime:
         raise UsageError(f"{flag}: {text!r} is not a time like 2026-01-05T10:00Z") from None
     if instant.year not in YEARS:
         raise UsageError(f"{flag}: the year {instant.year} is out of range")
+    if instant.tzinfo is None:
+        tell(f"{flag}: {text.strip()} has no offset, and is taken as UTC")
     return instant.astimezone(UTC) if instant.tzinfo else instant.replace(tzinfo=UTC)
 
 

@@ -56,6 +56,7 @@ def parse_time(text: str, flag: str, earliest: datetime, timezone: str) -> datet
     if not (clock := _CLOCK_TIME.fullmatch(text.strip())):
         return parse_instant(text, flag)
     zone, of_day = ZoneInfo(timezone), time(int(clock[1]), int(clock[2]))
+    tell(f"{flag}: {text.strip()} is taken on the site's clock, {timezone}")
     days = (earliest.astimezone(zone).date() + timedelta(days) for days in (0, 1))
     instants = (datetime.combine(day, of_day, zone).astimezone(UTC) for day in days)
     return next(instant for instant in instants if instant >= earliest)

@@ -9,7 +9,6 @@ import typer
 from daemon.cli.options import DEFAULT_CONFIG, ConfigOption, parse_instant
 from daemon.cli.terminal import tell
 from daemon.common.clock import HOUR, iso, step_of, system_clock
-from daemon.common.errors import UsageError
 
 if TYPE_CHECKING:
     from daemon.config import Config
@@ -23,7 +22,8 @@ def tick(
         str | None,
         typer.Option(
             metavar="ISO",
-            help="The plan's first step, in UTC unless it has an offset. Default: the next run's.",
+            help="The time to plan from, in UTC unless it has an offset. In mid-step, the step "
+            "under way is replanned. Default: the next run's first step.",
         ),
     ] = None,
     rewind: Annotated[
@@ -74,9 +74,8 @@ def _start_and_now(at: datetime | None, planning: "PlanningConfig") -> tuple[dat
     """A run for a far-off time takes place at that time, as far as telemetry and ages go."""
     now = system_clock()
     start = at or planning.next_start(now)
-    if start != (nearest := step_of(start, planning.step)):
-        step = "a full UTC hour" if planning.step == HOUR else f"a step of {planning.step_min} min"
-        raise UsageError(f"--at: a plan starts on {step}, such as {iso(nearest)}")
+    if start != (under_way := step_of(start, planning.step)):
+        return under_way, start
     is_live = start - HOUR <= now < start + planning.step
     return start, now if is_live else start
 

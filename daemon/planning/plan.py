@@ -1,7 +1,7 @@
 """Making a plan: carry the plant's state on, build the case, search, validate and explain."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from daemon.common.errors import InvalidPlanError, RunStoppedError
@@ -11,7 +11,7 @@ from daemon.planning.forecasts import Forecasts
 from daemon.planning.fuel_use import fuel_use
 from daemon.planning.risk import RunRisk
 from daemon.planning.site import PlantFiles, Site
-from daemon.planning.state import Past, carry_state, plant_status_of, warn
+from daemon.planning.state import Corrector, Past, carry_state, plant_status_of, warn
 from daemon.records.plan import Plan
 from daemon.records.shortfall import UNPROVEN, proven_share
 from daemon.warnings import WarningCollector
@@ -50,9 +50,14 @@ def make_plan(
     warnings = WarningCollector()
     forecasts.warn(warnings)
     state = carry_state(config, plant, inputs.past, inputs.now, warnings)
-    risk = RunRisk(site, forecasts.prepared_forecasts, start, warnings)
+    corrector = Corrector(start, config.planning.step, warnings)
+    # The errors of a farm with actuals are learnt from its forecast as issued, so it comes later.
+    learning = {name: seen for name, seen in state.farms.items() if name in site.actuals}
+    others = {name: seen for name, seen in state.farms.items() if name not in learning}
+    risk = RunRisk(site, corrector.corrected(forecasts.prepared_forecasts, others), start, warnings)
     risk.learn(inputs.tracks, plant, inputs.previous)
-    case = build_case(config, plant, state, risk.planned_for(), start, warnings)
+    planned_for = corrector.corrected(risk.planned_for(), learning)
+    case = build_case(config, plant, state, planned_for, start, warnings)
     case = risk.hedged(case)
     commitment = commitment_from(inputs.previous, start, config.planning.step, plant.resources)
 
@@ -75,7 +80,7 @@ def make_plan(
         changes=changes_between(commitment, best.schedule),
         filled=forecasts.filled,
         warning_records=warnings.records,
-        conditions=plant_status,
+        conditions=replace(plant_status, uncorrected_mw=corrector.uncorrected_mw),
         risk=statement,
         fuel_use=fuel_use(config.fuel, plant.fleet, case, best.schedule),
         restarts=best.restarts,

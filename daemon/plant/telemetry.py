@@ -1,7 +1,7 @@
 """What the plant was measured to be doing. A bad row costs that row alone."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -26,9 +26,11 @@ COLUMNS: Columns = {
         *("energy percent", "level pct", "level percent", "percent", "percentage"),
         *("SoC", "SoC pct", "SoC percent", "state of charge"),
     ),
+    "energy_share": ("SoC share", "SoC fraction", "SoC pu", "level share", "level fraction"),
     "quality": ("data quality", "validity"),
 }
-_REQUIRED = ("time", "unit", ("power_mw", "energy_mwh", "energy_pct"))
+_LEVELS = ("energy_mwh", "energy_pct", "energy_share")
+_REQUIRED = ("time", "unit", ("power_mw", *_LEVELS))
 _TELLTALES = ("power", "output", "kw")
 _MEASURED_BESIDES = ("mvar", "reactive", "frequency", "hz", "temperature", "current", "setpoint")
 _TAKING = ("charging", "pumping", "exporting")
@@ -41,6 +43,8 @@ _STATUSES: dict[str, bool | None] = {
     **dict.fromkeys(("discharging", "importing", *_TAKING)),
 }
 _BAD_QUALITY = re.compile(r"bad|invalid|suspect|stale|questionable|uncertain|fail", re.I)
+_PERCENT_HEADER = re.compile("%|pct|percent", re.I)
+_SHARE_HEADER = re.compile(r"share|fraction|p\.?u\b", re.I)
 _PERCENTAGE = re.compile(r"(-?\d{1,9}(?:[.,]\d+)?) ?%")
 
 
@@ -49,6 +53,7 @@ class UnitReading:
     """One resource at one instant. `power_mw` may lie a little outside its limits.
 
     Where the row gave no status, `on` was inferred from the meter, which showed `metered_mw`.
+    A level that `may_be_share` was read as a percentage, though nothing in the file says so.
     """
 
     time: datetime
@@ -59,6 +64,7 @@ class UnitReading:
     energy_mwh: float | None = None
     has_power: bool = field(default=True, compare=False)
     metered_mw: float | None = field(default=None, compare=False)
+    may_be_share: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -126,8 +132,17 @@ def read_telemetry(
             readings.append(reading)
     if remarks:
         remarks.unused_columns += unused_columns(records, COLUMNS, harmless=_MEASURED_BESIDES)
+    readings = _with_shares_ruled_out(readings, resources)
     readings.sort(key=lambda reading: reading.time)
     return Telemetry(tuple(readings), tuple(sorted(unknown)), _dated(faults, times, since))
+
+
+def _with_shares_ruled_out(readings: list[UnitReading], resources: Resources) -> list[UnitReading]:
+    """One level that is too high for a share shows that its column holds percentages."""
+    most_mwh = {r.name: (1 + _IMPLAUSIBLE_LEVEL_SHARE) * r.capacity_mwh / 100 for r in resources}
+    if any(r.may_be_share and (r.energy_mwh or 0.0) > most_mwh[r.unit] for r in readings):
+        return [replace(r, may_be_share=False) if r.may_be_share else r for r in readings]
+    return readings
 
 
 class _Stamps:
@@ -183,7 +198,7 @@ def _reading(row: Row, resource: Resource, time: datetime) -> UnitReading | None
     on = _STATUSES[status] if status in _STATUSES else row.boolean("on")
     if power_mw and status in _TAKING and resource.kind in ("storage", "trade"):
         power_mw = -abs(power_mw)
-    energy_mwh = _level_mwh(row, resource) if resource.kind == "storage" else None
+    energy_mwh, is_bare = _level(row, resource) if resource.kind == "storage" else (None, False)
     if on and energy_mwh is None:
         row.require("power_mw")
     if on is None and power_mw is None and energy_mwh is None:
@@ -198,18 +213,23 @@ def _reading(row: Row, resource: Resource, time: datetime) -> UnitReading | None
         on = bool(on) or abs(output_mw) > resource.noise_mw
     number, has_power = row.record.row, power_mw is not None
     return UnitReading(
-        time, resource.name, on, output_mw, number, energy_mwh, has_power, metered_mw
+        time, resource.name, on, output_mw, number, energy_mwh, has_power, metered_mw, is_bare
     )
 
 
-def _level_mwh(row: Row, storage: Resource) -> float | None:
-    for column in ("energy_mwh", "energy_pct"):
+def _level(row: Row, storage: Resource) -> tuple[float | None, bool]:
+    """The level in MWh, and whether it came with no unit."""
+    for column in _LEVELS:
         if percentage := _PERCENTAGE.fullmatch(row.text(column) or ""):
-            return float(percentage[1].replace(",", ".")) * storage.capacity_mwh / 100
+            return float(percentage[1].replace(",", ".")) * storage.capacity_mwh / 100, False
         if (number := row.number(column)) is not None:
-            is_share = column == "energy_pct" or "%" in row.headers[column]
-            return number * storage.capacity_mwh / 100 if is_share else number
-    return None
+            if _SHARE_HEADER.search(row.headers[column]):
+                return number * storage.capacity_mwh, False
+            is_percent = bool(_PERCENT_HEADER.search(row.headers[column]))
+            if is_percent or column == "energy_pct":
+                return number * storage.capacity_mwh / 100, not is_percent
+            return number, False
+    return None, False
 
 
 def _complain_of_range(row: Row, resource: Resource, reading: UnitReading) -> bool:
@@ -225,7 +245,7 @@ def _complain_of_range(row: Row, resource: Resource, reading: UnitReading) -> bo
         row.complain("power_mw", f"{power_mw:g} MW, but the row says that {name} is off")
     elif abs(level_mwh - capacity_mwh / 2) > (0.5 + _IMPLAUSIBLE_LEVEL_SHARE) * capacity_mwh:
         limits = f"the 0 to {capacity_mwh:g} MWh of {name}"
-        column = "energy_mwh" if row.has("energy_mwh") else "energy_pct"
+        column = next(filter(row.has, _LEVELS))
         row.complain(column, f"{level_mwh:g} MWh is far outside {limits}")
     else:
         return False

@@ -121,8 +121,10 @@ def _recorded_cause(answer: "WhyAnswer") -> str | None:
     if answer.on:
         is_started = answer.step == 0 and known.switched.get(name)
         return "It had already been started when the plan was made." if is_started else None
-    if any(seen.name == name and seen.until and time < seen.until for seen in known.off_plan):
-        return "Telemetry showed it stopped against the plan, so it is not counted on yet."
+    for seen in known.off_plan:
+        if seen.name == name and seen.until and time < seen.until:
+            what = "late in starting" if seen.is_late_start else "stopped against the plan"
+            return f"Telemetry showed it {what}, so it is not counted on yet."
     for order in known.instructions:
         if order.unit == name and not order.on and time < order.start:
             return (

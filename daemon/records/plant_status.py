@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Literal, get_args
 
+from daemon.warnings import WarningRecord
+
 FaultKind = Literal["unreadable", "spike", "dropout", "frozen", "future"]
 OffPlanKind = Literal["stopped", "running", "output"]
 
@@ -68,6 +70,17 @@ class Repeats:
     planned_mw: float | None
 
 
+@dataclass(frozen=True)
+class LevelRepeats:
+    """How long storage has shown one level, and how far it should have moved meanwhile."""
+
+    level_mwh: float
+    since: datetime
+    until: datetime
+    count: int = 1
+    drift_mwh: float = 0.0
+
+
 @dataclass(frozen=True, kw_only=True)
 class Measured:
     """A resource's newest sound reading, and what the plan of that time asked of it."""
@@ -79,6 +92,7 @@ class Measured:
     energy_mwh: float | None = None
     planned_mw: float | None = None
     repeats: Repeats | None = None
+    level_repeats: LevelRepeats | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +100,7 @@ class OffPlan:
     """A resource that was not doing as planned. One that `stopped` is left out `until` then.
 
     `ran_h` is how long a stopped unit would have been running, should the reading prove wrong.
+    `is_late_start` means that it has not been seen running since it was to start.
     """
 
     name: str
@@ -95,6 +110,7 @@ class OffPlan:
     measured_mw: float
     until: datetime | None = None
     ran_h: float | None = None
+    is_late_start: bool = False
 
 
 @dataclass(frozen=True)
@@ -127,6 +143,8 @@ class PlantStatus:
     started (True) or stopped (False) for the first step when the plan was made, and
     `measured_before` the last readings from before that step, where newer ones have followed.
     `superseded` has what earlier plans had asked in that step, since readings answer to those.
+    `stopped_at` is when units stopped within that step, and `uncorrected_mw` has the first steps
+    of the forecasts that a reading has corrected.
     """
 
     measured: tuple[Measured, ...] = ()
@@ -139,6 +157,8 @@ class PlantStatus:
     switched: Mapping[str, bool] = field(default_factory=dict)
     measured_before: tuple[Measured, ...] = ()
     superseded: Mapping[str, tuple[Superseded, ...]] = field(default_factory=dict)
+    stopped_at: Mapping[str, datetime] = field(default_factory=dict)
+    uncorrected_mw: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
 
     @property
     def figures(self) -> PlantStatusFigures:
@@ -151,3 +171,10 @@ class PlantStatus:
             outages=len(self.outages),
             instructions_not_followed=sum(not each.followed for each in self.instructions),
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class LivePlantStatus(PlantStatus):
+    """What telemetry shows between runs, with its warnings. It is never stored."""
+
+    warnings: tuple[WarningRecord, ...] = ()

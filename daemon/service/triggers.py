@@ -21,7 +21,7 @@ from daemon.database import DatabaseReader
 from daemon.planning import Site
 from daemon.planning.state import plant_status_now, unknown_trips
 from daemon.records.plan import Plan
-from daemon.records.plant_status import PlantStatus
+from daemon.records.plant_status import LivePlantStatus
 from daemon.run import RUN_FAILURES
 
 log = logging.getLogger(__name__)
@@ -56,7 +56,7 @@ class ReplanTriggers:
         replan: Callable[[], object],
         monotonic: Callable[[], float] = time.monotonic,
     ) -> None:
-        self.plant_status = PlantStatus()
+        self.plant_status = LivePlantStatus()
         self._config, self._database, self._clock = config, database, clock
         self._replan, self._monotonic = replan, monotonic
         self._files: dict[Path, tuple[_Stamp | None, bytes | None]] = {}

@@ -15,7 +15,7 @@ from daemon.common.clock import Clock
 from daemon.common.errors import ListenError
 from daemon.config.exposure import host_and_port, listen_setting, resolve_listen, token_warnings
 from daemon.database import DatabaseReader
-from daemon.records.plant_status import PlantStatus
+from daemon.records.plant_status import LivePlantStatus
 from daemon.web.app import create_app
 from daemon.web.connections import BACKLOG, BoundedProtocol
 from daemon.web.hosts import KnownHostsOnly
@@ -45,7 +45,7 @@ def serve(
     allowed_hosts: Sequence[str] = (),
     currency: Callable[[], str] = lambda: "",
     every_min: Callable[[], int] = lambda: 60,
-    conditions: Callable[[], PlantStatus] = PlantStatus,
+    conditions: Callable[[], LivePlantStatus] = LivePlantStatus,
 ) -> Iterator[str]:
     """Serve for the length of the block, and give the page's URL. Port 0 takes a free one."""
     for warning in token_warnings(token):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import datetime
 
+from daemon.common.clock import HOUR
 from daemon.config import Config
 from daemon.planning.case.network import loads_mw, on_grid, warn_of_unguarded_losses
 from daemon.planning.case.renewable import renewables
@@ -31,12 +32,16 @@ def build_case(
         cause = doubt if doubt.endswith("?") else f"{doubt}."
         warnings.add("plant_file", magnitude=len(doubts), cause=cause)
     load_mw, by_bus_mw = loads_mw(config, plant, steps)
+    # A run that ends after its first step has still to give that step a length.
+    elapsed_h = min((state.now - start) / HOUR, (steps.minutes - 1) / 60)
     case = Case(
         step_minutes=steps.minutes,
         load_mw=tuple(load_mw),
         units=thermal_units(config, plant, state, steps),
         renewables=renewables(config, steps),
-        storage=tuple(storage(each, state.stored_mwh[each.name], steps) for each in config.storage),
+        storage=tuple(
+            storage(each, state.stored_mwh[each.name], steps, elapsed_h) for each in config.storage
+        ),
         trades=tuple(trade(table, steps) for table in config.trade),
         reserve_mw=tuple(reserve.base_mw + reserve.load_share * max(0.0, mw) for mw in load_mw),
         reserve_down_mw=reserve.down_mw,

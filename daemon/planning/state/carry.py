@@ -9,6 +9,7 @@ from daemon.common.clock import HOUR, MINUTE
 from daemon.config import Config
 from daemon.planning.site import PlantFiles
 from daemon.planning.state import warn
+from daemon.planning.state.farms import FarmReading, farm_reading
 from daemon.planning.state.history import ResourceHistory, gather_history
 from daemon.planning.state.new_readings import NewReadings
 from daemon.planning.state.off_plan import off_plan
@@ -28,12 +29,14 @@ _FORGOTTEN_AFTER = 24 * HOUR
 class State:
     """The plant just before a plan's first step. `assumed` means that some of it is a guess.
 
-    `now` is the start of that step, or a later instant if the step is under way.
+    `now` is the start of that step, or a later instant if the step is under way. `stored_mwh`
+    is that of `now`.
     """
 
     now: datetime
     units: Mapping[str, UnitState]
     stored_mwh: Mapping[str, float] = field(default_factory=dict)
+    farms: Mapping[str, FarmReading] = field(default_factory=dict)
     wind_mw: float | None = None
     assumed: bool = False
     newest_reading: datetime | None = None
@@ -41,15 +44,22 @@ class State:
 
 
 def carry_state(
-    config: Config, plant: PlantFiles, past: Past, now: datetime, warnings: WarningCollector
+    config: Config,
+    plant: PlantFiles,
+    past: Past,
+    now: datetime,
+    warnings: WarningCollector,
+    *,
+    is_run: bool = True,
 ) -> State:
     """Follow the plan in force up to the run's start, and correct it by all that is known."""
     telemetry, step = plant.telemetry, config.planning.step
     is_checked = telemetry is not None and not telemetry.exact
-    history, new_readings = gather_history(plant, past, now)
+    first_mwh = {each.name: each.first_level_mwh for each in config.storage}
+    history, new_readings = gather_history(plant, past, now, first_mwh)
 
     units = {unit.name: carry_unit(unit, history[unit.name], step) for unit in plant.units}
-    levels = {s.name: carry_level(history[s.name], s.first_level_mwh) for s in config.storage}
+    levels = {name: carry_level(history[name], mwh) for name, mwh in first_mwh.items()}
     hold = config.fleet.off_plan_hold_h * HOUR
     deviations = [
         found for own in history.values() if is_checked and (found := off_plan(own, hold))
@@ -61,7 +71,7 @@ def carry_state(
         for own in history.values()
         if is_checked and own.measured and now - own.measured.time < _FORGOTTEN_AFTER
     )
-    silent = list(_silent(measured, history, now, config.fleet.telemetry_quiet_min))
+    silent = list(_silent(measured, history, now, config.fleet.telemetry_quiet_min, is_run))
     is_quiet = bool(telemetry and telemetry.problem) or len(silent) == len(measured)
     plant_status = PlantStatus(
         measured=measured,
@@ -74,8 +84,9 @@ def carry_state(
         superseded={
             name: orders
             for name, own in history.items()
-            if is_checked and (orders := own.planned_history.superseded())
+            if (is_checked or name in levels) and (orders := own.planned_history.superseded())
         },
+        stopped_at={name: own.stopped_at for name, own in units.items() if own.stopped_at},
     )
 
     states = {name: own.state for name, own in units.items()}
@@ -88,14 +99,18 @@ def carry_state(
     warn.of_missed_outages(warnings, history.values())
     warn.of_corrections(warnings, plant.units, states, unseen, moved_mwh, step / HOUR)
     warn.of_bad_readings(warnings, telemetry, faults)
+    warn.of_bare_levels(warnings, history.values())
     if assumed:
         is_all = len(assumed) == len(units) + len(levels)
         warnings.add("state_assumed", names="all units" if is_all else assumed)
     stamps = (own.readings[-1].time for own in history.values() if own.readings)
+    stopped = {each.name for each in deviations if each.kind == "stopped"}
+    farms = [n for n, own in history.items() if is_checked and own.resource.kind == "renewable"]
     return State(
         now=max(past.start, now),
         units=states,
         stored_mwh={name: level.level_mwh for name, level in levels.items()},
+        farms={n: seen for n in farms if n not in stopped and (seen := farm_reading(history[n]))},
         wind_mw=_wind_before(past),
         assumed=bool(assumed),
         newest_reading=max(stamps, default=None),
@@ -117,11 +132,12 @@ def _silent(
     history: Mapping[str, ResourceHistory],
     now: datetime,
     quiet_min: float,
+    is_run: bool,
 ) -> Iterator[Measured]:
-    """The newest readings that are old and already known, each with the present setpoint."""
+    """The newest readings that are old, with the present setpoints. A run must have known them."""
     for each in measured:
         planned_history = history[each.name].planned_history
-        known = planned_history.before.measured if planned_history.before else each
+        known = planned_history.before.measured if is_run and planned_history.before else each
         if known and known.time >= each.time and now - each.time > quiet_min * MINUTE:
             asked = planned_history.asked(now)
             yield replace(each, planned_mw=asked.power_mw if asked else None)

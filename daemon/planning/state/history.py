@@ -1,11 +1,12 @@
 """All that a run knows of each resource: its earlier plans, sound readings and outages."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import TypeVar
 
 from daemon.planning.site import PlantFiles
+from daemon.planning.state.levels import in_likelier_unit
 from daemon.planning.state.new_readings import NewReadings, new_readings_of
 from daemon.planning.state.past import Past, PlannedHistory, Setpoint, resource_plans_of
 from daemon.planning.state.screening import Screened, screen
@@ -37,7 +38,7 @@ class ResourceHistory:
 
 
 def gather_history(
-    plant: PlantFiles, past: Past, now: datetime
+    plant: PlantFiles, past: Past, now: datetime, first_mwh: Mapping[str, float]
 ) -> tuple[dict[str, ResourceHistory], NewReadings]:
     telemetry = plant.telemetry or Telemetry((), ())
     resources = {each.name: each for each in plant.resources if each.kind != "line"}
@@ -57,7 +58,8 @@ def gather_history(
     for name, resource in resources.items():
         sound = Screened(new_readings.readings.get(name, []))
         if not telemetry.exact:
-            sound = screen(resource, sound.readings, planned_history[name], usual.get(name))
+            read = in_likelier_unit(sound.readings, planned_history[name], first_mwh.get(name, 0.0))
+            sound = screen(resource, read, planned_history[name], usual.get(name))
         found[name] = ResourceHistory(
             resource=resource,
             planned_history=planned_history[name],

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from daemon.common.clock import MINUTE, iso
+from daemon.common.clock import HOUR, MINUTE, iso
 from daemon.planning.site import PlantFiles
 from daemon.planning.state.carry import State
 from daemon.plant.outages import limit_unit
@@ -26,6 +26,12 @@ def held(case: Case, plant: PlantFiles, state: State, start: datetime) -> Case:
         name: {0} for name, is_on in state.plant_status.switched.items() if is_on
     }
     off: dict[str, set[int]] = {}
+    for unit in case.units:
+        # A unit's state cannot say that its rest began after the first step did.
+        if unit.min_down_h and (stop := state.plant_status.stopped_at.get(unit.name)):
+            rested = math.ceil(((stop - start) / HOUR + unit.min_down_h) / case.step_h)
+            if rested > math.ceil(unit.min_down_h / case.step_h):
+                off[unit.name] = {rested - 1}
     for instruction, steps in _in_plan(plant, case, state, start):
         if instruction.followed:
             (on if instruction.on else off).setdefault(instruction.unit, set()).update(steps)
@@ -110,6 +116,7 @@ def _cause(
     state: State,
 ) -> str:
     name, length = unit.name, case.step_minutes * MINUTE
+    unrested = f"it has not yet rested for its minimum down time of {unit.min_down_h:g} h"
     if name in plant.fleet.out_of_service:
         return "it is out of service"
     match holding_rule(unit, case.step_h, case.steps, step, not instruction.on):
@@ -120,7 +127,7 @@ def _cause(
         case "start_limit":
             return "its start limit is below its minimum"
         case "min_down_time":
-            return f"it has not yet rested for its minimum down time of {unit.min_down_h:g} h"
+            return unrested
         case "min_up_time":
             return f"its minimum up time of {unit.min_up_h:g} h would run into a time held off"
         case "ramp":
@@ -128,9 +135,9 @@ def _cause(
     for outage in plant.outages:
         if outage.unit == name and outage.touches(time, length):
             return f"it has an outage{f', {outage.reason}' if outage.reason else ''}"
-    if any(
-        each.name == name and each.until and each.until > time
-        for each in state.plant_status.off_plan
-    ):
-        return "it has stopped against the plan"
+    for each in state.plant_status.off_plan:
+        if each.name == name and each.until and each.until > time:
+            return "its start is late" if each.is_late_start else "it has stopped against the plan"
+    if (stop := state.plant_status.stopped_at.get(name)) and time < stop + unit.min_down_h * HOUR:
+        return unrested
     return "another instruction holds it off"

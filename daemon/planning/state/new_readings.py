@@ -72,8 +72,8 @@ def _merged(first: UnitReading | None, second: UnitReading) -> UnitReading:
     if first is None:
         return second
     powered = second if second.has_power or not first.has_power else first
-    level_mwh = first.energy_mwh if second.energy_mwh is None else second.energy_mwh
-    return replace(powered, energy_mwh=level_mwh)
+    level = first if second.energy_mwh is None else second
+    return replace(powered, energy_mwh=level.energy_mwh, may_be_share=level.may_be_share)
 
 
 def _keep_overwritten(

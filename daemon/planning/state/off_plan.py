@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import takewhile
 
+from daemon.common.clock import HOUR
 from daemon.planning.state.history import ResourceHistory
 from daemon.planning.state.past import INSTANT, PlannedHistory, ResourcePlan
 from daemon.planning.state.screening import OFF_PLAN_SHARE, scale_mw, switch_time
@@ -72,7 +73,25 @@ def _found(
         least = planned.now + INSTANT if newest.time > planned.start else newest.time
         until = max(newest.time + hold, least)
         found = replace(found, until=until, ran_h=ran_h(planned.before, planned.start))
+        found = replace(found, is_late_start=_is_late_start(resource_plan, readings, since))
     return found, resource_plan
+
+
+def _is_late_start(own: ResourcePlan, readings: Sequence[UnitReading], since: datetime) -> bool:
+    """Whether a unit that stands since then was told to start, and has not been seen running."""
+    step = own.plan.step_at(since)
+    if not (own.unit and own.on and (asked := own.setpoint(step)) and asked.on):
+        return bool(own.stopped and own.stopped.is_late_start)
+    while step >= 0 and (earlier := own.setpoint(step - 1)) and earlier.on:
+        step -= 1
+    held_h = own.unit.initial.held_h if step < 0 else 0.0
+    due_h = max(0, step) * own.plan.case.step_h - held_h - switch_time(own.plan.step) / HOUR
+    seen = [(r.time, r.on) for r in readings]
+    seen += [(own.measured.time, own.measured.on)] if own.measured else []
+    seen = [(time, on) for time, on in seen if (time - own.plan.start) / HOUR >= due_h]
+    # A start before this plan is in doubt only if the plan, too, had read the unit as off.
+    is_watched = step >= 0 or any(time <= own.plan.ran_at for time, _ in seen)
+    return is_watched and not any(on for _, on in seen)
 
 
 def _remembered(
@@ -105,11 +124,16 @@ def _kind(resource: Resource, planned: PlannedHistory, reading: UnitReading) -> 
     is_sure = resource.kind == "trade" or reading.metered_mw is None
     if not reading.on and is_sure and abs(asked.power_mw) > margin_mw:
         return "stopped"
-    if resource.kind == "renewable" or not reading.has_power:
+    if not reading.has_power:
         return None
     # On its way from one setpoint to the next, it is following the plan.
     leaving = resource_plan.just_before(moment, switch_time(plan.step))
-    near = (resource_plan.setpoint(step - 1), *leaving, asked, following)
+    near = [*leaving, asked, following if is_late_in_step else None]
+    if (unit := resource_plan.unit) and (last := resource_plan.setpoint(step - 1)):
+        ramp_mw = unit.ramp_up_mw if asked.power_mw > last.power_mw else unit.ramp_down_mw
+        ramping_h = (moment - resource_plan.due(moment) - switch_time(plan.step)) / HOUR
+        if ramping_h <= 0 or ramp_mw * ramping_h < abs(asked.power_mw - last.power_mw):
+            near.append(last)
     near_mw = [each.power_mw for each in near if each and (each.on or resource.kind != "unit")]
     if not min(near_mw) - margin_mw <= reading.power_mw <= max(near_mw) + margin_mw:
         return "output"

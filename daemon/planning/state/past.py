@@ -10,7 +10,7 @@ from daemon.common.clock import HOUR, MINUTE
 from daemon.plant.resources import Resources
 from daemon.records.plan import Plan
 from daemon.records.plant_status import Instruction, Measured, OffPlan, Superseded
-from solver import Storage, ThermalUnit
+from solver import Renewable, Storage, ThermalUnit
 
 # With no earlier run to compare with, a reading older than this says nothing of the present.
 FIRST_RUN_READINGS = 24 * HOUR
@@ -67,6 +67,9 @@ class ResourcePlan:
     instructions: tuple[Instruction, ...] = ()
     switched: bool | None = None
     superseded: tuple[Superseded, ...] = ()
+    stopped_at: datetime | None = None
+    farm: Renewable | None = None
+    uncorrected_mw: tuple[float, ...] = ()
 
     def setpoint(self, step: int) -> Setpoint | None:
         """Before the plan, what held when it was made goes on. After it nothing is asked."""
@@ -95,6 +98,15 @@ class ResourcePlan:
             if self.plan.start <= instant <= order.until:
                 return Setpoint(order.on, order.power_mw)
         return self.setpoint(self.plan.step_at(instant))
+
+    def nearest_step(self, instant: datetime) -> int:
+        return min(max(0, self.plan.step_at(instant)), len(self.power_mw) - 1)
+
+    def level_after(self, level_mwh: float, power_mw: float, a: datetime, b: datetime) -> float:
+        """The level of storage at `b`, from that at `a`."""
+        assert self.store is not None
+        whole = replace(self.store, elapsed_h=0.0)
+        return whole.level_after(level_mwh, power_mw, self.nearest_step(a), (b - a) / HOUR)
 
     def just_before(self, instant: datetime, within: timedelta) -> list[Setpoint | None]:
         """The setpoints that ended so lately that the plant may still be leaving them."""
@@ -177,6 +189,8 @@ def resource_plans_of(plan: Plan | None, resources: Resources) -> dict[str, Reso
             instructions=tuple(instructions.get(old, ())),
             switched=conditions.switched.get(old),
             superseded=conditions.superseded.get(old, ()),
+            stopped_at=conditions.stopped_at.get(old),
+            uncorrected_mw=conditions.uncorrected_mw.get(old, ()),
         )
         for old, new in resources.present_names(found).items()
     }
@@ -185,7 +199,9 @@ def resource_plans_of(plan: Plan | None, resources: Resources) -> dict[str, Reso
 def _resource_plans(plan: Plan) -> Iterator[tuple[str, ResourcePlan]]:
     """Units come last: where a farm shares a unit's name, that name means the unit."""
     schedule = plan.schedule
-    for name, power_mw in (*schedule.renewable_mw.items(), *schedule.trade_mw.items()):
+    for farm in plan.case.renewables:
+        yield farm.name, ResourcePlan(plan, schedule.renewable_mw[farm.name], farm=farm)
+    for name, power_mw in schedule.trade_mw.items():
         yield name, ResourcePlan(plan, power_mw)
     for store in plan.case.storage:
         yield store.name, ResourcePlan(plan, schedule.storage[store.name].power_mw, store=store)

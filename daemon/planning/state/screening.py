@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from daemon.common.clock import HOUR, MINUTE, iso
+from daemon.planning.state.levels import level_repeats
 from daemon.planning.state.past import PlannedHistory, Setpoint
 from daemon.plant.resources import NOISE_SHARE, Resource
 from daemon.plant.telemetry import ReadingFault, UnitReading
-from daemon.records.plant_status import FaultKind, Measured, Repeats
+from daemon.records.plant_status import FaultKind, LevelRepeats, Measured, Repeats
 
 # This share of the rating away from the plan is more than regulation explains.
 OFF_PLAN_SHARE = 0.1
@@ -49,6 +50,8 @@ def screen(
     known = planned.before.measured if planned.before else None
     found = Screened(measured=known)
     readings = [_with_status(r, resource, planned, usual) for r in readings]
+    standing = level_repeats(resource, readings, planned)
+    readings = _without_frozen_levels(resource, readings, standing, found)
     found.retracts = _retracts(readings, planned)
     repeats = known.repeats if known else None
     for index, reading in enumerate(readings):
@@ -71,7 +74,39 @@ def screen(
                 found.readings.append(reading)
     if found.measured and repeats:
         found.measured = replace(found.measured, repeats=repeats)
+    if found.measured and standing:
+        found.measured = replace(found.measured, level_repeats=standing[-1])
     return found
+
+
+def _without_frozen_levels(
+    resource: Resource,
+    readings: Sequence[UnitReading],
+    standing: Sequence[LevelRepeats | None],
+    found: Screened,
+) -> list[UnitReading]:
+    """A level that proves frozen was so from its first repeat on. The row's power still counts."""
+    frozen = {
+        each.since
+        for each in standing
+        if each and _has_lasted(each, each.until)
+        if abs(each.drift_mwh) > OFF_PLAN_SHARE * resource.rating_mw
+    }
+    kept = []
+    for reading, own in zip(readings, standing, strict=True):
+        is_frozen = own and own.since in frozen and reading.time > own.since
+        if own and is_frozen and reading.energy_mwh is not None:
+            what = f"the same level since {iso(own.since)}, though it should have moved"
+            found.reject("frozen", reading, what)
+            if reading.has_power or reading.metered_mw is None:
+                kept.append(replace(reading, energy_mwh=None))
+        else:
+            kept.append(reading)
+    return kept
+
+
+def _has_lasted(repeats: Repeats | LevelRepeats, until: datetime) -> bool:
+    return repeats.count >= _FROZEN_COUNT and until - repeats.since >= _FROZEN_TIME
 
 
 def agrees(resource: Resource, power_mw: float, planned_mw: float) -> bool:
@@ -121,9 +156,7 @@ def _is_frozen(
     reading: UnitReading, resource: Resource, repeats: Repeats, asked: Setpoint | None
 ) -> bool:
     """Plant can really stand still at zero or at a limit, so those values are never frozen."""
-    if repeats.count < _FROZEN_COUNT or reading.time - repeats.since < _FROZEN_TIME:
-        return False
-    if asked is None or repeats.planned_mw is None:
+    if asked is None or repeats.planned_mw is None or not _has_lasted(repeats, reading.time):
         return False
     limits_mw = (0.0, resource.min_mw, resource.rating_mw)
     return not (

@@ -7,59 +7,50 @@ from typing import NamedTuple
 from daemon.common.clock import HOUR
 from daemon.planning.state.history import ResourceHistory
 from daemon.planning.state.past import PlannedHistory, ResourcePlan
-from daemon.planning.state.screening import agrees, switch_time
+from daemon.planning.state.screening import OFF_PLAN_SHARE, agrees
 
-# A state of charge is often given in whole percent.
+# A state of charge is often given in whole percent, so a smaller correction is not worth a note.
 _LEVEL_NOISE_SHARE = 0.01
 
 
 class Level(NamedTuple):
-    """The level at a run's start. A reading has moved it by `moved_mwh` from the planned one."""
+    """The level at the state's instant. A reading has moved it by `moved_mwh` from the planned one."""
 
     level_mwh: float
     moved_mwh: float = 0.0
 
 
 def carry_level(own: ResourceHistory, first_mwh: float) -> Level:
-    resource, planned, levels = own.resource, own.planned_history, own.levels
-    start, before = planned.start, planned.before
-    time, measured_mwh = (levels[-1].time, levels[-1].energy_mwh) if levels else (start, None)
+    resource, planned = own.resource, own.planned_history
+    began, initial_mwh = _origin(planned) or (planned.start, first_mwh)
 
-    def moved(level_mwh: float, since: datetime, until: datetime) -> float:
-        for resource_plan, a, b in _stretches(planned, since, until):
-            level_mwh = _moved(own, level_mwh, resource_plan, a, b)
+    def moved(level_mwh: float, since: datetime) -> float:
+        turn = max(since, planned.start)
+        for resource_plan, a, b in (
+            (planned.before, since, turn),
+            (planned.replaced or planned.before, turn, planned.now),
+        ):
+            if resource_plan and a < b:
+                level_mwh = _moved(own, level_mwh, resource_plan, a, b)
         return level_mwh
 
-    if before is None or before.store is None:
-        if measured_mwh is None:
-            return Level(first_mwh)
-        return Level(measured_mwh - (moved(first_mwh, start, time) - first_mwh))
-    began, initial_mwh = before.plan.start, before.store.initial_mwh
-    planned_mwh = moved(initial_mwh, began, start)
-    if measured_mwh is None:
+    planned_mwh = moved(initial_mwh, began)
+    if not own.levels or (measured_mwh := own.levels[-1].energy_mwh) is None:
         return Level(planned_mwh)
     if own.exact:
         return Level(measured_mwh)
-    expected_mwh = [moved(initial_mwh, began, time)]
-    if time <= start <= time + switch_time(before.plan.step):
-        expected_mwh.append(planned_mwh)
-    noise_mwh = _LEVEL_NOISE_SHARE * resource.capacity_mwh
-    if any(abs(measured_mwh - mwh) <= noise_mwh for mwh in expected_mwh):
-        return Level(planned_mwh)
-    if time > start:
-        # The new plan moves the level for the whole step, so what has moved already is taken off.
-        level_mwh = planned_mwh + measured_mwh - expected_mwh[0]
-    else:
-        level_mwh = moved(measured_mwh, max(time, began), start)
-    return Level(level_mwh, level_mwh - planned_mwh)
+    level_mwh = moved(measured_mwh, max(own.levels[-1].time, began))
+    noise_mwh = min(_LEVEL_NOISE_SHARE * resource.capacity_mwh, OFF_PLAN_SHARE * resource.rating_mw)
+    is_news = planned.before and planned.before.store and abs(level_mwh - planned_mwh) > noise_mwh
+    return Level(level_mwh, level_mwh - planned_mwh if is_news else 0.0)
 
 
-def _stretches(
-    planned: PlannedHistory, since: datetime, until: datetime
-) -> list[tuple[ResourcePlan, datetime, datetime]]:
-    turn = min(until, planned.start)
-    both = ((planned.before, since, turn), (planned.replaced or planned.before, turn, until))
-    return [(resource_plan, a, b) for resource_plan, a, b in both if resource_plan and a < b]
+def _origin(planned: PlannedHistory) -> tuple[datetime, float] | None:
+    """When the plan before took its level, and that level. A first plan in mid-step stands in."""
+    for own in (planned.before, planned.replaced):
+        if own and own.store and (own is planned.before or own.store.elapsed_h):
+            return own.plan.start + own.store.elapsed_h * HOUR, own.store.initial_mwh
+    return None
 
 
 def _moved(
@@ -93,8 +84,7 @@ def _moved(
             and not agrees(resource, last.power_mw, power_mw)
         ):
             power_mw = last.power_mw
-        step = min(max(0, step), plan.case.steps - 1)
         floor_mwh = min(level_mwh, storage.min_mwh)
-        level_mwh = storage.level_after(level_mwh, power_mw, step, (b - a) / HOUR)
+        level_mwh = resource_plan.level_after(level_mwh, power_mw, a, b)
         level_mwh = min(max(floor_mwh, level_mwh), max(storage.capacity_mwh, resource.capacity_mwh))
     return level_mwh

@@ -28,10 +28,14 @@ class Sighting(NamedTuple):
 
 
 class Carried(NamedTuple):
-    """`switched` is a start or stop of the step under way that has already been made."""
+    """`switched` is a start or stop of the step under way that has already been made.
+
+    `stopped_at` is when in that step the unit stopped, if that was after its start.
+    """
 
     state: UnitState
     switched: bool | None
+    stopped_at: datetime | None
 
 
 def carry_unit(unit: ThermalUnit, own: ResourceHistory, step: timedelta) -> Carried:
@@ -57,7 +61,33 @@ def carry_unit(unit: ThermalUnit, own: ResourceHistory, step: timedelta) -> Carr
     if state.on and moves.ceiling_mw < moves.floor_mw:
         # From over one ramp below its minimum it would have no lawful next step.
         state = replace(state, power_mw=unit.min_mw)
-    return Carried(replace(state, held_h=_tidy(state.held_h)), switched)
+    stop = None if state.on or own.exact else _stop_time(state, seen, planned_history, step)
+    if stop:
+        state = replace(state, held_h=max(0.0, (start - stop) / HOUR))
+    state = replace(state, held_h=_tidy(state.held_h))
+    return Carried(state, switched, stop if stop and stop > start else None)
+
+
+def _stop_time(
+    state: UnitState, seen: Sequence[Sighting], planned: PlannedHistory, step: timedelta
+) -> datetime | None:
+    """`state` counts from the start of the step in which the unit stopped. This is when it did."""
+    last_on = max((each.time for each in seen if each.on), default=None)
+    times = [
+        each.time
+        for each in seen
+        if not each.on and (last_on or ((asked := planned.asked(each.time)) and asked.on))
+    ]
+    for own in filter(None, (planned.before, planned.replaced)):
+        is_ordered = own.unit and own.unit.initial.on and own.on and not own.on[0]
+        if own.stopped_at:
+            times.append(own.stopped_at)
+        elif is_ordered and own.plan.ran_at - own.plan.start > _TAKEN_AS_MADE:
+            times.append(own.plan.ran_at)
+    if not (times := [time for time in times if last_on is None or time > last_on]):
+        return None
+    into_step_h = (min(times) - planned.start) / HOUR + state.held_h
+    return min(times) if 0 < into_step_h < step / HOUR else None
 
 
 def ran_h(resource_plan: ResourcePlan | None, start: datetime) -> float | None:

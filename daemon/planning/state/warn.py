@@ -84,11 +84,21 @@ def of_bad_readings(
         warnings.add("unknown_meters", names=telemetry.unknown_units)
 
 
+def of_bare_levels(warnings: WarningCollector, history: Iterable[ResourceHistory]) -> None:
+    for own in history:
+        if own.levels and own.levels[-1].may_be_share and (mwh := own.levels[-1].energy_mwh):
+            percent = 100 * mwh / own.resource.capacity_mwh
+            warnings.add("level_unit_unclear", own.resource.name, percent=percent, level_mwh=mwh)
+
+
 def of_off_plan(warnings: WarningCollector, found: Iterable[OffPlan]) -> None:
     for each in found:
         is_counted_on = each.kind == "stopped" and each.until is None
+        code = "off_plan_restart" if is_counted_on else f"off_plan_{each.kind}"
+        if each.is_late_start:
+            code = "late_start_counted_on" if is_counted_on else "late_start"
         warnings.add(
-            "off_plan_restart" if is_counted_on else f"off_plan_{each.kind}",
+            code,
             each.name,
             start=each.since,
             end=each.until,

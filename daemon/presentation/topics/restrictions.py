@@ -43,7 +43,8 @@ class Restrictions(Topic):
         for each in conditions.off_plan:
             if each.kind == "stopped":
                 period = Period(each.name, each.since, each.until)
-                yield from self._entry(period, "is left out", "telemetry shows that it has stopped")
+                what = "has not started" if each.is_late_start else "has stopped"
+                yield from self._entry(period, "is left out", f"telemetry shows that it {what}")
         for outage in conditions.outages:
             yield from self._entry(outage, _outage_words(outage), outage.reason)
         for instruction in conditions.instructions:

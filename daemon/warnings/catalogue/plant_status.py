@@ -6,6 +6,11 @@ _STOPPED = "{resource} is off its plan: it has stopped"
 _UNEXPLAINED = (
     "{heading}. It was to give {planned_mw:.4g} MW at {start}, and no outage says why it did not."
 )
+_LATE = "{resource} has not started"
+_NEW_TIME = (
+    "{heading}. It was to give {planned_mw:.4g} MW at {start}. To give its new time, enter an "
+    "outage that ends when it will be on line."
+)
 _AS_EXPECTED = "The plant is taken to be where it was expected to be."
 
 TEXTS = {
@@ -15,12 +20,29 @@ TEXTS = {
         "instruction holds it on. If it will be out for longer, enter an outage.",
     ),
     "off_plan_restart": Wording(_STOPPED, _UNEXPLAINED + " This plan counts on it again."),
+    "late_start": Wording(
+        _LATE, _NEW_TIME + " Otherwise it is left out until {end}, or until it is read as running."
+    ),
+    "late_start_counted_on": Wording(_LATE, _NEW_TIME + " This plan counts on it again."),
     "off_plan_running": Wording(
         "Off plan, and running: {resource}", "{heading}. The last plan did not ask for that."
     ),
     "off_plan_output": Wording(
         "Off plan in output: {resource}",
         "{heading}. {resource} gave {measured_mw:.4g} MW, not {planned_mw:.4g}.",
+    ),
+    "forecast_corrected": Wording(
+        "{resource} is off its forecast",
+        "{heading}. It gave {measured_mw:.4g} MW at {start}, so the plan begins with "
+        "{planned_mw:.4g} MW, not {forecast_mw:.4g}. It is back on the forecast by {end}.",
+    ),
+    "level_unit_unclear": Wording(
+        "The state of charge of {resource} has no unit",
+        "{heading}. It is taken as {percent:.3g}%, or {level_mwh:.4g} MWh, which is nearer to what "
+        "was expected. Call its column soc_pct, or soc_share if 1 means full.",
+    ),
+    "files_unreadable": Wording(
+        "A plant file cannot be read", "{heading}. No new plan is made until it is mended. {cause}"
     ),
     "telemetry_unreadable": Wording(
         "The telemetry file cannot be read", "{heading}. " + _AS_EXPECTED + " {cause}"
@@ -46,7 +68,7 @@ TEXTS = {
     ),
     "storage_below_minimum": Wording(
         "{resource} is below its min_mwh of {min_mwh:g}",
-        "{heading}. The plan starts from {level_mwh:.4g} MWh, and goes no lower.",
+        "{heading}. The plan starts from {level_mwh:.4g} MWh, and refills it as fast as it can.",
     ),
     "units_added": note("New in the fleet, in the state that the fleet file gives: {names}."),
     "units_removed": note("No longer in the fleet: {names}."),

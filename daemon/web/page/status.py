@@ -13,7 +13,8 @@ from daemon.presentation.parts import Style
 from daemon.presentation.readings import ReadingRow, readings_of
 from daemon.presentation.released import SHORTFALLS
 from daemon.records.plan import RunSummary
-from daemon.records.plant_status import PlantStatus
+from daemon.records.plant_status import LivePlantStatus
+from daemon.warnings import WarningRecord, folded
 from daemon.web.schemas import Run
 
 # A run may end a little late. The stale-plan alert allows the same.
@@ -29,7 +30,7 @@ class Live:
     timezone: Callable[[], str]
     currency: Callable[[], str] = lambda: ""
     every_min: Callable[[], int] = lambda: 60
-    plant_status: Callable[[], PlantStatus] = PlantStatus
+    plant_status: Callable[[], LivePlantStatus] = LivePlantStatus
 
     @property
     def style(self) -> Style:
@@ -46,6 +47,7 @@ class Status(BaseModel):
 
     With a `replan_failure`, the plan in force does not allow for what has happened since it was
     made, such as a trip. A failure that the database could not take has the id 0.
+    `plant_warnings` tell what telemetry shows now, between runs.
     """
 
     now: datetime
@@ -57,6 +59,7 @@ class Status(BaseModel):
     before: Run | None
     last_run: Run | None
     readings: Sequence[ReadingRow]
+    plant_warnings: Sequence[WarningRecord]
     sources: dict[str, SourceStatus]
     wins: dict[str, int]
     shortfall_kinds: list[dict[str, str]]
@@ -80,6 +83,7 @@ def read_status(database: DatabaseReader, now: datetime, live: Live) -> Status:
         last_run=Run.of(last_run) if last_run else None,
         replan_failure=Run.of(failure) if failure else None,
         readings=readings_of(live.plant_status()),
+        plant_warnings=list(folded(live.plant_status().warnings)),
         sources={
             name: SourceStatus(ok=record.ok, updated_at=record.issued_at)
             for name, record in database.sources().items()

@@ -130,7 +130,6 @@ def test_a_port_in_use_gives_one_message(windcommit, small_site):
     ("arguments", "status", "words"),
     [
         (["tick", "--at", "tomorrow"], 2, "not a time"),
-        (["tick", "--at", "2026-01-05T10:30"], 2, "full UTC hour"),
         (["tick", "--at", "9999-12-31T23:00"], 2, "out of range"),
         (["run", "--seconds-per-hour", "nan"], 2, "seconds-per-hour"),
         (["show"], 1, "no plan yet"),
@@ -161,3 +160,12 @@ def test_check_says_how_it_read_a_source_and_doubts_a_load_beyond_the_fleet(wind
     assert done.status == 0
     assert "column 'value', unit MW" in done.out
     assert "check the load's `unit` and `scale`" in done.out
+
+
+def test_tick_in_mid_step_replans_that_step_and_names_its_zone(windcommit, small_site):
+    small_site.outages(("A", 10.3, 14, 0))
+    done = windcommit("tick", "--at", "2026-01-05T10:20")
+    plan = small_site.database.latest_plan()
+    assert (done.status, "is taken as UTC" in done.err) == (0, True)
+    assert (f"{plan.start:%H:%M}", f"{plan.ran_at:%H:%M}") == ("10:00", "10:20")
+    assert not plan.schedule.thermal["A"].on[0]
