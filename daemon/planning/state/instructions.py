@@ -30,7 +30,7 @@ def held(case: Case, plant: PlantFiles, state: State, start: datetime) -> Case:
         # A unit's state cannot say that its rest began after the first step did.
         if unit.min_down_h and (stop := state.plant_status.stopped_at.get(unit.name)):
             rested = math.ceil(((stop - start) / HOUR + unit.min_down_h) / case.step_h)
-            if rested > math.ceil(unit.min_down_h / case.step_h):
+            if case.steps >= rested > math.ceil(unit.min_down_h / case.step_h):
                 off[unit.name] = {rested - 1}
     for instruction, steps in _in_plan(plant, case, state, start):
         if instruction.followed:

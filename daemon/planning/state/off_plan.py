@@ -132,7 +132,9 @@ def _kind(resource: Resource, planned: PlannedHistory, reading: UnitReading) -> 
     if (unit := resource_plan.unit) and (last := resource_plan.setpoint(step - 1)):
         ramp_mw = unit.ramp_up_mw if asked.power_mw > last.power_mw else unit.ramp_down_mw
         ramping_h = (moment - resource_plan.due(moment) - switch_time(plan.step)) / HOUR
-        if ramping_h <= 0 or ramp_mw * ramping_h < abs(asked.power_mw - last.power_mw):
+        # A stored case writes no limit as the whole rating in a step.
+        is_slow = ramp_mw * plan.case.step_h < unit.max_mw
+        if is_slow and ramp_mw * ramping_h < abs(asked.power_mw - last.power_mw):
             near.append(last)
     near_mw = [each.power_mw for each in near if each and (each.on or resource.kind != "unit")]
     if not min(near_mw) - margin_mw <= reading.power_mw <= max(near_mw) + margin_mw:

@@ -14,7 +14,7 @@ _LEVEL_NOISE_SHARE = 0.01
 
 
 class Level(NamedTuple):
-    """The level at the state's instant. A reading has moved it by `moved_mwh` from the planned one."""
+    """The present level. A reading has moved it by `moved_mwh` from the planned one."""
 
     level_mwh: float
     moved_mwh: float = 0.0

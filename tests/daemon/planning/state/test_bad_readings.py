@@ -107,14 +107,14 @@ def test_a_reading_from_the_future_does_not_hide_the_next_ones(site):
     site.telemetry(wrong, *every_five_minutes(12))
     assert site.run(13).conditions.bad_readings == {"future": 1}
     site.telemetry(wrong, (at(13, 50), "Coal", False, 0))
-    assert initial(site.run(14), "Coal") == (False, 1, 0)
+    assert initial(site.run(14), "Coal") == (False, 1 / 6, 0)
 
 
 def test_a_row_that_reaches_the_file_after_the_run_still_counts(site):
     site.telemetry((at(11, 40), "Coal", True, 100))
     site.run(12)
     site.telemetry((at(11, 40), "Coal", True, 100), (at(11, 50), "Coal", False, 0))
-    assert initial(site.run(13), "Coal") == (False, 2, 0)
+    assert initial(site.run(13), "Coal") == (False, 70 / 60, 0)
 
 
 def test_a_feed_that_has_gone_quiet_gets_a_warning_and_a_metric(site):
@@ -151,4 +151,4 @@ def test_a_half_written_file_does_not_undo_a_trip_in_a_second_run(site):
     site.telemetry((at(12, 50), "Coal", False, 0))
     site.run(13)
     site.write("telemetry.csv")
-    assert initial(site.run(13, now=at(12, 58)), "Coal") == (False, 1, 0)
+    assert initial(site.run(13, now=at(12, 58)), "Coal") == (False, 1 / 6, 0)

@@ -9,17 +9,18 @@ from tests.daemon.sites import at, initial, output, unit
 @pytest.mark.parametrize(
     ("outage", "hour", "state", "first_hour_on"),
     [
-        pytest.param((12.2, 12.8, 0), 13, (False, 1, 0), 16, id="between two runs"),
-        pytest.param((12.2, 12.8, 0), 15, (False, 3, 0), 16, id="and runs were missed"),
-        pytest.param((12.5, 14, 0), 13, (False, 1, 0), 16, id="still going on"),
-        pytest.param((10.5, 14, 0), 13, (False, 3, 0), 14, id="entered hours late"),
-        pytest.param((12.2, 12.8, 30), 13, (False, 1, 0), 16, id="a derate below the minimum"),
+        pytest.param((12.2, 12.8, 0), 13, (False, 0.8, 0), 17, id="between two runs"),
+        pytest.param((12.2, 12.8, 0), 15, (False, 2.8, 0), 17, id="and runs were missed"),
+        pytest.param((12.5, 14, 0), 13, (False, 0.5, 0), 17, id="still going on"),
+        pytest.param((10.5, 14, 0), 13, (False, 2.5, 0), 15, id="entered hours late"),
+        pytest.param((12.2, 12.8, 30), 13, (False, 0.8, 0), 17, id="a derate below the minimum"),
         pytest.param((12.2, 12.8, 70), 13, (True, 51, 100), 13, id="a derate that is over"),
         pytest.param((12.2, 13, 70), 13, (True, 51, 70), 13, id="a derate up to the run"),
         pytest.param((9, 10, 0), 13, (True, 51, 100), 13, id="over before the last run"),
     ],
 )
 def test_an_outage_that_the_last_plan_did_not_know(site, outage, hour, state, first_hour_on):
+    site.configure(planning={"horizon_h": 5})
     site.run(12)
     site.outages(("Coal", *outage))
     plan = site.run(hour)
@@ -31,10 +32,10 @@ def test_an_outage_that_came_and_went_is_priced_noted_and_counted_once(site):
     site.run(12)
     site.outages(("Coal", 12.2, 12.8, 0))
     plan = site.run(13)
-    assert plan.schedule.cost == pytest.approx(27_000)
+    assert plan.schedule.cost == pytest.approx(32_000)
     assert plan.notes == ("An outage has come and gone since the last run: Coal.",)
     plan = site.run(14)
-    assert (initial(plan, "Coal"), plan.notes) == ((False, 2, 0), ())
+    assert (initial(plan, "Coal"), plan.notes) == ((False, 1.8, 0), ())
 
 
 def test_a_unit_that_was_seen_running_in_its_outage_had_not_yet_stopped(site):

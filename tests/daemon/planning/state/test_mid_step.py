@@ -30,7 +30,8 @@ def test_a_trip_takes_the_unit_out_of_the_present_step(site, hold_h):
     site.telemetry((at(12, 25), "Coal", False, 0), (at(12, 25), "Gas", True, 100))
     assert news(site, at(12, 26)) == set()
     assert output(site.run(12, now=at(12, 26)), "Coal") == [0] * 4
-    assert output(site.run(13), "Coal") == [0, 0, 0, 100]
+    assert output(site.run(13), "Coal") == [0] * 4
+    assert output(site.run(14), "Coal") == [0, 0, 0, 100]
     assert seam_faults(list(site.database.binding_hours())) == []
 
 
@@ -59,7 +60,7 @@ def test_an_outage_entered_in_mid_step_does_the_same(site):
     site.run(12)
     site.outages(("Coal", 12.3, 13, 0))
     assert output(site.run(12, now=at(12, 20)), "Coal") == [0] * 4
-    assert output(site.run(13), "Coal") == [0, 0, 0, 100]
+    assert output(site.run(14), "Coal") == [0, 0, 0, 100]
 
 
 def test_a_unit_that_the_plan_has_stopped_is_not_planned_as_if_it_still_ran(site):
@@ -109,14 +110,14 @@ def test_a_wrong_reading_of_this_step_is_deleted(site):
     assert output(site.run(12, now=at(12, 30)), "Coal") == [100] * 4
 
 
-def test_a_stores_level_is_corrected_by_what_it_lacks_of_the_plan(site):
+def test_a_stores_level_is_that_of_the_moment(site):
     battery = {"name": "B", "charge_mw": 10, "discharge_mw": 10, "capacity_mwh": 100}
     site.configure(storage=[battery | {"initial_mwh": 20, "end_mwh": 100}])
     site.configure(fleet={"telemetry": "telemetry.csv"})
     site.load(60)
     site.run(12)
     site.write("telemetry.csv", "time,unit,energy_mwh", f"{at(12, 30)},B,22")
-    assert site.run(12, now=at(12, 30)).case.storage[0].initial_mwh == pytest.approx(17)
+    assert site.run(12, now=at(12, 30)).case.storage[0].initial_mwh == pytest.approx(22)
 
 
 @pytest.mark.parametrize("earlier", [[], [(at(12, 20), "Coal", True, 100)]])
@@ -134,7 +135,7 @@ def test_a_snapshot_that_has_moved_on_loses_nothing_in_later_replans(site):
     site.run(12)
     for minute in (10, 20, 30):
         site.telemetry((at(12, minute), "Coal", False, 0))
-        assert initial(site.run(12, now=at(12, minute)), "Coal") == (False, 1, 0)
+        assert initial(site.run(12, now=at(12, minute)), "Coal") == (False, 0.1, 0)
 
 
 @pytest.mark.parametrize("is_a_log", [True, False])

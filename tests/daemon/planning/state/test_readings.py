@@ -19,9 +19,9 @@ def planned(small_site):
     [
         pytest.param([(at(9, 50), False, 0)], 11, (True, 51, 100), id="older than the last run"),
         pytest.param([(at(11, 30), False, 0)], 11, (True, 51, 100), id="from the future"),
-        pytest.param([(at(10, 20), False, 0)], 11, (False, 1, 0), id="a trip"),
-        pytest.param([(at(9, 57), False, 0)], 11, (False, 2, 0), id="a trip just after the run"),
-        pytest.param([(at(10, 20), False, 0)], 13, (False, 3, 0), id="a trip and missed runs"),
+        pytest.param([(at(10, 20), False, 0)], 11, (False, 2 / 3, 0), id="a trip"),
+        pytest.param([(at(9, 57), False, 0)], 11, (False, 1.05, 0), id="a trip just after the run"),
+        pytest.param([(at(10, 20), False, 0)], 13, (False, 8 / 3, 0), id="a trip and missed runs"),
         pytest.param([(at(11), True, 70)], 11, (True, 51, 70), id="on the hour"),
         pytest.param([(at(10, 50), True, 103)], 11, (True, 51, 103), id="above the maximum"),
         pytest.param([(at(10, 50), True, 47)], 11, (True, 51, 47), id="below the minimum"),
@@ -61,9 +61,9 @@ def test_a_reading_counts_once(planned):
 def test_a_second_run_for_the_hour_takes_up_a_trip_and_the_next_run_keeps_it(planned):
     planned.run(11)
     planned.telemetry((at(10, 57), "A", False, 0))
-    assert initial(planned.run(11, now=at(10, 58)), "A") == (False, 1, 0)
+    assert initial(planned.run(11, now=at(10, 58)), "A") == (False, 0.05, 0)
     planned.telemetry()
-    assert initial(planned.run(12), "A") == (False, 2, 0)
+    assert initial(planned.run(12), "A") == (False, 1.05, 0)
 
 
 def test_a_wrong_reading_is_deleted_and_the_hour_is_planned_again(planned):

@@ -56,12 +56,12 @@ def test_the_step_changes_between_runs_and_back(site):
 
 
 @pytest.mark.parametrize("minutes", [5, 20])
-def test_a_trip_counts_from_its_own_step(site, minutes):
+def test_a_trip_counts_from_its_own_time(site, minutes):
     site.configure(planning={"horizon_h": 1})
     step(site, minutes)
     site.run(at(12))
     site.telemetry((at(12, 42), "Coal", False, 0))
-    assert initial(site.run(at(13)), "Coal") == (False, pytest.approx(1 / 3), 0)
+    assert initial(site.run(at(13)), "Coal") == (False, 0.3, 0)
 
 
 def test_an_outage_and_an_instruction_take_the_steps_that_they_touch(site):

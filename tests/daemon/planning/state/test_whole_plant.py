@@ -44,7 +44,7 @@ def test_the_level_is_the_one_that_the_plan_in_force_reached(charging, hour, lev
         pytest.param([(at(14, 30), "Battery,0,30")], "power_mw,energy_mwh", 30, id="and idle"),
         pytest.param([(at(15), "Battery,40%")], "energy_mwh", 40, id="a percentage"),
         pytest.param([(at(15), "Battery,40")], "SoC (%)", 40, id="a column of percentages"),
-        pytest.param([(at(14, 30), "Battery,43")], "energy_mwh", 47, id="as planned, rounded"),
+        pytest.param([(at(14, 30), "Battery,43")], "energy_mwh", 47.5, id="near the plan"),
         pytest.param([(at(15), "Battery,655")], "energy_mwh", 47, id="above the capacity"),
         pytest.param([(at(15), "Battery,103")], "energy_mwh", 100, id="a little above it"),
         pytest.param(
