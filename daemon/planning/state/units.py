@@ -72,11 +72,13 @@ def _stop_time(
     state: UnitState, seen: Sequence[Sighting], planned: PlannedHistory, step: timedelta
 ) -> datetime | None:
     """`state` counts from the start of the step in which the unit stopped. This is when it did."""
+    step_began = planned.start - state.held_h * HOUR
     last_on = max((each.time for each in seen if each.on), default=None)
+    ran_on = last_on is not None and last_on >= step_began
     times = [
         each.time
         for each in seen
-        if not each.on and (last_on or ((asked := planned.asked(each.time)) and asked.on))
+        if not each.on and (ran_on or ((asked := planned.asked(each.time)) and asked.on))
     ]
     for own in filter(None, (planned.before, planned.replaced)):
         is_ordered = own.unit and own.unit.initial.on and own.on and not own.on[0]
@@ -86,8 +88,7 @@ def _stop_time(
             times.append(own.plan.ran_at)
     if not (times := [time for time in times if last_on is None or time > last_on]):
         return None
-    into_step_h = (min(times) - planned.start) / HOUR + state.held_h
-    return min(times) if 0 < into_step_h < step / HOUR else None
+    return min(times) if step_began < min(times) < step_began + step else None
 
 
 def ran_h(resource_plan: ResourcePlan | None, start: datetime) -> float | None:

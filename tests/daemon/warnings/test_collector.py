@@ -64,5 +64,5 @@ def test_a_name_is_only_text_and_a_heading_survives_its_full_stops():
     warnings.add("storage_below_minimum", name, min_mwh=np.float64(20), level_mwh=10.0)
     (record,) = warnings.records
     assert record.heading == f"{name} is below its min_mwh of 20"
-    assert record.detail == "The plan starts from 10 MWh, and goes no lower."
+    assert record.detail == "The plan starts from 10 MWh, and refills it as fast as it can."
     assert type(record.values["min_mwh"]) is float

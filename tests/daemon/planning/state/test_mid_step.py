@@ -175,7 +175,8 @@ def test_a_stores_reading_answers_to_the_setpoint_of_its_own_time(site):
     for minute in (30, 31, 32):
         plan = site.run(12, now=at(12, minute))
         assert plan.schedule.storage["B"].power_mw[0] == pytest.approx(10)
-        assert (plan.case.storage[0].initial_mwh, plan.conditions.off_plan) == (40, ())
+        assert plan.case.storage[0].initial_mwh == pytest.approx(40 - (minute - 30) / 6)
+        assert plan.conditions.off_plan == ()
     assert site.run(13).case.storage[0].initial_mwh == pytest.approx(35)
 
 
