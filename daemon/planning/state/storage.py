@@ -39,6 +39,9 @@ def carry_level(own: ResourceHistory, first_mwh: float) -> Level:
         return Level(planned_mwh)
     if own.exact:
         return Level(measured_mwh)
+    known = planned.replaced.measured if planned.replaced else None
+    if began > planned.start and known and known.time >= own.levels[-1].time:
+        return Level(planned_mwh)  # The plan that stands in began from this reading.
     level_mwh = moved(measured_mwh, max(own.levels[-1].time, began))
     noise_mwh = min(_LEVEL_NOISE_SHARE * resource.capacity_mwh, OFF_PLAN_SHARE * resource.rating_mw)
     is_news = planned.before and planned.before.store and abs(level_mwh - planned_mwh) > noise_mwh

@@ -30,7 +30,7 @@ def test_a_tick_that_would_block_live_planning_warns_first(windcommit, small_sit
 
 def test_a_plan_starts_on_any_step(windcommit, small_site):
     small_site.configure(planning={"step_min": 15, "horizon_h": 2})
-    assert "a step of 15 min" in windcommit("tick", "--at", at(0, 20)).err
+    assert "from 2026-01-05 00:15" in windcommit("tick", "--at", at(0, 20)).out
     assert windcommit("tick", "--at", at(0, 45)).status == 0
 
 

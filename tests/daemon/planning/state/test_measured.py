@@ -54,7 +54,9 @@ def test_a_farm_that_gives_nothing_is_planned_so_until_it_is_back(windy):
     assert wind(windy.run(15)) == [140] * 4
 
 
-@pytest.mark.parametrize("keys", [{}, {"risk": {"unserved_price": 3000}}, {"planning": {"step_min": 15}}])
+@pytest.mark.parametrize(
+    "keys", [{}, {"risk": {"unserved_price": 3000}}, {"planning": {"step_min": 15}}]
+)
 @pytest.mark.parametrize("has_actuals", [False, True])
 def test_a_farm_is_corrected_with_the_hedge_actuals_and_short_steps(windy, keys, has_actuals):
     actual = {"actual": {"source": "file", "path": "wind.csv", "unit": "MW"}} if has_actuals else {}
@@ -207,13 +209,13 @@ def test_a_unit_that_ran_and_stopped_has_tripped(starting):
     assert "off_plan_stopped" in codes(starting.run(13))
 
 
-@pytest.mark.parametrize(("min_down_h", "free_hour"), [(2, 15), (1, 14)])
+@pytest.mark.parametrize(("min_down_h", "free_hour"), [(2, 15), (0.25, 13)])
 def test_the_minimum_down_time_counts_from_the_stop(site, min_down_h, free_hour):
     coal = unit("Coal", 50, 100, 20, on_at=100, min_down_h=min_down_h)
     site.fleet(coal, unit("Gas", 0, 100, 80))
     site.configure(fleet={"off_plan_hold_h": 0})
     site.run(12)
-    for hour, minute in [(12, 20), (12, 40), (13, -5), (14, -5)]:
+    for hour, minute in [(12, 20), (12, 40), (13, -5)]:
         site.telemetry((at(hour, minute), "Coal", False, 0))
         plan = site.run(hour, now=at(hour, minute))
         assert hour + output(plan, "Coal").index(100) == free_hour

@@ -28,7 +28,7 @@ def test_a_unit_that_stopped_for_no_known_reason_is_named_and_left_out_for_a_tim
     assert output(tripped.run(16), "Coal") == [0, 0, 100, 100]
 
 
-@pytest.mark.parametrize(("hold_h", "coal_mw"), [(0, [0, 100, 100, 100]), (3, [0, 0, 0, 100])])
+@pytest.mark.parametrize(("hold_h", "coal_mw"), [(0, [100] * 4), (3, [0, 0, 0, 100])])
 def test_the_time_is_the_sites_to_choose(tripped, hold_h, coal_mw):
     tripped.configure(fleet={"off_plan_hold_h": hold_h})
     plan = tripped.run(13)

@@ -50,8 +50,8 @@ def true_rows(plan, time, chance):
     began_mwh = own.energy_mwh[step - 1] if step else battery.initial_mwh
     elapsed_h = (time - plan.time_of(step)) / HOUR
     level_mwh = battery.level_after(began_mwh, own.power_mw[step], step, elapsed_h)
-    noisy = (own.power_mw[step], level_mwh)
-    yield [time, "S", "", *(round(each + chance.uniform(-0.1, 0.1), 2) for each in noisy)]
+    power_mw = round(own.power_mw[step] + chance.uniform(-0.1, 0.1), 2)
+    yield [time, "S", "", power_mw, round(level_mwh, 6)]
 
 
 def spoil(row, chance, *, may_be_zero):
@@ -98,7 +98,7 @@ def test_spikes_dropouts_and_noise_fail_no_run_and_change_no_state(small_site, s
         write_log(small_site, log)
         plan = small_site.run(hour)
         assert {each.name: each.initial for each in plan.case.units} == expected.units
-        assert plan.case.storage[0].initial_mwh == pytest.approx(expected.stored_mwh["S"], abs=0.15)
+        assert plan.case.storage[0].initial_mwh == pytest.approx(expected.stored_mwh["S"], abs=0.01)
         assert plan.conditions.off_plan == ()
         assert sum(plan.conditions.bad_readings.values()) and plan.notes
     assert seam_faults(list(small_site.database.binding_hours())) == []
