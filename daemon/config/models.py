@@ -12,17 +12,16 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from daemon.common.config_file import DEFAULT_STATE_DIR
 from daemon.common.errors import ConfigError
 from daemon.config.fuel import FuelConfig
+from daemon.config.imported import read_imported
 from daemon.config.network import NetworkConfig, ZoneConfig
 from daemon.config.planning import MAX_HORIZON_H, PlanningConfig
 from daemon.config.publish import PublishConfig
-from daemon.config.pypsa_storage import read_pypsa_storage
 from daemon.config.renewable import RenewableConfig
 from daemon.config.storage import StorageConfig
 from daemon.config.table_files import TABLE_FILES, TableFile, read_table_file
 from daemon.config.trade import TradeConfig
 from daemon.config.values import MAX_MW, Amount, Series, Share
 from daemon.plant.inputs import PER_MWH, InputModel, MeasuredIn
-from daemon.plant.pypsa import is_pypsa_folder
 from daemon.plant.sheet import folded
 from forecasts import (
     LOAD,
@@ -269,9 +268,12 @@ class Config(InputModel):
                 problems += error.problems
         if problems:
             raise InputError(*problems)
-        if is_pypsa_folder(self.fleet.file):
-            files.append(read_pypsa_storage(self.fleet.file, [r.name for r in config.resources]))
-            config = config.model_copy(update={"storage": (*config.storage, *files[-1].tables)})
+        grid = self.network.file if self.network else None
+        imported = read_imported(self.fleet.file, grid, [r.name for r in config.resources])
+        for table in imported.tables:
+            key = "storage" if isinstance(table, StorageConfig) else "trade"
+            config = config.model_copy(update={key: (*getattr(config, key), table)})
+        files += [imported] * (imported != TableFile())
         config._table_files = tuple(files)
         return config
 

@@ -34,6 +34,8 @@ class NetworkConfig(InputModel):
     """A table of ratings that change with time."""
     contingencies: Literal["all"] | tuple[Name, ...] = ()
     """N-1: `"all"`, or a list of the lines whose loss the others must bear."""
+    zones_by: Literal["zone", "area", "name"] | None = None
+    """The column of the buses that the zones' names are from. Unset is the one that has them."""
     zone: tuple[ZoneConfig, ...] = Field(default=(), max_length=MAX_ZONES)
 
     @field_validator("contingencies", mode="before")

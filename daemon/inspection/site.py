@@ -105,7 +105,7 @@ def _inspect_database(report: Report, config: Config, start: datetime) -> dict[s
     database.check()
     latest = database.latest()
     plan = f"the newest plan starts at {iso(latest.start)}" if latest else "no plan yet"
-    report.found.append(f"Store: {database.path}, {plan}")
+    report.found.append(f"Database: {database.path}, {plan}")
     if latest and latest.start > start:
         report.warnings.append("the newest plan starts later than the next run, which it bars")
     return database.sources(with_values=True)

@@ -22,6 +22,7 @@ def read_site_grid(
         links=network.links,
         contingencies=network.contingencies,
         zones=[zone.name for zone in network.zone],
+        zones_by=network.zones_by,
         has_the_fleet=config.fleet.file == network.file,
     )
     units = {unit.name: unit.bus for unit in fleet.units if unit.name not in fleet.out_of_service}

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from daemon.common.errors import InvalidPlanError, RunStoppedError
 from daemon.planning.case import build_case
+from daemon.planning.case.first_output import with_first_outputs
 from daemon.planning.changes import changes_between, commitment_from
 from daemon.planning.forecasts import Forecasts
 from daemon.planning.fuel_use import fuel_use
@@ -58,6 +59,8 @@ def make_plan(
     risk.learn(inputs.tracks, plant, inputs.previous)
     planned_for = corrector.corrected(risk.planned_for(), learning)
     case = build_case(config, plant, state, planned_for, start, warnings)
+    if inputs.past.before is None:
+        case = with_first_outputs(case, plant.fleet, site.settings)
     case = risk.hedged(case)
     commitment = commitment_from(inputs.previous, start, config.planning.step, plant.resources)
 

@@ -100,7 +100,7 @@ class Site:
             telemetry,
             fleet,
             unused_columns=tuple(column for sheet in sheets for column in sheet.unused_columns),
-            warnings=tuple(warning for sheet in sheets for warning in sheet.warnings),
+            warnings=tuple(dict.fromkeys(line for sheet in sheets for line in sheet.warnings)),
             grid=grid,
             ratings=ratings,
             instructions=instructions,

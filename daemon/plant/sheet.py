@@ -33,6 +33,7 @@ _DESCRIPTIVE = frozenset(
 )
 # Several columns may label a row, and the likeliest is taken.
 _LABELS = ("name", "unit", "reason", "fuel", "bus", "type")
+_NAMES = (*_LABELS, "from", "to", "zone", "area")
 _WITH_UNIT = re.compile(r"(.+)[(\[]([^()\[\]]+)[)\]]")
 _MONEY = r"([$€£¥]|(?-i:[A-Z]{3}))"
 _YES_OR_NO = r"0/1|1/0|y/n|yes/no|on/off|true/false"
@@ -114,7 +115,7 @@ class Row:
     def has(self, column: str) -> bool:
         """Whether a cell is filled. `NA` is a name in a column of names, and elsewhere a blank."""
         text = self.text(column)
-        return text is not None and (column in _LABELS or not is_missing(text))
+        return text is not None and (column in _NAMES or not is_missing(text))
 
     def text(self, column: str) -> str | None:
         """State is kept by name, so a change that cannot be seen must not make a new one."""

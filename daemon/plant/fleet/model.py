@@ -8,6 +8,11 @@ from daemon.plant.fleet.columns import MOST_HOURS
 from daemon.plant.sheet import UnitNames, UnusedColumn
 from solver import ThermalUnit
 
+NEEDS_A_FORECAST = (
+    "{} are not planned, as they need a forecast. "
+    "Add a [[wind_farm]] or [[renewable]] of the same name for each"
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class FuelNeeds:
@@ -26,11 +31,12 @@ class FuelNeeds:
 
 @dataclass(frozen=True)
 class FleetUnit:
-    """One unit of a file."""
+    """One unit of a file. Without `has_output`, its initial output is only a placeholder."""
 
     unit: ThermalUnit
     fuel_needs: FuelNeeds | None = None
     in_service: bool = True
+    has_output: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +46,7 @@ class Fleet:
     units: tuple[ThermalUnit, ...] = ()
     fuel_needs: Mapping[str, FuelNeeds] = field(default_factory=dict)
     out_of_service: frozenset[str] = frozenset()
+    without_output: frozenset[str] = frozenset()
     unused_columns: tuple[UnusedColumn, ...] = ()
     warnings: tuple[str, ...] = ()
 

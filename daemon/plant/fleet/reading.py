@@ -14,6 +14,7 @@ from forecasts.errors import listed
 from forecasts.tables.formats.unpack import unpack
 
 MAX_UNITS = 20_000
+_BRANCHES = ("lines", "transformers", "links")
 
 
 def load_fleet(
@@ -33,7 +34,7 @@ def load_fleet(
     if is_pypsa_folder(path):
         members, remarks = pypsa.read_units(path, terms, configured)
         no_grid = f"{path}: its lines are not planned; name it as the `file` of [network] too"
-        if not has_the_grid and any((path / f"{k}.csv").is_file() for k in ("lines", "links")):
+        if not has_the_grid and any((path / f"{k}.csv").is_file() for k in _BRANCHES):
             remarks.warnings.append(no_grid)
         return _fleet(path, terms, members, remarks)
     if has_the_grid and path.is_dir():
@@ -41,7 +42,7 @@ def load_fleet(
     if has_the_grid:
         from daemon.plant.fleet import matpower  # Its parser takes a while to import.
 
-        return _fleet(path, terms, *matpower.read_units(path))
+        return _fleet(path, terms, *matpower.read_units(path, configured))
     for _, content in unpack(read_file(path), str(path)):
         refuse_foreign_file(path, content)
         if case_file.is_case(content):
@@ -91,6 +92,7 @@ def _fleet(path: Path, terms: SiteTerms, members: list[FleetUnit], remarks: Rema
         ),
         fuel_needs={member.unit.name: member.fuel_needs for member in members if member.fuel_needs},
         out_of_service=frozenset(member.unit.name for member in members if not member.in_service),
+        without_output=frozenset(member.unit.name for member in members if not member.has_output),
         unused_columns=tuple(remarks.unused_columns),
         warnings=(*remarks.warnings, *[no_heat_rate] * bool(unpriced)),
     )

@@ -102,8 +102,8 @@ class LineInput(BranchInput):
     """The most flow after the loss of another line. Blank is `limit_mw`."""
     rate_a: Annotated[NotNegative, MeasuredIn("MW")] = 0.0
     """MATPOWER's `limit_mw`, in which 0 is no limit."""
-    rate_c: Annotated[NotNegative, MeasuredIn("MW")] = 0.0
-    """MATPOWER's `emergency_mw`."""
+    rate_c: Annotated[NotNegative | None, MeasuredIn("MW")] = None
+    """MATPOWER's `emergency_mw`, in which 0 is no limit."""
 
     other_headers: ClassVar[Columns] = {
         "reactance": ("x", "x pu", "reactance pu", "br_x"),

@@ -9,6 +9,7 @@ from daemon.plant.sheet import Remarks, UnitNames, UnusedColumn, folded
 from forecasts import InputError
 from solver import Line, Link
 from solver.model.network import MAX_BUSES, MAX_LINES
+from solver.model.series import MAX_MW
 
 Branch = TypeVar("Branch", Line, Link)
 
@@ -35,6 +36,7 @@ class GridParts(Remarks):
     lines: list[tuple[str, Line]] = field(default_factory=list)
     links: list[tuple[str, Link]] = field(default_factory=list)
     has_shares: bool = False
+    has_loss_zones: bool = False
     resource_buses: dict[str, str] = field(default_factory=dict)
 
 
@@ -84,6 +86,13 @@ class Grid:
         if written := written or self.resource_buses.get(folded(resource)):
             return self.bus_names.find(written)
         return self.buses[0].name if len(self.buses) == 1 else None
+
+
+def emergency_mw(rate_c: float | None, limit_mw: float) -> float | None:
+    """From MATPOWER's RATE_C, in which 0 is no limit. A blank leaves the normal limit."""
+    if rate_c == 0:
+        return MAX_MW if limit_mw < MAX_MW else None
+    return rate_c
 
 
 def refuse_too_many(file: object, count: int, part: str) -> None:

@@ -14,6 +14,7 @@ from forecasts import InputError
 from forecasts.errors import listed
 from solver import Line, Link, value_at
 from solver.model.network import MAX_CONTINGENCY_PAIRS
+from solver.model.series import MAX_MW
 
 MAX_PROBLEMS = 50
 _READERS = {"buses": tables.read_buses, "lines": tables.read_lines, "links": tables.read_links}
@@ -33,6 +34,7 @@ def read_grid(
     links: Path | None = None,
     contingencies: str | Sequence[str] = (),
     zones: Sequence[str] = (),
+    zones_by: str | None = None,
     has_the_fleet: bool = False,
 ) -> Grid:
     """The arguments are the keys of `[network]`. InputError lists every problem.
@@ -48,12 +50,20 @@ def read_grid(
         _check_shares(parts, buses or file, problems)
     joiner = _Joiner(BusNames(all_buses), parts, problems)
     all_lines = joiner.joined([(at, _usable(line)) for at, line in parts.lines])
+    guarded = _contingencies(contingencies, all_lines, problems)
+    if guarded and all(
+        value_at(one.emergency_mw or one.limit_mw, 0) >= MAX_MW for one in all_lines
+    ):
+        parts.warnings.append(
+            f"{lines or file}: no line has an emergency limit, so the contingencies change "
+            "nothing. A RATE_C of 0 is no limit"
+        )
     grid = Grid(
         buses=all_buses,
         lines=all_lines,
         links=joiner.joined(parts.links),
-        contingencies=_contingencies(contingencies, all_lines, problems),
-        zones=_zones(zones, all_buses, problems),
+        contingencies=guarded,
+        zones=_zones(zones, zones_by, parts, problems),
         resource_buses=parts.resource_buses,
         unused_columns=tuple(parts.unused_columns),
         warnings=tuple(parts.warnings),
@@ -185,16 +195,21 @@ def _contingencies(
 
 
 def _zones(
-    wanted: Sequence[str], buses: tuple[GridBus, ...], problems: list[str]
+    wanted: Sequence[str], by: str | None, parts: GridParts, problems: list[str]
 ) -> dict[str, tuple[GridBus, ...]]:
     """By the one column that holds all the names: zones, else areas, else the buses' own."""
     groupings = []
-    for column in ("zone", "area", "name"):
+    for column in (by,) if by else ("zone", "area", "name"):
         groups: dict[str, list[GridBus]] = {}
-        for bus in buses:
+        for _, bus in parts.buses:
             groups.setdefault(folded(getattr(bus, column) or "").removesuffix(".0"), []).append(bus)
         groupings.append({name: tuple(groups.get(folded(name), ())) for name in wanted})
     zones = max(groupings, key=lambda found: sum(map(bool, found.values())))
+    if not by and groupings[0] != groupings[1] and all(all(g.values()) for g in groupings[:2]):
+        (problems if parts.has_loss_zones else parts.warnings).append(
+            f"network.zone: {listed(wanted)} are both zones and areas of the buses, and these "
+            'differ; choose with `zones_by = "area"` or `"zone"` under [network]'
+        )
     for name, members in zones.items():
         if not members:
             problems.append(f"network.zone: {name!r} is not the zone, area or name of any bus")

@@ -1,13 +1,15 @@
 """Tables of buses, lines and links, under our headers or the usual others, such as RTS-GMLC's."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 from daemon.plant.grid.columns import BusInput, LineInput, LinkInput
-from daemon.plant.grid.model import BusNames, GridBus, GridParts, refuse_too_many
+from daemon.plant.grid.model import BusNames, GridBus, GridParts, emergency_mw, refuse_too_many
 from daemon.plant.sheet import Columns, all_headers, checked_rows
 from daemon.plant.spelling import words
 from forecasts import Records, read_records
+from forecasts.errors import listed
 from solver import Line, Link
 from solver.model.series import MAX_MW
 
@@ -53,11 +55,12 @@ def read_lines(path: Path, parts: GridParts) -> None:
             continue
         from_kv = kv.get(names.find(given.from_bus) or "")
         from_ohms = (given.reactance_ohm or 0.0) * (100 / from_kv**2 if from_kv else 1.0)
+        limit_mw = given.limit_mw or given.rate_a or math.inf
         line = Line(
             **given.name_and_ends,
             reactance=from_ohms if given.reactance is None else given.reactance,
-            limit_mw=given.limit_mw or given.rate_a or math.inf,
-            emergency_mw=given.emergency_mw or given.rate_c or None,
+            limit_mw=limit_mw,
+            emergency_mw=given.emergency_mw or emergency_mw(given.rate_c, limit_mw),
             out=not given.in_service,
         )
         parts.lines.append((row.place, line))
@@ -74,6 +77,25 @@ def read_links(path: Path, parts: GridParts) -> None:
             forward_mw, backward_mw = _link_limits_mw(given, "backward_mw" in row.headers)
             link = Link(**given.name_and_ends, min_mw=0.0 - backward_mw, max_mw=forward_mw)
             parts.links.append((row.place, link))
+    if not records.find("backward_mw", *LINK_COLUMNS["backward_mw"]):
+        _part_directions(parts, path, is_ntc=any(word == "ntc" for word in every_word))
+
+
+def _part_directions(parts: GridParts, path: Path, *, is_ntc: bool) -> None:
+    """A table of NTC values has a row for each direction. In another, they may be two cables."""
+    names = BusNames(tuple(bus for _, bus in parts.buses))
+    ends = [(names.find(link.from_bus), names.find(link.to_bus)) for _, link in parts.links]
+    backward = {pair[::-1] for pair in ends}
+    opposed = [at for at, pair in enumerate(ends) if pair in backward]
+    if is_ntc:
+        for at in opposed:
+            place, link = parts.links[at]
+            parts.links[at] = place, replace(link, min_mw=0.0)
+    elif opposed:
+        parts.warnings.append(
+            f"{path}: the opposed rows {listed('{}-{}'.format(*ends[at]) for at in opposed)} each "
+            "carry power both ways. Add a column backward_mw, with 0 if a row is one direction"
+        )
 
 
 def _read(path: Path, columns: Columns, part: str) -> Records:

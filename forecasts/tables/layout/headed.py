@@ -67,6 +67,15 @@ def _under_header(grid: CellGrid | TextTable, at: int) -> TextTable:
         del body[0]
     while body and _is_footer(body[-1][1]):
         body.pop()
+    return _table(grid, header, body)
+
+
+def plain_table(grid: CellGrid) -> TextTable:
+    """A table that a program wrote: each row under the first is a record, whatever its name."""
+    return _table(grid, grid.rows[0], list(zip(grid.row_numbers[1:], grid.rows[1:], strict=True)))
+
+
+def _table(grid: CellGrid, header: list[str], body: list[tuple[int, list[str]]]) -> TextTable:
     rows = [row for _, row in body]
     limits.check_shape(grid.name, len(rows), max(map(len, [header, *rows])))
     columns = [

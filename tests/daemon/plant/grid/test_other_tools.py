@@ -13,6 +13,7 @@ from daemon.plant.grid import read_grid
 from daemon.plant.matpower import read_matpower
 from forecasts import InputError
 from solver import Bus, Network, PiecewiseCost, QuadraticCost
+from solver.model.series import MAX_MW
 from solver.validation.network import Wiring
 from tests.daemon.sites import at
 
@@ -81,7 +82,7 @@ def test_a_matpower_case_edited_by_hand_gives_grid_and_fleet(tmp_path):
     assert [(one.name, one.limit_mw, one.emergency_mw, one.out) for one in grid.lines] == [
         ("1-2", math.inf, None, False),
         ("1-3", 80, 100, False),
-        ("1-3 (2)", 80, None, True),
+        ("1-3 (2)", 80, MAX_MW, True),
     ]
     assert grid.lines[1].reactance == pytest.approx(0.105)
     assert [(link.name, link.min_mw, link.max_mw) for link in grid.links] == [("2-3", -10, 25)]
@@ -144,7 +145,8 @@ def test_check_names_what_the_published_pypsa_folder_has_and_we_do_not(shared, t
 
 def test_flows_on_the_ieee_118_bus_grid_agree_with_pypsa(shared, tmp_path):
     """PyPSA imports the case by its own rules. Its export then has to give the same flows too."""
-    pypsa = pytest.importorskip("pypsa")
+    import pypsa
+
     path = shared / "systems/pglib_opf_case118_ieee.m"
     matrices = {name: np.array(rows, float) for name, rows in read_matpower(path).matrices.items()}
     matrices["gen"] = np.pad(matrices["gen"], ((0, 0), (0, 11)))
