@@ -3,14 +3,14 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 from itertools import pairwise
 from pathlib import Path
 from statistics import fmean, median
 
-from daemon.plant.sheet import Doubts, Remarks, Row, UnusedColumn
+from daemon.plant.sheet import Doubts, Remarks, Row, UnusedColumn, tidy
 from forecasts import InputError, Records, read_file, read_records
 from forecasts.errors import listed, quoted
 from forecasts.tables.layout.headed import plain_table
@@ -67,7 +67,8 @@ class PypsaFolder(Remarks):
         super().__init__()
         self.path = path
         self.changing: dict[str, list[str]] = defaultdict(list)
-        self._grids: dict[str, CellGrid] = {}
+        self._grid = cache(partial(_read_grid, path))
+        self._places = cache(lambda table: _places(self._grid(table)))
 
     @contextmanager
     def components(self, kind: str, columns: Collection[str]) -> Iterator[list[Component]]:
@@ -111,9 +112,9 @@ class PypsaFolder(Remarks):
     def series(self, table: str, name: str, *, skip: int = 0, nth: int = 0) -> list[float]:
         """A component's column, or its `nth`, in a table by snapshot. `skip` more rows head it."""
         grid, values = self._grid(table), []
-        if name not in grid.rows[0][1:]:
+        if not (places := self._places(table).get(name)):
             return []
-        at = [at for at, header in enumerate(grid.rows[0]) if at and header == name][nth]
+        at = places[nth]
         for row_number, row in list(zip(grid.row_numbers, grid.rows, strict=True))[1 + skip :]:
             try:
                 values += [float(cell.replace(",", ".")) for cell in row[at : at + 1] if cell]
@@ -124,15 +125,17 @@ class PypsaFolder(Remarks):
 
     def curve(self, table: str, name: str) -> dict[str, list[float]]:
         """A component's breakpoints in a piecewise table, by the attribute in its second row."""
-        pairs = zip(*self._grid(table).rows[:2], strict=False)
-        keys = [pair[-1] for pair in list(pairs)[1:] if pair[0] == name]
+        rows = self._grid(table).rows
+        keys = ["".join(rows[:2][-1][at : at + 1]) for at in self._places(table).get(name, ())]
         return {key: self.series(table, name, skip=1, nth=nth) for nth, key in enumerate(keys)}
 
     def note_other_tables(self) -> None:
         """Warn of components and rules that no reader takes, such as stores and CO2 limits."""
         known = (*GRID_TABLES, *FLEET_TABLES, *_HARMLESS_TABLES)
         for path in sorted(self.path.glob("*.csv")):
-            if path.stem not in known and "-" not in path.stem:
+            if path.stem in known or "-" in path.stem:
+                continue
+            with suppress(InputError):  # What is no table is none of PyPSA's.
                 header, *rows = self._grid(path.stem).rows
                 if rows and header[0] in ("name", "period", "scenario"):
                     names = listed(row[0] for row in rows)
@@ -198,16 +201,23 @@ class PypsaFolder(Remarks):
                 _HARMLESS.fullmatch(attribute.removesuffix("-pw")) and not is_link_loss
             ):
                 continue
-            elif names := [name for name in self._grid(path.stem).rows[0][1:] if name in active]:
+            elif names := [name for name in self._places(path.stem) if name in active]:
                 self.warnings.append(f"{path}: the plan takes no account of it for {listed(names)}")
 
-    def _grid(self, table: str) -> CellGrid:
-        if table not in self._grids:
-            path = self.path / f"{table}.csv"
-            sheets = read_sheets(read_file(path), str(path)) if path.is_file() else []
-            grids = (sheet for sheet in sheets if isinstance(sheet, CellGrid) and sheet.rows)
-            self._grids[table] = next(grids, CellGrid(str(path), [["name"]], [1]))
-        return self._grids[table]
+
+def _read_grid(folder: Path, table: str) -> CellGrid:
+    path = folder / f"{table}.csv"
+    sheets = read_sheets(read_file(path), str(path)) if path.is_file() else []
+    grids = (sheet for sheet in sheets if isinstance(sheet, CellGrid) and sheet.rows)
+    return next(grids, CellGrid(str(path), [["name"]], [1]))
+
+
+def _places(grid: CellGrid) -> dict[str, list[int]]:
+    """The columns of each component in a table by snapshot. The first column is the snapshot."""
+    places = defaultdict(list)
+    for at, header in enumerate(grid.rows[0][1:], 1):
+        places[tidy(header)].append(at)
+    return places
 
 
 def name_of(row: Row) -> str:

@@ -120,7 +120,7 @@ class Row:
     def text(self, column: str) -> str | None:
         """State is kept by name, so a change that cannot be seen must not make a new one."""
         text = self.record.text(self.headers[column]) if column in self.headers else None
-        return " ".join(unicodedata.normalize("NFC", text).split()) if text else None
+        return tidy(text) if text else None
 
     def number(self, column: str) -> float | None:
         return self._read(column, self.record.number)
@@ -319,6 +319,11 @@ class UnitNames:
 
     def find(self, written: str) -> str | None:
         return written if written in self._exact else self._folded.get(folded(written))
+
+
+def tidy(name: str) -> str:
+    """A name without differences that cannot be seen."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
 
 
 def folded(name: str) -> str:

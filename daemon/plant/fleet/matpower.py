@@ -154,7 +154,7 @@ def _unit(name: str, row: dict[str, float], cost: list[float], in_service: bool)
 
 def _curve(cost: list[float], min_mw: float, max_mw: float) -> QuadraticCost | PiecewiseCost:
     model, _, _, count, *values = map(float, cost)
-    needed = int(min(count, len(values) + 1)) * (2 if model == _PIECEWISE else 1)
+    needed = int(min(max(count, 0), len(values) + 1)) * (2 if model == _PIECEWISE else 1)
     if not 0 < needed <= len(values):
         raise ValueError(f"NCOST is {count:g}, and the row has {len(values)} values after it")
     values = values[:needed]

@@ -47,7 +47,7 @@ def read_parts(path: Path, *, has_the_fleet: bool) -> GridParts:
         rows = [row for row in rows if name_of(row) not in folder.other_buses]
         parts.buses = [(row.place, _bus(row, load_mw)) for row in rows]
         direct_current = {name_of(row) for row in rows if row.text("carrier") == "DC"}
-    kv = {bus.name: bus.kv or 1.0 for _, bus in parts.buses}
+    kv = {bus.name: min(bus.kv or 1.0, 1e9) for _, bus in parts.buses}
     ohms_per_km = _OHMS_PER_KM | {
         one.text("name") or "": one.number("x_per_length") or 0.0
         for one in folder.table("line_types")

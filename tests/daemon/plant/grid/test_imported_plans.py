@@ -167,6 +167,11 @@ PYPSA = {
         {"Gas": 100, "Peaker": 0},
         "stores.csv: the plan takes no account of 'Tank'",
     ),
+    "two spaces in a name, and an empty file": (
+        {"other": "Oil  1,East,oil,150,0", "generators__marginal_cost": ",Oil  1\n0,90", "log": ""},
+        {"Gas": 100, "Oil 1": 0},
+        "",
+    ),
     "hydro": (WEIR, {"Gas": 100}, "'Weir' are not planned"),
     "hydro, as a fleet": (WEIR | {"roles": ["fleet"]}, {"Gas": 100}, "'Weir' are not planned"),
     "derated coal": (
