@@ -107,7 +107,7 @@ class PypsaFolder(Remarks):
 
     def table(self, kind: str) -> Records:
         """One that the folder lacks has no rows."""
-        return Records(plain_table(self._grid(kind)), None)
+        return Records(plain_table(self._grid(kind), "name"), None)
 
     def series(self, table: str, name: str, *, skip: int = 0, nth: int = 0) -> list[float]:
         """A component's column, or its `nth`, in a table by snapshot. `skip` more rows head it."""

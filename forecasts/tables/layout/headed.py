@@ -70,9 +70,17 @@ def _under_header(grid: CellGrid | TextTable, at: int) -> TextTable:
     return _table(grid, header, body)
 
 
-def plain_table(grid: CellGrid) -> TextTable:
-    """A table that a program wrote: each row under the first is a record, whatever its name."""
-    return _table(grid, grid.rows[0], list(zip(grid.row_numbers[1:], grid.rows[1:], strict=True)))
+def plain_table(grid: CellGrid, column: str) -> TextTable:
+    """A table that a program wrote, headed by the row that has `column`.
+
+    A last row called "Total" is a record, unless its second cell is blank.
+    """
+    at = next((at for at, row in enumerate(grid.rows[:HEADER_WITHIN_ROWS]) if column in row), 0)
+    body = list(zip(grid.row_numbers[at + 1 :], grid.rows[at + 1 :], strict=True))
+    last = body[-1][1] if body else [""]
+    if key(last[0]) in _TOTALS and last[1:2] == [""]:
+        body.pop()
+    return _table(grid, grid.rows[at], body)
 
 
 def _table(grid: CellGrid, header: list[str], body: list[tuple[int, list[str]]]) -> TextTable:

@@ -218,6 +218,7 @@ PYPSA = {
         "",
     ),
     "called Total": ({"other": "Total,West,gas,90,1"}, {"Gas": 10, "Total": 90}, ""),
+    "a row of sums": ({"other": "Total,,,150,1"}, {"Gas": 100}, ""),
     "stale x": (
         {"other": CHEAP, "lines": f"{TYPED}Short,{BUNDLE},3,54,10\nLong,{BUNDLE},3,54,90"},
         {"Gas": 40, "Coal": 60},
