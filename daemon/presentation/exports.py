@@ -14,6 +14,7 @@ from daemon.presentation.released import SHORTFALL_COLUMNS
 from daemon.presentation.timeline import PlanStep, steps_of, with_minutes
 from daemon.presentation.topics import Topics
 from daemon.records.plan import Plan
+from daemon.records.shortfall import UNPROVEN
 from solver import schedule_to_json
 
 # Programs read these columns by position, so the lists are closed. A topic's columns come last.
@@ -169,11 +170,14 @@ def _columns(plan: Plan, share: float) -> tuple[dict[str, Cells], dict[str, Cell
 def _fixed_cells(plan: Plan, step: int, share: float) -> list[object]:
     totals = replace(plan.accounts[step], fuel_cost=share * plan.accounts[step].fuel_cost)
     changes = (c for c in plan.changes if c.hour <= step < c.hour + c.hours)
+    causes = [finding.text for finding in plan.findings if finding.hour == step]
+    if any(mw[step] for mw in plan.schedule.shortfall_mw.values()):
+        causes += (f"{each.heading}." for each in plan.warning_records if each.code == UNPROVEN)
     return [
         plan.id,
         *(getattr(totals, column) for column in _ACCOUNT_COLUMNS),
         *(plan.schedule.short_mw(kind, step) for kind in SHORTFALL_COLUMNS),
-        " ".join(finding.text for finding in plan.findings if finding.hour == step),
+        " ".join(causes),
         ", ".join(f"{fill.source} {fill.method}" for fill in plan.filled if fill.hour == step),
         ", ".join(f"{change.unit} now {'on' if change.on else 'off'}" for change in changes),
     ]

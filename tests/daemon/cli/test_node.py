@@ -1,5 +1,6 @@
 """What `node` refuses, and what it lets Ray see. tests/deploy/test_hosts.py runs real ones."""
 
+import signal
 import socket
 
 import pytest
@@ -63,3 +64,16 @@ def test_a_node_has_its_token_and_capped_logs_and_none_of_the_daemons_secrets(
     assert (seen["RAY_AUTH_MODE"], seen["RAY_USAGE_STATS_ENABLED"]) == ("token", "0")
     assert (seen["HOME"], seen["RAY_health_check_period_ms"]) == (str(tmp_path / "node"), "500")
     assert int(seen["RAY_ROTATION_MAX_BYTES"]) * int(seen["RAY_ROTATION_BACKUP_COUNT"]) < 10**7
+
+
+def test_a_reload_does_not_end_a_node(windcommit, monkeypatch):
+    ended = []
+
+    def signalled(_, pause):
+        for number in (signal.SIGHUP, signal.SIGTERM):
+            signal.raise_signal(number)
+            ended.append(pause(0))
+
+    monkeypatch.setattr("daemon.workers.node.keep_running", signalled)
+    windcommit("node", "127.0.0.1:6379")
+    assert ended == [False, True]

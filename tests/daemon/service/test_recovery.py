@@ -10,7 +10,7 @@ import pytest
 from daemon.cli.show import _newest_plan
 from daemon.database import sqlite_file
 from daemon.planning import plan as plan_module
-from daemon.presentation.exports import plan_to_json
+from daemon.presentation.exports import plan_to_csv, plan_to_json
 from daemon.run import once
 from daemon.service import planner as planner_module
 from daemon.web.page.status import Live, read_status
@@ -130,6 +130,7 @@ def test_an_unproven_shortfall_is_stored_with_a_warning_and_then_replaced(servic
     assert service.wake(at(9, 20)) == planned(9, 9)
     first, second = service.database.plan(1), service.database.plan(2)
     assert "not proven unavoidable" in plan_to_json(first)["warnings"][0]
+    assert "not proven unavoidable" in plan_to_csv(first).splitlines()[1]
     assert not second.figures.is_short and not second.warnings
     assert searches.limits_s == [20, 240, 720]
     assert service.metrics()["plan_shortfall_unproven"] == 0
