@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 from daemon.common.clock import HOUR, MINUTE
+from daemon.database.pending import failed_run
 from daemon.records.plant_status import Measured, PlantStatus
 from tests.daemon.web.reading import drawn, expect, refresh, rows, says
 from tests.daemon.web.samples import START, small_plan, switched, with_outages
@@ -103,3 +104,12 @@ def test_a_trip_leads_and_an_outage_that_is_over_gives_way(site, page):
     assert ["W1", "out", "out"] in rows(page, "#setpoints")
     says(page, "#commitment-key", "Derated")
     expect(page).to_have_title("W1 is out of service · windcommit")
+
+
+def test_a_failed_replan_leads_and_says_what_the_plan_lacks(site, page):
+    site.add(small_plan(short_mw=25.0))
+    site.now = START + 4 * HOUR
+    site.database.note_pending(replan_failure=failed_run(site.now, site.now, 0.0, "disk is full"))
+    page.goto(site.url)
+    expect(page).to_have_title("The replan failed · windcommit")
+    says(page, "#banners", "does not allow for", "disk is full", "Load not served now")
