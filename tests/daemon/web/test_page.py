@@ -125,7 +125,8 @@ def test_the_whole_plant_and_its_grid_are_shown_at_288_steps(site, page):
     site.add(with_conditions(whole_plant_plan(step_min=5, bus=MARKUP), reason=MARKUP))
     page.goto(site.url)
 
-    expect(page).to_have_title("Trip not covered now: 136\xa0MW · windcommit")
+    expect(page).to_have_title("Hill is limited to 40 MW · windcommit")
+    says(page, "#banners", "Trip not covered now: 136 MW")
     says(
         page, "#due", "Mon 12:15–12:20", f"Hill is limited to 40 MW until further notice: {MARKUP}"
     )

@@ -5,7 +5,8 @@ from datetime import timedelta
 
 from daemon.common.clock import HOUR, MINUTE
 from daemon.database.pending import failed_run
-from daemon.records.plant_status import Measured, PlantStatus
+from daemon.records.plant_status import LivePlantStatus, Measured
+from daemon.warnings import WarningCollector
 from tests.daemon.web.reading import drawn, expect, refresh, rows, says
 from tests.daemon.web.samples import START, small_plan, switched, with_outages
 
@@ -18,12 +19,14 @@ def test_an_order_stays_until_it_is_seen_and_one_that_is_withdrawn_says_so(site,
     site.add(
         switched(small_plan(START + HOUR), [40], was_on=True, ran_at=START + HOUR - 20 * SECOND)
     )
-    site.now, live = START + HOUR + 30 * SECOND, [PlantStatus()]
+    site.now, live = START + HOUR + 30 * SECOND, [LivePlantStatus()]
     site.start(conditions=lambda: live[0])
     page.goto(site.url)
     says(page, "#due", "13:00–14:00", "Start Peak at 40 MW")
 
-    live[0] = PlantStatus(measured=(Measured(name="Peak", time=site.now, on=True, power_mw=40),))
+    live[0] = LivePlantStatus(
+        measured=(Measured(name="Peak", time=site.now, on=True, power_mw=40),)
+    )
     refresh(page)
     says(page, "#due", "No start or stop")
 
@@ -113,3 +116,17 @@ def test_a_failed_replan_leads_and_says_what_the_plan_lacks(site, page):
     page.goto(site.url)
     expect(page).to_have_title("The replan failed · windcommit")
     says(page, "#banners", "does not allow for", "disk is full", "Load not served now")
+
+
+def test_what_telemetry_shows_between_runs_is_a_warning_in_words(site, page):
+    warnings = WarningCollector()
+    warnings.add("off_plan_running", "Peak")
+    warnings.add("telemetry_quiet", since=f"since {START.isoformat()}")
+    site.timezone = "Europe/Berlin"
+    site.add(small_plan())
+    site.start(conditions=lambda: LivePlantStatus(warnings=warnings.records))
+    page.goto(site.url)
+    says(
+        page, "#banners", "running: Peak", "gone quiet. It has no sound reading since Mon 13:00 CET"
+    )
+    expect(page.locator("#freshness")).not_to_contain_text("Nothing is short")

@@ -25,8 +25,8 @@ def test_a_trip_in_mid_hour_replans_the_present_step_everywhere(small_site, page
     with receiving() as receiver:
         small_site.configure(publish={"url": receiver.url, "folder": "outbox"})
         with running_daemon(small_site.config, seconds_per_hour=3600) as daemon:
-            daemon.wait_for(lambda: receiver.plans)
-            assert receiver.plans[0]["start"] == iso(next_hour)
+            daemon.wait_for(lambda: len(receiver.plans) > 1)
+            assert [plan["start"] for plan in receiver.plans] == [iso(half_past), iso(next_hour)]
             page.goto(daemon.url)
             expect(page.locator("#setpoints tbody tr").first).to_contain_text("A100")
 
@@ -34,8 +34,8 @@ def test_a_trip_in_mid_hour_replans_the_present_step_everywhere(small_site, page
             with (small_site.folder / "telemetry.csv").open("a") as log:
                 log.write(f"{iso(now)},A,0,0\n")
 
-            daemon.wait_for(lambda: len(receiver.plans) > 1)
-            posted = receiver.plans[1]
+            daemon.wait_for(lambda: len(receiver.plans) > 2)
+            posted = receiver.plans[2]
             assert posted["start"] == iso(half_past)
             assert [round(posted["thermal"][unit]["power"][0]) for unit in "AB"] == [0, 100]
             for query in ({}, {"at": iso(now)}):

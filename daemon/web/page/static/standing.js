@@ -14,7 +14,7 @@ export function showStanding(state) {
   const alerts = [
     ...(fault ? [contactAlerts(fault, status, zone)] : []),
     ...(status ? daemonAlerts(status, zone) : []),
-    ...(current ? planAlerts(current, (status.plant_warnings ?? []).map((record) => inLocalWords(record, zone))) : []),
+    ...(current ? planAlerts(current, status.plant_warnings.map((record) => inLocalWords(record, zone))) : []),
   ];
   const back = location.hash && el("a", { href: "#" }, "Back to the current plan");
   const worst = showAlerts(alerts, notice && banner("", ...notice, " ", back), isPinned && banner("", ...describePin(state), " ", back));
