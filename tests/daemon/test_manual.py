@@ -5,6 +5,7 @@ import re
 import shlex
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -62,7 +63,7 @@ def test_the_operations_examples_solve_back_up_and_restore(small_site):
 
 def test_the_receivers_example_tells_a_signed_plan_from_a_forged_one():
     exec(blocks("reference/api.md", "python")[0], example := {})
-    headers = signature_headers(b"key", "plan", 1, b"{}")
+    headers = signature_headers([b"key"], "plan", int(time.time()), b"{}")
     assert example["is_genuine"]("whsec_a2V5", headers, b"{}")
     assert not example["is_genuine"]("whsec_a2V5", headers, b"{ }")
 
