@@ -11,7 +11,7 @@ from forecasts.tables.cells.words import words
 _MMBTU_MWH = 0.29307107
 # By name: how it is spelt, what it measures, and its size in MWh, tonnes or cubic metres.
 _MEASURES = {
-    "MWh": ("m ?wh|megawatt ?hours?", "energy", 1.0),
+    "MWh": ("m ?wh(?:th)?|megawatt ?hours?", "energy", 1.0),
     "kWh": ("k ?wh|kilowatt ?hours?", "energy", 1e-3),
     "GWh": ("g ?wh", "energy", 1e3),
     "Wh": ("wh", "energy", 1e-6),
@@ -40,6 +40,8 @@ _PRICE = re.compile(
     r"(?:\b(?P<per>per|pro|par|por|je) (?:(?P<count>10+) ?|\b)|\b(?=[km] ?wh\b))"
     rf"(?P<measure>{'|'.join(spelt for spelt, _, _ in _MEASURES.values())})\b"
 )
+# As in `a tax of 2 ct/kWh`, which does not give the column's unit. A year or a date is no amount.
+_AMOUNT = re.compile(r"(?<![\d./:-])\d{1,3}([.,]\d+)? ?([^\W\d]|[€$£¢]){0,9} ?(/|per )(?!\d)")
 AS_WRITTEN = Unit("as written", 1.0)
 
 
@@ -64,7 +66,8 @@ def price_unit(texts: Iterable[str], notes: Iterable[str]) -> Unit:
     """
     if unit := next(filter(None, map(_unit_in, texts)), None):
         return unit
-    noted = {unit for note in notes if "/" in note or " per " in note if (unit := _unit_in(note))}
+    notes = (note for note in notes if "/" in note or " per " in note)
+    noted = {unit for note in notes if not _AMOUNT.search(note) and (unit := _unit_in(note))}
     if len(noted) != 1:
         return AS_WRITTEN
     unit = noted.pop()

@@ -41,6 +41,8 @@ def test_a_prices_money_and_energy(expect, header, factor):
 
 def test_a_unit_in_a_title_or_an_enclosing_key(expect):
     expect("Prices in ct/kWh\n\n" + hourly("price", 2, 3), DAY, [20, 30], kind="price")
+    expect("Without a tax of 2 ct/kWh\n\n" + hourly("price", 2, 3), DAY, [2, 3], kind="price")
+    expect("Prices 2026 ct/kWh\n\n" + hourly("price", 2, 3), DAY, [20, 30], kind="price")
     by_time = {"2026-03-02T00:00Z": 2000, "2026-03-02T01:00Z": 3000}
     expect(json.dumps({"result": {"watts": by_time}}), DAY, [0.002, 0.003], kind="renewable")
     expect(json.dumps({"watt_hours": by_time}), DAY, [0.002, 0.003], kind="renewable")
@@ -112,6 +114,8 @@ def test_daily_prices_may_reach_back_for_decades():
 def test_a_monthly_price_holds_for_its_month(expect, months):
     content = "Month,Price\n{},32\n{},28.75\n".format(*months.split("|"))
     values = [32] * 28 * 24 + [28.75] * 31 * 24
+    expect(content, "2026-02-01", values, kind="price", timezone="UTC")
+    content = "Price,Month\n32,{}\n28.75,{}\n".format(*months.split("|"))
     expect(content, "2026-02-01", values, kind="price", timezone="UTC")
 
 
