@@ -7,6 +7,8 @@ from solver.model.errors import CaseError
 from solver.model.hedge import ReserveBlock
 from solver.model.network import Bus, Line, Link, Network
 from solver.model.renewable import Renewable, WindReserve
+from solver.model.reserve import Provider, ReserveProduct, TripGroup
+from solver.model.rule import Rule, Term
 from solver.model.schedule import SHORTFALL_KINDS, Schedule, StoragePlan, UnitPlan
 from solver.model.series import value_at
 from solver.model.storage import Storage
@@ -36,19 +38,24 @@ __all__ = [
     "NoScheduleError",
     "PiecewiseCost",
     "Progress",
+    "Provider",
     "QuadraticCost",
     "Renewable",
     "RequirementCheck",
     "ReserveBlock",
+    "ReserveProduct",
     "Restart",
     "Result",
+    "Rule",
     "Schedule",
     "Settings",
     "StartTier",
     "Storage",
     "StoragePlan",
+    "Term",
     "ThermalUnit",
     "Trade",
+    "TripGroup",
     "UnitPlan",
     "UnitState",
     "Violation",

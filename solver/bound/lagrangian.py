@@ -11,10 +11,12 @@ from solver.decomposition.price_kernels import respond
 from solver.decomposition.workspace import idle_solutions, make_scratch
 from solver.milp.part import Goal
 from solver.problem.arrays import Floats
-from solver.problem.candidate import Candidate
+from solver.problem.build import without_products
+from solver.problem.candidate import Candidate, appraise
+from solver.problem.costs import is_concave_by_price
 from solver.problem.infeeds import NO_BUS
 from solver.problem.problem import Problem
-from solver.problem.quantities import ON, POWER, SERVICES, STANDBY, UP
+from solver.problem.quantities import FUEL, ON, POWER, SERVICES, STANDBY, UP
 from solver.problem.requirements import LOAD_WEIGHT
 from solver.problem.thermal import FleetArrays
 from solver.timing import Budget
@@ -56,6 +58,12 @@ def lagrangian_bound(
     problem: Problem, near: Candidate, goal: Goal, rng: Generator, budget: Budget
 ) -> tuple[float, Floats | None]:
     """The bound, and the statuses of the blend of solutions that comes closest to it."""
+    if problem.pooled:  # Leaving the awards out is a relaxation only if they earn nothing.
+        products = problem.products
+        if goal.most_shortage != 0 or (products.price < 0).any() or products.sell_price.any():
+            return -np.inf, None
+        problem, non_thermal = without_products(problem), near.non_thermal._replace(award_mw=None)
+        near = appraise(problem, near.on, near.power_mw, non_thermal, near.lazy)
     master, fleet = Master(problem, near, goal), problem.fleet
     if goal.is_shortage:
         fleet = _costless(fleet)
@@ -68,6 +76,9 @@ def lagrangian_bound(
     climbing = budget.part(budget.left_s * 0.7)
     if not (best := _climb(master, responses, prices, usual_price, climbing, budget)):
         return -np.inf, None
+    rebate = master.unit_prices(best[0])[:, FUEL] * fleet.fuel_per_cost[:, None]
+    if is_concave_by_price(fleet._replace(fuel_price=fleet.fuel_price - rebate + 1e-9)):
+        return -np.inf, master.blended_on()
     losses = _Responses(problem, *loosen(fleet), master).losses(best[0], offered=False)
     return best[1] + losses, master.blended_on()
 

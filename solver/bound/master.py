@@ -12,13 +12,15 @@ from scipy import sparse
 
 from solver.milp.algebra import Linear
 from solver.milp.part import Goal, Part, Window
+from solver.milp.products import add_awards
 from solver.milp.program import Program, duals, is_solved, run
 from solver.milp.system import add_system
 from solver.problem.arrays import Flags, Floats, Ints
 from solver.problem.candidate import Candidate
+from solver.problem.costs import curve_costs, fuel_burnt
 from solver.problem.infeeds import NO_BUS
 from solver.problem.problem import Problem
-from solver.problem.quantities import INERTIA, ON, POWER, STANDBY, START, STOP
+from solver.problem.quantities import FUEL, INERTIA, ON, POWER, STANDBY, START, STOP
 from solver.problem.starts import highest_mw
 from solver.timing import Budget
 
@@ -45,6 +47,9 @@ class Master:
         most |= {INERTIA: fleet.inertia[:, None]} | dict.fromkeys(
             (ON, START, STOP), np.ones((units, 1))
         )
+        most[FUEL] = 2 * np.abs(
+            fuel_burnt(fleet, curve_costs(fleet, fleet.kink_mw), fleet.kink_mw)
+        ).max(axis=1, keepdims=True)
         low, high = np.zeros((2, len(self.sum_of), steps))
         for quantity, matrix in self._weights.items():
             low += matrix.minimum(0) @ most[quantity]
@@ -54,7 +59,10 @@ class Master:
         sums = bought.placed(self.sum_of, problem.requirements.sums.size)
         part = Part([sums], Linear.of(np.zeros(steps)), [(bought, self.bus_of)])
         window = Window(all_day, all_day)
-        plant = add_system(program, problem, part, near, goal.lazy(problem, near), window, None)
+        awards = add_awards(program, problem, None, window, ~fleet.out, ~fleet.must_on)
+        plant = add_system(
+            program, problem, part, awards, near, goal.lazy(problem, near), window, None
+        )
         self._bought, self._sold = (program.variables(0.0, low + np.inf) for _ in "ab")
         self._rows = program.equal(self._bought - self._sold, bought)
         groups = self._group.max() + 1

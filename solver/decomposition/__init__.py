@@ -3,6 +3,14 @@
 SUPPORTED_FEATURES = frozenset(
     {
         *("grid", "hedge", "storage", "other infeeds", "changing fuel prices", "instructions"),
-        *("standby", "trips", "other requirements", "notice", "trajectories", "stop costs"),
+        *(
+            "standby",
+            "trips",
+            "other requirements",
+            "notice",
+            "trajectories",
+            "stop costs",
+            "reserve products",
+        ),
     }
 )

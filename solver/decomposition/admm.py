@@ -20,7 +20,7 @@ from solver.decomposition.workspace import (
     make_scratch,
 )
 from solver.problem.arrays import Flags, Floats, Ints
-from solver.problem.candidate import Candidate, NonThermal, appraise, generation_mw
+from solver.problem.candidate import Candidate, appraise
 from solver.problem.costs import full_load_prices, merit_order
 from solver.problem.grid import NEGLIGIBLE_FLOW_MW, no_limits
 from solver.problem.infeeds import NO_BUS
@@ -28,6 +28,7 @@ from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
 from solver.problem.quantities import FALL, INERTIA, POWER, SERVICES, UP
 from solver.problem.system import needs_mw
+from solver.problem.tables import NonThermal, generation_mw
 from solver.timing import Budget
 
 _FIRST_RHO = 0.001  # in prices per mean unit size
@@ -115,6 +116,7 @@ class DecompositionState:
             renew_lacks(problem, self.solutions, self.needs, rows, hedged=False)
         for _ in range(_MOST_CLOSING_SWEEPS):
             lacking, rows_lacking = self._lacking(), rows.lack * row_mw > self._leeway_mw
+            rows_lacking &= np.isinf(rows.highest)
             if not (lacking.any() or rows_lacking.any()) or budget.is_spent:
                 return
             prices[:] = floor = np.where(lacking, prices * _CLOSING_RISE + nudge, prices)
@@ -165,7 +167,8 @@ class DecompositionState:
             self._replan_storage(store)
         if len(rows.number) or has_rival_needs(problem):
             renew_lacks(problem, self.solutions, needs, rows, hedged)
-            rows.duals[:] = (rows.duals + needs.rho[POWER] * rows.rho_share * rows.lack).clip(min=0)
+            rows.duals[:] += needs.rho[POWER] * rows.rho_share * rows.lack
+            rows.duals.clip(0.0, rows.highest, out=rows.duals)
         needs.prices[:] += (needs.rho * problem.system.needed)[:, None] * needs.lack_mw
         np.maximum(needs.prices[UP:], 0.0, out=needs.prices[UP:])
         if len(lines.keys):
@@ -180,7 +183,7 @@ class DecompositionState:
         needs.lack_mw[:FALL] += supply_mw
         offer = needs.prices + needs.rho[:, None] * needs.lack_mw
         resource = self.problem.shape[0] + len(self.problem.infeeds.bus) + store
-        add_row_prices(self.rows, resource, rho, supply_mw, offer, curvature)
+        add_row_prices(self.rows, resource, rho, supply_mw, offer, curvature, 0.0)
         price = offer[POWER] - factor @ line_duals + curvature * before_mw
         plan_storage(storage, store, price, rho + curvature, offer[UP], needs.rho[UP], supply_mw)
         needs.lack_mw[:FALL] -= supply_mw

@@ -11,7 +11,7 @@ from solver.decomposition.workspace import Lines, Needs, PricedRows, Scratch, Su
 from solver.jit import inlined, inner, kernel
 from solver.problem.arrays import Flags, Floats, Ints
 from solver.problem.infeeds import NO_BUS, Infeeds
-from solver.problem.quantities import DOWN, FALL, INERTIA, ON, POWER, RISE, START, STOP, UP
+from solver.problem.quantities import DOWN, FALL, FUEL, INERTIA, ON, POWER, RISE, START, STOP, UP
 from solver.problem.system import System
 from solver.problem.thermal import FleetArrays
 
@@ -44,6 +44,8 @@ def _price_levels(
         fixed = fleet.on_bias[unit, step] - offer[ON, step]
         fixed -= _reserve_gain(offer[INERTIA, step], rho[INERTIA], fleet.inertia[unit])
         fuel_price, half_rho = fleet.fuel_price[unit, step], 0.5 * scratch.energy_rho[step]
+        rebate = offer[FUEL, step] * fleet.fuel_per_cost[unit]
+        fuel_price, price = fuel_price - rebate, price - rebate * fleet.included_cost[unit]
         others = max(offer[DOWN, step], offer[FALL, step], offer[RISE, step]) > 0.0
         for level in range(count):
             power_mw = mw[level]
@@ -361,6 +363,8 @@ def _plan_unit(
         supply_mw[DOWN, step] = min(power_mw - low_mw, fleet.down_cap_mw[unit])
         supply_mw[FALL, step] = min(power_mw - low_mw, fleet.ramp_down_mw[unit])
         supply_mw[RISE, step] = min(upper_mw - power_mw, fleet.ramp_up_mw[unit])
+        fuel_cost = levels.cost[unit, path[step]] - fleet.included_cost[unit] * power_mw
+        supply_mw[FUEL, step] = fuel_cost * fleet.fuel_per_cost[unit]
         supply_mw[INERTIA, step], supply_mw[ON, step] = fleet.inertia[unit], 1.0
         reach_mw, last_on = power_mw + fleet.ramp_up_mw[unit], step
     for step in range(steps):
@@ -417,28 +421,33 @@ def _add_flows(lines: Lines, bus: int, from_bus: int, change_mw: Floats) -> None
 
 
 @inlined
-def _row_penalty(offer: float, rho: float) -> float:
+def _row_penalty(offer: float, highest: float, rho: float) -> float:
     """What a row adds to the augmented Lagrangian, less a constant, where its price is `offer`."""
-    return 0.5 * max(offer, 0.0) ** 2 / rho
+    price = min(max(offer, 0.0), highest)
+    return price * (offer - 0.5 * price) / rho
 
 
 @kernel
 def add_row_prices(
     rows: PricedRows, resource: int, energy_rho: float, own: Floats, offer: Floats,
-    curvature: Floats,
+    curvature: Floats, fuel_per_mw: float,
 ) -> None:  # fmt: skip
     """Add what the rows pay for a resource's quantities, which are now `own`, to `offer`."""
     for entry in range(rows.first_entry[resource], rows.first_entry[resource + 1]):
         row, quantity, step = rows.row[entry], rows.quantity[entry], rows.step[entry]
         weight, rho = rows.weight[entry], energy_rho * rows.rho_share[row]
         price = rows.duals[row] + rho * rows.lack[row]
+        without, highest = price + rho * weight * own[quantity, step], rows.highest[row]
         if ON <= quantity <= STOP:
-            without = price + rho * weight * own[quantity, step]
-            gain = _row_penalty(without, rho) - _row_penalty(without - rho * weight, rho)
-            offer[quantity, step] += gain
+            after = _row_penalty(without - rho * weight, highest, rho)
+            offer[quantity, step] += _row_penalty(without, highest, rho) - after
+        elif quantity in (UP, DOWN):
+            offer[quantity, step] = max(offer[quantity, step], 0.0) + weight * max(without, 0.0)
         elif price > 0.0:
-            offer[quantity, step] += weight * price
-            curvature[step] += rho * weight * weight * (quantity == POWER)
+            offer[quantity, step] += weight * min(price, highest)
+            if price < highest:
+                per_mw = 1.0 if quantity == POWER else fuel_per_mw
+                curvature[step] += rho * (weight * per_mw) ** 2
 
 
 @inner
@@ -495,7 +504,7 @@ def _plan_infeed(
         price[step], curvature[step] = is_source * _offer(needs, POWER, step), rho
     _add_line_duals(lines, bus, from_bus, LINE_RHO * rho, price, curvature)
     resource = len(solutions.on) + row
-    add_row_prices(rows, resource, rho, solutions.infeed_mw[row : row + 1], work, curvature)
+    add_row_prices(rows, resource, rho, solutions.infeed_mw[row : row + 1], work, curvature, 0.0)
     for step in range(len(price)):
         worth, bend, now_mw = price[step], curvature[step], solutions.infeed_mw[row, step]
         if infeeds.is_wind[row]:
@@ -535,7 +544,10 @@ def _replan_unit(
             lack_mw[service, step] += supply_mw[service, step]
             offer[service, step] = _offer(needs, service, step)
     _add_line_duals(lines, fleet.bus[unit], NO_BUS, LINE_RHO * rho[POWER], price, curvature)
-    add_row_prices(rows, unit, rho[POWER], supply_mw, offer, curvature)
+    fuel_per_mw = (
+        fleet.kink_cost[unit, -1] * fleet.fuel_per_cost[unit] / max(fleet.max_mw[unit], 1e-9)
+    )
+    add_row_prices(rows, unit, rho[POWER], supply_mw, offer, curvature, fuel_per_mw)
     _add_to_rows(rows, unit, supply_mw, -1.0)
     for step in range(len(on)):
         offer[POWER, step] += price[step] + curvature[step] * supply_mw[POWER, step]

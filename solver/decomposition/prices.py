@@ -6,6 +6,7 @@ from numpy.random import Generator
 from solver.decomposition.admm import DecompositionState
 from solver.milp.dispatch import dispatch
 from solver.problem.arrays import Flags
+from solver.problem.build import without_products
 from solver.problem.candidate import Candidate, best_of
 from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
@@ -30,6 +31,7 @@ def decode_prices(
 
     `perturbed` is the problem as the decomposition sees it; schedules are judged on `problem`.
     """
+    perturbed = without_products(perturbed)
     opening = budget.part(budget.left_s / 4)
     opened = DecompositionState.open(
         perturbed, rng.uniform(*_LEVELS_IN_MEAN_UNIT), lazy, rng, opening

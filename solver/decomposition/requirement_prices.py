@@ -8,11 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from solver.decomposition.workspace import Needs, PricedRows, SubproblemSolutions
+from solver.model.rule import COUNTED
 from solver.problem.arrays import Floats
 from solver.problem.problem import Problem
 from solver.problem.quantities import (
     BELOW_END,
     FALL,
+    INERTIA,
+    LEVEL,
     POWER,
     RISE,
     UNIT_QUANTITIES,
@@ -28,13 +31,19 @@ _ROW_RHO = 2.0  # relative to energy's, for a row in MW
 def open_rows(problem: Problem) -> PricedRows:
     """With duals of zero. Rows that no subproblem can change are left out."""
     requirements, steps = problem.requirements, problem.shape[1]
-    has_own_dual = np.isfinite(requirements.least)
+    has_own_dual, sums = np.isfinite(requirements.least), requirements.sums.weights
     for limit in requirements.limits:
         has_own_dual[limit.rows] &= limit.service is None
+    # The subproblems follow no flows and no stored energy, so such rows are left to the dispatch.
+    for weights in (sums["lines"].get(POWER), sums["storage"].get(LEVEL)):
+        if weights is not None:
+            has_own_dual &= abs(requirements.matrix) @ abs(weights).sum(axis=1).repeat(steps) == 0
     entries, first_row = [np.zeros((5, 0))], 0
     for kind, count in problem.counts.items():
-        for quantity, weights in requirements.sums.weights[kind].items():
-            if has_own_dual.any() and quantity in (UNIT_QUANTITIES if kind == "units" else [POWER]):
+        for quantity, weights in sums[kind].items():
+            if has_own_dual.any() and quantity in (
+                UNIT_QUANTITIES if kind == "units" else [POWER, UP]
+            ):
                 by_cell = requirements.matrix @ sparse.kron(weights, sparse.eye_array(steps))
                 by_cell = sparse.coo_array(by_cell)
                 resource, step = np.divmod(by_cell.col, steps)
@@ -51,11 +60,17 @@ def open_rows(problem: Problem) -> PricedRows:
     table = np.ascontiguousarray(table[:, table[0].argsort(kind="stable")])
     resource, quantity, step, row = table[:4].astype(np.int64)
     number, row = np.unique(row, return_inverse=True)
+    # A sum over a window moves as many times as far as a step's.
+    length = np.ones(len(has_own_dual))
+    for requirement, own, _ in requirements.limits:
+        if requirement.windows and requirement.terms[0].quantity not in COUNTED:
+            length[own] = np.diff(requirement.windows)[:, 0] / problem.steps_an_hour**2
     return PricedRows(
         number=number,
         duals=np.zeros(len(number)),
         lack=np.zeros(len(number)),
-        rho_share=_ROW_RHO * requirements.mw_per_unit[number] ** 2,
+        rho_share=_ROW_RHO * requirements.mw_per_unit[number] ** 2 / length[number],
+        highest=np.where(requirements.weight > 0, np.inf, requirements.price)[number],
         first_entry=np.searchsorted(resource, np.arange(first_row + 1)),
         row=row,
         quantity=quantity,
@@ -66,7 +81,8 @@ def open_rows(problem: Problem) -> PricedRows:
 
 def has_rival_needs(problem: Problem) -> bool:
     """Whether some service is asked for in a way that the kernels cannot follow alone."""
-    return bool(problem.features & {"trips", "hedge", "standby"})
+    has_stored_inertia = problem.system.needed[INERTIA] and problem.storage.inertia.any()
+    return bool(problem.features & {"trips", "hedge", "standby"} or has_stored_inertia)
 
 
 def renew_lacks(
@@ -107,5 +123,8 @@ def _tables(problem: Problem, solutions: SubproblemSolutions) -> Tables:
     return {
         "units": units | idle_supplies_mw(problem.fleet, solutions.on),
         "infeeds": {POWER: solutions.infeed_mw},
-        "storage": storage | {BELOW_END: 0 * storage[POWER]},
+        "storage": storage
+        | dict.fromkeys((BELOW_END, LEVEL), 0 * storage[POWER])
+        | {INERTIA: problem.storage.inertia},
+        "lines": {POWER: np.zeros(problem.grid.limit_mw.shape)} if problem.grid else {},
     }

@@ -41,7 +41,7 @@ def plan_storage(
     """Replace the store's `supply_mw`. In each step its power p earns `(price - rho·p/2)·p`."""
     steps, span_mwh, cost = len(price), storage.span_mwh[store], storage.discharge_cost[store]
     out_mw, in_mw = storage.discharge_mw[store], storage.charge_mw[store]
-    lowest = highest = 0.0
+    lowest, highest = min(storage.energy_value[store], 0.0), max(storage.energy_value[store], 0.0)
     for step in range(steps):
         margin = price[step] - rho[step] * out_mw[step] - cost - max(up_offer[step], 0.0)
         lowest = min(lowest, margin / storage.stored_per_mw[store, -1])
@@ -64,7 +64,7 @@ def plan_storage(
             level_mwh += storage.inflow_mwh[store, step] - mw * (drawn if mw > 0 else stored)
             after_mwh[step, rung] = level_mwh
             before_mwh[step + 1, rung] = min(max(level_mwh, 0.0), span_mwh)
-    rung, share = _place(values, 0.0)
+    rung, share = _place(values, storage.energy_value[store])
     level_mwh = (1 - share) * before_mwh[steps, rung] + share * before_mwh[steps, rung + 1]
     level_mwh = max(level_mwh, min(storage.wanted_mwh[store, -1], before_mwh[steps, _RUNGS - 1]))
     for step in range(steps - 1, -1, -1):

@@ -107,6 +107,7 @@ class PricedRows(NamedTuple):
     duals: Floats
     lack: Floats
     rho_share: Floats  # its penalty over energy's
+    highest: Floats  # the dual of a rule with a price never exceeds that
     # Where each resource's entries begin: units first, then infeeds, then storage.
     first_entry: Ints
     # By entry: a quantity of the resource in a step, and its weight in a row.

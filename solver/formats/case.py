@@ -4,15 +4,24 @@ import json
 from collections import Counter
 from collections.abc import Mapping
 from functools import partial
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field, ValidationError
 
-from solver.formats.base import JsonObject, Numbers, written
+from solver.formats.base import JsonObject, Name, Numbers, written
 from solver.formats.hedge import HEDGE_KEYS, BlockJson
 from solver.formats.network import NetworkJson, network_from_json, network_to_json
 from solver.formats.renewable import RENEWABLE_KEYS, RenewableJson
+from solver.formats.rules import (
+    ProductJson,
+    RuleJson,
+    product_from_json,
+    product_to_json,
+    rule_from_json,
+    rule_to_json,
+)
 from solver.formats.storage import STORAGE_KEYS, StorageJson
 from solver.formats.thermal import UnitJson, unit_from_json, unit_to_json
 from solver.formats.trade import TRADE_KEYS, TradeJson
@@ -22,6 +31,7 @@ from solver.model.errors import CaseError
 from solver.model.hedge import ReserveBlock
 from solver.model.outage import LostCapacity
 from solver.model.renewable import Renewable, WindReserve
+from solver.model.reserve import TripGroup
 from solver.model.storage import Storage
 from solver.model.trade import Trade
 
@@ -34,6 +44,7 @@ _OPTIONAL = {
     "reserves_down": "reserve_down_mw",
     "inertia_minimum": "inertia_minimum",
     "cover_trips": "cover_trips",
+    "inertia_per_trip_mw": "inertia_per_trip_mw",
 }
 # The kinds whose keys map one to one: their key, the case's field, their class, their keys.
 _KINDS: tuple[tuple[str, str, type, dict[str, str]], ...] = (
@@ -76,6 +87,10 @@ class _Case(JsonObject):
     cover_trips: bool = False
     network: NetworkJson | None = None
     hedge: tuple[BlockJson, ...] = ()
+    rules: dict[str, RuleJson] = Field(default_factory=dict)
+    reserve_products: dict[str, ProductJson] = Field(default_factory=dict)
+    trip_groups: dict[str, tuple[Name, ...]] = Field(default_factory=dict)
+    inertia_per_trip_mw: float = 0.0
     lost_capacity: tuple[_Lost, ...] = ()
 
 
@@ -141,6 +156,9 @@ def case_from_json(data: object, source: str = "case") -> Case:
         network=network_from_json(raw.network) if raw.network else None,
         hedge=tuple(ReserveBlock(**block.fields(HEDGE_KEYS)) for block in raw.hedge),
         lost_capacity=tuple(LostCapacity(**dict(each)) for each in raw.lost_capacity),
+        rules=tuple(starmap(rule_from_json, raw.rules.items())),
+        reserve_products=tuple(starmap(product_from_json, raw.reserve_products.items())),
+        trip_groups=tuple(starmap(TripGroup, raw.trip_groups.items())),
         **members,
         **raw.fields(_OPTIONAL),
     )
@@ -168,6 +186,12 @@ def case_to_json(case: Case) -> dict[str, Any]:
         data["network"] = network_to_json(case.network)
     if case.hedge:
         data["hedge"] = [written(block, HEDGE_KEYS) for block in case.hedge]
+    tables = {
+        "rules": {rule.name: rule_to_json(rule) for rule in case.rules},
+        "reserve_products": {each.name: product_to_json(each) for each in case.reserve_products},
+        "trip_groups": {group.name: list(group.members) for group in case.trip_groups},
+    }
+    data |= {key: table for key, table in tables.items() if table}
     if case.lost_capacity:
         keys = {key: key for key in _Lost.model_fields}
         data["lost_capacity"] = [written(each, keys) for each in case.lost_capacity]

@@ -14,6 +14,11 @@ _TABLES = {
     "flows": "flow_mw",
     "bus_prices": "bus_price",
 }
+_RULE_TABLES = {
+    "rule_shortfall": "rule_shortfall",
+    "reserve_prices": "reserve_price",
+    "rule_prices": "rule_price",
+}
 
 
 def schedule_to_json(schedule: Schedule) -> dict[str, Any]:
@@ -39,14 +44,23 @@ def schedule_to_json(schedule: Schedule) -> dict[str, Any]:
     }
     bounds = {"shortfall_bound": schedule.shortfall_bound, "cost_bound": schedule.cost_bound}
     data |= {key: value for key, value in optional.items() if value}
-    return data | {key: value for key, value in bounds.items() if value is not None}
+    data |= {key: value for key, value in bounds.items() if value is not None}
+    short = {name: mw for name, mw in schedule.shortfall_mw.items() if name in schedule.reserve_mw}
+    optional = {
+        "reserve": {name: _lists(awards) for name, awards in schedule.reserve_mw.items()},
+        "reserve_shortfall": _lists(short),
+        **{key: _lists(getattr(schedule, field)) for key, field in _RULE_TABLES.items()},
+    }
+    return data | {key: value for key, value in optional.items() if value}
 
 
 def schedule_from_json(data: Mapping[str, Any]) -> Schedule:
     """Build a schedule from parsed JSON. Whether it fits a case is for `validate` to say."""
     try:
-        short = data.get("shortfall") or {}
-        tables: dict[str, Any] = {field: _tuples(data.get(key)) for key, field in _TABLES.items()}
+        short = (data.get("shortfall") or {}) | (data.get("reserve_shortfall") or {})
+        tables: dict[str, Any] = {
+            field: _tuples(data.get(key)) for key, field in (_TABLES | _RULE_TABLES).items()
+        }
         return Schedule(
             cost=float(data["cost"]),
             lower_bound=data.get("lower_bound"),
@@ -63,6 +77,7 @@ def schedule_from_json(data: Mapping[str, Any]) -> Schedule:
             price=_floats(data.get("price") or ()),
             shortfall_bound=data.get("shortfall_bound"),
             cost_bound=data.get("cost_bound"),
+            reserve_mw={name: _tuples(each) for name, each in data.get("reserve", {}).items()},
             **tables,
         )
     except (AttributeError, KeyError, TypeError, ValueError) as error:

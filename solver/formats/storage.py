@@ -20,6 +20,8 @@ STORAGE_KEYS = {
     "bus": "bus",
     "energy_floor": "floor_mwh",
     "elapsed": "elapsed_h",
+    "inertia": "inertia",
+    "energy_value": "energy_value",
 }
 
 
@@ -41,3 +43,5 @@ class StorageJson(JsonObject):
     bus: Name | None = None
     energy_floor: Numbers | None = None
     elapsed: float | None = None
+    inertia: float | None = None
+    energy_value: float | None = None

@@ -11,9 +11,9 @@ from solver.problem.arrays import earlier, later
 from solver.problem.candidate import Candidate, appraise, best_of
 from solver.problem.costs import corners_mw, roughness
 from solver.problem.problem import Problem
-from solver.problem.quantities import INERTIA, UP
+from solver.problem.quantities import DOWN, INERTIA, UP
 from solver.problem.system import needs_mw
-from solver.problem.thermal import supplies_mw
+from solver.problem.thermal import rooms_mw
 from solver.timing import Budget
 
 _VISITS_PER_PAIR, _MOST_VISITS = 1_000, 300_000  # to single steps, by pairs of units
@@ -37,7 +37,7 @@ def polish(problem: Problem, start: Candidate, rng: Generator, budget: Budget) -
             break
         anneal(fleet, limits, units, np.full(passes // _STAGES, temperature), rng, power_mw)
         best = best_of([best, appraise(problem, start.on, power_mw, start.non_thermal)])
-    return replace(best, lazy=start.lazy, prices=start.prices)
+    return replace(best, lazy=start.lazy, prices=start.prices, row_prices=start.row_prices)
 
 
 def _limits(problem: Problem, start: Candidate) -> AnnealLimits:
@@ -57,7 +57,11 @@ def _limits(problem: Problem, start: Candidate) -> AnnealLimits:
     if problem.features & {"trips", "hedge"}:
         need_mw[UP] = np.inf
     # What other resources hold, or what is short anyway, is not asked of the units.
-    need_mw = np.minimum(need_mw, supplies_mw(fleet, on, start.power_mw).sum(axis=1))
+    held_mw = rooms_mw(fleet, on, start.power_mw)
+    held_mw[[UP, DOWN]] = held_mw[[UP, DOWN]].clip(
+        max=np.stack([fleet.up_cap_mw, fleet.down_cap_mw])[..., None]
+    )
+    need_mw = np.minimum(need_mw, held_mw.sum(axis=1))
     return AnnealLimits(
         on=on,
         ramped=on & earlier(on, False),

@@ -66,8 +66,13 @@ def pick_focus(references: NDArray, short_steps: Flags, rng: Generator) -> int:
 
 
 def moving_steps(problem: Problem, free: Flags) -> Flags:
-    """Outputs may change near the freed statuses, or all day in a small plant with storage."""
-    if len(problem.storage.bus) and free.size <= _MOST_CELLS_ALL_DAY and free.any():
+    """Outputs may change near the freed statuses, or all day where that is small and joined."""
+    has_windows = any(limit.requirement.windows for limit in problem.requirements.limits)
+    if (
+        (has_windows or len(problem.storage.bus))
+        and free.size <= _MOST_CELLS_ALL_DAY
+        and free.any()
+    ):
         return np.ones(problem.shape[1], np.bool_)
     fleet, has_free = problem.fleet, free.any(axis=1)
     passing_steps = max(

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.problem.arrays import Flags, Floats, Ints
-from solver.problem.candidate import Candidate, NonThermal, appraise, step_penalties
+from solver.problem.candidate import Candidate, appraise, step_penalties
 from solver.problem.costs import start_costs_at
 from solver.problem.problem import Problem
 from solver.problem.starts import has_notice_at
 from solver.problem.storage import follow_levels
+from solver.problem.tables import NonThermal
 from solver.problem.thermal import FleetArrays
 
 _SLACK_MW = 1e-7
@@ -45,6 +46,7 @@ def splice(problem: Problem, pool: Sequence[Candidate]) -> Candidate:
     non_thermal = NonThermal(
         np.stack([c.non_thermal.infeed_mw for c in pool])[chosen].T,
         np.stack([c.non_thermal.storage_mw for c in pool])[chosen].T,
+        award_mw=np.array([c.non_thermal.award_mw for c in pool])[chosen].T,
     )
     return appraise(
         problem, on[chosen].T.copy(), power_mw[chosen].T.copy(), non_thermal, pool[0].lazy

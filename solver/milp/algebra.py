@@ -71,6 +71,11 @@ class Linear:
         cell = self.cell[kept] - first * steps
         return Linear(self.constant[rows], cell, self.column[kept], self.weight[kept])
 
+    def taken(self, rows: Ints) -> "Linear":
+        """Some rows of a table, in any order, and with repeats."""
+        places, shape = (np.arange(len(rows)), rows), (len(rows), len(self.constant))
+        return self.combined(sparse.csc_array((np.ones(len(rows)), places), shape))
+
     def flat(self) -> "Linear":
         return replace(self, constant=self.constant.ravel())
 

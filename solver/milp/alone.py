@@ -7,8 +7,9 @@ import numpy as np
 from solver.milp.dispatch import dispatch
 from solver.milp.search import branch_and_bound
 from solver.problem.arrays import Flags
-from solver.problem.candidate import Candidate, NonThermal, appraise, best_of
+from solver.problem.candidate import Candidate, appraise, best_of
 from solver.problem.problem import Problem
+from solver.problem.tables import NonThermal
 from solver.timing import Budget
 
 _GOOD_ENOUGH = {"mip_rel_gap": 0.01}

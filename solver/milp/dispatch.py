@@ -34,14 +34,19 @@ def dispatch(
         model = build_model(problem, near, np.zeros_like(near.on), spread=spreads[0])
         if (solved := _least_short_then_cheapest(model, exact, budget)) is None:
             break
-        columns, prices = solved
+        columns, prices, row_prices = solved
         near = model.candidate(columns)
         if near.lazy.size == model.lazy.size:
             spreads.pop(0)
         rival = best or draft
         # A draft may have spent the play in its limit on the shortage, which saves nothing real.
         is_mended = near.is_valid and near.shortage < rival.shortage - _ROUNDING
-        best = replace(near if is_mended else best_of([near, rival]), lazy=near.lazy, prices=prices)
+        best = replace(
+            near if is_mended else best_of([near, rival]),
+            lazy=near.lazy,
+            prices=prices,
+            row_prices=row_prices,
+        )
     return best if best and best.is_valid else None
 
 
@@ -71,8 +76,8 @@ def penalised_objective(model: Model, factor: float = 1.0) -> Linear:
 
 def _least_short_then_cheapest(
     model: Model, exact: bool, budget: Budget
-) -> tuple[Floats, Floats] | None:
-    """The columns, and the prices."""
+) -> tuple[Floats, Floats, Floats] | None:
+    """The columns, the prices of load, and those of the requirements."""
     plant, whole = model.plant, model.program.has_choices
     highs = model.program.to_highs(penalised_objective(model))
     highs.setOptionValue("presolve", "on" if whole else "off")
@@ -86,7 +91,7 @@ def _least_short_then_cheapest(
         columns = _least_short(model, highs, columns, penalised, budget)
     if is_short or whole:
         _settle(model, highs, columns, budget)
-    return columns, plant.prices(highs)
+    return columns, plant.prices(highs), plant.row_prices(highs)
 
 
 def _least_short(

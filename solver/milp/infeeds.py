@@ -4,14 +4,15 @@ import numpy as np
 
 from solver.milp.algebra import Linear
 from solver.milp.part import Part, Window, share_of_sums
+from solver.milp.products import Awards
 from solver.milp.program import Program
 from solver.problem.arrays import Floats
 from solver.problem.problem import Problem
-from solver.problem.quantities import POWER
+from solver.problem.quantities import DOWN, POWER, UP
 
 
 def add_infeeds(
-    program: Program, problem: Problem, near_mw: Floats, window: Window
+    program: Program, problem: Problem, awards: Awards, near_mw: Floats, window: Window
 ) -> tuple[Part, Linear]:
     """Equation (21). A sale never earns more than a purchase costs, so none does both at once."""
     infeeds = problem.infeeds
@@ -22,6 +23,8 @@ def add_infeeds(
         *(np.where(kinked, mw.clip(min=0.0), mw) for mw in (low_mw, high_mw))
     )
     power = bought + sold
+    awards.left_of(("infeeds", UP), infeeds.high_mw - power)
+    awards.left_of(("infeeds", DOWN), power - infeeds.low_mw)
     part = Part(
         share_of_sums(problem.requirements.sums.weights["infeeds"], {POWER: power}),
         objective=(bought * infeeds.buy_price + sold * infeeds.sell_price).summed(),

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.milp.algebra import Linear
 from solver.milp.part import Window
+from solver.milp.products import add_awards
 from solver.milp.program import Program
 from solver.milp.system import SystemVariables, add_system
 from solver.milp.thermal import UnitVariables, add_units
@@ -14,6 +15,7 @@ from solver.problem.arrays import Flags, Floats, widened
 from solver.problem.candidate import Candidate, appraise
 from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
+from solver.problem.quantities import STANDBY
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,9 @@ def build_model(
     program = Program(problem.identical_counts[rows, None].astype(np.float64) if grouped else 1.0)
     moving = np.ones(problem.shape[1], np.bool_) if moving is None else moving
     window = Window(moving, widened(moving, 1))
-    units = add_units(program, problem, near, rows, free, window, spread)
-    plant = add_system(program, problem, units.part, near, near.lazy, window, spread)
+    statuses = near.on | free, ~near.on | free
+    awards = add_awards(program, problem, near.non_thermal.award_mw, window, *statuses)
+    rows |= awards.providers(("units", STANDBY), len(rows))
+    units = add_units(program, problem, awards, near, rows, free, window, spread)
+    plant = add_system(program, problem, units.part, awards, near, near.lazy, window, spread)
     return Model(problem, program, units, plant, near.lazy)

@@ -1,18 +1,19 @@
 """The grid in a program: the enforced limits, and the load that buses may shed to keep them."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from solver.milp.algebra import Linear
-from solver.milp.part import Window
+from solver.milp.part import Part, Window
 from solver.milp.program import Program, duals
 from solver.problem.arrays import Flags, Floats, Ints
 from solver.problem.grid import GridLimits, Limits
 from solver.problem.infeeds import NO_BUS
 from solver.problem.problem import Problem
+from solver.problem.quantities import POWER
 from solver.problem.starts import highest_mw
 
 
@@ -54,15 +55,14 @@ def add_imbalances(
 def add_flows(
     program: Program,
     grid: GridLimits,
-    put_in: Sequence[tuple[Linear, Ints]],
+    generation: Linear,
     enforced: Ints,
     shedding: Flags,
     window: Window,
 ) -> Flows:
     """Where no bus may shed, a limit can be overloaded instead, which shows that one must."""
-    limits, buses = grid.limits(enforced), len(grid.load_mw)
+    limits = grid.limits(enforced)
     kept = np.isfinite(limits.high_mw) & window.moving
-    generation = Linear.total([power.placed(bus, buses) for power, bus in put_in])
     # One variable for each bus keeps a limit's row as short as the buses are few.
     used = generation.varies() & kept.any(axis=0)
     by_bus = program.variables(*(np.where(used, sign * np.inf, 0.0) for sign in (-1, 1)))
@@ -82,3 +82,14 @@ def add_flows(
     flow = flow - above + below
     rows = program.between(flow, limits.low_mw, limits.high_mw, kept & flow.varies())
     return Flows(limits, rows, (above + below).summed())
+
+
+def flows_in_rules(problem: Problem, generation: Linear) -> Part:
+    """The lines' part in the requirements' sums."""
+    assert problem.grid
+    sums, weights = [], problem.requirements.sums.weights["lines"].get(POWER)
+    if weights is not None:
+        lines, put_in = np.flatnonzero(np.diff(weights.indptr)), generation - problem.grid.load_mw
+        for factors, steps in problem.grid.shift_factors(lines):
+            sums.append((put_in * steps).combined(sparse.csc_array(weights[:, lines] @ factors)))
+    return Part(sums, Linear.of(np.zeros(problem.shape[1])), [])

@@ -18,6 +18,9 @@ class Pieces(NamedTuple):
     base_cost: Floats
     edge_mw: Floats  # above the unit's minimum; one more than there are slopes
     slope: Floats
+    # The same for the curve alone, before each step's fuel price.
+    base_curve: Floats
+    curve_slope: Floats
 
 
 def points_around(low: Floats, high: Floats, near: Floats, spread: float) -> Floats:
@@ -57,6 +60,7 @@ def cost_pieces(fleet: FleetArrays, near_mw: Floats, spread: float | None) -> Pi
         # Two tangents of a parabola meet half-way between their points.
         edge_mw[1:-1, curved] = (touch_mw[:-1] + touch_mw[1:]) / 2
         base_cost[curved] += quadratic * low_mw**2
+    curve = base_cost, slope
     if (negative := fleet.fuel_price < 0).any():
         # A curve that is upside down bends the wrong way, so its chord stands in for it.
         rise = (slope * np.diff(edge_mw, axis=0)).sum(axis=0)
@@ -64,7 +68,7 @@ def cost_pieces(fleet: FleetArrays, near_mw: Floats, spread: float | None) -> Pi
     slope = slope * fleet.fuel_price + fleet.variable_cost[:, None]
     base_cost = base_cost * fleet.fuel_price + (fleet.variable_cost * fleet.min_mw)[:, None]
     edge_mw = np.minimum(edge_mw, fleet.upper_mw) - fleet.min_mw[:, None]
-    return Pieces(base_cost, edge_mw, slope)
+    return Pieces(base_cost, edge_mw, slope, *curve)
 
 
 def _parts(fleet: FleetArrays) -> Floats:

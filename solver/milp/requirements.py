@@ -1,6 +1,7 @@
 """The requirements in a program, and the hedge's charges."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from solver.milp.algebra import Linear
 from solver.milp.part import Part, Window
 from solver.milp.pieces import points_along, points_around
 from solver.milp.program import Program
-from solver.problem.arrays import Floats
+from solver.problem.arrays import Floats, Ints
+from solver.problem.candidate import Candidate
 from solver.problem.hedge import Hedge
 from solver.problem.problem import Problem
 from solver.problem.quantities import WIND, WIND_SQUARE
@@ -65,15 +67,30 @@ def _add_square(
     return square * (1 / scale)
 
 
+class RequirementRows(NamedTuple):
+    """`shortage` and `cost` are by step."""
+
+    shortage: Linear
+    cost: Linear
+    rows: Ints
+
+
 def add_requirements(
-    program: Program, requirements: Requirements, sums: Linear, window: Window
-) -> Linear:
-    """Each row with a slack. Returns the weighted slacks by step."""
+    program: Program, requirements: Requirements, sums: Linear, near: Candidate, window: Window
+) -> RequirementRows:
+    """Each row with a slack, but for firm ones that `near` shows can all be kept."""
     lack = requirements.least - sums.flat().combined(requirements.matrix)
     may_lack = requirements.touching(window.checked) & (program.highest(lack) > 0)
-    short = program.variables(0.0, np.where(may_lack, np.inf, 0.0))
-    program.at_most(lack, short, may_lack)
-    return (short * requirements.weight).gathered(requirements.last_step, window.checked.shape)
+    has_slack = np.bincount(requirements.leader, may_lack, len(may_lack)) > 0
+    if near.is_valid and not near.missed[requirements.is_firm].any():
+        has_slack &= ~requirements.is_firm
+    short = program.variables(0.0, np.where(has_slack, np.inf, 0.0))
+    rows = program.at_most(lack, short.taken(requirements.leader), may_lack)
+    by_step = (
+        (short * rate).gathered(requirements.last_step, window.checked.shape)
+        for rate in (requirements.weight, requirements.price)
+    )
+    return RequirementRows(next(by_step), next(by_step), rows)
 
 
 def add_hedge(

@@ -6,10 +6,12 @@ import numpy as np
 
 from solver.milp.algebra import Linear
 from solver.milp.part import Part, Window, share_of_sums
+from solver.milp.products import Awards
 from solver.milp.program import Program
 from solver.problem.arrays import Flags, Floats, Ints, earlier
 from solver.problem.problem import Problem
-from solver.problem.quantities import BELOW_END, DOWN, POWER, UP
+from solver.problem.products import SPACE, STORED
+from solver.problem.quantities import BELOW_END, DOWN, INERTIA, LEVEL, POWER, UP
 from solver.problem.storage import StorageArrays, follow_levels, storage_reserves_mw
 
 _SLACK = 1e-5
@@ -23,6 +25,7 @@ class StorageVariables(NamedTuple):
     down: Linear
     waste: Linear
     level: Linear
+    likes_less: Flags  # by storage: whether a lower level could pay in other ways too
 
     def simultaneous(self, storage: StorageArrays, columns: Floats) -> Ints:
         """The storage-steps that waste energy, of the stores that would otherwise be too full."""
@@ -33,11 +36,16 @@ class StorageVariables(NamedTuple):
         drift_mwh = level_mwh - self.level.value(columns)
         wastes = drift_mwh > earlier(drift_mwh, 0.0) * storage.kept + _SLACK / 10
         wastes |= power_mw > wished_mw + _SLACK
-        return np.flatnonzero(wastes & matters.any(axis=1, keepdims=True))
+        return np.flatnonzero(wastes & (matters.any(axis=1) | self.likes_less)[:, None])
 
 
 def add_storage(
-    program: Program, problem: Problem, near_mw: Floats, window: Window, choices: Ints
+    program: Program,
+    problem: Problem,
+    awards: Awards,
+    near_mw: Floats,
+    window: Window,
+    choices: Ints,
 ) -> StorageVariables:
     """Outside the window both power and level stay, and so does the reserve that they give."""
     storage, weights = problem.storage, problem.requirements.sums.weights["storage"]
@@ -59,21 +67,41 @@ def add_storage(
     chosen.flat[choices] = True
     _add_choices(program, storage, chosen & moving, given, taken, spilt, level)
 
-    power, held = given - taken, window.checked * 1.0
-    up = program.variables(0.0, storage.up_cap_mw[:, None] * held * (UP in weights))
-    program.at_most(up + power, storage.discharge_mw, up.varies())
-    program.at_most(up, level * storage.up_per_mwh[:, None], up.varies())
-    down = program.variables(0.0, storage.down_cap_mw[:, None] * held * (DOWN in weights))
-    program.at_most(down - power, storage.charge_mw, down.varies())
-    program.at_most(down, (span_mwh - level) * storage.down_per_mwh[:, None], down.varies())
+    power = given - taken
+    quantities = {
+        POWER: power,
+        LEVEL: level + storage.least_mwh[:, None],
+        INERTIA: Linear.of(storage.inertia),
+    }
+    for side, room, energy, room_mwh, per_mwh, cap_mw in (
+        (UP, storage.discharge_mw - power, STORED, level, storage.up_per_mwh, storage.up_cap_mw),
+        (
+            DOWN,
+            power + storage.charge_mw,
+            SPACE,
+            span_mwh - level,
+            storage.down_per_mwh,
+            storage.down_cap_mw,
+        ),
+    ):
+        quantities[side] = held = program.variables(
+            0.0, cap_mw[:, None] * window.checked * (side in weights)
+        )
+        program.at_most(held, awards.left_of(("storage", side), room), held.varies())
+        lasting = awards.left_of(("storage", energy), room_mwh) * per_mwh[:, None]
+        program.at_most(held, lasting, held.varies())
     below = program.variables(0.0, storage.wanted_mwh)
     program.at_most(storage.wanted_mwh - level, below)
+    at_end = storage.energy_value[:, None] * (np.arange(len(moving)) == len(moving) - 1)
+    spent = (storage.initial_mwh[:, None] - level) * at_end
     part = Part(
-        share_of_sums(weights, {POWER: power, UP: up, DOWN: down, BELOW_END: below}),
-        objective=(given * storage.discharge_cost[:, None]).summed(),
+        share_of_sums(weights, quantities | {BELOW_END: below}),
+        objective=(given * storage.discharge_cost[:, None] + spent).summed(),
         put_in=[(power, storage.bus)],
     )
-    return StorageVariables(part, power, down, taken + spilt, level)
+    has_rule = LEVEL in weights or ("storage", SPACE) in problem.products.uses
+    likes_less = (storage.energy_value < 0) | has_rule
+    return StorageVariables(part, power, quantities[DOWN], taken + spilt, level, likes_less)
 
 
 def _add_choices(

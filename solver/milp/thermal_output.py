@@ -19,6 +19,7 @@ class Output(NamedTuple):
 
     supplies: list[Linear]
     fuel_cost: Linear
+    pieces: list[Linear]  # the output in each piece of the curve
 
 
 class _Limits:
@@ -87,7 +88,7 @@ def add_output(
     """`drops` says where a derate overrides ramp-down; None leaves that to the solver."""
     limits = _Limits(program, fleet, commitment, window.checked)
     on, maybe_on = commitment.on, program.highest(commitment.on)
-    above_min, fuel_cost = on * 0.0, on * pieces.base_cost
+    above_min, fuel_cost, by_piece = on * 0.0, on * pieces.base_cost, []
     for from_mw, to_mw, slope in zip(
         pieces.edge_mw, pieces.edge_mw[1:], pieces.slope, strict=False
     ):
@@ -98,6 +99,7 @@ def add_output(
             kept_mw * ~window.moving, np.where(window.moving, most_mw, kept_mw)
         )
         limits.require(piece, limit)
+        by_piece.append(piece)
         above_min, fuel_cost = above_min + piece, fuel_cost + piece * slope
     up_reserve = _add_up_limits(limits, above_min, bool(needed[UP]))
     _add_ramp_down(limits, above_min, drops)
@@ -108,7 +110,7 @@ def add_output(
         (RISE, on * limits.range_mw - above_min, fleet.ramp_up_mw),
     ):
         supplies.append(_capped(limits, room, cap_mw) if needed[service] else on * 0.0)
-    return Output([*supplies, on * fleet.inertia[:, None]], fuel_cost)
+    return Output([*supplies, on * fleet.inertia[:, None]], fuel_cost, by_piece)
 
 
 def _capped(limits: _Limits, room: Linear, cap_mw: Floats) -> Linear:

@@ -6,6 +6,8 @@ from solver.model.hedge import ReserveBlock
 from solver.model.network import Network
 from solver.model.outage import LostCapacity
 from solver.model.renewable import Renewable, WindReserve
+from solver.model.reserve import ReserveProduct, TripGroup
+from solver.model.rule import Rule
 from solver.model.series import Series
 from solver.model.storage import Storage
 from solver.model.thermal import ThermalUnit
@@ -37,6 +39,10 @@ class Case:
     network: Network | None = None
     hedge: tuple[ReserveBlock, ...] = ()
     lost_capacity: tuple[LostCapacity, ...] = ()  # the newest outage first
+    rules: tuple[Rule, ...] = ()
+    reserve_products: tuple[ReserveProduct, ...] = ()
+    trip_groups: tuple[TripGroup, ...] = ()
+    inertia_per_trip_mw: float = 0.0  # the inertia that must be left for each MW that trips
 
     @property
     def steps(self) -> int:

@@ -10,6 +10,9 @@ from solver.model.errors import CaseError
 from solver.model.hedge import block_problems
 from solver.model.network import network_problems
 from solver.model.renewable import renewable_problems
+from solver.model.reserve import MAX_PRODUCTS, ReserveProduct, member_problems, product_problems
+from solver.model.rule import MAX_RULES, MAX_TERMS, Rule, rule_problems
+from solver.model.schedule import SHORTFALL_KINDS
 from solver.model.series import MAX_MW, TOLERANCE_MW, series_problems
 from solver.model.storage import storage_problems
 from solver.model.thermal_checks import pricing_problems, start_problems, thermal_problems
@@ -68,6 +71,7 @@ def _case_problems(case: Case) -> Iterator[str]:
         causes = start_problems(unit, case.steps, case.step_h)
         yield from (f"unit {unit.name!r}: {cause}" for cause in causes)
     yield from _first_ramp_problems(case)
+    yield from _rule_problems(case)
     for block in case.hedge:
         yield from (f"hedge: {cause}" for cause in block_problems(block, case.steps))
     for lost in case.lost_capacity:
@@ -98,11 +102,44 @@ def _system_problems(case: Case) -> Iterator[str]:
     yield from series_problems("reserves", case.reserve_mw, case.steps)
     yield from series_problems("reserves_down", case.reserve_down_mw, case.steps)
     yield from series_problems("inertia_minimum", case.inertia_minimum, case.steps)
+    yield from series_problems("inertia_per_trip_mw", case.inertia_per_trip_mw, case.steps)
     for model in (case.wind_reserve_up, case.wind_reserve_down):
         if not (0 <= model.linear <= MAX_MW and 0 <= model.quadratic <= MAX_MW):
             yield "wind reserve coefficients must be finite, and zero or more"
     if case.initial_wind_mw is not None and not 0 <= case.initial_wind_mw <= MAX_MW:
         yield f"the wind before the first step, {case.initial_wind_mw:g} MW, is out of range"
+
+
+def _rule_problems(case: Case) -> Iterator[str]:
+    """Of rules, reserve products and trip groups, which all name resources."""
+    if not (case.rules or case.reserve_products or case.trip_groups):
+        return
+    for count, most, what in (
+        (len(case.rules), MAX_RULES, "rules"),
+        (sum(len(rule.terms) for rule in case.rules), MAX_TERMS, "terms in the rules"),
+        (len(case.reserve_products), MAX_PRODUCTS, "reserve products"),
+    ):
+        if count > most:
+            yield f"there are {count} {what}; plan at most {most}"
+            return
+    kind_of = {line.name: "line" for line in (case.network.lines if case.network else ())}
+    kind_of |= {link.name: "link" for link in (case.network.links if case.network else ())}
+    for field, (word, _) in _KINDS.items():
+        kind_of |= {member.name: word for member in getattr(case, field)}
+    named: list[Rule | ReserveProduct] = [*case.rules, *case.reserve_products]
+    yield from _repeated_names(case.resources)
+    yield from _repeated_names(named)
+    for name in sorted({each.name for each in named} & {*SHORTFALL_KINDS, "curtailment", ""}):
+        yield f"a rule or reserve product may not be called {name!r}"
+    for rule in case.rules:
+        causes = rule_problems(rule, case.steps, kind_of)
+        yield from (f"rule {rule.name!r}: {cause}" for cause in causes)
+    for product in case.reserve_products:
+        causes = product_problems(product, case.steps, kind_of)
+        yield from (f"reserve product {product.name!r}: {cause}" for cause in causes)
+    for group in case.trip_groups:
+        causes = member_problems(group.members, kind_of)
+        yield from (f"trip group {group.name!r}: {cause}" for cause in causes)
 
 
 def _first_ramp_problems(case: Case) -> Iterator[str]:

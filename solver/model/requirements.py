@@ -2,11 +2,23 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from solver.model.case import Case
 from solver.model.renewable import WindReserve
-from solver.model.requirement import Requirement, Term
+from solver.model.reserve import ReserveProduct
+from solver.model.rule import Rule, Term
 from solver.model.series import Series, value_at
+
+
+@dataclass(frozen=True, kw_only=True)
+class Requirement(Rule):
+    """With `lost_in_trip` it holds after any trip, which takes those terms of the tripped away.
+
+    Requirements of one name share a shortfall, which is the largest of their misses.
+    """
+
+    lost_in_trip: tuple[Term, ...] = ()
 
 
 def requirements_of(case: Case) -> Iterator[Requirement]:
@@ -17,15 +29,30 @@ def requirements_of(case: Case) -> Iterator[Requirement]:
     if case.wind_fluctuation_limit:
         yield _wind_swing(case, "fall", 1.0)  # (17)
         yield _wind_swing(case, "rise", -1.0)  # (18)
+    inertia = Term(None, "inertia")
     if _is_ever_above_zero(case, case.inertia_minimum):
-        inertia = Term(None, "inertia")
-        yield Requirement(name="inertia", terms=(inertia,), minimum=case.inertia_minimum, unit="")
+        yield Requirement(name="inertia", terms=(inertia,), minimum=case.inertia_minimum)
+    if case.inertia_per_trip_mw:
+        lost = Term(None, "power", case.inertia_per_trip_mw), inertia
+        yield Requirement(name="inertia", terms=(inertia,), minimum=0.0, lost_in_trip=lost)
     if case.cover_trips:
         lost = Term(None, "power"), up
         yield Requirement(name="trip_cover", terms=(up,), minimum=0.0, lost_in_trip=lost)
     if case.storage:
         below = Term(None, "below_end_level")
-        yield Requirement(name="end_energy", terms=(below,), maximum=0.0, unit="MWh")
+        yield Requirement(name="end_energy", terms=(below,), maximum=0.0)
+    for product in case.reserve_products:
+        yield from _product(product)
+    yield from (Requirement(**vars(rule)) for rule in case.rules)
+
+
+def _product(product: ReserveProduct) -> Iterator[Requirement]:
+    name, held = product.name, Term(product.name, "award")
+    terms = held, Term(name, "sale", -1.0), Term(None, "wind", -product.wind_share)
+    yield Requirement(name=name, terms=terms, minimum=product.need_mw)
+    if product.trip_share:
+        lost = Term(None, "power", product.trip_share), held
+        yield Requirement(name=name, terms=(held,), minimum=0.0, lost_in_trip=lost)
 
 
 def _reserve(

@@ -38,12 +38,16 @@ class StoragePlan:
 
 @dataclass(frozen=True, kw_only=True)
 class Schedule:
-    """`cost` covers fuel, starts, storage and trades, and no penalty. A bound is proven or None.
+    """`cost` covers all that is paid or earned, and no shortfall. A bound is proven or None.
 
     `shortfall_mw` has "load", "surplus" and requirements by name, but only those that are short in
     some step. If any is, the bounds are `shortfall_bound`, on the weighted shortfall of any
     schedule, and `cost_bound`, on the cost of any that lacks no more than this one. `price` is the
     marginal cost of a MWh of load in each step, with the commitment fixed.
+
+    `reserve_mw` is by product and provider. `reserve_price` is what one more MW of a product would
+    cost for an hour, and `rule_price` what one unit less of leeway in a rule would. That and
+    `rule_shortfall` are by step or window; `shortfall_mw` has a window's at its last step.
     """
 
     cost: float
@@ -60,6 +64,10 @@ class Schedule:
     bus_price: ByName = field(default_factory=dict)
     shortfall_bound: float | None = None
     cost_bound: float | None = None
+    reserve_mw: Mapping[str, ByName] = field(default_factory=dict)
+    reserve_price: ByName = field(default_factory=dict)
+    rule_price: ByName = field(default_factory=dict)
+    rule_shortfall: ByName = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name, value in list(vars(self).items()):

@@ -25,6 +25,7 @@ class Storage:
 
     `floor_mwh` is a level wanted at the end of each step, which like `end_mwh` is given up before
     load is. In a step that is under way, `elapsed_h` have gone and `initial_mwh` is the level now.
+    It gives `inertia` unless it is out, and each MWh that it ends with is worth `energy_value`.
     """
 
     name: str
@@ -45,6 +46,8 @@ class Storage:
     bus: str | None = None
     floor_mwh: Series = 0.0
     elapsed_h: float = 0.0
+    inertia: float = 0.0
+    energy_value: float = 0.0
 
     def wanted_mwh(self, step: int, steps: int) -> float:
         """The least level at the end of a step, in a plan of so many steps."""
@@ -74,6 +77,8 @@ def storage_problems(store: Storage, steps: int) -> Iterator[str]:
         yield from series_problems(label, mwh, steps, 0, MAX_MWH)
         yield from order_problems(label, mwh, "the capacity", store.capacity_mwh)
     yield from series_problems("the floor", store.floor_mwh, steps, 0, store.capacity_mwh)
+    yield from series_problems("inertia", store.inertia, steps)
+    yield from series_problems("energy_value", store.energy_value, steps, -MAX_COST, MAX_COST)
     yield from series_problems("elapsed_h", store.elapsed_h, steps, 0, 1)
     if not store.min_mwh - TOLERANCE_MWH / 2 <= store.initial_mwh:
         yield f"the initial level {store.initial_mwh:g} is below the least, {store.min_mwh:g} MWh"

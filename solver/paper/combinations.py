@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from solver.paper.merit_order import Offers, sorted_offers
 from solver.paper.output_kernels import limit_before_stops, settle_steps
 from solver.problem.arrays import Flags, Floats, Ints
-from solver.problem.candidate import Candidate, NonThermal, appraise
+from solver.problem.candidate import Candidate, appraise
 from solver.problem.problem import Problem
+from solver.problem.tables import NonThermal
 from solver.problem.thermal import FleetArrays
 from solver.timing import Budget
 

@@ -6,9 +6,10 @@ from numpy.random import Generator
 from solver.paper.merit_order import no_offers, sorted_offers
 from solver.paper.output_kernels import decode_outputs
 from solver.problem.arrays import Floats
-from solver.problem.candidate import Candidate, NonThermal, appraise
+from solver.problem.candidate import Candidate, appraise
 from solver.problem.costs import full_load_prices
 from solver.problem.problem import Problem
+from solver.problem.tables import NonThermal
 
 
 class OutputEncoding:

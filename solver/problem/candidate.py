@@ -3,40 +3,25 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.model.series import TOLERANCE_MW, TOLERANCE_MWH
-from solver.problem.arrays import Flags, Floats, earlier
+from solver.model.series import TOLERANCE_MW
+from solver.problem.arrays import Flags, Floats
 from solver.problem.costs import fuel_costs, switching_costs
-from solver.problem.infeeds import NO_BUS
 from solver.problem.lazy import LazyConstraints
 from solver.problem.problem import Problem
-from solver.problem.quantities import BELOW_END, DOWN, ON, POWER, START, STOP, UP, WIND
+from solver.problem.quantities import POWER, WIND
 from solver.problem.requirements import (
     LOAD_WEIGHT,
     OVERLOAD_WEIGHT,
 )
-from solver.problem.starts import keeps_notice, trajectories_mw
-from solver.problem.storage import follow_levels, storage_reserves_mw
-from solver.problem.sums import Tables
-from solver.problem.thermal import idle_supplies_mw, supplies_mw
+from solver.problem.starts import keeps_notice
+from solver.problem.storage import follow_levels
+from solver.problem.tables import NonThermal, generation_mw, quantity_tables
 
 NEGLIGIBLE_MW = TOLERANCE_MW / 5
 _PENALTY_IN_PRICES = 3.0
-
-
-class NonThermal(NamedTuple):
-    """By row and step, the power of all that is not a thermal unit."""
-
-    infeed_mw: Floats
-    storage_mw: Floats
-    imbalance_mw: Floats | None = None  # by bus: load shed, less output dumped
-
-    @staticmethod
-    def of_wind(wind_mw: Floats) -> "NonThermal":
-        return NonThermal(wind_mw[None].copy(), np.zeros((0, len(wind_mw))))
 
 
 @dataclass(frozen=True)
@@ -58,6 +43,7 @@ class Candidate:
     is_valid: bool
     lazy: LazyConstraints
     prices: Floats | None = None  # by bus and step, if a dispatch gave them
+    row_prices: Floats | None = None  # likewise, by row of the requirements
 
     @cached_property
     def shortage(self) -> float:
@@ -78,20 +64,15 @@ def appraise(
     non_thermal: NonThermal,
     lazy: LazyConstraints | None = None,
 ) -> Candidate:
-    fleet, infeeds, system, lazy = (
-        problem.fleet,
-        problem.infeeds,
-        problem.system,
-        lazy or LazyConstraints(),
-    )
+    fleet, infeeds, system = problem.fleet, problem.infeeds, problem.system
+    lazy = lazy or LazyConstraints()
     storage_mw, level_mwh = follow_levels(problem.storage, non_thermal.storage_mw)
     infeed_mw = non_thermal.infeed_mw.clip(infeeds.low_mw, infeeds.high_mw)
-    power_mw, non_thermal = (
-        power_mw * on,
-        NonThermal(infeed_mw, storage_mw, non_thermal.imbalance_mw),
-    )
+    power_mw = power_mw * on
+    non_thermal = non_thermal._replace(infeed_mw=infeed_mw, storage_mw=storage_mw)
     requirements, steps = problem.requirements, on.shape[1]
-    tables = _tables(problem, on, power_mw, non_thermal, level_mwh)
+    tables = quantity_tables(problem, on, power_mw, non_thermal, level_mwh)
+    non_thermal = non_thermal._replace(award_mw=tables["awards"][POWER])
     sums, output_mw = requirements.sums.of_schedule(tables, steps), tables["units"][POWER]
     lack_mw = system.base_need_mw[POWER] - sums[POWER]  # equation (2)
     unserved_mw, surplus_mw, overload_mw = lack_mw, -lack_mw, np.zeros(steps)
@@ -102,14 +83,21 @@ def appraise(
         broken, overload_mw = problem.grid.overloads(generation_mw(problem, output_mw, non_thermal))
         overload_mw += np.abs(lack_mw - by_bus_mw.sum(axis=0))
         lazy = lazy.joined(LazyConstraints(limits=broken))
+    lacks = requirements.lacks(sums).clip(min=0.0)
     missed, unserved_mw, surplus_mw, overload_mw = (
         np.where(lack < NEGLIGIBLE_MW, 0.0, lack)
-        for lack in (requirements.lacks(sums), unserved_mw, surplus_mw, overload_mw)
+        for lack in (lacks * (requirements.weight > 0), unserved_mw, surplus_mw, overload_mw)
     )
     shortage = LOAD_WEIGHT * (unserved_mw + surplus_mw) + OVERLOAD_WEIGHT * overload_mw
-    shortage += np.bincount(requirements.last_step, missed * requirements.weight, steps)
+    if missed.any():
+        weighted = requirements.shortfalls(missed) * requirements.weight
+        shortage += np.bincount(requirements.last_step, weighted, steps)
     running = (fuel_costs(fleet, power_mw) * on).sum(axis=0) + infeeds.costs(infeed_mw).sum(axis=0)
     running += problem.storage.discharge_cost @ storage_mw.clip(min=0.0)
+    running[-1] += problem.storage.energy_value @ (problem.storage.initial_mwh - level_mwh[:, -1])
+    running += np.bincount(requirements.last_step, lacks * requirements.price, steps)
+    running += (problem.products.price * tables["awards"][POWER]).sum(axis=0)
+    running -= (problem.products.sell_price * tables["sales"][POWER]).sum(axis=0)
     steering = (fleet.on_bias * on).sum(axis=0)
     steering += sum(hedge.charges(system, sums) for hedge in problem.hedges)
     cost = float(running.sum() + switching_costs(fleet, on).sum())
@@ -129,36 +117,6 @@ def appraise(
         and ("notice" not in problem.features or keeps_notice(fleet, on)),
         lazy=lazy,
     )
-
-
-def _tables(
-    problem: Problem, on: Flags, power_mw: Floats, non_thermal: NonThermal, level_mwh: Floats
-) -> Tables:
-    fleet, storage, storage_mw = problem.fleet, problem.storage, non_thermal.storage_mw
-    units: dict[int, Any] = dict(enumerate(supplies_mw(fleet, on, power_mw)))
-    before = earlier(on, fleet.was_on)
-    units |= {ON: on, START: on & ~before, STOP: before & ~on}
-    units[POWER] += trajectories_mw(fleet, on)
-    up_mw, down_mw = storage_reserves_mw(storage, storage_mw, level_mwh)
-    below_mwh = storage.wanted_mwh - level_mwh
-    below_mwh[below_mwh <= TOLERANCE_MWH / 10] = 0.0
-    return {
-        "units": units | idle_supplies_mw(fleet, on),
-        "infeeds": {POWER: non_thermal.infeed_mw},
-        "storage": {POWER: storage_mw, UP: up_mw, DOWN: down_mw, BELOW_END: below_mwh},
-    }
-
-
-def generation_mw(problem: Problem, power_mw: Floats, non_thermal: NonThermal) -> Floats:
-    """By bus and step, all that is put in before the load."""
-    assert problem.grid
-    infeeds, total_mw = problem.infeeds, np.zeros_like(problem.grid.load_mw)
-    links = infeeds.from_bus != NO_BUS
-    np.add.at(total_mw, problem.fleet.bus, power_mw)
-    np.add.at(total_mw, infeeds.bus, non_thermal.infeed_mw)
-    np.add.at(total_mw, infeeds.from_bus[links], -non_thermal.infeed_mw[links])
-    np.add.at(total_mw, problem.storage.bus, non_thermal.storage_mw)
-    return total_mw if non_thermal.imbalance_mw is None else total_mw + non_thermal.imbalance_mw
 
 
 def best_of(candidates: Iterable[Candidate]) -> Candidate:

@@ -1,5 +1,7 @@
 """Fuel and start costs of whole fleets at once."""
 
+from typing import Any
+
 import numpy as np
 
 from solver.problem.arrays import Flags, Floats, Ints, earlier
@@ -10,6 +12,11 @@ from solver.problem.thermal import FleetArrays
 def fuel_costs(fleet: FleetArrays, power_mw: Floats) -> Floats:
     """By unit and step, the cost of running at an output."""
     return fleet.fuel_price * curve_costs(fleet, power_mw) + fleet.variable_cost[:, None] * power_mw
+
+
+def fuel_burnt(fleet: FleetArrays, curve_cost: Any, power_mw: Any) -> Any:
+    """By unit and step, the fuel of an hour, as arrays or in a program."""
+    return (curve_cost - power_mw * fleet.included_cost[:, None]) * fleet.fuel_per_cost[:, None]
 
 
 def curve_costs(fleet: FleetArrays, power_mw: Floats) -> Floats:

@@ -33,6 +33,7 @@ def features_of(
         "notice": fleet.notice_steps.any() or (fleet.lead_steps < 0).any(),
         "trajectories": fleet.has_trajectories,
         "stop costs": fleet.stop_cost.any(),
+        "reserve products": case.reserve_products,
         "trips": requirements.sums.trips,
         "other requirements": any(
             limit.service in (None, INERTIA) for limit in requirements.limits

@@ -12,7 +12,7 @@ import numpy as np
 from solver.model.case import Case
 from solver.model.network import Network
 from solver.model.series import TOLERANCE_FLOW_MW
-from solver.problem.arrays import Floats, Ints, by_step
+from solver.problem.arrays import Flags, Floats, Ints, by_step
 from solver.problem.power_flow import INTACT, PowerFlow
 
 NEGLIGIBLE_FLOW_MW = TOLERANCE_FLOW_MW / 10
@@ -65,6 +65,14 @@ class GridLimits:
         for power_flow, steps in self._wirings():
             flow_mw[:, steps] = power_flow.flows_mw((generation_mw - self.load_mw)[:, steps])
         return flow_mw
+
+    def shift_factors(self, lines: Ints) -> Iterator[tuple[Floats, Flags]]:
+        """For each set of lines in service: the factors by line and bus, and its steps."""
+        for power_flow, steps in self._wirings():
+            factors = np.array([power_flow.shift_factors(line, INTACT) for line in lines.tolist()])
+            factors = factors.reshape(len(lines), len(self.load_mw))
+            applies = np.isin(np.arange(len(self._wiring_of)), steps)
+            yield factors * (np.abs(factors) > _NEGLIGIBLE_FACTOR), applies
 
     def overloads(self, generation_mw: Floats, share: float = 1.0) -> tuple[Ints, Floats]:
         """The limits loaded beyond a share, and by step the MW beyond it and out of balance.

@@ -49,6 +49,8 @@ class _Row(NamedTuple):
 def renewable_groups(case: Case) -> dict[tuple[str | None, bool, str | None], list[int]]:
     """The renewables that share one row: by bus, by whether they are wind, and by own name."""
     named = {term.of for requirement in requirements_of(case) for term in requirement.terms}
+    named |= {each.name for product in case.reserve_products for each in product.providers}
+    named |= {name for group in case.trip_groups for name in group.members}
     groups: dict[tuple[str | None, bool, str | None], list[int]] = {}
     if not case.network:
         groups[None, True, None] = []
@@ -57,14 +59,6 @@ def renewable_groups(case: Case) -> dict[tuple[str | None, bool, str | None], li
         key = farm.bus if case.network else None, farm.is_wind, own_name
         groups.setdefault(key, []).append(number)
     return groups
-
-
-def infeed_rows(case: Case) -> dict[str, int]:
-    """By name, the infeeds that have a row of their own."""
-    names = [name for _, _, name in renewable_groups(case)]
-    names += (trade.name for trade in case.trades)
-    names += (link.name for link in (case.network.links if case.network else ()))
-    return {name: row for row, name in enumerate(names) if name is not None}
 
 
 def build_infeeds(case: Case, bus_of: Mapping[str | None, int]) -> Infeeds:

@@ -1,6 +1,7 @@
 """The whole problem: each kind of resource, and what the system needs."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,11 +10,20 @@ from solver.problem.features import Features
 from solver.problem.grid import GridLimits
 from solver.problem.hedge import Hedge
 from solver.problem.infeeds import Infeeds
+from solver.problem.products import Products
 from solver.problem.quantities import POWER, Kind
 from solver.problem.requirements import Requirements
 from solver.problem.storage import StorageArrays
 from solver.problem.system import System
 from solver.problem.thermal import FleetArrays
+
+
+class Pooled(NamedTuple):
+    """What stands in for a problem's own parts in the decomposition, if it has reserve products."""
+
+    products: Products
+    requirements: Requirements
+    system: System
 
 
 @dataclass(frozen=True)
@@ -27,6 +37,7 @@ class Problem:
     infeeds: Infeeds
     storage: StorageArrays
     grid: GridLimits | None
+    products: Products
     requirements: Requirements
     system: System
     features: Features
@@ -36,6 +47,7 @@ class Problem:
     provable: bool
     dearest_price: float  # for a MW and a step
     steps_an_hour: float
+    pooled: "Pooled | None" = None
 
     @property
     def shape(self) -> tuple[int, int]:

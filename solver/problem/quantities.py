@@ -12,15 +12,17 @@ QUANTITIES = (
     "on",
     "start",
     "stop",
+    "fuel",
     "standby",  # up reserve of stopped units
     "quick_start",  # what stopped quick-start units could give
     "wind",
     "wind_square",
     "below_end_level",  # MWh by which storage lies below the level that is wanted
+    "energy",
 )
 (
-    POWER, UP, DOWN, FALL, RISE, INERTIA, ON, START, STOP,
-    STANDBY, QUICK_START, WIND, WIND_SQUARE, BELOW_END,
+    POWER, UP, DOWN, FALL, RISE, INERTIA, ON, START, STOP, FUEL,
+    STANDBY, QUICK_START, WIND, WIND_SQUARE, BELOW_END, LEVEL,
 ) = range(len(QUANTITIES))  # fmt: skip
 
 # What running units give the whole system. The decomposition has a price for each, in each step.
@@ -28,9 +30,12 @@ SERVICES = range(ON)
 # What the decomposition's subproblem finds for a unit.
 UNIT_QUANTITIES = range(STANDBY)
 
-Kind = Literal["units", "infeeds", "storage"]
+Kind = Literal["units", "infeeds", "storage", "lines", "awards", "sales"]
 QUANTITIES_OF: dict[Kind, tuple[int, ...]] = {
     "units": (*UNIT_QUANTITIES, STANDBY, QUICK_START),
+    "storage": (POWER, UP, DOWN, INERTIA, BELOW_END, LEVEL),
     "infeeds": (POWER,),
-    "storage": (POWER, UP, DOWN, BELOW_END),
+    "lines": (POWER,),
+    "awards": (POWER,),
+    "sales": (POWER,),  # of reserve, by product
 }

@@ -8,22 +8,27 @@ from typing import Any
 import numpy as np
 
 from solver.model.case import Case
-from solver.model.schedule import Schedule, StoragePlan, UnitPlan
+from solver.model.schedule import ByName, Schedule, StoragePlan, UnitPlan
 from solver.model.storage import Storage
 from solver.problem.arrays import Floats, by_step
-from solver.problem.candidate import Candidate, generation_mw
+from solver.problem.candidate import Candidate
 from solver.problem.infeeds import renewable_groups
 from solver.problem.problem import Problem
 from solver.problem.starts import trajectories_mw
+from solver.problem.tables import generation_mw
 
 
 def to_schedule(case: Case, problem: Problem, candidate: Candidate) -> Schedule:
     power_mw = candidate.power_mw + trajectories_mw(problem.fleet, candidate.on)
     solutions = zip(case.units, candidate.on.tolist(), power_mw.tolist(), strict=True)
-    non_thermal, short_mw = candidate.non_thermal, {"load": candidate.unserved_mw}
-    for requirement, rows, _ in problem.requirements.limits:
-        short_mw[requirement.name] = short_mw.get(requirement.name, 0.0) + candidate.missed[rows]
-    short_mw["surplus"] = candidate.surplus_mw
+    non_thermal = candidate.non_thermal
+    missed = _by_name(problem, problem.requirements.shortfalls(candidate.missed))
+    short_mw = {"load": candidate.unserved_mw} | missed | {"surplus": candidate.surplus_mw}
+    for rule in (rule for rule in case.rules if rule.name in missed):
+        short_mw[rule.name] = np.zeros(case.steps)
+        last_steps = [end - 1 for _, end in rule.spans(case.steps)]
+        np.maximum.at(short_mw[rule.name], last_steps, missed[rule.name])
+    duals = {} if candidate.row_prices is None else _by_name(problem, candidate.row_prices)
     groups = len(renewable_groups(case))
     farm_mw, trade_mw, link_mw = np.split(
         non_thermal.infeed_mw, [groups, groups + len(case.trades)]
@@ -41,6 +46,17 @@ def to_schedule(case: Case, problem: Problem, candidate: Candidate) -> Schedule:
         trade_mw=_named(case.trades, trade_mw),
         price=() if prices is None else tuple(_system_prices(problem, prices).tolist()),
     )
+    for rule in case.rules:
+        if rule.windows is not None and rule.name in duals:
+            duals[rule.name] *= case.step_h  # Unlike a step's, a window's price is not for an hour.
+    duals = {name: values / case.step_h for name, values in duals.items()}
+    schedule = replace(
+        schedule,
+        reserve_mw=_awards(case, problem, non_thermal.award_mw),
+        reserve_price=_of(case.reserve_products, duals),
+        rule_price=_of(case.rules, duals),
+        rule_shortfall=_of(case.rules, {name: each for name, each in missed.items() if each.any()}),
+    )
     if not (case.network and problem.grid):
         return schedule
     buses, lacking_mw = case.network.buses, non_thermal.imbalance_mw
@@ -53,6 +69,31 @@ def to_schedule(case: Case, problem: Problem, candidate: Candidate) -> Schedule:
         bus_imbalance_mw={bus: mw for bus, mw in imbalances.items() if any(mw)},
         bus_price={} if prices is None else _named(buses, prices.round(4)),
     )
+
+
+def _by_name(problem: Problem, by_row: Floats) -> dict[str, Floats]:
+    """For each requirement, the sum over its limits in each step or window."""
+    totals: dict[str, Floats] = {}
+    for requirement, rows, _ in problem.requirements.limits:
+        totals[requirement.name] = totals.get(requirement.name, 0.0) + by_row[rows]
+    return totals
+
+
+def _of(members: Iterable[Any], table: dict[str, Floats]) -> dict[str, tuple[float, ...]]:
+    names = (member.name for member in members if member.name in table)
+    return {name: tuple((table[name].round(6) + 0.0).tolist()) for name in names}
+
+
+def _awards(case: Case, problem: Problem, award_mw: Floats | None) -> dict[str, ByName]:
+    """By product, the providers that hold any."""
+    totals: list[dict[str, Floats]] = [{} for _ in case.reserve_products]
+    for award, mw in enumerate(() if award_mw is None else award_mw * (award_mw > 1e-9)):
+        own, name = totals[problem.products.product[award]], problem.products.provider_name[award]
+        own[name] = own.get(name, 0.0) + mw
+    return {
+        product.name: {name: tuple(mw.tolist()) for name, mw in own.items() if mw.any()}
+        for product, own in zip(case.reserve_products, totals, strict=True)
+    }
 
 
 def _named(members: Iterable[Any], table: Floats) -> dict[str, tuple[float, ...]]:

@@ -12,7 +12,9 @@ from solver.problem.arrays import Floats, Ints, by_step
 class StorageArrays(NamedTuple):
     """One row each. Levels count from a store's least level."""
 
+    least_mwh: Floats
     span_mwh: Floats
+    energy_value: Floats
     initial_mwh: Floats
     discharge_cost: Floats  # for a MW and a step
     up_per_mwh: Floats  # the up reserve that a stored MWh can keep up
@@ -25,6 +27,7 @@ class StorageArrays(NamedTuple):
     discharge_mw: Floats
     inflow_mwh: Floats
     wanted_mwh: Floats
+    inertia: Floats
     kept: Floats  # the share of the level that outlasts the step
     stored_per_mw: Floats  # MWh gained by charging
     drawn_per_mw: Floats  # MWh lost by discharging
@@ -44,7 +47,10 @@ def build_storage(case: Case, bus_of: Mapping[str | None, int]) -> StorageArrays
     hours[:, 0] = (case.step_h - column("elapsed_h")).clip(min=1e-6)
     wanted_mwh[:, -1] = np.maximum(wanted_mwh[:, -1], column("end_mwh"))
     return StorageArrays(
+        least_mwh=least_mwh,
         span_mwh=span_mwh,
+        energy_value=column("energy_value"),
+        inertia=column("inertia")[:, None] * (table("discharge_mw") > 0),
         initial_mwh=(column("initial_mwh") - least_mwh).clip(0.0, span_mwh),
         discharge_cost=column("discharge_cost") * case.step_h,
         up_per_mwh=out_of / column("reserve_hours"),

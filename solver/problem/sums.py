@@ -1,5 +1,6 @@
 """The sums over resources that the requirements are made of, as sparse matrices."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
@@ -8,13 +9,13 @@ import numpy as np
 from scipy import sparse
 
 from solver.model.case import Case
-from solver.model.requirement import Term
+from solver.model.rule import Term
 from solver.problem.arrays import Floats
-from solver.problem.infeeds import NO_BUS, Infeeds, infeed_rows
+from solver.problem.infeeds import NO_BUS, Infeeds
+from solver.problem.members import Member, members_of
+from solver.problem.products import Products
 from solver.problem.quantities import POWER, QUANTITIES, QUANTITIES_OF, WIND, WIND_SQUARE, Kind
 
-# A resource: its kind, and its row among that kind's arrays.
-Member = tuple[Kind, int]
 # By kind and quantity, a table by resource and step.
 Tables = Mapping[Kind, Mapping[int, Floats]]
 
@@ -52,16 +53,22 @@ class Sums(NamedTuple):
 class SumsBuilder:
     """Each method returns the number of a sum."""
 
-    def __init__(self, case: Case, infeeds: Infeeds) -> None:
-        self._infeeds = infeeds
+    def __init__(self, case: Case, infeeds: Infeeds, products: Products) -> None:
+        self._infeeds, self._members = infeeds, members_of(case)
         self._counts: dict[Kind, int] = {
             "units": len(case.units),
             "infeeds": len(infeeds.bus),
             "storage": len(case.storage),
+            "lines": len(case.network.lines) if case.network else 0,
+            "awards": len(products.product),
+            "sales": len(products.need_mw),
         }
-        self._members: dict[str, Member] = {n: ("infeeds", r) for n, r in infeed_rows(case).items()}
-        self._members |= {unit.name: ("units", row) for row, unit in enumerate(case.units)}
-        self._members |= {each.name: ("storage", row) for row, each in enumerate(case.storage)}
+        self._groups = [[self._members[name] for name in g.members] for g in case.trip_groups]
+        self._product_of = {product.name: row for row, product in enumerate(case.reserve_products)}
+        # By product and provider.
+        self._awards: list[dict[Member, list[int]]] = [defaultdict(list) for _ in products.need_mw]
+        for award, provider in enumerate(products.provider):
+            self._awards[products.product[award]][provider].append(award)
         self._entries: dict[tuple[Kind, int], list[tuple[int, int, float]]] = defaultdict(list)
         self._size, self._totalled = len(QUANTITIES), set[int]()
         self._trips: list[Trips] = []
@@ -83,16 +90,23 @@ class SumsBuilder:
         self._named.append(number := self._new())
         for term, weight in terms:
             assert term.of is not None
-            self._add(number, self._members[term.of], QUANTITIES.index(term.quantity), weight)
+            if term.quantity == "sale":
+                self._add(number, ("sales", self._product_of[term.of]), POWER, weight)
+            elif term.quantity == "award":
+                for provider in list(self._awards[self._product_of[term.of]]):
+                    self._add_term(number, provider, term, weight)
+            else:
+                self._add_term(number, self._members[term.of], term, weight)
         return number
 
     def worst_trip(self, lost: tuple[Term, ...]) -> int:
         worst = self._new()
-        for member in self._all(self._infeeds.can_trip):
+        for members in (*([each] for each in self._all(self._infeeds.can_trip)), *self._groups):
             number = self._new()
-            for term in lost:
+            for member, term in itertools.product(members, lost):
                 assert not isinstance(term.weight, tuple)
-                self._add(number, member, QUANTITIES.index(term.quantity), term.weight)
+                self._add_term(number, member, term, term.weight)
+        self._named += range(self._size - len(self._groups), self._size)
         self._trips.append(Trips(worst, slice(worst + 1, self._size)))
         return worst
 
@@ -113,6 +127,13 @@ class SumsBuilder:
     def _new(self) -> int:
         self._size += 1
         return self._size - 1
+
+    def _add_term(self, number: int, member: Member, term: Term, weight: float) -> None:
+        if term.quantity != "award":
+            self._add(number, member, QUANTITIES.index(term.quantity), weight)
+            return
+        for award in self._awards[self._product_of[term.of or ""]].get(member, ()):
+            self._add(number, ("awards", award), POWER, weight)
 
     def _add(self, number: int, member: Member, quantity: int, weight: float) -> None:
         kind, row = member

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.model.case import Case
-from solver.model.requirement import Requirement
+from solver.model.requirements import Requirement
 from solver.problem.arrays import Flags, Floats, by_step
 from solver.problem.quantities import FALL, POWER, RISE, SERVICES
 from solver.problem.requirements import Requirements

@@ -35,6 +35,8 @@ class FleetArrays(NamedTuple):
     valve_amplitude: Floats
     valve_frequency: Floats
     stop_cost: Floats
+    fuel_per_cost: Floats  # turns the curve back into the fuel burnt in an hour
+    included_cost: Floats  # the part of the curve, for each MW, that is no fuel
     # By unit and steps before a start, or after a stop. Padded with zeros.
     run_up_mw: Floats
     run_down_mw: Floats
@@ -68,8 +70,8 @@ class FleetArrays(NamedTuple):
         return FleetArrays._make(column[rows] for column in self)
 
 
-def supplies_mw(fleet: FleetArrays, on: Flags, power_mw: Floats) -> Floats:
-    """What is supplied, by service, unit and step: equations (8) to (11)."""
+def rooms_mw(fleet: FleetArrays, on: Flags, power_mw: Floats) -> Floats:
+    """By service, unit and step: equations (8) to (11), before the caps on reserve."""
     ramped_mw = earlier(power_mw + fleet.ramp_up_mw[:, None], fleet.first_ceiling_mw)
     ceiling_mw = np.where(earlier(on, fleet.was_on), ramped_mw, fleet.start_mw[:, None])
     stops_next = ~later(on | fleet.out, True)
@@ -80,8 +82,8 @@ def supplies_mw(fleet: FleetArrays, on: Flags, power_mw: Floats) -> Floats:
     supplied_mw = np.stack(
         [
             power_mw,
-            np.minimum(np.minimum(ceiling_mw, fleet.upper_mw) - power_mw, fleet.up_cap_mw[:, None]),
-            np.minimum(above_min_mw, fleet.down_cap_mw[:, None]),
+            np.minimum(ceiling_mw, fleet.upper_mw) - power_mw,
+            above_min_mw,
             np.minimum(above_min_mw, fleet.ramp_down_mw[:, None]),
             np.minimum(fleet.upper_mw - power_mw, fleet.ramp_up_mw[:, None]),
             np.broadcast_to(fleet.inertia[:, None], on.shape),

@@ -178,6 +178,8 @@ def _cost_row(unit: ThermalUnit, steps: int, step_h: float) -> dict[str, Any]:
         "valve_amplitude": abs(curve.valve_amplitude) * scale if curve.valve_frequency else 0.0,
         "valve_frequency": abs(curve.valve_frequency) if curve.valve_amplitude else 0.0,
         "fuel_price": np.ones(steps) if is_steady else prices * step_h / scale,
+        "fuel_per_cost": 1 / scale,
+        "included_cost": included,
         "variable_cost": unit.variable_cost * step_h - included,
     }
 

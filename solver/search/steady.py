@@ -52,7 +52,9 @@ def unsteered(problem: Problem) -> Problem:
 def _with_bias(problem: Problem, on_bias: Floats) -> Problem:
     fleet = problem.fleet._replace(on_bias=on_bias + 0.0)  # Adding zero drops the sign of -0.
     return replace(
-        problem, fleet=fleet, first_identical=find_identical_units(fleet, problem.requirements.sums)
+        problem,
+        fleet=fleet,
+        first_identical=find_identical_units(fleet, problem.requirements.sums, problem.products),
     )
 
 

@@ -303,7 +303,7 @@ class Whole(Task):
 
 
 class Count(Task):
-    supported_features = decomposition.SUPPORTED_FEATURES
+    supported_features = decomposition.SUPPORTED_FEATURES - {"reserve products"}
 
     def applies(self) -> bool:
         counted = self.problem.open_cells[self.problem.identical_counts > 0].sum()

@@ -7,6 +7,8 @@ from functools import cached_property
 from solver.model.case import Case
 from solver.model.schedule import Schedule
 from solver.model.series import value_at
+from solver.validation.products import hourly_cost
+from solver.validation.site_rules import RuleSums
 from solver.validation.timeline import PlantStep, plant_steps
 
 
@@ -42,12 +44,13 @@ class HourAccount:
     inertia_needed: float = 0.0
     worst_trip_mw: float = 0.0
     stop_cost: float = 0.0
+    reserve_cost: float = 0.0  # less what is sold
+    rule_cost: float = 0.0  # of missing priced rules
 
     @property
     def cost(self) -> float:
-        return (
-            self.fuel_cost + self.start_cost + self.stop_cost + self.storage_cost + self.trade_cost
-        )
+        of_units = self.fuel_cost + self.start_cost + self.stop_cost
+        return of_units + self.storage_cost + self.trade_cost + self.reserve_cost + self.rule_cost
 
     @property
     def wind_curtailed_mw(self) -> float:
@@ -70,20 +73,34 @@ class ScheduleSteps:
         self, case: Case, schedule: Schedule, accounts: Sequence[HourAccount] = ()
     ) -> None:
         self.case, self.schedule = case, schedule
-        self.accounts = tuple(accounts or (_account(case, plant) for plant in self.plants))
+        self.accounts = tuple(accounts or map(self._account, self.plants, self.rules.costs()))
 
     @cached_property
     def plants(self) -> list[PlantStep]:
         return plant_steps(self.case, self.schedule)
 
+    @cached_property
+    def rules(self) -> RuleSums:
+        return RuleSums(self.case, self.schedule, self.plants)
 
-def _account(case: Case, plant: PlantStep) -> HourAccount:
+    def _account(self, plant: PlantStep, rule_cost: float) -> HourAccount:
+        reserve_cost = hourly_cost(self.case, self.schedule, plant.step, plant.wind_mw)
+        return _account(self.case, plant, reserve_cost * self.case.step_h, rule_cost)
+
+
+def _account(case: Case, plant: PlantStep, reserve_cost: float, rule_cost: float) -> HourAccount:
     step, storage, wind_mw = plant.step, plant.storage, plant.wind_mw
     running = [unit for unit in plant.units if unit.on]
     others = [farm for farm in plant.renewables if not farm.farm.is_wind]
     holders = [*running, *storage]
     standby_mw = sum(unit.standby_mw for unit in plant.units)
     down_needed_mw = value_at(case.reserve_down_mw, step)
+    trips, inertia_needed = plant.trips(case), [value_at(case.inertia_minimum, step)]
+    for lost in trips if case.inertia_per_trip_mw else ():
+        inertia_needed.append(sum(case.inertia_per_trip_mw * r.power_mw + r.inertia for r in lost))
+    spent = (
+        each.storage.energy_value * (each.storage.initial_mwh - each.level_mwh) for each in storage
+    )
     return HourAccount(
         load_mw=case.load_mw[step],
         thermal_mw=sum(unit.power_mw for unit in plant.units),
@@ -101,12 +118,17 @@ def _account(case: Case, plant: PlantStep) -> HourAccount:
         other_used_mw=sum(farm.power_mw for farm in others),
         storage_mw=sum(each.power_mw for each in storage),
         stored_mwh=sum(each.level_mwh for each in storage),
-        storage_cost=case.step_h * sum(each.hourly_cost for each in storage),
+        storage_cost=case.step_h * sum(each.hourly_cost for each in storage)
+        + (sum(spent) if step + 1 == case.steps else 0.0),
         trade_mw=sum(trade.power_mw for trade in plant.trades),
         trade_cost=case.step_h * sum(t.trade.hourly_cost(t.power_mw, step) for t in plant.trades),
         standby_mw=standby_mw,
-        inertia=sum(unit.unit.inertia for unit in running),
-        inertia_needed=value_at(case.inertia_minimum, step),
-        worst_trip_mw=max([0.0, *(source.trip_mw for source in plant.everything)]),
+        inertia=sum(each.inertia for each in holders),
+        inertia_needed=max(inertia_needed),
+        worst_trip_mw=max(
+            [0.0, *(sum(r.power_mw + r.up_reserve_mw for r in lost) for lost in trips)]
+        ),
+        reserve_cost=reserve_cost,
+        rule_cost=rule_cost,
         stop_cost=sum(unit.stop_cost for unit in plant.units),
     )

@@ -1,6 +1,8 @@
 """What every kind of resource tells the validator about one step of its plan."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
 
 from solver.model.case import Resource
 from solver.model.series import TOLERANCE_MW
@@ -9,8 +11,9 @@ from solver.model.series import TOLERANCE_MW
 class Contribution:
     """One resource in one step. A kind overrides what it gives beyond power."""
 
-    __slots__ = ()
     power_mw: float
+    can_trip = True  # on its own; any resource can in a trip group
+    taken: Mapping[str, float] = MappingProxyType({})  # by room, what exclusive awards use up
 
     @property
     def resource(self) -> Resource:
@@ -33,9 +36,24 @@ class Contribution:
         return 0.0
 
     @property
+    def inertia(self) -> float:
+        return 0.0
+
+    def quantity(self, name: str) -> float:
+        """What a rule's term adds up."""
+        return self.power_mw
+
+    def room(self, name: str) -> float:
+        """For reserve: "up", "down" or "standby" in MW, or "up_mwh" or "down_mwh"."""
+        return math.inf if name.endswith("mwh") else 0.0
+
+    def left(self, name: str) -> float:
+        return self.room(name) - self.taken.get(name, 0.0)
+
+    @property
     def trip_mw(self) -> float:
         """What its trip takes away: its output, and its own reserve too."""
-        return self.power_mw + self.up_reserve_mw
+        return self.power_mw + self.up_reserve_mw if self.can_trip else 0.0
 
     def broken_rules(self) -> Iterator[tuple[str, str]]:
         """The name of each rule that it breaks, and how."""

@@ -9,11 +9,12 @@ from solver.model.schedule import Schedule
 from solver.validation.contribution import Contribution
 
 
-@dataclass(slots=True)
+@dataclass
 class RenewableStep(Contribution):
     farm: Renewable
     step: int
     power_mw: float
+    can_trip = False
 
     @property
     def resource(self) -> Renewable:
@@ -23,9 +24,10 @@ class RenewableStep(Contribution):
     def available_mw(self) -> float:
         return self.farm.max_mw[self.step]
 
-    @property
-    def trip_mw(self) -> float:
-        return 0.0
+    def room(self, name: str) -> float:
+        low_mw = self.farm.min_mw[self.step]
+        rooms = {"up": self.available_mw - self.power_mw, "down": self.power_mw - low_mw}
+        return rooms.get(name, super().room(name))
 
     def broken_rules(self) -> Iterator[tuple[str, str]]:
         """Equation (21)."""

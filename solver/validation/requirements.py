@@ -3,13 +3,17 @@
 To add one, yield it from `_table`. It is then validated, explained, charted and exported.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from solver.model.case import Case
+from solver.model.reserve import ReserveProduct
+from solver.model.rule import Rule
 from solver.model.schedule import Schedule
 from solver.validation import binding_limits
 from solver.validation.accounts import HourAccount, ScheduleSteps
+from solver.validation.products import awards_mw, base_need_mw
 from solver.validation.reasons import Cause, ranked
 from solver.validation.storage import storage_steps
 from solver.validation.timeline import PlantStep
@@ -31,6 +35,8 @@ class RequirementCheck:
     standby: Sequence[float] = ()  # the part of `held` that stopped units give
     uses_up_reserve: bool = False
     needed_label: str = "Needed"
+    is_priced: bool = False  # a miss is then a cost, and no shortfall
+    upper: Sequence[float | None] = ()  # the maximum of a rule whose minimum is `needed`
     # Words and causes, where those that follow from the fields above will not do.
     _headline: str = field(default="", repr=False)
     _purpose: str = field(default="", repr=False)
@@ -42,7 +48,13 @@ class RequirementCheck:
     def margins(self) -> dict[int, float]:
         """What there is to spare, in each step that has a limit. Negative where it is missed."""
         sign, pairs = -1 if self.is_maximum else 1, zip(self.held, self.needed, strict=True)
-        return {s: sign * (held - need) for s, (held, need) in enumerate(pairs) if need is not None}
+        found = {
+            s: sign * (held - need) for s, (held, need) in enumerate(pairs) if need is not None
+        }
+        for step, most in enumerate(self.upper):
+            if most is not None:
+                found[step] = min(found.get(step, math.inf), most - self.held[step])
+        return found
 
     @property
     def purpose(self) -> str:
@@ -152,6 +164,52 @@ def _table(steps: ScheduleSteps) -> Iterator[RequirementCheck]:
             _purpose="to fill the storage",
             _causes=_end_energy_causes,
         )
+    yield from (_product(steps, product) for product in case.reserve_products)
+    yield from (_rule(steps, rule) for rule in case.rules)
+
+
+def _product(steps: ScheduleSteps, product: ReserveProduct) -> RequirementCheck:
+    held_mw, needed_mw, share = [], [], product.trip_share
+    for plant in steps.plants:
+        awards = awards_mw(steps.schedule, product, plant.step)
+        trips = plant.trips(steps.case) if share else []
+        covers_mw = (
+            sum(share * r.power_mw + awards.get(r.name, 0) for r in lost) for lost in trips
+        )
+        held_mw.append(sum(awards.values()))
+        needed_mw.append(max([base_need_mw(product, plant.step, plant.wind_mw), *covers_mw]))
+    return RequirementCheck(
+        name=product.name,
+        title=product.name,
+        unit="MW",
+        held=held_mw,
+        needed=needed_mw,
+        members=tuple(provider.name for provider in product.providers),
+        uses_up_reserve=product.direction == "up",
+        _causes=None if product.direction == "up" else binding_limits.output_floor_causes,
+    )
+
+
+def _rule(steps: ScheduleSteps, rule: Rule) -> RequirementCheck:
+    """Of windows that end together, the one with least to spare is shown."""
+    by_margin = sorted(steps.rules.by_rule[rule.name], key=lambda each: -each.margin)
+    shown = [*map({each.last_step: each for each in by_margin}.get, range(steps.case.steps))]
+    least = [each.minimum if each and each.minimum > -math.inf else None for each in shown]
+    most = [each.maximum if each and each.maximum < math.inf else None for each in shown]
+    has_least, has_most = (any(limit is not None for limit in side) for side in (least, most))
+    return RequirementCheck(
+        name=rule.name,
+        title=rule.name,
+        unit=rule.unit,
+        held=[each.value if each else 0.0 for each in shown],
+        needed=least if has_least else most,
+        is_maximum=not has_least,
+        upper=most if has_least and has_most else (),
+        by_window=rule.windows is not None,
+        members=tuple(dict.fromkeys(term.of for term in rule.terms if term.of)),
+        needed_label="Minimum" if has_least else "Maximum",
+        is_priced=rule.price is not None,
+    )
 
 
 def _wind_swings(case: Case, plants: Sequence[PlantStep]) -> Iterator[tuple[float, float | None]]:

@@ -10,7 +10,7 @@ from solver.model.storage import Storage
 from solver.validation.contribution import Contribution
 
 
-@dataclass(slots=True)
+@dataclass
 class StorageStep(Contribution):
     """`level_mwh` follows from the powers. `stated_mwh` is what the schedule says, if anything."""
 
@@ -35,17 +35,31 @@ class StorageStep(Contribution):
 
     @property
     def up_reserve_mw(self) -> float:
-        storage = self.storage
-        deliverable_mwh = (self.level_mwh - storage.min_mwh) * storage.discharge_efficiency
-        room_mw = min(self.most_out_mw - self.power_mw, deliverable_mwh / storage.reserve_hours)
-        return max(0.0, min(room_mw, storage.reserve_up_max_mw))
+        return self._reserve_mw("up", self.storage.reserve_up_max_mw)
 
     @property
     def down_reserve_mw(self) -> float:
+        return self._reserve_mw("down", self.storage.reserve_down_max_mw)
+
+    @property
+    def inertia(self) -> float:
+        return self.storage.inertia if self.most_out_mw > 0 else 0.0
+
+    def quantity(self, name: str) -> float:
+        return self.level_mwh if name == "energy" else self.power_mw
+
+    def room(self, name: str) -> float:
         storage = self.storage
-        absorbable_mwh = (storage.capacity_mwh - self.level_mwh) / storage.charge_efficiency
-        room_mw = min(self.most_in_mw + self.power_mw, absorbable_mwh / storage.reserve_hours)
-        return max(0.0, min(room_mw, storage.reserve_down_max_mw))
+        return {
+            "up": self.most_out_mw - self.power_mw,
+            "down": self.most_in_mw + self.power_mw,
+            "up_mwh": (self.level_mwh - storage.min_mwh) * storage.discharge_efficiency,
+            "down_mwh": (storage.capacity_mwh - self.level_mwh) / storage.charge_efficiency,
+        }.get(name, 0.0)
+
+    def _reserve_mw(self, side: str, cap_mw: float) -> float:
+        lasting_mw = self.left(f"{side}_mwh") / self.storage.reserve_hours
+        return max(0.0, min(self.left(side), lasting_mw, cap_mw))
 
     @property
     def hourly_cost(self) -> float:

@@ -10,7 +10,7 @@ from solver.model.thermal import ThermalUnit, UnitState
 from solver.validation.contribution import Contribution
 
 
-@dataclass(slots=True)
+@dataclass
 class UnitStep(Contribution):
     """One unit in one step. `stops_next` leaves out the stops that an outage forces.
 
@@ -103,12 +103,12 @@ class UnitStep(Contribution):
     @property
     def up_reserve_mw(self) -> float:
         """Equation (8), within the ramp."""
-        return self._room(self.ceiling_mw - self.power_mw, self.unit.reserve_up_max_mw)
+        return self._room(self.left("up"), self.unit.reserve_up_max_mw) if self.on else 0.0
 
     @property
     def down_reserve_mw(self) -> float:
         """Equation (9)."""
-        return self._room(self.power_mw - self.unit.min_mw, self.unit.reserve_down_max_mw)
+        return self._room(self.left("down"), self.unit.reserve_down_max_mw)
 
     @property
     def can_rise_mw(self) -> float:
@@ -122,6 +122,26 @@ class UnitStep(Contribution):
 
     @property
     def standby_mw(self) -> float:
+        return max(0.0, self.left("standby")) if self.unit.standby_mw else 0.0
+
+    @property
+    def inertia(self) -> float:
+        return self.unit.inertia * self.on
+
+    def quantity(self, name: str) -> float:
+        if name == "fuel":
+            return self.unit.curve_at(self.power_mw) if self.on else 0.0
+        return {"on": self.on, "start": self.starts, "stop": self.stops}.get(name, self.power_mw)
+
+    def room(self, name: str) -> float:
+        if self.on and name == "up":
+            return self.ceiling_mw - self.power_mw
+        if self.on and name == "down":
+            return self.power_mw - self.unit.min_mw
+        return self._standby_room_mw if name == "standby" else super().room(name)
+
+    @property
+    def _standby_room_mw(self) -> float:
         if self.on or not self.unit.standby_mw or self.is_resting or self.unit.is_out(self.step):
             return 0.0
         return 0.0 if self.passing_mw else min(self.unit.standby_mw, self.unit.upper_mw(self.step))

@@ -7,6 +7,7 @@ from solver.model.case import Case
 from solver.model.outage import LostCapacity
 from solver.model.schedule import Schedule
 from solver.validation.contribution import Contribution
+from solver.validation.products import take_room
 from solver.validation.renewable import RenewableStep, renewable_steps
 from solver.validation.storage import StorageStep, storage_steps
 from solver.validation.thermal import UnitStep, thermal_steps
@@ -30,6 +31,16 @@ class PlantStep(NamedTuple):
         return [*self.units, *self.renewables, *self.storage, *self.trades]
 
     @property
+    def by_name(self) -> dict[str, Contribution]:
+        return {each.name: each for each in self.everything}
+
+    def trips(self, case: Case) -> list[list[Contribution]]:
+        """Each set of resources that can be lost at once."""
+        by_name = self.by_name if case.trip_groups else {}
+        groups = ([by_name[name] for name in group.members] for group in case.trip_groups)
+        return [*([each] for each in self.everything if each.can_trip), *groups]
+
+    @property
     def wind_mw(self) -> float:
         return sum(farm.power_mw for farm in self.renewables if farm.farm.is_wind)
 
@@ -38,7 +49,7 @@ def plant_steps(case: Case, schedule: Schedule) -> list[PlantStep]:
     def by_step(walks: Sequence[Iterable[T]]) -> list[tuple[T, ...]]:
         return list(zip(*walks, strict=True)) or [()] * case.steps
 
-    return [
+    plants = [
         *map(
             PlantStep,
             range(case.steps),
@@ -49,3 +60,6 @@ def plant_steps(case: Case, schedule: Schedule) -> list[PlantStep]:
             [case.lost_capacity] * case.steps,
         )
     ]
+    for plant in plants if schedule.reserve_mw else ():
+        take_room(case, schedule, plant.step, plant.by_name)
+    return plants

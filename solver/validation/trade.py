@@ -10,7 +10,7 @@ from solver.model.trade import Trade
 from solver.validation.contribution import Contribution
 
 
-@dataclass(slots=True)
+@dataclass
 class TradeStep(Contribution):
     trade: Trade
     step: int
@@ -20,9 +20,13 @@ class TradeStep(Contribution):
     def resource(self) -> Trade:
         return self.trade
 
-    @property
-    def trip_mw(self) -> float:
-        return self.power_mw if self.trade.can_trip else 0.0
+    def __post_init__(self) -> None:
+        self.can_trip = self.trade.can_trip
+
+    def room(self, name: str) -> float:
+        low_mw, high_mw = (value_at(mw, self.step) for mw in (self.trade.min_mw, self.trade.max_mw))
+        rooms = {"up": high_mw - self.power_mw, "down": self.power_mw - low_mw}
+        return rooms.get(name, super().room(name))
 
     def broken_rules(self) -> Iterator[tuple[str, str]]:
         low_mw, high_mw = (value_at(mw, self.step) for mw in (self.trade.min_mw, self.trade.max_mw))

@@ -10,10 +10,13 @@ from solver.model.network import Network
 from solver.model.schedule import SHORTFALL_KINDS, Schedule
 from solver.model.series import TOLERANCE_MW
 from solver.validation.accounts import HourAccount, ScheduleSteps
+from solver.validation.products import misfits
 from solver.validation.requirements import requirements_of
+from solver.validation.site_rules import RuleSums
 from solver.validation.timeline import PlantStep
 
 COST_TOLERANCE = 1e-6
+RULE_TOLERANCE = 1e-2
 
 
 @dataclass(frozen=True)
@@ -35,13 +38,18 @@ def validate(case: Case, schedule: Schedule) -> list[Violation]:
     if violations := [*_names(case, schedule), *_shapes(case, schedule)]:
         return violations
     steps = ScheduleSteps(case, schedule)
-    margins = {check.name: check.margins for check in requirements_of(steps)}
-    for name in sorted(schedule.shortfall_mw.keys() - {*SHORTFALL_KINDS, *margins}):
+    rules = {rule.name for rule in case.rules}
+    margins = {c.name: c.margins for c in requirements_of(steps) if c.name not in rules}
+    for name in sorted(schedule.shortfall_mw.keys() - {*SHORTFALL_KINDS, *margins, *rules}):
         violations.append(Violation("shape", name, None, "is not a requirement of the case"))
     for step, plant in enumerate(steps.plants):
         for resource in plant.everything:
             for rule, detail in resource.broken_rules():
                 violations.append(Violation(rule, resource.name, step, detail))
+        for name, detail in misfits(
+            case, schedule, step, plant.by_name if schedule.reserve_mw else {}
+        ):
+            violations.append(Violation("reserve_award", name, step, detail))
         missed = {"balance": _imbalance_mw(schedule, step, steps.accounts[step])}
         for name, margin in margins.items():
             missed[name] = -margin.get(step, 0.0) - schedule.short_mw(name, step)
@@ -50,9 +58,20 @@ def validate(case: Case, schedule: Schedule) -> list[Violation]:
             for rule, amount in missed.items()
             if amount > TOLERANCE_MW
         )
+    violations += _missed_rules(case, schedule, steps.rules)
     if case.network:
         violations += _grid(case.network, schedule, steps.plants)
     return [*violations, *_money(schedule, sum(totals.cost for totals in steps.accounts))]
+
+
+def _missed_rules(case: Case, schedule: Schedule, sums: RuleSums) -> Iterator[Violation]:
+    for rule in (rule for rule in case.rules if rule.price is None):
+        declared = schedule.rule_shortfall.get(rule.name)
+        for place, each in enumerate(sums.by_rule[rule.name]):
+            stated = declared[place] if declared else schedule.short_mw(rule.name, each.last_step)
+            if (amount := -each.margin - stated) > RULE_TOLERANCE:
+                detail = f"{rule.name} missed by {amount:.3f}"
+                yield Violation(rule.name, "system", each.last_step, detail)
 
 
 def _names(case: Case, schedule: Schedule) -> Iterator[Violation]:
@@ -69,11 +88,20 @@ def _names(case: Case, schedule: Schedule) -> Iterator[Violation]:
             yield Violation("shape", name, None, "is in only one of the case and the schedule")
     for name in sorted(set(schedule.bus_imbalance_mw) - {bus.name for bus in network.buses}):
         yield Violation("shape", name, None, "is not a bus of the case")
+    providers = {p.name: {each.name for each in p.providers} for p in case.reserve_products}
+    for product, awards in schedule.reserve_mw.items():
+        for name in sorted(awards.keys() - providers.get(product, set())):
+            yield Violation("shape", name, None, f"is no provider of {product}")
+    places = {rule.name: len(rule.spans(case.steps)) for rule in case.rules}
+    for name, amounts in schedule.rule_shortfall.items():
+        if len(amounts) != places.get(name):
+            yield Violation("shape", name, None, "is no rule, or has other windows")
 
 
 def _shapes(case: Case, schedule: Schedule) -> Iterator[Violation]:
     unsigned: list[tuple[str, Sequence[float]]] = [*schedule.renewable_mw.items()]
     unsigned += ((f"{kind} shortfall", mw) for kind, mw in schedule.shortfall_mw.items())
+    unsigned += (pair for awards in schedule.reserve_mw.values() for pair in awards.items())
     for name, plan in schedule.thermal.items():
         unsigned += [(name, plan.on), (name, plan.power_mw)]
     signed: list[tuple[str, Sequence[float]]] = []

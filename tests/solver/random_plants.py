@@ -4,7 +4,21 @@ import math
 import random
 from dataclasses import replace
 
-from solver import Bus, Line, Link, Network, Renewable, ReserveBlock, Storage, Trade
+from solver import (
+    Bus,
+    Line,
+    Link,
+    Network,
+    Provider,
+    Renewable,
+    ReserveBlock,
+    ReserveProduct,
+    Rule,
+    Storage,
+    Term,
+    Trade,
+    TripGroup,
+)
 from solver.model.thermal_checks import start_problems
 from tests.solver.random_cases import random_case
 
@@ -117,6 +131,71 @@ def with_notice(case, seed):
         return plain if held and (plain.available_mw or not plain.initial.on) else slow
 
     return replace(case, units=tuple(map(unit, case.units)))
+
+
+def with_rules(case, seed):
+    """Rules of every quantity and rank, reserve products, and resources that trip together."""
+    dice, steps, size_mw = random.Random(seed), case.steps, max(case.load_mw)
+    names = [each.name for each in case.resources]
+    branches = (*case.network.lines, *case.network.links) if case.network else ()
+
+    def series(low, high, count=steps):
+        values = tuple(round(dice.uniform(low, high), 2) for _ in range(count))
+        return dice.choice([values, values[0]])
+
+    def some(members):
+        return dice.sample(list(members), dice.randint(1, min(3, len(members))))
+
+    def rule(number):
+        quantity, members, size = dice.choice(
+            [("power", (*case.resources, *branches), size_mw / 2)] * 2
+            + [(name, case.units, 1.5) for name in ("on", "start", "stop")]
+            + [("fuel", case.units, 15 * size_mw)]
+            + [("energy", case.storage, size_mw / 3)] * bool(case.storage)
+        )
+        weights = [1.0, 1.0, -0.5, series(0.5, 1.5)]
+        terms = tuple(
+            Term(each.name, quantity, dice.choice(weights), dice.choice([0, 0, 0, 1]))
+            for each in some(members)
+        )
+        windows = dice.choice([None, None, ((0, steps),), ((0, 1), (0, steps))])
+        size *= steps * case.step_h if windows and quantity not in ("start", "stop") else 1
+        low, high = (
+            series(a * size, b * size, len(windows or case.load_mw))
+            for a, b in ((0, 0.4), (0.4, 1))
+        )
+        limits = dice.choice(
+            [{"minimum": low}, {"maximum": high}, {"minimum": low, "maximum": high}]
+        )
+        rank = dice.choice([{}, {"firm": True}, {"price": dice.choice([0.5, 30.0])}])
+        return Rule(name=f"Rule {number}", terms=terms, windows=windows, **limits, **rank)
+
+    def product(number):
+        offers = [{}, {"max_mw": series(0, 0.2 * size_mw)}, {"price": series(0, 5)}]
+        return ReserveProduct(
+            name=f"Product {number}",
+            direction=dice.choice(["up", "up", "down"]),
+            providers=tuple(
+                Provider(name, **dice.choice(offers)) for name in names if dice.random() < 0.8
+            ),
+            need_mw=series(0, 0.1 * size_mw),
+            wind_share=dice.choice([0, 0, 0.1]),
+            trip_share=dice.choice([0, 0, 0.3]),
+            duration_h=dice.choice([1, 0.25]),
+            counts_standby=dice.random() < 0.5,
+            exclusive=dice.random() < 0.6,
+            **dice.choice([{}, {"sell_price": series(0, 20), "sell_max_mw": 0.1 * size_mw}]),
+        )
+
+    worth = [{}, {"inertia": 2.0}, {"energy_value": 25.0}]
+    return replace(
+        case,
+        storage=tuple(replace(each, **dice.choice(worth)) for each in case.storage),
+        rules=tuple(map(rule, range(dice.randint(0, 3)))),
+        reserve_products=tuple(map(product, range(dice.randint(0, 3)))),
+        trip_groups=(TripGroup("Group", tuple(some(names))),) * dice.randint(0, 1),
+        inertia_per_trip_mw=dice.choice([0, 0, 0.01]),
+    )
 
 
 def hedged(case):

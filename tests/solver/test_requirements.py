@@ -3,47 +3,37 @@
 import numpy as np
 import pytest
 
-from solver import compile_kernels, solve
+from solver import Rule, solve
 from solver.decomposition.prices import decode_prices
 from solver.milp.part import Goal
-from solver.model.requirement import Requirement, Term
-from solver.model.requirements import requirements_of
+from solver.model.rule import Term
 from solver.problem.build import build_problem
 from solver.problem.lazy import LazyConstraints
 from solver.timing import Budget
 from tests.solver.small_cases import FEW_RESTARTS, bound_of, case, unit
 
 UNITS = [unit(name, 10, 100, 10 if name == "A" else 20) for name in "ABCD"]
-TWO_RUN = Requirement(name="Two", terms=tuple(Term(name, "on") for name in "ABD"), minimum=2)
+TWO_RUN = Rule(name="Two", terms=tuple(Term(name, "on") for name in "ABD"), minimum=2)
 
 
-@pytest.fixture
-def require(monkeypatch):
-    compile_kernels()
-
-    def add(extra):
-        for module in ("build", "infeeds"):
-            name = f"solver.problem.{module}.requirements_of"
-            monkeypatch.setattr(name, lambda case: [*requirements_of(case), extra])
-
-    return add
-
-
-def test_the_decomposition_and_the_bound_price_it(require):
-    require(TWO_RUN)
-    problem, rng = build_problem(case([60, 60], *UNITS)), np.random.default_rng(0)
+def test_the_decomposition_and_the_bound_price_it():
+    problem, rng = build_problem(case([60, 60], *UNITS, rules=(TWO_RUN,))), np.random.default_rng(0)
     (found, *_), _ = decode_prices(problem, problem, LazyConstraints(), 1, rng, Budget(60))
     assert (found.shortage, found.cost) == (0, pytest.approx(2 * (500 + 200)))
     assert bound_of(problem, Goal(0.0)) == pytest.approx(1400, rel=1e-3)
 
 
-def test_it_tells_like_units_apart(require):
-    require(TWO_RUN)
-    assert build_problem(case([60], *UNITS)).first_identical.tolist() == [0, 1, 2, 1]
+def test_it_tells_like_units_apart():
+    assert build_problem(case([60], *UNITS, rules=(TWO_RUN,))).first_identical.tolist() == [
+        0,
+        1,
+        2,
+        1,
+    ]
 
 
 @pytest.mark.parametrize(("firm", "shortfall"), [(False, {"Cap": (30,)}), (True, {"load": (30,)})])
-def test_load_is_shed_only_for_a_firm_one(require, firm, shortfall):
-    require(Requirement(name="Cap", terms=(Term("A"), Term("W")), maximum=40, firm=firm))
-    schedule = solve(case([70], UNITS[0], wind_mw=[50]), FEW_RESTARTS).schedule
+def test_load_is_shed_only_for_a_firm_one(firm, shortfall):
+    cap = Rule(name="Cap", terms=(Term("A"), Term("W")), maximum=40, firm=firm)
+    schedule = solve(case([70], UNITS[0], wind_mw=[50], rules=(cap,)), FEW_RESTARTS).schedule
     assert schedule.shortfall_mw == {name: pytest.approx(mw) for name, mw in shortfall.items()}
