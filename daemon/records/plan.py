@@ -12,6 +12,7 @@ from daemon.common.clock import HOUR, MINUTE, step_of
 from daemon.records.plant_figures import PlantFigures, plant_figures
 from daemon.records.plant_status import PlantStatus, PlantStatusFigures
 from daemon.records.risk import Risk
+from daemon.records.rules import RuleRecord
 from daemon.records.shortfall import proven_share
 from daemon.warnings import WarningCollector, WarningRecord, sentences
 from solver import (
@@ -152,6 +153,7 @@ class Plan:
     conditions: PlantStatus = field(default_factory=PlantStatus, repr=False)
     fuel_use: tuple[FuelUse, ...] = ()
     limiting_losses: Mapping[str, tuple[str | None, ...]] = field(default_factory=dict)
+    rules: tuple[RuleRecord, ...] = ()
 
     @property
     def step(self) -> timedelta:
