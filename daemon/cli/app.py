@@ -17,6 +17,7 @@ from daemon.cli.forecast import forecast
 from daemon.cli.history import history
 from daemon.cli.init import init
 from daemon.cli.node import node
+from daemon.cli.report import report
 from daemon.cli.run import run
 from daemon.cli.show import show
 from daemon.cli.solve import solve
@@ -47,6 +48,7 @@ for command in (
     what_if,
     why,
     history,
+    report,
     solve,
     forecast,
     check,

@@ -51,7 +51,7 @@ def show(
     now = system_clock()
     plan = _newest_plan(database, now) if run is None else _plan_of(database, run)
     if day is not None:
-        _show_day(_parse_day(day, now, style), plan, database if run is None else None, form, style)
+        _show_day(parse_day(day, now, style), plan, database if run is None else None, form, style)
         return
     _show_plan(plan, _lead_in(database, plan, now) if run is None else [], form, style, now)
     if html:
@@ -127,17 +127,17 @@ def _how_to_reach(plan: "Plan", end: datetime) -> str:
     return f"Raise planning.horizon_h from {now_h:g} to at least {needed_h}, and plan again"
 
 
-def _parse_day(text: str, now: datetime, style: "Style") -> date:
+def parse_day(text: str, now: datetime, style: "Style", flag: str = "--day") -> date:
     if (days := _DAYS_AHEAD.get(text.strip().lower())) is not None:
         return now.astimezone(ZoneInfo(style.timezone)).date() + timedelta(days)
     try:
         day = date.fromisoformat(text.strip())
     except ValueError:
         raise UsageError(
-            f"--day: {text!r} is not today, tomorrow or a date like 2026-03-29"
+            f"{flag}: {text!r} is not today, tomorrow or a date like 2026-03-29"
         ) from None
     if day.year not in YEARS:
-        raise UsageError(f"--day: the year {day.year} is out of range")
+        raise UsageError(f"{flag}: the year {day.year} is out of range")
     return day
 
 

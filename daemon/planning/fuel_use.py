@@ -34,14 +34,21 @@ def fuel_use(
     )
 
 
+def burnt_by(
+    unit: ThermalUnit, needs: FuelNeeds, power_mw: float, hours: float, off_h: float | None
+) -> float:
+    """The fuel for some hours of running. With `off_h`, they begin with a start after that rest."""
+    amount = unit.curve_at(power_mw) * hours if needs.has_curve else 0.0
+    if off_h is not None and needs.start_fuel:
+        reached = sum(tier.lag_h <= off_h + _TOLERANCE_H for tier in unit.start_tiers)
+        amount += needs.start_fuel[max(0, reached - 1)]
+    return amount
+
+
 def _burnt(
     unit: ThermalUnit, needs: FuelNeeds, state: UnitState, plan: UnitPlan, step_h: float
 ) -> Iterator[float]:
     was_on, off_h = state.on, 0.0 if state.on else state.held_h
     for on, power_mw in zip(plan.on, plan.power_mw, strict=True):
-        amount = unit.curve_at(power_mw) * step_h if on and needs.has_curve else 0.0
-        if on and not was_on and needs.start_fuel:
-            reached = sum(tier.lag_h <= off_h + _TOLERANCE_H for tier in unit.start_tiers)
-            amount += needs.start_fuel[max(0, reached - 1)]
-        yield amount
+        yield burnt_by(unit, needs, power_mw, step_h, None if was_on else off_h) if on else 0.0
         was_on, off_h = on, 0.0 if on else off_h + step_h

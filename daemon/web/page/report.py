@@ -32,6 +32,12 @@ def write_report(
     path.write_text(html, encoding="utf-8", errors="replace")
 
 
+def tables_page(title: str, conclusion: Sequence[str], tables: Sequence[TextTable]) -> str:
+    """A report without charts."""
+    parts = as_json({"conclusion": conclusion, "tables": tables, "charts": ()})
+    return standalone_page("sheet.html", "sheet.js", title, parts)
+
+
 def write_sheet(
     path: Path,
     *,
