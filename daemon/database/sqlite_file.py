@@ -47,6 +47,39 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "CREATE INDEX runs_by_status ON runs (status, id)",
         "CREATE TABLE track_records (source TEXT PRIMARY KEY, record BLOB NOT NULL)",
     ),
+    (
+        """CREATE TABLE events (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            time TEXT NOT NULL,
+            user TEXT NOT NULL,
+            action TEXT NOT NULL,
+            subject TEXT,
+            reason TEXT,
+            details TEXT NOT NULL,
+            entry INTEGER REFERENCES events,
+            replaces INTEGER UNIQUE REFERENCES events,
+            matters_until TEXT,
+            request_key TEXT,
+            request_digest TEXT,
+            UNIQUE (user, request_key)
+        )""",
+        "CREATE INDEX events_by_entry ON events (entry)",
+        "CREATE INDEX events_by_action ON events (action, subject)",
+        "CREATE INDEX events_in_force ON events (matters_until) WHERE matters_until IS NOT NULL",
+        *(
+            f"""CREATE TRIGGER events_refuse_{change} BEFORE {change} ON events
+                BEGIN SELECT RAISE(ABORT, 'events are only ever added'); END"""
+            for change in ("update", "delete")
+        ),
+        # The first run that knew of the events up to each one. It outlasts the run's own row.
+        "CREATE TABLE event_runs (last_event INTEGER PRIMARY KEY, run_id INTEGER NOT NULL)",
+        "CREATE TABLE users (name TEXT PRIMARY KEY, role TEXT NOT NULL, password_hash TEXT)",
+        """CREATE TABLE credentials (
+            digest TEXT PRIMARY KEY,
+            user TEXT NOT NULL REFERENCES users ON DELETE CASCADE,
+            expires TEXT
+        )""",
+    ),
 )
 
 
