@@ -3,17 +3,17 @@
 import logging
 import sqlite3
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
 from itertools import zip_longest
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 from pydantic import TypeAdapter
 
-from daemon.common.clock import iso
+from daemon.common.clock import iso, system_clock
 from daemon.common.errors import DatabaseError
 from daemon.database import records, sqlite_file
 from daemon.database.pending import Pending, read_pending
@@ -26,6 +26,7 @@ log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 _LARGEST_ID = 2**63 - 1
+_MOST_REMEMBERED = 32
 # As bytes, so that damaged text fails its own row alone.
 _SOURCES = "SELECT name, CAST(status AS BLOB) AS status, forecast_json FROM sources"
 
@@ -50,15 +51,19 @@ class DatabaseReader:
 
     def __init__(self, state_dir: Path) -> None:
         self.path = state_dir / sqlite_file.FILE_NAME
+        self._remembered: tuple[object, dict[Hashable, Any]] = None, {}
 
     def latest(self) -> RunSummary | None:
         """The run that made the newest plan."""
-        return next(iter(self._summaries("status = 'planned' ORDER BY start DESC LIMIT 1")), None)
+        return next(iter(self._newest()), None)
 
     def covering(self, instant: datetime) -> RunSummary | None:
         """The run whose plan is in force at an instant, if a plan reaches it."""
         clause = "status = 'planned' AND start <= ? ORDER BY start DESC LIMIT 1"
-        return next((r for r in self._summaries(clause, iso(instant)) if instant < r.end), None)
+        begun = [run for run in self._newest() if run.start <= instant][:1]
+        return next(
+            (r for r in begun or self._summaries(clause, iso(instant)) if instant < r.end), None
+        )
 
     def run(self, run_id: int) -> RunSummary | None:
         return next(iter(self._summaries("id = ?", _bounded(run_id))), None)
@@ -119,7 +124,7 @@ class DatabaseReader:
                         log.warning("%s: %s, and is no fallback for this run", self.path, error)
             return found
 
-        return self.read(read, {})
+        return self.read(read, {}, remember_as=None if with_values else "sources")
 
     def pending(self) -> Pending:
         return read_pending(self.path.parent)
@@ -145,7 +150,7 @@ class DatabaseReader:
                 stated = row and records.unpack(row["details_json"]).get("risk")
                 return _risk_adapter().validate_python(stated) if stated else None
 
-        return self.read(read, None)
+        return self.read(read, None, remember_as="risk")
 
     def tracks(self) -> dict[str, bytes]:
         """By source, the record of its forecasts and actuals."""
@@ -153,7 +158,7 @@ class DatabaseReader:
         return self.read(lambda db: dict(db.execute(query).fetchall()), {}, since_format=2)
 
     def totals(self) -> LifetimeTotals:
-        return self.read(records.read_totals, LifetimeTotals())
+        return self.read(records.read_totals, LifetimeTotals(), remember_as="totals")
 
     def check(self) -> None:
         """Raise a DatabaseError if the file's structure or the newest plan is damaged."""
@@ -177,11 +182,17 @@ class DatabaseReader:
         self.totals()
         self.latest_plan()
 
+    def _newest(self) -> list[RunSummary]:
+        return self._summaries("status = 'planned' ORDER BY start DESC LIMIT 2")
+
     def _summaries(self, clause: str, *values: object) -> list[RunSummary]:
         query = f"SELECT * FROM runs WHERE {clause}"
-        return self.read(
-            lambda db: [records.summary_from_row(row) for row in db.execute(query, values)], []
-        )
+
+        def read(db: sqlite3.Connection) -> list[RunSummary]:
+            return [records.summary_from_row(row) for row in db.execute(query, values)]
+
+        runs: list[RunSummary] = self.read(read, [], remember_as=(clause, values))
+        return runs.copy()
 
     def _plan(self, clause: str, *values: object) -> Plan | None:
         query = f"SELECT * FROM runs JOIN plans ON run_id = id WHERE {clause}"
@@ -193,18 +204,38 @@ class DatabaseReader:
         return self.read(read, None)
 
     def read(
-        self, read: Callable[[sqlite3.Connection], T], empty: T, *, since_format: int = 1
+        self,
+        read: Callable[[sqlite3.Connection], T],
+        empty: T,
+        *,
+        since_format: int = 1,
+        remember_as: Hashable = None,
     ) -> T:
-        """What `read` gives in one transaction, or `empty` if the database predates its tables."""
+        """What `read` gives in one transaction, or `empty` if the database predates its tables.
+
+        With `remember_as`, callers share one answer until the file changes, and must not alter it.
+        """
         try:
-            self.path.stat()
+            file = self.path.stat()
         except FileNotFoundError:
             return empty
         except OSError as error:
             raise DatabaseError(f"{self.path}: {error.strerror}") from None
+        stamp = file.st_ino, file.st_size, file.st_mtime_ns, file.st_ctime_ns
+        if stamp != self._remembered[0] or len(self._remembered[1]) > _MOST_REMEMBERED:
+            self._remembered = stamp, {}
+        stamp_then, answers = self._remembered
+        if stamp_then == stamp and remember_as in answers:
+            return cast(T, answers[remember_as])
+        # A second write within one tick of the file system's clock would leave the stamp as it is.
+        tick_s = 0.05 if file.st_mtime_ns % 10**9 else 2.0
+        is_settled = system_clock().timestamp() > file.st_mtime + tick_s
         with sqlite_file.transaction(self.path) as db:
             version = sqlite_file.version_of(db, self.path)
-            return read(db) if version >= since_format else empty
+            answer = read(db) if version >= since_format else empty
+        if remember_as is not None and is_settled and stamp_then == stamp:
+            answers[remember_as] = answer
+        return answer
 
 
 @cache

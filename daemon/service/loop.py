@@ -12,6 +12,7 @@ from daemon.database import Database
 from daemon.metrics import make_registry
 from daemon.planning import Site
 from daemon.publish import Publisher
+from daemon.service.interpreter import Interpreter
 from daemon.service.planner import Planner
 from daemon.service.timer import Timer
 from daemon.service.triggers import ReplanTriggers
@@ -67,6 +68,7 @@ def run_daemon(
 def _plan_until_stopped(
     planner: Planner, triggers: ReplanTriggers, clock: Clock, signals: SimpleQueue[int]
 ) -> None:
+    interpreter = Interpreter()
     with closing(Timer(planner.catch_up)) as timer, triggers.looking():
         while True:
             timer.keep_time(planner.run_schedule, clock())
@@ -75,6 +77,7 @@ def _plan_until_stopped(
                     return
                 triggers.note("SIGHUP")
             triggers.act()
+            interpreter.collect_if_due()
             # APScheduler drops a wake-up that comes while the planner is at work, so repeat it.
             if planner.is_urgent:
                 timer.wake_now()
