@@ -18,7 +18,8 @@ class StrategyResult:
     """`case` holds the actuals, and `schedule` what the plant did about it.
 
     `plans` has the totals of each plan. `filled_hours` were followed on a filled forecast.
-    `emergency_starts` counts, for each step, the starts that no plan asked for.
+    `emergency_starts` counts, for each step, the starts that no plan asked for, and
+    `late_starts` those that the plan asked for and the crew could not yet make.
     """
 
     name: str
@@ -29,6 +30,7 @@ class StrategyResult:
     plans: Sequence[Figures]
     filled_hours: float
     emergency_starts: Sequence[int] = ()
+    late_starts: Sequence[int] = ()
 
     @cached_property
     def accounts(self) -> tuple[HourAccount, ...]:

@@ -71,6 +71,7 @@ def replay(
         plans=figures,
         filled_hours=filled_steps * case.step_h,
         emergency_starts=tuple(int(each.emergency_starts[0]) for each in settled.steps),
+        late_starts=settled.late_starts,
     )
 
 

@@ -46,6 +46,7 @@ def summary_rows(
         "Surplus output (MWh)": lambda each: f"{each.surplus_mwh:,.1f}",
         "Starts": lambda each: f"{each.starts:,}",
         "  in an emergency": lambda each: f"{sum(each.emergency_starts):,}",
+        "  late": lambda each: f"{sum(each.late_starts):,}",
         "Plan changes (unit-hours)": lambda each: f"{each.changed_unit_hours:,.10g}",
         f"  in the next {NEAR_HOURS} hours": lambda each: f"{each.near_changed_unit_hours:,.10g}",
         "Hours on a filled forecast": lambda each: f"{round(each.filled_hours, 2):,.10g}",
@@ -64,12 +65,13 @@ def write_hours(path: Path, outcomes: Sequence[StrategyResult]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         first = ["strategy", "time", *_ACCOUNT_COLUMNS, "unserved_mw", "surplus_mw"]
-        writer.writerow([*first, "emergency_starts", *_PLANT_COLUMNS])
+        writer.writerow([*first, "emergency_starts", *_PLANT_COLUMNS, "late_starts"])
         for outcome in outcomes:
             for hour, totals in enumerate(outcome.accounts):
                 values = [getattr(totals, column) for column in _ACCOUNT_COLUMNS]
                 values += [outcome.schedule.short_mw(kind, hour) for kind in ("load", "surplus")]
                 values.append(sum(outcome.emergency_starts[hour : hour + 1]))
                 values += [getattr(totals, column) for column in _PLANT_COLUMNS]
+                values.append(sum(outcome.late_starts[hour : hour + 1]))
                 time = iso(outcome.times[hour])
                 writer.writerow([outcome.name, time, *(round(value, 4) for value in values)])

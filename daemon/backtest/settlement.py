@@ -22,7 +22,9 @@ class SettledPeriod:
     def __init__(self, actuals: Case, unserved_price: float) -> None:
         self._fleet, self._unserved_price = PricedFleet(actuals), unserved_price
         self._available_mw: list[Floats] = []
+        self._is_late = np.zeros(len(actuals.units), bool)
         self.steps: list[SettledStep] = []
+        self.late_starts: list[int] = []  # by step, each in the step in which it was first due
 
     def follow(self, plan: PlanInForce, step: int, stranded_mw: float = 0.0) -> None:
         """Settle the period's next step, which is the plan's `step`."""
@@ -32,6 +34,9 @@ class SettledPeriod:
         before = self.steps[-1] if self.steps else SettledStep.initial(fleet)
         self.steps.append(Settlement(plan, step, actuals, before).settle(self._unserved_price))
         self._available_mw.append(plan.fleet.limits[step].upper_mw)
+        is_late = plan.on[step] & ~self.steps[-1].units.on[0]
+        self.late_starts.append(int((is_late & ~self._is_late).sum()))
+        self._is_late = is_late
 
     def readings(self, at: int, time: datetime) -> Iterator[UnitReading]:
         """A settled step as telemetry, from which the next run learns what the plant did."""

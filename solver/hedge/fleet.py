@@ -1,5 +1,6 @@
 """The thermal units as arrays, with what it costs to call on each at short notice."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -57,7 +58,9 @@ class PricedFleet:
 
     @cached_property
     def is_quick(self) -> Flags:
-        return (self.column("quick_start") > 0) | (self.column("standby_mw") > 0)
+        """Whether it can start within the step in which it is called, however cold it is."""
+        is_marked = (self.column("quick_start") > 0) | (self.column("standby_mw") > 0)
+        return is_marked & (self.longest_notice_h <= self.case.step_h + TOLERANCE_H)
 
     @cached_property
     def points_mw(self) -> Floats:
@@ -67,9 +70,8 @@ class PricedFleet:
     @cached_property
     def point_costs(self) -> Floats:
         """By step, unit and point: the cost of an hour."""
-        units, steps = self.case.units, range(self.case.steps)
+        units, prices = self.case.units, self._fuel_price
         curves = [list(map(u.curve_at, mw)) for u, mw in zip(units, self.points_mw, strict=True)]
-        prices = np.array([[value_at(unit.fuel_price, step) for unit in units] for step in steps])
         return prices[..., None] * curves + self.column("variable_cost")[:, None] * self.points_mw
 
     @cached_property
@@ -87,27 +89,85 @@ class PricedFleet:
         return np.asarray(cost)
 
     @cached_property
+    def full_load_price(self) -> Floats:
+        return self.point_costs[..., -1] / self.points_mw[:, -1].clip(min=1e-9)
+
+    @cached_property
     def usual_price(self) -> Floats:
         """By step: the full-load price of the last unit that the net load calls for."""
-        prices = self.point_costs[..., -1] / self.points_mw[:, -1].clip(min=1e-9)
+        prices = self.full_load_price
         free_mw = sum(np.array(farm.max_mw) for farm in self.case.renewables)
         order = np.argsort(prices, axis=1)
         reach_mw = np.take_along_axis(self.upper_mw, order, axis=1).cumsum(axis=1)
         last = (reach_mw < (np.array(self.case.load_mw) - free_mw)[:, None]).sum(axis=1)
         return np.sort(prices, axis=1)[np.arange(len(last)), last.clip(max=order.shape[1] - 1)]
 
-    def start_cost(self, off_h: Floats) -> Floats:
+    def start_cost(self, off_h: Floats, step: int | slice) -> Floats:
         """What starts cost after some hours off, which are by unit along the last axis."""
-        cost = self._start_tiers[0, 1]
-        for lag_h, tier_cost in self._start_tiers[1:]:
-            cost = np.where(off_h + TOLERANCE_H >= lag_h, tier_cost, cost)
-        return np.asarray(cost)
+        _, cost, fuel, _ = self._start_tiers
+        return self._of_tier(cost, off_h) + self._of_tier(fuel, off_h) * self._fuel_price[step]
+
+    def notice_h(self, off_h: Floats) -> Floats:
+        return self._of_tier(self._start_tiers[3], off_h)
+
+    @cached_property
+    def longest_notice_h(self) -> Floats:
+        return np.asarray(self._start_tiers[3].max(axis=0))
+
+    def runs_of_notice(self, steps_per_run: int) -> NDArray[np.int_]:
+        """By step and unit: how many runs before the step's own a start must be ordered.
+
+        The count stops at the present run.
+        """
+        steps = np.arange(self.case.steps)[:, None]
+        notice_h = self.notice_h(self._usual_off_h) * ~self.is_quick
+        ordered = (steps - (notice_h - TOLERANCE_H) / self.case.step_h).clip(0, steps)
+        return np.asarray(steps // steps_per_run - ordered // steps_per_run, int)
+
+    def as_trajectories(self, by_unit: Sequence[tuple[float, ...]]) -> Floats:
+        """Padded with NaN, to the length of the fleet's longest run-up or run-down."""
+        known = ((u.run_up_mw, u.run_down_mw, u.run_down_left_mw) for u in self.case.units)
+        most = max(1, *(len(mw) for each in known for mw in each))
+        return np.array([(*mw, *[np.nan] * (most - len(mw))) for mw in by_unit])
+
+    @cached_property
+    def run_up_mw(self) -> Floats:
+        return self.as_trajectories([unit.run_up_mw for unit in self.case.units])
+
+    @cached_property
+    def run_down_mw(self) -> Floats:
+        return self.as_trajectories([unit.run_down_mw for unit in self.case.units])
+
+    @cached_property
+    def run_up_h(self) -> Floats:
+        return np.array([len(unit.run_up_mw) * self.case.step_h for unit in self.case.units])
+
+    def _of_tier(self, by_tier: Floats, off_h: Floats) -> Floats:
+        value = by_tier[0]
+        for lag_h, later in zip(self._start_tiers[0, 1:], by_tier[1:], strict=True):
+            value = np.where(off_h + TOLERANCE_H >= lag_h, later, value)
+        return np.asarray(value)
 
     @cached_property
     def _start_tiers(self) -> Floats:
-        """By tier, then lag or cost, then unit."""
-        tiers = [[(tier.lag_h, tier.cost) for tier in unit.start_tiers] for unit in self.case.units]
-        return _padded(tiers).transpose(1, 2, 0)
+        """Lag, cost, fuel and notice, each by tier and unit."""
+        step_h = self.case.step_h
+        tiers = [
+            [(t.lag_h, t.cost, t.fuel, unit.notice_h(t.lag_h, step_h)) for t in unit.start_tiers]
+            for unit in self.case.units
+        ]
+        return _padded(tiers).T
+
+    @cached_property
+    def _fuel_price(self) -> Floats:
+        units, steps = self.case.units, range(self.case.steps)
+        return np.array([[value_at(unit.fuel_price, step) for unit in units] for step in steps])
+
+    @cached_property
+    def _usual_off_h(self) -> Floats:
+        """A unit stays off until the step, or has had its least rest."""
+        state, waited_h = self.initial, np.arange(self.case.steps)[:, None] * self.case.step_h
+        return np.where(state.on, self.column("min_down_h"), state.held_h + waited_h)
 
     @cached_property
     def call_price(self) -> Floats:
@@ -116,10 +176,8 @@ class PricedFleet:
         first = np.array([self.hourly_cost(step, mw) for step, mw in enumerate(self.first_mw)])
         idling = (self.point_costs[..., 0] - usual * self.min_mw).clip(min=0.0)
         lingering = idling * (self.column("min_up_h") - 1).clip(min=0.0)
-        # A unit stays off until then, or has had its least rest.
-        state, waited_h = self.initial, np.arange(self.case.steps)[:, None] * self.case.step_h
-        off_h = np.where(state.on, self.column("min_down_h"), state.held_h + waited_h)
-        extra = self.start_cost(off_h) + first - usual * self.first_mw + lingering
+        cycle = self.start_cost(self._usual_off_h, slice(None)) + self.column("stop_cost")
+        extra = cycle + first - usual * self.first_mw + lingering
         return np.where(self.first_mw > 0, extra.clip(min=0) / self.first_mw.clip(min=1e-9), np.inf)
 
     @cached_property

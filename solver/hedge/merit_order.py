@@ -25,9 +25,9 @@ def columns_of(case: Case) -> Columns:
 
 
 class MeritOrder:
-    """Segments of all cost curves in one step, cheapest first. A stored MWh has `energy_value`."""
+    """Segments of all cost curves in one step, cheapest first. `energy_values` are by storage."""
 
-    def __init__(self, fleet: PricedFleet, step: int, energy_value: float) -> None:
+    def __init__(self, fleet: PricedFleet, step: int, energy_values: Floats) -> None:
         case, points_mw = fleet.case, fleet.points_mw
         # A cheap segment can be had only after the dearer ones before it.
         slopes = np.maximum.accumulate(fleet.slopes[step], axis=1)
@@ -37,7 +37,7 @@ class MeritOrder:
                 energy_value * each.charge_efficiency,
                 energy_value / each.discharge_efficiency + each.discharge_cost,
             )
-            for each in case.storage
+            for each, energy_value in zip(case.storage, energy_values, strict=True)
         ] + [(-each.hourly_cost(-1, step), each.hourly_cost(1, step)) for each in case.trades]
         columns = columns_of(case)
         others = [(at, 0.0, np.inf, 0.0) for at in range(len(case.units), columns.storage.start)]

@@ -1,10 +1,12 @@
 """A schedule settled in every scenario, step by step, with what later runs would add to it.
 
-A later run knows only the steps before its own. It may run more units of any kind, and steers
-storage back to its planned level. It never drops a planned unit.
+A later run knows only the steps before its own. It may order more units, each its notice ahead, and
+steers storage back to its planned level. It never drops a planned unit.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -40,18 +42,23 @@ class ScenarioResults:
 
 
 def replay(
-    fleet: PricedFleet, schedule: Schedule, scenarios: Scenarios, unserved_price: float
+    fleet: PricedFleet,
+    schedule: Schedule,
+    scenarios: Scenarios,
+    unserved_price: float,
+    gated: Collection[str] = (),
 ) -> ScenarioResults:
     """Many scenarios are thinned first, to the same few for any schedule of the case."""
-    case, plan = fleet.case, PlanInForce(fleet, schedule)
+    case, plan = fleet.case, PlanInForce(fleet, schedule, gated)
     count = int(np.clip(_MOST_CELLS // plan.power_mw.size, _FEWEST_SCENARIOS, _MOST_SCENARIOS))
     few = scenarios.thinned(count)
-    foreseen_mw, is_wind = few.foreseen_mw(), np.array([f.is_wind for f in case.renewables], bool)
-    surprise_mw, is_firm = few.net_load_mw - foreseen_mw, np.ones(len(case.resources))
+    foreseen, notice_runs = cache(few.foreseen_mw), fleet.runs_of_notice(few.steps_per_run)
+    net_mw, is_wind = few.net_load_mw, np.array([f.is_wind for f in case.renewables], bool)
+    is_firm = np.ones(len(case.resources))
     is_firm[columns_of(case).renewables] = ~is_wind
     state, planned = SettledStep.initial(fleet, len(few.chances)), SettledStep.initial(fleet)
     cost = np.full(len(few.chances), float(schedule.cost))
-    short_mw, emergency_starts = np.zeros((2, *foreseen_mw.shape))
+    short_mw, emergency_starts = np.zeros((2, *net_mw.shape))
     for step in range(case.steps):
         # On a network, units on the wrong side of a line cannot serve load that the plan sheds.
         stranded_mw = schedule.short_mw("load", step) if case.network else 0.0
@@ -60,11 +67,14 @@ def replay(
         is_replanned = step >= few.steps_per_run
         refill_mw = is_replanned * (planned.stored_mwh - state.stored_mwh) / case.step_h
         settlement = Settlement(plan, step, actuals, state, refill_mw)
-        if is_replanned:
-            margin_mw = _margins_mw(fleet, step, surprise_mw[:, step], few.chances, unserved_price)
-            # Keep units that were to stop before starting others.
-            for among in (state.units.on, ~state.units.on):
-                lack_mw = foreseen_mw[:, step] - settlement.ceiling_mw @ is_firm
+        # Keep units that were to stop before starting others, the slowest of which come first.
+        runs, on = notice_runs[step], state.units.on
+        for before, among in [(0, on), *((n, ~on & (runs == n)) for n in np.unique(runs)[::-1])]:
+            if before < step // few.steps_per_run:
+                foreseen_mw = foreseen(before)[:, step]
+                surprise_mw = net_mw[:, step] - foreseen_mw
+                margin_mw = _margins_mw(fleet, step, surprise_mw, few.chances, unserved_price)
+                lack_mw = foreseen_mw - settlement.ceiling_mw @ is_firm
                 _add_units(settlement, among, lack_mw[:, None] + margin_mw, fleet.call_price[step])
         after = settlement.settle(unserved_price)
         as_planned = planned.followed_by(case, step, plan.on[None, step], plan.power_mw[None, step])
@@ -74,7 +84,7 @@ def replay(
         state, planned = after, as_planned
     short_mw *= np.abs(short_mw) > NOTICED_MW
     cost += unserved_price * case.step_h * np.abs(short_mw).sum(axis=1)
-    cost += plan.energy_value(0) * (planned.stored_mwh - state.stored_mwh).sum(axis=1)
+    cost += (planned.stored_mwh - state.stored_mwh) @ plan.energy_values(0)
     return ScenarioResults(
         chances=few.chances,
         cost=cost,
@@ -114,12 +124,13 @@ def _add_units(settlement: Settlement, among: Flags, lack_mw: Floats, prices: Fl
 
 
 def _cost(fleet: PricedFleet, step: int, before: SettledStep, after: SettledStep) -> Floats:
-    """By scenario: the fuel, starts, discharging and trades of one step."""
+    """By scenario: the fuel, starts, stops, discharging and trades of one step."""
     case, columns, on = fleet.case, columns_of(fleet.case), after.units.on
     hourly = (fleet.hourly_cost(step, after.units.power_mw) * on).sum(axis=1)
     for storage, mw in zip(case.storage, after.power_mw.T[columns.storage], strict=True):
         hourly += storage.discharge_cost * mw.clip(min=0.0)
     for trade, mw in zip(case.trades, after.power_mw.T[columns.trades], strict=True):
         hourly += np.abs(mw) * np.where(mw > 0, *(trade.hourly_cost(s, step) for s in (1, -1)))
-    starts = fleet.start_cost(before.units.held_h) * (on & ~before.units.on)
-    return np.asarray(hourly * case.step_h + starts.sum(axis=1))
+    starts = fleet.start_cost(before.units.held_h, step) * (on & ~before.units.on)
+    stops = (before.units.on & ~on & ~fleet.limits[step].is_out) @ fleet.column("stop_cost")
+    return np.asarray(hourly * case.step_h + starts.sum(axis=1) + stops)

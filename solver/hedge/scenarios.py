@@ -24,13 +24,14 @@ class Scenarios:
     def net_load_mw(self) -> Floats:
         return self.load_mw - self.wind_mw
 
-    def foreseen_mw(self) -> Floats:
-        """The net load that each step's own run will expect, having seen the steps before it."""
+    def foreseen_mw(self, runs_before: int = 0) -> Floats:
+        """The net load that each step's own run, or an earlier one, expects from what it saw."""
         mean_mw = self.chances @ self.net_load_mw
         errors_mw = self.net_load_mw - mean_mw
         foreseen_mw, root = np.zeros_like(errors_mw), np.sqrt(self.chances)[:, None]
-        for first in range(self.steps_per_run, len(mean_mw), self.steps_per_run):
-            seen_mw = errors_mw[:, max(0, first - 2) : first]
+        unseen = runs_before * self.steps_per_run
+        for first in range(self.steps_per_run + unseen, len(mean_mw), self.steps_per_run):
+            seen_mw = errors_mw[:, max(0, first - unseen - 2) : first - unseen]
             run = slice(first, first + self.steps_per_run)
             slopes = np.linalg.lstsq(seen_mw * root, errors_mw[:, run] * root, rcond=1e-6)[0]
             foreseen_mw[:, run] = seen_mw @ slopes

@@ -1,17 +1,21 @@
 """One step of a plan, followed through actual load and renewables, in many scenarios at once.
 
 The risk statement and the backtest both settle here, on one bus. The plan's starts and stops stand,
-as far as the units' rules allow. Every resource begins at its planned power and moves in merit
-order. Then quick-start and standby units start, and the rest is shed. So a step that was forecast
-exactly is settled as planned. Arrays over resources follow the order of `Case.resources`.
+as far as the units' rules and notice allow. Every resource begins at its planned power and moves in
+merit order, within the firm rules. Then quick-start and standby units start, and the rest is shed.
+So a step that was forecast exactly is settled as planned. Arrays over resources follow the order of
+`Case.resources`.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Hashable, Mapping
+from dataclasses import dataclass, field, replace
 from statistics import median
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from solver.hedge.crews import Crews
+from solver.hedge.firm_rules import Leeway, leeways
 from solver.hedge.fleet import Flags, PricedFleet
 from solver.hedge.merit_order import MeritOrder, columns_of
 from solver.hedge.scenarios import Floats
@@ -19,7 +23,7 @@ from solver.model.case import Case
 from solver.model.schedule import Schedule
 from solver.model.series import TOLERANCE_H, value_at
 from solver.model.storage import Storage
-from solver.model.unit_rules import PriorState, next_moves
+from solver.model.unit_rules import UNIT_RULES, PriorState, next_moves
 
 NOTICED_MW = 0.01
 
@@ -40,19 +44,25 @@ class Actuals(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class SettledStep:
-    """The plant at a step's end, by scenario. A negative `short_mw` is a surplus."""
+    """The plant at a step's end, by scenario. A negative `short_mw` is a surplus.
+
+    `leeway_used` is what departures from the plan in force have taken of each firm rule.
+    """
 
     units: PriorState
+    crews: Crews
     power_mw: Floats
     stored_mwh: Floats
     short_mw: Floats
     emergency_starts: Floats
+    leeway_used: Mapping[Hashable, Floats] = field(default_factory=dict)
 
     @classmethod
     def initial(cls, fleet: PricedFleet, scenarios: int = 1) -> Self:
         case = fleet.case
         return cls(
             units=PriorState(*(np.tile(each, (scenarios, 1)) for each in fleet.initial)),
+            crews=Crews.initial(fleet, scenarios),
             power_mw=np.zeros((scenarios, len(case.resources))),
             stored_mwh=np.tile([each.initial_mwh for each in case.storage], (scenarios, 1)),
             short_mw=np.zeros(scenarios),
@@ -73,10 +83,13 @@ class SettledStep:
 
 
 class PlanInForce:
-    """A schedule as arrays by step, with what settling needs to know of its later steps."""
+    """A schedule as arrays by step, with what settling needs to know of its later steps.
 
-    def __init__(self, fleet: PricedFleet, schedule: Schedule) -> None:
-        case, self.fleet = fleet.case, fleet
+    The trades named in `gated` need notice, so they keep their planned flow.
+    """
+
+    def __init__(self, fleet: PricedFleet, schedule: Schedule, gated: Collection[str] = ()) -> None:
+        case, self.fleet, self.gated = fleet.case, fleet, gated
         self.on = np.array([schedule.thermal[unit.name].on for unit in case.units], bool).T
         self.power_mw = np.array(
             [schedule.thermal[unit.name].power_mw for unit in case.units]
@@ -87,19 +100,26 @@ class PlanInForce:
         ).T
         self.forecast_mw = np.reshape([f.max_mw for f in case.renewables], (-1, case.steps)).T
         self._prices = schedule.price or tuple(fleet.usual_price)
+        self.starts = self.on & ~np.vstack([fleet.initial.on, self.on[:-1]])
+        others = (0, 0), (0, 0), (0, len(case.resources) - len(case.units))
+        statuses = np.pad([self.on, self.starts], others)
+        self.leeways = leeways(case, np.array([self.power_mw, *statuses]))
         # Above its shutdown ramp, a unit can no longer come down in time for its planned stop.
-        self.shutdown_ramp_mw, self.next_run_h = np.empty((2, *self.on.shape))
-        ramp_mw = wait_h = np.full(len(case.units), np.inf)
+        self.shutdown_ramp_mw, self.next_run_h, self.next_start_h = np.empty((3, *self.on.shape))
+        ramp_mw = wait_h = start_h = np.full(len(case.units), np.inf)
         for step in reversed(range(case.steps)):
             on, limits = self.on[step], fleet.limits[step]
             ramp_mw = np.where(on, ramp_mw, np.where(limits.is_out, np.inf, limits.stop_mw))
             wait_h = np.where(on, 0.0, wait_h + case.step_h)
             self.shutdown_ramp_mw[step], self.next_run_h[step] = ramp_mw, wait_h
             ramp_mw = np.where(on, ramp_mw + limits.fall_mw, ramp_mw)
+            self.next_start_h[step] = start_h + case.step_h
+            start_h = np.where(self.starts[step], 0.0, self.next_start_h[step])
 
-    def energy_value(self, step: int) -> float:
-        """What a stored MWh is expected to save in the rest of the plan."""
-        return max(0.0, float(median(self._prices[step:])))
+    def energy_values(self, step: int) -> Floats:
+        """By storage: its own value of a MWh, or what one should save in the rest of the plan."""
+        saving = max(0.0, float(median(self._prices[step:])))
+        return np.array([each.energy_value or saving for each in self.fleet.case.storage])
 
 
 class Settlement:
@@ -128,19 +148,22 @@ class Settlement:
         self._power_mw[:, self._columns.storage] -= refill_mw
         self._limit_other_resources()
         self._follow_commitment()
+        self._leeways = plan.leeways.get(step, ())
+        for leeway in self._leeways:
+            self._keep_within(leeway)
 
     def commit(self, added: Flags) -> None:
         """Have more units run, from their least output."""
         units = self._columns.units
         self.on, self.may_add = self.on | added, self.may_add & ~added
-        self._floor_mw[:, units] = self._least_mw * self.on
-        self.ceiling_mw[:, units] = self.most_mw * self.on
+        np.copyto(self._floor_mw[:, units], self._least_mw, where=added)
+        np.copyto(self.ceiling_mw[:, units], self.most_mw, where=added)
         np.maximum(self._power_mw, self._floor_mw, out=self._power_mw)
         np.minimum(self._power_mw, self.ceiling_mw, out=self._power_mw)
 
     def settle(self, unserved_price: float) -> SettledStep:
         actuals, units = self._actuals, self._columns.units
-        order = MeritOrder(actuals.fleet, actuals.step, self._plan.energy_value(self._step))
+        order = MeritOrder(actuals.fleet, actuals.step, self._plan.energy_values(self._step))
         stranded_mw = actuals.load_mw.clip(0.0, actuals.stranded_mw)
         load_mw = actuals.load_mw - stranded_mw
         on_course_mw = self.ceiling_mw.copy()
@@ -154,18 +177,63 @@ class Settlement:
         order.move(self._power_mw, self._floor_mw, load_mw, up=False)
         short_mw = (load_mw - self._power_mw.sum(axis=1) + stranded_mw).round(4)
         after = self._before.followed_by(actuals.fleet.case, actuals.step, self.on, self._power_mw)
-        return replace(after, short_mw=short_mw, emergency_starts=started.sum(axis=1))
+        plan, step = self._plan, self._step
+        start_in_h = np.where(self.on, plan.next_start_h[step], plan.next_run_h[step])
+        return replace(
+            after,
+            crews=self._crews.after(actuals.fleet, self.on, start_in_h),
+            short_mw=short_mw,
+            emergency_starts=started.sum(axis=1),
+            leeway_used={each.key: self._used(each, self._power_mw) for each in self._leeways},
+        )
 
     def _follow_commitment(self) -> None:
-        """A start or stop comes late if an earlier departure from the plan has ruled it out."""
-        before, limits = self._before.units, self._plan.fleet.limits[self._step]
-        moves = next_moves(limits, before)
+        """A start or stop is late if it lacks notice, or an earlier departure rules it out."""
+        fleet, before, plan, step = self._actuals.fleet, self._before.units, self._plan, self._step
+        crews = self._before.crews.cleared(plan.fleet.limits[step].is_out)
+        # What the crews were told counts, and not what the plan takes them to have been told.
+        limits = plan.fleet.limits[step]._replace(lead_h=crews.warned_h, is_ordered=False)
+        moves = next_moves(limits, before._replace(notice_h=fleet.notice_h(before.held_h)))
         self._least_mw, self.most_mw = moves.floor_mw, np.maximum(moves.floor_mw, moves.ceiling_mw)
-        self.on, self.may_add = before.on & ~moves.allows(on=False), moves.allows(on=True)
-        self.may_add &= ~self.on
+        self.on = before.on & ~moves.allows(on=False)
+        self.may_add = moves.allows(True, set(UNIT_RULES) - {"notice"}) & ~crews.is_passing
+        is_ready = moves.allows(on=True) & (before.on | (fleet.run_up_h == 0))
         # A unit runs on if it could not rest before its planned start.
-        cannot_rest = self._plan.next_run_h[self._step] + TOLERANCE_H < limits.min_down_h
-        self.commit(self.may_add & (self._plan.on[self._step] | (before.on & cannot_rest)))
+        cannot_rest = plan.next_run_h[step] + TOLERANCE_H < limits.min_down_h
+        wanted = (plan.on[step] & is_ready) | crews.is_rising | (before.on & cannot_rest)
+        self._crews = crews.if_off(fleet, limits, before, plan.next_run_h[step])
+        for limit_mw in (self._floor_mw, self.ceiling_mw):
+            limit_mw[:, self._columns.units] = np.nan_to_num(self._crews.passing_mw[..., 0])
+        self.commit(self.on | (self.may_add & wanted))
+
+    def _keep_within(self, leeway: Leeway) -> None:
+        """What runs shares the leeway by its room. Idle units may be added while some is left."""
+        members, per_mw = leeway.members, leeway.per_mw
+        planned_mw = self._plan.power_mw[self._step].clip(self._floor_mw, self.ceiling_mw)
+        left = (leeway.amount - self._used(leeway, planned_mw)).clip(min=0.0)[:, None]
+        ends_mw = self._floor_mw[:, members], self.ceiling_mw[:, members]
+        room_mw = np.where(per_mw > 0, ends_mw[1], ends_mw[0]) - planned_mw[:, members]
+        wanted = (room_mw @ per_mw)[:, None]
+        end_mw = planned_mw[:, members] + room_mw * (left / wanted.clip(min=1e-9)).clip(max=1.0)
+        self._floor_mw[:, members] = np.where(per_mw < 0, end_mw, ends_mw[0])
+        self.ceiling_mw[:, members] = np.where(per_mw > 0, end_mw, ends_mw[1])
+        units = members[members < self.on.shape[1]]
+        per_mw, per_step_on, per_start = (each[: len(units)] for each in leeway[3:])
+        takes = per_mw * np.where(per_mw > 0, self.most_mw[:, units], self._least_mw[:, units])
+        takes += per_step_on + per_start * ~self._before.units.on[:, units]
+        takes = takes.clip(min=0.0) * self.may_add[:, units]
+        self.may_add[:, units] &= (takes == 0) | (takes.cumsum(axis=1) <= left - wanted + 1e-6)
+        self._power_mw.clip(self._floor_mw, self.ceiling_mw, out=self._power_mw)
+
+    def _used(self, leeway: Leeway, power_mw: Floats) -> Floats:
+        plan, step, members = self._plan, self._step, leeway.members
+        units = members[members < self.on.shape[1]]
+        on, was_on = 1.0 * self.on[:, units], self._before.units.on[:, units]
+        used = (power_mw[:, members] - plan.power_mw[step, members]) @ leeway.per_mw
+        used += (on - plan.on[step, units]) @ leeway.per_step_on[: len(units)]
+        used += (on * ~was_on - plan.starts[step, units]) @ leeway.per_start[: len(units)]
+        # A new plan has taken earlier departures into account.
+        return np.asarray(used + (self._before.leeway_used.get(leeway.key, 0.0) if step else 0.0))
 
     def _limit_other_resources(self) -> None:
         case, step, columns = self._actuals.fleet.case, self._actuals.step, self._columns
@@ -176,8 +244,11 @@ class Settlement:
         planned_mw = self._plan.power_mw[self._step, farms]
         is_curtailed = planned_mw < self._plan.forecast_mw[self._step] - NOTICED_MW
         self._power_mw[:, farms] = np.where(is_curtailed, planned_mw, available_mw)
-        self._floor_mw[:, columns.trades] = [value_at(each.min_mw, step) for each in case.trades]
-        self.ceiling_mw[:, columns.trades] = [value_at(each.max_mw, step) for each in case.trades]
+        for column, trade in enumerate(case.trades, columns.trades.start):
+            low_mw, high_mw = value_at(trade.min_mw, step), value_at(trade.max_mw, step)
+            if trade.name in self._plan.gated:
+                low_mw = high_mw = self._plan.power_mw[self._step, column].clip(low_mw, high_mw)
+            self._floor_mw[:, column], self.ceiling_mw[:, column] = low_mw, high_mw
         for index, storage in enumerate(case.storage):
             column, level_mwh = columns.storage.start + index, self._before.stored_mwh[:, index]
             limits_mw = _storage_limits_mw(storage, level_mwh, step, case.step_h)
@@ -193,7 +264,8 @@ class Settlement:
         least_mw, most_mw, short_mw = self._least_mw[rows], self.most_mw[rows], short_mw[rows, None]
         least_cost = fleet.hourly_cost(step, least_mw)
         slope = (fleet.hourly_cost(step, most_mw) - least_cost) / (most_mw - least_mw).clip(1e-9)
-        start_cost = fleet.start_cost(before.held_h[rows]) * ~before.on[rows] / fleet.case.step_h
+        start_cost = fleet.start_cost(before.held_h[rows], step) + fleet.column("stop_cost")
+        start_cost = start_cost * ~before.on[rows] / fleet.case.step_h
         fixed = np.where(self.may_add[rows], start_cost + least_cost - slope * least_mw, np.inf)
         fixed, slope, least_mw, most_mw = (a[:, quick] for a in (fixed, slope, least_mw, most_mw))
         for _ in quick:

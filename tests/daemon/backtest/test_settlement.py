@@ -12,10 +12,12 @@ from solver import (
     Case,
     QuadraticCost,
     Renewable,
+    Rule,
     Schedule,
     StartTier,
     Storage,
     StoragePlan,
+    Term,
     ThermalUnit,
     Trade,
     UnitPlan,
@@ -174,6 +176,8 @@ def test_whatever_is_planned_and_whatever_comes_no_rule_is_broken(seed):
             start_limit_mw=draw.uniform(20, 100),
             stop_limit_mw=draw.uniform(20, 100),
             quick_start=draw.random() < 0.5,
+            start_tiers=(StartTier(1, 10, notice_h=draw.choice([0, 0, 1.5, 4])),),
+            run_down_mw=draw.choice([(), (10.0,)]),
             available_mw=tuple(draw.choices([100, 50, 0], [12, 1, 1], k=hours)),
         )
         for name in "ABCD"
@@ -218,3 +222,71 @@ def test_the_risk_statement_and_the_backtest_agree_on_a_standby_unit(standby_mw,
     assert hour.short_mw == risk.unserved_mw.item() == unserved_mw
     assert hour.emergency_starts == risk.emergency_starts.item()
     assert risk.expected_cost == pytest.approx(period.joined()[1].cost + 1000 * unserved_mw)
+
+
+def boiler(**fields):
+    return unit("B", 10, 0, start_tiers=(StartTier(1, 100, 2, notice_h=3),), **fields)
+
+
+@pytest.mark.parametrize(
+    ("planned_mw", "ordered_h", "given_mw", "late"),
+    [
+        pytest.param([0, 0, 0, 0, 20, 0, 0], None, [0, 0, 5, 15, 20, 8, 0], 0, id="in time"),
+        pytest.param([0, 20, 20, 20, 20, 0, 0], None, [0, 5, 15, 20, 20, 8, 0], 1, id="late"),
+        pytest.param([0, 20, 0, 0, 0, 0, 0], 1, [15, 20, 8, 0, 0, 0, 0], 0, id="ordered earlier"),
+    ],
+)
+def test_a_crew_needs_its_notice_and_runs_the_unit_up_and_down(
+    planned_mw, ordered_h, given_mw, late
+):
+    passing = {"run_up_mw": (5, 15), "run_down_mw": (8,), "min_down_h": 3}
+    units = [boiler(ordered_start_h=ordered_h, stop_cost=7, fuel_price=3, **passing)]
+    period, steps = follow(units, {"B": planned_mw}, [100] * 7, [(100, 100)] * 7)
+    assert [step.power_mw["B"] for step in steps] == given_mw
+    assert [step.power_mw["W"] for step in steps] == [100 - mw for mw in given_mw]
+    assert sum(period.late_starts) == late
+    assert not validate(*period.joined())
+    assert period.joined()[1].cost == pytest.approx(100 + 2 * 3 + 7 + given_mw.count(20) * 600)
+
+
+def test_a_start_that_a_plan_drops_needs_its_whole_notice_again():
+    case = Case(load_mw=(20.0,) * 7, reserve_mw=(0.0,) * 7, units=(boiler(),))
+    period = SettledPeriod(case, 1000)
+    for start in (3, 2, 7, 1, 0, 0, 0):
+        on = tuple(step >= start for step in range(7))
+        schedule = Schedule(cost=0, thermal={"B": UnitPlan(on, (20.0,) * 7)}, renewable_mw={})
+        period.follow(PlanInForce(PricedFleet(case), schedule), 0)
+    assert period.joined()[1].thermal["B"].on == (False,) * 6 + (True,)
+    assert period.late_starts == [0, 0, 0, 0, 1, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("terms", "limits", "short_mw"),
+    [
+        ([Term("A"), Term("T")], {"maximum": 80}, [40, 0, 40]),
+        ([Term("A"), Term("T")], {"maximum": 80, "firm": False}, [0, 0, 0]),
+        ([Term("A"), Term("T")], {"maximum": 200}, [0, 0, 0]),
+        ([Term("A", "fuel"), Term("T", "fuel")], {"maximum": 900}, [30, 0, 30]),
+        ([Term("A"), Term("T")], {"maximum": 210, "windows": ((0, 3),)}, [20, 0, 60]),
+        ([Term("T", "start")], {"maximum": 1, "windows": ((0, 3),)}, [0, 0, 20]),
+        ([Term("T", "on"), Term("A", "on")], {"maximum": 1}, [20, 0, 20]),
+        ([Term("A"), Term("A", weight=-1, lag=1)], {"maximum": 50}, [0, 0, 0]),
+    ],
+)
+def test_load_is_shed_before_a_firm_rule_is_missed(terms, limits, short_mw):
+    units = [unit("A", 10, 50), unit("T", 80, 0, quick_start=True)]
+    rules = (Rule(name="R", terms=tuple(terms), **{"firm": True} | limits),)
+    plan, actuals = {"A": [50] * 3, "T": [0] * 3}, [(120, 0), (50, 0), (120, 0)]
+    period, steps = follow(units, plan, [0] * 3, actuals, rules=rules)
+    assert [step.short_mw for step in steps] == pytest.approx(short_mw)
+    assert bool(validate(*period.joined())) != rules[0].firm
+
+
+def test_a_battery_takes_the_room_that_the_wind_leaves_on_a_shared_connection():
+    battery = Storage(name="S", charge_mw=50, discharge_mw=50, capacity_mwh=99, initial_mwh=99)
+    rule = Rule(name="R", terms=(Term("W"), Term("S")), maximum=60, firm=True)
+    _, (hour,) = follow(
+        [unit("A", 10, 100)], {"A": [100]}, [60], [(200, 40)],
+        plan={"storage": {"S": StoragePlan((0,))}}, storage=(battery,), rules=(rule,),
+    )  # fmt: skip
+    assert (hour.power_mw["S"], hour.short_mw) == pytest.approx((20, 40))

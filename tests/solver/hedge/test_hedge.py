@@ -5,12 +5,23 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solver import PiecewiseCost, Schedule, StartTier, Storage, StoragePlan, Trade, UnitPlan
-from solver.hedge.blocks import reserve_blocks
+from solver import (
+    PiecewiseCost,
+    Provider,
+    ReserveProduct,
+    Schedule,
+    StartTier,
+    Storage,
+    StoragePlan,
+    Trade,
+    UnitPlan,
+)
+from solver.hedge.blocks import planned_wind_mw, reserve_blocks
 from solver.hedge.fleet import PricedFleet
 from solver.hedge.replay import replay
 from solver.hedge.scenarios import Scenarios
 from tests.solver.random_cases import random_case
+from tests.solver.random_plants import random_plant, with_notice, with_rules
 from tests.solver.small_cases import LONG_OFF, case, planned, unit
 
 PRICE = 3500
@@ -29,13 +40,13 @@ def schedule_of(cost, wind_mw=None, rest=None, **power_mw):
     return Schedule(cost=cost, thermal=thermal, renewable_mw=farms, **(rest or {}))
 
 
-def charge(blocks, wind_used_mw, spinning_mw, quick_mw=0.0):
+def charge(blocks, wind_used_mw, spinning_mw, quick_mw=0.0, step=0):
     return sum(
-        block.price[0]
+        block.price[step]
         * max(
             0,
             wind_used_mw
-            - block.firm_wind_mw[0]
+            - block.firm_wind_mw[step]
             - spinning_mw
             - quick_mw * block.counts_quick_starts,
         )
@@ -106,6 +117,15 @@ def test_a_smaller_sale_is_not_unserved_load(most_mw, cost):
     assert played.expected_cost == pytest.approx(cost)
 
 
+@pytest.mark.parametrize(("gated", "unserved_mw"), [((), 0), (("T",), 40)])
+def test_a_trade_whose_gate_has_closed_makes_up_no_lack(gated, unserved_mw):
+    market = Trade(name="T", min_mw=0, max_mw=99, buy_price=50.0)
+    plant = case([100], SLOW, wind_mw=[90], trades=(market,))
+    buying = schedule_of(500, [90], {"trade_mw": {"T": (10.0,)}}, Slow=[0])
+    played = replay(PricedFleet(plant), buying, scenarios([1.0], 100, [[50]]), PRICE, gated)
+    assert played.unserved_mw.item() == unserved_mw
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_a_sure_forecast_costs_what_the_schedule_does(seed):
     drawn = random_case(seed, costs=("linear", "piecewise"))
@@ -151,3 +171,63 @@ def test_thinning_keeps_the_chance_of_a_rare_lack():
     few = many.thinned(200)
     for tail in (0.002, 0.01, 0.2):
         assert few.chances @ (few.wind_mw < np.quantile(wind_mw, tail)) == pytest.approx(tail, 0.25)
+
+
+def needing(notice_h, plain=SLOW):
+    tiers = (replace(tier, notice_h=notice_h) for tier in plain.start_tiers)
+    return replace(plain, start_tiers=tuple(tiers))
+
+
+# The wind may fail for good in the third hour.
+LATE_LULL = scenarios([0.5, 0.5], 100, [[100] * 7, [100, 100] + [0] * 5])
+
+
+@pytest.mark.parametrize(("notice_h", "hours"), [(0, 1), (0.5, 2), (1, 2), (3, 4)])
+def test_a_lull_is_unserved_and_hedged_until_an_order_can_answer_it(notice_h, hours):
+    windy = PricedFleet(case([100] * 7, needing(notice_h), wind_mw=[100] * 7))
+    lacks = [0, 0] + [1] * hours + [0] * (5 - hours)
+    # Too rare for a later run to start the unit just in case.
+    rare = scenarios([0.9999, 0.0001], 100, LATE_LULL.wind_mw * 1.1)
+    played = replay(windy, schedule_of(0, [100] * 7, Slow=[0] * 7), rare, PRICE)
+    assert (played.unserved_mw[1] / 100).tolist() == lacks
+    blocks = reserve_blocks(windy, LATE_LULL, PRICE)
+    # 50 MW of reserve cover the hours whose lull is foreseen.
+    charges = [charge(blocks, 100, 50, step=step) for step in range(7)]
+    assert charges == pytest.approx(np.multiply(lacks, 25 * (PRICE - 20)), abs=1e-6)
+
+
+def test_a_lack_that_comes_too_late_for_a_slow_unit_costs_a_planned_start_of_a_faster_one():
+    faster = replace(FAST, quick_start=False)
+    windy = PricedFleet(case([100] * 7, needing(3), faster, wind_mw=[100] * 7))
+    blocks = reserve_blocks(windy, LATE_LULL, PRICE)
+    assert charge(blocks, 100, 50, step=2) == pytest.approx(25 * (PRICE - 20))
+    assert charge(blocks, 100, 50, step=4) == pytest.approx(25 * (100 - 20) / 4)
+
+
+@pytest.mark.parametrize(("notice_h", "unserved_mw"), [(0.25, 0), (1, 0), (2, 100)])
+def test_a_quick_start_needs_no_more_notice_than_a_step(notice_h, unserved_mw):
+    windy = PricedFleet(case([100], needing(notice_h, FAST), wind_mw=[100]))
+    played = replay(windy, schedule_of(0, [100], Fast=[0]), ALL_OR_NOTHING, PRICE)
+    assert played.unserved_mw[1, 0] == unserved_mw
+
+
+@pytest.mark.parametrize(("exclusive", "lack_mw"), [(True, 70), (False, 100)])
+def test_an_exclusive_product_is_spent_before_load_is_shed(exclusive, lack_mw):
+    product = ReserveProduct(
+        name="P", direction="up", providers=(Provider("Slow"),), need_mw=30, exclusive=exclusive
+    )
+    windy = PricedFleet(case([100], SLOW, wind_mw=[100], reserve_products=(product,)))
+    blocks = reserve_blocks(windy, ALL_OR_NOTHING, PRICE)
+    assert charge(blocks, 100, 0) == pytest.approx(lack_mw / 2 * (PRICE - 20))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_sure_forecast_costs_what_the_schedule_does_with_notice_and_rules(seed):
+    drawn = with_notice(random_plant(seed), seed)
+    drawn = with_rules(drawn, seed) if seed % 2 else drawn
+    drawn = replace(drawn, reserve_mw=(0.0,) * drawn.steps)
+    schedule = planned(drawn)
+    sure = scenarios([1.0], [drawn.load_mw], planned_wind_mw(drawn))
+    played = replay(PricedFleet(drawn), schedule, sure, PRICE)
+    if not schedule.shortfall_mw.keys() & {"load", "surplus"}:
+        assert played.expected_cost == pytest.approx(schedule.cost, rel=1e-6, abs=0.01)
