@@ -79,6 +79,22 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             user TEXT NOT NULL REFERENCES users ON DELETE CASCADE,
             expires TEXT
         )""",
+        """CREATE TABLE scada_state (
+            id INTEGER PRIMARY KEY CHECK (id = 1),
+            changes INTEGER NOT NULL,
+            links BLOB NOT NULL,
+            newest BLOB NOT NULL
+        )""",
+        "CREATE TABLE scada_readings (until_s REAL NOT NULL, readings BLOB NOT NULL)",
+        "CREATE INDEX scada_readings_by_time ON scada_readings (until_s)",
+        """CREATE TABLE scada_means (
+            name TEXT NOT NULL,
+            start_s INTEGER NOT NULL,
+            sum_mw REAL NOT NULL,
+            count INTEGER NOT NULL,
+            PRIMARY KEY (name, start_s)
+        ) WITHOUT ROWID""",
+        "CREATE TABLE register_map (slot INTEGER PRIMARY KEY, name TEXT NOT NULL)",
     ),
 )
 
