@@ -2,7 +2,7 @@
 
 from typing import Annotated, ClassVar, Self
 
-from pydantic import ValidationInfo, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from daemon.config.values import Name, NamedTable, PowerSeries, Series
 from daemon.plant.inputs import PER_MWH
@@ -24,6 +24,8 @@ class TradeConfig(NamedTable):
     """An agreed flow, fixed for as long as its rows last. Imports are positive."""
     can_trip: bool = True
     """Whether `reserve.cover_trips` must cover the loss of this import."""
+    notice_h: float = Field(default=0.0, ge=0, le=168)
+    """Gate closure: for this many hours ahead, the flow stays as the last plan had it."""
     bus: Name | None = None
     """Where it is connected, if the site has a network."""
 

@@ -21,6 +21,7 @@ from daemon.plant import (
 from daemon.plant.grid import Grid, Rating
 from daemon.plant.resources import Resource, Resources
 from daemon.plant.sheet import Remarks, UnitNames, UnusedColumn, unused_column_warnings
+from daemon.records.orders import OrderChange
 from daemon.records.plant_status import Instruction, Outage
 from forecasts import InputError, Source
 from solver import Settings, ThermalUnit
@@ -40,6 +41,7 @@ class PlantFiles:
     ratings: tuple[Rating, ...] = ()
     instructions: tuple[Instruction, ...] = ()
     resources: Resources = field(default_factory=lambda: Resources(()))
+    order_changes: tuple[OrderChange, ...] = ()
 
     @property
     def all_warnings(self) -> tuple[str, ...]:

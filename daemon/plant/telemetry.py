@@ -54,6 +54,7 @@ class UnitReading:
 
     Where the row gave no status, `on` was inferred from the meter, which showed `metered_mw`.
     A level that `may_be_share` was read as a percentage, though nothing in the file says so.
+    `raw_mw` is the power as written, which a unit that is starting or stopping has while off.
     """
 
     time: datetime
@@ -65,6 +66,7 @@ class UnitReading:
     has_power: bool = field(default=True, compare=False)
     metered_mw: float | None = field(default=None, compare=False)
     may_be_share: bool = field(default=False, compare=False)
+    raw_mw: float | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -213,7 +215,16 @@ def _reading(row: Row, resource: Resource, time: datetime) -> UnitReading | None
         on = bool(on) or abs(output_mw) > resource.noise_mw
     number, has_power = row.record.row, power_mw is not None
     return UnitReading(
-        time, resource.name, on, output_mw, number, energy_mwh, has_power, metered_mw, is_bare
+        time,
+        resource.name,
+        on,
+        output_mw,
+        number,
+        energy_mwh,
+        has_power,
+        metered_mw,
+        is_bare,
+        power_mw,
     )
 
 

@@ -64,6 +64,15 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
             each.name: {key: _listed(getattr(each, key)) for key in _REQUIREMENT_KEYS}
             for each in plan.requirements
         },
+        "orders": [
+            {
+                "unit": each.unit,
+                "order_by": iso(each.order_by),
+                "online_at": iso(each.online_at),
+                "status": each.status,
+            }
+            for each in plan.conditions.orders
+        ],
     }
 
 

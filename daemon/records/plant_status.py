@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Literal, get_args
 
+from daemon.records.orders import OrderStatus, StartOrder
 from daemon.warnings import WarningRecord
 
 FaultKind = Literal["unreadable", "spike", "dropout", "frozen", "future"]
@@ -132,6 +133,7 @@ class PlantStatusFigures:
     newest_reading: datetime | None = None
     outages: int = 0
     instructions_not_followed: int = 0
+    orders: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,7 +146,8 @@ class PlantStatus:
     `measured_before` the last readings from before that step, where newer ones have followed.
     `superseded` has what earlier plans had asked in that step, since readings answer to those.
     `stopped_at` is when units stopped within that step, and `uncorrected_mw` has the first steps
-    of the forecasts that a reading has corrected.
+    of the forecasts that a reading has corrected. `orders` has each start of the plan, and
+    before there is a plan, those that have been ordered.
     """
 
     measured: tuple[Measured, ...] = ()
@@ -159,10 +162,12 @@ class PlantStatus:
     superseded: Mapping[str, tuple[Superseded, ...]] = field(default_factory=dict)
     stopped_at: Mapping[str, datetime] = field(default_factory=dict)
     uncorrected_mw: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    orders: tuple[StartOrder, ...] = ()
 
     @property
     def figures(self) -> PlantStatusFigures:
         kinds = [each.kind for each in self.off_plan]
+        statuses = [each.status for each in self.orders if each.has_notice]
         return PlantStatusFigures(
             bad_readings={kind: self.bad_readings.get(kind, 0) for kind in get_args(FaultKind)},
             off_plan={kind: kinds.count(kind) for kind in get_args(OffPlanKind)},
@@ -170,6 +175,7 @@ class PlantStatus:
             newest_reading=max((each.time for each in self.measured), default=None),
             outages=len(self.outages),
             instructions_not_followed=sum(not each.followed for each in self.instructions),
+            orders={status: statuses.count(status) for status in get_args(OrderStatus)},
         )
 
 

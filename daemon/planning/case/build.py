@@ -12,7 +12,7 @@ from daemon.planning.case.storage import storage
 from daemon.planning.case.thermal import thermal_units, without_idle_plant
 from daemon.planning.case.trade import trade
 from daemon.planning.site import PlantFiles
-from daemon.planning.state import State, restrict
+from daemon.planning.state import State, restrict, warn
 from daemon.warnings import WarningCollector
 from forecasts import PreparedForecast
 from solver import Case, WindReserve, case_from_json, case_to_json
@@ -42,7 +42,7 @@ def build_case(
         storage=tuple(
             storage(each, state.stored_mwh[each.name], steps, elapsed_h) for each in config.storage
         ),
-        trades=tuple(trade(table, steps) for table in config.trade),
+        trades=tuple(trade(table, steps, state) for table in config.trade),
         reserve_mw=tuple(reserve.base_mw + reserve.load_share * max(0.0, mw) for mw in load_mw),
         reserve_down_mw=reserve.down_mw,
         inertia_minimum=reserve.inertia_minimum,
@@ -54,6 +54,7 @@ def build_case(
     )
     case = on_grid(case, plant, by_bus_mw, steps)
     case = restrict(without_idle_plant(case, plant.fleet), plant, state, start)
+    warn.of_orders(warnings, state.plant_status.orders, case)
     warn_of_unguarded_losses(warnings, case, start)
     # What is solved is then exactly what is stored, and is sure to be readable again.
     return case_from_json(case_to_json(case), "the run's case")

@@ -4,17 +4,22 @@ Series come from separate files, and can contradict each other in some step. Tha
 planned on the careful side, with a warning, so that planning goes on.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from statistics import fmean
 
+from daemon.common.clock import HOUR, MINUTE
 from daemon.config import TradeConfig
 from daemon.planning.case.steps import Steps, compact
+from daemon.planning.state import State
 from solver import Trade
 
 Values = Sequence[float]
 
 
-def trade(table: TradeConfig, steps: Steps) -> Trade:
-    min_mw, max_mw = _limits_mw(table, steps)
+def trade(table: TradeConfig, steps: Steps, state: State | None = None) -> Trade:
+    min_mw, max_mw = map(list, _limits_mw(table, steps))
+    for step, mw in enumerate(_closed_mw(table, steps, state) if state else ()):
+        min_mw[step] = max_mw[step] = min(max(mw, min_mw[step]), max_mw[step])
     buy, sell = _prices(table, steps, min_mw, max_mw)
     return Trade(
         name=table.name,
@@ -25,6 +30,20 @@ def trade(table: TradeConfig, steps: Steps) -> Trade:
         can_trip=table.can_trip,
         bus=table.bus,
     )
+
+
+def _closed_mw(table: TradeConfig, steps: Steps, state: State) -> Iterator[float]:
+    """The last plan's flows, in the steps whose gate has closed and as far as that plan reaches."""
+    if not (table.notice_h and (last := state.in_force.get(table.name))):
+        return
+    for step in range(steps.count):
+        begins = steps.start + step * steps.minutes * MINUTE
+        asked = [
+            last.setpoint(last.plan.step_at(begins + m * MINUTE)) for m in range(steps.minutes)
+        ]
+        if begins >= state.now + table.notice_h * HOUR or None in asked:
+            return
+        yield fmean(each.power_mw for each in asked if each)
 
 
 def _limits_mw(table: TradeConfig, steps: Steps) -> tuple[Values, Values]:

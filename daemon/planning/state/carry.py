@@ -13,7 +13,8 @@ from daemon.planning.state.farms import FarmReading, farm_reading
 from daemon.planning.state.history import ResourceHistory, gather_history
 from daemon.planning.state.new_readings import NewReadings
 from daemon.planning.state.off_plan import off_plan
-from daemon.planning.state.past import INSTANT, Past
+from daemon.planning.state.orders import run_down_left_mw, standing_orders, with_new_time
+from daemon.planning.state.past import INSTANT, Past, ResourcePlan
 from daemon.planning.state.storage import carry_level
 from daemon.planning.state.units import carry_unit
 from daemon.plant.telemetry import ReadingFault
@@ -30,11 +31,14 @@ class State:
     """The plant just before a plan's first step. `assumed` means that some of it is a guess.
 
     `now` is the start of that step, or a later instant if the step is under way. `stored_mwh`
-    is that of `now`.
+    is that of `now`. The next scheduled plan takes over after the time `binding`.
     """
 
     now: datetime
     units: Mapping[str, UnitState]
+    binding: timedelta = HOUR
+    run_down_mw: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    in_force: Mapping[str, ResourcePlan | None] = field(default_factory=dict)
     stored_mwh: Mapping[str, float] = field(default_factory=dict)
     farms: Mapping[str, FarmReading] = field(default_factory=dict)
     wind_mw: float | None = None
@@ -62,8 +66,17 @@ def carry_state(
     levels = {name: carry_level(history[name], mwh) for name, mwh in first_mwh.items()}
     hold = config.fleet.off_plan_hold_h * HOUR
     deviations = [
-        found for own in history.values() if is_checked and (found := off_plan(own, hold))
+        with_new_time(found, own, plant.order_changes)
+        for own in history.values()
+        if is_checked and (found := off_plan(own, hold))
     ]
+    states = {name: own.state for name, own in units.items()}
+    stopped = {each.name: each for each in deviations if each.kind == "stopped"}
+    orders, run_down_mw = [], {}
+    for unit in plant.units:
+        own, state, stop = history[unit.name], states[unit.name], stopped.get(unit.name)
+        orders += standing_orders(unit, own, state, stop, plant.order_changes, step)
+        run_down_mw[unit.name] = run_down_left_mw(unit, own, state, step)
 
     faults = _new_faults(new_readings, history.values(), past)
     measured = tuple(
@@ -82,18 +95,18 @@ def carry_state(
         measured_before=tuple(filter(None, (own.measured_before for own in history.values()))),
         switched={name: own.switched for name, own in units.items() if own.switched is not None},
         superseded={
-            name: orders
+            name: asked
             for name, own in history.items()
-            if (is_checked or name in levels) and (orders := own.planned_history.superseded())
+            if (is_checked or name in levels) and (asked := own.planned_history.superseded())
         },
         stopped_at={name: own.stopped_at for name, own in units.items() if own.stopped_at},
+        orders=tuple(orders),
     )
 
-    states = {name: own.state for name, own in units.items()}
     assumed = _assumed(history.values(), past)
     unseen = _unseen_states(plant, history, deviations, step) if is_checked else {}
     moved_mwh = {name: level.moved_mwh for name, level in levels.items()}
-    warn.of_off_plan(warnings, deviations)
+    warn.of_off_plan(warnings, deviations, orders)
     warn.of_silence(warnings, telemetry, plant_status.quiet, silent)
     warn.of_fleet_changes(warnings, plant, past)
     warn.of_missed_outages(warnings, history.values())
@@ -104,11 +117,13 @@ def carry_state(
         is_all = len(assumed) == len(units) + len(levels)
         warnings.add("state_assumed", names="all units" if is_all else assumed)
     stamps = (own.readings[-1].time for own in history.values() if own.readings)
-    stopped = {each.name for each in deviations if each.kind == "stopped"}
     farms = [n for n, own in history.items() if is_checked and own.resource.kind == "renewable"]
     return State(
         now=max(past.start, now),
+        binding=config.planning.next_start(past.start) - past.start,
         units=states,
+        run_down_mw=run_down_mw,
+        in_force={name: own.planned_history.in_force(now) for name, own in history.items()},
         stored_mwh={name: level.level_mwh for name, level in levels.items()},
         farms={n: seen for n in farms if n not in stopped and (seen := farm_reading(history[n]))},
         wind_mw=_wind_before(past),

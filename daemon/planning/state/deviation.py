@@ -13,7 +13,14 @@ from daemon.warnings import WarningCollector
 from forecasts import InputError
 
 # The others say what a new plan does, and between runs there is none.
-_LIVE_WARNINGS = ("off_plan_", "late_start", "telemetry_", "meter_quiet", "files_unreadable")
+_LIVE_WARNINGS = (
+    "off_plan_",
+    "late_start",
+    "order_late",
+    "telemetry_",
+    "meter_quiet",
+    "files_unreadable",
+)
 
 
 def plant_status_now(site: Site, plan: Plan, now: datetime) -> LivePlantStatus:

@@ -31,6 +31,7 @@ class ResourceHistory:
     measured_before: Measured | None
     retracts: bool
     exact: bool
+    has_min_down: bool
 
     @property
     def levels(self) -> list[UnitReading]:
@@ -71,6 +72,7 @@ def gather_history(
             measured_before=sound.measured_before,
             retracts=sound.retracts,
             exact=telemetry.exact,
+            has_min_down=name not in plant.fleet.without_min_down,
         )
     return found, new_readings
 

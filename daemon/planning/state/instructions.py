@@ -25,20 +25,33 @@ def held(case: Case, plant: PlantFiles, state: State, start: datetime) -> Case:
     on: dict[str, set[int]] = {
         name: {0} for name, is_on in state.plant_status.switched.items() if is_on
     }
-    off: dict[str, set[int]] = {}
+    off = steps_held_off(case, plant, state, start)
     for unit in case.units:
         # A unit's state cannot say that its rest began after the first step did.
         if unit.min_down_h and (stop := state.plant_status.stopped_at.get(unit.name)):
             rested = math.ceil(((stop - start) / HOUR + unit.min_down_h) / case.step_h)
             if case.steps >= rested > math.ceil(unit.min_down_h / case.step_h):
-                off[unit.name] = {rested - 1}
+                off.setdefault(unit.name, set()).add(rested - 1)
     for instruction, steps in _in_plan(plant, case, state, start):
-        if instruction.followed:
-            (on if instruction.on else off).setdefault(instruction.unit, set()).update(steps)
+        if instruction.followed and instruction.on:
+            on.setdefault(instruction.unit, set()).update(steps)
     units = (
         held_unit(unit, case, on.get(unit.name, ()), off.get(unit.name, ())) for unit in case.units
     )
     return replace(case, units=tuple(units))
+
+
+def steps_held_off(
+    case: Case, plant: PlantFiles, state: State, start: datetime
+) -> dict[str, set[int]]:
+    """A unit does not run up while it is held off, so it is off for that much longer."""
+    run_up = {unit.name: len(unit.run_up_mw) for unit in case.units}
+    off: dict[str, set[int]] = {}
+    for instruction, steps in _in_plan(plant, case, state, start):
+        if instruction.followed and not instruction.on:
+            end = min(case.steps, steps[-1] + 1 + run_up[instruction.unit])
+            off.setdefault(instruction.unit, set()).update(range(steps[0], end))
+    return off
 
 
 def with_causes(
@@ -126,6 +139,10 @@ def _cause(
             return f"it cannot come down from {unit.initial.power_mw:.4g} MW any sooner"
         case "start_limit":
             return "its start limit is below its minimum"
+        case "notice":
+            return "it cannot be started at such short notice"
+        case "ordered_start":
+            return "its start has been ordered for a later time"
         case "min_down_time":
             return unrested
         case "min_up_time":

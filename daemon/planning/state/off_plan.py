@@ -8,7 +8,7 @@ from itertools import takewhile
 from daemon.common.clock import HOUR
 from daemon.planning.state.history import ResourceHistory
 from daemon.planning.state.past import INSTANT, PlannedHistory, ResourcePlan
-from daemon.planning.state.screening import OFF_PLAN_SHARE, scale_mw, switch_time
+from daemon.planning.state.screening import OFF_PLAN_SHARE, has_no_output, scale_mw, switch_time
 from daemon.planning.state.units import ran_h
 from daemon.plant.resources import Resource
 from daemon.plant.telemetry import UnitReading
@@ -79,6 +79,8 @@ def _found(
 
 def _is_late_start(own: ResourcePlan, readings: Sequence[UnitReading], since: datetime) -> bool:
     """Whether a unit that stands since then was told to start, and has not been seen running."""
+    if own.is_running_up(since):
+        return True
     step = own.plan.step_at(since)
     if not (own.unit and own.on and (asked := own.setpoint(step)) and asked.on):
         return bool(own.stopped and own.stopped.is_late_start)
@@ -118,6 +120,10 @@ def _kind(resource: Resource, planned: PlannedHistory, reading: UnitReading) -> 
     if is_late_in_step and following and following.on == reading.on != asked.on:
         return None
     margin_mw = OFF_PLAN_SHARE * scale_mw(resource, asked.power_mw)
+    # A run-up's setpoint is the mean of its step, so its first half step proves nothing.
+    is_running_up = all(map(resource_plan.is_running_up, (moment, moment - plan.step / 2)))
+    if is_running_up and has_no_output(reading, resource, asked):
+        return "stopped"
     if resource.kind == "unit" and not (reading.on and asked.on):
         return "running" if reading.on else "stopped" if asked.on else None
     # A farm or storage that gives nothing may be becalmed or empty. Only its status tells.

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from daemon.common.clock import HOUR, MINUTE
 from daemon.plant.resources import Resources
+from daemon.records.orders import StartOrder
 from daemon.records.plan import Plan
 from daemon.records.plant_status import Instruction, Measured, OffPlan, Superseded
 from solver import Renewable, Storage, ThermalUnit
@@ -70,6 +71,7 @@ class ResourcePlan:
     stopped_at: datetime | None = None
     farm: Renewable | None = None
     uncorrected_mw: tuple[float, ...] = ()
+    orders: tuple[StartOrder, ...] = ()
 
     def setpoint(self, step: int) -> Setpoint | None:
         """Before the plan, what held when it was made goes on. After it nothing is asked."""
@@ -98,6 +100,10 @@ class ResourcePlan:
             if self.plan.start <= instant <= order.until:
                 return Setpoint(order.on, order.power_mw)
         return self.setpoint(self.plan.step_at(instant))
+
+    def is_running_up(self, instant: datetime) -> bool:
+        run_up = len(self.unit.run_up_mw) * self.plan.step if self.unit else timedelta()
+        return any(each.online_at - run_up <= instant < each.online_at for each in self.orders)
 
     def nearest_step(self, instant: datetime) -> int:
         return min(max(0, self.plan.step_at(instant)), len(self.power_mw) - 1)
@@ -180,6 +186,9 @@ def resource_plans_of(plan: Plan | None, resources: Resources) -> dict[str, Reso
     instructions: dict[str, list[Instruction]] = {}
     for instruction in conditions.instructions:
         instructions.setdefault(instruction.unit, []).append(instruction)
+    orders: dict[str, list[StartOrder]] = {}
+    for order in conditions.orders:
+        orders.setdefault(order.unit, []).append(order)
     return {
         new: replace(
             found[old],
@@ -191,6 +200,7 @@ def resource_plans_of(plan: Plan | None, resources: Resources) -> dict[str, Reso
             superseded=conditions.superseded.get(old, ()),
             stopped_at=conditions.stopped_at.get(old),
             uncorrected_mw=conditions.uncorrected_mw.get(old, ()),
+            orders=tuple(replace(each, unit=new) for each in orders.get(old, ())),
         )
         for old, new in resources.present_names(found).items()
     }

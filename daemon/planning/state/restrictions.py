@@ -10,6 +10,7 @@ from daemon.common.clock import MINUTE
 from daemon.planning.site import PlantFiles
 from daemon.planning.state.carry import State
 from daemon.planning.state.instructions import held, with_causes
+from daemon.planning.state.starts import orders_of, with_orders, without_barred_orders
 from daemon.plant.outages import limit_unit, limits_by_name
 from daemon.records.plant_status import Outage, PlantStatus
 from solver import (
@@ -35,7 +36,8 @@ def restrict(case: Case, plant: PlantFiles, state: State, start: datetime) -> Ca
     step = case.step_minutes * MINUTE
     newest_first = sorted(_outages(plant, state), key=lambda outage: outage.start, reverse=True)
     limits = limits_by_name(newest_first, start, step, case.steps)
-    return held(limited(case, limits), plant, state, start)
+    case = with_orders(limited(case, limits), plant, state, start)
+    return without_barred_orders(held(case, plant, state, start))
 
 
 def limited(case: Case, limits: Mapping[str, Limit]) -> Case:
@@ -82,7 +84,8 @@ def plant_status_of(
     end = start + case.steps * case.step_minutes * MINUTE
     instructions = with_causes(case, schedule, plant, state, start)
     outages = tuple(outage for outage in plant.outages if outage.overlaps(start, end))
-    return replace(state.plant_status, outages=outages, instructions=instructions)
+    orders = orders_of(case, schedule, plant, state, start)
+    return replace(state.plant_status, outages=outages, instructions=instructions, orders=orders)
 
 
 def _outages(plant: PlantFiles, state: State) -> Iterator[Outage]:

@@ -1,7 +1,7 @@
 """Which of a resource's new readings to believe. One that is not believed costs that one alone."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
@@ -50,6 +50,7 @@ def screen(
     known = planned.before.measured if planned.before else None
     found = Screened(measured=known)
     readings = [_with_status(r, resource, planned, usual) for r in readings]
+    readings = list(_with_trajectories(readings, resource, planned, known))
     standing = level_repeats(resource, readings, planned)
     readings = _without_frozen_levels(resource, readings, standing, found)
     found.retracts = _retracts(readings, planned)
@@ -113,6 +114,12 @@ def agrees(resource: Resource, power_mw: float, planned_mw: float) -> bool:
     return abs(power_mw - planned_mw) <= NOISE_SHARE * scale_mw(resource, planned_mw)
 
 
+def has_no_output(reading: UnitReading, resource: Resource, asked: Setpoint) -> bool:
+    """Whether a unit gives nothing, where its run-up or run-down should be plain to see."""
+    is_plain = asked.power_mw > OFF_PLAN_SHARE * resource.rating_mw
+    return is_plain and reading.raw_mw is not None and reading.raw_mw <= resource.noise_mw
+
+
 def scale_mw(resource: Resource, planned_mw: float) -> float:
     return resource.rating_mw if math.isfinite(resource.rating_mw) else abs(planned_mw)
 
@@ -141,6 +148,29 @@ def _with_status(
     if is_near and max(0.0, metered_mw) >= resource.min_mw / 2:
         return replace(reading, on=True, power_mw=max(0.0, metered_mw))
     return reading
+
+
+def _with_trajectories(
+    readings: Sequence[UnitReading],
+    resource: Resource,
+    planned: PlannedHistory,
+    known: Measured | None,
+) -> Iterator[UnitReading]:
+    """A unit that is on its way to its minimum or from it is not on, whatever its breaker says."""
+    was_on = known.on if known else None
+    for reading in readings:
+        own, asked = planned.in_force(reading.time), planned.asked(reading.time)
+        if reading.on and own and own.unit and asked:
+            is_below = reading.power_mw < resource.min_mw - NOISE_SHARE * resource.rating_mw
+            is_near = reading.power_mw <= resource.min_mw + NOISE_SHARE * resource.rating_mw
+            was_on = own.unit.initial.on if was_on is None else was_on
+            is_starting = own.unit.run_up_mw and not was_on
+            is_stopping = own.unit.run_down_mw and not asked.on
+            is_planned = not asked.on and asked.power_mw > 0
+            if (is_below and (is_starting or is_stopping)) or (is_near and is_planned):
+                reading = replace(reading, on=False, power_mw=0.0)
+        was_on = reading.on
+        yield reading
 
 
 def _repeats(

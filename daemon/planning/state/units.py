@@ -61,8 +61,10 @@ def carry_unit(unit: ThermalUnit, own: ResourceHistory, step: timedelta) -> Carr
     if state.on and moves.ceiling_mw < moves.floor_mw:
         # From over one ramp below its minimum it would have no lawful next step.
         state = replace(state, power_mw=unit.min_mw)
-    # A rest of one step may be a much shorter one, rounded up when the fleet was read.
-    is_timed = not (state.on or own.exact) and unit.min_down_h * HOUR > step
+    # Where the fleet names no rest, one step of it is no reason to keep a unit from the next.
+    is_timed = not (state.on or own.exact) and unit.min_down_h * HOUR > step * (
+        not own.has_min_down
+    )
     stop = _stop_time(state, seen, planned_history, step) if is_timed else None
     if stop:
         state = replace(state, held_h=max(0.0, (start - stop) / HOUR))

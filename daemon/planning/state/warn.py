@@ -8,9 +8,10 @@ from daemon.planning.site import PlantFiles
 from daemon.planning.state.history import ResourceHistory
 from daemon.planning.state.past import Past
 from daemon.plant.telemetry import ReadingFault, Telemetry
+from daemon.records.orders import StartOrder
 from daemon.records.plant_status import Instruction, Measured, OffPlan
 from daemon.warnings import WarningCollector
-from solver import ThermalUnit, UnitState
+from solver import Case, ThermalUnit, UnitState
 
 _EXAMPLES = 3
 
@@ -91,8 +92,13 @@ def of_bare_levels(warnings: WarningCollector, history: Iterable[ResourceHistory
             warnings.add("level_unit_unclear", own.resource.name, percent=percent, level_mwh=mwh)
 
 
-def of_off_plan(warnings: WarningCollector, found: Iterable[OffPlan]) -> None:
-    for each in found:
+def of_off_plan(
+    warnings: WarningCollector, found: Iterable[OffPlan], orders: Iterable[StartOrder]
+) -> None:
+    late = {order.unit: order for order in orders if order.status == "late"}
+    for name, order in late.items():
+        warnings.add("order_late", name, start=order.was_due, end=order.online_at)
+    for each in (each for each in found if each.name not in late):
         is_counted_on = each.kind == "stopped" and each.until is None
         code = "off_plan_restart" if is_counted_on else f"off_plan_{each.kind}"
         if each.is_late_start:
@@ -106,6 +112,12 @@ def of_off_plan(warnings: WarningCollector, found: Iterable[OffPlan]) -> None:
             planned_mw=each.planned_mw,
             measured_mw=each.measured_mw,
         )
+
+
+def of_orders(warnings: WarningCollector, standing: Iterable[StartOrder], case: Case) -> None:
+    kept = {unit.name for unit in case.units if unit.ordered_start_h is not None}
+    for order in (order for order in standing if order.unit not in kept):
+        warnings.add("order_called_off", order.unit, start=order.online_at)
 
 
 def of_silence(

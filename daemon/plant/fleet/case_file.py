@@ -11,6 +11,7 @@ from typing import Any
 from daemon.plant.fleet.costs import CURVE_TOLERANCE_MW
 from daemon.plant.fleet.model import FleetUnit, FuelNeeds
 from daemon.plant.fleet.service import service_of_keys
+from daemon.plant.fleet.starts import by_minute, with_trajectories
 from daemon.plant.sheet import Remarks, UnusedColumn, is_descriptive
 from forecasts import InputError
 from forecasts.errors import listed
@@ -34,16 +35,19 @@ def is_case(content: bytes) -> bool:
     return is_object and _CASE_KEYS.search(content.replace(b"\0", b"")) is not None
 
 
-def read_units(path: Path, content: bytes) -> tuple[list[FleetUnit], Remarks]:
+def read_units(path: Path, content: bytes, step_min: int) -> tuple[list[FleetUnit], Remarks]:
     """The units, and what was passed over."""
     try:
-        units = case_from_bytes(content, str(path)).units
+        case = case_from_bytes(content, str(path))
     except CaseError as error:
         raise InputError(*error.problems) from None
-    data = json.loads(content)
+    data, units = json.loads(content), case.units
     keys_of = data["thermal_generators"]
     service = {unit.name: service_of_keys(keys_of[unit.name]) for unit in units}
-    members = [_undated(unit, service[unit.name][0]) for unit in units]
+    members = [
+        _undated(_in_steps(unit, case.step_minutes, step_min), service[unit.name][0])
+        for unit in units
+    ]
     unit_keys = dict.fromkeys(
         key
         for name, keys in keys_of.items()
@@ -57,13 +61,18 @@ def read_units(path: Path, content: bytes) -> tuple[list[FleetUnit], Remarks]:
     return members, Remarks([f"{path}: {line}" for line in _warnings(data, units)], list(unused))
 
 
+def _in_steps(unit: ThermalUnit, own_min: int, step_min: int) -> ThermalUnit:
+    up_mw, down_mw = by_minute(unit.run_up_mw[::-1], own_min), by_minute(unit.run_down_mw, own_min)
+    return with_trajectories(unit, up_mw, down_mw, step_min)
+
+
 def _undated(unit: ThermalUnit, in_service: bool) -> FleetUnit:
     """A case's series belong to its own steps, which have no date."""
     price = fmean(unit.fuel_price) if isinstance(unit.fuel_price, tuple) else unit.fuel_price
     must_run = all(unit.must_run) if isinstance(unit.must_run, tuple) else unit.must_run
     needs = None if unit.fuel_price == 1 else FuelNeeds(own_price=price)
     undated = replace(unit, available_mw=None, fuel_price=price, must_run=must_run, must_stop=False)
-    return FleetUnit(undated, needs, in_service)
+    return FleetUnit(replace(undated, ordered_start_h=None, run_down_left_mw=()), needs, in_service)
 
 
 def _warnings(data: Mapping[str, Any], units: tuple[ThermalUnit, ...]) -> Iterator[str]:
@@ -75,6 +84,8 @@ def _warnings(data: Mapping[str, Any], units: tuple[ThermalUnit, ...]) -> Iterat
         "available_mw": ("available", "is passed over; list outages in the outage file"),
         "must_run": ("must_run", "is passed over; list those hours in the instructions file"),
         "must_stop": ("must_stop", "is passed over; list those hours in the instructions file"),
+        "ordered_start_h": ("ordered_start", "is passed over; the plans give the orders"),
+        "run_down_left_mw": ("shutdown_remaining", "is passed over"),
         "fuel_price": ("fuel_price", "is taken at its mean; give dated prices under [[fuel]]"),
     }
     for field, (key, what) in advice.items():
@@ -101,7 +112,9 @@ def _curve_warnings(keys_of: Mapping[str, Any], units: tuple[ThermalUnit, ...]) 
 
 def _changes_the_plan(unit: ThermalUnit, field: str) -> bool:
     series = getattr(unit, field)
-    if field == "must_stop":
+    if field == "ordered_start_h":
+        return series is not None
+    if field in ("must_stop", "run_down_left_mw"):
         return any(series) if isinstance(series, tuple) else bool(series)
     if not isinstance(series, tuple):
         return False

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, ClassVar
 
-from pydantic import AfterValidator, ValidationInfo, create_model, field_validator
+from pydantic import AfterValidator, Field, ValidationInfo, create_model, field_validator
 
 from daemon.plant.fleet import service
 from daemon.plant.inputs import PER_MWH, InputModel, MeasuredIn, Money, NotNegative
@@ -96,6 +96,18 @@ class _NamedColumns(InputModel):
     """What a cold start costs."""
     start_fuel: Annotated[NotNegative | None, MeasuredIn("fuel")] = None
     """What every start burns besides. It is charged at the fuel's price in that step."""
+    stop_cost: Money = 0.0
+    """What each stop costs, unless an outage forces it."""
+    notice_h: Hours = 0.0
+    """From the order to start until it is at its minimum: when hot, or for every start."""
+    warm_notice_h: Hours | None = None
+    """The notice of a warm start. Blank is `notice_h`."""
+    cold_notice_h: Hours | None = None
+    """The notice of a cold start. Blank is that of a warm one."""
+    run_up_h: Annotated[NotNegative, Field(le=168)] = 0.0
+    """The last part of the notice, in which its output rises evenly from zero to its minimum."""
+    run_down_h: Annotated[NotNegative, Field(le=168)] = 0.0
+    """How long its output takes after a stop to fall evenly from its minimum to zero."""
     initial_on: bool | None = None
     """Whether it is running. Blank follows `initial_mw`, else `initial_h`, else `must_run`."""
     initial_h: float | None = None
@@ -145,6 +157,12 @@ class _NamedColumns(InputModel):
         "variable_cost": ("VOM", "variable O&M", "variable O&M cost"),
         "start_cost": ("startup cost", "hot start cost", "start_cost_1"),
         "start_fuel": ("startup fuel", "start heat"),
+        "stop_cost": ("shutdown cost", "shut down cost"),
+        "notice_h": ("notice", "start notice", "notice time", "hot notice", "hot_notice_h"),
+        "warm_notice_h": ("warm notice",),
+        "cold_notice_h": ("cold notice",),
+        "run_up_h": ("run up", "run up time"),
+        "run_down_h": ("run down", "run down time"),
         "start_after_h_1": (),
         **service.COLUMNS,
     }

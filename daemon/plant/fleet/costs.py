@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from daemon.plant.fleet.columns import COST_POINTS, FUEL_POINTS, NUMBERED_TIERS, UnitInput
-from daemon.plant.fleet.model import FuelNeeds, SiteTerms
+from daemon.plant.fleet.model import FuelNeeds, SiteTerms, in_whole_minutes
 from daemon.plant.sheet import Row
 from solver import PiecewiseCost, QuadraticCost, StartTier
 
@@ -14,6 +14,7 @@ CURVE_TOLERANCE_MW = 0.01
 _FORMULA = ("cost_quadratic", "cost_linear", "cost_constant", "valve_amplitude", "valve_frequency")
 _FUEL_FORMULA = ("fuel_quadratic", "heat_rate", "fuel_constant")
 _TIERS = [("warm_after_h", "warm_start_cost"), ("cold_after_h", "cold_start_cost"), *NUMBERED_TIERS]
+_NOTICE = {"warm_after_h": "warm_notice_h", "cold_after_h": "cold_notice_h"}
 ANY_COST = ("cost_linear", "mw_1", "heat_rate", "variable_cost")
 
 Curve = QuadraticCost | PiecewiseCost
@@ -32,7 +33,7 @@ class Costs:
 
 def read_costs(unit: UnitInput, row: Row, terms: SiteTerms) -> Costs:
     """Costs that do not fit together are reported in the unit's `row`."""
-    variable_cost, tiers = unit.variable_cost or 0.0, _start_tiers(unit, row, terms)
+    variable_cost, tiers = unit.variable_cost or 0.0, _start_tiers(unit, row)
     burns = _is_costed_by_fuel(row, terms)
     needs = _fuel_needs(unit, row, terms, burns, len(tiers))
     if burns:
@@ -139,17 +140,23 @@ def _points(
     return PiecewiseCost(points)
 
 
-def _start_tiers(unit: UnitInput, row: Row, terms: SiteTerms) -> tuple[StartTier, ...]:
-    pairs = _pairs_given(row, _TIERS)
-    if pairs:
-        row.require("start_cost")
-    costs = [getattr(unit, cost) or 0.0 for _, cost in pairs]
-    lags_h = [terms.rounded_up(h) for lag, _ in pairs if (h := getattr(unit, lag)) is not None]
-    is_sound = len(lags_h) == len(pairs) and _rises(row, pairs, lags_h)
-    later = list(map(StartTier, lags_h, costs)) if is_sound else []
+def _start_tiers(unit: UnitInput, row: Row) -> tuple[StartTier, ...]:
+    """A tier that gives only its cost, or only its notice, has the other from the tier before."""
+    timed = [pair for pair in _TIERS if pair[0] in _NOTICE and row.has(_NOTICE[pair[0]])]
+    costed = _pairs_given(row, [pair for pair in _TIERS if pair not in timed])
+    pairs = [pair for pair in _TIERS if pair in timed or pair in costed]
+    row.require(*(lag for lag, _ in timed), *["start_cost"] * any(row.has(c) for _, c in pairs))
+    lags_h = [in_whole_minutes(h) for lag, _ in pairs if (h := getattr(unit, lag)) is not None]
+    if len(lags_h) < len(pairs) or not _rises(row, pairs, lags_h):
+        pairs, lags_h = [], []
     # The first tier holds until the second, so its own lag changes no cost.
-    first_lag_h = min([terms.rounded_up(unit.min_down_h), *(tier.lag_h for tier in later)])
-    return (StartTier(first_lag_h, unit.start_cost or 0.0), *later)
+    first_lag_h = min([in_whole_minutes(unit.min_down_h), *lags_h])
+    tiers = [StartTier(first_lag_h, unit.start_cost or 0.0, 0.0, in_whole_minutes(unit.notice_h))]
+    for (lag, column), lag_h in zip(pairs, lags_h, strict=True):
+        cost, notice_h = getattr(unit, column), getattr(unit, _NOTICE.get(lag, ""), None)
+        notice_h = tiers[-1].notice_h if notice_h is None else in_whole_minutes(notice_h)
+        tiers.append(StartTier(lag_h, tiers[-1].cost if cost is None else cost, 0.0, notice_h))
+    return tuple(tiers)
 
 
 def _pairs_given(row: Row, pairs: list[tuple[str, str]]) -> list[tuple[str, str]]:

@@ -51,8 +51,8 @@ def read_units(path: Path, configured: Collection[str]) -> tuple[list[FleetUnit]
                 problems.append(f"{place.replace('mpc.gen', 'mpc.gencost')}: {error}")
                 continue
             problems += [f"{place}: {cause}" for _, cause in unit_problems(unit)]
-            members.append(FleetUnit(unit, in_service=in_service))
-            notes += _doubts(row, cost, labels)
+            members.append(FleetUnit(unit, in_service=in_service, has_min_down=False))
+            notes += _doubts(row, labels)
             if row["PMIN"] < 0 and not elsewhere.find(f"{name} intake"):
                 notes.append("the negative PMIN of {} is passed over")
         for note in notes if in_service else ():
@@ -118,9 +118,7 @@ def _generators(
         yield f"G{at + 1}", place, row, costs[at], labels - {""}
 
 
-def _doubts(row: dict[str, float], cost: list[float], labels: set[str]) -> Iterator[str]:
-    if cost[2]:
-        yield "the shutdown cost of {} is passed over"
+def _doubts(row: dict[str, float], labels: set[str]) -> Iterator[str]:
     if labels - _THERMAL:
         yield "{} count as able to give PMAX at any time, though not thermal by genfuel or gentype"
     in_1, in_10, in_30 = (row.get(f"RAMP_{key}", 0) for key in ("AGC", "10", "30"))
@@ -146,6 +144,7 @@ def _unit(name: str, row: dict[str, float], cost: list[float], in_service: bool)
         cost=_curve(cost, min_mw, max_mw),
         initial=UnitState(is_on, LONG_AGO_H, min(max(power_mw, min_mw), max_mw) * is_on),
         start_tiers=(StartTier(1, float(cost[1])),),
+        stop_cost=float(cost[2]),
         ramp_up_mw=ramp_mw,
         ramp_down_mw=ramp_mw,
         bus=bus_name(row["GEN_BUS"]),

@@ -37,6 +37,7 @@ class FleetUnit:
     fuel_needs: FuelNeeds | None = None
     in_service: bool = True
     has_output: bool = True
+    has_min_down: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +48,7 @@ class Fleet:
     fuel_needs: Mapping[str, FuelNeeds] = field(default_factory=dict)
     out_of_service: frozenset[str] = frozenset()
     without_output: frozenset[str] = frozenset()
+    without_min_down: frozenset[str] = frozenset()
     unused_columns: tuple[UnusedColumn, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -65,14 +67,13 @@ class SiteTerms:
         """The config's spelling of a fuel that it prices."""
         return self.fuels.find(label) if self.fuels and label else None
 
-    def rounded_up(self, hours: float) -> float:
-        # A third of an hour is written 0.333 or 0.334, and is one step of 20 minutes either way.
-        return self._in_hours(math.ceil(min(hours, MOST_HOURS) * 60 / self.step_min - 0.005))
-
     def hours_held(self, hours: float) -> float:
         """A time that has passed, rounded down to the plan's steps."""
-        return self._in_hours(math.floor(min(hours, MOST_HOURS) * 60 / self.step_min + 0.005))
+        steps = math.floor(min(hours, MOST_HOURS) * 60 / self.step_min + 0.005)
+        return in_whole_minutes(max(1, steps) * self.step_min / 60)
 
-    def _in_hours(self, steps: int) -> float:
-        minutes = max(1, steps) * self.step_min
-        return minutes / 60 if minutes % 60 else minutes // 60
+
+def in_whole_minutes(hours: float) -> float:
+    """A third of an hour is written 0.333 or 0.334, and is 20 minutes either way."""
+    minutes = math.ceil(min(hours, MOST_HOURS) * 60 - 0.3)
+    return minutes / 60 if minutes % 60 else minutes // 60

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from daemon.plant.fleet.model import NEEDS_A_FORECAST, FleetUnit, SiteTerms
+from daemon.plant.fleet.model import NEEDS_A_FORECAST, FleetUnit, SiteTerms, in_whole_minutes
 from daemon.plant.fleet.table import LONG_AGO_H, report_problems
 from daemon.plant.pypsa import Component, PypsaFolder, is_active, name_of, number, size_mw
 from daemon.plant.sheet import Remarks, UnitNames, UnusedColumn
@@ -29,7 +29,7 @@ _COLUMNS = (
     *("marginal_cost", "marginal_cost_quadratic", "stand_by_cost", "start_up_cost"),
     *("min_up_time", "min_down_time", "up_time_before", "down_time_before"),
     *("ramp_limit_up", "ramp_limit_down", "ramp_limit_start_up", "ramp_limit_shut_down"),
-    *("marginal_cost-pw", "sign", "p_nom_mod", "p_nom_opt"),
+    *("marginal_cost-pw", "sign", "p_nom_mod", "p_nom_opt", "shut_down_cost"),
 )
 
 
@@ -118,7 +118,7 @@ def _unit(row: Component, terms: SiteTerms, rating_mw: float, in_service: bool) 
         return number(row, column, default) if commits else default
 
     def hours(column: str) -> float:
-        return terms.rounded_up(committed(column) * snapshot_h)
+        return in_whole_minutes(committed(column) * snapshot_h)
 
     up_h, down_h = (
         committed(f"{way}_time_before", way == "up") * snapshot_h for way in ("up", "down")
@@ -142,6 +142,14 @@ def _unit(row: Component, terms: SiteTerms, rating_mw: float, in_service: bool) 
         must_run=is_on and not commits and min_mw > 0,
         fuel=row.text("carrier"),
         bus=row.text("bus"),
+        stop_cost=committed("shut_down_cost"),
     )
-    report_problems(row, unit, min_mw="p_min_pu", max_mw="p_nom", cost="marginal_cost")
+    report_problems(
+        row,
+        unit,
+        min_mw="p_min_pu",
+        max_mw="p_nom",
+        cost="marginal_cost",
+        stop_cost="shut_down_cost",
+    )
     return unit

@@ -46,7 +46,7 @@ def load_fleet(
     for _, content in unpack(read_file(path), str(path)):
         refuse_foreign_file(path, content)
         if case_file.is_case(content):
-            return _fleet(path, terms, *case_file.read_units(path, content))
+            return _fleet(path, terms, *case_file.read_units(path, content, step_min))
     return _fleet(path, terms, *_read_table(path, terms))
 
 
@@ -93,6 +93,7 @@ def _fleet(path: Path, terms: SiteTerms, members: list[FleetUnit], remarks: Rema
         fuel_needs={member.unit.name: member.fuel_needs for member in members if member.fuel_needs},
         out_of_service=frozenset(member.unit.name for member in members if not member.in_service),
         without_output=frozenset(member.unit.name for member in members if not member.has_output),
+        without_min_down=frozenset(each.unit.name for each in members if not each.has_min_down),
         unused_columns=tuple(remarks.unused_columns),
         warnings=(*remarks.warnings, *[no_heat_rate] * bool(unpriced)),
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from daemon.plant.fleet import service
 from daemon.plant.fleet.columns import within_a_century
-from daemon.plant.fleet.model import FleetUnit, FuelNeeds, SiteTerms
+from daemon.plant.fleet.model import FleetUnit, FuelNeeds, SiteTerms, in_whole_minutes
 from daemon.plant.fleet.table import LONG_AGO_H, report_problems
 from daemon.plant.sheet import Columns, Remarks, Row, checked_rows
 from forecasts import Records
@@ -65,9 +65,9 @@ def read_unit(row: Row, terms: SiteTerms) -> FleetUnit | None:
     if min_mw is None or max_mw is None:
         return None
     ramp_mw = 60 * (row.amount("Ramp Rate MW/Min") or 0.0)
-    min_down_h = _hours(row, "min_down_h", terms)
+    min_down_h = _hours(row, "min_down_h")
     in_service = service.is_in_service(row)
-    heat, start_heat = _heat_points(row, min_mw, max_mw), _start_heat(row, terms, min_down_h)
+    heat, start_heat = _heat_points(row, min_mw, max_mw), _start_heat(row, min_down_h)
     upkeep, start_cost = row.amount("VOM") or 0.0, row.amount("Non Fuel Start Cost $") or 0.0
     if terms.priced_fuel(row.text("fuel")):
         needs, points, price = FuelNeeds(start_fuel=tuple(start_heat.values())), heat, 0.0
@@ -83,7 +83,7 @@ def read_unit(row: Row, terms: SiteTerms) -> FleetUnit | None:
         start_tiers=tuple(
             StartTier(h, fuel * price + start_cost) for h, fuel in start_heat.items()
         ),
-        min_up_h=_hours(row, "min_up_h", terms),
+        min_up_h=_hours(row, "min_up_h"),
         min_down_h=min_down_h,
         ramp_up_mw=ramp_mw,
         ramp_down_mw=ramp_mw,
@@ -96,22 +96,17 @@ def read_unit(row: Row, terms: SiteTerms) -> FleetUnit | None:
         quick_start=bool(row.boolean("quick_start")),
         fuel=row.text("fuel"),
         bus=row.text("bus"),
+        stop_cost=row.amount("Non Fuel Shutdown Cost $") or 0.0,
     )
     report_problems(
         row, unit, cost="HR_avg_0", start_tiers="Start Heat Cold MBTU", initial="min_mw"
     )
-    if row.amount("Non Fuel Shutdown Cost $"):
-        row.warn(
-            "Non Fuel Shutdown Cost $",
-            "a stop costs nothing in the plan. Every start leads to one stop, so add this cost "
-            "to 'Non Fuel Start Cost $' and set it to 0",
-        )
     return FleetUnit(unit, needs, in_service)
 
 
-def _hours(row: Row, column: str, terms: SiteTerms) -> float:
+def _hours(row: Row, column: str) -> float:
     try:
-        return terms.rounded_up(within_a_century(row.amount(column) or 0.0))
+        return in_whole_minutes(within_a_century(row.amount(column) or 0.0))
     except ValueError as error:
         row.complain(column, str(error))
         return 1
@@ -137,11 +132,11 @@ def _heat_points(row: Row, min_mw: float, max_mw: float) -> list[tuple[float, fl
     return points
 
 
-def _start_heat(row: Row, terms: SiteTerms, min_down_h: float) -> dict[float, float]:
+def _start_heat(row: Row, min_down_h: float) -> dict[float, float]:
     """By lag. Of the tiers that the minimum down time always reaches, only the coldest occurs."""
     heat = {}
     for warmth in _WARMTHS:
-        lag_h = max(min_down_h, _hours(row, f"Start Time {warmth} Hr", terms))
+        lag_h = max(min_down_h, _hours(row, f"Start Time {warmth} Hr"))
         heat[lag_h] = row.amount(f"Start Heat {warmth} MBTU") or 0.0
     (_, first), *later = sorted(heat.items())
     return {min_down_h: first, **dict(later)}

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from daemon.plant.fleet import costs, service
 from daemon.plant.fleet.columns import UnitInput
-from daemon.plant.fleet.model import FleetUnit, SiteTerms
+from daemon.plant.fleet.model import FleetUnit, SiteTerms, in_whole_minutes
+from daemon.plant.fleet.starts import straight_line, with_trajectories
 from daemon.plant.sheet import Remarks, Row, checked_rows
 from forecasts import Records
 from solver import ThermalUnit, UnitState, unit_problems
@@ -17,6 +18,7 @@ COLUMNS = UnitInput.columns()
 _TELLTALES = (
     *("min", "max", "minimum", "maximum", "mw", "ramp", "reserve", "cost", "valve", "up", "down"),
     *("start", "startup", "stop", "shutdown", "must", "initial", "t0", "hot", "warm", "cold"),
+    "notice",
 )
 
 
@@ -42,8 +44,8 @@ def read_unit(row: Row, terms: SiteTerms) -> FleetUnit | None:
         cost=cost.curve,
         initial=_initial_state(given, row, terms, must_run),
         start_tiers=cost.start_tiers,
-        min_up_h=terms.rounded_up(given.min_up_h),
-        min_down_h=terms.rounded_up(given.min_down_h),
+        min_up_h=in_whole_minutes(given.min_up_h),
+        min_down_h=in_whole_minutes(given.min_down_h),
         ramp_up_mw=_or(given.ramp_up_mw, ramp_mw),
         ramp_down_mw=_or(given.ramp_down_mw, ramp_mw),
         start_limit_mw=_or(given.start_limit_mw, math.inf),
@@ -57,11 +59,20 @@ def read_unit(row: Row, terms: SiteTerms) -> FleetUnit | None:
         quick_start=given.quick_start,
         fuel=given.fuel,
         bus=given.bus,
+        stop_cost=given.stop_cost,
     )
+    up_mw, down_mw = (straight_line(unit.min_mw, h) for h in (given.run_up_h, given.run_down_h))
+    if len(up_mw) + len(down_mw) > round(60 * unit.min_down_h) and "min_down_h" not in row.faulty:
+        row.complain(
+            "run_up_h" if up_mw else "run_down_h",
+            f"the run-up and run-down take {given.run_up_h + given.run_down_h:g} h, which must fit "
+            f"in the minimum down time; raise min_down_h from {given.min_down_h:g}",
+        )
+    unit = with_trajectories(unit, up_mw, down_mw, terms.step_min)
     report_problems(row, unit, cost=cost.column, start_tiers="start_cost", initial="initial_mw")
     if given.in_service:
         service.warn_if_not_thermal(row)
-    return FleetUnit(unit, cost.fuel_needs, given.in_service)
+    return FleetUnit(unit, cost.fuel_needs, given.in_service, has_min_down=row.has("min_down_h"))
 
 
 def report_problems(row: Row, unit: ThermalUnit, **columns: str) -> None:

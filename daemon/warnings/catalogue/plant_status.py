@@ -24,6 +24,15 @@ TEXTS = {
         _LATE, _NEW_TIME + " Otherwise it is left out until {end}, or until it is read as running."
     ),
     "late_start_counted_on": Wording(_LATE, _NEW_TIME + " This plan counts on it again."),
+    "order_late": Wording(
+        "{resource} is late",
+        "{heading}. It was ordered for {start}, and is now expected at {end}. The order stands "
+        "until the unit is read at its minimum. An outage calls it off.",
+    ),
+    "order_called_off": Wording(
+        "Call off the start of {resource}",
+        "{heading}. It was ordered for {start}, which an outage or an instruction now rules out.",
+    ),
     "off_plan_running": Wording(
         "Off plan, and running: {resource}", "{heading}. The last plan did not ask for that."
     ),

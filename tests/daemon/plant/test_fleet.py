@@ -98,11 +98,11 @@ def test_hot_warm_and_cold_starts(save):
     assert two.start_tiers == (StartTier(2, 10), StartTier(5, 40))
 
 
-def test_one_ramp_serves_both_ways_and_part_hours_round_up(save):
+def test_one_ramp_serves_both_ways_and_part_hours_are_kept(save):
     (unit,) = load_fleet(
         save(f"{HEADER},ramp_mw,ramp_down_mw,min_up_h\nA,0,90,1,30,45,2.2\n")
     ).units
-    assert (unit.ramp_up_mw, unit.ramp_down_mw, unit.min_up_h) == (30, 45, 3)
+    assert (unit.ramp_up_mw, unit.ramp_down_mw, unit.min_up_h) == (30, 45, 2.2)
 
 
 @pytest.mark.parametrize(
@@ -224,7 +224,7 @@ def as_row(unit):
     limits = {key: mw for key, mw in vars(unit).items() if key.endswith(("_mw", "_h"))}
     limits = {key: mw for key, mw in limits.items() if mw or key != "standby_mw"}
     row = {"name": unit.name, "must_run": unit.must_run}
-    row |= {key: mw for key, mw in limits.items() if mw not in (None, math.inf)}
+    row |= {key: mw for key, mw in limits.items() if mw not in (None, math.inf, ())}
     row |= dict(
         zip(("initial_on", "initial_h", "initial_mw"), vars(unit.initial).values(), strict=True)
     )

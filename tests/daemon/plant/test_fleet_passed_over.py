@@ -94,7 +94,7 @@ def test_columns_that_only_describe_a_unit_are_listed_without_a_warning(save):
 
 
 @pytest.mark.parametrize(
-    "column", ["StartUpTime", "ShutDownCost", "RampUpRate", "CostFixed", "cost_31", "min_up_min"]
+    "column", ["StartUpTime", "ShutDownTime", "RampUpRate", "CostFixed", "cost_31", "min_up_min"]
 )
 def test_a_column_that_means_something_else_gets_no_hint(problems, column):
     (refusal,) = problems(load_fleet, f"{HEADER},{column}\nA,0,9,1,5\n")
@@ -129,7 +129,7 @@ def test_a_doubtful_curve_gets_a_warning(save, case_text):
     assert "'Coal' starts above the minimum" in told(save(case_text(**late)))
     both = case_text(piecewise_production=late["piecewise_production"])
     assert "'piecewise_production' of 'Coal' is passed over" in told(save(both))
-    assert "'shutdown_cost'" in told(save(case_text(shutdown_cost=500)))
+    assert "'ordered_start' of" in told(save(case_text(ordered_start=90)))
 
 
 def test_units_on_a_second_sheet_or_in_a_second_list_are_named(save):

@@ -67,7 +67,7 @@ def test_a_curve_that_ends_short_is_refused(problems):
     assert "ends at 90 MW, short of the maximum" in refusal
 
 
-def test_a_shutdown_cost_is_named(save):
+def test_a_shutdown_cost_is_read(save):
     text = HEADER.replace("\n", ",Non Fuel Shutdown Cost $\n") + COAL.replace("\n", ",70\n")
-    (warning,) = load_fleet(save(text)).warnings
-    assert "row 2, column 'Non Fuel Shutdown Cost $'" in warning
+    fleet = load_fleet(save(text))
+    assert (fleet.units[0].stop_cost, fleet.warnings) == (70, ())

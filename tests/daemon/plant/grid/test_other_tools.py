@@ -133,7 +133,8 @@ def test_a_pypsa_folder_gives_grid_fleet_and_storage(tmp_path):
     assert (battery.bus, battery.capacity_mwh, battery.charge_efficiency) == ("B", 40, 0.9)
     assert grid.bus_of("farm", None) == "C"
     said = " ".join(plant.all_warnings)
-    assert all(word in said for word in ("'Sun'", "Electrolyser", "stores.csv", "shut_down_cost"))
+    assert all(word in said for word in ("'Sun'", "Electrolyser", "stores.csv"))
+    assert "shut_down_cost" not in said
 
 
 def test_check_names_what_the_published_pypsa_folder_has_and_we_do_not(shared, tmp_path):
