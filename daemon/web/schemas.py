@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field
 
+from daemon.records.orders import OrderStatus
 from daemon.records.plan import Change, FilledHour, FuelUse, Hours, Outcome, RunSummary
 from daemon.records.risk import Risk
 from daemon.warnings import WarningRecord
@@ -143,6 +144,13 @@ class RequirementReply(BaseModel):
     shortfall: list[float]
 
 
+class OrderReply(BaseModel):
+    unit: str
+    order_by: datetime = Field(description="When the start must be ordered, or was")
+    online_at: datetime = Field(description="When the unit is to be at its minimum")
+    status: OrderStatus
+
+
 ByName = dict[str, list[float]]
 
 
@@ -192,6 +200,7 @@ class PlanReply(BaseModel):
     )
     requirements: dict[str, RequirementReply]
     warning_records: list[WarningRecord] = Field(description="The warnings and notes, as data")
+    orders: list[OrderReply] = Field(description="Each start")
 
 
 def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:

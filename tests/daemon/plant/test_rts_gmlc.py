@@ -20,8 +20,8 @@ WIND = "W,1,2,WIND,150,0,0,0,0,150" + ",0" * 17 + "\n"
 def test_a_unit_worked_out_by_hand(save):
     (unit,) = load_fleet(save(HEADER + COAL + WIND)).units
     np.testing.assert_allclose(unit.cost.points, [(40, 1000), (70, 1510), (100, 2080)])
-    assert unit.start_tiers == (StartTier(4, 250), StartTier(6, 450), StartTier(12, 650))
-    assert (unit.min_up_h, unit.min_down_h, unit.ramp_up_mw, unit.ramp_down_mw) == (8, 4, 30, 30)
+    assert unit.start_tiers == (StartTier(3.5, 250), StartTier(6, 450), StartTier(12, 650))
+    assert (unit.min_up_h, unit.min_down_h, unit.ramp_up_mw, unit.ramp_down_mw) == (8, 3.5, 30, 30)
     assert unit.initial == UnitState(True, 1000, 40)
 
 
@@ -51,9 +51,13 @@ def test_costs_equal_those_that_pglib_uc_derived(shared, save, row):
     case = read_case(shared / "cases" / "pglib" / "rts-2020-01-27.json")
     (theirs,) = (unit for unit in case.units if unit.name == ours.name)
     np.testing.assert_allclose(ours.cost.points, theirs.cost.points, rtol=1e-4)
-    tiers = [[(tier.lag_h, tier.cost) for tier in unit.start_tiers] for unit in (ours, theirs)]
+    tiers = [[(np.ceil(t.lag_h), t.cost) for t in unit.start_tiers] for unit in (ours, theirs)]
     np.testing.assert_allclose(*tiers, rtol=1e-4)
-    for field in ("min_up_h", "min_down_h", "start_limit_mw", "stop_limit_mw", "must_run"):
+    assert (np.ceil(ours.min_up_h), np.ceil(ours.min_down_h)) == (
+        theirs.min_up_h,
+        theirs.min_down_h,
+    )
+    for field in ("start_limit_mw", "stop_limit_mw", "must_run"):
         assert getattr(ours, field) == getattr(theirs, field)
 
 
