@@ -31,7 +31,7 @@ def known_keys(model: type[BaseModel] = Config, prefix: str = "") -> Iterator[st
     for name, field in model.model_fields.items():
         tables = models_in(field.annotation)
         if not tables or _is_series(field):
-            yield prefix + name
+            yield prefix + (field.alias or name)
             continue
         for table in tables:
             yield from known_keys(table, f"{prefix}{name}.")
@@ -47,6 +47,7 @@ def _table(kind: str, name: str) -> str:
     for key, field in model.model_fields.items():
         if field.description:
             meaning = "*Series.* " * _is_series(field) + " ".join(field.description.split())
+            key = field.alias or key
             rows.append([f"`{prefix}{key}`", unit_of(key, field), _default(field), meaning])
     return "".join(f"| {' | '.join(c.replace('|', '&#124;') for c in row)} |\n" for row in rows)
 

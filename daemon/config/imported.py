@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -79,7 +80,10 @@ def _pypsa_storage(path: Path, elsewhere: UnitNames) -> TableFile:
 def _table(row: Component) -> StorageConfig:
     """Cyclic storage starts and ends half full. Any other may be emptied, as in PyPSA."""
     rating_mw, is_cyclic = size_mw(row, "p_nom"), row.boolean("cyclic_state_of_charge")
-    levels = {"initial_mwh": number(row, "state_of_charge_initial", 0.0), "end_mwh": 0.0}
+    levels: dict[str, Any] = {
+        "initial_mwh": number(row, "state_of_charge_initial", 0.0),
+        "end_mwh": 0.0,
+    }
     efficiency = number(row, "efficiency_store", 1.0)
     return StorageConfig(
         name=name_of(row),

@@ -86,7 +86,7 @@ def _dotted(keys: list[str | int]) -> str:
 
 def _nearest_key(table: tuple[str | int, ...], key: str) -> str | None:
     """The key that means the same: misspelt, under another word, or in the wrong table."""
-    siblings = [name for model in _models_at(table) for name in model.model_fields]
+    siblings = [f.alias or name for m in _models_at(table) for name, f in m.model_fields.items()]
     if close := meant(key, siblings):
         return close
     if not table and (word := meant(key, _OTHER_WORDS)):

@@ -17,10 +17,12 @@ from daemon.config.network import NetworkConfig, ZoneConfig
 from daemon.config.planning import MAX_HORIZON_H, PlanningConfig
 from daemon.config.publish import PublishConfig
 from daemon.config.renewable import RenewableConfig
+from daemon.config.reserve_product import ReserveProductConfig
+from daemon.config.rule import CombinedCycleConfig, FlexibleLoadConfig, RuleConfig
 from daemon.config.storage import StorageConfig
 from daemon.config.table_files import TABLE_FILES, TableFile, read_table_file
 from daemon.config.trade import TradeConfig
-from daemon.config.values import MAX_MW, Amount, Series, Share
+from daemon.config.values import MAX_MW, Amount, Name, NamedTable, Names, Series, Share
 from daemon.plant.inputs import PER_MWH, InputModel, MeasuredIn
 from daemon.plant.sheet import folded
 from forecasts import (
@@ -37,6 +39,8 @@ from forecasts import (
 )
 from forecasts.sources.options import AnyLayout
 from solver import Settings
+from solver.model.reserve import MAX_PRODUCTS
+from solver.model.rule import MAX_RULES
 
 TOKEN_VARIABLE = "WINDCOMMIT_HTTP_TOKEN"
 MAX_FARMS = 1_000
@@ -60,11 +64,6 @@ def _known_zone(name: str) -> str:
     return name
 
 
-def _series_kind(name: str) -> Kind:
-    by_key: dict[str, Kind] = {"nominated_mw": "flow", "inflow_mw": "inflow"}
-    return by_key.get(name.rpartition(".")[2], "limit" if name.endswith("_mw") else "price")
-
-
 class FleetConfig(InputModel):
     file: ConfigPath
     """The fleet: a table with one row a thermal unit, or a case file."""
@@ -78,6 +77,10 @@ class FleetConfig(InputModel):
     """A table with one row for each `[[trade]]`."""
     renewables: ConfigPath | None = None
     """A table with one row for each `[[renewable]]`."""
+    rules: ConfigPath | None = None
+    """A table with one row for each `[[rule]]`."""
+    reserve_products: ConfigPath | None = None
+    """A table with one row for each `[[reserve_product]]`."""
     instructions: ConfigPath | None = None
     """A table of units to hold on or off for some time."""
     renamed: dict[str, str] = Field(default_factory=dict)
@@ -109,6 +112,18 @@ class ReserveConfig(InputModel):
     """N-1: the others' up reserve must cover the loss of any one unit, storage or import."""
     inertia_minimum: Annotated[Amount, MeasuredIn("MW·s")] = 0.0
     """The `inertia` of the running units must add up to this."""
+    rocof_hz_per_s: Annotated[float | None, MeasuredIn("Hz/s")] = Field(
+        default=None, ge=0.01, le=100
+    )
+    """After any one trip, the inertia that is left must keep the frequency from falling faster."""
+    nominal_hz: Annotated[float, MeasuredIn("Hz")] = Field(default=50.0, ge=1, le=1_000)
+    """The grid's frequency."""
+    trip_groups: dict[Name, Annotated[Names, Field(min_length=1)]] = Field(default_factory=dict)
+    """By name, lists of resources that can be lost at once. Each counts as one more trip."""
+
+    @property
+    def inertia_per_trip_mw(self) -> float:
+        return self.nominal_hz / (2 * self.rocof_hz_per_s) if self.rocof_hz_per_s else 0.0
 
     @property
     def wind_down(self) -> tuple[float, float]:
@@ -243,7 +258,23 @@ class Config(InputModel):
     storage: tuple[StorageConfig, ...] = Field(default=(), max_length=MAX_TABLES)
     trade: tuple[TradeConfig, ...] = Field(default=(), max_length=MAX_TABLES)
     network: NetworkConfig | None = None
+    rule: tuple[RuleConfig, ...] = Field(default=(), max_length=MAX_RULES)
+    reserve_product: tuple[ReserveProductConfig, ...] = Field(default=(), max_length=MAX_PRODUCTS)
+    combined_cycle: tuple[CombinedCycleConfig, ...] = Field(default=(), max_length=MAX_TABLES)
+    flexible_load: tuple[FlexibleLoadConfig, ...] = Field(default=(), max_length=MAX_TABLES)
     _table_files: tuple[TableFile, ...] = ()
+
+    @property
+    def rules(self) -> tuple[RuleConfig, ...]:
+        """Those that are written as rules, and those of the short forms."""
+        short = (*(c.rules for c in self.combined_cycle), *(f.rules for f in self.flexible_load))
+        return (*self.rule, *(rule for rules in short for rule in rules))
+
+    @property
+    def has_grid_code(self) -> bool:
+        """Whether it has rules, reserve products, trip groups or a limit on RoCoF."""
+        reserve = self.reserve
+        return any((self.rules, self.reserve_product, reserve.trip_groups, reserve.rocof_hz_per_s))
 
     @property
     def zones(self) -> tuple[ZoneConfig, ...]:
@@ -256,11 +287,13 @@ class Config(InputModel):
 
     def with_table_files(self) -> Self:
         """Add the rows of the files that `[fleet]` names. InputError lists every problem."""
-        config, files, problems = self, [], list[str]()
+        trades = (*self.trade, *(load.trade for load in self.flexible_load))
+        config, files = self.model_copy(update={"trade": trades}), []
+        problems = [f"[[flexible_load]]: {cause}" for cause in config._repeated_names()[:1]]
         for key, (tables, model) in TABLE_FILES.items():
             try:
                 if path := getattr(self.fleet, key):
-                    files.append(read_table_file(path, model))
+                    files.append(read_table_file(path, model, self.timezone))
                     joined = (*getattr(self, tables), *files[-1].tables)
                     config = config.model_copy(update={tables: joined})
                     problems += [f"{path}: {cause}" for cause in config._repeated_names()[:1]]
@@ -288,7 +321,7 @@ class Config(InputModel):
         planning = self.planning
         if "fetch_timeout_s" in planning.model_fields_set:
             return planning.fetch_timeout_s
-        tries_s = (getattr(source, "timeout_s", 0.0) for source in self.sources.values())
+        tries_s = [0.0, *(getattr(source, "timeout_s", 0.0) for source in self.sources.values())]
         return max(planning.fetch_timeout_s, min(1.2 * max(tries_s), planning.every.seconds / 2))
 
     @property
@@ -311,7 +344,10 @@ class Config(InputModel):
     @property
     def source_kinds(self) -> dict[str, Kind]:
         """What each of `sources` gives. A wind farm's may answer with power instead."""
-        kinds: dict[str, Kind] = {name: _series_kind(name) for name in self.series}
+        kinds: dict[str, Kind] = dict.fromkeys(self.series, "price")
+        for each in self._series_tables:
+            keys = (key for key, _ in each if each.series_name(key) in kinds)
+            kinds.update({each.series_name(key): each.series_kind(key) for key in keys})
         kinds.update((farm.name, "wind") for farm in self.wind_farm)
         kinds.update((table.name, "renewable") for table in self.renewable)
         return {**dict.fromkeys(self.loads, "load"), **kinds}
@@ -332,8 +368,7 @@ class Config(InputModel):
     @property
     def series(self) -> dict[str, Source]:
         """The sources of the prices, limits and flows that are not plain numbers, by name."""
-        tables = (*self.fuel, *self.storage, *self.trade)
-        sources = dict(pair for table in tables for pair in table.series_sources())
+        sources = dict(pair for table in self._series_tables for pair in table.series_sources())
         if not isinstance(self.co2_price, float):
             co2 = self.co2_price
             sources["co2_price"] = co2.priced_per("t") if isinstance(co2, AnyLayout) else co2
@@ -341,6 +376,10 @@ class Config(InputModel):
             name: source.on_calendar_of(self.timezone) if isinstance(source, AnyLayout) else source
             for name, source in sources.items()
         }
+
+    @property
+    def _series_tables(self) -> tuple[NamedTable, ...]:
+        return (*self.fuel, *self.storage, *self.trade, *self.rules, *self.reserve_product)
 
     @model_validator(mode="before")
     @classmethod
@@ -352,7 +391,9 @@ class Config(InputModel):
             return keys
         if "file" in network:
             keys = keys | {"fleet": {"file": network["file"]} | fleet}
-        return {"load": None} | keys if network.get("zone") else keys
+        # A site that can sell needs no load. Elsewhere, a lost [load] would plan for nothing.
+        can_sell = keys.get("trade") or fleet.get("trades")
+        return {"load": None} | keys if network.get("zone") or can_sell else keys
 
     @field_validator("wind_farm")
     @classmethod
@@ -380,7 +421,8 @@ class Config(InputModel):
     def _repeated_names(self) -> list[str]:
         """Outages, telemetry and the fleet find a name whatever its case and spacing."""
         found = []
-        for farms, tables in ((self.wind_farm, self.resources), ((), self.fuel)):
+        demands = (*self.rules, *self.reserve_product)
+        for farms, tables in ((self.wind_farm, self.resources), ((), self.fuel), ((), demands)):
             counts = Counter(folded(table.name) for table in tables)
             found += [
                 table.name for table in tables[len(farms) :] if counts[folded(table.name)] > 1

@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from daemon.config.values import MAX_MW, Name, NamedTable, file_by_default, source_cell
+from daemon.config.values import MAX_MW, Name, NamedTable, Names, file_by_default, source_cell
 from daemon.plant.inputs import Cell, MeasuredIn
 from daemon.plant.sheet import Columns
 from forecasts import Kind, RenewableSource
@@ -22,6 +22,8 @@ class RenewableConfig(NamedTable):
     """With `false`, the plan must take all that is forecast, as from rooftop solar."""
     bus: Name | None = None
     """Where it is connected, if the site has a network."""
+    groups: Names = ()
+    """Words by which rules and reserve products can name it with others."""
 
     other_headers: ClassVar[Columns] = {"capacity_mw": ("capacity",)}
 

@@ -4,8 +4,8 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from daemon.config.values import MAX_PRICE, Amount, Name, NamedTable, PowerSeries
-from daemon.plant.inputs import PER_MWH
+from daemon.config.values import MAX_PRICE, Amount, Name, NamedTable, Names, PowerSeries, Series
+from daemon.plant.inputs import PER_MWH, MeasuredIn
 from daemon.plant.sheet import Columns, Row
 
 LEAST_EFFICIENCY = 0.01
@@ -27,7 +27,8 @@ class StorageConfig(NamedTable):
     initial_mwh: Energy | None = None
     """The level before the very first run; if unset, `end_mwh`. Later, plans and meters tell."""
     end_mwh: Energy | None = None
-    """The least level at a plan's end, lest each plan empty it. If unset, half the capacity."""
+    """The least level at a plan's end, lest each plan empty it. If unset, half the capacity,
+    or `min_mwh` if it has an `energy_value`."""
     charge_efficiency: float = 1.0
     """The share of the energy that survives charging: 0.95, not 95."""
     discharge_efficiency: float = 1.0
@@ -46,6 +47,12 @@ class StorageConfig(NamedTable):
     """The most down reserve that it may hold."""
     bus: Name | None = None
     """Where it is connected, if the site has a network."""
+    groups: Names = ()
+    """Words by which rules and reserve products can name it with others."""
+    inertia: Annotated[Amount, MeasuredIn("MW·s")] = 0.0
+    """What it adds to the inertia while it is in service, as a grid-forming battery does."""
+    energy_value: Annotated[Series | None, PER_MWH] = None
+    """What each MWh that is left at a plan's end is worth, at its value in the last step."""
 
     other_headers: ClassVar[Columns] = {
         "power_mw": ("power", "p_nom"),
@@ -75,13 +82,17 @@ class StorageConfig(NamedTable):
 
     @property
     def last_level_mwh(self) -> float:
-        """The least level at the end of each plan: `end_mwh`, or else half the capacity."""
-        return max(self.min_mwh, self.capacity_mwh / 2 if self.end_mwh is None else self.end_mwh)
+        """The least level at the end of each plan: `end_mwh`, unless that is left to its value."""
+        return self.min_mwh if self.energy_value and self.end_mwh is None else self._usual_mwh
 
     @property
     def first_level_mwh(self) -> float:
         """The level before the very first plan: `initial_mwh`, or else the end level."""
-        return self.last_level_mwh if self.initial_mwh is None else self.initial_mwh
+        return self._usual_mwh if self.initial_mwh is None else self.initial_mwh
+
+    @property
+    def _usual_mwh(self) -> float:
+        return max(self.min_mwh, self.capacity_mwh / 2 if self.end_mwh is None else self.end_mwh)
 
     @field_validator("min_mwh", "initial_mwh", "end_mwh")
     @classmethod

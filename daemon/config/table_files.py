@@ -1,10 +1,12 @@
-"""Storage, trades and renewables from table files, each row checked like a table of the config."""
+"""Resources, rules and products from table files, each row checked like a table of the config."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from daemon.config.renewable import RenewableConfig
+from daemon.config.reserve_product import ReserveProductConfig
+from daemon.config.rule import RuleConfig
 from daemon.config.storage import StorageConfig
 from daemon.config.trade import TradeConfig
 from daemon.config.values import NamedTable
@@ -18,6 +20,8 @@ TABLE_FILES: Mapping[str, tuple[str, type[NamedTable]]] = {
     "storage": ("storage", StorageConfig),
     "trades": ("trade", TradeConfig),
     "renewables": ("renewable", RenewableConfig),
+    "rules": ("rule", RuleConfig),
+    "reserve_products": ("reserve_product", ReserveProductConfig),
 }
 
 
@@ -26,10 +30,10 @@ class TableFile(Remarks):
     tables: tuple[NamedTable, ...] = ()
 
 
-def read_table_file(path: Path, model: type[NamedTable]) -> TableFile:
+def read_table_file(path: Path, model: type[NamedTable], timezone: str = "UTC") -> TableFile:
     """The rows that are in service. InputError lists every problem by row and column."""
     columns, file = model.columns(), TableFile()
-    records = read_records(path, expected=all_headers(columns))
+    records = read_records(path, expected=all_headers(columns), timezone=timezone)
     if len(records) > MAX_ROWS:
         raise InputError(f"{path}: {len(records):,} rows; the limit is {MAX_ROWS:,}")
     rows = checked_rows(records, columns, file, required=("name",))

@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from daemon.config.values import Name, NamedTable, PowerSeries, Series
+from daemon.config.values import Name, NamedTable, Names, PowerSeries, Series
 from daemon.plant.inputs import PER_MWH
 from daemon.plant.sheet import Columns
 
@@ -28,6 +28,8 @@ class TradeConfig(NamedTable):
     """Gate closure: for this many hours ahead, the flow stays as the last plan had it."""
     bus: Name | None = None
     """Where it is connected, if the site has a network."""
+    groups: Names = ()
+    """Words by which rules and reserve products can name it with others."""
 
     other_headers: ClassVar[Columns] = {
         "import_mw": ("import", "import limit"),

@@ -1,5 +1,6 @@
 """The kinds of value that several tables of the config share."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
 from daemon.plant.fleet.service import IN_SERVICE_COLUMNS
 from daemon.plant.inputs import Cell, InputModel, MeasuredIn
 from daemon.plant.sheet import BUS_HEADERS, UNIT_HEADERS, Columns, Row
-from forecasts import LOAD, ConfigTable, SeriesSource, Source
+from forecasts import LOAD, ConfigTable, Kind, SeriesSource, Source
 from forecasts.sources.options import Scaled
 
 MAX_MW = 1e7
@@ -73,6 +74,26 @@ def _tidy(name: Any) -> Any:
 Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_tidy)]
 
 
+def _listed(names: Any) -> Any:
+    """One name needs no brackets."""
+    return (names,) if isinstance(names, str) else names
+
+
+Names = Annotated[tuple[Name, ...], BeforeValidator(_listed), Cell(Row.names)]
+
+
+def weights_cell(row: Row, column: str) -> dict[str, float | None] | None:
+    """A list in which a name may have a number: `Steam1 = 6; Battery`."""
+    found: dict[str, float | None] = {}
+    for item in re.split(r";|,(?!\d)", row.text(column) or ""):
+        name, equals, number = (part.strip() for part in item.partition("="))
+        if equals and not re.fullmatch(r"-?\d+([.,]\d+)?", number):
+            row.complain(column, f"{number!r} after {name!r} is not a number")
+        elif name:
+            found[name] = float(number.replace(",", ".")) if equals else None
+    return found or None
+
+
 def _is_not_the_load(name: str) -> str:
     if name == LOAD:
         raise ValueError(f"{LOAD!r} names the load forecast; choose another name")
@@ -100,6 +121,10 @@ class NamedTable(InputModel):
     def series_name(self, key: str) -> str:
         """What a key's source is called in messages, metrics and the database: `gas.price`."""
         return f"{self.name}.{key}"
+
+    def series_kind(self, key: str) -> Kind:
+        by_key: dict[str, Kind] = {"nominated_mw": "flow", "inflow_mw": "inflow"}
+        return by_key.get(key, "limit" if key.endswith("_mw") else "price")
 
     def series_sources(self) -> Iterator[tuple[str, Source]]:
         for key, value in self:

@@ -52,6 +52,7 @@ def plant_warnings(config: Config, plant: PlantFiles) -> Iterator[str]:
     yield from _fuel_warnings(config, plant, units)
     yield from _scale_warnings(config, plant, units)
     inertia, needed = sum(unit.inertia for unit in units), config.reserve.inertia_minimum
+    inertia += sum(storage.inertia for storage in config.storage)
     if inertia < needed:
         yield (
             f"reserve.inertia_minimum is {needed:g}, but the `inertia` of all units together is "
@@ -99,6 +100,8 @@ def trip_warnings(
     sizes_mw = {unit.name: unit.max_mw for unit in units_in_service(plant)}
     firm = {trade.name for trade in config.trade if not trade.can_trip}
     sizes_mw |= {name: mw for name, mw in others_mw.items() if name not in firm}
+    if not config.loads or any(product.direction == "up" for product in config.reserve_product):
+        return
     if reserve.cover_trips or not sizes_mw:
         yield from _uncoverable_units(config, units_in_service(plant))
         return

@@ -21,6 +21,7 @@ from daemon.inspection.plant import (
 )
 from daemon.inspection.publishing import inspect_publishing
 from daemon.inspection.risk import describe_hedge, hedge_warnings, inspect_actuals
+from daemon.inspection.rules import inspect_rules
 from daemon.planning import Site
 from daemon.planning.forecasts import gather_forecasts
 from daemon.planning.site import PlantFiles
@@ -84,8 +85,15 @@ def inspect_site(config_path: Path, now: datetime) -> Report:
     if plant and LOAD in forecasts.prepared_forecasts:
         load_mw = forecasts.prepared_forecasts[LOAD].power_mw
         others_mw = other_sizes_mw(site.config, forecasts.prepared_forecasts)
-        _compare_sizes(report, max(load_mw), _capacity_mw(plant) + sum(others_mw.values()))
+        if site.config.loads:
+            _compare_sizes(report, max(load_mw), _capacity_mw(plant) + sum(others_mw.values()))
         report.warnings += trip_warnings(site.config, plant, others_mw, min(load_mw))
+    if plant and site.config.has_grid_code and not forecasts.problems:
+        with report.step():
+            told = inspect_rules(site.config, plant, past, now, forecasts.prepared_forecasts)
+            report.found += told[0]
+            report.warnings += told[1]
+            report.problems += told[2]
     return report
 
 
@@ -161,7 +169,8 @@ def _inspect_forecast(
         return
     values, is_price = prepared.power_mw, config.source_kinds.get(name) == "price"
     low, high = (fixed(value, 2 if is_price else 1) for value in (min(values), max(values)))
-    report.found.append(f"{label}: {prepared.origin}, {low} to {high}{'' if is_price else ' MW'}")
+    unit = "" if is_price or config.source_kinds.get(name) == "amount" else " MW"
+    report.found.append(f"{label}: {prepared.origin}, {low} to {high}{unit}")
     report.warnings += lines
     if filled := sum(map(bool, prepared.fills)):
         hours = (

@@ -101,16 +101,17 @@ def gather_forecasts(
     }
     if LOAD not in timed and all(name in prepared for name in config.loads):
         prepared = {
-            LOAD: sum_of_zones([prepared[name] for name in config.loads]),
+            LOAD: sum_of_zones([prepared[name] for name in config.loads], planning.steps),
             **prepared,
         }
     return Forecasts(prepared, records, tuple(dict.fromkeys(problems)))
 
 
-def sum_of_zones(zones: list[PreparedForecast]) -> PreparedForecast:
-    """Each zone tells of its own gaps and warnings."""
+def sum_of_zones(zones: list[PreparedForecast], steps: int = 0) -> PreparedForecast:
+    """Each zone tells of its own gaps and warnings. With none, there is no load in any step."""
     load_mw = tuple(sum(parts) for parts in zip(*(zone.power_mw for zone in zones), strict=True))
-    fills, origin = (None,) * len(load_mw), "the sum of the zones"
+    load_mw = load_mw or (0.0,) * steps
+    fills, origin = (None,) * len(load_mw), "the sum of the zones" if zones else "none is given"
     return PreparedForecast(
         power_mw=load_mw, fills=fills, origin=origin, warnings=(), last_good=None
     )

@@ -33,7 +33,7 @@ def read_site_grid(
     ]
     zoned = {bus.name for buses in grid.zones.values() for bus in buses}
     others_with_load = [bus.name for bus in grid.buses if bus.load_weight and bus.name not in zoned]
-    if config.load is None and others_with_load:
+    if config.load is None and network.zone and others_with_load:
         cause = f"the buses {listed(others_with_load)} have load, and are in no [[network.zone]]"
         problems.append(f"the config: {cause}; add their zone, or the whole system's [load]")
     if problems:

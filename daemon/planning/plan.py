@@ -7,12 +7,16 @@ from datetime import datetime
 from daemon.common.errors import InvalidPlanError, RunStoppedError
 from daemon.planning.case import build_case
 from daemon.planning.case.first_output import with_first_outputs
+from daemon.planning.case.grid_code import with_grid_code
+from daemon.planning.case.steps import Steps
 from daemon.planning.changes import changes_between, commitment_from
 from daemon.planning.forecasts import Forecasts
 from daemon.planning.fuel_use import fuel_use
 from daemon.planning.risk import RunRisk
 from daemon.planning.site import PlantFiles, Site
 from daemon.planning.state import Corrector, Past, carry_state, plant_status_of, warn
+from daemon.planning.state.history import gather_history
+from daemon.planning.state.usage import Usage
 from daemon.records.plan import Plan
 from daemon.records.shortfall import UNPROVEN, proven_share
 from daemon.warnings import WarningCollector
@@ -61,6 +65,12 @@ def make_plan(
     case = build_case(config, plant, state, planned_for, start, warnings)
     if inputs.past.before is None:
         case = with_first_outputs(case, plant.fleet, site.settings)
+    first_mwh = {each.name: each.first_level_mwh for each in config.storage}
+    history = gather_history(plant, inputs.past, inputs.now, first_mwh)[0] if config.rules else {}
+    steps = Steps(start, config.planning.step_min, planned_for, warnings)
+    case, rules = with_grid_code(
+        case, config, plant, Usage(start, inputs.past.before, history), steps
+    )
     case = risk.hedged(case)
     commitment = commitment_from(inputs.previous, start, config.planning.step, plant.resources)
 
@@ -86,6 +96,7 @@ def make_plan(
         conditions=replace(plant_status, uncorrected_mw=corrector.uncorrected_mw),
         risk=statement,
         fuel_use=fuel_use(config.fuel, plant.fleet, case, best.schedule),
+        rules=rules,
         restarts=best.restarts,
         winner=best.winner.variant if best.winner else None,
         state_assumed=state.assumed,

@@ -122,6 +122,12 @@ class Row:
         text = self.record.text(self.headers[column]) if column in self.headers else None
         return tidy(text) if text else None
 
+    def names(self, column: str) -> tuple[str, ...] | None:
+        """A list in one cell, parted by semicolons or commas."""
+        return (
+            tuple(filter(None, map(str.strip, re.split("[;,]", self.text(column) or "")))) or None
+        )
+
     def number(self, column: str) -> float | None:
         return self._read(column, self.record.number)
 

@@ -9,8 +9,11 @@ from typing import Literal
 
 from forecasts.model.time_grid import DAY, HOUR, Values
 
-Kind = Literal["load", "wind", "power", "renewable", "price", "limit", "flow", "inflow", "floor"]
-"""`wind` is a speed in m/s, and `power` a wind farm's. All others but `price` are in MW.
+Kind = Literal[
+    "load", "wind", "power", "renewable", "price", "limit", "flow", "inflow", "floor", "amount"
+]
+"""`wind` is a speed in m/s, and `power` a wind farm's. A `price`, and an `amount` such as a
+day's fuel, are in their own units. All others are in MW.
 
 A `limit` is an upper one, and a `floor` a lower one. A `flow` is agreed, as a nomination is.
 """
@@ -55,6 +58,7 @@ RULES: dict[Kind, KindRules] = {
     "floor": KindRules("power in MW", "day_before", is_held=True, in_a_step="highest"),
     "inflow": KindRules("power in MW", "day_before", is_held=True),
     "flow": KindRules("power in MW", "unset", is_held=True, may_be_negative=True),
+    "amount": KindRules("amount", "day_before", is_held=True, may_be_negative=True),
 }
 HELD_KINDS = tuple(kind for kind, rules in RULES.items() if rules.is_held)
 

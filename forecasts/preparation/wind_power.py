@@ -46,6 +46,7 @@ class WindFarm(ConfigTable):
     shear_exponent: float = Field(default=1 / 7, ge=0, le=1)
     roughness_length_m: float | None = Field(default=None, gt=0, le=5)
     bus: str | None = Field(default=None, min_length=1, max_length=200, coerce_numbers_to_str=True)
+    groups: tuple[str, ...] = ()
     air_density: float | None = Field(default=None, ge=0.6, le=1.7)
     elevation_m: float = Field(default=0.0, ge=-500, le=6000)
     temperature_c: float | None = Field(default=None, ge=-60, le=55)

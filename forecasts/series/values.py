@@ -31,7 +31,7 @@ from forecasts.tables.table import CellError, TextColumn, TextTable, sample
 _NO_DATA = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
 _NO_WIND_DATA = (999, 999.9, 9999, 9999.9, 99999)
 _FASTEST_WIND_M_S = 120
-_LARGEST_MW = 1e7
+_LARGEST_MW, _LARGEST_AMOUNT = 1e7, 1e11
 # A standing farm draws a little power.
 _IDLE_DRAW = 0.02
 _PLAIN_NUMBER = re.compile(r"[0-9]{1,9}([.,]([0-9]{1,2}|[0-9]{4,30}))?")
@@ -61,7 +61,7 @@ def read_numbers(table: TextTable, column: TextColumn, options: ReadOptions) -> 
         own = ("comma" if "," in cell else "point") if options.kind == "wind" else decimal
         try:
             read[cell], suffix = (np.nan, "") if is_missing(cell) else read_number(cell, own)
-            if suffix and not units.unit_in(suffix) and options.kind != "price":
+            if suffix and not units.unit_in(suffix) and options.kind not in ("price", "amount"):
                 raise ValueError(f"{quoted(cell)} is not a number in a known unit")
         except AmbiguousNumberError as error:
             advice = f"set {setting('decimal')} to point or comma"
@@ -107,6 +107,10 @@ def find_unit(
         notes = chain.from_iterable(map(clauses, table.notes)) if table.row_word == "row" else ()
         around = [*map(words, _enclosing_keys(table)), *notes]
         return price_unit([options.unit or "", *stated_texts, column.header], around)
+    if options.kind == "amount":  # Taken as written. Its user can hold an energy against its own.
+        said = (options.unit or "", *chain.from_iterable(_stated(table, column, numbers)))
+        energy = next((u.name for u in map(units.unit_in, said) if u and u.is_energy), None)
+        return Unit(energy or "as written", 1.0, per=energy)
     is_wind = options.kind == "wind"
     known = "m/s, km/h, mph or knots" if is_wind else "MW, kW, GW, MWh, kWh or GWh"
     advice = f"set {setting('unit')} to {known}"
@@ -207,6 +211,7 @@ def convert(
 
 def _impossible(values: Floats, unit: Unit, options: ReadOptions) -> Iterator[tuple[Mask, str]]:
     highest = _FASTEST_WIND_M_S if options.kind == "wind" else _LARGEST_MW
+    highest = _LARGEST_AMOUNT if options.kind == "amount" else highest
     if options.may_be_negative:
         values = np.abs(values)
     else:

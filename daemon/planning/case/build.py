@@ -46,6 +46,7 @@ def build_case(
         reserve_mw=tuple(reserve.base_mw + reserve.load_share * max(0.0, mw) for mw in load_mw),
         reserve_down_mw=reserve.down_mw,
         inertia_minimum=reserve.inertia_minimum,
+        inertia_per_trip_mw=reserve.inertia_per_trip_mw,
         cover_trips=reserve.cover_trips,
         wind_reserve_up=WindReserve(reserve.wind_linear, reserve.wind_quadratic),
         wind_reserve_down=WindReserve(*reserve.wind_down),

@@ -42,6 +42,8 @@ def storage(
         reserve_down_max_mw=math.inf if down_mw is None else down_mw,
         bus=table.bus,
         elapsed_h=elapsed_h,
+        inertia=table.inertia,
+        energy_value=(steps.of(table, "energy_value") or (0.0,))[-1],
     )
     if lack_mwh > _NOTICEABLE_MWH:
         return replace(found, floor_mwh=_refill_mwh(found, table, steps))

@@ -42,6 +42,14 @@ TEXTS = {
         "The sell_price of {resource} is above its buy_price",
         "{heading}. The plan counts on the buy_price for a sale {when}.",
     ),
+    "allowance_spent": Wording(
+        "{resource} has been exceeded",
+        "{heading}. Since {start} it has come to {used:,.6g} {unit}, of {limit:,.6g} allowed.",
+    ),
+    "rule_limits_cross": Wording(
+        "The minimum of {resource} is above its maximum",
+        "{heading}. That is first so at {when}. The plan keeps to the maximum.",
+    ),
     "ratings_run_out": Wording(
         "The ratings run out before this plan ends",
         "{heading}. For {names}, the lower of the last rating and the fixed one holds from "
