@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from daemon.cli.accuracy import accuracy
+from daemon.cli.actions import correction, instruction, log, outage, replan
 from daemon.cli.backtest import backtest
 from daemon.cli.backup import backup, restore
 from daemon.cli.check import check
@@ -23,6 +24,7 @@ from daemon.cli.show import show
 from daemon.cli.solve import solve
 from daemon.cli.terminal import set_up_output, tell
 from daemon.cli.tick import tick
+from daemon.cli.users import user
 from daemon.cli.what_if import what_if
 from daemon.cli.why import why
 from daemon.common.errors import ConfigError, DaemonError, ListenError, RunRefusedError, UsageError
@@ -58,8 +60,12 @@ for command in (
     backup,
     restore,
     node,
+    replan,
+    log,
 ):
     app.command()(command)
+for group in (outage, instruction, correction, user):
+    app.add_typer(group)
 
 
 def _print_version(is_asked: bool) -> None:

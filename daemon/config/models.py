@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, IPvAnyNetwork, field_validator, model_validator
 
 from daemon.common.config_file import DEFAULT_STATE_DIR
 from daemon.common.errors import ConfigError
@@ -184,6 +184,18 @@ class HttpConfig(InputModel):
     """Listen beyond loopback without a token."""
     allowed_hosts: tuple[str, ...] = ()
     """Host names beside loopback's, such as a proxy's, that are answered without a token set."""
+    session_h: Annotated[float, Field(gt=0, le=8760)] = 13.0
+    """How long a sign-in lasts."""
+    user_header: str | None = None
+    """The header in which a proxy for single sign-on names the user, such as `Remote-User`."""
+    trusted_proxies: tuple[IPvAnyNetwork, ...] = ()
+    """Addresses or networks whose `user_header` and `X-Forwarded-For` are believed."""
+
+    @model_validator(mode="after")
+    def _a_header_needs_a_proxy(self) -> Self:
+        if self.user_header and not self.trusted_proxies:
+            raise ValueError("`user_header` needs the proxy's address in `trusted_proxies`")
+        return self
 
     @field_validator("allowed_hosts")
     @classmethod

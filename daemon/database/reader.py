@@ -15,9 +15,10 @@ from pydantic import TypeAdapter
 
 from daemon.common.clock import iso, system_clock
 from daemon.common.errors import DatabaseError
-from daemon.database import records, sqlite_file
+from daemon.database import events, records, sqlite_file
 from daemon.database.pending import Pending, read_pending
 from daemon.database.records import LifetimeTotals
+from daemon.records.event import Event
 from daemon.records.plan import Plan, RunSummary
 from daemon.records.risk import Risk
 from daemon.records.source import SourceRecord
@@ -157,6 +158,13 @@ class DatabaseReader:
         query = "SELECT source, record FROM track_records"
         return self.read(lambda db: dict(db.execute(query).fetchall()), {}, since_format=2)
 
+    def standing_events(self, since: datetime) -> list[Event]:
+        """The entries and acknowledgements that still mattered at an instant."""
+        return self.read(lambda db: events.standing(db, since), [], since_format=events.FORMAT)
+
+    def last_event(self) -> int:
+        return self.read(events.last_id, 0, since_format=events.FORMAT, remember_as="last event")
+
     def totals(self) -> LifetimeTotals:
         return self.read(records.read_totals, LifetimeTotals(), remember_as="totals")
 
@@ -178,6 +186,7 @@ class DatabaseReader:
                 records.source_from_row(row, with_values=True)
 
         self.read(read, None)
+        self.read(lambda db: events.select(db, "1"), None, since_format=events.FORMAT)
         self._summaries("1")
         self.totals()
         self.latest_plan()

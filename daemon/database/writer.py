@@ -85,8 +85,12 @@ class Database(DatabaseReader):
         sources: Mapping[str, SourceRecord],
         keep_hours: int = 0,
         tracks: Mapping[str, bytes] | None = None,
+        last_event: int = 0,
     ) -> Plan:
-        """Put a plan in force after `previous`, in place of any later ones. Give it its id."""
+        """Put a plan in force after `previous`, in place of any later ones. Give it its id.
+
+        It allows for the events up to `last_event`.
+        """
         blobs = records.plan_to_blobs(plan)
         figures = records.FIGURES.dump_json(plan.figures).decode()
         with self._writing() as (db, totals):
@@ -94,6 +98,7 @@ class Database(DatabaseReader):
             _mark_replaced(db, "=", plan.start)
             run_id = _insert_run(db, plan.start, plan.ran_at, plan.seconds, "planned", "", figures)
             db.execute("INSERT INTO plans VALUES (?, ?, ?, ?)", (run_id, *blobs))
+            db.execute("INSERT OR IGNORE INTO event_runs VALUES (?, ?)", (last_event, run_id))
             _replace_sources(db, sources)
             if tracks is not None:
                 db.execute("DELETE FROM track_records")

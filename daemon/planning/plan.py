@@ -10,6 +10,7 @@ from daemon.planning.case.first_output import with_first_outputs
 from daemon.planning.case.grid_code import with_grid_code
 from daemon.planning.case.steps import Steps
 from daemon.planning.changes import changes_between, commitment_from
+from daemon.planning.corrections import Corrections
 from daemon.planning.forecasts import Forecasts
 from daemon.planning.fuel_use import fuel_use
 from daemon.planning.risk import RunRisk
@@ -59,9 +60,11 @@ def make_plan(
     # The errors of a farm with actuals are learnt from its forecast as issued, so it comes later.
     learning = {name: seen for name, seen in state.farms.items() if name in site.actuals}
     others = {name: seen for name, seen in state.farms.items() if name not in learning}
-    risk = RunRisk(site, corrector.corrected(forecasts.prepared_forecasts, others), start, warnings)
+    corrections = Corrections(site, start, warnings)
+    corrected = corrections.applied(corrector.corrected(forecasts.prepared_forecasts, others))
+    risk = RunRisk(site, corrected, start, warnings)
     risk.learn(inputs.tracks, plant, inputs.previous)
-    planned_for = corrector.corrected(risk.planned_for(), learning)
+    planned_for = corrections.kept(corrector.corrected(risk.planned_for(), learning), corrected)
     case = build_case(config, plant, state, planned_for, start, warnings)
     if inputs.past.before is None:
         case = with_first_outputs(case, plant.fleet, site.settings)

@@ -11,6 +11,7 @@ import numpy as np
 
 from daemon.common.clock import HOUR, hour_of, step_of
 from daemon.planning.case.steps import period_of
+from daemon.planning.entries import entered_outages
 from daemon.planning.site import PlantFiles, Site
 from daemon.plant.outages import Outage, limits_by_name, read_outages
 from daemon.records.plan import Plan
@@ -120,10 +121,11 @@ class RunRisk:
             self._warnings.add("errors_being_learnt", names=new, hours=LEARNT_AFTER_H)
 
     def _past_outages(self, plant: PlantFiles) -> tuple[Outage, ...]:
-        config = self._site.config
+        config, since = self._site.config, self._start - MOST_HOURS * HOUR
+        entered = tuple(entered_outages(self._site.entries, plant.resources, since, []))
         if not (config.fleet.outages and self._site.actuals):
-            return ()
-        return read_outages(
+            return entered
+        return entered + read_outages(
             config.fleet.outages,
             plant.resources,
             since=self._start,

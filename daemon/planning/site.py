@@ -9,6 +9,7 @@ from typing import Self
 
 from daemon.config import Config
 from daemon.config.table_files import TableFile
+from daemon.planning.entries import entered_corrections, entered_instructions, entered_outages
 from daemon.planning.grid import read_site_grid
 from daemon.plant import (
     Fleet,
@@ -18,9 +19,11 @@ from daemon.plant import (
     read_outages,
     read_telemetry,
 )
+from daemon.plant.corrections import CorrectionInput
 from daemon.plant.grid import Grid, Rating
 from daemon.plant.resources import Resource, Resources
 from daemon.plant.sheet import Remarks, UnitNames, UnusedColumn, unused_column_warnings
+from daemon.records.event import Event
 from daemon.records.orders import OrderChange
 from daemon.records.plant_status import Instruction, Outage
 from forecasts import InputError, Source
@@ -39,6 +42,7 @@ class PlantFiles:
     warnings: tuple[str, ...] = ()
     grid: Grid | None = None
     ratings: tuple[Rating, ...] = ()
+    corrections: tuple[CorrectionInput, ...] = ()
     instructions: tuple[Instruction, ...] = ()
     resources: Resources = field(default_factory=lambda: Resources(()))
     order_changes: tuple[OrderChange, ...] = ()
@@ -57,6 +61,7 @@ class Site:
     settings: Settings
     actuals: Mapping[str, Source] = field(default_factory=dict)
     telemetry: Telemetry | None = None
+    entries: tuple[Event, ...] = ()
 
     @classmethod
     def from_config(cls, config: Config) -> Self:
@@ -93,6 +98,8 @@ class Site:
                 )
         if problems:
             raise InputError(*problems)
+        outages += tuple(entered_outages(self.entries, resources, readings_since, remarks.warnings))
+        instructions += tuple(entered_instructions(self.entries, resources, start))
         telemetry = self._read_telemetry(resources, readings_since, remarks)
         sheets: list[Fleet | Grid | TableFile | Remarks] = [fleet, *self.config.table_files]
         sheets += [grid, remarks] if grid else [remarks]
@@ -106,8 +113,16 @@ class Site:
             grid=grid,
             ratings=ratings,
             instructions=instructions,
+            corrections=tuple(
+                each for _, each in entered_corrections(self.entries, readings_since)
+            ),
             resources=resources,
         )
+
+    def read_resources(self, start: datetime) -> Resources:
+        fleet = self.read_fleet()
+        grid, _ = read_site_grid(self.config, fleet, start)
+        return Resources((*fleet.units, *self._resources(grid)), self.config.fleet.renamed)
 
     def _read_telemetry(
         self, resources: Resources, since: datetime, remarks: Remarks

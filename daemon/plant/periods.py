@@ -44,6 +44,12 @@ def _status_cell(row: Row, column: str) -> str | None:
     return row.text(column) if row.has(column) else None
 
 
+def end_after_start(end: datetime, info: ValidationInfo) -> datetime | None:
+    if (start := info.data.get("start")) and end <= start:
+        raise ValueError(f"{iso(end)} is not after the start, {iso(start)}")
+    return end if end.year < _FAR_YEAR else None
+
+
 Instant = Annotated[datetime, AfterValidator(_in_utc)]
 
 
@@ -93,9 +99,7 @@ class PeriodInput(Cancellable):
     @field_validator("end")
     @classmethod
     def _is_after_the_start(cls, end: datetime, info: ValidationInfo) -> datetime | None:
-        if (start := info.data.get("start")) and end <= start:
-            raise ValueError(f"{iso(end)} is not after the start, {iso(start)}")
-        return end if end.year < _FAR_YEAR else None
+        return end_after_start(end, info)
 
 
 def rows_in_force(rows: Iterable[Row]) -> Iterator[Row]:

@@ -1,5 +1,5 @@
 """One run: gather its inputs, plan, and commit the plan to the database. Read `once.py` first."""
 
-from daemon.run.once import RUN_FAILURES, failure_message, read_past, run_once
+from daemon.run.once import RUN_FAILURES, failure_message, read_past, run_once, with_entries
 
-__all__ = ["RUN_FAILURES", "failure_message", "read_past", "run_once"]
+__all__ = ["RUN_FAILURES", "failure_message", "read_past", "run_once", "with_entries"]

@@ -7,13 +7,14 @@ from concurrent.futures import Future
 from dataclasses import replace
 from datetime import datetime
 
-from daemon.common.clock import iso
+from daemon.common.clock import HOUR, iso
 from daemon.common.errors import DaemonError, RunRefusedError, RunStoppedError
 from daemon.database import Database, DatabaseReader
 from daemon.planning import RunInputs, Site, gather_forecasts, make_plan
 from daemon.planning.forecasts import Forecasts
 from daemon.planning.state.past import INSTANT, Past
 from daemon.records.plan import Plan
+from daemon.risk.learning import MOST_HOURS
 from forecasts import InputError
 from solver import CaseError, NoScheduleError, Workers
 
@@ -42,10 +43,12 @@ def run_once(
     """
     began_s, forecasts = time.monotonic(), None
     try:
-        # Gather: the earlier plans, the forecasts and the plant's files.
+        # Gather: the earlier plans, operators' entries, the forecasts and the plant's files.
         if not rewind:
             _refuse_an_earlier_start(database, start)
         past = read_past(database, start)
+        last_event = database.last_event()
+        site = with_entries(site, database, start)
         sources = database.sources(with_values=True)
         forecasts = _unless_stopped(
             lambda: gather_forecasts(site, sources, start, now), should_stop
@@ -68,6 +71,7 @@ def run_once(
             sources=forecasts.records,
             keep_hours=24 * site.config.planning.retention_days,
             tracks=tracks,
+            last_event=last_event,
         )
     except RunStoppedError:
         raise
@@ -85,6 +89,13 @@ def read_past(database: DatabaseReader, start: datetime) -> Past:
     if newest is None or newest.start < start:
         return Past(start, newest)
     return Past(start, database.latest_plan(up_to=start - INSTANT), newest)
+
+
+def with_entries(site: Site, database: DatabaseReader, start: datetime) -> Site:
+    """Add what operators have entered, as far back as errors are learnt. The site's own win."""
+    replaced = {event.replaces for event in site.entries}
+    stored = database.standing_events(start - MOST_HOURS * HOUR)
+    return replace(site, entries=(*(e for e in stored if e.id not in replaced), *site.entries))
 
 
 def failure_message(error: Exception) -> str:

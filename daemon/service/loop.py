@@ -13,6 +13,7 @@ from daemon.metrics import make_registry
 from daemon.planning import Site
 from daemon.publish import Publisher
 from daemon.service.interpreter import Interpreter
+from daemon.service.log_watch import LogWatch
 from daemon.service.planner import Planner
 from daemon.service.timer import Timer
 from daemon.service.triggers import ReplanTriggers
@@ -41,21 +42,28 @@ def run_daemon(
         publisher.resume(database, config)
         planner = Planner(config_path, config, database, clock, speed, on_plan=publisher.publish)
         triggers = ReplanTriggers(lambda: planner.config, database, clock, planner.request_replan)
+        watch = LogWatch(config_path, lambda: planner.config, database, clock, triggers)
         try:
-            with serve(
-                host=config.http.host,
-                port=config.http.port,
-                database=database,
-                registry=make_registry(database, clock, planner, publisher),
-                now=clock,
-                timezone=lambda: planner.config.timezone,
-                currency=lambda: planner.config.currency,
-                every_min=lambda: planner.config.planning.every_min,
-                conditions=lambda: triggers.plant_status,
-                token=token,
-                allow_anonymous=config.http.allow_anonymous,
-                allowed_hosts=config.http.allowed_hosts,
-            ) as url:
+            with (
+                watch.watching(),
+                serve(
+                    host=config.http.host,
+                    port=config.http.port,
+                    database=database,
+                    registry=make_registry(database, clock, planner, publisher),
+                    now=clock,
+                    timezone=lambda: planner.config.timezone,
+                    currency=lambda: planner.config.currency,
+                    every_min=lambda: planner.config.planning.every_min,
+                    conditions=lambda: triggers.plant_status,
+                    config=lambda: planner.config.model_copy(
+                        update={"state_dir": config.state_dir}
+                    ),
+                    token=token,
+                    allow_anonymous=config.http.allow_anonymous,
+                    allowed_hosts=config.http.allowed_hosts,
+                ) as url,
+            ):
                 log.info("The plan is at %s and the metrics at %smetrics", url, url)
                 _plan_until_stopped(planner, triggers, clock, signals)
         finally:

@@ -9,7 +9,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ from daemon.planning import Site
 from daemon.planning.state import plant_status_now, unknown_trips
 from daemon.records.plan import Plan
 from daemon.records.plant_status import LivePlantStatus
-from daemon.run import RUN_FAILURES
+from daemon.run import RUN_FAILURES, with_entries
 
 log = logging.getLogger(__name__)
 
@@ -92,34 +92,15 @@ class ReplanTriggers:
         log.info("Replanning the step under way: %s", "; ".join(reasons))
         self._replan()
 
-    @contextmanager
-    def looking(self) -> Iterator[None]:
-        """Look again and again, on a thread of its own."""
-        ended = threading.Event()
-        threading.Thread(
-            target=self._keep_looking, args=(ended,), name="triggers", daemon=True
-        ).start()
-        try:
-            yield
-        finally:
-            ended.set()
-
-    def _keep_looking(self, ended: threading.Event) -> None:
-        while not ended.is_set():
-            try:
-                self.look()
-            except RUN_FAILURES:
-                pass  # The next run tells of it.
-            except Exception:
-                log.exception("Cannot look for trips")
-            ended.wait(POLL_S)
+    def looking(self) -> AbstractContextManager[None]:
+        return repeating(self.look, "trips")
 
     def _has_changed(self, path: Path) -> bool:
         """An export that is written again with the same rows is no change."""
-        stamp, seen = _stamp(path), self._files.get(path)
+        stamp, seen = stamp_of(path), self._files.get(path)
         if seen and seen[0] == stamp:
             return False
-        self._files[path] = (stamp, digest := _digest(path))
+        self._files[path] = (stamp, digest := digest_of(path))
         if seen:
             return seen[1] != digest
         return stamp is not None and self._came_after_the_newest_plan(stamp)
@@ -137,12 +118,13 @@ class ReplanTriggers:
         began_s = self._monotonic()
         if config.fleet.telemetry is None or began_s < self._next_reading_s:
             return frozenset()
-        stamp = _stamp(config.fleet.telemetry)
+        stamp = stamp_of(config.fleet.telemetry)
         if stamp == self._telemetry and began_s < self._next_reading_s + UNCHANGED_TELEMETRY_S:
             return frozenset()
         if (plan := self._newest_plan()) is None:
             return frozenset()
-        self.plant_status = plant_status_now(Site.from_config(config), plan, self._clock())
+        site = with_entries(Site.from_config(config), self._database, plan.start)
+        self.plant_status = plant_status_now(site, plan, self._clock())
         known, self._trips = self._trips, unknown_trips(self.plant_status, plan)
         # A large fleet takes long to read, and must leave the runs most of the time.
         pause_s = max(TELEMETRY_PAUSE_S, 3 * (self._monotonic() - began_s))
@@ -156,7 +138,29 @@ class ReplanTriggers:
         return self._newest
 
 
-def _stamp(path: Path) -> _Stamp | None:
+@contextmanager
+def repeating(look: Callable[[], object], what: str) -> Iterator[None]:
+    """Look again and again, on a thread of its own."""
+    ended = threading.Event()
+
+    def keep_looking() -> None:
+        while not ended.is_set():
+            try:
+                look()
+            except RUN_FAILURES:
+                pass  # The next run tells of it.
+            except Exception:
+                log.exception("Cannot look for %s", what)
+            ended.wait(POLL_S)
+
+    threading.Thread(target=keep_looking, name=what, daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
+
+
+def stamp_of(path: Path) -> _Stamp | None:
     try:
         status = path.stat()
     except OSError:
@@ -164,7 +168,7 @@ def _stamp(path: Path) -> _Stamp | None:
     return _Stamp(status.st_mtime_ns, status.st_size, status.st_ino)
 
 
-def _digest(path: Path) -> bytes | None:
+def digest_of(path: Path) -> bytes | None:
     try:
         if not path.is_file():
             return None

@@ -11,12 +11,15 @@ from prometheus_client.exposition import choose_encoder
 from daemon.common.clock import Clock
 from daemon.common.errors import DatabaseError
 from daemon.database import DatabaseReader
-from daemon.web.access import refuse_sign_in, require_token
+from daemon.web.access import Guard, refuse_sign_in
+from daemon.web.actions import Desk, action_routes
 from daemon.web.api import api_routes
+from daemon.web.bodies import REFUSALS
 from daemon.web.page.routes import page_routes
 from daemon.web.page.status import Live
 from daemon.web.plans import PlanCache
 from daemon.web.schemas import Health, problems
+from daemon.web.sessions import session_routes
 
 
 def create_app(
@@ -25,11 +28,12 @@ def create_app(
     registry: CollectorRegistry,
     now: Clock,
     live: Live,
-    token: str | None,
+    guard: Guard,
+    desk: Desk,
 ) -> FastAPI:
     app = FastAPI(
         title="windcommit",
-        summary="Unit commitment plans, read-only. Times are UTC, and power is in MW.",
+        summary="Unit commitment plans, and operators' actions. Times are UTC, and power is in MW.",
         version=version("windcommit"),
         # FastAPI's own routes are outside the token, and its docs pages load from a CDN.
         openapi_url=None,
@@ -37,17 +41,20 @@ def create_app(
             DatabaseError: _database_fault,
             RequestValidationError: _bad_parameter,
             401: refuse_sign_in,
+            **REFUSALS,
         },
         generate_unique_id_function=lambda route: route.name,
     )
     plan_cache = PlanCache(database)
-    guard = [Depends(require_token(token))] if token else []
+    guarded = [Depends(guard)]
     app.include_router(_health_routes(database, now))
-    app.include_router(_metrics_routes(registry), dependencies=guard)
-    app.include_router(api_routes(database, plan_cache, now), dependencies=guard)
-    app.include_router(page_routes(database, plan_cache, now, live), dependencies=guard)
+    app.include_router(_metrics_routes(registry), dependencies=guarded)
+    app.include_router(api_routes(database, plan_cache, now), dependencies=guarded)
+    app.include_router(page_routes(database, plan_cache, now, live), dependencies=guarded)
+    app.include_router(session_routes(guard), dependencies=guarded)
+    app.include_router(action_routes(database, desk), dependencies=guarded)
 
-    @app.get("/openapi.json", include_in_schema=False, dependencies=guard)
+    @app.get("/openapi.json", include_in_schema=False, dependencies=guarded)
     def openapi() -> JSONResponse:
         return JSONResponse(app.openapi())
 

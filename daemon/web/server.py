@@ -7,15 +7,20 @@ import socket
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from ipaddress import ip_address
 
 import uvicorn
 from prometheus_client import CollectorRegistry
 
-from daemon.common.clock import Clock
+from daemon.common.clock import Clock, FastClock, system_clock
 from daemon.common.errors import ListenError
+from daemon.config import Config
 from daemon.config.exposure import host_and_port, listen_setting, resolve_listen, token_warnings
+from daemon.config.models import HttpConfig
 from daemon.database import DatabaseReader
 from daemon.records.plant_status import LivePlantStatus
+from daemon.web.access import Guard
+from daemon.web.actions import Desk
 from daemon.web.app import create_app
 from daemon.web.connections import BACKLOG, BoundedProtocol
 from daemon.web.hosts import KnownHostsOnly
@@ -46,30 +51,43 @@ def serve(
     currency: Callable[[], str] = lambda: "",
     every_min: Callable[[], int] = lambda: 60,
     conditions: Callable[[], LivePlantStatus] = LivePlantStatus,
+    config: Callable[[], Config] | None = None,
 ) -> Iterator[str]:
     """Serve for the length of the block, and give the page's URL. Port 0 takes a free one."""
     for warning in token_warnings(token):
         log.warning("Weak access control: %s", warning)
-    is_private = not (token or allow_anonymous)
-    with _listen(host, port, loopback_only=is_private) as listener:
+    http = config().http if config else HttpConfig(allow_anonymous=allow_anonymous)
+    # A fast clock would end a session within minutes.
+    guard = Guard(database, system_clock if isinstance(now, FastClock) else now, http, token)
+    is_private, has_users = not (token or allow_anonymous), bool(guard.directory().roles)
+    with _listen(host, port, loopback_only=is_private and not has_users) as listener:
+        guard.is_exposed = is_private and not ip_address(listener.getsockname()[0]).is_loopback
         live = Live(timezone, currency, every_min, conditions)
-        app = create_app(database=database, registry=registry, now=now, live=live, token=token)
-        if is_private:
+        app = create_app(
+            database=database,
+            registry=registry,
+            now=now,
+            live=live,
+            guard=guard,
+            desk=Desk(config, now),
+        )
+        if is_private and not guard.is_exposed:
             app.add_middleware(KnownHostsOnly, listed=[host, *allowed_hosts])
-        config = uvicorn.Config(
+        settings = uvicorn.Config(
             app,
             lifespan="off",
             http=BoundedProtocol,
             backlog=BACKLOG,
             ws="none",
+            proxy_headers=False,  # The guard must see the real peer.
             log_config=None,
             log_level="error",
             access_log=False,
             server_header=False,
             timeout_graceful_shutdown=SHUTDOWN_GRACE_S,
         )
-        config.load()
-        server = uvicorn.Server(config)
+        settings.load()
+        server = uvicorn.Server(settings)
         thread = threading.Thread(target=server.run, args=([listener],), name="http", daemon=True)
         url = f"http://{host_and_port(host, listener.getsockname()[1])}/"
         thread.start()

@@ -29,7 +29,10 @@ class Steps:
 
     def values(self, name: str, series: object) -> tuple[float, ...]:
         """A value for each step, whether the config gives a number or a source."""
-        return (series,) * self.count if isinstance(series, float) else self.forecast(name)
+        is_constant = name not in self.prepared_forecasts  # A corrected number is there too.
+        if is_constant and isinstance(series, float):
+            return (series,) * self.count
+        return self.forecast(name)
 
     def of(self, table: NamedTable, key: str) -> tuple[float, ...] | None:
         """The values of a table's key, or None if it is not set."""

@@ -10,6 +10,7 @@ from daemon.planning.state.levels import in_likelier_unit
 from daemon.planning.state.new_readings import NewReadings, new_readings_of
 from daemon.planning.state.past import Past, PlannedHistory, Setpoint, resource_plans_of
 from daemon.planning.state.screening import Screened, screen
+from daemon.plant.corrections import CorrectionInput
 from daemon.plant.resources import Resource
 from daemon.plant.telemetry import ReadingFault, Telemetry, UnitReading
 from daemon.records.plant_status import Instruction, Measured, Outage, Period
@@ -32,6 +33,7 @@ class ResourceHistory:
     retracts: bool
     exact: bool
     has_min_down: bool
+    corrections: Sequence[CorrectionInput] = ()
 
     @property
     def levels(self) -> list[UnitReading]:
@@ -73,6 +75,7 @@ def gather_history(
             retracts=sound.retracts,
             exact=telemetry.exact,
             has_min_down=name not in plant.fleet.without_min_down,
+            corrections=[each for each in plant.corrections if each.target == name],
         )
     return found, new_readings
 

@@ -35,6 +35,14 @@ def carry_level(own: ResourceHistory, first_mwh: float) -> Level:
         return level_mwh
 
     planned_mwh = moved(initial_mwh, began)
+    told = max(reversed(own.corrections), key=lambda each: each.start, default=None)
+    if told and told.value is not None and not own.exact:
+        # An operator's word holds against the meter until its end. Later plans carry it on.
+        is_overtaken = own.levels and own.levels[-1].time > (told.end or told.start)
+        taken_at = min(began, planned.before.plan.ran_at) if planned.before else began
+        if not is_overtaken and told.start <= planned.now:
+            is_new = told.start >= taken_at.replace(microsecond=0) or not _origin(planned)
+            return Level(moved(told.value, max(told.start, began)) if is_new else planned_mwh)
     if not own.levels or (measured_mwh := own.levels[-1].energy_mwh) is None:
         return Level(planned_mwh)
     if own.exact:

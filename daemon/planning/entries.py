@@ -1,0 +1,40 @@
+"""What operators have entered, as a run takes it. One that no longer fits the site fails no run."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+
+from daemon.plant.corrections import CorrectionInput
+from daemon.plant.inputs import FieldError
+from daemon.plant.instructions import InstructionInput
+from daemon.plant.outages import OutageInput
+from daemon.plant.resources import Resources
+from daemon.records.event import Event
+from daemon.records.plant_status import Instruction, Outage
+
+
+def entered_outages(
+    entries: Iterable[Event], resources: Resources, since: datetime, doubts: list[str]
+) -> Iterator[Outage]:
+    for event in _of_kind(entries, "outage", since):
+        try:
+            yield OutageInput.from_keys(event.details).to_outage(resources)
+        except FieldError as error:
+            doubts.append(f"Outage {event.entry} does not count: {error.causes[0][1]}")
+
+
+def entered_instructions(
+    entries: Iterable[Event], resources: Resources, since: datetime
+) -> Iterator[Instruction]:
+    for event in _of_kind(entries, "instruction", since):
+        yield InstructionInput.from_keys(event.details).to_instruction(resources)
+
+
+def entered_corrections(
+    entries: Iterable[Event], since: datetime
+) -> Iterator[tuple[Event, CorrectionInput]]:
+    for event in _of_kind(entries, "correction", since):
+        yield event, CorrectionInput.from_keys(event.details)
+
+
+def _of_kind(entries: Iterable[Event], kind: str, since: datetime) -> Iterator[Event]:
+    return (event for event in entries if event.kind == kind and event.matters_after(since))
