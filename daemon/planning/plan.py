@@ -19,9 +19,10 @@ from daemon.planning.state import Corrector, Past, carry_state, plant_status_of,
 from daemon.planning.state.history import gather_history
 from daemon.planning.state.usage import Usage
 from daemon.records.plan import Plan
-from daemon.records.shortfall import UNPROVEN, proven_share
+from daemon.records.shortfall import UNPROVEN
 from daemon.warnings import WarningCollector
 from solver import Case, Result, Schedule, Workers, explain, limiting_losses, solve, validate
+from solver.model.shortfall import proven_share
 
 # A search that uses its time ends a moment after the limit, which is not late.
 LATE_S, LATE_SHARE = 1.0, 0.1

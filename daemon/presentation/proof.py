@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from daemon.presentation.numbers import amount, money, percent
 from daemon.presentation.parts import Figure
-from daemon.records.shortfall import proven_share
 from solver import Case, Schedule
+from solver.model.shortfall import proven_share
 
 
 def proof_of(case: Case, schedule: Schedule, currency: str) -> Iterator[Figure]:

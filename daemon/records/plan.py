@@ -13,7 +13,6 @@ from daemon.records.plant_figures import PlantFigures, plant_figures
 from daemon.records.plant_status import PlantStatus, PlantStatusFigures
 from daemon.records.risk import Risk
 from daemon.records.rules import RuleRecord
-from daemon.records.shortfall import proven_share
 from daemon.warnings import WarningCollector, WarningRecord, sentences
 from solver import (
     SHORTFALL_KINDS,
@@ -26,6 +25,7 @@ from solver import (
     account,
     check_requirements,
 )
+from solver.model.shortfall import proven_share
 
 Outcome = Literal["success", "failure"]
 NEAR_HOURS = 6

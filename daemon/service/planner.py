@@ -17,7 +17,6 @@ from daemon.database.pending import failed_run
 from daemon.planning import Site
 from daemon.presentation.wording import describe_plan
 from daemon.records.plan import Plan, RunSummary
-from daemon.records.shortfall import proven_share, weighted_shortfall
 from daemon.run import RUN_FAILURES, failure_message, run_once
 from daemon.service.clock_jumps import ClockJumps
 from daemon.service.due import DueRun, PlannerState, due_run
@@ -25,6 +24,7 @@ from daemon.service.kernels import Kernels
 from daemon.service.run_schedule import RunSchedule
 from daemon.workers import PoolStatus, WorkerPool
 from daemon.workers.messages import WorkerCount
+from solver.model.shortfall import proven_share, weighted_shortfall
 
 log = logging.getLogger(__name__)
 

@@ -16,6 +16,7 @@ from solver.model.case import Case
 from solver.model.requirements import Requirement
 from solver.model.rule import COUNTED, Term
 from solver.model.series import Series
+from solver.model.shortfall import LOAD_WEIGHT
 from solver.model.thermal import ThermalUnit
 from solver.problem.arrays import Flags, Floats, Ints, by_step
 from solver.problem.infeeds import Infeeds
@@ -24,7 +25,7 @@ from solver.problem.quantities import POWER, QUANTITIES, QUICK_START, SERVICES, 
 from solver.problem.sums import Sums, SumsBuilder
 
 # What a MW that is missed weighs, beside a MW of an ordinary requirement.
-LOAD_WEIGHT, OVERLOAD_WEIGHT, _FIRM_WEIGHT = 1000.0, 2000.0, 10_000.0
+OVERLOAD_WEIGHT, _FIRM_WEIGHT = 2000.0, 10_000.0
 
 
 class Limit(NamedTuple):

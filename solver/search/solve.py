@@ -7,8 +7,8 @@ from dataclasses import replace
 from solver.milp.dispatch import with_upward_prices
 from solver.model.case import Case
 from solver.model.schedule import Schedule
+from solver.model.shortfall import weighted_shortfall
 from solver.problem.build import build_problem
-from solver.problem.requirements import LOAD_WEIGHT
 from solver.problem.schedules import to_schedule
 from solver.search.findings import Findings
 from solver.search.kernels import load_kernels
@@ -64,11 +64,7 @@ def _with_bounds(schedule: Schedule, findings: Findings) -> Schedule:
     least, weights = findings.least_shortage, findings.problem.requirements.weight
     if least and (weights[weights > 0] != 1).any():
         # The bound is stated with every requirement's weight as 1, so only a whole proof holds.
-        lacking = sum(
-            sum(mw) * (LOAD_WEIGHT if name in ("load", "surplus") else 1)
-            for name, mw in schedule.shortfall_mw.items()
-        )
-        least = lacking * findings.is_shortage_proven
+        least = weighted_shortfall(schedule) * findings.is_shortage_proven
     return replace(schedule, shortfall_bound=least, cost_bound=findings.least_cost)
 
 

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING
 
 from solver.model.case import Case
 from solver.model.schedule import Schedule
 from solver.model.series import TOLERANCE_MW, value_at
+from solver.model.shortfall import proven_share
 from solver.validation import binding_limits
 from solver.validation.accounts import HourAccount, ScheduleSteps
+from solver.validation.binding_rules import BindingRules
 from solver.validation.idle_units import IdleUnits
+from solver.validation.missed_rules import rule_causes
 from solver.validation.reasons import BINDING_MW, GRID_CAUSES, OUTAGES, Cause, listed, ranked
 from solver.validation.requirements import requirements_of
 from solver.validation.timeline import PlantStep, plant_steps
@@ -23,9 +27,9 @@ if TYPE_CHECKING:
 class Finding:
     """`kind` is "load", "surplus", "curtailment" or a requirement's name. `hour` is the step.
 
-    `cause` is the main one, and `units` are the resources or lines behind it, the largest share
-    first. `text` also names lesser causes. With a network, `buses` says where, and `lost_line`
-    names the contingency that binds.
+    `cause` is the main one, and `units` are the resources, lines, rules or products behind it, the
+    largest share first. `text` also names lesser causes. With a network, `buses` says where, and
+    `lost_line` names the contingency that binds.
     """
 
     hour: int
@@ -56,25 +60,31 @@ def explain(case: Case, schedule: Schedule) -> tuple[Finding, ...]:
 def findings_with_causes(case: Case, schedule: Schedule) -> Iterator[tuple[Finding, list[Cause]]]:
     """Each finding, with all the causes that its text names."""
     steps = ScheduleSteps(case, schedule)
-    idle = None if _is_proven(schedule) else IdleUnits(steps)
-    checks = {check.name: check for check in requirements_of(steps)}
-    for plant, grid in zip(steps.plants, _congestions(case, schedule, steps.plants), strict=True):
-        step, totals = plant.step, steps.accounts[plant.step]
+    idle = None if proven_share(schedule) == 1 else IdleUnits(steps)
+    checks = {c.name: c for c in requirements_of(steps) if c.name in schedule.shortfall_mw}
+    rules, binding = {rule.name: rule for rule in case.rules}, BindingRules(steps)
+    for step, grid in enumerate(_congestions(case, schedule, steps.plants)):
+        totals = steps.accounts[step]
         amounts = {kind: schedule.short_mw(kind, step) for kind in ("load", "surplus", *checks)}
         amounts["curtailment"] = totals.wind_curtailed_mw + totals.other_curtailed_mw
         for kind, amount in amounts.items():
             if amount <= (TOLERANCE_MW if kind == "curtailment" else 0.0):
                 continue
             written = f"{amount:{',.0f' if amount >= 100 else '.3g'}}"
-            if check := checks.get(kind):
+            plant = binding.plant(step, kind)
+            if kind in rules:
+                causes = rule_causes(steps, rules[kind], step, partial(binding.plant, kind=kind))
+                headline = checks[kind].headline(written)
+            elif check := checks.get(kind):
                 headline, causes = check.headline(written), check.causes(plant, totals)
             else:
-                headline, causes = _imbalance(steps, step, kind, written)
+                headline, causes = _imbalance(steps, plant, kind, written)
             buses = _buses(schedule, plant, kind) if grid else ()
             if grid and buses:
-                causes = grid.causes(buses, causes, inward=kind == "load")
+                against = partial(binding.rules_against, step=step, kind=kind)
+                causes = grid.under(plant, against).causes(buses, causes, inward=kind == "load")
                 headline += f" at bus {listed(buses)}"
-            if idle and kind not in ("surplus", "curtailment"):
+            if idle and kind not in ("surplus", "curtailment") and kind not in rules:
                 causes, free = idle.without_blame(causes, step)
                 if free:
                     is_all = kind != "load" or sum(unit.ceiling_mw for unit in free) >= amount
@@ -94,13 +104,6 @@ def findings_with_causes(case: Case, schedule: Schedule) -> Iterator[tuple[Findi
                 grid_reason="; ".join(str(cause) for cause in causes if cause.name in GRID_CAUSES),
             )
             yield finding, causes
-
-
-def _is_proven(schedule: Schedule) -> bool:
-    """Whether no schedule lacks less, as docs/reference/model.md weighs a shortfall."""
-    weights = {"load": 1000, "surplus": 1000}
-    lacking = sum(weights.get(kind, 1) * sum(mw) for kind, mw in schedule.shortfall_mw.items())
-    return (schedule.shortfall_bound or 0.0) >= 0.9995 * lacking
 
 
 def _lacks_supply_around(schedule: Schedule, step: int) -> bool:
@@ -167,9 +170,11 @@ def _buses(schedule: Schedule, plant: PlantStep, kind: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(bus for mw, bus in ordered if mw > TOLERANCE_MW / 10))
 
 
-def _imbalance(steps: ScheduleSteps, step: int, kind: str, mw: str) -> tuple[str, list[Cause]]:
+def _imbalance(
+    steps: ScheduleSteps, plant: PlantStep, kind: str, mw: str
+) -> tuple[str, list[Cause]]:
     """The headline and the causes of unserved load, a surplus or curtailment."""
-    plant, totals = steps.plants[step], steps.accounts[step]
+    step, totals = plant.step, steps.accounts[plant.step]
     if kind == "load":
         shares = chain(binding_limits.withheld(plant), _ramping_down(steps.plants, step))
         causes = binding_limits.supply_causes(plant, shares, totals.load_mw)
@@ -178,7 +183,7 @@ def _imbalance(steps: ScheduleSteps, step: int, kind: str, mw: str) -> tuple[str
         causes = binding_limits.output_floor_causes(plant, totals)
         return f"Output exceeds load by {mw} MW", causes or [Cause("must_run")]
     source = "renewable power" if totals.other_curtailed_mw > TOLERANCE_MW else "wind"
-    causes = _curtailing(steps.case, steps.plants, plant, totals)
+    causes = _barred_renewables(plant) or _curtailing(steps.case, steps.plants, plant, totals)
     if all(cause.name != "outage" for cause in causes) and causes[0].name in ("low_load", "cost"):
         causes += ranked(binding_limits.untaken(plant))
     return f"{mw} MW of {source} is curtailed", causes
@@ -193,11 +198,24 @@ def _ramping_down(plants: Sequence[PlantStep], step: int) -> binding_limits.Shar
             yield "ramp", after.name, after.unit.upper_mw(step) - before.power_mw
 
 
+def _barred_renewables(plant: PlantStep) -> list[Cause]:
+    """The rules and products that hold a renewable down, if they hold all that are curtailed."""
+    found = list(binding_limits.barred(plant._replace(units=(), storage=(), trades=()), "up"))
+    could_give_way = any(u.power_mw > u.floor_mw + BINDING_MW for u in plant.units if u.on) or any(
+        each.room("down") > BINDING_MW for each in (*plant.storage, *plant.trades)
+    )
+    found = [each for each in found if could_give_way or each[1] == "rule"]
+    curtailed = {farm.name for farm in plant.renewables if farm.room("up") > BINDING_MW}
+    return ranked(each[1:] for each in found) if {each[0] for each in found} >= curtailed else []
+
+
 def _curtailing(
     case: Case, plants: Sequence[PlantStep], plant: PlantStep, totals: HourAccount
 ) -> list[Cause]:
+    held_up = list(binding_limits.barred(plant._replace(renewables=()), "down"))
+    bars, held = ranked(each[1:] for each in held_up), {each[0] for each in held_up}
     if totals.thermal_mw <= TOLERANCE_MW:
-        return [Cause("cost" if totals.trade_mw > BINDING_MW else "low_load")]
+        return bars or [Cause("cost" if totals.trade_mw > BINDING_MW else "low_load")]
     if any(
         each.power_mw > max(0.0, value_at(each.trade.min_mw, plant.step)) + BINDING_MW
         and each.trade.hourly_cost(1.0, plant.step) < 0
@@ -213,7 +231,7 @@ def _curtailing(
     following = plants[plant.step + 1 : plant.step + 2]
     if case.wind_fluctuation_limit and _swing_binds(case, plants, plant.step):
         return [Cause("wind_swing")]
-    if all(unit.power_mw <= unit.floor_mw + BINDING_MW for unit in plant.units if unit.on):
+    if all(u.power_mw <= u.floor_mw + BINDING_MW or u.name in held for u in plant.units if u.on):
         return binding_limits.output_floor_causes(plant, totals) or [Cause("low_load")]
     # A unit may stay high so as to reach the next step's output or reserve.
     climbing = tuple(

@@ -1,7 +1,9 @@
 """Which line or link keeps power from reaching a bus, or from leaving it."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +16,7 @@ from solver.validation.reasons import BINDING_MW, Cause
 from solver.validation.timeline import PlantStep
 
 Flags = NDArray[np.bool_]
+RulesAgainst = Callable[[str, dict[str, float]], Iterable[str]]
 
 _LEAST_SHARE = 0.02  # of a transfer, for a full line to count as in its way
 _MOST_LIMITS = 2
@@ -27,6 +30,13 @@ class Congestion:
         self, network: Network, schedule: Schedule, grid: GridStep, plant: PlantStep
     ) -> None:
         self._network, self._schedule, self._grid, self._plant = network, schedule, grid, plant
+        self._rules_against: RulesAgainst = lambda _name, _changes: ()
+
+    def under(self, plant: PlantStep, rules_against: RulesAgainst) -> "Congestion":
+        """With the rules that hold a resource of `plant`, or a flow, counted among the limits."""
+        ruled = Congestion(self._network, self._schedule, self._grid, plant)
+        ruled._rules_against = rules_against
+        return ruled
 
     def causes(self, buses: Sequence[str], plain: list[Cause], inward: bool) -> list[Cause]:
         """What stands between some buses and the resources that could help them.
@@ -91,18 +101,18 @@ class Congestion:
             is_open = isinstance(branch, Link) and self._has_room(branch, forward)
             if reached[near]:
                 is_out = isinstance(branch, Line) or _limits_mw(branch, step) == (0, 0)
-                yield Cause("line_outage" if is_out else "line_limit", (branch.name,)), 1.0
+                own = Cause("line_outage" if is_out else "line_limit", (branch.name,))
+                rules = () if is_out else self._rules_on(branch, forward)
+                yield Cause("rule", rules) if rules else own, 1.0
             elif is_open:  # The help behind it counts as standing at its near end.
                 helpers = helpers | (np.arange(len(helpers)) == near)
         if not has_way and helpers[wiring.island != wiring.island[entries[0]]].any():
             yield Cause("unconnected"), 0.0
         for entry in entries:
             beside = helpers & (wiring.island == wiring.island[entry])
-            for loading, burden in self._burdens if beside.any() else ():
+            for cause, burden in self._burdens if beside.any() else ():
                 if (share := (sign * (burden[entry] - burden[beside])).max()) > _LEAST_SHARE:
-                    lost = loading.lost.name if loading.lost else None
-                    name = "contingency" if lost else "line_limit"
-                    yield Cause(name, (loading.line.name,), lost), share
+                    yield cause, share
                     for line in out:
                         if self._relieves(line, burden):
                             yield Cause("line_outage", (line.name,)), share
@@ -121,10 +131,12 @@ class Congestion:
 
     def _has_room(self, link: Link, forward: bool) -> bool:
         step = self._grid.step
-        return (
-            abs(self._schedule.link_mw[link.name][step] - _limits_mw(link, step)[forward])
-            > BINDING_MW
-        )
+        room_mw = abs(self._schedule.link_mw[link.name][step] - _limits_mw(link, step)[forward])
+        return room_mw > BINDING_MW and not self._rules_on(link, forward)
+
+    def _rules_on(self, branch: Line | Link, forward: bool) -> tuple[str, ...]:
+        mw = 2 * BINDING_MW if forward else -2 * BINDING_MW
+        return tuple(self._rules_against(branch.name, {"power": mw}))
 
     def _helpers(self, inward: bool) -> Iterator[str | None]:
         """The buses of the resources that could give more or, if not `inward`, less."""
@@ -133,10 +145,14 @@ class Congestion:
             if inward:
                 is_barred = unit.unit.is_out(step) or unit.unit.must_stop_in(step)
                 is_barred |= unit.is_resting and not unit.stopped_by_choice
+                is_barred |= unit.lacks_notice or bool(
+                    plant.bars(unit, "up" if unit.on else "start")
+                )
                 room_mw = 0.0 if is_barred else unit.ceiling_mw - unit.power_mw
             else:
                 is_held = unit.unit.must_run_in(step) or unit.is_held_on
                 is_held |= unit.before.power_mw > unit.stop_from_mw
+                is_held |= unit.on and bool(plant.bars(unit, "stop"))
                 room_mw = unit.power_mw - unit.floor_mw * is_held
             if room_mw > BINDING_MW:
                 yield unit.bus
@@ -163,8 +179,17 @@ class Congestion:
         return self._grid.wiring.loadings(self._grid.flow_mw, self._grid.step, -2 * BINDING_MW)
 
     @cached_property
-    def _burdens(self) -> list[tuple[Loading, Floats]]:
-        return [(loading, self._grid.wiring.burden(loading)) for loading in self.full_lines]
+    def _burdens(self) -> list[tuple[Cause, Floats]]:
+        """For each limit that is reached: by bus, what a MW put in there adds to it."""
+        wiring, found = self._grid.wiring, defaultdict[Cause, Floats](lambda: np.zeros(1))
+        for full in self.full_lines:
+            lost = full.lost.name if full.lost else None
+            cause = Cause("contingency" if lost else "line_limit", (full.line.name,), lost)
+            found[cause] = wiring.burden(full)
+        for line, sign in product(wiring.lines, (1.0, -1.0)):
+            for cause in (Cause("rule", (name,)) for name in self._rules_on(line, sign > 0)):
+                found[cause] = found[cause] + wiring.burden(Loading(line, None, sign, 0.0))
+        return list(found.items())
 
 
 def _limits_mw(link: Link, step: int) -> tuple[float, float]:

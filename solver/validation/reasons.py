@@ -29,6 +29,14 @@ REASONS = {
     "nomination": "the fixed flow of {}",
     "trip": "the trip of {} would take away more than the rest holds",
     "inertia": "the minimum output of {}, which must run for inertia",
+    "notice": "the notice that {} needs for a start",
+    "ordered_start": "the start that was ordered for {}",
+    "trajectory": "the run-up or run-down of {}",
+    "rule": "the rule {}",
+    "product": "the reserve that is held for {}",
+    "needed": "the load or another requirement needs the output of {}",
+    "no_room": "the load and the reserves leave no room for more from {}",
+    "limits": "the limits of {}",
     "line_limit": "the limit of {}",
     "line_outage": "the outage of {}",
     "contingency": "the limit that {} must keep if {lost} is lost",
@@ -45,7 +53,8 @@ class Cause(NamedTuple):
 
     def __str__(self) -> str:
         names = listed(self.units, _MOST_OUTAGES_NAMED if self.name in OUTAGES else _MOST_NAMED)
-        return REASONS[self.name].format(names or "renewables", lost=self.lost_line)
+        words = "the rules {}" if self.name == "rule" and self.units[1:] else REASONS[self.name]
+        return words.format(names or "renewables", lost=self.lost_line)
 
 
 def listed(names: tuple[str, ...], most: int = _MOST_NAMED) -> str:

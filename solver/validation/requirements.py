@@ -6,14 +6,20 @@ To add one, yield it from `_table`. It is then validated, explained, charted and
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import chain
 
 from solver.model.case import Case
 from solver.model.reserve import ReserveProduct
 from solver.model.rule import Rule
 from solver.model.schedule import Schedule
+from solver.model.series import value_at
 from solver.validation import binding_limits
 from solver.validation.accounts import HourAccount, ScheduleSteps
-from solver.validation.products import awards_mw, base_need_mw
+from solver.validation.binding_rules import need_mw
+from solver.validation.contribution import Contribution
+from solver.validation.missed_rules import product_causes
+from solver.validation.products import awards_mw
 from solver.validation.reasons import Cause, ranked
 from solver.validation.storage import storage_steps
 from solver.validation.timeline import PlantStep
@@ -131,7 +137,7 @@ def _table(steps: ScheduleSteps) -> Iterator[RequirementCheck]:
             held=[step.inertia for step in totals],
             needed=[step.inertia_needed for step in totals],
             _purpose="for inertia",
-            _causes=_inertia_causes,
+            _causes=partial(_inertia_causes, case),
         )
     if case.cover_trips:
         yield RequirementCheck(
@@ -143,7 +149,7 @@ def _table(steps: ScheduleSteps) -> Iterator[RequirementCheck]:
             uses_up_reserve=True,
             needed_label="Worst trip",
             _purpose="to cover a trip",
-            _causes=_trip_causes,
+            _causes=partial(_trip_causes, case),
         )
     if case.storage:
         # What one storage has too much does not make up for another.
@@ -169,15 +175,9 @@ def _table(steps: ScheduleSteps) -> Iterator[RequirementCheck]:
 
 
 def _product(steps: ScheduleSteps, product: ReserveProduct) -> RequirementCheck:
-    held_mw, needed_mw, share = [], [], product.trip_share
-    for plant in steps.plants:
-        awards = awards_mw(steps.schedule, product, plant.step)
-        trips = plant.trips(steps.case) if share else []
-        covers_mw = (
-            sum(share * r.power_mw + awards.get(r.name, 0) for r in lost) for lost in trips
-        )
-        held_mw.append(sum(awards.values()))
-        needed_mw.append(max([base_need_mw(product, plant.step, plant.wind_mw), *covers_mw]))
+    awards = [awards_mw(steps.schedule, product, plant.step) for plant in steps.plants]
+    held_mw = [sum(each.values()) for each in awards]
+    needed_mw = [need_mw(steps.case, product, p, awards[p.step])[0] for p in steps.plants]
     return RequirementCheck(
         name=product.name,
         title=product.name,
@@ -186,7 +186,8 @@ def _product(steps: ScheduleSteps, product: ReserveProduct) -> RequirementCheck:
         needed=needed_mw,
         members=tuple(provider.name for provider in product.providers),
         uses_up_reserve=product.direction == "up",
-        _causes=None if product.direction == "up" else binding_limits.output_floor_causes,
+        _purpose=f"to hold {product.name}",
+        _causes=partial(product_causes, steps, product),
     )
 
 
@@ -209,6 +210,8 @@ def _rule(steps: ScheduleSteps, rule: Rule) -> RequirementCheck:
         members=tuple(dict.fromkeys(term.of for term in rule.terms if term.of)),
         needed_label="Minimum" if has_least else "Maximum",
         is_priced=rule.price is not None,
+        _headline=f"The rule {rule.name.replace('{', '{{').replace('}', '}}')} is missed by {{}}",
+        _purpose=f"for the rule {rule.name}",
     )
 
 
@@ -237,22 +240,41 @@ def _down_reserve_causes(plant: PlantStep, totals: HourAccount) -> list[Cause]:
     if capped and len(capped[0].units) == len(running):
         return capped
     shares = binding_limits.forced(plant, totals)
-    return ranked(share for share in shares if share[0] != "ramp") + capped
+    own = (share for share in shares if share[0] not in ("ramp", "product"))
+    return ranked(chain(own, binding_limits.taken(plant, "down"))) + capped
 
 
 def _wind_swing_causes(_plant: PlantStep, _totals: HourAccount) -> list[Cause]:
     return [Cause("wind_swing")]
 
 
-def _inertia_causes(plant: PlantStep, _totals: HourAccount) -> list[Cause]:
-    stopped = (unit for unit in plant.units if not unit.on)
-    return ranked((binding_limits.why_off(unit), unit.name, unit.unit.inertia) for unit in stopped)
+def _inertia_causes(case: Case, plant: PlantStep, totals: HourAccount) -> list[Cause]:
+    shares = (
+        (cause, name, unit.unit.inertia)
+        for unit in plant.units
+        if not unit.on
+        for cause, name, _ in binding_limits.withheld(plant.only(unit)._replace(lost_capacity=()))
+    )
+    if totals.inertia_needed <= value_at(case.inertia_minimum, plant.step):
+        return ranked(shares)
+    name, _ = _worst_trip(case, plant, lambda r: case.inertia_per_trip_mw * r.power_mw + r.inertia)
+    return [Cause("trip", (name,)), *ranked(shares)]
 
 
-def _trip_causes(plant: PlantStep, _totals: HourAccount) -> list[Cause]:
-    worst = max(plant.everything, key=lambda resource: resource.trip_mw)
-    others = (share for share in binding_limits.unheld(plant) if share[1] != worst.name)
-    return [Cause("trip", (worst.name,)), *ranked(others)]
+def _trip_causes(case: Case, plant: PlantStep, _totals: HourAccount) -> list[Cause]:
+    name, lost = _worst_trip(case, plant, lambda each: each.power_mw + each.up_reserve_mw)
+    rest = plant._replace(bars=lambda each, move: plant.bars(each, move) * (each.name not in lost))
+    others = (share for share in binding_limits.unheld(rest) if share[1] not in lost)
+    return [Cause("trip", (name,)), *ranked(others)]
+
+
+def _worst_trip(
+    case: Case, plant: PlantStep, loss: Callable[[Contribution], float]
+) -> tuple[str, list[str]]:
+    """Its name, and those of the resources that it takes away."""
+    trips = zip(plant.trip_names(case), plant.trips(case), strict=True)
+    name, lost = max(trips, key=lambda trip: sum(map(loss, trip[1])))
+    return name, [each.name for each in lost]
 
 
 def _end_energy_causes(plant: PlantStep, _totals: HourAccount) -> list[Cause]:

@@ -27,7 +27,7 @@ class RuleSum(NamedTuple):
 class RuleSums:
     def __init__(self, case: Case, schedule: Schedule, plants: Sequence[PlantStep]) -> None:
         self._case, self._schedule, self._plants = case, schedule, plants
-        self._by_name = [plant.by_name for plant in plants] if case.rules else []
+        self.by_name = [plant.by_name for plant in plants] if case.rules else []
         self.by_rule = {rule.name: self._sums(rule) for rule in case.rules}
 
     def costs(self) -> list[float]:
@@ -59,7 +59,7 @@ class RuleSums:
 
     def _quantity(self, term: Term, step: int) -> float:
         name = term.of or ""
-        if resource := self._by_name[step].get(name):
+        if resource := self.by_name[step].get(name):
             return resource.quantity(term.quantity)
         if name in self._schedule.link_mw:
             return self._schedule.link_mw[name][step]

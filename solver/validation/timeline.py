@@ -1,7 +1,7 @@
 """The whole plant, step by step."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Iterable, Sequence
+from typing import Literal, NamedTuple, TypeVar
 
 from solver.model.case import Case
 from solver.model.outage import LostCapacity
@@ -14,6 +14,8 @@ from solver.validation.thermal import UnitStep, thermal_steps
 from solver.validation.trade import TradeStep, trade_steps
 
 T = TypeVar("T")
+# To give more or less power, to switch, or to hold more reserve.
+Move = Literal["up", "down", "start", "stop", "hold_up", "hold_down"]
 
 
 class PlantStep(NamedTuple):
@@ -25,6 +27,8 @@ class PlantStep(NamedTuple):
     storage: Sequence[StorageStep]
     trades: Sequence[TradeStep]
     lost_capacity: Sequence[LostCapacity] = ()
+    # For explaining: the cause and name of each rule or product that stands in a move's way.
+    bars: Callable[[Contribution, Move], list[tuple[str, str]]] = lambda _each, _move: []
 
     @property
     def everything(self) -> list[Contribution]:
@@ -39,6 +43,20 @@ class PlantStep(NamedTuple):
         by_name = self.by_name if case.trip_groups else {}
         groups = ([by_name[name] for name in group.members] for group in case.trip_groups)
         return [*([each] for each in self.everything if each.can_trip), *groups]
+
+    def trip_names(self, case: Case) -> list[str]:
+        """In the order of `trips`."""
+        alone = (each.name for each in self.everything if each.can_trip)
+        return [*alone, *(group.name for group in case.trip_groups)]
+
+    def only(self, each: Contribution) -> "PlantStep":
+        """With one resource alone."""
+        return self._replace(
+            units=[each] if isinstance(each, UnitStep) else (),
+            renewables=[each] if isinstance(each, RenewableStep) else (),
+            storage=[each] if isinstance(each, StorageStep) else (),
+            trades=[each] if isinstance(each, TradeStep) else (),
+        )
 
     @property
     def wind_mw(self) -> float:
