@@ -15,7 +15,6 @@ from daemon.planning.case.steps import Steps
 from daemon.planning.case.terms import Sums, sentence
 from daemon.planning.site import PlantFiles
 from daemon.planning.state import Past, carry_state
-from daemon.planning.state.usage import Usage
 from daemon.warnings import WarningCollector, sentences
 from forecasts import PreparedForecast
 from solver import Case, ReserveProduct, Rule, Term, value_at
@@ -34,7 +33,7 @@ def inspect_rules(
     steps, unheard = Steps(past.start, config.planning.step_min, forecasts), WarningCollector()
     state = carry_state(config, plant, past, now, unheard)
     case = build_case(config, plant, state, forecasts, past.start, unheard)
-    case, records = with_grid_code(case, config, plant, Usage(past.start), steps)
+    case, records = with_grid_code(case, config, plant, state, steps)
     members, sums, found = Members(config, plant), Sums(config, plant.fleet, case), []
     for table in config.rules:
         parts = parts_of(table, members)

@@ -16,8 +16,6 @@ from daemon.planning.fuel_use import fuel_use
 from daemon.planning.risk import RunRisk
 from daemon.planning.site import PlantFiles, Site
 from daemon.planning.state import Corrector, Past, carry_state, plant_status_of, warn
-from daemon.planning.state.history import gather_history
-from daemon.planning.state.usage import Usage
 from daemon.records.plan import Plan
 from daemon.records.shortfall import UNPROVEN
 from daemon.warnings import WarningCollector
@@ -69,12 +67,8 @@ def make_plan(
     case = build_case(config, plant, state, planned_for, start, warnings)
     if inputs.past.before is None:
         case = with_first_outputs(case, plant.fleet, site.settings)
-    first_mwh = {each.name: each.first_level_mwh for each in config.storage}
-    history = gather_history(plant, inputs.past, inputs.now, first_mwh)[0] if config.rules else {}
     steps = Steps(start, config.planning.step_min, planned_for, warnings)
-    case, rules = with_grid_code(
-        case, config, plant, Usage(start, inputs.past.before, history), steps
-    )
+    case, rules = with_grid_code(case, config, plant, state, steps)
     case = risk.hedged(case)
     commitment = commitment_from(inputs.previous, start, config.planning.step, plant.resources)
 

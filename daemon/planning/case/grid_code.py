@@ -14,6 +14,7 @@ from daemon.planning.case.rules import RuleMaker, parts_of
 from daemon.planning.case.steps import Steps
 from daemon.planning.case.terms import Sums
 from daemon.planning.site import PlantFiles
+from daemon.planning.state import State
 from daemon.planning.state.restrictions import limited
 from daemon.planning.state.usage import Usage
 from daemon.records.rules import RuleRecord
@@ -25,7 +26,7 @@ _MAX_PROBLEMS = 20
 
 
 def with_grid_code(
-    case: Case, config: Config, plant: PlantFiles, usage: Usage, steps: Steps
+    case: Case, config: Config, plant: PlantFiles, state: State, steps: Steps
 ) -> tuple[Case, tuple[RuleRecord, ...]]:
     """The case, and what its plan is to keep of each rule. InputError names all that are wrong."""
     if not config.has_grid_code:
@@ -37,6 +38,7 @@ def with_grid_code(
     if problems:
         raise InputError(*problems)
     sums = Sums(config, plant.fleet, case)
+    usage = state.usage or Usage(steps.start)
     maker = RuleMaker(sums, usage, steps, case.load_mw, ZoneInfo(config.timezone))
     rules: list[tuple[Rule, RuleRecord]] = []
     products, groups, rule_count, term_count = [], [], 0, 0

@@ -18,7 +18,7 @@ class Members:
         self._resources = plant.resources
         self._groups: dict[str, list[str]] = {folded(fuel.name): [] for fuel in config.fuel}
         self._spellings: set[str] = set()
-        words = {u.name: (u.fuel,) for u in plant.units}
+        words = {u.name: (u.fuel, *plant.fleet.groups.get(u.name, ())) for u in plant.units}
         for name, own in (*words.items(), *((r.name, r.groups) for r in config.resources)):
             for word in filter(None, own):
                 self._groups.setdefault(folded(word), []).append(name)

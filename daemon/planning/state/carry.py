@@ -17,6 +17,7 @@ from daemon.planning.state.orders import run_down_left_mw, standing_orders, with
 from daemon.planning.state.past import INSTANT, Past, ResourcePlan
 from daemon.planning.state.storage import carry_level
 from daemon.planning.state.units import carry_unit
+from daemon.planning.state.usage import Usage
 from daemon.plant.telemetry import ReadingFault
 from daemon.records.plant_status import Measured, OffPlan, PlantStatus
 from daemon.warnings import WarningCollector
@@ -44,6 +45,7 @@ class State:
     wind_mw: float | None = None
     assumed: bool = False
     newest_reading: datetime | None = None
+    usage: Usage | None = None
     plant_status: PlantStatus = field(default_factory=PlantStatus)
 
 
@@ -59,6 +61,7 @@ def carry_state(
     """Follow the plan in force up to the run's start, and correct it by all that is known."""
     telemetry, step = plant.telemetry, config.planning.step
     is_checked = telemetry is not None and not telemetry.exact
+    is_counted = any(rule.per != "step" for rule in config.rules)
     first_mwh = {each.name: each.first_level_mwh for each in config.storage}
     history, new_readings = gather_history(plant, past, now, first_mwh)
 
@@ -97,7 +100,8 @@ def carry_state(
         superseded={
             name: asked
             for name, own in history.items()
-            if (is_checked or name in levels) and (asked := own.planned_history.superseded())
+            if (is_checked or is_counted or name in levels)
+            and (asked := own.planned_history.superseded())
         },
         stopped_at={name: own.stopped_at for name, own in units.items() if own.stopped_at},
         orders=tuple(orders),
@@ -128,6 +132,7 @@ def carry_state(
         farms={n: seen for n in farms if n not in stopped and (seen := farm_reading(history[n]))},
         wind_mw=_wind_before(past),
         assumed=bool(assumed),
+        usage=Usage(past.start, past.before, history),
         newest_reading=max(stamps, default=None),
         plant_status=plant_status,
     )

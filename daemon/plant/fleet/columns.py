@@ -5,8 +5,8 @@ from typing import Annotated, Any, ClassVar
 from pydantic import AfterValidator, Field, ValidationInfo, create_model, field_validator
 
 from daemon.plant.fleet import service
-from daemon.plant.inputs import PER_MWH, InputModel, MeasuredIn, Money, NotNegative
-from daemon.plant.sheet import BUS_HEADERS, UNIT_HEADERS, Columns
+from daemon.plant.inputs import PER_MWH, Cell, InputModel, MeasuredIn, Money, NotNegative
+from daemon.plant.sheet import BUS_HEADERS, UNIT_HEADERS, Columns, Row
 
 MOST_HOURS = 10**6
 _NUMBERS = range(1, 31)
@@ -62,6 +62,8 @@ class _NamedColumns(InputModel):
     """With no, it is never run. Its row can stay, and other files may still name it."""
     fuel: str | None = None
     """Its fuel. Without a `[[fuel]]` table of that name, a label that colours the charts."""
+    groups: Annotated[tuple[str, ...], Cell(Row.names)] = ()
+    """Words by which rules and reserve products can name it with others: `north; turbines`."""
     bus: str | None = None
     """Where it is connected, if the site has a network."""
     cost_constant: Annotated[float | None, MeasuredIn("money/h")] = None

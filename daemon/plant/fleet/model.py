@@ -37,6 +37,7 @@ class FleetUnit:
     fuel_needs: FuelNeeds | None = None
     in_service: bool = True
     has_output: bool = True
+    groups: tuple[str, ...] = ()
     has_min_down: bool = True
 
 
@@ -46,6 +47,7 @@ class Fleet:
 
     units: tuple[ThermalUnit, ...] = ()
     fuel_needs: Mapping[str, FuelNeeds] = field(default_factory=dict)
+    groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     out_of_service: frozenset[str] = frozenset()
     without_output: frozenset[str] = frozenset()
     without_min_down: frozenset[str] = frozenset()

@@ -91,6 +91,7 @@ def _fleet(path: Path, terms: SiteTerms, members: list[FleetUnit], remarks: Rema
             for member in members
         ),
         fuel_needs={member.unit.name: member.fuel_needs for member in members if member.fuel_needs},
+        groups={member.unit.name: member.groups for member in members if member.groups},
         out_of_service=frozenset(member.unit.name for member in members if not member.in_service),
         without_output=frozenset(member.unit.name for member in members if not member.has_output),
         without_min_down=frozenset(each.unit.name for each in members if not each.has_min_down),

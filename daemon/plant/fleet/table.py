@@ -72,7 +72,13 @@ def read_unit(row: Row, terms: SiteTerms) -> FleetUnit | None:
     report_problems(row, unit, cost=cost.column, start_tiers="start_cost", initial="initial_mw")
     if given.in_service:
         service.warn_if_not_thermal(row)
-    return FleetUnit(unit, cost.fuel_needs, given.in_service, has_min_down=row.has("min_down_h"))
+    return FleetUnit(
+        unit,
+        cost.fuel_needs,
+        given.in_service,
+        has_min_down=row.has("min_down_h"),
+        groups=given.groups,
+    )
 
 
 def report_problems(row: Row, unit: ThermalUnit, **columns: str) -> None:

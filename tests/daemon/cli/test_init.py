@@ -16,7 +16,10 @@ def test_each_example_can_be_read_whole(windcommit, tmp_path, example):
 
 
 def test_nothing_is_written_for_an_unknown_example_or_over_a_file(windcommit, tmp_path):
-    assert "choose grid or island" in windcommit("init", ".", "--example", "isle").err
+    assert (
+        "choose company or grid or grid-code or island"
+        in windcommit("init", ".", "--example", "isle").err
+    )
     (tmp_path / "outages.csv").write_text("ours")
     assert "already exists" in windcommit("init", ".", "--example", "island").err
     assert [file.read_text() for file in tmp_path.iterdir()] == ["ours"]
