@@ -19,7 +19,8 @@ class StrategyResult:
 
     `plans` has the totals of each plan. `filled_hours` were followed on a filled forecast.
     `emergency_starts` counts, for each step, the starts that no plan asked for, and
-    `late_starts` those that the plan asked for and the crew could not yet make.
+    `late_starts` those that the plan asked for and the crew could not yet make. `left_out` names
+    the rules and reserve products that the plans kept, and the settled steps need not.
     """
 
     name: str
@@ -31,6 +32,7 @@ class StrategyResult:
     filled_hours: float
     emergency_starts: Sequence[int] = ()
     late_starts: Sequence[int] = ()
+    left_out: Sequence[str] = ()
 
     @cached_property
     def accounts(self) -> tuple[HourAccount, ...]:

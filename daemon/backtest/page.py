@@ -10,6 +10,7 @@ from daemon.backtest.report import summary_rows
 from daemon.presentation.colours import WIND, distinct_colour
 from daemon.presentation.numbers import amount, count, money, percent
 from daemon.presentation.parts import Chart, Series, TextTable
+from daemon.presentation.topics.risk import describe_left_out
 
 # A search ends about this close to its optimum, so a smaller difference means nothing.
 NOISE_SHARE = 0.0005
@@ -73,6 +74,11 @@ def conclusion(
     if rushed := [each for each in outcomes if any(each.emergency_starts)]:
         counts = ", ".join(f"{sum(o.emergency_starts):,} under “{o.title}”" for o in rushed)
         yield f"Quick-start units were started in an emergency: {counts}."
+    if late := [each for each in outcomes if any(each.late_starts)]:
+        counts = ", ".join(f"{sum(o.late_starts):,} under “{o.title}”" for o in late)
+        yield f"Starts came later than planned: {counts}."
+    if own.left_out:
+        yield f"Forecast {describe_left_out(own.left_out)}. What those cost or earn is left out."
     days = round(own.case.steps * own.case.step_h / 24)
     if days < TELLING_DAYS:
         yield f"This rests on {count(days, 'day')}. Replay four weeks before you rely on it."

@@ -15,10 +15,12 @@ from daemon.backtest.settlement import SettledPeriod
 from daemon.backtest.strategies import BacktestStrategy, unserved_price, with_keys
 from daemon.common.clock import MINUTE
 from daemon.database import Database
+from daemon.planning.risk import gated_trades
 from daemon.plant import Telemetry
 from daemon.records.plan import Plan
 from daemon.run import run_once
 from solver import Workers
+from solver.hedge.firm_rules import left_out
 from solver.hedge.fleet import PricedFleet
 from solver.hedge.settlement import PlanInForce
 
@@ -41,6 +43,7 @@ def replay(
     times = period.steps(step)
     settled = SettledPeriod(actual_case(site, history, period), unserved_price(config))
     figures, filled_steps, unreported = [], 0, 0
+    unkept: dict[str, None] = {}
     with Database(folder) as database:
         for at, time in enumerate(times):
             if time in run_times:
@@ -55,7 +58,9 @@ def replay(
                         site, database, time, time, workers=workers, before_search=before_search
                     )
                 figures.append(plan.figures)
-                unreported, in_force = at, PlanInForce(PricedFleet(plan.case), plan.schedule)
+                unkept |= dict.fromkeys(left_out(plan.case))
+                in_force = PlanInForce(PricedFleet(plan.case), plan.schedule, gated_trades(config))
+                unreported = at
                 on_plan()
             assert plan
             planned_step = plan.step_at(time)
@@ -72,6 +77,7 @@ def replay(
         filled_hours=filled_steps * case.step_h,
         emergency_starts=tuple(int(each.emergency_starts[0]) for each in settled.steps),
         late_starts=settled.late_starts,
+        left_out=tuple(unkept),
     )
 
 

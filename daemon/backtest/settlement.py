@@ -42,7 +42,7 @@ class SettledPeriod:
         """A settled step as telemetry, from which the next run learns what the plant did."""
         case, step = self._fleet.case, self.steps[at]
         for unit, on, mw in zip(case.units, step.units.on[0], step.units.power_mw[0], strict=True):
-            yield UnitReading(time, unit.name, bool(on), float(mw), row=0)
+            yield UnitReading(time, unit.name, bool(on), float(mw * on), row=0, raw_mw=float(mw))
         storage_mw = step.power_mw[0, columns_of(case).storage]
         for storage, mw, mwh in zip(case.storage, storage_mw, step.stored_mwh[0], strict=True):
             yield UnitReading(time, storage.name, True, float(mw), row=0, energy_mwh=float(mwh))

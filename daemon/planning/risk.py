@@ -10,6 +10,7 @@ from datetime import datetime
 import numpy as np
 
 from daemon.common.clock import HOUR, hour_of, step_of
+from daemon.config import Config
 from daemon.planning.case.steps import period_of
 from daemon.planning.entries import entered_outages
 from daemon.planning.site import PlantFiles, Site
@@ -28,6 +29,11 @@ from solver import Case, Schedule
 log = logging.getLogger(__name__)
 
 _WARNED_CHANCE = 0.05
+
+
+def gated_trades(config: Config) -> set[str]:
+    """The trades whose flow cannot be changed once their step has come."""
+    return {trade.name for trade in config.trade if trade.notice_h}
 
 
 class RunRisk:
@@ -104,6 +110,7 @@ class RunRisk:
                 binding_steps=binding // planning.step,
                 wind_forecast_mw=sum(farms_mw, np.zeros(case.steps)),
                 hedge_mw=hedge_mw,
+                gated=gated_trades(config),
                 accuracy=self._learnt.accuracy if self._learnt else (),
             )
             return hedging.requiring(case, hedge_mw) if hedge_mw else case, risk

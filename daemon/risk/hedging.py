@@ -1,7 +1,7 @@
 """A case with the hedge and without it, and the risk of its schedule."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -59,10 +59,11 @@ def state_risk(
     wind_forecast_mw: Floats,
     hedge_mw: tuple[float, ...] | None,
     accuracy: Sequence[Accuracy],
+    gated: Collection[str] = (),
 ) -> Risk:
     """`case` is the one that was solved, before the chosen reserve was written into it."""
     scenarios, tail = scenario_set.scenarios, (1 - BAND_SHARE) / 2
-    played = replay(PricedFleet(case), schedule, scenarios, unserved_price)
+    played = replay(PricedFleet(case), schedule, scenarios, unserved_price, gated)
     is_unserved, starts = played.unserved_mw > 0, played.emergency_starts.sum(axis=1)
 
     def chance(happens: ArrayLike) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -10,8 +10,15 @@ from daemon.presentation.numbers import LEAST_MW, amount, count, fixed, money, p
 from daemon.presentation.parts import Chart, Figure, Series, StepColumn, TextTable
 from daemon.presentation.topics.topic import Topic
 from daemon.records.risk import Risk
+from solver.hedge.firm_rules import left_out
 
 LISTED_LEADS_H = (1, 6, 12, 24, 48)
+_MOST_NAMES = 4
+
+
+def describe_left_out(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMES:,} more" * (len(names) > _MOST_NAMES)
+    return f"errors are made up without regard to {', '.join(names[:_MOST_NAMES])}{more}"
 
 
 class Uncertainty(Topic):
@@ -41,6 +48,8 @@ class Uncertainty(Topic):
             "ensemble": "from the ensemble forecast",
             "default": "from assumed errors, until enough are learnt",
         }[risk.basis]
+        if names := left_out(self.case):
+            basis += f"; {describe_left_out(names)}"
         yield Figure("Expected cost", money(risk.expected_cost, self.style.currency), basis)
         unserved = f"{amount(risk.unserved_mwh, 'MWh')} expected"
         shed_mwh = self.plan.figures.shortfall_mwh.get("load", 0.0)

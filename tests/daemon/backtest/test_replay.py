@@ -237,3 +237,18 @@ def test_a_hedge_is_set_beside_the_fixed_reserve_at_one_price(folder):
     # The wind comes as forecast, so the dear unit that stands by as a hedge is a pure cost.
     assert (outcomes[0].starts > 0, outcomes[1].starts) == (True, 0)
     assert outcomes[0].cost > outcomes[1].cost == pytest.approx(24 * 700)
+
+
+def test_a_unit_that_needs_notice_is_ordered_in_time_and_comes_that_much_after_a_lull(folder):
+    fleet = folder.path / "fleet.json"
+    needs = '"cost": 50, "notice": 2}], "startup_trajectory": [4]'
+    fleet.write_text(fleet.read_text().replace('"cost": 50}]', needs))
+    folder.edit("horizon_h = 4", "horizon_h = 18")
+    folder.write("came.csv", [60] * 2 + [0] * 70)
+    folder.write("wind-20260105T0230.csv", [0] * 69, first_hour=3)
+    outcome = replayed(
+        folder, lambda *given: replace(backtest.hourly(*given), run_hours=given[2].hours()[:8])
+    )
+    assert outcome.schedule.thermal["dear"].power_mw[:7] == pytest.approx([0, 0, 0, 0, 4, 30, 30])
+    assert outcome.unserved_mw[:7] == pytest.approx([0, 0, 30, 30, 26, 0, 0])
+    assert not any(outcome.late_starts)

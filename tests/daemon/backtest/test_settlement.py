@@ -24,6 +24,7 @@ from solver import (
     UnitState,
     validate,
 )
+from solver.hedge.firm_rules import left_out
 from solver.hedge.fleet import PricedFleet
 from solver.hedge.replay import replay
 from solver.hedge.scenarios import Scenarios
@@ -280,6 +281,7 @@ def test_load_is_shed_before_a_firm_rule_is_missed(terms, limits, short_mw):
     period, steps = follow(units, plan, [0] * 3, actuals, rules=rules)
     assert [step.short_mw for step in steps] == pytest.approx(short_mw)
     assert bool(validate(*period.joined())) != rules[0].firm
+    assert left_out(period.joined()[0]) == (() if rules[0].firm else ("R",))
 
 
 def test_a_battery_takes_the_room_that_the_wind_leaves_on_a_shared_connection():

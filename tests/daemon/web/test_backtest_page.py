@@ -52,3 +52,10 @@ def test_the_report_leads_with_its_conclusion_and_draws_its_charts(page, tmp_pat
     expect(page.locator("#summary")).to_contain_text("89,700")
     expect(page.locator("#summary")).to_contain_text("Realised cost (€)")
     expect(page.locator("#unserved .main-svg").first).to_be_visible()
+
+
+def test_the_conclusion_counts_late_starts_and_names_what_is_left_out():
+    ours = replace(outcome("Ours"), late_starts=[1, 0, 2], left_out=tuple("ABCDEF"))
+    said = " ".join(conclusion([ours, outcome("Best")], 1000, "€"))
+    assert "later than planned: 3 under “Ours”." in said
+    assert "without regard to A, B, C, D and 2 more." in said
