@@ -59,8 +59,7 @@ def lagrangian_bound(
 ) -> tuple[float, Floats | None]:
     """The bound, and the statuses of the blend of solutions that comes closest to it."""
     if problem.pooled:  # Leaving the awards out is a relaxation only if they earn nothing.
-        products = problem.products
-        if goal.most_shortage != 0 or (products.price < 0).any() or products.sell_price.any():
+        if goal.most_shortage != 0 or problem.products.earn:
             return -np.inf, None
         problem, non_thermal = without_products(problem), near.non_thermal._replace(award_mw=None)
         near = appraise(problem, near.on, near.power_mw, non_thermal, near.lazy)

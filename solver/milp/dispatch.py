@@ -1,5 +1,6 @@
 """The cheapest outputs for a given commitment, over all steps at once, and their prices."""
 
+import math
 from dataclasses import replace
 
 import highspy
@@ -25,10 +26,20 @@ _EXACT_CHOICES = {"mip_rel_gap": 1e-6, "mip_max_nodes": 50}
 
 
 def dispatch(
-    problem: Problem, draft: Candidate, budget: Budget, *, exact: bool = True
+    problem: Problem,
+    draft: Candidate,
+    budget: Budget,
+    *,
+    exact: bool = True,
+    must_end: bool = False,
 ) -> Candidate | None:
-    """Keep the draft's commitment. Never worse than the draft; None if time ran out first."""
-    best, near = None, draft
+    """Keep the draft's commitment. Never worse than the draft; None if time ran out first.
+
+    With `must_end`, the budget counts only once there is a valid schedule.
+    """
+    best: Candidate | None = None
+    near, given = draft, budget
+    budget = Budget(math.inf) if must_end else given
     spreads = list(_EXACT_SPREADS if exact and not problem.linear else _ROUGH_SPREADS)
     while spreads and not budget.is_spent:
         model = build_model(problem, near, np.zeros_like(near.on), spread=spreads[0])
@@ -47,6 +58,7 @@ def dispatch(
             prices=prices,
             row_prices=row_prices,
         )
+        budget = given if best.is_valid else budget
     return best if best and best.is_valid else None
 
 

@@ -1,6 +1,5 @@
 """The last plan moved on, or a priority list, dispatched exactly and then repaired."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -19,26 +18,32 @@ from solver.timing import Budget
 
 _SPARE_SHARE = 0.03  # of the load, since a unit that has just started cannot give its maximum
 _MOST_REPAIRS = 3
+_CHOOSING_S = 1.0
 
 
 def plain_schedule(
-    problem: Problem, previous: Floats | None, known: Candidate | None
+    problem: Problem, previous: Floats | None, known: Candidate | None, budget: Budget
 ) -> Candidate | None:
-    """It takes the time that it needs, and lacks no more than running every unit would.
+    """It sheds no more than running every unit would, and for that it outlasts the budget.
 
     `previous` is 1 where the last plan had a unit on, -1 where off, and 0 where it is silent.
     """
     found, tried = [known] if known else [], set[bytes]()
 
     def attempt(wished: Flags) -> None:
-        if found and not best_of(found).shortage:
+        best = best_of(found) if found else None
+        is_urgent = not best or bool(best.unserved_mw.any() or best.surplus_mw.any())
+        if best and not (is_urgent or (best.shortage and not budget.is_spent)):
             return
         on = closest_commitment(problem.fleet, wished)
         if on.tobytes() not in tried:
             tried.add(on.tobytes())
             lazy = found[-1].lazy if found else LazyConstraints()
             start = replace(starting_point(problem, on), lazy=lazy)
-            found.extend(filter(None, [dispatch(problem, start, Budget(math.inf), exact=False)]))
+            # Where output is dumped, choosing between charge and discharge can take very long.
+            choosing = Budget(_CHOOSING_S) if is_urgent else budget
+            planned = dispatch(problem, start, choosing, exact=False, must_end=is_urgent)
+            found.extend([planned] if planned else [])
 
     listed = _priority_list(problem)
     if previous is not None:
@@ -47,7 +52,8 @@ def plain_schedule(
         attempt(listed)
     for effort in range(_MOST_REPAIRS if found else 0):
         attempt(_repaired(problem, best_of(found), 2.0**effort))
-    attempt(np.ones(problem.shape, np.bool_))
+    if not found or best_of(found).unserved_mw.any() or not budget.is_spent:
+        attempt(np.ones(problem.shape, np.bool_))
     return replace(best_of(found), lazy=found[-1].lazy) if found else None
 
 

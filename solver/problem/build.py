@@ -53,10 +53,8 @@ def build_problem(case: Case) -> Problem:
 
 
 def _pooled(case: Case, infeeds: Infeeds, products: Products) -> Pooled:
-    names = {product.name for product in case.reserve_products}
-    kept = (requirement for requirement in requirements_of(case) if requirement.name not in names)
-    pools = pooled_requirements(case, products)
-    requirements = compile_requirements(case, [*kept, *pools], infeeds, products)
+    pooled = pooled_requirements(case, products)
+    requirements = compile_requirements(case, pooled, infeeds, products)
     none = build_products(replace(case, reserve_products=()), infeeds)
     return Pooled(none, requirements, build_system(case, requirements))
 

@@ -4,73 +4,87 @@ Awards are left out, so every schedule that keeps the products keeps these requi
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from solver.model.case import Case
-from solver.model.requirements import Requirement
-from solver.model.reserve import ReserveProduct
+from solver.model.requirements import Requirement, requirements_of
 from solver.model.rule import Term
-from solver.problem.arrays import Floats
+from solver.problem.arrays import Flags, Floats
 from solver.problem.products import Products
 from solver.problem.quantities import STANDBY
 
 
 def pooled_requirements(case: Case, products: Products) -> Iterator[Requirement]:
-    holders = {unit.name for unit in case.units} | {each.name for each in case.storage}
-    is_unit = np.array([kind == "units" for kind, _ in products.provider], np.bool_)
-    is_room = np.array([name in holders for name in products.provider_name], np.bool_)
-    if use := products.uses.get(("units", STANDBY)):
-        is_room[use.award] = False
-
-    def need_mw(number: int, counted: np.ndarray) -> Floats:
-        """Less the most that the awards which are not counted could hold."""
-        others_mw = products.max_mw[(products.product == number) & ~counted].sum(axis=0)
-        return products.need_mw[number] - others_mw
-
+    """The case's requirements, with pools in place of its products."""
+    pools = _Pools(case, products)
+    names = {product.name for product in case.reserve_products}
+    kept = {r.name: r for r in requirements_of(case) if r.name in ("up_reserve", "down_reserve")}
+    yield from (r for r in requirements_of(case) if r.name not in names and r.name not in kept)
     for direction in ("up", "down"):
-        own = {n: p for n, p in enumerate(case.reserve_products) if p.direction == direction}
-        names = {n: frozenset(each.name for each in p.providers) & holders for n, p in own.items()}
-        everyone = frozenset[str]().union(*names.values())
-        pools = dict.fromkeys(
-            [*((names[n], n) for n, p in own.items() if p.trip_share or not p.exclusive)]
-        )
-        pools |= dict.fromkeys((members, -1) for members in (*names.values(), everyone))
-        for members, leader in pools:
-            inside = [
-                n for n, p in own.items() if n == leader or (p.exclusive and names[n] <= members)
-            ]
-            terms = [Term(name, f"{direction}_reserve") for name in sorted(members)]
-            least_mw = sum(
-                (need_mw(n, is_room) for n in inside if n != leader), np.zeros(case.steps)
-            )
-            if leader >= 0:
-                least_mw += need_mw(leader, is_room)
-            yield from _pool(terms, least_mw, [own[n] for n in inside], None)
-            if leader >= 0 and own[leader].trip_share:
-                yield from _pool(
-                    terms, need_mw(leader, is_room) - products.need_mw[leader], [], own[leader]
-                )
-        for number, product in own.items():  # Enough providers must run.
-            awards = np.flatnonzero((products.product == number) & is_unit & is_room)
-            terms = [
-                Term(products.provider_name[a], "on", products.max_mw[a].max()) for a in awards
-            ]
-            least_mw = need_mw(number, is_unit & is_room)
-            yield from _pool(terms, least_mw, [product], None)
-            if product.trip_share:
-                yield from _pool(terms, least_mw - products.need_mw[number], [], product)
+        name = f"{direction}_reserve"
+        own = [n for n, p in enumerate(case.reserve_products) if p.direction == direction]
+        exclusive = [number for number in own if case.reserve_products[number].exclusive]
+        plain = kept.get(name, Requirement(name=name, terms=(Term(None, name),), minimum=0.0))
+        if exclusive or name in kept:  # Plain reserve is what the exclusive products leave.
+            least_mw = pools.need_mw(exclusive, pools.in_room) + plain.minimum
+            yield replace(plain, terms=plain.terms + pools.wind(exclusive), minimum=tuple(least_mw))
+        yield from pools.of_room(name, own, exclusive)
+        for number in own:
+            yield from pools.of_running_units(number)
 
 
-def _pool(
-    terms: Sequence[Term], least_mw: Floats, for_wind: Sequence[ReserveProduct],
-    for_trips: ReserveProduct | None,
-) -> Iterator[Requirement]:  # fmt: skip
-    share = sum(product.wind_share for product in for_wind)
-    if terms and (share or for_trips or (least_mw > 0).any()):
-        yield Requirement(
-            name="",
-            terms=(*terms, *[Term(None, "wind", -share)] * bool(share)),
-            minimum=tuple(least_mw),
-            lost_in_trip=(Term(None, "power", for_trips.trip_share),) if for_trips else (),
-        )
+class _Pools:
+    def __init__(self, case: Case, products: Products) -> None:
+        self._all, self._products = case.reserve_products, products
+        kinds = np.array([kind for kind, _ in products.provider])
+        # By award: whether it draws on the room of a running unit or of storage.
+        self.in_room = np.isin(kinds, ("units", "storage"))
+        if use := products.uses.get(("units", STANDBY)):
+            self.in_room[use.award] = False
+        self._on_units = self.in_room & (kinds == "units")
+
+    def need_mw(self, numbers: Sequence[int], counted: Flags) -> Floats:
+        """What some products need, less the most that the awards which are not counted hold."""
+        others = np.isin(self._products.product, numbers) & ~counted
+        return self._products.need_mw[list(numbers)].sum(0) - self._products.max_mw[others].sum(0)
+
+    def wind(self, numbers: Sequence[int]) -> tuple[Term, ...]:
+        share = sum(self._all[number].wind_share for number in numbers)
+        return (Term(None, "wind", -share),) if share else ()
+
+    def of_room(self, quantity: str, own: list[int], exclusive: list[int]) -> Iterator[Requirement]:
+        """A product's providers hold it, beside every exclusive one that only they provide."""
+        holders = {number: self._names(number, self.in_room) for number in own}
+        seen = {tuple(exclusive)}
+        for number in own:
+            terms = [Term(name, quantity) for name in holders[number]]
+            inside = [n for n in exclusive if holders[n].keys() <= holders[number].keys()]
+            inside += [number] * (number not in inside)
+            if tuple(inside) not in seen:
+                seen.add(tuple(inside))
+                yield from self._pool(terms, inside, self.in_room)
+            yield from self._after_trips(terms, number, self.in_room)
+
+    def of_running_units(self, number: int) -> Iterator[Requirement]:
+        """Enough providers run to hold a product, each at its maximum."""
+        awards = self._names(number, self._on_units).items()
+        terms = [Term(name, "on", self._products.max_mw[award].max()) for name, award in awards]
+        yield from self._pool(terms, [number], self._on_units)
+        yield from self._after_trips(terms, number, self._on_units)
+
+    def _names(self, number: int, counted: Flags) -> dict[str, int]:
+        awards = np.flatnonzero((self._products.product == number) & counted).tolist()
+        return {self._products.provider_name[award]: award for award in awards}
+
+    def _pool(self, terms: list[Term], numbers: list[int], counted: Flags) -> Iterator[Requirement]:
+        least_mw, wind = self.need_mw(numbers, counted), self.wind(numbers)
+        if terms and (wind or (least_mw > 0).any()):
+            yield Requirement(name="", terms=(*terms, *wind), minimum=tuple(least_mw))
+
+    def _after_trips(self, terms: list[Term], number: int, counted: Flags) -> Iterator[Requirement]:
+        if terms and (share := self._all[number].trip_share):
+            least_mw = self.need_mw([number], counted) - self._products.need_mw[number]
+            lost = Term(None, "power", share), *terms
+            yield Requirement(name="", terms=(*terms,), minimum=tuple(least_mw), lost_in_trip=lost)

@@ -44,6 +44,10 @@ class Products(NamedTuple):
     sell_max_mw: Floats
     sell_price: Floats
 
+    @property
+    def earn(self) -> bool:
+        return bool((self.price < 0).any() or (self.sell_price * self.sell_max_mw).any())
+
     def fitted(self, wished_mw: Floats | None, rooms: dict[Room, Floats]) -> Floats:
         """The awards, cut back to fit. Each of the `rooms` becomes what exclusive awards leave."""
         award_mw = 0 * self.max_mw if wished_mw is None else wished_mw.clip(0.0, self.max_mw)

@@ -1,6 +1,5 @@
 """The sums over resources that the requirements are made of, as sparse matrices."""
 
-import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
@@ -100,12 +99,17 @@ class SumsBuilder:
         return number
 
     def worst_trip(self, lost: tuple[Term, ...]) -> int:
-        worst = self._new()
+        """A term that names a resource is lost only with that one."""
+        worst, own = self._new(), defaultdict[Member | None, list[Term]](list)
+        for term in lost:
+            is_named = term.of is not None and term.quantity != "award"
+            own[self._members[term.of or ""] if is_named else None].append(term)
         for members in (*([each] for each in self._all(self._infeeds.can_trip)), *self._groups):
             number = self._new()
-            for member, term in itertools.product(members, lost):
-                assert not isinstance(term.weight, tuple)
-                self._add_term(number, member, term, term.weight)
+            for member in members:
+                for term in own[None] + own[member]:
+                    assert not isinstance(term.weight, tuple)
+                    self._add_term(number, member, term, term.weight)
         self._named += range(self._size - len(self._groups), self._size)
         self._trips.append(Trips(worst, slice(worst + 1, self._size)))
         return worst

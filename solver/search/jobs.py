@@ -85,13 +85,13 @@ class MilpAloneJob(Job):
 
 @dataclass(frozen=True, kw_only=True)
 class PlainJob(Job):
-    """The plain schedule, or the repair of a `best` that lacks something. It ignores the clock."""
+    """The plain schedule, or the repair of a `best` that lacks something."""
 
     previous: Floats | None
     best: Candidate | None
 
     def _work(self, rng: Generator, budget: Budget) -> Outcome:
-        found = plain_schedule(self.problem, self.previous, self.best)
+        found = plain_schedule(self.problem, self.previous, self.best, budget)
         return Outcome(candidates=[found] if found else [])
 
 

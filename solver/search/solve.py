@@ -1,6 +1,5 @@
 """One search, from a case to its best schedule."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -22,6 +21,7 @@ from solver.timing import Budget
 
 # A larger fleet's load seldom lies exactly on a limit.
 _MOST_REPRICED_CELLS, _REPRICING_S = 3_000, 1.0
+_LAST_REPAIR_S = 0.5  # for reserve and rules, beyond the limit. Load gets the time that it needs
 
 
 def search(
@@ -43,7 +43,7 @@ def search(
         if on_progress:
             on_progress(_progress(findings, budget))
     if last := strategy.last_job():
-        strategy.take(last, last.run(Budget(math.inf)))
+        strategy.take(last, last.run(Budget(_LAST_REPAIR_S)))
     if (best := findings.best) is None:
         raise NoScheduleError("HiGHS could not dispatch any commitment of the units; see the log")
     if problem.fleet.out.size <= _MOST_REPRICED_CELLS:

@@ -18,6 +18,7 @@ from solver.timing import Budget
 
 _RESTART_SHARE = 0.35  # of the time, once there is something to recombine
 _FIRST_RESTART_SHARE = 0.7  # of the time left
+_REPAIR_SHARE = 0.05  # of the time left, for what lacks beside load
 _PLAIN_AFTER = 0.4  # of the time limit, if there is no schedule by then
 _RESTARTS_PER_SPLICE = 3
 _BOUND_AFTER = 0.2  # of the time limit: a good schedule matters more than its proof
@@ -120,7 +121,9 @@ class Plain(Task):
 
     def _job(self) -> Job:
         previous, best = self.search.previous.statuses, self.search.findings.best
-        return jobs.PlainJob(**self._basics(self.budget.left_s), previous=previous, best=best)
+        return jobs.PlainJob(
+            **self._basics(self.budget.left_s * _REPAIR_SHARE), previous=previous, best=best
+        )
 
 
 class Repair(Plain):
@@ -252,6 +255,9 @@ class Proof(Task):
 
 class Bound(Proof):
     supported_features = decomposition.SUPPORTED_FEATURES
+
+    def applies(self) -> bool:
+        return super().applies() and not self.problem.products.earn
 
     def is_due(self) -> bool:
         is_relaxing = self.search.started(Relax) > self.search.ended(Relax)
