@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from solver.bound.lagrangian import lagrangian_bound
 from solver.improve.anneal import polish
 from solver.improve.identical_units import aligned, aligned_statuses, shared_out
+from solver.improve.local_search import search_runs
 from solver.improve.neighbourhoods import Neighbourhood, moving_steps, nearest_margin, pick_focus
 from solver.improve.splice import splice
 from solver.milp.alone import plan_by_milp
@@ -116,6 +117,19 @@ class CombinationsJob(Job):
         units = units[problem.open_cells[units].any(axis=1)][:MOST_UNITS]
         draft = plan_combinations(problem, pool, units, self.afresh, budget)
         return Outcome(candidates=self._finished(draft, rng, budget))
+
+
+@dataclass(frozen=True, kw_only=True)
+class LocalSearchJob(Job):
+    best: Candidate
+    relaxed_on: Floats | None
+    is_first: bool
+
+    def _work(self, rng: Generator, budget: Budget) -> Outcome:
+        searching = budget.part(budget.left_s * 0.85)
+        draft = search_runs(self.problem, self.best, self.relaxed_on, self.is_first, rng, searching)
+        is_new = draft is not None and bool((draft.on != self.best.on).any())
+        return Outcome(candidates=self._finished(draft, rng, budget) if is_new else [])
 
 
 @dataclass(frozen=True, kw_only=True)

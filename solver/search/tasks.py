@@ -21,6 +21,7 @@ _FIRST_RESTART_SHARE = 0.7  # of the time left
 _REPAIR_SHARE = 0.05  # of the time left, for what lacks beside load
 _PLAIN_AFTER = 0.4  # of the time limit, if there is no schedule by then
 _RESTARTS_PER_SPLICE = 3
+_LOCAL_SEARCH_SHARE = 0.35
 _BOUND_AFTER = 0.2  # of the time limit: a good schedule matters more than its proof
 _BRANCHES_IN_LIMIT = 6
 _LONGEST_BRANCH_S = 6.0  # A stop request waits for HiGHS.
@@ -222,6 +223,32 @@ class Combinations(Task):
         return jobs.CombinationsJob(**self._basics(self.budget.left_s), pool=pool, afresh=afresh)
 
 
+class LocalSearch(Task):
+    """For a small fleet whose requirements tie its units together, so that branching is slow."""
+
+    supported_features = decomposition.SUPPORTED_FEATURES
+
+    def applies(self) -> bool:
+        features, search = self.problem.features, self.search
+        if "reserve products" in features:
+            is_hard = search.choices > _PROVABLE_SIZE / 2
+        else:
+            is_hard = search.choices > _PROVABLE_SIZE and "trips" in features
+        return is_hard and search.is_small and search.may_branch
+
+    def is_due(self) -> bool:
+        ended_s = sum(task.spent_s for task in self.search.tasks)
+        return self.started == self.ended and self.spent_s <= _LOCAL_SEARCH_SHARE * ended_s
+
+    def _job(self) -> Job:
+        return jobs.LocalSearchJob(
+            **self._basics(self.budget.left_s * (0.6 if not self.started else 0.3)),
+            best=self._best,
+            relaxed_on=self.search.findings.relaxed_on,
+            is_first=not self.started,
+        )
+
+
 class Proof(Task):
     """It runs again if it was lost, or if it allowed a shortage that has since been mended."""
 
@@ -415,6 +442,6 @@ class Marginal(Branching):
 # The first that is due is started.
 TASKS: tuple[type[Task], ...] = (
     *(Plain, Repair, MilpAlone),
-    *(OpeningRestarts, Splice, Combinations, Bound, Whole, Count, Relax, Restarts),
+    *(OpeningRestarts, Splice, Combinations, LocalSearch, Bound, Whole, Count, Relax, Restarts),
     *(NearRelaxation, Disputed, Nearby, Marginal),
 )

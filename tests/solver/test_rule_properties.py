@@ -14,7 +14,10 @@ from solver import (
 )
 from solver.milp.part import Goal
 from solver.milp.search import relax
+from solver.plain.schedule import plain_schedule
 from solver.problem.build import build_problem
+from solver.problem.schedules import to_schedule
+from solver.search.jobs import LocalSearchJob
 from solver.timing import Budget
 from tests.solver.random_plants import hedged, random_plant, with_notice, with_rules
 from tests.solver.small_cases import bound_of, planned
@@ -49,3 +52,18 @@ def test_the_search_finds_the_best_commitment_and_no_bound_exceeds_it(seed):
     for goal, least in ((Goal(best.shortage), best.cost), (Goal(None), best.shortage)):
         assert bound_of(problem, goal, seed, best) <= least + 0.01
         assert relax(problem, best, goal, Budget(60))[0] <= least + 0.01
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_local_search_keeps_every_units_rules(seed):
+    case = random_plant(800 + seed, units=5, steps=8, grid=seed % 3 == 0)
+    case = with_rules(with_notice(case, seed), seed)
+    problem = build_problem(case)
+    best = plain_schedule(problem, None, None, Budget(60))
+    job = LocalSearchJob(
+        problem=problem, seed=seed, seconds=60, best=best, relaxed_on=None, is_first=seed % 2
+    )
+    outcome = job.run(Budget(60))
+    assert outcome.error is None
+    for found in [best, *outcome.candidates]:
+        assert validate(case, to_schedule(case, problem, found)) == []

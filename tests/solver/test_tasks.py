@@ -7,7 +7,8 @@ import pytest
 from solver import Settings, read_case, solve
 from solver.search import tasks
 from tests.solver.random_cases import random_case
-from tests.solver.small_cases import FEW_RESTARTS
+from tests.solver.random_plants import random_plant, with_rules
+from tests.solver.small_cases import FEW_RESTARTS, planned
 
 
 @pytest.fixture
@@ -52,3 +53,10 @@ def test_restarts_go_on_after_the_opening_ones(useful_tasks, cases):
 def test_without_kernels_the_program_searches_alone(useful_tasks):
     solve(random_case(8, units=3, hours=5), replace(FEW_RESTARTS, exact_only=True))
     assert useful_tasks == {"MilpAlone", "MilpAloneJob"}
+
+
+def test_a_small_fleet_with_reserve_products_gains_from_a_local_search(useful_tasks):
+    case = with_rules(random_plant(11, units=10, steps=24), 5)
+    assert case.reserve_products
+    planned(case, replace(FEW_RESTARTS, max_restarts=1))
+    assert "LocalSearch" in useful_tasks
