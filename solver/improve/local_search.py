@@ -35,6 +35,8 @@ def search_runs(
 ) -> Candidate | None:  # fmt: skip
     """A draft. The first search begins at the rounded relaxation, and later ones near the best."""
     fleet, is_open = problem.fleet, np.any(problem.open_cells, axis=1)
+    if not is_open.any():
+        return None
     large = is_open & (fleet.max_mw >= fleet.max_mw[is_open].mean() - 1e-9)
     program, every = WarmProgram(problem, best, budget), np.ones_like(large)
     if is_first and relaxed_on is None and fleet.out.size <= _MOST_RELAXED_CELLS:

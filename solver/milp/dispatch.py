@@ -21,6 +21,7 @@ _PENALTY_IN_PRICES = 20.0
 _WASTE_IN_PRICES = 1e-7  # settles ties, so that storage seldom needs a choice
 _ROUNDING = 1e-4
 _MORE_LOAD_MW = 1e-4
+_MOST_NODES = 1_000
 _ROUGH_CHOICES = {"mip_rel_gap": 1e-3, "mip_max_nodes": 1}
 _EXACT_CHOICES = {"mip_rel_gap": 1e-6, "mip_max_nodes": 50}
 
@@ -96,6 +97,9 @@ def _least_short_then_cheapest(
     for name, value in (_EXACT_CHOICES if exact else _ROUGH_CHOICES).items():
         highs.setOptionValue(name, value)
     columns = run(highs, budget.left_s / (3 if whole else 1), whole=whole)
+    if columns is None and whole and not budget.is_spent:  # The first nodes held no schedule.
+        highs.setOptionValue("mip_max_nodes", _MOST_NODES)
+        columns = run(highs, budget.left_s / 2, whole=True)
     if columns is None or not (whole or is_solved(highs)):
         return None
     is_short = (penalised := plant.shortage.value(columns).sum()) > 1e-6

@@ -48,6 +48,7 @@ def add_units(
     fleet, copies = problem.fleet.take(rows), program.copies
     on, free, power_mw = near.on[rows], free[rows], near.power_mw[rows]
     drops = on & (earlier(power_mw, 0.0) - power_mw > fleet.ramp_down_mw[:, None] + NEGLIGIBLE_MW)
+    known_drops = drops if spread and near.is_valid else None
     commitment = add_commitment(program, fleet, on & ~free, on | free)
     pieces, needed = cost_pieces(fleet, power_mw, spread), problem.system.needed.copy()
     # A provider's whole room is found first. Its cap holds only for what the awards leave.
@@ -59,7 +60,7 @@ def add_units(
     needed[[UP, DOWN]] |= providers[UP].any(), providers[DOWN].any()
     uncapped = fleet._replace(up_cap_mw=up_mw, down_cap_mw=down_mw)
     output = add_output(
-        program, uncapped, commitment, pieces, needed, drops if spread else None, window, power_mw
+        program, uncapped, commitment, pieces, needed, known_drops, window, power_mw
     )
     power, ready = output.supplies[POWER], rested(program, fleet, commitment)
     quantities = dict(enumerate(output.supplies))

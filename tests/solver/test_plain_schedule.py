@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solver import Settings, StartTier, Storage, Trade, solve, validate
+from solver import Settings, StartTier, Storage, Trade, UnitState, solve, validate
 from solver.milp.alone import starting_point
 from solver.milp.dispatch import dispatch
 from solver.model.unit_rules import best_commitment
@@ -112,3 +112,9 @@ def test_a_system_of_kilowatts_lacks_no_more_than_it_must():
     small = unit("small", 0.001, 0.005, 10, standing=500, initial=LONG_OFF)
     plant = case([0.2], unit("A", 0, 0.2, 10), small, reserve_mw=0.008)
     assert planned(plant).shortfall_mw == {"up_reserve": pytest.approx((0.003,), abs=2e-4)}
+
+
+def test_with_no_time_a_derate_still_overrides_the_ramp():
+    slow = unit("A", 10, 200, 10, ramp_down_mw=20, initial=UnitState(True, 9, 200))
+    schedule = planned(case([200, 40], replace(slow, available_mw=(200, 40))), NO_TIME)
+    assert schedule.thermal["A"].power_mw == pytest.approx((200, 40))

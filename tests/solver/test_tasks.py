@@ -2,13 +2,19 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from numpy.random import default_rng
 
-from solver import Settings, read_case, solve
+from solver import Provider, ReserveProduct, Settings, read_case, solve
+from solver.improve.local_search import search_runs
+from solver.plain.schedule import plain_schedule
+from solver.problem.build import build_problem
 from solver.search import tasks
+from solver.timing import Budget
+from tests.solver import small_cases
 from tests.solver.random_cases import random_case
-from tests.solver.random_plants import random_plant, with_rules
-from tests.solver.small_cases import FEW_RESTARTS, planned
+from tests.solver.small_cases import FEW_RESTARTS, unit
 
 
 @pytest.fixture
@@ -55,8 +61,16 @@ def test_without_kernels_the_program_searches_alone(useful_tasks):
     assert useful_tasks == {"MilpAlone", "MilpAloneJob"}
 
 
-def test_a_small_fleet_with_reserve_products_gains_from_a_local_search(useful_tasks):
-    case = with_rules(random_plant(11, units=10, steps=24), 5)
-    assert case.reserve_products
-    planned(case, replace(FEW_RESTARTS, max_restarts=1))
-    assert "LocalSearch" in useful_tasks
+def test_a_small_fleet_with_reserve_products_gains_from_a_local_search(monkeypatch):
+    units = [unit(f"G{n}", 10, 30 + 10 * n, 40 - n, standing=90, min_up_h=3) for n in range(8)]
+    providers = tuple(Provider(each.name, max_mw=12) for each in units)
+    primary = ReserveProduct(name="Primary", direction="up", providers=providers, trip_share=0.5)
+    load_mw = [250 + 12 * abs(hour - 10) for hour in range(20)]
+    case = small_cases.case(load_mw, *units, reserve_products=(primary,))
+    problem = build_problem(case)
+    start = plain_schedule(problem, np.ones(problem.shape), None, Budget(60))
+    assert search_runs(problem, start, None, True, default_rng(0), Budget(60)).cost < start.cost
+    jobs = []
+    monkeypatch.setattr("solver.search.jobs.search_runs", lambda *given: jobs.append(given))
+    solve(case, Settings(time_limit_s=30), should_stop=lambda: bool(jobs))
+    assert jobs
