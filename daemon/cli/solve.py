@@ -17,7 +17,7 @@ from daemon.common.errors import InvalidPlanError, UsageError
 from daemon.presentation.wording import describe_cost
 
 if TYPE_CHECKING:
-    from solver import Case, Finding, Progress, Result
+    from solver import Case, Finding, Progress, Result, Schedule
 
 MAX_DEFAULT_WORKERS = 8
 MAX_TOLD_FINDINGS = 10
@@ -138,10 +138,25 @@ def _write_result(case: "Case", result: "Result", out: Path | None) -> None:
         print(json.dumps(document))
     cost = describe_cost(schedule.cost, schedule.gap)
     tell(f"Solved in {result.seconds:.1f} s with {len(result.restarts)} swarm restarts: {cost}")
+    if case.rules or case.reserve_products:
+        _tell_rules(case, schedule)
     if schedule.shortfall_mw:
         _tell_shortfalls(case, [each for each in findings if each.kind in schedule.shortfall_mw])
         for figure in proof_of(case, schedule, ""):
             tell(f"{figure.label}: {figure.value} ({figure.note})")
+
+
+def _tell_rules(case: "Case", schedule: "Schedule") -> None:
+    from daemon.presentation.parts import Style
+    from daemon.presentation.topics import Costs, Rules
+    from daemon.presentation.undated import NEVER
+    from daemon.records.plan import Plan
+
+    plan = Plan(start=NEVER, ran_at=NEVER, seconds=0.0, case=case, schedule=schedule)
+    for figure in Rules(plan, Style()).figures():
+        tell(f"{figure.label}: {figure.value.lower()} ({figure.note})")
+    for table in Costs(plan, Style()).tables():
+        tell(f"{table.title}: {'; '.join(' '.join(row).lower() for row in table.rows[:-1])}")
 
 
 def _tell_shortfalls(case: "Case", findings: list["Finding"]) -> None:

@@ -9,9 +9,17 @@ SUMMARY = "run_duration_seconds"
 
 METRICS: dict[str, list[tuple[str, str, str]]] = {
     "The newest plan": [
-        ("plan_cost", "plan.cost", "Cost of fuel, starts, storage and trades"),
+        (
+            "plan_cost",
+            "plan.cost",
+            "Fuel, starts, stops, storage, trades, reserve and priced rules",
+        ),
         ("plan_fuel_cost", "plan.fuel_cost", "Fuel cost of the plan"),
         ("plan_start_cost", "plan.start_cost", "Start cost of the plan"),
+        ("plan_stop_cost", "plant.stop_cost", "Stop cost of the plan"),
+        ("plan_storage_cost", "plant.storage_cost", "Wear, and the value of stored energy spent"),
+        ("plan_reserve_cost", "plant.reserve_cost", "Reserve products bought, less those sold"),
+        ("plan_rule_cost", "plant.rule_cost", "Cost of missing priced rules"),
         ("plan_lower_bound", "plan.lower_bound", "Proven lower bound on the cost, if any"),
         (
             "plan_gap_ratio",
@@ -49,6 +57,8 @@ METRICS: dict[str, list[tuple[str, str, str]]] = {
             "Held less needed in the tightest step, in the requirement's unit; the first 20 only",
         ),
         ("plan_requirements_missed", "plant.missed_requirements", "Requirements missed"),
+        ("plan_rules_missed", "plant.missed_rules", "Of those, rules and reserve products"),
+        ("plan_rules_binding", "plant.binding_rules", "Rules that reach or pass a limit"),
         ("plan_starts", "plan.starts", "Unit starts in the plan"),
         ("plan_changes", "plan.changed_unit_hours", "Unit-hours changed from the plan before"),
         (
@@ -107,7 +117,7 @@ METRICS: dict[str, list[tuple[str, str, str]]] = {
         ("first_step_bus_price_spread", "grid.first_price_spread", "Highest less lowest price"),
     ],
     "Binding steps, summed": [
-        ("binding_cost_total", "binding.cost", "Cost of fuel, starts, storage and trades"),
+        ("binding_cost_total", "binding.cost", "Cost, made up as `plan_cost` is"),
         (
             "binding_income_total",
             "binding.income",

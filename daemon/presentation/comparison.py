@@ -1,6 +1,7 @@
 """A stored plan and an alternative to it, side by side."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -73,7 +74,12 @@ def _totals(plan: Plan, other: Plan, style: Style) -> Iterator[list[str]]:
         steps_mw = (step.wind_curtailed_mw + step.other_curtailed_mw for step in each.accounts)
         return sum(steps_mw) * each.case.step_h
 
-    yield row("Cost", lambda each: each.schedule.cost, lambda cost: money(cost, style.currency))
+    in_money = partial(money, currency=style.currency)
+    yield row("Cost", lambda each: each.schedule.cost, in_money)
+    if any(rule.price for rule in (*plan.case.rules, *other.case.rules)):
+        yield row("Of it, priced rules", lambda each: each.figures.plant.rule_cost, in_money)
+    if plan.case.reserve_products:
+        yield row("Of it, reserve", lambda each: each.figures.plant.reserve_cost, in_money)
     yield row("Starts", lambda each: each.figures.starts, amount)
     yield row("Load, MWh", lambda each: each.figures.load_mwh, amount)
     if plan.case.renewables:

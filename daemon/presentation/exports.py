@@ -34,6 +34,7 @@ _ACCOUNT_COLUMNS = (
     "starts",
 )
 _REQUIREMENT_KEYS = ("title", "unit", "is_maximum", "by_window", "held", "needed", "shortfall")
+_RULE_KEYS = ("is_priced", "upper", "marginal_cost", "cost")
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:
@@ -62,6 +63,7 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
         "warning_records": [each.to_json() for each in (*plan.warning_records, *plan.notices)],
         "requirements": {
             each.name: {key: _listed(getattr(each, key)) for key in _REQUIREMENT_KEYS}
+            | {key: _listed(getattr(each, key)) for key in _RULE_KEYS if each.marginal_cost}
             for each in plan.requirements
         },
         "orders": [
@@ -87,6 +89,11 @@ def day_to_json(day: date, zone: ZoneInfo, steps: Sequence[PlanStep]) -> dict[st
         places = list(group)
         plan = places[0][1].plan
         series = {"load": list(plan.case.load_mw), **schedule_to_json(plan.schedule)}
+        # Plans cut a period into different windows, so these stand at a window's last step.
+        for key, field in (("rule_shortfall", "shortfall"), ("rule_prices", "marginal_cost")):
+            if key in series:
+                checks = (each for each in plan.requirements if each.name in series[key])
+                series[key] = {each.name: list(getattr(each, field)) for each in checks}
         _copy_steps(series, joined, [(row, step.step) for row, step in places], len(steps))
     for amounts in joined["shortfall"].values():
         amounts[:] = [amount or 0.0 for amount in amounts]

@@ -4,8 +4,8 @@ A series has one value for each step of the plan. A colour is "#rrggbb", or the 
 the page's theme.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal
 
 Values = Sequence[float | None]
@@ -110,10 +110,12 @@ class Log:
 
 @dataclass(frozen=True)
 class TextTable:
-    """The first column holds names, and the others figures."""
+    """The first column holds names, and the others figures. The page puts `notes` under names."""
 
     id: str
     title: str
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
     place: Place = "plan"
+    notes: Mapping[str, str] = field(default_factory=dict)
+    is_wide: bool = False

@@ -10,7 +10,7 @@ from daemon.presentation.numbers import count, money
 from daemon.presentation.parts import Chart, Figure, Style
 from daemon.presentation.proof import proof_of
 from daemon.presentation.readings import readings_of
-from daemon.presentation.released import shortfall_words
+from daemon.presentation.released import SHORTFALLS, shortfall_words
 from daemon.presentation.topics import Topics, warnings_of
 from daemon.presentation.topics.restrictions import with_outages
 from daemon.presentation.topics.thermal import orders_of, setpoint_digits
@@ -20,6 +20,8 @@ from daemon.warnings import WarningRecord
 from solver import VARIANTS, Restart
 
 Json = dict[str, Any]
+
+MAX_BANNERS = 20  # The log of shortfalls and the table of rules have them all.
 
 
 def plan_view(plan: Plan, style: Style | None = None) -> Json:
@@ -85,7 +87,8 @@ def _warning(record: WarningRecord) -> Json:
 def _shortfalls(plan: Plan) -> Iterator[Json]:
     """Each kind, with its amount and its cause in each step."""
     units = {each.name: each.unit for each in plan.requirements}
-    for kind, amounts in plan.schedule.shortfall_mw.items():
+    kinds = sorted(plan.schedule.shortfall_mw.items(), key=lambda each: each[0] not in SHORTFALLS)
+    for kind, amounts in kinds[:MAX_BANNERS]:
         words = shortfall_words(kind)
         yield {
             "heading": words.heading,

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Literal
 
 from daemon.common.clock import iso
+from daemon.common.names import MAX_NAMES
 from daemon.presentation.numbers import amount, fixed
 from daemon.presentation.released import SHORTFALLS, shortfall_words
 
@@ -48,10 +49,13 @@ def caveat_of(plan: "Plan") -> str:
 
 
 def describe_shortfalls(shortfall_mwh: Mapping[str, float], is_unproven: bool) -> Iterator[str]:
-    for kind in {**SHORTFALLS, **shortfall_mwh}:
+    others = [kind for kind, mwh in shortfall_mwh.items() if mwh and kind not in SHORTFALLS]
+    for kind in (*SHORTFALLS, *others[:MAX_NAMES]):
         if mwh := shortfall_mwh.get(kind):
             written = fixed(mwh, 1) if mwh >= 0.1 else amount(mwh)
             yield shortfall_words(kind).total.format(written)
+    if len(others) > MAX_NAMES:
+        yield f"{len(others) - MAX_NAMES:,} more not met"
     if is_unproven:
         yield UNPROVEN
 

@@ -219,7 +219,11 @@ class Plan:
 
     def is_by_window(self, kind: str) -> bool:
         """Whether a shortfall is a total, which must not be multiplied by its step's length."""
-        return any(each.by_window for each in self.requirements if each.name == kind)
+        return kind in self._by_window
+
+    @cached_property
+    def _by_window(self) -> set[str]:
+        return {each.name for each in self.requirements if each.by_window}
 
     @cached_property
     def figures(self) -> Figures:

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from solver import Case, HourAccount, RequirementCheck, Schedule, value_at
+from solver import SHORTFALL_KINDS, Case, HourAccount, RequirementCheck, Schedule, value_at
 
 # A line is full from this share of its limit.
 FULL_LOADING = 0.999
 # A summary stays small, and the metrics few, however many requirements a site has.
 MAX_MARGINS = 20
+_AT_LIMIT = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +43,17 @@ class PlantFigures:
     grid: GridFigures = field(default_factory=GridFigures)
     margins: Mapping[str, float] = field(default_factory=dict)
     missed_requirements: int = 0
+    missed_rules: int = 0  # and reserve products
+    binding_rules: int = 0
+    stop_cost: float = 0.0
+    storage_cost: float = 0.0
+    reserve_cost: float = 0.0
+    rule_cost: float = 0.0
+
+
+def binding_steps(check: RequirementCheck) -> int:
+    """In how many steps or windows it is at its limit, or beyond."""
+    return sum(margin < _AT_LIMIT for margin in check.margins.values())
 
 
 def exchanges_mw(schedule: Schedule, step: int) -> dict[str, float]:
@@ -61,6 +73,7 @@ def plant_figures(
 ) -> PlantFigures:
     exchanges = [exchanges_mw(schedule, step) for step in range(case.steps)]
     mwh = {way: case.step_h * sum(step[way] for step in exchanges) for way in exchanges[0]}
+    rules = {rule.name for rule in case.rules}
     return PlantFigures(
         other_used_mwh=case.step_h * sum(step.other_used_mw for step in steps),
         other_curtailed_mwh=case.step_h * sum(step.other_curtailed_mw for step in steps),
@@ -79,6 +92,12 @@ def plant_figures(
         grid=_grid_figures(case, schedule),
         margins={c.name: min(c.margins.values()) for c in checks[:MAX_MARGINS] if c.margins},
         missed_requirements=sum(any(check.shortfall) for check in checks),
+        missed_rules=len(schedule.shortfall_mw.keys() - set(SHORTFALL_KINDS)),
+        binding_rules=sum(binding_steps(check) > 0 for check in checks if check.name in rules),
+        stop_cost=sum(step.stop_cost for step in steps),
+        storage_cost=sum(step.storage_cost for step in steps),
+        reserve_cost=sum(step.reserve_cost for step in steps),
+        rule_cost=sum(step.rule_cost for step in steps),
     )
 
 

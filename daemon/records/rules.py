@@ -1,7 +1,10 @@
 """What a plan keeps of the site's rules, beside their terms and limits in its case."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime
+
+from daemon.common.clock import HOUR
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +21,18 @@ class RulePeriod:
     maximum: float | None = None
     used: float = 0.0
     unknown_h: float = 0.0
+
+    def left(self, share: float, is_count: bool) -> tuple[float, float]:
+        """The limits for a window that is a `share` of the rest of its period.
+
+        Starts and stops are not shared out: all that are left may be used, and none is owed early.
+        """
+        known = 1 - self.unknown_h * HOUR / (self.end - self.start)
+        low = -math.inf if self.minimum is None else self.minimum
+        high = math.inf if self.maximum is None else self.maximum
+        if is_count:
+            return low - self.used if share == known == 1 else -math.inf, high - self.used
+        return (low * known - self.used) * share, (high * known - self.used) * share
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -576,6 +576,24 @@ tests:
     alert_rule_test:
       - {alertname: WindcommitSecurityShort, eval_time: 5m, exp_alerts: []}
 
+  - name: WindcommitRuleMissed fires at once
+    interval: 5m
+    input_series:
+      - {series: windcommit_plan_rules_missed, values: 0 3}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitRuleMissed", alertstate="firing"})
+        eval_time: 5m
+        exp_samples:
+          - {labels: '{severity="warning"}', value: 1}
+
+  - name: WindcommitRuleMissed is quiet on a priced rule's miss
+    interval: 5m
+    input_series:
+      - {series: windcommit_plan_rules_missed, values: 0 0}
+      - {series: windcommit_plan_rule_cost, values: 0 900}
+    alert_rule_test:
+      - {alertname: WindcommitRuleMissed, eval_time: 5m, exp_alerts: []}
+
   - name: WindcommitStorageShort fires when it lasts
     interval: 5m
     input_series:

@@ -114,12 +114,19 @@ groups:
           description: 'Short by {{ $value | printf "%.1f" }} MWh ({{ $labels.kind }}). The page gives the hours and the cause.'
 
       - alert: WindcommitSecurityShort
-        # Every requirement that has no alert of its own.
-        expr: windcommit_plan_shortfall_mwh{kind!~"load|surplus|up_reserve|down_reserve|wind_swing|end_energy"} > 0
+        expr: windcommit_plan_shortfall_mwh{kind=~"inertia|trip_cover"} > 0
         labels: {severity: warning}
         annotations:
           summary: The plan misses a security requirement
           description: "It is short of {{ $labels.kind }}. The page gives the steps and the cause."
+
+      - alert: WindcommitRuleMissed
+        # One alert, however many rules a site has.
+        expr: windcommit_plan_rules_missed > 0
+        labels: {severity: warning}
+        annotations:
+          summary: The plan misses a rule or a reserve product
+          description: "It misses {{ $value }} of them. The page gives the names, the steps and the causes."
 
       - alert: WindcommitStorageShort
         expr: windcommit_plan_shortfall_mwh{kind="end_energy"} > 0

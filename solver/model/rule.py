@@ -51,6 +51,10 @@ class Rule:
     firm: bool = False
     unit: str = ""
 
+    @property
+    def is_count(self) -> bool:
+        return all(term.quantity in COUNTED for term in self.terms)
+
     def spans(self, steps: int) -> tuple[tuple[int, int], ...]:
         """Its windows, or else each step as one."""
         each_step = ((step, step + 1) for step in range(steps))

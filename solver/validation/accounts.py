@@ -73,7 +73,9 @@ class ScheduleSteps:
         self, case: Case, schedule: Schedule, accounts: Sequence[HourAccount] = ()
     ) -> None:
         self.case, self.schedule = case, schedule
-        self.accounts = tuple(accounts or map(self._account, self.plants, self.rules.costs()))
+        self.accounts = tuple(
+            accounts or map(self._account, self.plants, self.rules.costs(case.rules))
+        )
 
     @cached_property
     def plants(self) -> list[PlantStep]:

@@ -43,6 +43,8 @@ class RequirementCheck:
     needed_label: str = "Needed"
     is_priced: bool = False  # a miss is then a cost, and no shortfall
     upper: Sequence[float | None] = ()  # the maximum of a rule whose minimum is `needed`
+    marginal_cost: Sequence[float] = ()  # of a rule or product: see `Schedule.rule_price`
+    cost: Sequence[float] = ()  # what a priced rule's misses cost
     # Words and causes, where those that follow from the fields above will not do.
     _headline: str = field(default="", repr=False)
     _purpose: str = field(default="", repr=False)
@@ -186,6 +188,7 @@ def _product(steps: ScheduleSteps, product: ReserveProduct) -> RequirementCheck:
         needed=needed_mw,
         members=tuple(provider.name for provider in product.providers),
         uses_up_reserve=product.direction == "up",
+        marginal_cost=steps.schedule.reserve_price.get(product.name, (0.0,) * steps.case.steps),
         _purpose=f"to hold {product.name}",
         _causes=partial(product_causes, steps, product),
     )
@@ -198,6 +201,10 @@ def _rule(steps: ScheduleSteps, rule: Rule) -> RequirementCheck:
     least = [each.minimum if each and each.minimum > -math.inf else None for each in shown]
     most = [each.maximum if each and each.maximum < math.inf else None for each in shown]
     has_least, has_most = (any(limit is not None for limit in side) for side in (least, most))
+    marginal_cost = [0.0] * steps.case.steps
+    prices = steps.schedule.rule_price.get(rule.name, ())
+    for (_, end), price in zip(rule.spans(steps.case.steps), prices, strict=False):
+        marginal_cost[end - 1] = max(marginal_cost[end - 1], price)
     return RequirementCheck(
         name=rule.name,
         title=rule.name,
@@ -210,6 +217,8 @@ def _rule(steps: ScheduleSteps, rule: Rule) -> RequirementCheck:
         members=tuple(dict.fromkeys(term.of for term in rule.terms if term.of)),
         needed_label="Minimum" if has_least else "Maximum",
         is_priced=rule.price is not None,
+        marginal_cost=marginal_cost,
+        cost=steps.rules.costs([rule]) if rule.price is not None else (),
         _headline=f"The rule {rule.name.replace('{', '{{').replace('}', '}}')} is missed by {{}}",
         _purpose=f"for the rule {rule.name}",
     )

@@ -30,10 +30,10 @@ class RuleSums:
         self.by_name = [plant.by_name for plant in plants] if case.rules else []
         self.by_rule = {rule.name: self._sums(rule) for rule in case.rules}
 
-    def costs(self) -> list[float]:
+    def costs(self, rules: Sequence[Rule]) -> list[float]:
         """By step. A window's miss is charged at its end."""
         costs = [0.0] * self._case.steps
-        for rule in self._case.rules:
+        for rule in rules:
             hours = self._case.step_h if rule.windows is None else 1.0
             for place, each in enumerate(self.by_rule[rule.name] if rule.price else ()):
                 price = value_at(rule.price or 0.0, place)

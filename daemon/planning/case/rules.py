@@ -98,7 +98,7 @@ class RuleMaker:
             period = RulePeriod(start=since, end=until, minimum=low, maximum=high)
             period = self.usage.carried(rule.name, rule.unit, rule.terms, period, self.sums.units)
             share = (end - first) * step / (until - max(since, start))
-            least, most = _left(period, share, is_count)
+            least, most = period.left(share, is_count)
             # What is overspent cannot be taken back, unless the sum can fall.
             if most < 0 <= (high or 0.0) and self.sums.reach(rule, first, end)[0] >= 0:
                 most = 0.0
@@ -150,16 +150,3 @@ class RuleMaker:
 
 def _switching(terms: Sequence[Term]) -> list[str]:
     return [term.of or "" for term in terms if term.quantity in COUNTED]
-
-
-def _left(period: RulePeriod, share: float, is_count: bool) -> tuple[float, float]:
-    """The limits for a window that is a `share` of the rest of its period.
-
-    Starts and stops are not shared out: all that are left may be used, and none is owed early.
-    """
-    known = 1 - period.unknown_h * HOUR / (period.end - period.start)
-    low = -math.inf if period.minimum is None else period.minimum
-    high = math.inf if period.maximum is None else period.maximum
-    if is_count:
-        return low - period.used if share == known == 1 else -math.inf, high - period.used
-    return (low * known - period.used) * share, (high * known - period.used) * share

@@ -9,12 +9,15 @@ from typing import TypeVar
 
 from daemon.presentation.parts import Style
 from daemon.presentation.topics.balance import Balance
+from daemon.presentation.topics.costs import Costs
 from daemon.presentation.topics.fuel import Fuels
 from daemon.presentation.topics.network import GridTopic
 from daemon.presentation.topics.price import Price
+from daemon.presentation.topics.products import Products
 from daemon.presentation.topics.renewable import Renewables
 from daemon.presentation.topics.restrictions import Restrictions
 from daemon.presentation.topics.risk import Uncertainty
+from daemon.presentation.topics.rules import Rules
 from daemon.presentation.topics.security import Security
 from daemon.presentation.topics.storage import StorageTopic
 from daemon.presentation.topics.thermal import ThermalTopic
@@ -38,6 +41,9 @@ _TOPICS = (
     Uncertainty,
     Restrictions,
     GridTopic,
+    Products,
+    Rules,
+    Costs,
 )
 
 

@@ -56,12 +56,18 @@ class Security(Topic):
 
     def _limiting(self) -> list[RequirementCheck]:
         """All but those that ask for nothing, as a minimum of zero does."""
-        checks = self.plan.requirements
+        checks = self._own()
         return [each for each in checks if any(each.needed) or (each.is_maximum and each.margins)]
 
     def _on_up_reserve(self) -> list[RequirementCheck]:
         """Up reserve itself, and then the requirements that the same headroom must meet."""
-        return [each for each in self.plan.requirements if each.uses_up_reserve]
+        return [each for each in self._own() if each.uses_up_reserve]
+
+    def _own(self) -> list[RequirementCheck]:
+        """Rules and reserve products have their own topics."""
+        others = {each.name for each in self.case.rules}
+        others |= {each.name for each in self.case.reserve_products}
+        return [each for each in self.plan.requirements if each.name not in others]
 
     def _series(self, check: RequirementCheck) -> Iterator[Series]:
         pairs = zip_longest(check.held, check.standby, fillvalue=0.0)

@@ -36,7 +36,10 @@ export function logCard({ id, title, entries }, { view, names, position, now }) 
   return Object.assign(card(title, id === "shortfalls" && view.caveat, pagedTable(columns, rows, ROWS_A_PAGE, (entry) => [entry.text, entry.heading])), { id });
 }
 
-export function tableCard({ id, title, headers, rows }, size = 2 * ROWS_A_PAGE) {
-  const columns = headers.map((header, index) => [header, (row) => row[index], index ? "figure" : "name"]);
-  return Object.assign(card(title, "", pagedTable(columns, rows, size, ([name]) => [name])), { id });
+export function tableCard({ id, title, headers, rows, notes = {}, is_wide }, size = 2 * ROWS_A_PAGE) {
+  const named = (name) => (Object.hasOwn(notes, name) ? [name, el("div", { className: "muted" }, notes[name])] : name);
+  const columns = headers.map((header, index) => [header, (row) => (index ? row[index] : named(row[0])), index ? "figure" : "name"]);
+  const made = Object.assign(card(title, "", pagedTable(columns, rows, size, ([name]) => [name])), { id });
+  if (is_wide) made.style.flexBasis = "100%";
+  return made;
 }
