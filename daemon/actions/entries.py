@@ -128,9 +128,10 @@ def conflict(new: Event, other: Event) -> str | None:
     if new.kind == "instruction":
         is_opposite = {a.get("status"), b.get("status")} == {"on", "off"}
         return "says the opposite; end that first" if overlaps and is_opposite else None
-    # A second shift would add to the first, which its author may not have seen.
-    is_anothers = overlaps and new.user != other.user and other.details["end"] and not new.replaces
-    return "corrects the same time; change or end that" if is_anothers else None
+    # A second shift adds to the first, which its author may not have seen.
+    is_unseen = new.user != other.user or new.details == other.details
+    clashes = overlaps and is_unseen and other.details["end"] and not new.replaces
+    return "corrects the same time; change or end that" if clashes else None
 
 
 def entry_to_json(event: Event) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from daemon.plant.instructions import InstructionInput
 from daemon.plant.outages import OutageInput
 from daemon.plant.resources import Resources
 from daemon.records.event import Event
+from daemon.records.orders import OrderChange
 from daemon.records.plant_status import Instruction, Outage
 
 
@@ -34,6 +35,12 @@ def entered_corrections(
 ) -> Iterator[tuple[Event, CorrectionInput]]:
     for event in _of_kind(entries, "correction", since):
         yield event, CorrectionInput.from_keys(event.details)
+
+
+def entered_order_changes(entries: Iterable[Event], since: datetime) -> Iterator[OrderChange]:
+    for event in _of_kind(entries, "start", since):
+        time = event.details["online_at"]
+        yield OrderChange(event.subject or "", event.time, time and datetime.fromisoformat(time))
 
 
 def _of_kind(entries: Iterable[Event], kind: str, since: datetime) -> Iterator[Event]:

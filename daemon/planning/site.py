@@ -9,7 +9,12 @@ from typing import Self
 
 from daemon.config import Config
 from daemon.config.table_files import TableFile
-from daemon.planning.entries import entered_corrections, entered_instructions, entered_outages
+from daemon.planning.entries import (
+    entered_corrections,
+    entered_instructions,
+    entered_order_changes,
+    entered_outages,
+)
 from daemon.planning.grid import read_site_grid
 from daemon.plant import (
     Fleet,
@@ -113,6 +118,7 @@ class Site:
             grid=grid,
             ratings=ratings,
             instructions=instructions,
+            order_changes=tuple(entered_order_changes(self.entries, start)),
             corrections=tuple(
                 each for _, each in entered_corrections(self.entries, readings_since)
             ),

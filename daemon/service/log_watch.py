@@ -1,12 +1,15 @@
-"""The daemon's side of the log: it replans after an action, and notes changes of files."""
+"""The daemon's side of the log: replans after actions, changes of files, and open warnings."""
 
 import tomllib
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
+from daemon.actions.attention import Attention
+from daemon.actions.users import Users
 from daemon.backup.contents import site_files
 from daemon.common.clock import Clock
+from daemon.common.errors import DatabaseError
 from daemon.common.names import some_of
 from daemon.config import Config
 from daemon.database import DatabaseReader, events
@@ -25,16 +28,20 @@ class LogWatch:
         database: DatabaseReader,
         clock: Clock,
         triggers: ReplanTriggers,
+        attention: Attention,
     ) -> None:
         self._config_path, self._config, self._database = config_path, config, database
         self._clock, self._triggers = clock, triggers
+        self._attention, self._users = attention, Users(database.path.parent, clock)
         self._seen = database.read(events.last_planned_for, 0, since_format=events.FORMAT)
         self._files: dict[Path, tuple[object, bytes | None]] = {}
         self._listed: tuple[Config | None, list[Path]] = None, []
 
     def watching(self) -> AbstractContextManager[None]:
-        """The first look comes before the first run, which is then the one that followed."""
-        self._note_changed_files()
+        """The first look comes before the first run, which is a replan if one is owed."""
+        with suppress(DatabaseError):  # A full disk must not keep the daemon from starting.
+            self.look()
+        self._triggers.act()
         return repeating(self.look, "actions")
 
     def look(self) -> None:
@@ -49,6 +56,10 @@ class LogWatch:
                 self._triggers.note(f"{event.action} by {event.user}", quiet_s=0.0)
             self._seen = max([last, *(event.id for event in found)])
         self._note_changed_files()
+        if "operator" in self._users.directory().roles.values():
+            self._attention.review(self._clock())
+        else:
+            self._attention.unacknowledged = 0
 
     def _note_changed_files(self) -> None:
         """The log has each file's last digest, so a change while the daemon was down shows too."""

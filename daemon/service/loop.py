@@ -6,6 +6,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
+from daemon.actions.attention import Attention
 from daemon.common.clock import HOUR, Clock, FastClock, system_clock
 from daemon.config import read_config
 from daemon.database import Database
@@ -42,7 +43,8 @@ def run_daemon(
         publisher.resume(database, config)
         planner = Planner(config_path, config, database, clock, speed, on_plan=publisher.publish)
         triggers = ReplanTriggers(lambda: planner.config, database, clock, planner.request_replan)
-        watch = LogWatch(config_path, lambda: planner.config, database, clock, triggers)
+        attention = Attention(database, lambda: triggers.plant_status)
+        watch = LogWatch(config_path, lambda: planner.config, database, clock, triggers, attention)
         try:
             with (
                 watch.watching(),
@@ -60,6 +62,8 @@ def run_daemon(
                         update={"state_dir": config.state_dir}
                     ),
                     token=token,
+                    attention=attention,
+                    is_planning=lambda: planner.state.is_awake,
                     allow_anonymous=config.http.allow_anonymous,
                     allowed_hosts=config.http.allowed_hosts,
                 ) as url,

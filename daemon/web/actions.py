@@ -8,8 +8,12 @@ from fastapi import APIRouter, HTTPException, Query, Request, Response
 from fastapi.responses import JSONResponse, StreamingResponse
 
 from daemon.actions.acting import Acting
+from daemon.actions.asking import apply_what_if, ask_preview, ask_what_if, ask_why
+from daemon.actions.attention import Attention
 from daemon.actions.entries import KINDS, entry_to_json, list_entries
 from daemon.actions.log import event_to_json, log_to_csv, search_log
+from daemon.actions.orders import change_order
+from daemon.actions.question_queue import Question, QuestionQueue
 from daemon.common.clock import Clock
 from daemon.config import Config
 from daemon.database import DatabaseReader
@@ -25,8 +29,14 @@ MAX_EVENTS = 1000
 class Desk:
     """What the routes of actions share."""
 
-    def __init__(self, config: Callable[[], Config] | None, now: Clock) -> None:
-        self._config, self.now = config, now
+    def __init__(
+        self,
+        config: Callable[[], Config] | None,
+        now: Clock,
+        attention: Attention,
+        queue: QuestionQueue,
+    ) -> None:
+        self._config, self.now, self.attention, self.queue = config, now, attention, queue
 
     @property
     def config(self) -> Config:
@@ -39,17 +49,56 @@ class Desk:
         return Acting(self.config, self.now(), user, key, is_preview=preview)
 
     def answer(self, acting: Acting, event: Event, status: int) -> Response:
-        return JSONResponse(entry_to_json(event), status)
+        if acting.is_preview:
+            return self.accepted(ask_preview(self.queue, acting, event))
+        return JSONResponse(
+            (entry_to_json if event.kind in KINDS else event_to_json)(event), status
+        )
+
+    def accepted(self, question: Question) -> Response:
+        reply = self.queue.to_json(question)
+        return JSONResponse(reply, 202, {"Location": reply["url"]})
 
 
 def action_routes(database: DatabaseReader, desk: Desk) -> APIRouter:
-    router = APIRouter(prefix="/api", tags=["actions"], responses=problems(401, 403, 422, 503))
+    router = APIRouter(
+        prefix="/api", tags=["actions"], responses=problems(401, 403, 404, 409, 422, 503)
+    )
     for kind in KINDS:
         router.include_router(_entry_routes(kind, desk))
 
     @router.post("/replan", summary="Plan again, from the step under way", status_code=202)
     def replan(request: Request, keys: Body) -> Json:
         return event_to_json(desk.acting(request).replan(keys))
+
+    @router.post("/orders", summary="Call off an ordered start, or move it", status_code=201)
+    def order(request: Request, keys: Body, preview: bool = False) -> Response:
+        acting = desk.acting(request, preview)
+        return desk.answer(acting, change_order(acting, keys), 201)
+
+    @router.get("/acknowledgements", summary="The warnings, and who has acknowledged what")
+    def acknowledgements() -> Json:
+        return desk.attention.to_json(desk.now())
+
+    @router.post("/acknowledgements", summary="Acknowledge a warning or order", status_code=201)
+    def acknowledge(request: Request, keys: Body) -> Json:
+        return event_to_json(desk.attention.acknowledge(desk.acting(request), keys))
+
+    @router.post("/what-if", summary="Solve the newest plan with a change", status_code=202)
+    def what_if(request: Request, keys: Body) -> Response:
+        return desk.accepted(ask_what_if(desk.queue, desk.acting(request), keys))
+
+    @router.post("/why", summary="Ask why a unit is on or off", status_code=202)
+    def why(request: Request, keys: Body) -> Response:
+        return desk.accepted(ask_why(desk.queue, desk.acting(request), keys))
+
+    @router.get("/questions/{id}", summary="A question's progress and answer")
+    def question(id: str) -> Response:
+        return JSONResponse(desk.queue.to_json(desk.queue.find(id)))
+
+    @router.post("/questions/{id}/apply", summary="Enter what a what-if supposed", status_code=201)
+    def apply(request: Request, id: int, keys: Body) -> Json:
+        return {"entries": [*map(entry_to_json, apply_what_if(desk.acting(request), id, keys))]}
 
     @router.get("/log", summary="Who did what, newest first")
     def log(
@@ -79,7 +128,7 @@ def action_routes(database: DatabaseReader, desk: Desk) -> APIRouter:
 
 
 def _entry_routes(kind: str, desk: Desk) -> APIRouter:
-    router = APIRouter(prefix=f"/{kind}s", responses=problems(404, 409))
+    router = APIRouter(prefix=f"/{kind}s")
 
     @router.get("", name=f"list_{kind}s", summary=f"The {kind}s that are not over")
     def listed() -> Json:

@@ -12,6 +12,8 @@ from ipaddress import ip_address
 import uvicorn
 from prometheus_client import CollectorRegistry
 
+from daemon.actions.attention import Attention
+from daemon.actions.question_queue import QuestionQueue
 from daemon.common.clock import Clock, FastClock, system_clock
 from daemon.common.errors import ListenError
 from daemon.config import Config
@@ -52,6 +54,8 @@ def serve(
     every_min: Callable[[], int] = lambda: 60,
     conditions: Callable[[], LivePlantStatus] = LivePlantStatus,
     config: Callable[[], Config] | None = None,
+    attention: Attention | None = None,
+    is_planning: Callable[[], bool] = lambda: False,
 ) -> Iterator[str]:
     """Serve for the length of the block, and give the page's URL. Port 0 takes a free one."""
     for warning in token_warnings(token):
@@ -62,6 +66,9 @@ def serve(
     is_private, has_users = not (token or allow_anonymous), bool(guard.directory().roles)
     with _listen(host, port, loopback_only=is_private and not has_users) as listener:
         guard.is_exposed = is_private and not ip_address(listener.getsockname()[0]).is_loopback
+        desk = Desk(
+            config, now, attention or Attention(database, conditions), QuestionQueue(is_planning)
+        )
         live = Live(timezone, currency, every_min, conditions)
         app = create_app(
             database=database,
@@ -69,7 +76,7 @@ def serve(
             now=now,
             live=live,
             guard=guard,
-            desk=Desk(config, now),
+            desk=desk,
         )
         if is_private and not guard.is_exposed:
             app.add_middleware(KnownHostsOnly, listed=[host, *allowed_hosts])
@@ -95,6 +102,7 @@ def serve(
             yield url
         finally:
             server.should_exit = True
+            desk.queue.close()
             thread.join(SHUTDOWN_GRACE_S + 2)
 
 

@@ -11,11 +11,12 @@ from pathlib import Path
 import pytest
 
 from benchmarks.rig import COMMAND
-from daemon.backup import back_up_site
+from daemon.actions.acting import Acting
+from daemon.backup import back_up_site, restore_site
 from daemon.common.clock import HOUR, iso
 from daemon.common.errors import DatabaseError
 from daemon.config import read_config
-from daemon.database import DryDatabase, counting, sqlite_file, writer
+from daemon.database import DatabaseReader, DryDatabase, counting, sqlite_file, writer
 from daemon.planning import Site
 from daemon.run import run_once
 from daemon.warnings import from_sentences
@@ -38,6 +39,31 @@ def add_copies(site, plan, hours, keep_hours=0):
             database.add_plan(
                 copy, previous=database.latest_plan(), sources={}, keep_hours=keep_hours
             )
+
+
+@pytest.mark.parametrize("source", ["version-2.sql", "version-2-backup.zip"])
+def test_a_database_or_backup_of_version_2_opens_whole_and_takes_actions(small_site, source):
+    """Both fixtures are what version 2 wrote, of one site."""
+    fixture, database = VERSION_1.with_name(source), small_site.database
+    if source.endswith(".zip"):
+        restore_site(fixture, small_site.config, at(3), force=True)
+    else:
+        execute(database.path, fixture.read_text())
+    before = [database.plan(run) for run in (1, 2, 3, 5)], database.runs(), database.tracks()
+    assert (database.last_event(), database.standing_events(at(0))) == (0, [])
+    Acting(read_config(small_site.config), at(2, 30), "ann").add(("outage", {"unit": "A"}))
+    assert before == ([database.plan(p.id) for p in before[0]], database.runs(), database.tracks())
+    assert all(validate(plan.case, plan.schedule) == [] for plan in before[0])
+    old = before[0][-1]
+    assert old.conditions.outages[0].available_mw == 120 and old.conditions.instructions
+    assert old.findings and old.risk and old.case.storage and database.run(4).attempts == 2
+    assert not any(small_site.run(3).schedule.thermal["A"].on)
+    assert database.totals().runs == {"success": 5, "failure": 2}
+
+    back_up_site(small_site.config, backup := small_site.folder / "new.zip", at(4))
+    restore_site(backup, small_site.folder / "copy" / "config.toml", at(4))
+    (event,) = DatabaseReader(small_site.folder / "copy" / "state").standing_events(at(4))
+    assert (event.user, event.subject, event.run) == ("ann", "A", 6)
 
 
 def test_a_database_of_version_1_opens_and_planning_goes_on_from_it(small_site):
