@@ -50,12 +50,31 @@ class Outage(Period):
 
 @dataclass(frozen=True)
 class Instruction(Period):
-    """For its period, a unit is to be `on` or off. `cause` says why a plan does not follow it."""
+    """For its period, a unit is to be `on` or off, or a resource's power is to be within limits.
 
-    on: bool
+    `cause` says why a plan does not follow it.
+    """
+
+    on: bool | None
     reason: str | None
     row: int
     cause: str | None = None
+    min_mw: float | None = None
+    max_mw: float | None = None
+
+    @property
+    def has_limits(self) -> bool:
+        return (self.min_mw, self.max_mw) != (None, None)
+
+    @property
+    def state(self) -> str:
+        """How it is to be held, in words."""
+        low, high = (None if mw is None else f"{mw:,g} MW" for mw in (self.min_mw, self.max_mw))
+        if low and high:
+            return f"at {low}" if low == high else f"between {low} and {high}"
+        if low or high:
+            return f"at {low or high} or {'more' if low else 'less'}"
+        return "on" if self.on else "off"
 
     @property
     def followed(self) -> bool:

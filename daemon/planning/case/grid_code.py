@@ -8,6 +8,7 @@ from dataclasses import replace
 from zoneinfo import ZoneInfo
 
 from daemon.config import Config
+from daemon.config.rule import RuleConfig
 from daemon.planning.case.members import EVERY_RESOURCE, Members
 from daemon.planning.case.products import reserve_product
 from daemon.planning.case.rules import RuleMaker, parts_of
@@ -29,7 +30,8 @@ def with_grid_code(
     case: Case, config: Config, plant: PlantFiles, state: State, steps: Steps
 ) -> tuple[Case, tuple[RuleRecord, ...]]:
     """The case, and what its plan is to keep of each rule. InputError names all that are wrong."""
-    if not config.has_grid_code:
+    instructed = list(_instructed(plant, state, ZoneInfo(config.timezone)))
+    if not (config.has_grid_code or instructed):
         return case, ()
     members, problems = Members(config, plant), list[str]()
     for cycle in config.combined_cycle:
@@ -52,6 +54,8 @@ def with_grid_code(
                 problems.append(f"rule {table.name!r}: a site may have {limits}")
                 break
             rules += maker.rules(table, parts)
+    for table in instructed:
+        rules += maker.rules(table, [(table.all_terms[0], list(table.of))])
     for product in config.reserve_product:
         with _naming(f"reserve product {product.name!r}", problems):
             products.append(reserve_product(product, members, case, steps))
@@ -73,6 +77,22 @@ def with_grid_code(
         trip_groups=tuple(groups),
     )
     return case_from_json(case_to_json(case), "the run's case"), records
+
+
+def _instructed(plant: PlantFiles, state: State, zone: ZoneInfo) -> Iterator[RuleConfig]:
+    """A rule for each instruction in MW."""
+    counts: Counter[str] = Counter()
+    for each in plant.instructions:
+        if each.followed and each.has_limits and not each.has_ended(state.now):
+            counts[each.unit] += 1
+            yield RuleConfig.model_construct(
+                name=f"Instruction {counts[each.unit]} for {each.unit}",
+                of=(each.unit,),
+                minimum=each.min_mw,
+                maximum=each.max_mw,
+                since=each.start.astimezone(zone) if each.start > state.now else None,
+                until=each.end and each.end.astimezone(zone),
+            )
 
 
 def _without_lone_steam(case: Case, members: Members, gas: tuple[str, ...], steam: str) -> Case:

@@ -19,6 +19,8 @@ from solver.model.unit_rules import (
     step_limits,
 )
 
+_NEAR_MW = 0.01
+
 
 def held(case: Case, plant: PlantFiles, state: State, start: datetime) -> Case:
     """Where two instructions contradict each other the unit is off: people may be at work on it."""
@@ -48,7 +50,7 @@ def steps_held_off(
     run_up = {unit.name: len(unit.run_up_mw) for unit in case.units}
     off: dict[str, set[int]] = {}
     for instruction, steps in _in_plan(plant, case, state, start):
-        if instruction.followed and not instruction.on:
+        if instruction.followed and instruction.on is False:
             end = min(case.steps, steps[-1] + 1 + run_up[instruction.unit])
             off.setdefault(instruction.unit, set()).update(range(steps[0], end))
     return off
@@ -60,14 +62,29 @@ def with_causes(
     """The instructions that touch a plan. Each that the schedule does not keep gets its cause."""
     units, found = {unit.name: unit for unit in case.units}, []
     for instruction, steps in _in_plan(plant, case, state, start):
-        if instruction.followed:
+        if instruction.followed and instruction.on is not None:
             on = schedule.thermal[instruction.unit].on
             if missed := [step for step in steps if on[step] != instruction.on]:
                 a, b = (start + s * case.step_minutes * MINUTE for s in (missed[0], missed[-1] + 1))
                 why = _cause(instruction, units[instruction.unit], missed[0], a, case, plant, state)
                 instruction = replace(instruction, cause=f"{why} ({iso(a)} to {iso(b)})")
+        if instruction.followed and instruction.has_limits:
+            instruction = _with_missed_limit(instruction, steps, case, schedule, start)
         found.append(instruction)
     return tuple(found)
+
+
+def _with_missed_limit(
+    instruction: Instruction, steps: Sequence[int], case: Case, schedule: Schedule, start: datetime
+) -> Instruction:
+    name, low, high = instruction.unit, instruction.min_mw, instruction.max_mw
+    own = schedule.thermal.get(name) or schedule.storage.get(name)
+    power_mw = own.power_mw if own else {**schedule.renewable_mw, **schedule.trade_mw}[name]
+    for step, mw in ((step, power_mw[step]) for step in steps):
+        if (low is not None and mw < low - _NEAR_MW) or (high is not None and mw > high + _NEAR_MW):
+            at = iso(start + step * case.step_minutes * MINUTE)
+            return replace(instruction, cause=f"the plan gets no nearer than {mw:.4g} MW at {at}")
+    return instruction
 
 
 def _in_plan(

@@ -144,7 +144,7 @@ def of_instructions(warnings: WarningCollector, instructions: Iterable[Instructi
             each.unit,
             start=each.start,
             end=each.end,
-            status="on" if each.on else "off",
+            status=each.state,
             row=each.row,
             cause=each.cause,
         )

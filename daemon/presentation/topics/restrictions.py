@@ -51,7 +51,7 @@ class Restrictions(Topic):
             yield from self._instruction(instruction)
 
     def _instruction(self, instruction: Instruction) -> Iterator[LogEntry]:
-        state = "on" if instruction.on else "off"
+        state = instruction.state
         if instruction.followed:
             return self._entry(instruction, f"is held {state}", instruction.reason)
         what = f"was to be held {state}" + f" ({instruction.reason})" * bool(instruction.reason)

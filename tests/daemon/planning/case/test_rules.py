@@ -223,3 +223,23 @@ def test_the_config_refuses_a_rule_that_makes_no_sense(site, keys, message):
     site.configure(rule=[ENERGY | keys])
     with pytest.raises(ConfigError, match=message):
         check(site)
+
+
+def test_instructions_in_mw_hold_any_resource_and_tell_what_they_miss(site):
+    site.configure(
+        trade=[{"name": "Cable", "export_mw": 30, "sell_price": 1}],
+        fleet={"instructions": "orders.csv"},
+    )
+    rows = [
+        ("A", 0, 1, ",60"),
+        ("B", 1, 2, "25,25"),
+        ("cable", 2, 3, ",-20"),
+        ("Cable", 3, 4, "5,"),
+    ]
+    lines = (f"{name},{iso(at(a))},{iso(at(b))},{limits}" for name, a, b, limits in rows)
+    site.write("orders.csv", "unit,start,end,min_mw,max_mw", *lines)
+    plan = site.run(0)
+    assert (output(plan, "A"), output(plan, "B")) == ([60, 75, 120, 100], [40, 25, 0, 0])
+    assert [each.followed for each in plan.conditions.instructions] == [True, True, True, False]
+    assert "hold Cable at 5 MW or more cannot be followed" in plan.warnings[0]
+    assert site.database.latest_plan() == plan
