@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -63,6 +63,7 @@ def backtest(
     """
     from daemon import backtest as past
     from daemon.config import read_config
+    from daemon.database import DatabaseReader
     from daemon.planning import Site
     from daemon.presentation.tables import print_table
     from daemon.workers import open_workers
@@ -70,6 +71,8 @@ def backtest(
 
     check_writable(html)
     site = Site.from_config(read_config(config))
+    entered = DatabaseReader(site.config.state_dir).standing_events(datetime.fromtimestamp(0, UTC))
+    site = replace(site, entries=tuple(e for e in entered if e.kind in ("outage", "instruction")))
     if time_limit:
         site = replace(site, settings=replace(site.settings, time_limit_s=time_limit))
     history = past.read_history(site.config)

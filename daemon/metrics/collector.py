@@ -1,6 +1,6 @@
 """The registry: the database's figures at each scrape, beside the daemon's own condition."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from datetime import datetime
 from importlib.metadata import version
@@ -35,11 +35,17 @@ class Condition(Protocol):
 
 
 def make_registry(
-    database: Database, clock: Clock, condition: Condition, publisher: Publisher | None = None
+    database: Database,
+    clock: Clock,
+    condition: Condition,
+    publisher: Publisher | None = None,
+    unacknowledged: Callable[[], int] = lambda: 0,
 ) -> CollectorRegistry:
     registry = CollectorRegistry()
     ProcessCollector(registry=registry)
-    registry.register(_TableCollector(database, clock, condition, publisher or Publisher()))
+    registry.register(
+        _TableCollector(database, clock, condition, publisher or Publisher(), unacknowledged)
+    )
     return registry
 
 
@@ -47,10 +53,16 @@ class _TableCollector(Collector):
     """Serves the table of metrics, from its last good reading while the database is down."""
 
     def __init__(
-        self, database: Database, clock: Clock, condition: Condition, publisher: Publisher
+        self,
+        database: Database,
+        clock: Clock,
+        condition: Condition,
+        publisher: Publisher,
+        unacknowledged: Callable[[], int],
     ) -> None:
         self._database, self._clock = database, clock
         self._condition, self._publisher = condition, publisher
+        self._unacknowledged = unacknowledged
         self._version = version("windcommit")
         self._read: Subjects = {}
         self._risk: Subjects = {}
@@ -85,6 +97,7 @@ class _TableCollector(Collector):
             "versions": {self._version: 1},
             "now": self._clock(),
             "config_ok": self._condition.config_ok,
+            "unacknowledged": self._unacknowledged(),
             "database_up": database_up,
             "replan_failing": pending.replan_failure is not None,
             "targets_up": {target: each.problem is None for target, each in targets.items()},

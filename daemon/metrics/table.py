@@ -259,6 +259,11 @@ METRICS: dict[str, list[tuple[str, str, str]]] = {
             "daemon.database_up",
             "0 while the database cannot be read or written; other metrics keep their last values",
         ),
+        (
+            "warnings_unacknowledged",
+            "daemon.unacknowledged",
+            "Warnings and shortfalls that no operator has acknowledged; 0 on a site without one",
+        ),
         ("ray_connected", "pool.connected", "1 while Ray answers; 0 too if `workers = 0`"),
         ("workers_alive", "pool.alive", "Ray actors ready for work"),
         ("workers_wanted", "pool.wanted", "Ray actors asked for"),

@@ -52,7 +52,9 @@ def run_daemon(
                     host=config.http.host,
                     port=config.http.port,
                     database=database,
-                    registry=make_registry(database, clock, planner, publisher),
+                    registry=make_registry(
+                        database, clock, planner, publisher, lambda: attention.unacknowledged
+                    ),
                     now=clock,
                     timezone=lambda: planner.config.timezone,
                     currency=lambda: planner.config.currency,

@@ -642,6 +642,23 @@ tests:
         exp_samples:
           - {labels: '{severity="info"}', value: 1}
 
+  - name: WindcommitUnacknowledged fires when nobody answers
+    interval: 1m
+    input_series:
+      - {series: windcommit_warnings_unacknowledged, values: 0x4 1x20}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitUnacknowledged", alertstate="firing"})
+        eval_time: 22m
+        exp_samples:
+          - {labels: '{severity="warning"}', value: 1}
+
+  - name: WindcommitUnacknowledged is quiet when each is answered within minutes
+    interval: 1m
+    input_series:
+      - {series: windcommit_warnings_unacknowledged, values: 2x10 0x2 1x10}
+    alert_rule_test:
+      - {alertname: WindcommitUnacknowledged, eval_time: 22m, exp_alerts: []}
+
   - name: WindcommitLinesFull is quiet over a peak
     interval: 5m
     input_series:

@@ -42,6 +42,14 @@ groups:
           summary: The changed config cannot be used
           description: The old config stays in use, but the daemon would not start again. Run `windcommit check`.
 
+      - alert: WindcommitUnacknowledged
+        expr: windcommit_warnings_unacknowledged > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Nobody has acknowledged a warning
+          description: The page has shown an open warning or shortfall for 15 minutes. Call the control room.
+
       - alert: WindcommitPublishFailing
         expr: windcommit_publish_up == 0
         for: 5m

@@ -51,6 +51,7 @@ def test_a_daemon_replans_after_an_action_also_if_it_is_killed_first(windcommit,
         config.write_text(f'currency = "Zorkmid"\n{config.read_text()}')
         windcommit("replan", *site)
         daemon.wait_for(lambda: logged("replan"), 0.3)
+        assert daemon.metrics()["warnings_unacknowledged"] == 0
         headers = {"Authorization": f"Bearer {token}"}
         reply = httpx.post(
             f"{daemon.url}api/outages", json={"unit": name}, headers=headers, trust_env=False
@@ -60,6 +61,8 @@ def test_a_daemon_replans_after_an_action_also_if_it_is_killed_first(windcommit,
     assert reply.status_code == 201
     with running_daemon(config) as daemon:
         event = daemon.wait_for(lambda: logged("outage_added"), 0.3)
+        windcommit("correction", "add", "load", "--scale", 9, "--until", "2199-01-01", *site)
+        daemon.wait_for(lambda: daemon.metrics()["warnings_unacknowledged"], 0.3)
     plan = database.plan(event["run"])
     assert plan.start <= plan.ran_at and not any(plan.schedule.thermal[name].on)
     assert logged("config_changed")["text"] == "config.toml: changed currency"
