@@ -655,7 +655,7 @@ tests:
   - name: WindcommitUnacknowledged is quiet when each is answered within minutes
     interval: 1m
     input_series:
-      - {series: windcommit_warnings_unacknowledged, values: 2x10 0x2 1x10}
+      - {series: windcommit_warnings_unacknowledged, values: 2x8 0x5 1x10}
     alert_rule_test:
       - {alertname: WindcommitUnacknowledged, eval_time: 22m, exp_alerts: []}
 
