@@ -17,8 +17,8 @@ from unittest.mock import patch
 import solver
 from benchmarks.inputs import case_file
 from solver.problem.build import build_problem
-from solver.search.findings import Findings
 from solver.search.restarts import RestartJob, StatusSwarm, plan_restart
+from solver.search.state import SearchState
 from solver.search.tasks import TASKS, Task
 from solver.timing import Budget
 
@@ -38,12 +38,12 @@ def plan_still(*arguments: Any) -> RestartJob:
 
 
 def restarts_alone(planner: Planner, case: solver.Case, settings: solver.Settings) -> float:
-    findings, budget = Findings(build_problem(case)), Budget(settings.time_limit_s)
+    state, budget = SearchState(build_problem(case)), Budget(settings.time_limit_s)
     for number in itertools.takewhile(lambda _: not budget.is_spent, itertools.count()):
-        known = findings.pool() if findings.best else ()
-        job = planner(number, findings.problem, settings, None, known, 0.0)
-        findings.take(job, job.run(budget))
-    return findings.best.cost if findings.best and not findings.best.shortage else math.inf
+        known = state.pool() if state.best else ()
+        job = planner(number, state.problem, settings, None, known, 0.0)
+        state.take(job, job.run(budget))
+    return state.best.cost if state.best and not state.best.shortage else math.inf
 
 
 def one_variant(variant: str, case: solver.Case, settings: solver.Settings) -> float:

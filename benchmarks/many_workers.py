@@ -14,8 +14,8 @@ from collections import Counter
 import solver
 from benchmarks.inputs import case_file
 from solver.problem.build import build_problem
-from solver.search.findings import Findings
 from solver.search.jobs import BranchJob
+from solver.search.state import SearchState
 from solver.search.steady import PreviousPlan
 from solver.search.strategy import Strategy
 from solver.timing import Budget
@@ -31,9 +31,9 @@ class ReplayedBudget(Budget):
 
 def replay(case: solver.Case, workers: int, seconds: float, seed: int) -> str:
     """A job is useful unless it is a branching that finds nothing to free."""
-    findings, clock = Findings(build_problem(case)), ReplayedBudget(seconds)
+    state, clock = SearchState(build_problem(case)), ReplayedBudget(seconds)
     strategy = Strategy(
-        findings, solver.Settings(time_limit_s=seconds, seed=seed), PreviousPlan(), clock
+        state, solver.Settings(time_limit_s=seconds, seed=seed), PreviousPlan(), clock
     )
     running, order, spent_s = [], itertools.count(), Counter[str]()
     while not strategy.is_finished():
@@ -48,14 +48,14 @@ def replay(case: solver.Case, workers: int, seconds: float, seed: int) -> str:
             break
         clock.now_s, _, job, outcome = heapq.heappop(running)
         strategy.take(job, outcome)
-    assert findings.best
+    assert state.best
     in_all_s, jobs = workers * clock.now_s, next(order)
     useful, branching = (
         (spent_s.total() - spent_s["idle"]) / in_all_s,
         spent_s["BranchJob"] / in_all_s,
     )
     cells = f"{jobs / clock.now_s:.0f} | {useful:.0%} | {branching:.0%}"
-    return f"| {workers} | {findings.best.cost:,.2f} | {cells} |"
+    return f"| {workers} | {state.best.cost:,.2f} | {cells} |"
 
 
 def main() -> None:

@@ -46,7 +46,7 @@ def whole_program(
 ) -> tuple[highspy.Highs, Callable[[Any], solver.Schedule]]:
     problem = build_problem(case)
     model = build_model(problem, starting_point(problem), problem.open_cells)
-    highs = model.plant.to_highs(model.program, Goal(0.0))
+    highs = model.system.to_highs(model.program, Goal(0.0))
     return highs, lambda columns: to_schedule(case, problem, model.candidate(columns))
 
 

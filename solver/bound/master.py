@@ -60,14 +60,14 @@ class Master:
         part = Part([sums], Linear.of(np.zeros(steps)), [(bought, self.bus_of)])
         window = Window(all_day, all_day)
         awards = add_awards(program, problem, None, window, ~fleet.out, ~fleet.must_on)
-        plant = add_system(
+        system = add_system(
             program, problem, part, awards, near, goal.lazy(problem, near), window, None
         )
         self._bought, self._sold = (program.variables(0.0, low + np.inf) for _ in "ab")
         self._rows = program.equal(self._bought - self._sold, bought)
         groups = self._group.max() + 1
         self._blends = program.between(Linear.of(np.zeros(groups)), 1, 1, np.ones(groups, np.bool_))
-        self._highs = plant.to_highs(program, goal)
+        self._highs = system.to_highs(program, goal)
         self._highs.setOptionValue("presolve", "off")
         self._first_share, self._statuses = len(program.lower), list[Flags]()
         self._shares = np.empty((0, groups))

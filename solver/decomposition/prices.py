@@ -1,4 +1,4 @@
-"""Whole schedules from prices, each from a market that is shifted a little at random."""
+"""Whole schedules from prices, which are shifted a little at random for each."""
 
 import numpy as np
 from numpy.random import Generator

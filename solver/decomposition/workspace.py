@@ -67,7 +67,7 @@ class SubproblemSolutions(NamedTuple):
     objective: Floats  # by unit
     infeed_mw: Floats
     wind_mw: Floats
-    stored_mw: Floats  # by store, service and step: its power, and its up and down reserve
+    stored_mw: Floats  # by storage, service and step: its power, and its up and down reserve
 
 
 def idle_solutions(problem: Problem) -> SubproblemSolutions:

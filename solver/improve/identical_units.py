@@ -1,4 +1,4 @@
-"""Identical units can swap days, so schedules that look different may hardly differ."""
+"""Identical units can swap plans, so schedules that look different may hardly differ."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -44,7 +44,7 @@ def shared_out(problem: Problem, counts: Ints) -> Flags:
 
 
 def _likest_order(problem: Problem, first: NDArray, other: NDArray) -> Ints:
-    """Pair off the closest days first."""
+    """Pair off the closest plans first."""
     order, differing = np.arange(len(other)), problem.first_identical[(other != first).any(axis=1)]
     for leader in np.unique(differing):
         if len(identical := np.flatnonzero(problem.first_identical == leader)) == 1:

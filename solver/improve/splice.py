@@ -54,7 +54,7 @@ def splice(problem: Problem, pool: Sequence[Candidate]) -> Candidate:
 
 
 def _step_costs(problem: Problem, candidate: Candidate, prices: Floats | None) -> Floats:
-    """Energy taken from a store is not free: it would have to be put back in some other step."""
+    """Energy taken from storage is not free: it would have to be put back in some other step."""
     costs, storage = candidate.step_objective + step_penalties(problem, candidate), problem.storage
     if prices is None or not len(storage.bus):
         return costs

@@ -68,30 +68,30 @@ def with_upward_prices(problem: Problem, planned: Candidate, budget: Budget) -> 
     model = build_model(problem, planned, np.zeros_like(planned.on), spread=_EXACT_SPREADS[-1])
     if planned.prices is None or planned.shortage or model.program.has_choices:
         return planned
-    highs, rows = model.program.to_highs(penalised_objective(model)), model.plant.balance_rows
+    highs, rows = model.program.to_highs(penalised_objective(model)), model.system.balance_rows
     limits_mw = np.array(highs.getLp().row_lower_)[rows] + _MORE_LOAD_MW
     highs.changeRowsBounds(len(rows), rows, limits_mw, limits_mw)
     highs.setOptionValue("presolve", "off")
     if (columns := run(highs, budget.left_s)) is None or not is_solved(highs):
         return planned
-    prices = model.plant.prices(highs)
+    prices = model.system.prices(highs)
     # Where no more can be served, the dual is a penalty.
     is_cost = np.abs(prices).max(axis=0) < _PENALTY_IN_PRICES * problem.dearest_price / 2
-    is_cost &= model.plant.shortage.value(columns) < _MORE_LOAD_MW / 10
+    is_cost &= model.system.shortage.value(columns) < _MORE_LOAD_MW / 10
     return replace(planned, prices=np.where(is_cost, prices, planned.prices))
 
 
 def penalised_objective(model: Model, factor: float = 1.0) -> Linear:
-    plant, price = model.plant, model.problem.dearest_price
-    objective = plant.objective + plant.stored.waste.summed() * (_WASTE_IN_PRICES * price)
-    return objective + plant.shortage * (factor * _PENALTY_IN_PRICES * price)
+    system, price = model.system, model.problem.dearest_price
+    objective = system.objective + system.stored.waste.summed() * (_WASTE_IN_PRICES * price)
+    return objective + system.shortage * (factor * _PENALTY_IN_PRICES * price)
 
 
 def _least_short_then_cheapest(
     model: Model, exact: bool, budget: Budget
 ) -> tuple[Floats, Floats, Floats] | None:
     """The columns, the prices of load, and those of the requirements."""
-    plant, whole = model.plant, model.program.has_choices
+    system, whole = model.system, model.program.has_choices
     highs = model.program.to_highs(penalised_objective(model))
     highs.setOptionValue("presolve", "on" if whole else "off")
     for name, value in (_EXACT_CHOICES if exact else _ROUGH_CHOICES).items():
@@ -102,25 +102,25 @@ def _least_short_then_cheapest(
         columns = run(highs, budget.left_s / 2, whole=True)
     if columns is None or not (whole or is_solved(highs)):
         return None
-    is_short = (penalised := plant.shortage.value(columns).sum()) > 1e-6
-    if is_short and not plant.unlocated.value(columns).any():
+    is_short = (penalised := system.shortage.value(columns).sum()) > 1e-6
+    if is_short and not system.unlocated.value(columns).any():
         columns = _least_short(model, highs, columns, penalised, budget)
     if is_short or whole:
         _settle(model, highs, columns, budget)
-    return columns, plant.prices(highs), plant.row_prices(highs)
+    return columns, system.prices(highs), system.row_prices(highs)
 
 
 def _least_short(
     model: Model, highs: highspy.Highs, columns: Floats, penalised: float, budget: Budget
 ) -> Floats:
     """No finite penalty is sure to outweigh every saving, so ask for the least shortage itself."""
-    plant, whole = model.plant, model.program.has_choices
-    model.minimise(highs, plant.shortage)
+    system, whole = model.system, model.program.has_choices
+    model.minimise(highs, system.shortage)
     least = run(highs, budget.left_s / 2, whole=whole)
-    if least is None or (shortage := plant.shortage.value(least).sum()) > penalised - 1e-5:
+    if least is None or (shortage := system.shortage.value(least).sum()) > penalised - 1e-5:
         return columns
-    model.minimise(highs, plant.objective)
-    plant.limit_shortage(highs, shortage)
+    model.minimise(highs, system.objective)
+    system.limit_shortage(highs, shortage)
     cheapest = run(highs, budget.left_s / 2, whole=whole)
     if shortage > 0:
         highs.changeRowBounds(highs.getNumRow() - 1, -np.inf, np.inf)
@@ -129,9 +129,9 @@ def _least_short(
 
 def _settle(model: Model, highs: highspy.Highs, columns: Floats, budget: Budget) -> None:
     """Solve once more with the choices made and the shortage given, so that prices are costs."""
-    slack, whole = model.plant.shortage.column, np.flatnonzero(model.program.whole)
+    slack, whole = model.system.shortage.column, np.flatnonzero(model.program.whole)
     highs.changeColsBounds(len(slack), slack, np.zeros(len(slack)), columns[slack] + 1e-9)
     highs.changeColsBounds(len(whole), whole, columns[whole].round(), columns[whole].round())
     highs.changeColsIntegrality(len(whole), whole, np.zeros(len(whole), np.uint8))
-    model.minimise(highs, model.plant.objective)
+    model.minimise(highs, model.system.objective)
     run(highs, budget.left_s)

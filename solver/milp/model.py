@@ -23,14 +23,14 @@ class Model:
     problem: Problem
     program: Program
     units: UnitVariables
-    plant: SystemVariables
+    system: SystemVariables
     lazy: LazyConstraints
 
     def candidate(self, columns: Floats) -> Candidate:
         """Its `lazy` has grown if the program left out a rule that the solution breaks."""
         on, power_mw = self.units.values(self.problem, columns)
-        lazy = self.lazy.joined(self.plant.overlooked(self.problem, columns))
-        return appraise(self.problem, on, power_mw, self.plant.non_thermal(columns), lazy)
+        lazy = self.lazy.joined(self.system.overlooked(self.problem, columns))
+        return appraise(self.problem, on, power_mw, self.system.non_thermal(columns), lazy)
 
     def minimise(self, highs: highspy.Highs, objective: Linear) -> None:
         weights = self.program.weights(objective)
@@ -64,5 +64,5 @@ def build_model(
     awards = add_awards(program, problem, near.non_thermal.award_mw, window, *statuses)
     rows |= awards.providers(("units", STANDBY), len(rows))
     units = add_units(program, problem, awards, near, rows, free, window, spread)
-    plant = add_system(program, problem, units.part, awards, near, near.lazy, window, spread)
-    return Model(problem, program, units, plant, near.lazy)
+    system = add_system(program, problem, units.part, awards, near, near.lazy, window, spread)
+    return Model(problem, program, units, system, near.lazy)

@@ -63,7 +63,10 @@ def branch_and_bound(
         highs = _prepare(model, Goal(None), on, options)
         if (columns := run(highs, budget.left_s / 2, whole=model.program.has_choices)) is None:
             return Found(None)
-        on, shortage = model.candidate(columns).on, float(model.plant.shortage.value(columns).sum())
+        on, shortage = (
+            model.candidate(columns).on,
+            float(model.system.shortage.value(columns).sum()),
+        )
         shortage, exhausted = shortage * (shortage > 1e-6), is_solved(highs)
         least_shortage = _proven(model, highs)
     highs = _prepare(model, Goal(shortage), on, options)
@@ -98,7 +101,7 @@ def relax(
     """The linear relaxation's bound, and its statuses."""
     near = replace(near, lazy=goal.lazy(problem, near))
     model = build_model(problem, near, problem.open_cells)
-    highs = model.plant.to_highs(model.program, goal)
+    highs = model.system.to_highs(model.program, goal)
     highs.setOptionValue("solve_relaxation", True)
     columns = run(highs, budget.left_s)
     if columns is None or not is_solved(highs):
@@ -109,7 +112,7 @@ def relax(
 
 
 def _prepare(model: Model, goal: Goal, on: NDArray, options: Options) -> highspy.Highs:
-    highs = model.plant.to_highs(model.program, goal)
+    highs = model.system.to_highs(model.program, goal)
     for name, value in {"mip_rel_gap": _GAP, **options}.items():
         highs.setOptionValue(name, value)
     start = on[model.units.rows].ravel()[model.units.on.cell].astype(np.float64)

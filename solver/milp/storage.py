@@ -18,7 +18,7 @@ _SLACK = 1e-5
 
 
 class StorageVariables(NamedTuple):
-    """By store and step. `waste` is what a program could throw away and a real store could not."""
+    """By row and step. `waste` is what a program could throw away and real storage could not."""
 
     part: Part
     power: Linear
@@ -28,7 +28,7 @@ class StorageVariables(NamedTuple):
     likes_less: Flags  # by storage: whether a lower level could pay in other ways too
 
     def simultaneous(self, storage: StorageArrays, columns: Floats) -> Ints:
-        """The storage-steps that waste energy, of the stores that would otherwise be too full."""
+        """The storage-steps that waste energy, where it would otherwise be too full."""
         wished_mw = self.power.value(columns)
         power_mw, level_mwh = follow_levels(storage, wished_mw)
         _, down_mw = storage_reserves_mw(storage, power_mw, level_mwh)
@@ -113,7 +113,7 @@ def _add_choices(
     spilt: Linear,
     level: Linear,
 ) -> None:
-    """A store either charges or discharges, and spills only when it is full."""
+    """Storage either charges or discharges, and spills only when it is full."""
     both = chosen & (storage.charge_mw > 0) & (storage.discharge_mw > 0)
     charges = program.variables(0.0, both, whole=True, by_unit=False)
     program.at_most(taken, charges * storage.charge_mw, both)

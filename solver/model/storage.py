@@ -1,4 +1,4 @@
-"""A store of energy: a battery, pumped hydro or a reservoir."""
+"""Storage: a battery, pumped hydro or a reservoir."""
 
 import math
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ MAX_MWH = 1e9
 
 @dataclass(frozen=True, kw_only=True)
 class Storage:
-    """Power is measured at the grid, and is positive when the store discharges.
+    """Power is measured at the grid, and is positive when it discharges.
 
     `end_mwh` is the least level at the plan's end. `self_discharge` is the share of the level above
     `min_mwh` that is lost in an hour. Reserve counts as far as it lasts for `reserve_hours`.

@@ -41,8 +41,8 @@ def plain_schedule(
             lazy = found[-1].lazy if found else LazyConstraints()
             start = replace(starting_point(problem, on), lazy=lazy)
             # Where output is dumped, choosing between charge and discharge can take very long.
-            choosing = Budget(_CHOOSING_S) if is_urgent else budget
-            planned = dispatch(problem, start, choosing, exact=False, must_end=is_urgent)
+            choosing = Budget(_CHOOSING_S if is_urgent else 0.0)
+            planned = dispatch(problem, start, choosing, exact=False, must_end=True)
             found.extend([planned] if planned else [])
 
     listed = _priority_list(problem)
@@ -70,7 +70,8 @@ def _priority_list(problem: Problem) -> Flags:
 def _repaired(problem: Problem, short: Candidate, effort: float) -> Flags:
     """More units on where anything lacks, from a step before, and fewer where output is dumped."""
     fleet, requirements = problem.fleet, problem.requirements
-    missed_mw = short.missed * requirements.mw_per_unit
+    asks_for_more = requirements.matrix.maximum(0).sum(axis=1) > 0
+    missed_mw = short.missed * requirements.mw_per_unit * asks_for_more
     lack_mw = short.unserved_mw + np.bincount(requirements.last_step, missed_mw, problem.shape[1])
     lack_mw = np.maximum(lack_mw, later(lack_mw, 0.0)) * (short.surplus_mw == 0)
     gives_mw = np.minimum(fleet.upper_mw, (fleet.start_mw + fleet.ramp_up_mw)[:, None])

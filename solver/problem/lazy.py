@@ -10,7 +10,7 @@ _NONE = np.empty(0, np.int64)
 
 
 class LazyConstraints(NamedTuple):
-    """Sorted sets, which only grow. Leaving a limit or a store's choice out is a relaxation."""
+    """Sorted sets, which only grow. Leaving a limit or storage's choice out is a relaxation."""
 
     limits: Ints = _NONE  # of the grid
     choices: Ints = _NONE  # storage-steps that must either charge or discharge, and spill when full

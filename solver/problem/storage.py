@@ -10,7 +10,7 @@ from solver.problem.arrays import Floats, Ints, by_step
 
 
 class StorageArrays(NamedTuple):
-    """One row each. Levels count from a store's least level."""
+    """One row each. Levels count from the least level."""
 
     least_mwh: Floats
     span_mwh: Floats
@@ -22,7 +22,7 @@ class StorageArrays(NamedTuple):
     up_cap_mw: Floats
     down_cap_mw: Floats
     bus: Ints
-    # By store and step.
+    # By row and step.
     charge_mw: Floats
     discharge_mw: Floats
     inflow_mwh: Floats
@@ -86,7 +86,7 @@ def follow_levels(storage: StorageArrays, wished_mw: Floats) -> tuple[Floats, Fl
 def storage_reserves_mw(
     storage: StorageArrays, power_mw: Floats, level_mwh: Floats
 ) -> tuple[Floats, Floats]:
-    """Up and down reserve, by store and step."""
+    """Up and down reserve, by row and step."""
     room_mwh = storage.span_mwh[:, None] - level_mwh
     up_mw = np.minimum(storage.discharge_mw - power_mw, level_mwh * storage.up_per_mwh[:, None])
     down_mw = np.minimum(storage.charge_mw + power_mw, room_mwh * storage.down_per_mwh[:, None])

@@ -1,4 +1,4 @@
-"""The swarms, and the choice of each one's variant, encoding and guide."""
+"""The swarms, and the choice of each one's variant, encoding and perturbation."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -102,7 +102,7 @@ def plan_restart(
 ) -> RestartJob:
     """Some restarts follow `near_previous`. The best of the `known` schedules comes first."""
     variants = settings.variants
-    # Shifting the turn each round gives every variant every encoding and guide.
+    # Shifting the turn each round gives every variant every encoding and perturbation.
     variant = variants[(settings.seed + number + number // len(variants)) % len(variants)]
     # Not the first, which may be the only one: the anchor also clings to stale late steps.
     perturbed = near_previous if near_previous and number % 8 == 1 else problem

@@ -2,9 +2,9 @@
 
 import logging
 
-from solver.search.findings import Findings
 from solver.search.jobs import Job, Outcome
 from solver.search.settings import Settings
+from solver.search.state import SearchState
 from solver.search.steady import PreviousPlan
 from solver.search.tasks import TASKS, MilpAlone, Plain, Search, Task
 from solver.timing import Budget
@@ -16,19 +16,19 @@ class Strategy:
     """Starts the first task that is due, by time or, with `max_restarts`, by count."""
 
     def __init__(
-        self, findings: Findings, settings: Settings, previous: PreviousPlan, budget: Budget
+        self, state: SearchState, settings: Settings, previous: PreviousPlan, budget: Budget
     ) -> None:
-        self._search = search = Search(findings, settings, previous, budget)
+        self._search = search = Search(state, settings, previous, budget)
         for task in (kind(search) for kind in TASKS):
             if task.can_run():
                 search.tasks.append(task)
         self._running: dict[int, Task] = {}
 
     def is_finished(self) -> bool:
-        return self._search.findings.is_proven(self._search.settings.gap_tolerance)
+        return self._search.state.is_proven(self._search.settings.gap_tolerance)
 
     def has_no_schedule(self) -> bool:
-        return self._search.findings.best is None
+        return self._search.state.best is None
 
     def next_job(self) -> Job | None:
         task = next(filter(self._is_due, self._search.tasks), None)
@@ -40,15 +40,15 @@ class Strategy:
 
     def last_job(self) -> Job | None:
         """What must be done in this process, even late: the plain schedule, unless it is known."""
-        findings = self._search.findings
-        if findings.best and (findings.has_plain_schedule or findings.is_shortage_proven):
+        state = self._search.state
+        if state.best and (state.has_plain_schedule or state.is_shortage_proven):
             return None
         job = (task := Plain(self._search)).start()
         self._running[id(job)] = task
         return job
 
     def take(self, job: Job, outcome: Outcome | None) -> None:
-        self._search.findings.take(job, outcome)
+        self._search.state.take(job, outcome)
         task = self._running.pop(id(job))
         task.end(job, outcome)
         if outcome and outcome.error:
@@ -57,9 +57,9 @@ class Strategy:
     def _give_up(self, task: Task, job_name: str, error: str) -> None:
         """The other kinds of job go on. With no schedule yet, the program searches alone."""
         search = self._search
-        if job_name not in search.findings.failed_jobs:
+        if job_name not in search.state.failed_jobs:
             log.error("%s failed, and the search goes on without it: %s", job_name, error)
-            search.findings.failed_jobs.append(job_name)
+            search.state.failed_jobs.append(job_name)
         if task in search.tasks:
             search.tasks.remove(task)
         if (

@@ -9,10 +9,10 @@ from solver.improve.neighbourhoods import disputed, marginal, nearby
 from solver.problem.candidate import Candidate
 from solver.problem.features import Features
 from solver.search import jobs
-from solver.search.findings import Findings
 from solver.search.jobs import Job, Outcome
 from solver.search.restarts import plan_restart
 from solver.search.settings import Settings
+from solver.search.state import SearchState
 from solver.search.steady import PreviousPlan
 from solver.timing import Budget
 
@@ -37,14 +37,14 @@ T = TypeVar("T", bound="Task")
 class Search:
     """What the tasks of one search share."""
 
-    findings: Findings
+    state: SearchState
     settings: Settings
     previous: PreviousPlan
     budget: Budget
     tasks: list["Task"] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.problem = problem = self.findings.problem
+        self.problem = problem = self.state.problem
         self.seeds = itertools.count(self.settings.seed * 1_000_003)
         self.choices = int(problem.open_cells.sum())
         self.is_small = problem.shape[0] <= _MOST_SMALL_UNITS and self.choices > 0
@@ -100,8 +100,8 @@ class Task:
 
     @property
     def _best(self) -> Candidate:
-        assert self.search.findings.best
-        return self.search.findings.best
+        assert self.search.state.best
+        return self.search.state.best
 
     def _basics(self, seconds: float) -> dict[str, Any]:
         seconds = self.budget.left_s if self.search.settings.max_restarts else seconds
@@ -118,10 +118,10 @@ class Plain(Task):
 
     def is_due(self) -> bool:
         is_late = self.budget.spent_s > _PLAIN_AFTER * self.budget.seconds
-        return is_late and not (self.started or self.search.findings.best)
+        return is_late and not (self.started or self.search.state.best)
 
     def _job(self) -> Job:
-        previous, best = self.search.previous.statuses, self.search.findings.best
+        previous, best = self.search.previous.statuses, self.search.state.best
         return jobs.PlainJob(
             **self._basics(self.budget.left_s * _REPAIR_SHARE), previous=previous, best=best
         )
@@ -160,7 +160,7 @@ class Restarts(Task):
 
     def is_due(self) -> bool:
         search, ways = self.search, self.search.all_of(Branching)
-        if not ways or not search.findings.best:
+        if not ways or not search.state.best:
             return True
         restarting_s = sum(task.spent_s for task in search.all_of(Restarts))
         restarting_s *= search.started(Restarts) / max(search.ended(Restarts), 1)
@@ -173,10 +173,10 @@ class Restarts(Task):
 
     def _job(self) -> Job:
         search, number = self.search, self.search.started(Restarts)
-        is_alone = search.settings.max_restarts or not search.findings.best
-        known = [] if is_alone else search.findings.pool()
+        is_alone = search.settings.max_restarts or not search.state.best
+        known = [] if is_alone else search.state.pool()
         # Should the first come to nothing, time is left for the plain schedule.
-        seconds = self.budget.left_s * (1.0 if search.findings.best else _FIRST_RESTART_SHARE)
+        seconds = self.budget.left_s * (1.0 if search.state.best else _FIRST_RESTART_SHARE)
         return plan_restart(
             number, self.problem, search.settings, search.previous.favouring, known, seconds
         )
@@ -184,7 +184,7 @@ class Restarts(Task):
 
 class OpeningRestarts(Restarts):
     def is_due(self) -> bool:
-        return self.started < (1 if self.search.is_small else 2) or not self.search.findings.best
+        return self.started < (1 if self.search.is_small else 2) or not self.search.state.best
 
     def quota(self, restarts: int) -> int:
         return restarts
@@ -199,14 +199,14 @@ class Splice(Task):
     def is_due(self) -> bool:
         has_restarts = self.search.ended(Restarts) >= self._restarts + _RESTARTS_PER_SPLICE
         is_idle = self.started == self.ended
-        return has_restarts or (is_idle and self.search.findings.overtaken > self._overtaken)
+        return has_restarts or (is_idle and self.search.state.overtaken > self._overtaken)
 
     def _job(self) -> Job:
         self._overtaken, self._restarts = (
-            self.search.findings.overtaken,
+            self.search.state.overtaken,
             self.search.ended(Restarts),
         )
-        return jobs.SpliceJob(**self._basics(self.budget.left_s), pool=self.search.findings.pool())
+        return jobs.SpliceJob(**self._basics(self.budget.left_s), pool=self.search.state.pool())
 
 
 class Combinations(Task):
@@ -219,7 +219,7 @@ class Combinations(Task):
         return self.started < max(self.search.started(Splice), self.search.may_branch)
 
     def _job(self) -> Job:
-        pool, afresh = self.search.findings.pool(), not self.search.settings.swarm_only
+        pool, afresh = self.search.state.pool(), not self.search.settings.swarm_only
         return jobs.CombinationsJob(**self._basics(self.budget.left_s), pool=pool, afresh=afresh)
 
 
@@ -244,7 +244,7 @@ class LocalSearch(Task):
         return jobs.LocalSearchJob(
             **self._basics(self.budget.left_s * (0.6 if not self.started else 0.3)),
             best=self._best,
-            relaxed_on=self.search.findings.relaxed_on,
+            relaxed_on=self.search.state.relaxed_on,
             is_first=not self.started,
         )
 
@@ -298,7 +298,7 @@ class Bound(Proof):
     @property
     def _is_needed(self) -> bool:
         has_tried = self.search.ended(Relax) or not self.search.all_of(Relax)
-        return bool(has_tried) and self.search.findings.relaxed_on is None
+        return bool(has_tried) and self.search.state.relaxed_on is None
 
     def _job(self) -> Job:
         least_s = _LEAST_BOUND_S if self.search.is_small else 2 * _LONGEST_BRANCH_S
@@ -399,9 +399,9 @@ class Branching(Task):
         return [way for way in self.search.all_of(Branching) if way.is_ready]
 
     def _references(self) -> list[Any]:
-        findings = self.search.findings
-        others = [member.on for member in findings.pool()[1:]]
-        return others if findings.relaxed_on is None else [*others, findings.relaxed_on]
+        state = self.search.state
+        others = [member.on for member in state.pool()[1:]]
+        return others if state.relaxed_on is None else [*others, state.relaxed_on]
 
     def _job(self) -> Job:
         seconds = min(max(self.budget.seconds / _BRANCHES_IN_LIMIT, 0.5), _LONGEST_BRANCH_S)
@@ -421,10 +421,10 @@ class NearRelaxation(Branching):
 
     @property
     def is_ready(self) -> bool:
-        return self.search.findings.relaxed_on is not None
+        return self.search.state.relaxed_on is not None
 
     def _references(self) -> list[Any]:
-        return [self.search.findings.relaxed_on]
+        return [self.search.state.relaxed_on]
 
 
 class Disputed(Branching):

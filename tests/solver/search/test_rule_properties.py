@@ -20,8 +20,8 @@ from solver.problem.schedules import to_schedule
 from solver.search.jobs import LocalSearchJob
 from solver.timing import Budget
 from tests.solver.random_plants import hedged, random_plant, with_notice, with_rules
+from tests.solver.search.test_plant_properties import ALL_COSTS, BRIEF, best_of_all_commitments
 from tests.solver.small_cases import bound_of, planned
-from tests.solver.test_plant_properties import ALL_COSTS, BRIEF, best_of_all_commitments
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -22,7 +22,7 @@ def _is_within(shortage: float, most: float) -> bool:
     return shortage <= most * (1 + 1e-8) + 1e-4
 
 
-class Findings:
+class SearchState:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.best: Candidate | None = None
