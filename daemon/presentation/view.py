@@ -91,6 +91,7 @@ def _shortfalls(plan: Plan) -> Iterator[Json]:
     for kind, amounts in kinds[:MAX_BANNERS]:
         words = shortfall_words(kind)
         yield {
+            "kind": kind,
             "heading": words.heading,
             "tone": words.tone,
             "unit": units.get(kind, "MWh" if kind == "end_energy" else "MW"),

@@ -35,9 +35,9 @@ def assets() -> dict[str, Document]:
 
 
 @cache
-def served_page() -> Document:
+def served_page(template: str = "page.html", script: str = "live.js") -> Document:
     """The page for the daemon. Its links are relative, so it works under a proxy's prefix."""
-    html = _render("page.html", "live.js", lambda name: f"./static/{name}", _SERVED_POLICY)
+    html = _render(template, script, lambda name: f"./static/{name}", _SERVED_POLICY)
     return Document(html.encode(), "text/html")
 
 

@@ -26,6 +26,10 @@ def page_routes(
     def page(request: Request) -> Response:
         return served_page().reply(request)
 
+    @router.get("/sign-in")
+    def sign_in(request: Request) -> Response:
+        return served_page("sign-in.html", "sign-in.js").reply(request)
+
     @router.get("/static/{name}")
     def asset(request: Request, name: str) -> Response:
         if name not in assets():

@@ -105,7 +105,7 @@ export function drawChart(chart, shown) {
     drawChart(chart, shown);
   };
   drawKey(`${id}-key`, series.toReversed().map((each) => ({ ...each, ariaPressed: isShown(each), onclick: toggle(each) })));
-  drawOverTime(id, traces, layout, shown, steps);
+  return drawOverTime(id, traces, layout, shown, steps);
 }
 
 function seriesTraces({ label, values, colour: name, look, lows }, unit, crowded) {

@@ -1,14 +1,14 @@
-// Saving a plan's CSV without leaving the page.
+// Saving a CSV file without leaving the page.
 
 import { el } from "dom.js";
 import { ask } from "requests.js";
 
 const BYTE_ORDER_MARK = "\ufeff"; // Without it, Excel does not read the file as UTF-8.
 
-export async function downloadCsv(run) {
-  const reply = await ask(`api/runs/${run}/plan?format=csv`);
-  const [, name] = reply.headers.get("content-disposition").match(/"(.*)"/);
-  const href = URL.createObjectURL(new Blob([BYTE_ORDER_MARK, await reply.blob()], { type: "text/csv" }));
+export async function download(path, usualName, timeoutMs) {
+  const reply = await ask(path, {}, timeoutMs);
+  const name = reply.headers.get("content-disposition")?.match(/"(.*)"/)?.[1] ?? usualName;
+  const href = URL.createObjectURL(new Blob([BYTE_ORDER_MARK, await reply.text()], { type: "text/csv" }));
   el("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

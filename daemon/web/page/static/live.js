@@ -1,11 +1,15 @@
 // The page on the daemon's port. It follows the current plan, or shows the one that the address names.
 
+import { refreshDesk, showSession } from "actions.js";
 import { runAt, wantedRun } from "address.js";
+import { desk } from "desk.js";
 import { byId } from "dom.js";
-import { downloadCsv } from "download.js";
+import { download } from "download.js";
 import { drawHistory, listRuns, listSources, loadHistory } from "history.js";
-import { byName, drawPlan, movePresent, showPlan } from "plan.js";
-import { Refusal, get } from "requests.js";
+import { refreshLog } from "log.js";
+import "outturn.js";
+import { byName, drawPlan, movePresent, showPlan, switchView } from "plan.js";
+import { Refusal, get, sentence } from "requests.js";
 import { listVariants } from "solver.js";
 import { showStanding } from "standing.js";
 import { watchAppearance } from "theme.js";
@@ -26,13 +30,20 @@ let queue = Promise.resolve();
 function refresh() {
   queue = queue.then(async () => {
     try {
+      showSession(await get("api/session"));
       state.status = await get("page/status");
       state.answeredAt = Date.now();
       state.zone = new Zone(state.status.timezone);
+      Object.assign(desk, { zone: state.zone, now: present() });
+      // The plan is shown even if what operators have entered cannot be.
+      const deskFault = desk.session.has_users && (await refreshDesk(state.status).catch((error) => error));
       await refreshPlan();
       await refreshHistory();
+      if (deskFault) throw deskFault;
+      await refreshLog();
       state.fault = null;
     } catch (error) {
+      if (error.status === 401 && desk.session.has_users) location.assign("sign-in");
       state.fault = error;
     }
     if (state.fault && state.status) followClock();
@@ -50,6 +61,7 @@ async function refreshPlan() {
   const key = JSON.stringify([location.hash, status.shown, status.before, status.currency, zone.name]);
   if (key !== drawnFor.plan) {
     Object.assign(state, await loadPlans());
+    desk.current = state.current;
     byId("download").hidden = !state.shown;
     showPlan(state.shown);
     drawnFor.plan = key;
@@ -90,7 +102,7 @@ async function loadPlans() {
     return { ...following, shown, isPinned: true, replacedBy: replaced ? await runAt(start).catch(() => null) : null };
   } catch (error) {
     if (!(error instanceof Refusal && [404, 422].includes(error.status))) throw error;
-    return { ...following, shown: null, notice: ["No such plan.", `${error.message[0].toUpperCase()}${error.message.slice(1)}.`] };
+    return { ...following, shown: null, notice: ["No such plan.", sentence(error.message)] };
   }
 }
 
@@ -117,14 +129,19 @@ watchAppearance(() => {
 });
 byId("download").onclick = async () => {
   const failure = (error) => ["The CSV was not saved.", error instanceof Refusal ? error.message : "The daemon did not answer."];
-  state.notice = await downloadCsv(state.shown.view.run).then(() => null, failure);
+  state.notice = await download(`api/runs/${state.shown.view.run}/plan?format=csv`).then(() => null, failure);
   showStanding(state);
 };
 byId("find-plan").onsubmit = (event) => {
   event.preventDefault();
   location.hash = `at=${event.target.elements.at.value}`;
 };
-addEventListener("hashchange", () => refresh().then(() => scrollTo(0, 0)));
+addEventListener("stored", refresh);
+addEventListener("hashchange", async () => {
+  if (!byId("log-form").closest("[hidden]")) switchView("plan");
+  await refresh();
+  scrollTo(0, 0);
+});
 // Browsers slow the timers of a hidden tab, so it may be behind when the reader returns.
 document.addEventListener("visibilitychange", () => document.hidden || refresh());
 keepRefreshing();

@@ -51,7 +51,7 @@ export function showPlan(shown) {
   drawPlan(shown);
 }
 
-function switchView(name) {
+export function switchView(name) {
   openView = name;
   for (const part of document.querySelectorAll("[data-view]")) part.hidden = part.dataset.view !== name;
   for (const tab of byId("tabs").children) tab.ariaPressed = tab.value === name;

@@ -1,5 +1,6 @@
 // What each resource should give in this step and the next, beside what was last measured.
 
+import { actionButton, canAct } from "desk.js";
 import { bodyOf, byId, el, muted, pager, swatch, table, toned, update } from "dom.js";
 import { duration, fixed, mwh, shorten, someOf } from "format.js";
 import { matching, noMatch, soughtIn } from "search.js";
@@ -32,7 +33,8 @@ export function showSetpoints(shown) {
   };
   search.oninput = () => turnTo(0);
   const idle = sought ? [] : all.filter(isIdle);
-  const listed = (label, names) => names.length > 0 && muted(`${label}: ${someOf(names.map((row) => row.name), 12)}`);
+  const someButtons = (rows) => [rows.slice(0, MOST_ON_ONE_PAGE).map(nameOf), rows.length > MOST_ON_ONE_PAGE && ` and ${rows.length - MOST_ON_ONE_PAGE} more`];
+  const listed = (label, rows) => rows.length > 0 && muted(`${label}: `, canAct() ? someButtons(rows) : someOf(rows.map((row) => row.name), 12));
   update(
     bodyOf("setpoints"),
     sought && !rows.length ? noMatch(sought) : table(columnsOf(steps, all, shown), rows.slice(page * size, (page + 1) * size)),
@@ -43,6 +45,8 @@ export function showSetpoints(shown) {
   );
 }
 
+/** For an operator, a name opens all that can be done to its resource. */
+const nameOf = ({ kind, name }) => actionButton(shorten(name, 60), "resource", { kind, name }, { className: "small resource" }) || shorten(name, 60);
 const output = ({ cells: [now] }) => (now.power == null ? -1 : Math.abs(now.power));
 const change = ({ cells: [now, next = now] }) => Math.abs((next.power ?? 0) - (now.power ?? 0));
 
@@ -54,7 +58,7 @@ function rowsOf(steps, readings) {
     for (const { kind, name, colour, power_mw, out } of view.resources) {
       const key = `${kind} ${name}`;
       const reading = readings.get(name);
-      if (!rows.has(key)) rows.set(key, { name, colour, reading, cells: steps.map(() => ({})), isSwitching: false });
+      if (!rows.has(key)) rows.set(key, { kind, name, colour, reading, cells: steps.map(() => ({})), isSwitching: false });
       const row = rows.get(key);
       row.cells[column] = { power: power_mw[step], isOut: out.includes(step) };
       row.isSwitching ||= switching.has(name);
@@ -78,8 +82,8 @@ function columnsOf(steps, rows, { view, now }) {
     return isOffPlan ? toned("warn", `! ${power}`) : power;
   };
   const age = ({ reading }) => (reading ? duration(Math.max(0, now - Date.parse(reading.time))).replace("under a minute", "<1 min") : "");
-  const name = ({ name, colour, reading }) => [
-    swatch(colour), " ", shorten(name, 60),
+  const name = ({ kind, name, colour, reading }) => [
+    swatch(colour), " ", nameOf({ kind, name }),
     reading?.energy_mwh != null && el("span", { className: "muted" }, ` ${mwh(reading.energy_mwh)}`),
   ];
   const readings = rows.some((row) => row.reading) ? [["Measured", measured, "number"], ["Age", age, "number muted"]] : [];

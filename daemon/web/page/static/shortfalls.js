@@ -16,7 +16,7 @@ export function shortfallAlerts(shown) {
 }
 
 function describe(steps) {
-  const [{ plan, kind: { heading, tone, unit, causes }, step, size }] = steps;
+  const [{ plan, kind: { kind, heading, tone, unit, causes }, step, size }] = steps;
   const isNow = plan.position != null && step <= plan.position;
   const wait = plan.position == null ? "" : ` in ${duration((step - plan.position) * plan.view.step_min * MINUTE_MS + 1)}`;
   const ranks = tone === "bad" ? [RANKS.unbalancedNow, RANKS.unbalanced] : [RANKS.shortNow, RANKS.short];
@@ -30,5 +30,5 @@ function describe(steps) {
     causes[step],
   ];
   const headline = `${heading}${isNow ? " now" : wait}: ${amount(size, unit)}`;
-  return { tone, rank: ranks[isNow ? 0 : 1], headline, text: sentences.filter(Boolean).join(" ") };
+  return { code: "shortfall", resource: kind, tone, rank: ranks[isNow ? 0 : 1], headline, text: sentences.filter(Boolean).join(" ") };
 }

@@ -50,6 +50,12 @@ export class Zone {
     return `${this.date(instant)}, ${this.clock(instant)}`;
   }
 
+  /** "2026-03-01T14:00", as a form's field holds it. */
+  local(instant) {
+    const { day, month, year, clock } = this.parts(instant);
+    return new Date(`${day} ${month} ${year} ${clock} UTC`).toJSON().slice(0, 16);
+  }
+
   /** The instant of a local "2026-03-01T14:00". */
   instantOf(local) {
     const wanted = Date.parse(`${local}Z`);

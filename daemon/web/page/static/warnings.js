@@ -21,6 +21,6 @@ export function planAlerts(shown, live = []) {
     ...kept,
     ...more.filter((record) => !kept.some(({ code, resource }) => code === record.code && resource === record.resource)),
   ]);
-  const alert = (record) => ({ tone: "warn", rank: isTrip(record) ? RANKS.trip : RANKS.note, headline: record.heading, text: record.text });
+  const alert = (record) => ({ code: record.code, resource: record.resource, tone: "warn", rank: isTrip(record) ? RANKS.trip : RANKS.note, headline: record.heading, text: record.text });
   return [...shortfallAlerts(shown), ...records.filter((record) => !(isTrip(record) && isOver(record))).map(alert)];
 }
