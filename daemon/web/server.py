@@ -69,7 +69,7 @@ def serve(
         desk = Desk(
             config, now, attention or Attention(database, conditions), QuestionQueue(is_planning)
         )
-        live = Live(timezone, currency, every_min, conditions)
+        live = Live(timezone, currency, every_min, conditions, config)
         app = create_app(
             database=database,
             registry=registry,

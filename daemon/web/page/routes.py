@@ -1,26 +1,35 @@
 """What the page loads. These routes serve the page alone, and are not part of the API."""
 
+import threading
 from contextlib import suppress
+from datetime import date
 from functools import lru_cache
+from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi import APIRouter, HTTPException, Query, Request, Response
 
 from daemon.common.clock import HOUR, Clock
 from daemon.common.errors import DatabaseError
 from daemon.database import DatabaseReader
+from daemon.planning import Site
 from daemon.presentation.given_orders import GivenOrder, given_orders
+from daemon.presentation.outturn import conclusion, csv_lines, day_tables
 from daemon.presentation.parts import Style
-from daemon.presentation.view import plan_view
+from daemon.presentation.view import as_json, plan_view
+from daemon.questions.outturn import outturn
 from daemon.web.documents import Document
 from daemon.web.page.assets import assets, served_page
 from daemon.web.page.status import Live, Status, read_status
 from daemon.web.plans import COMMITMENTS_KEPT, PlanCache, Renderer
+from forecasts import InputError
+
+MOST_REPORTED_DAYS = 31
 
 
 def page_routes(
     database: DatabaseReader, plan_cache: PlanCache, now: Clock, live: Live
 ) -> APIRouter:
-    router = APIRouter(include_in_schema=False)
+    router, one_report = APIRouter(include_in_schema=False), threading.Lock()
 
     @router.api_route("/", methods=["GET", "HEAD"])
     def page(request: Request) -> Response:
@@ -52,6 +61,27 @@ def page_routes(
                 with suppress(DatabaseError):  # A damaged older plan must not hide the present one.
                     plans.append(plan_cache.commitment(run))
         return [order for order in given_orders(plans) if instant < order.until]
+
+    @router.get("/page/report")
+    def report(
+        request: Request, first: Annotated[date, Query(alias="from")], until: date, format: str = ""
+    ) -> Response:
+        if not (0 <= (until - first).days < MOST_REPORTED_DAYS and 1900 <= until.year < 3000):
+            raise HTTPException(422, f"choose 1 to {MOST_REPORTED_DAYS} days, the first day first")
+        # It reads every plan of those days, on the interpreter that also makes the runs.
+        if live.config is None or not one_report.acquire(timeout=10):
+            raise HTTPException(503, "no report can be made just now; try again in a moment")
+        try:
+            found = outturn(Site.from_config(live.config()), database, first, until, now())
+        except InputError as error:
+            raise HTTPException(503, str(error)) from None
+        finally:
+            one_report.release()
+        if format == "csv":
+            lines = (f"{line}\r\n" for line in csv_lines(found))
+            return Document("".join(lines).encode(), "text/csv").reply(request)
+        words, tables = conclusion(found, live.currency()), [*day_tables(found, live.currency())]
+        return Document.from_json(as_json({"conclusion": words, "tables": tables})).reply(request)
 
     return router
 

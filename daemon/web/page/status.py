@@ -8,6 +8,7 @@ from typing import Literal
 from pydantic import BaseModel
 
 from daemon.common.clock import HOUR
+from daemon.config import Config
 from daemon.database import DatabaseReader
 from daemon.presentation.parts import Style
 from daemon.presentation.readings import ReadingRow, readings_of
@@ -31,6 +32,7 @@ class Live:
     currency: Callable[[], str] = lambda: ""
     every_min: Callable[[], int] = lambda: 60
     plant_status: Callable[[], LivePlantStatus] = LivePlantStatus
+    config: Callable[[], Config] | None = None
 
     @property
     def style(self) -> Style:

@@ -85,10 +85,11 @@ class Operator:
         self.use(self.page.locator(within).get_by_role("button", name=name, exact=True).first)
 
     def use(self, control):
-        if self.screen != "keyboard":
-            return control.tap() if self.screen == "phone" else control.click()
-        self._tab_to(control)
-        self.page.keyboard.press("Space")
+        if self.screen == "keyboard":
+            self._tab_to(control)
+            self.page.keyboard.press("Space")
+        else:
+            (control.tap if self.screen == "phone" else control.click)()
 
     def fill(self, within="#dialog", **values):
         for label, value in values.items():

@@ -1,4 +1,4 @@
-"""Every action, on the real daemon's page. Each is then seen in the plan, elsewhere and in the log."""
+"""Every action, on the real daemon's page. Each is seen in the plan, elsewhere and in the log."""
 
 import csv
 
@@ -142,7 +142,7 @@ def test_a_replan_is_found_in_the_log_its_export_and_the_handover(station, ann):
     ann.sees("#events a", "Run ")
     with ann.page.expect_download() as saved:
         ann.press("Export CSV", "#log-form")
-    with open(saved.value.path(), encoding="utf-8-sig", newline="") as file:
+    with saved.value.path().open(encoding="utf-8-sig", newline="") as file:
         assert [row["reason"] for row in csv.DictReader(file)] == [f"'{why}"]
     ann.use(ann.page.get_by_label("Handover"))
     ann.sees("#events", "In force or ahead", why)

@@ -20,7 +20,7 @@ export function openDialog(title, ...content) {
 /** Tell the reader that something is stored, and have the page fetch it. */
 export function stored(text) {
   const note = el("p", { className: "banner good" }, text);
-  byId("stored").replaceChildren(note);
+  byId("toast").replaceChildren(note);
   setTimeout(() => note.remove(), 6_000);
   dispatchEvent(new Event("stored"));
 }
