@@ -3,10 +3,12 @@
 import { byId, el, muted, toned } from "dom.js";
 import { desk } from "desk.js";
 import { Refusal, answerTo, newKey, send, sentence } from "requests.js";
+import { inLocalWords } from "warnings.js";
 
 const dialog = byId("dialog");
 
 export const button = (text, onclick, className = "") => el("button", { type: "button", className, onclick }, text);
+const local = (text) => sentence(inLocalWords({ text }, desk.zone).text);
 export const closeDialog = () => dialog.close();
 
 /** Its content is `isConnected` for as long as the reader still has it open. */
@@ -51,7 +53,8 @@ export function openForm({ title, about, fields, submit, request, check, done, a
   const [confirm, skip] = [el("button", { className: "primary" }, submit), button("Do not wait", () => attempt(store))];
   const form = el("form", { className: "form" }, about && el("p", {}, about), fields.map(labelled), word, el("div", { className: "controls" }, confirm, skip));
   const valueOf = ({ type, value }) => (type === "number" && value !== "" ? Number(value) : value);
-  const asked = () => request(Object.fromEntries(fields.map(({ name }) => [name, valueOf(form.elements[name])])));
+  const values = () => Object.fromEntries(fields.map(({ name }) => [name, valueOf(form.elements[name])]));
+  const asked = () => request(values());
   let [phase, edits] = [null, 0];
   const enter = (next, ...words) => {
     phase = next;
@@ -64,7 +67,7 @@ export function openForm({ title, about, fields, submit, request, check, done, a
     edits += 1; // A check that is still under way no longer matters.
     enter("sending");
     const reply = await send(...asked(), key);
-    if (typeof done === "function") return form.isConnected && done(reply);
+    if (typeof done === "function") return form.isConnected && done(reply, values());
     if (form.isConnected) closeDialog();
     stored(done);
   }
@@ -76,7 +79,7 @@ export function openForm({ title, about, fields, submit, request, check, done, a
     word.replaceChildren(muted("Checking whether anything would be short… ", bar));
     try {
       const answer = await answerTo(await send(method, `${path}?preview=true`, body), bar);
-      return answer?.worse && el("p", { className: "banner bad" }, el("strong", {}, "✕ Something would be short. "), answer.text);
+      return answer?.worse && el("p", { className: "banner bad" }, el("strong", {}, "✕ Something would be short. "), answer.text, first(answer.findings));
     } catch (error) {
       if ([409, 422].includes(error.status)) throw error;
       return el("p", { className: "banner warn" }, `It is not known whether anything would be short. ${error.message}`);
@@ -102,9 +105,9 @@ export function openForm({ title, about, fields, submit, request, check, done, a
     } catch (error) {
       if (!(error instanceof Refusal)) return enter("open", toned("bad", "The daemon did not answer. Send it again: it will count only once."));
       const causes = Object.entries(error.fields ?? {}).map(([name, cause]) => [form.elements[aliases[name] ?? name], cause]);
-      for (const [input, cause] of causes.toReversed()) if (input) mark(input, sentence(cause)).focus();
+      for (const [input, cause] of causes.toReversed()) if (input) mark(input, local(cause)).focus();
       const isTold = causes.length > 0 && causes.every(([input]) => input);
-      enter("open", !isTold && el("p", { className: "banner bad" }, sentence(error.message)), error.current && onClash?.(error.current));
+      enter("open", !isTold && el("p", { className: "banner bad" }, local(error.message)), error.current && onClash?.(error.current));
     }
   }
 
@@ -121,6 +124,8 @@ export function openForm({ title, about, fields, submit, request, check, done, a
   openDialog(title, form);
   if (check === "beside") attempt(checkBeside);
 }
+
+const first = ([finding]) => finding && `\nFirst at ${desk.zone.time(finding.time)}: ${finding.text}`;
 
 function mark(input, cause) {
   input.ariaInvalid = cause ? "true" : null;

@@ -9,6 +9,7 @@ import { money, mwh, number } from "format.js";
 import { answerTo, get, sentence } from "requests.js";
 import { pagedTable } from "search.js";
 import { DatedSteps } from "time.js";
+import { inLocalWords } from "warnings.js";
 
 const NOTICEABLE_MW = 0.05;
 
@@ -33,7 +34,16 @@ export function askWhatIf(unit) {
     const change = unit && { [way]: way === "on" ? [unit] : { [unit]: mw || 0 } };
     return ["POST", "api/what-if", { ...change, ...period, load_scale: scale(load_scale), wind_scale: scale(wind_scale) }];
   };
-  openForm({ title: "What if?", fields, submit: "Ask", request, aliases: { out: "unit", on: "unit" }, done: (question) => show("What if?", question) });
+  const done = (question, values) => show(supposing(values), question);
+  openForm({ title: "What if?", fields, submit: "Ask", request, aliases: { out: "unit", on: "unit" }, done });
+}
+
+function supposing({ unit, way, mw, load_scale, wind_scale, from, until }) {
+  const scaled = (what, percent) => percent !== "" && percent !== 100 && `${what} is ${percent}% of the forecast`;
+  const state = way === "on" ? "held on" : mw ? `limited to ${mw} MW` : "out";
+  const changes = [unit && `${unit} is ${state}`, scaled("the load", load_scale), scaled("the wind", wind_scale)].filter(Boolean);
+  const time = (word, local) => (local ? ` ${word} ${desk.zone.time(desk.zone.instantOf(local))}` : "");
+  return `What if ${changes.join(" and ")}${time("from", from)}${time("until", until)}?`;
 }
 
 export function askWhy(unit) {
@@ -49,10 +59,9 @@ async function show(title, question) {
     const answer = await answerTo(question, bar, ({ state, ahead }) => (place.textContent = state === "queued" ? `Waiting, with ${ahead} ahead… ` : "Planning… "));
     const base = answer?.view && (await get(`page/plans/${answer.run}`));
     if (!bar.isConnected) return;
-    const isWhatIf = "base_short" in answer && question.kind !== "why";
-    const words = isWhatIf ? answer.text.split("\n")[0] : answer.text;
-    const apply = isWhatIf && el("div", {}, button("Apply this change", () => confirm(question, words, answer), "primary"));
-    openDialog(title, el("p", { className: "answer" }, words), isWhatIf && verdict(answer), apply, base && sideBySide(base, answer.view));
+    const apply = el("div", {}, button("Apply this change", () => confirm(question, title, answer), "primary"));
+    const words = "base_short" in answer ? [verdict(answer), apply] : el("p", { className: "answer" }, answer.text);
+    openDialog(title, words, base && sideBySide(base, answer.view));
     if (base) drawBoth(base, answer.view);
   } catch (error) {
     if (bar.isConnected) openDialog(title, toned("bad", sentence(error.message || "the daemon did not answer")));
@@ -61,7 +70,7 @@ async function show(title, question) {
 
 function verdict({ view, warnings = [] }) {
   const causes = (view?.shortfalls ?? []).map(({ heading, tone, causes }) => el("p", { className: `banner ${tone}` }, el("strong", {}, `${heading}. `), Object.values(causes)[0]));
-  return el("div", { className: "stack" }, causes.length ? causes : view && toned("good", "✓ Nothing would be short."), warnings.map((each) => muted(each.text ?? each)));
+  return el("div", { className: "stack" }, causes.length ? causes : view && toned("good", "✓ Nothing would be short."), warnings.map((each) => muted(inLocalWords({ text: each }, desk.zone).text)));
 }
 
 function confirm({ id }, words, answer) {
