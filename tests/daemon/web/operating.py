@@ -75,7 +75,7 @@ class Operator:
         self.dialog = page.locator("#dialog")
         page.goto(station.url)
         self.sign_in(name)
-        self.sees("#user", name)
+        expect(page.locator("#user")).to_contain_text(name)
 
     def sign_in(self, name, password=PASSWORD):
         self.fill("#sign-in", Name=name, Password=password)
