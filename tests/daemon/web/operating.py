@@ -68,7 +68,7 @@ class Operator:
     def __init__(self, browser, station, name, screen):
         self.screen, self.faults = screen, []
         self.context = browser.new_context(**SCREENS[screen], timezone_id="Asia/Tokyo")
-        self.context.set_default_timeout(60_000)
+        self.context.set_default_timeout(30_000)
         self.page = page = self.context.new_page()
         page.on("pageerror", lambda error: self.faults.append(error.stack))
         page.on("console", lambda m: "Security Policy" in m.text and self.faults.append(m.text))
@@ -119,7 +119,7 @@ class Operator:
     def sees(self, selector, *texts):
         """As the page would within 3 s, but sooner."""
         for text in texts:
-            for _ in range(200):
+            for _ in range(120):
                 if text in " ".join(self.page.locator(selector).all_inner_texts()):
                     break
                 refresh(self.page)

@@ -69,8 +69,13 @@ async function show(title, question) {
 }
 
 function verdict({ view, warnings = [] }) {
-  const causes = (view?.shortfalls ?? []).map(({ heading, tone, causes }) => el("p", { className: `banner ${tone}` }, el("strong", {}, `${heading}. `), Object.values(causes)[0]));
-  return el("div", { className: "stack" }, causes.length ? causes : view && toned("good", "✓ Nothing would be short."), warnings.map((each) => muted(inLocalWords({ text: each }, desk.zone).text)));
+  const worst = ({ heading, tone, amounts, causes }) => {
+    const step = amounts.indexOf(Math.max(...amounts));
+    const time = new DatedSteps(view.start, view.step_min, desk.zone).name(step);
+    return el("p", { className: `banner ${tone}` }, el("strong", {}, `${heading}. `), `The worst is at ${time}. `, causes[step]);
+  };
+  const causes = view.shortfalls.filter(({ amounts }) => amounts.some((size) => size > 0)).map(worst);
+  return el("div", { className: "stack" }, causes.length ? causes : toned("good", "✓ Nothing would be short."), warnings.map((each) => muted(inLocalWords({ text: each }, desk.zone).text)));
 }
 
 function confirm({ id }, words, answer) {
