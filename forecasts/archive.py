@@ -44,10 +44,10 @@ class Archive:
         since = bisect_left(times, request.start - (USED_PAST if is_held else _MARGIN))
         # A price or a limit that was set long ago may still hold.
         since = max(0, since - _ROWS_THAT_SHOW_A_STEP * is_held)
-        newest = {}
+        newest, known_at = {}, request.known_at or request.start
         for at in times[since : bisect_left(times, request.end + _MARGIN)]:
             versions = self.versions[at]
-            if known := bisect_right(versions, request.start, key=lambda version: version[0]):
+            if known := bisect_right(versions, known_at, key=lambda version: version[0]):
                 newest[at] = versions[known - 1][1]
         forecast = Forecast(
             kind=first.kind,

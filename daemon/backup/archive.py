@@ -14,6 +14,7 @@ from pydantic import BaseModel, field_validator
 from daemon.common.errors import DatabaseError, UsageError
 from daemon.database import DatabaseReader, sqlite_file
 from daemon.risk.error_history import ErrorHistory
+from daemon.risk.meter_history import METER_TRACK, MeterHistory
 
 MANIFEST = "windcommit-backup.json"
 DATABASE = sqlite_file.FILE_NAME
@@ -104,7 +105,10 @@ def checked_database(copy: Path, name: Path) -> DatabaseReader:
         database.check_all()
         for source, record in database.tracks().items():
             try:
-                ErrorHistory.from_bytes(record, leads=1)
+                if source.startswith(METER_TRACK):
+                    MeterHistory.from_bytes(record)
+                else:
+                    ErrorHistory.from_bytes(record, leads=1)
             except ValueError:
                 raise DatabaseError(f"{copy}: the record of {source}'s errors is damaged") from None
     except DatabaseError as error:

@@ -37,6 +37,8 @@ from forecasts import (
     Source,
     WindFarm,
 )
+from forecasts.sources.choices import LearntLoad
+from forecasts.sources.open_meteo import OpenMeteoSource
 from forecasts.sources.options import AnyLayout
 from solver import Settings
 from solver.model.reserve import MAX_PRODUCTS
@@ -375,7 +377,24 @@ class Config(InputModel):
                 actuals[name] = actual
             elif isinstance(forecast, SimulatedLoad | SimulatedWind):
                 actuals[name] = forecast.truth()
-        return actuals
+        actuals |= {name: load.actual for name, load in self.learnt_loads.items()}
+        return actuals | {table.name: table.actual for table in self.renewable if table.actual}
+
+    @property
+    def learnt_loads(self) -> dict[str, LearntLoad]:
+        return {name: load for name, load in self.loads.items() if isinstance(load, LearntLoad)}
+
+    @property
+    def learnt_from(self) -> dict[tuple[str, str], Source]:
+        """The learnt forecasts' sources, by the forecast's name and the key: `load`, `actual`."""
+        sources: dict[tuple[str, str], Source | None] = {}
+        for name, load in self.learnt_loads.items():
+            sources |= {(name, "actual"): load.actual, (name, "temperature"): load.temperature}
+        for farm in (farm for farm in self.wind_farm if farm.is_learnt):
+            own = farm.forecast if isinstance(farm.forecast, OpenMeteoSource) else None
+            sources[farm.name, "actual"], sources[farm.name, "speed"] = farm.actual, farm.forecast
+            sources[farm.name, "direction"] = farm.direction or own
+        return {key: source for key, source in sources.items() if source}
 
     @property
     def series(self) -> dict[str, Source]:

@@ -9,6 +9,7 @@ from daemon.config.values import MAX_MW, Name, NamedTable, Names, file_by_defaul
 from daemon.plant.inputs import Cell, MeasuredIn
 from daemon.plant.sheet import Columns
 from forecasts import Kind, RenewableSource
+from forecasts.sources.choices import ActualSource
 
 
 class RenewableConfig(NamedTable):
@@ -24,15 +25,17 @@ class RenewableConfig(NamedTable):
     """Where it is connected, if the site has a network."""
     groups: Names = ()
     """Words by which rules and reserve products can name it with others."""
+    actual: Annotated[ActualSource | None, Cell(source_cell), MeasuredIn("MW")] = None
+    """A source of what really came, from which the forecast's errors are learnt."""
 
     other_headers: ClassVar[Columns] = {"capacity_mw": ("capacity",)}
 
     def power_mw(self, values: Sequence[float], kind: Kind = "renewable") -> tuple[float, ...]:
         return tuple(min(mw, self.capacity_mw) for mw in values)
 
-    @field_validator("forecast", mode="before")
+    @field_validator("forecast", "actual", mode="before")
     @classmethod
     def _with_defaults(cls, source: Any, info: ValidationInfo) -> Any:
-        if isinstance(source, dict) and source.get("source") == "simulated":
+        if isinstance(source, dict) and source.get("source") in ("simulated", "open-meteo"):
             return {"peak_mw": info.data.get("capacity_mw", 1.0), **source}
         return file_by_default(source)

@@ -21,8 +21,9 @@ def inspect_actuals(
 ) -> None:
     """Bad actuals never fail a run, so they are warnings here too."""
     given = {LOAD: config.load.actual} if config.load else {}
-    given |= {farm.name: farm.actual for farm in config.wind_farm}
-    if not (sources := {name: source for name, source in given.items() if source}):
+    given |= {farm.name: farm.actual for farm in config.producers}
+    learnt = {name for name, _ in config.learnt_from}  # Their forecasts tell of their meters.
+    if not (sources := {name: each for name, each in given.items() if each and name not in learnt}):
         return
     error_histories, this_hour = (
         {name: ErrorHistory("", 0, {}) for name in sources},

@@ -22,7 +22,7 @@ from daemon.inspection.plant import (
 from daemon.inspection.publishing import inspect_publishing
 from daemon.inspection.risk import describe_hedge, hedge_warnings, inspect_actuals
 from daemon.inspection.rules import inspect_rules
-from daemon.planning import Site
+from daemon.planning import RunInputs, Site, with_learnt
 from daemon.planning.forecasts import gather_forecasts
 from daemon.planning.site import PlantFiles
 from daemon.planning.state import Past, carry_state, warn
@@ -76,6 +76,13 @@ def inspect_site(config_path: Path, now: datetime) -> Report:
     with report.step():
         plant = _inspect_plant(report, site, past, now)
     forecasts = gather_forecasts(site, remembered, start, now)
+    if plant and site.learnt_from:
+        with report.step(), report.collecting() as warnings:
+            tracks = DatabaseReader(site.config.state_dir).tracks()
+            forecasts = with_learnt(
+                site, RunInputs(now, past, forecasts, plant, tracks), remembered
+            )
+            warnings.extend(forecasts.warnings)
     report.problems += forecasts.problems
     for name, prepared in forecasts.prepared_forecasts.items():
         _inspect_forecast(report, site.config, name, prepared, start)

@@ -2,15 +2,17 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from daemon.planning.site import Site
 from daemon.records.plan import FilledHour
 from daemon.records.source import SourceRecord
-from daemon.warnings import WarningCollector
+from daemon.risk.learnt_forecast import LearntForecast
+from daemon.warnings import WarningCollector, WarningRecord
 from forecasts import (
     LOAD,
+    Fetched,
     Forecast,
     InputError,
     PreparedForecast,
@@ -19,15 +21,22 @@ from forecasts import (
     fetch_all,
     prepare_forecasts,
 )
+from forecasts.sources.choices import LearntLoad
 
 
 @dataclass(frozen=True)
 class Forecasts:
-    """`prepared_forecasts` lacks the sources that `problems` speak of; `records` has them all."""
+    """`prepared_forecasts` lacks the sources that `problems` speak of; `records` has them all.
+
+    The rest is from learning. `meter_tracks` are to be stored with the plan.
+    """
 
     prepared_forecasts: Mapping[str, PreparedForecast]
     records: Mapping[str, SourceRecord]
     problems: tuple[str, ...]
+    learnt: Mapping[str, LearntForecast] = field(default_factory=dict)
+    meter_tracks: Mapping[str, bytes] = field(default_factory=dict)
+    warnings: tuple[WarningRecord, ...] = ()
 
     def raise_problems(self) -> None:
         if self.problems:
@@ -43,6 +52,7 @@ class Forecasts:
         )
 
     def warn(self, warnings: WarningCollector) -> None:
+        warnings.extend(self.warnings)
         for name, prepared in self.prepared_forecasts.items():
             code = "forecast_unavailable" if prepared.origin is None else "forecast_doubtful"
             filled_steps = sum(map(bool, prepared.fills))
@@ -68,9 +78,13 @@ class _Timed:
 def gather_forecasts(
     site: Site, before: Mapping[str, SourceRecord], start: datetime, now: datetime
 ) -> Forecasts:
-    """Each source is judged alone, so that a good forecast is kept even if the run fails."""
+    """Each source is judged alone, so that a good forecast is kept even if the run fails.
+
+    A learnt load is left to `with_learnt`.
+    """
     config, planning = site.config, site.config.planning
-    timed = {name: _Timed(source, config.fetch_timeout_s) for name, source in site.sources.items()}
+    asked = {name: each for name, each in site.sources.items() if not isinstance(each, LearntLoad)}
+    timed = {name: _Timed(source, config.fetch_timeout_s) for name, source in asked.items()}
     answers = fetch_all(
         timed.get(LOAD),
         {name: source for name, source in timed.items() if name != LOAD},
@@ -80,9 +94,22 @@ def gather_forecasts(
         step_min=planning.step_min,
         kinds=config.source_kinds,
     )
+    seconds = {name: source.seconds for name, source in timed.items()}
+    return with_answers(Forecasts({}, {}, ()), site, answers, seconds, before, start, now)
+
+
+def with_answers(
+    earlier: Forecasts,
+    site: Site,
+    answers: Mapping[str, Fetched],
+    seconds: Mapping[str, float],
+    before: Mapping[str, SourceRecord],
+    start: datetime,
+    now: datetime,
+) -> Forecasts:
+    config, planning = site.config, site.config.planning
     last_good = {name: record.last_good for name, record in before.items() if record.last_good}
-    prepared: dict[str, PreparedForecast] = {}
-    problems: list[str] = []
+    prepared, problems = dict(earlier.prepared_forecasts), list(earlier.problems)
     for name, answer in answers.items():
         try:
             prepared |= prepare_forecasts(
@@ -96,10 +123,10 @@ def gather_forecasts(
             )
         except InputError as error:
             problems += error.problems
-    records = {
-        name: _record(prepared.get(name), before.get(name), timed[name].seconds) for name in answers
+    records = dict(earlier.records) | {
+        name: _record(prepared.get(name), before.get(name), seconds[name]) for name in answers
     }
-    if LOAD not in timed and all(name in prepared for name in config.loads):
+    if LOAD not in site.sources and all(name in prepared for name in config.loads):
         prepared = {
             LOAD: sum_of_zones([prepared[name] for name in config.loads], planning.steps),
             **prepared,

@@ -49,7 +49,7 @@ def make_plan(
     workers: Workers | None,
     before_search: Callable[[], object],
     should_stop: Callable[[], bool],
-) -> tuple[Plan, Mapping[str, bytes] | None]:
+) -> tuple[Plan, Mapping[str, bytes]]:
     """A valid plan, and the sources' track records with what this run added to them."""
     config, plant, forecasts, start = site.config, inputs.plant, inputs.forecasts, inputs.past.start
     warnings = WarningCollector()
@@ -62,7 +62,7 @@ def make_plan(
     corrections = Corrections(site, start, warnings)
     corrected = corrections.applied(corrector.corrected(forecasts.prepared_forecasts, others))
     risk = RunRisk(site, corrected, start, warnings)
-    risk.learn(inputs.tracks, plant, inputs.previous)
+    risk.learn(inputs.tracks, plant, inputs.previous, forecasts.learnt)
     planned_for = corrections.kept(corrector.corrected(risk.planned_for(), learning), corrected)
     case = build_case(config, plant, state, planned_for, start, warnings)
     if inputs.past.before is None:
@@ -101,7 +101,7 @@ def make_plan(
         newest_reading=state.newest_reading,
         every_min=config.planning.every_min,
     )
-    return plan, risk.tracks
+    return plan, {**risk.tracks, **forecasts.meter_tracks}
 
 
 def _warn_of_search(warnings: WarningCollector, best: Result, limit_s: float) -> None:

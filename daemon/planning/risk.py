@@ -20,6 +20,7 @@ from daemon.records.risk import Risk
 from daemon.risk import hedging
 from daemon.risk.cut_out import cut_out_chance
 from daemon.risk.learning import MOST_HOURS, Learnt, learn
+from daemon.risk.learnt_forecast import LearntForecast
 from daemon.risk.scenario_set import LEARNT_AFTER_H, ScenarioSet, Uncertain, foresee
 from daemon.warnings import WarningCollector
 from daemon.warnings.catalogue import CATALOGUE
@@ -48,19 +49,32 @@ class RunRisk:
     ) -> None:
         self._site, self._forecasts = site, forecasts
         self._start, self._warnings = start, warnings
-        self._learnt: Learnt | None = None
+        self._learnt = Learnt({}, {}, {})
         self._scenario_set: ScenarioSet | None = None
         self._is_hedged = False
+        self._solar = {
+            table.name: table
+            for table in site.config.renewable
+            if table.actual or table.forecast.source == "open-meteo"
+        }
 
-    def learn(self, tracks: Mapping[str, bytes], plant: PlantFiles, previous: Plan | None) -> None:
+    def learn(
+        self,
+        tracks: Mapping[str, bytes],
+        plant: PlantFiles,
+        previous: Plan | None,
+        learnt_forecasts: Mapping[str, LearntForecast],
+    ) -> None:
         site, start = self._site, self._start
+        self._learnt = Learnt({}, tracks, learnt_forecasts)
         with self._warning_on_failure("learning_failed"):
             self._learnt = learn(
                 site.config,
                 tracks,
                 actuals=site.actuals,
                 prepared_forecasts=self._forecasts,
-                outages=self._past_outages(plant),
+                learnt_forecasts=learnt_forecasts,
+                outages=past_outages(site, plant, start, MOST_HOURS) if site.actuals else (),
                 previous=previous,
                 start=start,
                 warnings=self._warnings,
@@ -85,6 +99,8 @@ class RunRisk:
         if self._scenario_set is None:
             return case
         extra_mw = np.subtract(case.load_mw, self.planned_for()[LOAD].power_mw)
+        # The scenarios' load is net of these, which the case counts on in full.
+        extra_mw += sum(np.array(r.max_mw) for r in case.renewables if r.name in self._solar)
         self._scenario_set = self._scenario_set.with_more_load(extra_mw)
         if table := self._site.config.risk:
             with self._warning_on_failure("hedge_failed"):
@@ -111,37 +127,26 @@ class RunRisk:
                 wind_forecast_mw=sum(farms_mw, np.zeros(case.steps)),
                 hedge_mw=hedge_mw,
                 gated=gated_trades(config),
-                accuracy=self._learnt.accuracy if self._learnt else (),
+                accuracy=self._learnt.accuracy,
             )
+            risk = replace(risk, learnt=tuple(f.basis for f in self._learnt.forecasts.values()))
             return hedging.requiring(case, hedge_mw) if hedge_mw else case, risk
         return case, None
 
     @property
-    def tracks(self) -> Mapping[str, bytes] | None:
-        """What to store with the plan. None leaves the stored ones as they are."""
-        return self._learnt.tracks if self._learnt else None
+    def tracks(self) -> Mapping[str, bytes]:
+        """What to store with the plan."""
+        return self._learnt.tracks
 
     def _note_default_errors(self, unlearnt: Sequence[str]) -> None:
-        if blind := [name for name in unlearnt if name not in self._site.actuals]:
+        metered = {*self._site.actuals, *self._learnt.records}
+        if blind := [name for name in unlearnt if name not in metered]:
             self._warnings.add("errors_assumed", names=blind)
-        if new := [name for name in unlearnt if name in self._site.actuals]:
+        if new := [name for name in unlearnt if name in metered]:
             self._warnings.add("errors_being_learnt", names=new, hours=LEARNT_AFTER_H)
 
-    def _past_outages(self, plant: PlantFiles) -> tuple[Outage, ...]:
-        config, since = self._site.config, self._start - MOST_HOURS * HOUR
-        entered = tuple(entered_outages(self._site.entries, plant.resources, since, []))
-        if not (config.fleet.outages and self._site.actuals):
-            return entered
-        return entered + read_outages(
-            config.fleet.outages,
-            plant.resources,
-            since=self._start,
-            look_back=MOST_HOURS * HOUR,
-            timezone=config.timezone,
-        )
-
     def _sources(self, plant: PlantFiles) -> dict[str, Uncertain]:
-        config, records = self._site.config, self._learnt.records if self._learnt else {}
+        config, records = self._site.config, self._learnt.records
         step, steps = config.planning.step, len(self._forecasts[LOAD].power_mw)
         limits_mw = limits_by_name(plant.outages, self._start, step, steps)
         sources = {LOAD: Uncertain(prepared=self._forecasts[LOAD], record=records.get(LOAD))}
@@ -163,6 +168,14 @@ class RunRisk:
                 limit_mw=limit_mw,
                 cut_out_chance=chance,
             )
+        for name, table in self._solar.items():
+            sources[name] = Uncertain(
+                prepared=self._forecasts[name],
+                record=records.get(name),
+                capacity_mw=table.capacity_mw,
+                limit_mw=np.minimum(table.capacity_mw, limits_mw.get(name, math.inf)),
+                is_solar=True,
+            )
         return sources
 
     @contextmanager
@@ -172,3 +185,11 @@ class RunRisk:
         except Exception as error:
             log.exception(CATALOGUE[code].heading)
             self._warnings.add(code, error=type(error).__name__)
+
+
+def past_outages(site: Site, plant: PlantFiles, start: datetime, hours: int) -> tuple[Outage, ...]:
+    back, zone = hours * HOUR, site.config.timezone
+    entered = tuple(entered_outages(site.entries, plant.resources, start - back, []))
+    if not (path := site.config.fleet.outages):
+        return entered
+    return entered + read_outages(path, plant.resources, since=start, look_back=back, timezone=zone)

@@ -65,6 +65,7 @@ class Site:
     sources: Mapping[str, Source]
     settings: Settings
     actuals: Mapping[str, Source] = field(default_factory=dict)
+    learnt_from: Mapping[tuple[str, str], Source] = field(default_factory=dict)
     telemetry: Telemetry | None = None
     entries: tuple[Event, ...] = ()
 
@@ -74,6 +75,7 @@ class Site:
             config=config,
             sources=config.sources,
             actuals=config.actuals,
+            learnt_from=config.learnt_from,
             settings=Settings(**config.solver.model_dump(exclude={"workers", "ray_address"})),
         )
 

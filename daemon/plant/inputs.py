@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import cache
 from typing import Annotated, Any, ClassVar, Self, get_args
 
-from pydantic import AfterValidator, ConfigDict, ValidationError
+from pydantic import AfterValidator, ValidationError
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
@@ -73,7 +73,6 @@ class InputModel(ConfigTable):
     Each field is also a column. `other_headers` adds spellings, and columns that are no field.
     """
 
-    model_config = ConfigDict(use_attribute_docstrings=True)
     other_headers: ClassVar[Columns] = {}
 
     @classmethod

@@ -12,6 +12,7 @@ class Accuracy:
     """One source's errors at one lead, over `hours` past hours. Lead 1 is a plan's first hour.
 
     An error is the forecast less what came, so a positive bias is a forecast that runs high.
+    A learnt forecast has a naive one beside it: the day before's load, or the maker's curve.
     """
 
     source: str
@@ -20,6 +21,21 @@ class Accuracy:
     bias_mw: float
     mean_absolute_mw: float
     root_mean_square_mw: float
+    naive_mean_absolute_mw: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class LearntBasis:
+    """The `hours` of readings behind a learnt forecast. The newest ended `quiet_h` before the plan.
+
+    A farm has a `curve` of m/s, the learnt MW and the maker's, and some `readings` of m/s and MW.
+    """
+
+    source: str
+    hours: int
+    quiet_h: int | None
+    curve: tuple[tuple[float, float, float], ...] = ()
+    readings: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,3 +63,4 @@ class Risk:
     learnt_hours: int
     scenarios: int
     accuracy: tuple[Accuracy, ...] = ()
+    learnt: tuple[LearntBasis, ...] = ()

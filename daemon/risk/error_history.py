@@ -28,6 +28,13 @@ def hour_start(number: int) -> datetime:
     return datetime.fromtimestamp(number * 3600, UTC)
 
 
+def over_cap_mw(came_mw: Floats, cap_mw: Floats, capacity_mw: float) -> Floats:
+    """NaN in the hours with no cap, and in all if the farm is not held to its caps."""
+    over_mw = came_mw - cap_mw
+    often = max(_UNCAPPED_HOURS, _UNCAPPED_SHARE * np.isfinite(over_mw).sum())
+    return over_mw if (over_mw > _METER_NOISE * capacity_mw).sum() < often else over_mw * np.nan
+
+
 @dataclass
 class ErrorHistory:
     """`rows` are by `hour_number`. NaN is a value that is not known.
@@ -76,11 +83,7 @@ class ErrorHistory:
         unknown = np.full(_ISSUED + self.leads, np.nan)
         rows = np.array([self.rows.get(hour, unknown) for hour in hours])
         came_mw, cap_mw, limit_mw = rows[:, :_ISSUED].T
-        over_mw, noise_mw = came_mw - cap_mw, _METER_NOISE * capacity_mw
-        if (over_mw > noise_mw).sum() >= max(
-            _UNCAPPED_HOURS, _UNCAPPED_SHARE * np.isfinite(over_mw).sum()
-        ):
-            over_mw = np.full(len(hours), np.nan)
+        over_mw, noise_mw = over_cap_mw(came_mw, cap_mw, capacity_mw), _METER_NOISE * capacity_mw
         seen_mw = np.where((np.abs(over_mw) <= noise_mw) | np.isfinite(limit_mw), np.nan, came_mw)
         # An hour below its cap shows the wind. To learn from such hours alone would teach gloom.
         taught_mw = np.where(np.isfinite(over_mw), np.nan, seen_mw)

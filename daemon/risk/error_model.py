@@ -35,6 +35,7 @@ class DefaultError:
 
 
 WIND = DefaultError(0.08, 0.19, (0.4, 0.2))
+SOLAR = DefaultError(0.07, 0.1, (0.7, 0.2))
 # The load's size is twice its peak, so these are 1.5% and 3% of the peak.
 LOAD = DefaultError(0.0075, 0.015, (1.0, 0.0))
 
@@ -43,6 +44,8 @@ LOAD = DefaultError(0.0075, 0.015, (1.0, 0.0))
 class ErrorFit:
     """By lead: what to add to the forecast, and the mean absolute error that is then left.
 
+    `spread_mw` has two rows: for an outcome below what is expected, and for one above. Wind has
+    little room to fall from a calm, and much from a breeze, so one size would not fit both.
     `residuals` are by past hour of issue and lead: each error, in units of the size that was to be
     expected of it. NaN where it is not known.
     """
@@ -72,10 +75,11 @@ def fit_errors(
     expected = (issued + np.matvec(shifts, correction)).clip(0.0, 1.0)
     misses = np.where(known, actuals - expected, 0.0) * optimism
     sizes = _size_features(issued, expected, readings)
-    spread = _fit_spread(sizes, np.abs(misses), known * weight, default)
-    residuals = np.where(known, misses / spread, np.nan)
+    sides = (known & (misses <= 0), known & (misses >= 0))
+    spread = np.array([_fit_spread(sizes, np.abs(misses), s * weight, default) for s in sides])
+    residuals = np.where(known, misses / np.where(misses < 0, *spread), np.nan)
     shift = expected[:, -1] - issued[:, -1]
-    return ErrorFit(shift * size_mw, spread[:, -1] * size_mw, residuals[:, :-1].T)
+    return ErrorFit(shift * size_mw, spread[..., -1] * size_mw, residuals[:, :-1].T)
 
 
 def _readings(record: TrackRecord, late: bool) -> tuple[Floats, int]:

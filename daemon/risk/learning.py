@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
@@ -16,10 +16,11 @@ from daemon.records.plan import Plan
 from daemon.records.plant_status import Outage
 from daemon.records.risk import Accuracy
 from daemon.risk.error_history import ErrorHistory, hour_number, hour_start
+from daemon.risk.learnt_forecast import LearntForecast
 from daemon.risk.past import PastReader
 from daemon.risk.track_record import Floats, TrackRecord
 from daemon.warnings import WarningCollector
-from forecasts import PreparedForecast, Source
+from forecasts import LOAD, PreparedForecast, Source
 
 MOST_HOURS, _FEWEST_HOURS = 60 * 24, 7 * 24
 _MOST_VALUES = 4_000_000  # sources times hours times leads, which bounds a run's work
@@ -32,10 +33,15 @@ class Learnt:
 
     records: Mapping[str, TrackRecord]
     tracks: Mapping[str, bytes]
+    forecasts: Mapping[str, LearntForecast]
 
     @property
     def accuracy(self) -> list[Accuracy]:
-        return [row for name, record in self.records.items() for row in record.accuracy(name)]
+        rows = []
+        for name, record in self.records.items():
+            own = self.forecasts.get(name)
+            rows += record.accuracy(name, own.naive_mw(*record.issued_mw.shape) if own else np.nan)
+        return rows
 
 
 def learn(
@@ -44,6 +50,7 @@ def learn(
     *,
     actuals: Mapping[str, Source],
     prepared_forecasts: Mapping[str, PreparedForecast],
+    learnt_forecasts: Mapping[str, LearntForecast],
     outages: Iterable[Outage],
     previous: Plan | None,
     start: datetime,
@@ -51,47 +58,60 @@ def learn(
 ) -> Learnt:
     """Only hours that have ended by `start` are learnt from."""
     if not actuals:
-        return Learnt({}, stored)
+        return Learnt({}, stored, learnt_forecasts)
     leads, this_hour = config.planning.horizon_h, hour_number(start)
     count = int(np.clip(_MOST_VALUES // (leads * len(actuals)), _FEWEST_HOURS, MOST_HOURS))
     hours = range(this_hour - count, this_hour)
-    capacity_mw = {farm.name: farm.capacity_mw for farm in config.wind_farm}
+    capacity_mw = {farm.name: farm.capacity_mw for farm in config.producers}
     error_histories = {
         name: _opened(
-            name, stored.get(name), prepared_forecasts[name], capacity_mw.get(name), leads, warnings
+            name,
+            stored.get(name),
+            prepared_forecasts[name],
+            [capacity_mw.get(name), *["learnt"] * (name in learnt_forecasts)],
+            leads,
+            warnings,
         )
         for name in actuals
     }
     for error_history in error_histories.values():
         error_history.forget_after(this_hour)
     reader = PastReader(config, hours, warnings)
-    reader.read_actuals(error_histories, actuals)
-    reader.read_old_forecasts(error_histories)
+    if given := {
+        name: each for name, each in error_histories.items() if name not in learnt_forecasts
+    }:
+        reader.read_actuals(given, {name: actuals[name] for name in given})
+        reader.read_old_forecasts(given)
+    for name in learnt_forecasts.keys() & error_histories:
+        learnt_forecasts[name].teach(error_histories[name], hours)
     _note_outages(error_histories, outages, hours, capacity_mw)
-    if previous:
-        _note_caps(error_histories, previous, start)
+    for name, hour, cap_mw in caps_of(previous, start):
+        if name in error_histories:
+            error_histories[name].note_cap(hour, cap_mw)
     records = {}
     for name, error_history in error_histories.items():
         records[name] = error_history.track_record(hours, capacity_mw.get(name, 0.0))
         if start == hour_of(start):
             error_history.note_forecast(this_hour, _as_issued(prepared_forecasts[name], leads))
         error_history.keep_newest(count + 1)
-    return Learnt(
-        records, {name: error_history.to_bytes() for name, error_history in error_histories.items()}
-    )
+    if LOAD not in config.loads and all(name in records for name in config.loads):
+        zones = [vars(records[name]) for name in config.loads]
+        records[LOAD] = TrackRecord(**{key: sum(zone[key] for zone in zones) for key in zones[0]})
+    tracks = {name: error_history.to_bytes() for name, error_history in error_histories.items()}
+    return Learnt(records, tracks, learnt_forecasts)
 
 
 def _opened(
     name: str,
     content: bytes | None,
     prepared: PreparedForecast,
-    capacity_mw: float | None,
+    traits: list[object],
     leads: int,
     warnings: WarningCollector,
 ) -> ErrorHistory:
     """The errors of another source, place or size of farm say nothing about this one's."""
     source = prepared.last_good.subject if prepared.last_good else None
-    fresh = ErrorHistory(json.dumps([source, capacity_mw]), leads, {})
+    fresh = ErrorHistory(json.dumps([source, *traits]), leads, {})
     if content is None:
         return fresh
     try:
@@ -128,17 +148,15 @@ def _note_outages(
                 error_histories[outage.unit].note_outage(hours[index], outage.available_mw)
 
 
-def _note_caps(
-    error_histories: Mapping[str, ErrorHistory], previous: Plan, until: datetime
-) -> None:
-    """The hours in which the plan before, while it was in force, curtailed a farm."""
+def caps_of(previous: Plan | None, until: datetime) -> Iterator[tuple[str, int, float]]:
+    """Where the plan before, while it was in force, curtailed a farm: its name, the hour, and MW."""
+    if previous is None:
+        return
     times = previous.times
     for farm in previous.case.renewables:
-        if farm.name not in error_histories:
-            continue
         used_mw = previous.schedule.renewable_mw[farm.name]
         followed = (step for step, time in enumerate(times) if time < until)
         for hour, group in groupby(followed, lambda step: hour_number(times[step])):
             steps = list(group)
             if any(used_mw[step] < farm.max_mw[step] - _CURTAILED_MW for step in steps):
-                error_histories[farm.name].note_cap(hour, fmean(used_mw[step] for step in steps))
+                yield farm.name, hour, fmean(used_mw[step] for step in steps)

@@ -51,6 +51,8 @@ class PastReader:
             start=hour_start(hours.start),
             hours=len(hours),
             timeout_s=self.config.fetch_timeout_s,
+            kinds=self.config.source_kinds,
+            known_at=hour_start(hours.stop),
         )
         for name, answer in answers.items():
             if isinstance(answer, Forecast):
@@ -86,24 +88,28 @@ class PastReader:
         values = {hour_number(at): value for at, value in answer.values.items()}
         hours = [hour for hour in self.hours if hour in values]
         farm, power_mw = self._farm(name), np.array([values[hour] for hour in hours])
-        if farm and answer.kind == "power":
-            if (highest_mw := power_mw.max(initial=0.0)) > IMPLAUSIBLE_RATIO * farm.capacity_mw:
-                self.warnings.add(
-                    "actuals_implausible",
-                    name,
-                    origin=answer.origin,
-                    highest_mw=highest_mw,
-                    capacity_mw=farm.capacity_mw,
-                )
-                return
-            if source is farm.actual:
-                power_mw /= 1 - farm.losses  # The meter comes after the losses.
+        if answer.kind in ("power", "renewable") and self._is_implausible(name, power_mw, answer):
+            return
+        if farm and answer.kind == "power" and source is farm.actual:
+            power_mw /= 1 - farm.losses  # The meter comes after the losses.
         error_history.note_actuals(
             dict(zip(hours, self._power_mw(name, power_mw, answer), strict=True))
         )
         if (newest := error_history.newest_actual) is None or newest < self.hours.stop - _STALE_H:
             since = "before this run" if newest is None else f"after {iso(hour_start(newest))}"
             self.warnings.add("actuals_stale", name, origin=answer.origin, since=since)
+
+    def _is_implausible(self, name: str, power_mw: Floats, answer: Forecast) -> bool:
+        capacity_mw = next(each.capacity_mw for each in self.config.producers if each.name == name)
+        if is_far := (highest_mw := power_mw.max(initial=0.0)) > IMPLAUSIBLE_RATIO * capacity_mw:
+            self.warnings.add(
+                "actuals_implausible",
+                name,
+                origin=answer.origin,
+                highest_mw=highest_mw,
+                capacity_mw=capacity_mw,
+            )
+        return bool(is_far)
 
     def _note_old_forecasts(
         self,
@@ -129,10 +135,11 @@ class PastReader:
     ) -> tuple[Archive | None, int]:
         """The forecasts for runs in some hours, and the first hour that there was time for."""
         config, lead = self.config, self.config.planning.lead_min * MINUTE
-        stamps = issue_times(files.files())
+        stamps, kind = issue_times(files.files()), config.source_kinds[name]
         if not stamps:
             zone = ZoneInfo(config.timezone)
-            return read_forecasts(name, files, zone, config.backtest.published_h, lead), hours.start
+            published_h = config.backtest.published_h
+            return read_forecasts(name, files, zone, published_h, lead, kind=kind), hours.start
         oldest = hour_start(hours.start) - timedelta(hours=config.planning.horizon_h)
         newest = hour_start(hours.stop) - HOUR - lead
         issues, problems, first_hour = list[tuple[datetime, Forecast]](), [], hours.start
@@ -143,7 +150,7 @@ class PastReader:
                 first_hour = max(hours.start, hour_number(issues[-1][0] + lead) + 1)
                 break
             try:
-                issues.append((issued_at, read_whole(name, files, path)))
+                issues.append((issued_at, read_whole(name, files, path, kind=kind)))
             except InputError as error:
                 problems.append(error.problems[0])
         if problems:

@@ -21,13 +21,17 @@ _MOST_COMBINED_MEMBERS = 2_000
 
 @dataclass(frozen=True, kw_only=True)
 class Uncertain:
-    """The load, or one farm. `limit_mw` is by step: what its capacity and outages allow."""
+    """The load, or one farm. `limit_mw` is by step: what its capacity and outages allow.
+
+    One that `is_solar` is taken off the scenarios' load, so that their wind is wind alone.
+    """
 
     prepared: PreparedForecast
     record: TrackRecord | None
     capacity_mw: float | None = None
     limit_mw: Floats | float = math.inf
     cut_out_chance: Floats | float = 0.0
+    is_solar: bool = False
 
     @property
     def has_ensemble(self) -> bool:
@@ -65,7 +69,8 @@ def foresee(sources: Mapping[str, Uncertain], step_min: int, *, late: bool) -> S
         if not source.has_ensemble and (name != LOAD or source.record)
     }
     fits = {name: _fit(source, per_hour, late) for name, source in modelled.items()}
-    trajectories = ErrorTrajectories(fits, len(load_mw) // per_hour)
+    solar = [name for name, source in sources.items() if source.is_solar]
+    trajectories = ErrorTrajectories(fits, len(load_mw) // per_hour, solar)
     chances = trajectories.chances
     if not fits and not any(source.prepared.quantiles_mw for source in sources.values()):
         counts = [len(source.prepared.members_mw) or 1 for source in sources.values()]
@@ -73,10 +78,13 @@ def foresee(sources: Mapping[str, Uncertain], step_min: int, *, late: bool) -> S
         chances = np.full(count, 1 / count)
 
     expected_mw, wind_mw = {}, np.zeros((len(chances), len(load_mw)))
+    solar_mw = np.zeros_like(wind_mw)
     for name, source in sources.items():
         power_mw = _outcomes_mw(name, source, fits.get(name), trajectories, chances, per_hour)
         if name == LOAD:
             load_mw = power_mw if load_mw.min() < 0 else power_mw.clip(min=0.0)
+        elif source.is_solar:
+            solar_mw += (power_mw := power_mw.clip(0.0, source.limit_mw) * _is_day(source))
         else:
             if np.any(source.cut_out_chance):
                 # The worst trajectories are those that stop, so that a stop lasts.
@@ -94,7 +102,7 @@ def foresee(sources: Mapping[str, Uncertain], step_min: int, *, late: bool) -> S
         basis = "ensemble"
     return ScenarioSet(
         scenarios=Scenarios(
-            chances=chances, load_mw=load_mw, wind_mw=wind_mw, steps_per_run=per_hour
+            chances=chances, load_mw=load_mw - solar_mw, wind_mw=wind_mw, steps_per_run=per_hour
         ),
         expected_mw=expected_mw,
         basis=basis,
@@ -106,6 +114,10 @@ def foresee(sources: Mapping[str, Uncertain], step_min: int, *, late: bool) -> S
 def _fit(source: Uncertain, per_hour: int, late: bool) -> ErrorFit:
     hourly_mw = np.reshape(source.prepared.power_mw, (-1, per_hour)).mean(axis=1)
     record = source.record or TrackRecord.empty(len(hourly_mw))
+    if source.is_solar and source.capacity_mw:
+        # Nights have no error, and would make that of the days look small.
+        record = replace(record, issued_mw=np.where(record.issued_mw > 0, record.issued_mw, np.nan))
+        return fit_errors(record, hourly_mw, source.capacity_mw, error_model.SOLAR, late=late)
     if source.capacity_mw:
         return fit_errors(record, hourly_mw, source.capacity_mw, error_model.WIND, late=late)
     # The model knows shares of a size, so a load that goes below zero is lifted clear of it.
@@ -116,8 +128,13 @@ def _fit(source: Uncertain, per_hour: int, late: bool) -> ErrorFit:
     return fit_errors(record, hourly_mw, size_mw, error_model.LOAD, late=late)
 
 
+def _is_day(source: Uncertain) -> Floats:
+    return np.sign(source.prepared.power_mw)
+
+
 def _corrected_mw(source: Uncertain, shift_mw: Floats) -> Floats:
-    """Wind that stands at zero for want of a forecast stays there."""
+    """Wind that stands at zero for want of a forecast stays there, and so does the sun at night."""
+    shift_mw = shift_mw * _is_day(source) if source.is_solar else shift_mw
     power_mw = source.prepared.power_mw + shift_mw * [
         fill != "zero" for fill in source.prepared.fills
     ]
@@ -141,7 +158,8 @@ def _outcomes_mw(
         return _at_shares(prepared.quantiles_mw, shares)
     if fit is None:
         return np.tile(prepared.power_mw, (len(chances), 1))
-    errors_mw = fit.shift_mw + fit.spread_mw * trajectories.residuals(name)
+    residuals = trajectories.residuals(name)
+    errors_mw = fit.shift_mw + residuals * np.where(residuals < 0, *fit.spread_mw)
     return np.asarray(errors_mw.repeat(per_hour, axis=1) + prepared.power_mw)
 
 

@@ -43,9 +43,13 @@ class TrackRecord:
     def learnt_hours(self) -> int:
         return int(np.isfinite(self.issued_mw[:, 0] + self.came_mw).sum())
 
-    def accuracy(self, source: str) -> list[Accuracy]:
-        """The errors at each stated lead that has any."""
-        by_lead = (row[np.isfinite(row)] for row in (self.issued_mw - self.outcomes_mw).T)
+    def accuracy(self, source: str, naive_mw: Floats | float = np.nan) -> list[Accuracy]:
+        """The errors at each stated lead that has any. `naive_mw` is laid out like `issued_mw`."""
+        errors = (self.issued_mw - self.outcomes_mw).T
+        naive = np.where(np.isnan(errors), np.nan, np.abs(naive_mw - self.outcomes_mw).T)
+        by_lead = (
+            (a[np.isfinite(a)], b[np.isfinite(b)]) for a, b in zip(errors, naive, strict=True)
+        )
         return [
             Accuracy(
                 source=source,
@@ -54,7 +58,8 @@ class TrackRecord:
                 bias_mw=float(errors_mw.mean()),
                 mean_absolute_mw=float(np.abs(errors_mw).mean()),
                 root_mean_square_mw=float(np.sqrt(np.square(errors_mw).mean())),
+                naive_mean_absolute_mw=float(misses_mw.mean()) if len(misses_mw) else None,
             )
-            for lead_h, errors_mw in enumerate(by_lead, 1)
+            for lead_h, (errors_mw, misses_mw) in enumerate(by_lead, 1)
             if len(errors_mw) and lead_h in _STATED_LEADS_H
         ]

@@ -6,7 +6,7 @@ trajectories stand in for what is not known, and stretched copies reach beyond t
 seen.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -23,7 +23,9 @@ _MOST_PERSISTENCE = 0.92  # from one hour's drawn error to the next
 class ErrorTrajectories:
     """The same fits always give the same trajectories. `chances` add up to 1."""
 
-    def __init__(self, fits: Mapping[str, ErrorFit], leads: int) -> None:
+    def __init__(
+        self, fits: Mapping[str, ErrorFit], leads: int, solar: Collection[str] = ()
+    ) -> None:
         rng = np.random.default_rng(0)
         past = {name: fit.residuals for name, fit in fits.items() if len(fit.residuals)}
         taught = np.any([np.isfinite(each).any(axis=1) for each in past.values()], axis=0)
@@ -32,15 +34,20 @@ class ErrorTrajectories:
         weights = np.append(np.ones(hours), np.full(_DRAWN, _DRAWN_HOURS / _DRAWN))
         shares = [1 - _STRETCHED_SHARE, _STRETCHED_SHARE]
         self.chances: Floats = np.outer(shares, weights / weights.sum()).ravel()
-        wind, load = np.full((2, len(weights), leads), np.nan)
-        if farms := [residuals for name, residuals in self._past.items() if name != LOAD]:
-            wind[:hours] = _mean_of_known(farms)
-        load[:hours] = self._past.get(LOAD, np.nan)
-        self._wind, self._load = _completed(wind, rng), _completed(load, rng)
+        self._kinds = {LOAD: "load", **dict.fromkeys(solar, "solar")}
+        self._common = {}
+        for kind in ("wind", "load", *["solar"] * bool(solar)):
+            common = np.full((len(weights), leads), np.nan)
+            if own := [each for name, each in self._past.items() if self._kind(name) == kind]:
+                common[:hours] = _mean_of_known(own)
+            self._common[kind] = _completed(common, rng)
+
+    def _kind(self, name: str) -> str:
+        return self._kinds.get(name, "wind")
 
     def residuals(self, name: str) -> Floats:
         """By trajectory and lead. A farm of unknown error errs with the rest, to be safe."""
-        whole = (self._load if name == LOAD else self._wind).copy()
+        whole = self._common[self._kind(name)].copy()
         if (past := self._past.get(name)) is not None:
             np.copyto(whole[: len(past)], past, where=np.isfinite(past))
         return np.vstack([whole, whole * _STRETCH])

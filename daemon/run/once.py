@@ -10,7 +10,7 @@ from datetime import datetime
 from daemon.common.clock import HOUR, iso
 from daemon.common.errors import DaemonError, RunRefusedError, RunStoppedError
 from daemon.database import Database, DatabaseReader
-from daemon.planning import RunInputs, Site, gather_forecasts, make_plan
+from daemon.planning import RunInputs, Site, gather_forecasts, make_plan, with_learnt
 from daemon.planning.forecasts import Forecasts
 from daemon.planning.state.past import INSTANT, Past
 from daemon.records.plan import Plan
@@ -55,7 +55,10 @@ def run_once(
         )
         forecasts.raise_problems()
         plant = site.read_plant(start, past.readings_since)
-        inputs = RunInputs(now, past, forecasts, plant, database.tracks())
+        fetched = RunInputs(now, past, forecasts, plant, database.tracks())
+        forecasts = _unless_stopped(lambda: with_learnt(site, fetched, sources), should_stop)
+        forecasts.raise_problems()
+        inputs = replace(fetched, forecasts=forecasts)
 
         # Plan: nothing is written, so a run that fails or is stopped changes no plan.
         plan, tracks = make_plan(

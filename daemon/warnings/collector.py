@@ -46,6 +46,9 @@ class WarningCollector:
         )
         self._records.append(record)
 
+    def extend(self, records: Iterable[WarningRecord]) -> None:
+        self._records += records
+
     @property
     def records(self) -> tuple[WarningRecord, ...]:
         """In the catalogue's order."""

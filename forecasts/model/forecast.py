@@ -29,6 +29,8 @@ class Request:
     """The hours that a run wants from one source. `deadline` is on `time.monotonic`.
 
     With the plan's `step_min`, a source answers at its own step. Without it, it gives hourly means.
+    A request for history has `known_at`: it wants all that was known then, and no bad value in it
+    is an error.
     """
 
     name: str
@@ -37,6 +39,7 @@ class Request:
     hours: int
     deadline: float
     step_min: int | None = None
+    known_at: datetime | None = None
 
     @property
     def end(self) -> datetime:

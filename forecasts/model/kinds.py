@@ -10,10 +10,11 @@ from typing import Literal
 from forecasts.model.time_grid import DAY, HOUR, Values
 
 Kind = Literal[
-    "load", "wind", "power", "renewable", "price", "limit", "flow", "inflow", "floor", "amount"
-]
-"""`wind` is a speed in m/s, and `power` a wind farm's. A `price`, and an `amount` such as a
-day's fuel, are in their own units. All others are in MW.
+    "load", "wind", "power", "renewable", "price", "limit", "flow", "inflow", "floor",
+    "amount", "temperature", "direction", "irradiance",
+]  # fmt: skip
+"""`wind` is a speed in m/s, and `power` a wind farm's. A `price`, an `amount` such as a
+day's fuel, and the `WEATHER_KINDS` are in their own units. All others are in MW.
 
 A `limit` is an upper one, and a `floor` a lower one. A `flow` is agreed, as a nomination is.
 """
@@ -59,7 +60,11 @@ RULES: dict[Kind, KindRules] = {
     "inflow": KindRules("power in MW", "day_before", is_held=True),
     "flow": KindRules("power in MW", "unset", is_held=True, may_be_negative=True),
     "amount": KindRules("amount", "day_before", is_held=True, may_be_negative=True),
+    "temperature": KindRules("temperature", "day_before", is_sampled=True, may_be_negative=True),
+    "direction": KindRules("wind direction", "day_before", may_be_negative=True),
+    "irradiance": KindRules("irradiance", "zero"),
 }
+WEATHER_KINDS = ("temperature", "direction", "irradiance")
 HELD_KINDS = tuple(kind for kind, rules in RULES.items() if rules.is_held)
 
 

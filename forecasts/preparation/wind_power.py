@@ -6,15 +6,15 @@ from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from forecasts.model.arrays import Floats
 from forecasts.model.kinds import Kind
 from forecasts.preparation.screening import IMPLAUSIBLE_RATIO
-from forecasts.sources.choices import ActualSource, WindSource
+from forecasts.sources.choices import ActualSource, WeatherSource, WindSource
 from forecasts.sources.fetch import LOAD
 from forecasts.sources.open_meteo import OpenMeteoSource
-from forecasts.sources.options import ConfigTable, Height
+from forecasts.sources.options import AnyLayout, ConfigTable, Height
 
 # No turbine cuts out this early, so a table that ends sooner has left out its flat top.
 _LOWEST_CUT_OUT = 18.0
@@ -25,31 +25,73 @@ _LAPSE_K_PER_M, _PRESSURE_EXPONENT = 0.0065, 5.25588
 # No turbine runs in such a wind, so a higher figure is in km/h.
 Speed = Annotated[float, Field(ge=0, le=60)]
 Output = Annotated[float, Field(ge=0, le=1e9)]
+PowerCurve = Annotated[
+    Annotated[tuple[tuple[Speed, Output], ...], Tag("points")]
+    | Annotated[Literal["learnt"], Tag("a word")],
+    Discriminator(lambda curve: "a word" if isinstance(curve, str) else "points"),
+]
 
 
 class WindFarm(ConfigTable):
     """A `[[wind_farm]]` table. Speeds are in m/s, and the air's density in kg/m³."""
 
     name: str = Field(min_length=1, max_length=200)
+    """Anything but `load`."""
     capacity_mw: float = Field(gt=0, le=1e6)
+    """The most that the farm can deliver."""
     forecast: WindSource
+    """The source of its wind speed or, with a `unit` such as MW, of its power."""
     actual: ActualSource | None = None
+    """A source of what really came, from which [errors are learnt](../set-up/risk.md)."""
     cut_in: Speed = 3.0
+    """There is no power up to this speed at the hub, in m/s."""
     rated: Speed = 12.0
+    """There is full power from this speed."""
     cut_out: Speed = 25.0
+    """There is no power above this speed."""
     shape: Literal["cubic", "linear"] = "cubic"
-    power_curve: tuple[tuple[Speed, Output], ...] | None = None
+    """From `cut_in` to `rated`, power rises with the cube of the speed, or is `"linear"`."""
+    power_curve: PowerCurve | None = None
+    """`"learnt"` [from the meter](../set-up/meters.md), or the maker's `[m/s, MW]` points in place
+    of `cut_in`, `rated` and `shape`. There is no power above their last speed, or above `cut_out`
+    if you give that. They may end with a drop, as in `[25, 3], [25, 0]`."""
+    direction: WeatherSource | None = None
+    """For a learnt curve: the forecast direction, in degrees. Open-Meteo gives it by itself."""
     turbines: int | None = Field(default=None, ge=1, le=10**6)
+    """Multiplies the points, which are then one turbine's. If unset, they peak at `capacity_mw`."""
     losses: float = Field(default=0.0, ge=0, lt=1)
+    """The share lost to wakes, cables and downtime: 0.1 is 10%."""
     hub_height_m: Height | None = None
+    """Moves the speed from the forecast's height to the hub."""
     measured_height_m: Height | None = None
+    """The forecast's height. Open-Meteo has its own `height_m`."""
     shear_exponent: float = Field(default=1 / 7, ge=0, le=1)
+    """That move multiplies the speed by (hub / measured) to this power."""
     roughness_length_m: float | None = Field(default=None, gt=0, le=5)
+    """Use the logarithmic wind profile instead, with this roughness."""
     bus: str | None = Field(default=None, min_length=1, max_length=200, coerce_numbers_to_str=True)
+    """Where it stands on the [grid](../set-up/network.md)."""
     groups: tuple[str, ...] = ()
+    """Words by which rules can name it with others."""
     air_density: float | None = Field(default=None, ge=0.6, le=1.7)
+    """The site's usual air density, in kg/m³. The maker's curve is for 1.225."""
     elevation_m: float = Field(default=0.0, ge=-500, le=6000)
+    """The hub's height above the sea. It gives the density, if you do not know that."""
     temperature_c: float | None = Field(default=None, ge=-60, le=55)
+    """The usual temperature, for the same. If unset, the standard one for that elevation."""
+
+    @property
+    def is_learnt(self) -> bool:
+        return self.power_curve == "learnt"
+
+    @property
+    def fastest_m_s(self) -> float:
+        """The cut-out, as a speed at the forecast's height."""
+        return self._last_speed() / self._hub_speed_ratio() * (1 - 1e-12)
+
+    @property
+    def _points(self) -> tuple[tuple[float, float], ...]:
+        return self.power_curve if isinstance(self.power_curve, tuple) else ()
 
     def power_mw(self, values: Sequence[float], kind: Kind = "wind") -> tuple[float, ...]:
         """The power available, from speeds at the measured height or from a forecast in MW."""
@@ -58,7 +100,7 @@ class WindFarm(ConfigTable):
             speeds = gross_mw * self._hub_speed_ratio()
             # IEC 61400-12-1: thin air gives the power of a lower speed. The cut-out does not move.
             effective = speeds * (self._density_kg_m3() / _STANDARD_KG_M3) ** (1 / 3)
-            curve_mw = self._tabulated_mw if self.power_curve else self._formula_mw
+            curve_mw = self._tabulated_mw if self._points else self._formula_mw
             gross_mw = np.where(speeds > self._last_speed(), 0.0, curve_mw(effective))
         return tuple(np.minimum(gross_mw * (1 - self.losses), self.capacity_mw).tolist())
 
@@ -75,7 +117,7 @@ class WindFarm(ConfigTable):
 
     def _running_curve(self) -> list[tuple[float, float]]:
         """The points up to the cut-out, which makers draw as a drop to zero at one speed."""
-        points = list(self.power_curve or ())
+        points = list(self._points)
         for at, ((speed, output), (next_speed, _)) in enumerate(pairwise(points), 1):
             if next_speed == speed and output and not any(mw for _, mw in points[at:]):
                 return points[:at]
@@ -87,7 +129,7 @@ class WindFarm(ConfigTable):
             return self.cut_out
         if not self._given("cut_out"):
             return curve[-1][0]
-        has_drop = len(curve) < len(self.power_curve or ())
+        has_drop = len(curve) < len(self._points)
         return min(self.cut_out, curve[-1][0]) if has_drop else self.cut_out
 
     def _density_kg_m3(self) -> float:
@@ -123,7 +165,7 @@ class WindFarm(ConfigTable):
 
     @model_validator(mode="after")
     def _check_formula(self) -> Self:
-        if self.power_curve is not None:
+        if isinstance(self.power_curve, tuple):
             return self
         if not self.cut_in < self.rated <= self.cut_out:
             speeds = f"{self.cut_in:g}, {self.rated:g} and {self.cut_out:g}"
@@ -134,7 +176,7 @@ class WindFarm(ConfigTable):
 
     @model_validator(mode="after")
     def _check_table(self) -> Self:
-        if self.power_curve is None:
+        if not isinstance(self.power_curve, tuple):
             return self
         if unused := self._given("cut_in", "rated", "shape"):
             raise ValueError(f"power_curve replaces {' and '.join(unused)}; give one or the other")
@@ -155,6 +197,21 @@ class WindFarm(ConfigTable):
             raise ValueError(
                 f"{self.turbines} turbines of {peak:g} MW far exceed capacity_mw; "
                 "power_curve is one turbine's, in MW"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_learning(self) -> Self:
+        if not self.is_learnt:
+            if self.direction:
+                raise ValueError('direction is of use only with power_curve = "learnt"')
+        elif not self.actual or (
+            isinstance(self.actual, AnyLayout) and not self.actual.is_in_power
+        ):
+            raise ValueError('a learnt power_curve needs `actual`, with a unit such as "MW"')
+        elif isinstance(self.forecast, AnyLayout) and self.forecast.is_in_power:
+            raise ValueError(
+                "a learnt power_curve needs a forecast of the wind speed, not of power"
             )
         return self
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from forecasts.errors import InputError, listed, quoted, setting
-from forecasts.model.kinds import HELD_KINDS, RULES, Kind
+from forecasts.model.kinds import HELD_KINDS, RULES, WEATHER_KINDS, Kind
 from forecasts.series import terms
 from forecasts.series.candidates import SeriesCandidate
 from forecasts.series.options import ReadOptions
@@ -89,6 +89,8 @@ def _is_tagged(candidate: SeriesCandidate, wanted: str) -> bool:
 
 def _fits(candidate: SeriesCandidate, kind: Kind) -> bool:
     text = candidate.description
+    if kind in WEATHER_KINDS:
+        return candidate.is_numeric and (candidate.is_generic or says(terms.WEATHER[kind], text))
     if kind == "price":
         is_power = unit_in(candidate.name) and not _says_price(candidate)
         return candidate.is_numeric and not is_power
@@ -130,6 +132,8 @@ def _says_price(candidate: SeriesCandidate) -> bool:
 
 
 def _best(pool: list[SeriesCandidate], kind: Kind) -> list[SeriesCandidate]:
+    if kind in WEATHER_KINDS:
+        return [c for c in pool if says(terms.WEATHER[kind], c.description)] or pool
     if kind in HELD_KINDS:  # Of several prices or limits, none is the likelier one.
         named = [c for c in pool if kind == "price" and _says_price(c)] or pool
         if all(says(terms.BLOCK, f"{c.table.title} {c.name}") for c in named):

@@ -29,7 +29,7 @@ class ReadOptions:
 
     @property
     def may_be_negative(self) -> bool:
-        return self.is_held or self.signed
+        return self.is_held or self.signed or RULES[self.kind].may_be_negative
 
     @property
     def quantity(self) -> str:

@@ -64,6 +64,11 @@ SUPPLY = vocabulary(
     "generation erzeugung producti produzi solar solaire photovolt hydro nucle interchange "
     "import export",
 )
+WEATHER = {
+    "temperature": vocabulary("temp t2m", "temperatur dry_bulb"),
+    "direction": vocabulary("dir wd wdir", "direction richtung direccion direzione bearing"),
+    "irradiance": vocabulary("gti", "irradian"),
+}
 SUN = vocabulary("pv", "solar solaire photovolt")
 PRICE = vocabulary("rrp lmp lbmp eur usd gbp", "price preis prix precio prezzo pris cost tarif")
 BLOCK = vocabulary("mean avg base peak daily index", "block average aggregat")

@@ -11,12 +11,12 @@ import numpy as np
 from forecasts.errors import HALF_WRITTEN, InputError, listed, quoted, setting
 from forecasts.model.arrays import Floats, Mask
 from forecasts.model.forecast import BadValue
-from forecasts.model.kinds import Kind
+from forecasts.model.kinds import WEATHER_KINDS, Kind
 from forecasts.model.time_grid import HOUR_S
 from forecasts.series import terms, units
 from forecasts.series.candidates import explanation
 from forecasts.series.options import ReadOptions
-from forecasts.series.price_units import price_unit
+from forecasts.series.price_units import AS_WRITTEN, price_unit
 from forecasts.series.times.axis import Axis
 from forecasts.series.units import Unit
 from forecasts.tables.cells.numbers import (
@@ -30,6 +30,7 @@ from forecasts.tables.table import CellError, TextColumn, TextTable, sample
 
 _NO_DATA = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
 _NO_WIND_DATA = (999, 999.9, 9999, 9999.9, 99999)
+_ANY_UNIT = ("price", "amount", *WEATHER_KINDS)
 _FASTEST_WIND_M_S = 120
 _LARGEST_MW, _LARGEST_AMOUNT = 1e7, 1e11
 # A standing farm draws a little power.
@@ -61,7 +62,7 @@ def read_numbers(table: TextTable, column: TextColumn, options: ReadOptions) -> 
         own = ("comma" if "," in cell else "point") if options.kind == "wind" else decimal
         try:
             read[cell], suffix = (np.nan, "") if is_missing(cell) else read_number(cell, own)
-            if suffix and not units.unit_in(suffix) and options.kind not in ("price", "amount"):
+            if suffix and not units.unit_in(suffix) and options.kind not in _ANY_UNIT:
                 raise ValueError(f"{quoted(cell)} is not a number in a known unit")
         except AmbiguousNumberError as error:
             advice = f"set {setting('decimal')} to point or comma"
@@ -78,6 +79,8 @@ def read_numbers(table: TextTable, column: TextColumn, options: ReadOptions) -> 
 
 
 def _no_data_marks(options: ReadOptions) -> tuple[float, ...]:
+    if options.kind in WEATHER_KINDS:
+        return _NO_DATA + _NO_WIND_DATA * (options.kind != "irradiance")
     if options.may_be_negative:  # A price or a flow can really be -99.
         return tuple(mark for mark in _NO_DATA if mark <= -9999)
     return _NO_DATA + _NO_WIND_DATA * (options.kind == "wind")
@@ -102,6 +105,8 @@ def find_unit(
     table: TextTable, column: TextColumn, numbers: Numbers, axis: Axis, options: ReadOptions
 ) -> Unit:
     place = f"{table.name}, column {quoted(column.header)}"
+    if options.kind in WEATHER_KINDS:
+        return AS_WRITTEN
     if options.kind == "price":
         stated_texts = chain.from_iterable(_stated(table, column, numbers))
         notes = chain.from_iterable(map(clauses, table.notes)) if table.row_word == "row" else ()

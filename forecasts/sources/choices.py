@@ -1,20 +1,21 @@
 """The sources that a config can choose, told apart by its `source` key."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
-from forecasts.model.forecast import Forecast, Request
+from forecasts.model.forecast import Forecast, Request, SourceUnavailableError
 from forecasts.sources import simulated
 from forecasts.sources.eia import EiaSource
 from forecasts.sources.entsoe import EntsoeSource
 from forecasts.sources.files import FileSource
-from forecasts.sources.open_meteo import OpenMeteoSource
+from forecasts.sources.open_meteo import OpenMeteoSolar, OpenMeteoSource
 from forecasts.sources.options import ConfigTable, SourceTable
 from forecasts.sources.url import UrlSource
 
 ActualSource = Annotated[FileSource | UrlSource, Field(discriminator="source")]
+WeatherSource = Annotated[FileSource | UrlSource | OpenMeteoSource, Field(discriminator="source")]
 
 
 class _WithActual(ConfigTable):
@@ -47,8 +48,37 @@ class _EntsoeLoad(_WithActual, EntsoeSource): ...
 class _EiaLoad(_WithActual, EiaSource): ...
 
 
+class LearntLoad(ConfigTable):
+    """A load that is forecast from its own meter, by a run that keeps that meter's history."""
+
+    source: Literal["learnt"] = "learnt"
+    actual: ActualSource
+    """The load's meter."""
+    holidays: str | None = None
+    """Whose public holidays apply: a country such as `"US"`, or a region such as `"ES-CN"`."""
+    temperature: WeatherSource | None = None
+    """The past and coming temperature, on any one scale."""
+
+    def fetch(self, request: Request) -> Forecast:
+        raise SourceUnavailableError("a learnt load is forecast by a run, and cannot be fetched")
+
+    @field_validator("holidays")
+    @classmethod
+    def _known_region(cls, region: str) -> str:
+        import holidays
+
+        country, _, part = region.upper().partition("-")
+        try:
+            parts = holidays.country_holidays(country).subdivisions
+        except (NotImplementedError, TypeError):
+            raise ValueError('write a country\'s ISO code, such as "US" or "ES-CN"') from None
+        if part and part not in parts:
+            raise ValueError(f"the regions of {country} are {', '.join(parts) or 'not told apart'}")
+        return region.upper()
+
+
 LoadSource = Annotated[
-    _SimulatedLoad | _FileLoad | _UrlLoad | _EntsoeLoad | _EiaLoad,
+    _SimulatedLoad | _FileLoad | _UrlLoad | _EntsoeLoad | _EiaLoad | LearntLoad,
     Field(discriminator="source"),
 ]
 WindSource = Annotated[
@@ -56,8 +86,9 @@ WindSource = Annotated[
     Field(discriminator="source"),
 ]
 RenewableSource = Annotated[
-    simulated.SimulatedSolar | FileSource | UrlSource, Field(discriminator="source")
+    simulated.SimulatedSolar | FileSource | UrlSource | OpenMeteoSolar,
+    Field(discriminator="source"),
 ]
 SeriesSource = Annotated[
-    simulated.SimulatedSeries | FileSource | UrlSource, Field(discriminator="source")
+    simulated.SimulatedSeries | FileSource | UrlSource | EntsoeSource, Field(discriminator="source")
 ]

@@ -1,4 +1,4 @@
-"""The day-ahead load forecast of the ENTSO-E Transparency Platform."""
+"""The day-ahead load forecast and prices of the ENTSO-E Transparency Platform."""
 
 import io
 import zipfile
@@ -9,7 +9,7 @@ import httpx
 from defusedxml import ElementTree
 from pydantic import Field
 
-from forecasts.model.forecast import Forecast, Request
+from forecasts.model.forecast import Forecast, Request, SourceUnavailableError
 from forecasts.model.time_grid import HOUR
 from forecasts.sources.service import Service, Url, Variable, due_until, endpoint, whole_days
 from forecasts.tables.formats.unpack import ZIP_MAGIC
@@ -33,7 +33,7 @@ def market_error(body: bytes) -> str | None:
 
 
 class EntsoeSource(Service):
-    """ENTSO-E's load forecast. `area` is a bidding zone's EIC code: `10YDK-1--------W`."""
+    """A bidding zone's load forecast or, where a price is asked for, its day-ahead prices."""
 
     source: Literal["entsoe"] = "entsoe"
     area: str = Field(pattern=r"^[0-9A-Z-]{16}$")
@@ -48,10 +48,23 @@ class EntsoeSource(Service):
 
     def _query(self, request: Request, token: str | None) -> Forecast:
         first, last = whole_days(request)
+        documents = {
+            "load": {
+                "documentType": "A65",
+                "processType": "A01",
+                "outBiddingZone_Domain": self.area,
+            },
+            "price": {
+                "documentType": "A44",
+                "contract_MarketAgreement.type": "A01",
+                "in_Domain": self.area,
+                "out_Domain": self.area,
+            },
+        }
+        if request.kind not in documents:
+            raise SourceUnavailableError("gives a load or a price, and no limit or flow")
         query = {
-            "documentType": "A65",
-            "processType": "A01",
-            "outBiddingZone_Domain": self.area,
+            **documents[request.kind],
             "periodStart": f"{first:%Y%m%d%H%M}",
             "periodEnd": f"{last:%Y%m%d%H%M}",
             "securityToken": token,
@@ -59,6 +72,7 @@ class EntsoeSource(Service):
         body = self._get(self.address.copy_merge_params(query), request)
         # Tomorrow's forecast is due in the morning. The easternmost zones' day ends an hour sooner.
         until = due_until(request, "Europe/Brussels", 13, days_ahead=1) - HOUR
-        return replace(self._read_forecast(body, self.label, "load", request), due_until=until)
+        forecast = self._read_forecast(body, self.label, request.kind, request)
+        return replace(forecast, due_until=until)
 
     _error_in = staticmethod(market_error)

@@ -32,6 +32,7 @@ def fetch_all(
     timeout_s: float = 30.0,
     step_min: int | None = None,
     kinds: Mapping[str, Kind] | None = None,
+    known_at: datetime | None = None,
 ) -> dict[str, Fetched]:
     """Return each source's forecast or error, under `LOAD` and the farms' names.
 
@@ -52,6 +53,7 @@ def fetch_all(
             hours=hours,
             deadline=began + _SOURCE_SHARE * timeout_s,
             step_min=step_min,
+            known_at=known_at,
         )
         answers[name] = _answer(sources[name], request)
 

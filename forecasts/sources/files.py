@@ -3,6 +3,7 @@
 import glob
 import stat
 import time
+from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 from os.path import isdir
@@ -11,15 +12,19 @@ from typing import Literal
 
 from forecasts.errors import InputError
 from forecasts.model.forecast import Forecast, Request, SourceUnavailableError
+from forecasts.model.time_grid import DAY
 from forecasts.sources.inbox import Inbox
 from forecasts.sources.options import AnyLayout, ConfigPath
 from forecasts.tables.formats.unpack import read_file
+from forecasts.tables.recent import last_lines
 
 MAX_FILES = 1_000
 # Time kept in hand, so that a search through old files cannot lose what the new ones gave.
 _SPARE_S = 1.0
 _SETTLING_S = 1.0
 _MAX_WARNINGS = 5
+# Two weeks of five-minute rows, which is enough to show the order of day and month.
+_RECENT_LINES = 4_000
 _PARTS_OF_A_NUMBER = tuple(bytes([byte]) for byte in b"0123456789.,")
 _UNFINISHED_SUFFIXES = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
 
@@ -58,6 +63,12 @@ class FileSource(AnyLayout):
         return replace(inbox.forecast(), warnings=(*newest.warnings, *warnings[:_MAX_WARNINGS]))
 
     def _read_file(self, path: Path, request: Request) -> Forecast:
+        if request.known_at and (content := last_lines(path, _RECENT_LINES)):
+            # A meter's log grows for years, and a run mostly wants its last rows alone.
+            with suppress(InputError):
+                recent = self._read(content, str(path), request)
+                if any(request.start - DAY < at <= request.start for at in recent.values):
+                    return recent
         before, content = _written(path), read_file(path)
         age_s = max(0.0, time.time() - before[0] / 1e9) if before else 0.0
         if age_s < _SETTLING_S and content.endswith(_PARTS_OF_A_NUMBER):

@@ -94,7 +94,7 @@ class Inbox:
         if self._is_held and not RULES[forecast.kind].lapses:
             times = sorted({*forecast.values, *newer})
             bad_values = [_until_the_next(bad, times) for bad in bad_values]
-        for bad in bad_values:
+        for bad in () if self._request.known_at else bad_values:
             if bad.overlaps(self._request.start, self._request.end) and not bad.is_zero:
                 raise InputError(bad.message)
         return bad_values

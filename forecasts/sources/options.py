@@ -52,7 +52,11 @@ class ConfigTable(BaseModel):
     """A table of the config file. Errors leave out the input, which may be a misplaced token."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, hide_input_in_errors=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        hide_input_in_errors=True,
+        use_attribute_docstrings=True,
     )
 
 
@@ -61,13 +65,16 @@ class SourceTable(ConfigTable):
 
     source: str
 
-    def fetch(self, request: Request) -> Forecast:
+    @property
+    def subject(self) -> str:
         keys = self.model_dump(exclude=_ACCESS_KEYS, exclude_defaults=True)
-        subject = json.dumps({"source": self.source, **keys}, sort_keys=True)
+        return json.dumps({"source": self.source, **keys}, sort_keys=True)
+
+    def fetch(self, request: Request) -> Forecast:
         try:
-            return replace(self._fetch(request), subject=subject)
+            return replace(self._fetch(request), subject=self.subject)
         except SourceUnavailableError as error:
-            error.subject = subject
+            error.subject = self.subject
             raise
 
     @abstractmethod

@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -53,6 +54,20 @@ def read_recent_records(
     except (OSError, InputError):
         pass  # Reading it whole either works or names the cause.
     return read_records(path, expected=expected, timezone=timezone)
+
+
+def last_lines(path: Path, count: int) -> bytes | None:
+    """A long text file's heading and about `count` whole lines from its end. None for any other."""
+    with suppress(OSError), path.open("rb") as file:
+        log = _Log(file, str(path), (), "UTC")
+        if log.has_lines and log.size > _SMALL_LOG_BYTES:
+            lines = log._read(log.size - _FIRST_READ_BYTES, log.size).count(log.newline)
+            first = log.size - count * _FIRST_READ_BYTES // max(1, lines)
+            if first > log.size // 2:
+                head = log._read(0, log._line_after(_PROBE_BYTES))
+                tail = log._read(log._line_after(first), log.size)
+                return head + tail[: tail.rfind(log.newline) + len(log.newline)]
+    return None
 
 
 @dataclass

@@ -1,6 +1,6 @@
 """The texts about input that a run does not take as it was written."""
 
-from daemon.warnings.record import Wording
+from daemon.warnings.record import Wording, note
 
 _ALLOWED_FOR = "{heading}. Since {start}, until {until}. This plan allows for it."
 
@@ -70,6 +70,21 @@ TEXTS = {
     ),
     "actuals_stale": Wording(
         "The actuals of {resource} are out of date", "{heading}. {origin}: no value {since}"
+    ),
+    "meter_quiet": Wording(
+        "The meter of {resource} is quiet",
+        "{heading}. It has given nothing of use since {start}. The forecast goes on from what was "
+        "learnt before.",
+    ),
+    "weather_lacking": Wording(
+        "The learnt forecast of {resource} lacks its {quantity}", "{heading}. {cause}"
+    ),
+    "forecast_unlearnt": Wording(
+        "Forecast {resource} could not be learnt", "{heading} ({error}); see the log."
+    ),
+    "few_readings": note(
+        "The forecast of {resource} is learnt from only {hours} hours of readings. It is rough "
+        "until there are about {enough}."
     ),
     "past_forecasts_unreadable": Wording(
         "The past forecasts of {resource} could not be read", "{heading}. {cause}"
