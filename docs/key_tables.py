@@ -1,11 +1,13 @@
 """Write the tables of reference/configuration.md from the models: `python -m docs.key_tables`.
 
 A comment `<!-- keys: reserve -->` or `<!-- columns: fleet -->` on the page stands above each table.
+`<!-- source: Service -->` is for the keys that some classes of source add to those they inherit.
 """
 
 import json
 import re
 from collections.abc import Iterator
+from inspect import get_annotations
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -15,10 +17,11 @@ from daemon.config import Config
 from daemon.config.loading import models_in
 from daemon.plant.fleet.columns import UnitInput
 from daemon.plant.inputs import unit_of
+from forecasts import ConfigTable
 from forecasts.sources.simulated import SimulatedSeries
 
 PAGE = Path(__file__).parent / "reference" / "configuration.md"
-_TABLE = re.compile(r"^(<!-- (keys|columns): ?(\S*) -->\n\n)(?:\|.*\n)*", re.M)
+_TABLE = re.compile(r"^(<!-- (keys|columns|source): ?(\S*) -->\n\n)(?:\|.*\n)*", re.M)
 _FILES = {"fleet": UnitInput}
 
 
@@ -43,13 +46,30 @@ def _table(kind: str, name: str) -> str:
         prefix = f"{name}."
         for table in name.split("."):
             [model] = models_in(model.model_fields[table].annotation)
-    rows = [[kind[:-1].title(), "Unit", "Default", "Meaning"], ["---"] * 4]
-    for key, field in model.model_fields.items():
+    fields = _own_fields(name.split(",")) if kind == "source" else model.model_fields
+    rows = [["Column" if kind == "columns" else "Key", "Unit", "Default", "Meaning"], ["---"] * 4]
+    for key, field in fields.items():
         if field.description:
             meaning = "*Series.* " * _is_series(field) + " ".join(field.description.split())
             key = field.alias or key
             rows.append([f"`{prefix}{key}`", unit_of(key, field), _default(field), meaning])
     return "".join(f"| {' | '.join(c.replace('|', '&#124;') for c in row)} |\n" for row in rows)
+
+
+def _own_fields(names: list[str]) -> dict[str, FieldInfo]:
+    classes = {each.__name__: each for each in _descendants(ConfigTable)}
+    models = (classes[name] for name in names)
+    return {
+        key: each.model_fields[key]
+        for each in models
+        for key in get_annotations(each)
+        if key in each.model_fields
+    }
+
+
+def _descendants(model: type[BaseModel]) -> Iterator[type[BaseModel]]:
+    for child in model.__subclasses__():
+        yield from (child, *_descendants(child))
 
 
 def _is_series(field: FieldInfo) -> bool:

@@ -25,10 +25,12 @@ from forecasts import (
 )
 from forecasts.archive import Archive, read_forecasts, read_outcomes, request_for
 from forecasts.model.kinds import HELD_KINDS
+from forecasts.sources.choices import LearntLoad
 from forecasts.sources.simulated import Simulated
 
 Floats = NDArray[np.float64]
 SIMULATED_DAYS = 90
+_LEARNING_DAYS = 7  # of readings, before a learnt forecast is judged
 _DAY = timedelta(days=1)
 
 
@@ -71,11 +73,13 @@ class History:
     renewables: tuple[RenewableConfig, ...] = ()
     kinds: Mapping[str, Kind] = field(default_factory=dict)
     taken_as_forecast: tuple[str, ...] = ()
+    learnt_from: Mapping[tuple[str, str], Source] = field(default_factory=dict)
 
     @property
     def learnable(self) -> dict[str, Source]:
         """The outcomes from which a run learns its forecasts' errors."""
-        names = (LOAD, *(farm.name for farm in self.farms))
+        names = [LOAD, *(farm.name for farm in self.farms), *(name for name, _ in self.learnt_from)]
+        names += [table.name for table in self.renewables if table.actual]
         return {name: self.outcomes[name] for name in names if name in self.outcomes}
 
     @property
@@ -89,7 +93,12 @@ class History:
         guesses = (
             f"{name} is taken to have come as last forecast" for name in self.taken_as_forecast
         )
-        return [*timings, *guesses]
+        weather = [
+            f"Forecasts of {name}.{key}: {source.timing}"
+            for (name, key), source in self.learnt_from.items()
+            if key not in ("actual", "speed") and isinstance(source, Archive)
+        ]
+        return [*timings, *weather, *guesses]
 
     def period(self, first_day: date | None, days: int | None, now: datetime) -> BacktestPeriod:
         """What is left open is taken from the records: the latest days, and all of them."""
@@ -102,6 +111,7 @@ class History:
         end_day = end.astimezone(self.zone).date()
         if first_day is None and days is None and archives:
             start = max(min(each.versions) for each in archives)
+            start += _DAY * _LEARNING_DAYS * bool(self.learnt_from)
             first_day = (start - timedelta(seconds=1)).astimezone(self.zone).date() + _DAY
         first_day = first_day or end_day - (days or SIMULATED_DAYS) * _DAY
         return BacktestPeriod(first_day, days or max(1, (end_day - first_day).days), self.zone)
@@ -189,7 +199,8 @@ def read_history(config: Config, *, with_load: bool = True) -> History:
 
     Without the load, only the wind farms' records are read.
     """
-    _check_names(config, list(config.sources))
+    weather = [".".join(key) for key in config.learnt_from if key[1] not in ("actual", "speed")]
+    _check_names(config, [*config.sources, *weather])
     live = config.sources if with_load else {farm.name: farm.forecast for farm in config.wind_farm}
     zone, past, kinds = ZoneInfo(config.timezone), config.backtest, config.source_kinds
     actuals = {**_metered(config), **past.actuals}
@@ -202,7 +213,9 @@ def read_history(config: Config, *, with_load: bool = True) -> History:
         asked = {"kind": kinds[name], "step_min": config.planning.step_min}
         if isinstance(source, Simulated):
             forecasts[name], outcomes[name] = source, source.truth()
-        if isinstance(files := past.forecasts.get(name, source), FileSource):
+        if isinstance(source, LearntLoad):
+            forecasts[name] = source
+        elif isinstance(files := past.forecasts.get(name, source), FileSource):
             files = files.on_calendar_of(config.timezone)
             forecasts[name] = read_forecasts(name, files, zone, past.published_h, lead, **asked)
             if name not in actuals and name not in outcomes:
@@ -220,7 +233,23 @@ def read_history(config: Config, *, with_load: bool = True) -> History:
         renewables=config.renewable,
         kinds=kinds,
         taken_as_forecast=tuple(taken_as_forecast),
+        learnt_from=dict(_learnt_from(config, forecasts, outcomes)),
     )
+
+
+def _learnt_from(
+    config: Config, forecasts: Mapping[str, Source], outcomes: Mapping[str, Source]
+) -> Iterator[tuple[tuple[str, str], Source]]:
+    """The records in place of each live source. Weather of which there is none is left out."""
+    zone, past, lead = ZoneInfo(config.timezone), config.backtest, config.planning.lead_min * MINUTE
+    for (name, key), source in config.learnt_from.items():
+        if name in forecasts and key in ("actual", "speed"):
+            yield (name, key), (outcomes if key == "actual" else forecasts)[name]
+        elif name in forecasts and isinstance(
+            files := past.forecasts.get(f"{name}.{key}", source), FileSource
+        ):
+            asked = {"kind": key, "step_min": 60}
+            yield (name, key), read_forecasts(name, files, zone, past.published_h, lead, **asked)
 
 
 def _metered(config: Config) -> dict[str, FileSource]:
@@ -247,7 +276,9 @@ def _check_complete(config: Config, live: Mapping[str, object], actuals: Collect
         example = f'"{name}" = {{ path = "..." }}'
         if name not in actuals and config.source_kinds[name] in ("load", "wind"):
             problems.append(f"No record of what really came. Add {example} to [backtest.actuals]")
-        if name not in config.backtest.forecasts and not isinstance(source, FileSource):
+        if name not in config.backtest.forecasts and not isinstance(
+            source, FileSource | LearntLoad
+        ):
             problems.append(
                 f"A service keeps no past forecasts. Add {example} to [backtest.forecasts]"
             )

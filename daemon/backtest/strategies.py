@@ -43,7 +43,8 @@ def unserved_price(config: Config) -> float:
 
 def hourly(site: Site, history: History, period: BacktestPeriod) -> BacktestStrategy:
     """What the daemon does."""
-    planning, site = site.config.planning, replace(site, sources=history.forecasts)
+    site = replace(site, sources=history.forecasts, learnt_from=history.learnt_from)
+    planning = site.config.planning
     title = "Hourly" if planning.every_min == 60 else f"Every {planning.every_min} minutes"
     return BacktestStrategy("hourly", title, site, period.steps(planning.every))
 
@@ -64,7 +65,7 @@ def daily(site: Site, history: History, period: BacktestPeriod) -> BacktestStrat
     """A plan each midnight. It is a day longer, so that its last hour in force sees as far."""
     horizon_h = min(MAX_HORIZON_H, max(_LONGEST_DAY_H, 24 + site.config.planning.horizon_h))
     config = with_keys(site.config, planning={"horizon_h": horizon_h})
-    site = replace(site, config=config, sources=history.forecasts)
+    site = replace(site, config=config, sources=history.forecasts, learnt_from=history.learnt_from)
     return BacktestStrategy("daily", "One plan a day", site, period.midnights()[:-1])
 
 

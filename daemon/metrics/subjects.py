@@ -78,4 +78,10 @@ def risk_subjects(risk: Risk) -> Subjects:
         "hedge_mw": risk.hedge_mw[0],
     }
     rows = {(row.source, str(row.lead_h)): row for row in risk.accuracy if row.lead_h in _LEADS_H}
-    return {"risk": risk, "stated": derived, "accuracy": ByLabel(rows)}
+    naive_mw = {key: row.naive_mean_absolute_mw for key, row in rows.items()}
+    learnt = {
+        "naive_mw": {key: mw for key, mw in naive_mw.items() if mw is not None},
+        "hours": {each.source: each.hours for each in risk.learnt},
+        "quiet_h": {each.source: each.quiet_h for each in risk.learnt if each.quiet_h is not None},
+    }
+    return {"risk": risk, "stated": derived, "accuracy": ByLabel(rows), "learnt": learnt}

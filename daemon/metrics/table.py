@@ -204,6 +204,13 @@ METRICS: dict[str, list[tuple[str, str, str]]] = {
             "accuracy.mean_absolute_mw",
             "Mean absolute error, at leads of 1, 6 and 24 hours",
         ),
+        (
+            "forecast_naive_error_mw{source,lead_h}",
+            "learnt.naive_mw",
+            "The same of the day before's load or the maker's curve, beside a learnt forecast",
+        ),
+        ("forecast_learnt_hours{source}", "learnt.hours", "Readings behind a learnt forecast"),
+        ("meter_quiet_hours{source}", "learnt.quiet_h", "Age of its newest reading, at the plan"),
     ],
     "Runs": [
         ("runs_total{outcome}", "runs.outcomes", "Runs that ended in `success` or `failure`"),

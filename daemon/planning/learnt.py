@@ -116,7 +116,7 @@ def _opened(name: str, tracks: Mapping[str, bytes], warnings: WarningCollector) 
 def _bring_up_to_date(
     site: Site, inputs: RunInputs, histories: Mapping[str, MeterHistory], warnings: WarningCollector
 ) -> None:
-    """Note the new readings and weather, and the hours in which a meter showed less than it could."""
+    """Note the new readings and weather, and the hours of outage, curtailment and shed load."""
     config, start, now = site.config, inputs.past.start, hour_number(inputs.past.start)
     sources = {key: source for key, source in site.learnt_from.items() if key[0] in histories}
     for (name, key), answer in read_new(config, sources, histories, start):
@@ -176,8 +176,8 @@ def _on_curve(
     times_s, speeds = np.array(sorted((t.timestamp(), v) for t, v in _speeds(maker).items())).T
     minutes_s = start.timestamp() + 60 * np.arange(steps * planning.step_min)
     speeds = np.interp(minutes_s - (minutes_s - own.offset_s) % own.step_s, times_s, speeds)
-    running = (speeds <= farm.fastest_m_s + 1e-6).reshape(steps, -1).mean(axis=1)
-    running *= [fill != "zero" for fill in maker.fills]
+    curve.running = (speeds <= farm.fastest_m_s + 1e-6).reshape(steps, -1).mean(axis=1)
+    running = np.multiply(curve.running, [fill != "zero" for fill in maker.fills])
     power_mw = running * [stepped[start + step * planning.step] for step in range(steps)]
 
     def moved(mw: tuple[float, ...]) -> tuple[float, ...]:

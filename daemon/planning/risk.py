@@ -153,6 +153,8 @@ class RunRisk:
         for farm in config.wind_farm:
             chance = cut_out_chance(farm, self._forecasts[farm.name], self._start, step)
             limit_mw = np.minimum(farm.capacity_mw, limits_mw.get(farm.name, math.inf))
+            if learnt := self._learnt.forecasts.get(farm.name):
+                limit_mw = np.minimum(limit_mw, farm.capacity_mw * learnt.running)
             if stormy := np.flatnonzero((chance >= _WARNED_CHANCE) & (limit_mw > 0)).tolist():
                 most, period = (
                     round(100 * chance[stormy].max()),

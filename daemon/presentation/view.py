@@ -51,6 +51,7 @@ def plan_view(plan: Plan, style: Style | None = None) -> Json:
         "dispatch": Chart("dispatch", "Dispatch", "MW", topics.gather(lambda t: t.layers())),
         "figures": topics.gather(lambda topic: topic.figures()),
         "charts": topics.gather(lambda topic: topic.charts()),
+        "curves": [each for each in plan.risk.learnt if each.curve] if plan.risk else [],
         "logs": [log for log in topics.gather(lambda topic: topic.logs()) if log.entries],
         "tables": [table for table in topics.gather(lambda topic: topic.tables()) if table.rows],
         "grid": _grid(plan, style),

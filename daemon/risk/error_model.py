@@ -76,10 +76,12 @@ def fit_errors(
     misses = np.where(known, actuals - expected, 0.0) * optimism
     sizes = _size_features(issued, expected, readings)
     sides = (known & (misses <= 0), known & (misses >= 0))
-    spread = np.array([_fit_spread(sizes, np.abs(misses), s * weight, default) for s in sides])
-    residuals = np.where(known, misses / np.where(misses < 0, *spread), np.nan)
+    fits = [_fit_spread(sizes, np.abs(misses), side * weight, default) for side in sides]
+    fitted_sizes = np.where(misses < 0, *(spread / optimism for spread, optimism in fits))
+    residuals = np.where(known, misses / fitted_sizes, np.nan)
     shift = expected[:, -1] - issued[:, -1]
-    return ErrorFit(shift * size_mw, spread[..., -1] * size_mw, residuals[:, :-1].T)
+    newest = np.array([spread[:, -1] for spread, _ in fits])
+    return ErrorFit(shift * size_mw, newest * size_mw, residuals[:, :-1].T)
 
 
 def _readings(record: TrackRecord, late: bool) -> tuple[Floats, int]:
@@ -141,14 +143,13 @@ def _fit_shift(features: Floats, errors: Floats, samples: Floats) -> tuple[Float
     ridge = (_SAMPLES_TO_CORRECT / samples) ** 2 + 2 / samples
     penalty = ridge * np.diagonal(moments, axis1=1, axis2=2) + 1e-9
     inverse = np.linalg.inv(moments + penalty[:, None] * np.eye(features.shape[2]))
-    fitted = np.trace(inverse @ moments, axis1=1, axis2=2)[:, None]
-    # Akaike's final prediction error.
-    optimism = np.sqrt((samples + fitted) / (samples - fitted))
-    return np.matvec(inverse, np.vecmat(errors, features)), optimism
+    return np.matvec(inverse, np.vecmat(errors, features)), _optimism(inverse, moments, samples)
 
 
-def _fit_spread(features: Floats, misses: Floats, weights: Floats, default: DefaultError) -> Floats:
-    """The mean absolute error, as a regression with a log link, by Fisher scoring."""
+def _fit_spread(
+    features: Floats, misses: Floats, weights: Floats, default: DefaultError
+) -> tuple[Floats, Floats]:
+    """The mean absolute error, by Fisher scoring with a log link, and the optimism of that fit."""
     leads, _, count = features.shape
     prior = np.zeros((leads, count))
     prior[:, 0], prior[:, 1:3] = np.log(default.spread(leads)), default.level_powers
@@ -164,4 +165,11 @@ def _fit_spread(features: Floats, misses: Floats, weights: Floats, default: Defa
         surplus = np.minimum(misses / spread() - 1, 4.0)
         pull = np.vecmat(surplus, weighted) + _DEFAULT_SAMPLES * (prior - powers)
         powers += np.matvec(inverse, pull)
-    return spread()
+    samples = weights.sum(axis=1, keepdims=True) + _DEFAULT_SAMPLES
+    return spread(), _optimism(inverse, weighted.mT @ features, samples)
+
+
+def _optimism(inverse: np.ndarray, moments: Floats, samples: Floats) -> Floats:
+    """Akaike's final prediction error, as a ratio."""
+    fitted = np.trace(inverse @ moments, axis1=1, axis2=2)[:, None]
+    return np.asarray(np.sqrt((samples + fitted) / (samples - fitted)))

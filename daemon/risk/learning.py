@@ -96,7 +96,7 @@ def learn(
         error_history.keep_newest(count + 1)
     if LOAD not in config.loads and all(name in records for name in config.loads):
         zones = [vars(records[name]) for name in config.loads]
-        records[LOAD] = TrackRecord(**{key: sum(zone[key] for zone in zones) for key in zones[0]})
+        records[LOAD] = TrackRecord(**{k: np.sum([z[k] for z in zones], axis=0) for k in zones[0]})
     tracks = {name: error_history.to_bytes() for name, error_history in error_histories.items()}
     return Learnt(records, tracks, learnt_forecasts)
 
@@ -149,7 +149,7 @@ def _note_outages(
 
 
 def caps_of(previous: Plan | None, until: datetime) -> Iterator[tuple[str, int, float]]:
-    """Where the plan before, while it was in force, curtailed a farm: its name, the hour, and MW."""
+    """Where the plan before curtailed a farm while it was in force: its name, hour and MW."""
     if previous is None:
         return
     times = previous.times

@@ -33,6 +33,8 @@ class LearntForecast(ABC):
     power_mw: Floats
     basis: LearntBasis
     can_look_back = True
+    running: Floats | float = 1.0
+    """The share of each of a plan's steps in which no storm stops a farm."""
 
     @abstractmethod
     def naive_mw(self, hours: int, leads: int) -> Floats:

@@ -132,7 +132,12 @@ def read_new(
         for text, answer in answers.items():
             name, key = names[text]
             if isinstance(answer, Forecast):
-                histories[name].note(key, by_hour(answer.values, answer.grid, key))
+                values = by_hour(answer.values, answer.grid, key)
+                farm = next((farm for farm in config.wind_farm if farm.name == name), None)
+                if is_meter and farm and sources[name, key] is not farm.actual:
+                    # A backtest's record is of the power before the losses.
+                    values = {hour: mw * (1 - farm.losses) for hour, mw in values.items()}
+                histories[name].note(key, values)
                 histories[name].marks[key] = marks[name, key]
             yield (name, key), answer
 

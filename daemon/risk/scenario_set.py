@@ -138,7 +138,7 @@ def _corrected_mw(source: Uncertain, shift_mw: Floats) -> Floats:
     power_mw = source.prepared.power_mw + shift_mw * [
         fill != "zero" for fill in source.prepared.fills
     ]
-    return np.asarray(power_mw.clip(0.0, source.capacity_mw) if source.capacity_mw else power_mw)
+    return np.asarray(power_mw.clip(0.0, source.limit_mw) if source.capacity_mw else power_mw)
 
 
 def _outcomes_mw(

@@ -1,1 +1,1 @@
-"""Forecasts that are learnt from a meter. Series are arrays of consecutive hours, NaN if unknown."""
+"""Forecasts learnt from a meter. Series are arrays of consecutive hours, NaN if unknown."""

@@ -171,6 +171,6 @@ def _is_odd(departures: Floats, least_jump: float) -> Mask:
         if at > over:
             longest = _LONGEST_DIP_H if jumps[at] < 0 else _LONGEST_SPIKE_H
             is_away = (values[at + 1 : at + 1 + longest] - values[at]) / jumps[at] > 0.5
-            over = at + int(np.append(is_away, False).argmin())
+            over = int(at + np.append(is_away, False).argmin())
             is_odd[known[at + 1 : over + 1]] = True
     return is_odd

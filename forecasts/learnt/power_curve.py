@@ -63,11 +63,14 @@ def _terms(wind: Floats, directions: Floats) -> tuple[Floats, Floats]:
     mean = around[:, 2:-2].mean(axis=1)
     # How much all else matters depends on the speed, and in a calm it does not.
     bands = hats(mean, _BANDS_M_S)[:, 1:]
+    compass = np.nan_to_num(waves(directions / 360, 3))
     return joined(
         (hats(wind, _KNOTS_M_S), 12.0),
         (hats(mean, _KNOTS_M_S), 12.0),
-        (crossed(bands, np.nan_to_num(waves(directions / 360, 3))), 24.0),
+        (crossed(bands, compass), 24.0),
         (crossed(bands, waves(hours / 24, 2)), 24.0),
+        # Sea and valley breezes come from one side, at one time of day.
+        (crossed(compass[:, :4], waves(hours / 24, 1)) * bands[:, :2].sum(axis=1)[:, None], 24.0),
         (crossed(bands, (around - wind[:, None])[:, offsets != 0]), 96.0),
     )
 

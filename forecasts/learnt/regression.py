@@ -26,7 +26,7 @@ def joined(*groups: tuple[Floats, float]) -> tuple[Floats, Floats]:
 def waves(turns: Floats, count: int) -> Floats:
     """The first harmonics of something that comes round, such as the day or the compass."""
     angles = 2 * np.pi * turns[:, None] * np.arange(1, count + 1)
-    return np.hstack([np.sin(angles), np.cos(angles)])
+    return np.dstack([np.sin(angles), np.cos(angles)]).reshape(len(turns), -1)
 
 
 def hats(values: Floats, knots: Floats) -> Floats:

@@ -58,7 +58,7 @@ class WindFarm(ConfigTable):
     direction: WeatherSource | None = None
     """For a learnt curve: the forecast direction, in degrees. Open-Meteo gives it by itself."""
     turbines: int | None = Field(default=None, ge=1, le=10**6)
-    """Multiplies the points, which are then one turbine's. If unset, they peak at `capacity_mw`."""
+    """Multiplies the points, as one turbine's. If unset, they are scaled to `capacity_mw`."""
     losses: float = Field(default=0.0, ge=0, lt=1)
     """The share lost to wakes, cables and downtime: 0.1 is 10%."""
     hub_height_m: Height | None = None
@@ -72,7 +72,7 @@ class WindFarm(ConfigTable):
     bus: str | None = Field(default=None, min_length=1, max_length=200, coerce_numbers_to_str=True)
     """Where it stands on the [grid](../set-up/network.md)."""
     groups: tuple[str, ...] = ()
-    """Words by which rules can name it with others."""
+    """Words by which [rules](../set-up/rules.md) can name it with others."""
     air_density: float | None = Field(default=None, ge=0.6, le=1.7)
     """The site's usual air density, in kg/m³. The maker's curve is for 1.225."""
     elevation_m: float = Field(default=0.0, ge=-500, le=6000)

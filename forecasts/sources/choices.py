@@ -22,12 +22,14 @@ class _WithActual(ConfigTable):
     """The `actual` key of `[load]`: the source of the measured load."""
 
     actual: ActualSource | None = None
+    """A source of what really came, from which [errors are learnt](../set-up/risk.md)."""
 
 
 class _MayBeAContract(SourceTable):
     """The `contract` key of `[load]`: it is a sold position, which is read as an agreed flow."""
 
     contract: bool = False
+    """A sold position, read as [an agreed flow](forecast-sources.md#the-last-good-forecast)."""
 
     def fetch(self, request: Request) -> Forecast:
         return super().fetch(replace(request, kind="flow") if self.contract else request)

@@ -24,8 +24,11 @@ class EiaSource(Service):
 
     source: Literal["eia"] = "eia"
     respondent: str = Field(pattern=r"^[0-9A-Z]{2,8}$")
+    """The balancing authority's code, such as `TPWR`."""
     token_env: Variable | None = "EIA_API_KEY"
+    """As above."""
     base_url: Url = "https://api.eia.gov"
+    """A mirror or gateway."""
 
     @property
     def address(self) -> httpx.URL:

@@ -37,10 +37,14 @@ class EntsoeSource(Service):
 
     source: Literal["entsoe"] = "entsoe"
     area: str = Field(pattern=r"^[0-9A-Z-]{16}$")
+    """The bidding zone's EIC code, such as `10YDK-1--------W`."""
     token_env: Variable | None = "ENTSOE_TOKEN"
+    """As above."""
     base_url: Url = "https://web-api.tp.entsoe.eu"
+    """A mirror or gateway."""
     # Sound replies are known to take a minute and a half.
     timeout_s: float = Field(default=100.0, gt=0, le=3600)
+    """As above."""
 
     @property
     def address(self) -> httpx.URL:

@@ -34,6 +34,7 @@ class FileSource(AnyLayout):
 
     source: Literal["file"] = "file"
     path: ConfigPath
+    """A file, or a pattern such as `inbox/*.csv`."""
 
     def files(self) -> list[Path]:
         """The finished files that `path` matches, newest first."""

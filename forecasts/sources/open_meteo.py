@@ -31,10 +31,15 @@ class _OpenMeteo(Service):
 
     source: Literal["open-meteo"] = "open-meteo"
     latitude: float = Field(ge=-90, le=90)
+    """In degrees north."""
     longitude: float = Field(ge=-180, le=180)
+    """In degrees east."""
     cell_selection: Literal["land", "sea", "nearest"] = "land"
+    """`"sea"` for an offshore farm, or `"nearest"`."""
     model: str | None = None
+    """One weather model, by Open-Meteo's name for it. If unset, its own choice."""
     base_url: Url | None = None
+    """A mirror or gateway. If unset, the service's own."""
 
     @property
     def address(self) -> httpx.URL:
@@ -96,7 +101,7 @@ class _OpenMeteo(Service):
         hourly = reply.get("hourly") or reply.get("minutely_15")
         series = [v for k, v in hourly.items() if k != "time"] if isinstance(hourly, dict) else []
         if not any(isinstance(s, list) and s.count(None) < len(s) for s in series):
-            return "no wind speeds or other values; the model may lack this height. Most have 80 or 100 m"
+            return "no values; the weather model may lack this height. Most have 80 or 100 m"
         return None
 
 
@@ -104,7 +109,9 @@ class OpenMeteoSource(_OpenMeteo):
     """The wind at one height or, where that is asked for, its direction or the temperature."""
 
     height_m: int = Field(default=80, ge=10, le=200)
+    """The wind's height. Open-Meteo documents 10, 80, 120 and 180."""
     ensemble: bool = False
+    """Ask for the wind's [ensemble](forecast-sources.md#ensembles)."""
 
     @property
     def address(self) -> httpx.URL:

@@ -89,7 +89,9 @@ class Scaled(SourceTable):
     """
 
     scale: float = Field(default=1.0, gt=0, le=1e9)
+    """Multiplies every value."""
     signed: bool = False
+    """The load can really be zero or negative."""
     _priced_per: str | None = None
 
     def priced_per(self, unit: str | None) -> Self:
@@ -174,12 +176,19 @@ class AnyLayout(Scaled):
     """A source whose content the general reader works out, with keys for what it cannot tell."""
 
     timezone: str | None = None
+    """The zone of stamps that name none."""
     column: str | None = None
+    """The column, where several may fit."""
     unit: str | None = None
+    """The unit, where the file names none."""
     stamp: Literal["start", "end"] | None = None
+    """Whether a stamp is the `"start"` or the `"end"` of its period."""
     date_order: Literal["dmy", "mdy"] | None = None
+    """`"dmy"` or `"mdy"`, where the dates do not show it."""
     decimal: Literal["point", "comma"] | None = None
+    """`"point"` or `"comma"`, where the numbers do not show it."""
     ensemble: bool = False
+    """The file has [members or quantiles](forecast-sources.md#ensembles)."""
     _calendar_zone: str | None = None
 
     def on_calendar_of(self, timezone: str) -> Self:

@@ -49,11 +49,17 @@ class Service(Scaled):
     """A source behind HTTP. Its token is read for each fetch, and never kept."""
 
     token_env: Variable | None = None
+    """The name of the environment variable that holds the token."""
     token_file: ConfigPath | None = None
+    """A file that holds it instead. It is read again for each run."""
     timeout_s: float = Field(default=30.0, gt=0, le=3600)
+    """How long one try may take."""
     retries: int = Field(default=3, ge=0, le=10)
+    """Further tries after [a failure that may pass](forecast-sources.md#fetching)."""
     max_reply_mb: float = Field(default=20.0, gt=0, le=1000)
+    """The largest reply, after HTTP decompression."""
     keep_outliers: bool = False
+    """Use [values that are far out of range](forecast-sources.md#wrong-values), with a warning."""
 
     @property
     @abstractmethod

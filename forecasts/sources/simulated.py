@@ -38,6 +38,7 @@ _SUNRISE_H, _SUNSET_H = 6, 18
 class Simulated(SourceTable):
     source: Literal["simulated"] = "simulated"
     seed: int = Field(default=0, ge=0)
+    """With the source's name and the hour, it fixes every value."""
     error: float
 
     def truth(self) -> Self:
@@ -95,8 +96,11 @@ class SimulatedLoad(Simulated):
     """A daily and weekly pattern between about `min_mw` and `peak_mw`."""
 
     min_mw: float = Field(default=1140.0, ge=0)
+    """About the night's low."""
     peak_mw: float = Field(default=2000.0, gt=0, le=1e6)
+    """About a working day's peak."""
     error: float = Field(default=0.02, ge=0, le=1)
+    """The standard deviation of the relative error in the 24th hour."""
 
     @model_validator(mode="after")
     def _peak_is_highest(self) -> Self:
@@ -114,7 +118,9 @@ class SimulatedWind(Simulated):
     """Speeds at the hub, with a Rayleigh distribution around `mean_speed` m/s."""
 
     mean_speed: float = Field(default=9.0, ge=0, le=40)
+    """The mean speed in m/s, of a Rayleigh distribution."""
     error: float = Field(default=0.18, ge=0, le=1)
+    """The standard deviation of the relative error in the 24th hour."""
 
     def _truth(self, request: Request) -> Floats:
         east, north = self._weather(request, stream=1), self._weather(request, stream=2)
@@ -125,7 +131,9 @@ class SimulatedSolar(Simulated):
     """Sun from 06:00 to 18:00 UTC, behind passing clouds. `peak_mw` is a clear noon's power."""
 
     peak_mw: float = Field(gt=0, le=1e6)
+    """The power at noon UTC under a clear sky. It is `capacity_mw`, unless you give another."""
     error: float = Field(default=0.1, ge=0, le=0.2)
+    """The standard deviation of the relative error in the 24th hour."""
 
     def _truth(self, request: Request) -> Floats:
         hours = np.array([hour.hour + 0.5 for hour in _hours(request)])
@@ -141,8 +149,11 @@ class SimulatedSeries(Simulated):
     """
 
     low: float = Field(ge=-1e7, le=1e7)
+    """The lowest value. It rises and falls with the load."""
     high: float = Field(ge=-1e7, le=1e7)
+    """The highest value."""
     daily: bool = False
+    """One random value a day instead."""
     error: float = Field(default=0.0, ge=0, le=0)
 
     @model_validator(mode="after")

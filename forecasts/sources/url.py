@@ -29,7 +29,11 @@ class UrlSource(Service, AnyLayout):
 
     source: Literal["url"] = "url"
     url: Url
+    """The address. `{start}` and `{end}` become the plan's limits in UTC, as ISO 8601 or in your
+    own format: `{start:%Y%m%d}`. `{token}` becomes the token."""
     token_header: str | None = Field(default=None, pattern=r"^[A-Za-z0-9_-]+$")
+    """A header to carry the token, such as `X-Api-Key`. Without this or `{token}`, a token is sent
+    as `Authorization: Bearer`."""
 
     @model_validator(mode="after")
     def _has_its_token(self) -> Self:

@@ -72,6 +72,16 @@ class Uncertainty(Topic):
         if any(self.risk.wind_high_mw):
             yield self._wind_range()
         yield self._accuracy()
+        rows = [
+            [
+                each.source,
+                f"{each.hours:,}",
+                "none" if each.quiet_h is None else f"{each.quiet_h} h",
+            ]
+            for each in self.risk.learnt
+        ]
+        headers = ["", "Hours of readings", "Age of the newest"]
+        yield TextTable("learnt", "Forecasts learnt from meters", headers, rows)
 
     def _wind_range(self) -> TextTable:
         """The page draws this as a band."""
@@ -98,12 +108,15 @@ class Uncertainty(Topic):
                 ("+" if row.bias_mw >= 0.05 else "") + fixed(row.bias_mw, 1),
                 fixed(row.mean_absolute_mw, 1),
                 f"{row.hours:,}",
+                "" if row.naive_mean_absolute_mw is None else fixed(row.naive_mean_absolute_mw, 1),
             ]
             for source, leads in by_source.items()
             for row in leads
             if row.lead_h in LISTED_LEADS_H or row is leads[-1]
         ]
         headers = ["", "Ahead", "Bias, MW", "Mean error, MW", "Hours"]
+        headers += ["Naive error, MW"] * bool(self.risk.learnt)
+        rows = [row[: len(headers)] for row in rows]
         return TextTable("accuracy", "Forecast accuracy by lead time", headers, rows)
 
     def _chance(self, share: float) -> str:

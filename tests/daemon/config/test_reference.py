@@ -9,7 +9,7 @@ from docs.key_tables import PAGE, known_keys, with_tables
 
 TEXT = PAGE.read_text(encoding="utf-8")
 # Within these stand sources, whose keys are listed once for all of them.
-SOURCES = re.compile(r"(load|wind_farm|.*\.(forecast|load|actuals|forecasts))\.")
+SOURCES = re.compile(r"(load|wind_farm|.*\.(forecast|load|actual|actuals|forecasts))\.")
 
 
 def test_the_page_is_up_to_date():

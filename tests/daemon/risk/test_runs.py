@@ -207,7 +207,7 @@ def test_accuracy_gives_the_bias_by_lead(site, capsys):
     with_history(site)
     site.run(0)
     assert accuracy().out.splitlines()[1].split() == ["W", "1", "300", "+10.00", "10.00", "10.00"]
-    assert accuracy("--format", "csv").out.splitlines()[3] == "W,3,300,10.0,10.0,10.0"
+    assert accuracy("--format", "csv").out.splitlines()[3] == "W,3,300,10.0,10.0,10.0,"
     assert [row["lead_h"] for row in json.loads(accuracy("--format", "json").out)] == [1, 2, 3]
 
 

@@ -14,10 +14,12 @@ from pydantic import TypeAdapter
 
 from forecasts import LoadSource, Request
 from forecasts.sources import http
-from forecasts.sources.choices import WindSource
+from forecasts.sources.choices import RenewableSource, SeriesSource, WindSource
 
 START = datetime(2026, 3, 2, 12, tzinfo=UTC)
 SOURCES = {"load": TypeAdapter(LoadSource), "wind": TypeAdapter(WindSource)}
+SOURCES |= {"renewable": TypeAdapter(RenewableSource), "price": TypeAdapter(SeriesSource)}
+SOURCES |= {"limit": SOURCES["price"], "temperature": SOURCES["wind"], "direction": SOURCES["wind"]}
 
 
 @dataclass

@@ -385,3 +385,49 @@ def test_recorded_replies_give_their_known_values(shared, server, ask, name, kin
     server.plays((200, (shared / "forecasts" / name).read_bytes().replace(b'"D"', b'"DF"')))
     known = {datetime.fromisoformat(hour): mw for hour, mw in answer.items() if mw is not None}
     assert ask(kind, base_url=server.url, **keys).values == pytest.approx(known, abs=1e-3)
+
+
+def test_solar_is_the_irradiance_on_the_panels_in_the_hour_before_each_stamp(server, ask):
+    sun = weather([0, 1000, 500, 0], "W/m²").replace("wind_speed_80m", "global_tilted_irradiance")
+    server.plays((200, sun))
+    place = {"source": "open-meteo", "latitude": 28, "longitude": -15, "base_url": server.url}
+    forecast = ask("renewable", **place, tilt=25, azimuth=90, peak_mw=10, losses=0.2)
+    assert [forecast.values[at] for at in from_noon(1, 1, 1)] == pytest.approx([8, 4, 0])
+    query = server.seen[0].query
+    assert (query["hourly"], query["tilt"]) == ("global_tilted_irradiance", "25.0")
+    assert query["azimuth"] == "-90.0"  # East, as the service counts from the south.
+
+
+@pytest.mark.parametrize(
+    ("kind", "variable", "unit", "values"),
+    [
+        ("temperature", "temperature_2m", "°C", [-3.5, 0, 2]),
+        ("direction", "wind_direction_80m", "°", [350, 0, 99]),
+    ],
+)
+def test_open_meteo_gives_the_weather_that_is_asked_for(server, ask, kind, variable, unit, values):
+    server.plays((200, weather(values, unit).replace("wind_speed_80m", variable)))
+    place = {"source": "open-meteo", "latitude": 28, "longitude": -15, "base_url": server.url}
+    assert ask(kind, **place).values == from_noon(*values)
+    assert server.seen[0].query["hourly"] == variable
+
+
+def test_entsoe_gives_day_ahead_prices_where_a_price_is_asked_for(server, ask):
+    points = "".join(
+        f"<Point><position>{at}</position><price.amount>{price}</price.amount></Point>"
+        for at, price in ((1, 80.5), (3, -4))
+    )
+    document = (
+        '<Publication_MarketDocument xmlns="urn:iec62325.351:tc57wg16:451-3:publication:7:3">'
+        "<type>A44</type><TimeSeries><currency_Unit.name>EUR</currency_Unit.name>"
+        "<price_Measure_Unit.name>MWH</price_Measure_Unit.name><curveType>A03</curveType><Period>"
+        "<timeInterval><start>2026-03-02T12:00Z</start><end>2026-03-02T16:00Z</end></timeInterval>"
+        f"<resolution>PT60M</resolution>{points}</Period></TimeSeries></Publication_MarketDocument>"
+    )
+    server.plays((200, document))
+    keys = {"source": "entsoe", "area": AREA, "base_url": server.url}
+    assert ask("price", **keys).values == from_noon(80.5, 80.5, -4, -4)
+    query = server.seen[0].query
+    assert (query["documentType"], query["in_Domain"], query["out_Domain"]) == ("A44", AREA, AREA)
+    with pytest.raises(SourceUnavailableError, match="no limit or flow"):
+        ask("limit", **keys)

@@ -6,6 +6,7 @@
 import { chartCard, logCard, showCards, showFigures, tableCard } from "cards.js";
 import { drawChart, nowMarker } from "chart.js";
 import { drawCommitment } from "commitment.js";
+import { curveCards, drawCurves } from "curves.js";
 import { bodyOf, byId, muted, update } from "dom.js";
 import { showDue } from "due.js";
 import { count } from "format.js";
@@ -35,7 +36,7 @@ export function showPlan(shown) {
   const inPlace = (parts, place) => parts.filter((part) => part.place === place);
   showFigures("figures", view.figures);
   showFigures("search", view.search);
-  showCards("charts", inPlace(view.charts, "plan").map(chartCard));
+  showCards("charts", [...inPlace(view.charts, "plan").map(chartCard), ...curveCards(view)]);
   showCards("grid-cards", [...inPlace(view.charts, "grid").map(chartCard), ...inPlace(view.tables, "grid").map((table) => tableCard(table))]);
   showPresent(shown);
   listAhead(shown);
@@ -82,6 +83,7 @@ export function drawPlan(plan) {
   if (openView === "plan") {
     drawChart(shown.view.dispatch, shown);
     drawCommitment(shown);
+    drawCurves(shown.view);
   }
   if (openView === "grid") drawGrid(shown);
   for (const chart of shown.view.charts) if (chart.place === openView) drawChart(chart, shown);
@@ -99,7 +101,7 @@ export function movePresent(shown, instant) {
   }
   if (shown.position === position) return;
   const charted = withLeadIn(shown);
-  for (const chart of document.querySelectorAll(".of-plan .js-plotly-plot")) {
+  for (const chart of document.querySelectorAll(".of-plan .js-plotly-plot:not([id^=curve])")) {
     if (chart.clientWidth) Plotly.relayout(chart, nowMarker(charted.position, charted.view.steps));
   }
 }
