@@ -75,6 +75,9 @@ class EntryChecker:
         instruction = given.to_instruction(self.resources)
         if instruction.cause:
             raise FieldError(("unit", instruction.cause))
+        found = self.resources.find(instruction.unit)
+        if found and (given.min_mw or 0.0) > found.rating_mw:
+            raise FieldError(("min_mw", f"{found.name} has only {found.rating_mw:g} MW"))
         return given.model_copy(update={"unit": instruction.unit})
 
     def _correction(self, keys: Keys) -> CorrectionInput:
@@ -126,7 +129,8 @@ def conflict(new: Event, other: Event) -> str | None:
             "covers it already" if is_covered and a["available_mw"] == b["available_mw"] else None
         )
     if new.kind == "instruction":
-        is_opposite = {a.get("status"), b.get("status")} == {"on", "off"}
+        statuses = {"on" if x.get("min_mw", 0) > 0 else x.get("status") for x in (a, b)}
+        is_opposite = statuses == {"on", "off"}
         return "says the opposite; end that first" if overlaps and is_opposite else None
     # A second shift adds to the first, which its author may not have seen.
     is_unseen = new.user != other.user or new.details == other.details

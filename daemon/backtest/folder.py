@@ -31,6 +31,8 @@ def work_folder(site: Site, history: History, period: BacktestPeriod) -> Path:
     digest.update(repr(grid).encode())
     for path in (config.fleet.outages, config.fleet.instructions):
         digest.update(path.read_bytes() if path and path.is_file() else b"")
+    for event in site.entries:
+        digest.update(repr((event.action, event.details)).encode())
     own, *_, daily, perfect = compared(site, history, period, with_hedge=False)
     for strategy in (own, daily, perfect):
         for forecast in _forecasts_seen(strategy):

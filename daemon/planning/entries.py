@@ -1,6 +1,7 @@
 """What operators have entered, as a run takes it. One that no longer fits the site fails no run."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import datetime
 
 from daemon.plant.corrections import CorrectionInput
@@ -18,7 +19,8 @@ def entered_outages(
 ) -> Iterator[Outage]:
     for event in _of_kind(entries, "outage", since):
         try:
-            yield OutageInput.from_keys(event.details).to_outage(resources)
+            outage = OutageInput.from_keys(event.details).to_outage(resources)
+            yield replace(outage, entry=event.entry, user=event.user)
         except FieldError as error:
             doubts.append(f"Outage {event.entry} does not count: {error.causes[0][1]}")
 
@@ -27,7 +29,8 @@ def entered_instructions(
     entries: Iterable[Event], resources: Resources, since: datetime
 ) -> Iterator[Instruction]:
     for event in _of_kind(entries, "instruction", since):
-        yield InstructionInput.from_keys(event.details).to_instruction(resources)
+        instruction = InstructionInput.from_keys(event.details).to_instruction(resources)
+        yield replace(instruction, entry=event.entry, user=event.user)
 
 
 def entered_corrections(

@@ -39,8 +39,16 @@ class Period:
         return range(max(0, (self.start - start) // step), last)
 
 
+@dataclass(frozen=True, kw_only=True)
+class GivenPeriod(Period):
+    """It is a file's `row`, or else the `entry` that a `user` made, whose row is 0."""
+
+    entry: int | None = None
+    user: str | None = None
+
+
 @dataclass(frozen=True)
-class Outage(Period):
+class Outage(GivenPeriod):
     """For its period, a resource gives or takes at most `available_mw`."""
 
     available_mw: float
@@ -49,7 +57,7 @@ class Outage(Period):
 
 
 @dataclass(frozen=True)
-class Instruction(Period):
+class Instruction(GivenPeriod):
     """For its period, a unit is to be `on` or off, or a resource's power is to be within limits.
 
     `cause` says why a plan does not follow it.

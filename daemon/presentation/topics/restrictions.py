@@ -10,7 +10,7 @@ from daemon.presentation.numbers import amount
 from daemon.presentation.parts import Log, LogEntry, ResourcePower, StepColumn, Tone
 from daemon.presentation.topics.topic import Topic
 from daemon.records.plan import Plan
-from daemon.records.plant_status import Instruction, Outage, Period
+from daemon.records.plant_status import GivenPeriod, Instruction, Outage, Period
 
 _JSON_FIELDS = {
     "outages": ("unit", "start", "end", "available_mw", "reason"),
@@ -65,6 +65,8 @@ class Restrictions(Topic):
             text = f"{period.unit} {what} until {until}" + (
                 f": {self.in_local_time(why)}" if why else ""
             )
+            if isinstance(period, GivenPeriod) and period.user:
+                text += f" (entered by {period.user})"
             yield LogEntry(steps.start, len(steps), text, heading, tone, _plain(period.end))
 
 

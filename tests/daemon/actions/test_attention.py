@@ -11,29 +11,29 @@ def test_an_acknowledged_warning_is_quiet_until_it_gets_worse_or_comes_back(room
 
     def after(load_mw, minute):
         room.now = at(0, minute)
-        room.site.load(100, {3: load_mw})
+        room.site.load(load_mw)
         room.replan()
         attention.review(room.now)
         shown = room.bob.get("/api/acknowledgements").json()["warnings"]
-        load = (each for each in shown if each["resource"] == "load")
-        by = [(w["acknowledged"] and w["acknowledged"]["user"], w["worse"]) for w in load]
+        shown = [each for each in shown if each["code"] == "shortfall"]
+        by = [(w["acknowledged"] and w["acknowledged"]["user"], w["worse"]) for w in shown]
         return attention.unacknowledged, by
 
     def acknowledge(**keys):
         short = {"code": "shortfall", "resource": "load", **keys}
         return room.ann.post("/api/acknowledgements", json=short).status_code
 
-    assert after(800, 10) == (2, [(None, False)])
-    assert acknowledge() == acknowledge(resource="up_reserve") == 201
+    assert after(800, 10) == (1, [(None, False)])
+    assert acknowledge() == 201
     assert after(802, 12) == (0, [("ann", False)])
     assert after(900, 14) == (1, [(None, True)])
     assert acknowledge(magnitude=100) == 201
     assert after(900, 16) == (1, [(None, True)])
     assert acknowledge() == 201
-    assert after(100, 18) == (0, [])
+    assert after(600, 18) == (0, [])
     attention.review(at(0, 20))
     assert acknowledge() == 422
-    assert after(800, 22) == (2, [(None, False)])
+    assert after(800, 22) == (1, [(None, False)])
     assert room.ann.get("/api/log").json()["events"][0]["action"] == "cleared"
 
 

@@ -28,6 +28,10 @@ def test_a_trip_reaches_the_plan_beside_the_files_rows_and_is_logged_with_its_ru
     assert logged(room)[0]["run"] is None
     plan = room.replan()
     assert output(plan, "A") == [0] * 6
+    assert [each.user for each in room.site.database.latest_plan().conditions.outages] == [
+        None,
+        "ann",
+    ]
     listed = room.bob.get("/api/outages").json()["outages"]
     assert [(e["unit"], e["origin"], e["user"], e["row"]) for e in listed] == [
         ("A", "entered", "ann", None),
@@ -52,7 +56,7 @@ def test_an_instruction_holds_until_it_is_ended(room):
     assert (opposite.status_code, opposite.json()["current"]["user"]) == (409, "ann")
     room.now = at(0, 30)
     assert room.bob.patch(f"/api/instructions/{entry['id']}", json={"end": "now"}).is_success
-    assert not room.replan().case.units[1].must_run
+    assert room.replan().conditions.instructions == ()
 
 
 @pytest.mark.parametrize(
@@ -71,6 +75,7 @@ def test_an_instruction_holds_until_it_is_ended(room):
         ("outages", [], "body"),
         ("instructions", {"unit": "A", "status": "maybe"}, "status"),
         ("instructions", {"unit": "Z", "status": "on"}, "unit"),
+        ("instructions", {"unit": "A", "min_mw": 201}, "min_mw"),
         ("corrections", {"target": "load", "value": 5}, "end"),
         ("corrections", {"target": "load", "value": -5, "end": iso(at(2))}, "value"),
         ("corrections", {"target": "load", "value": 5, "shift": 1, "end": iso(at(2))}, "shift"),
@@ -171,6 +176,10 @@ def test_nothing_that_is_accepted_fails_a_run(room):
         kind, keys = draw.choice(
             [
                 ("outages", {"unit": draw.choice("ABWST"), "available_mw": number}),
+                (
+                    "instructions",
+                    {"unit": draw.choice("ABWST"), draw.choice(["min_mw", "max_mw"]): number},
+                ),
                 ("instructions", {"unit": draw.choice("AB"), "status": draw.choice(["on", "off"])}),
                 *[
                     ("corrections", {"target": draw.choice(targets), way: number})
@@ -186,7 +195,7 @@ def test_nothing_that_is_accepted_fails_a_run(room):
         if turn % 8 == 7:
             room.replan()
             room.now = at(turn // 8 + 1, 10)
-    assert accepted > 15
+    assert accepted > 12
 
 
 def test_the_log_keeps_text_as_text_comes_in_pages_and_cannot_be_edited(room):
