@@ -1,12 +1,14 @@
 """Read all of a site's input as the next run would, without planning or storing anything."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from daemon.common.clock import iso
+from daemon.actions.users import Users
+from daemon.common.clock import iso, system_clock
+from daemon.common.errors import DatabaseError
 from daemon.common.names import some_of
 from daemon.config import Config, read_config
 from daemon.config.exposure import resolve_listen, token_warnings
@@ -112,7 +114,10 @@ def _inspect_access(report: Report, config: Config) -> None:
             "solver.ray_address names a cluster, but Ray's token is not set here. Whoever reaches "
             "a cluster without one can run code on it: set RAY_AUTH_MODE=token and RAY_AUTH_TOKEN"
         )
-    resolve_listen(http.host, http.port, loopback_only=not (token or http.allow_anonymous))
+    is_private = not (token or http.allow_anonymous)
+    with suppress(DatabaseError):  # The database has a check of its own.
+        is_private &= not Users(config.state_dir, system_clock).directory().roles
+    resolve_listen(http.host, http.port, loopback_only=is_private)
 
 
 def _inspect_database(report: Report, config: Config, start: datetime) -> dict[str, SourceRecord]:
