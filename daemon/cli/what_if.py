@@ -21,13 +21,16 @@ from daemon.cli.questions import (
 )
 from daemon.cli.terminal import tell
 from daemon.common.errors import UsageError
+from daemon.common.names import some_of
 from daemon.presentation.wording import printable
 
 if TYPE_CHECKING:
+    from daemon.questions.changed_rules import RuleChanges
     from daemon.questions.what_if import WhatIfChange
     from daemon.records.plan import Plan
 
 MAX_SCALE = 10
+MAX_FIGURE = 1e9
 
 
 def _scale(factor: float) -> float:
@@ -42,6 +45,16 @@ def what_if(
         typer.Option(metavar="NAME[=MW]", help="Take anything out, or limit it to some MW."),
     ] = None,
     on: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Hold a unit on.")] = None,
+    drop: Annotated[
+        list[str] | None, typer.Option(metavar="RULE", help="Drop a rule or a reserve product.")
+    ] = None,
+    limit: Annotated[
+        list[str] | None,
+        typer.Option(metavar="RULE=X", help="Change its limit or need. LOW..HIGH sets two."),
+    ] = None,
+    price: Annotated[
+        list[str] | None, typer.Option(metavar="RULE=X", help="Change its price, or give it one.")
+    ] = None,
     load_scale: Annotated[
         float, typer.Option(metavar="X", callback=_scale, help="Multiply the load.")
     ] = 1.0,
@@ -71,6 +84,7 @@ def what_if(
         held_on=tuple(dict.fromkeys(find_name(name, units, "thermal unit") for name in on or ())),
         load_scale=load_scale,
         wind_scale=wind_scale,
+        rules=_rule_changes(plan, drop or [], limit or [], price or []),
     )
     if both := [name for name in change.held_on if change.limits_mw.get(name) == 0]:
         raise UsageError(f"{both[0]} cannot be both out and on")
@@ -113,6 +127,40 @@ def _limits_mw(options: list[str], names: Collection[str]) -> dict[str, float]:
     return limits_mw
 
 
+def _rule_changes(
+    plan: "Plan", dropped: list[str], limits: list[str], prices: list[str]
+) -> "RuleChanges":
+    from daemon.questions.changed_rules import RuleChanges, rule_names
+
+    names = rule_names(plan.case)
+
+    def meant(written: str) -> list[str]:
+        if not names:
+            raise UsageError("the newest plan has no rule or reserve product")
+        return names[find_name(written, names, "rule or reserve product")]
+
+    def parsed(
+        flag: str, options: list[str], most: int, least: float
+    ) -> dict[str, tuple[float, ...]]:
+        found: dict[str, tuple[float, ...]] = {}
+        for option in options:
+            written, _, text = option.rpartition("=")
+            try:
+                numbers = tuple(map(float, text.split("..", most - 1)))
+            except ValueError:
+                numbers = (math.nan,)
+            if not (written and least <= numbers[0] <= numbers[-1] <= MAX_FIGURE):
+                raise UsageError(f"{flag}: cannot use {option!r}. Write it as in {flag} 'Gas=20'")
+            found |= dict.fromkeys(meant(written), numbers)
+        return found
+
+    return RuleChanges(
+        dropped=[name for written in dropped for name in meant(written)],
+        limits=parsed("--limit", limits, 2, -MAX_FIGURE),
+        prices={name: each for name, (each,) in parsed("--price", prices, 1, 0).items()},
+    )
+
+
 def _headline(plan: "Plan", change: "WhatIfChange", zone: ZoneInfo) -> str:
     from daemon.presentation.tables import local_time
 
@@ -127,6 +175,11 @@ def _phrases(change: "WhatIfChange") -> Iterator[str]:
     for name, limit_mw in change.limits_mw.items():
         yield f"{name} is limited to {limit_mw:g} MW" if limit_mw else f"{name} is out"
     yield from (f"{name} is held on" for name in change.held_on)
+    if change.rules.dropped:
+        yield f"the plan does without {some_of(change.rules.dropped)}"
+    for name, limits in change.rules.limits.items():
+        yield f"the limit of {name} is {' to '.join(f'{each:g}' for each in limits)}"
+    yield from (f"the price of {name} is {each:g}" for name, each in change.rules.prices.items())
     for what, scale in (("load", change.load_scale), ("wind", change.wind_scale)):
         if scale != 1:
             yield f"{what} is {scale:g} times the forecast"

@@ -35,6 +35,7 @@ def answer_to_json(answer: "WhyAnswer", style: Style) -> dict[str, Any]:
         "needed_for": [finding.kind for finding in answer.lacks or answer.needs],
         "text": describe_answer(answer, style),
         **comparison_to_json(answer.plan, answer.opposite),
+        "rules": list(answer.rules),
     }
 
 
@@ -138,6 +139,9 @@ def _weighed(answer: "WhyAnswer", opposite: "Plan", style: Style) -> Iterator[st
     best = f"The best plan found with it {'off' if answer.on else 'on'} then"
     extra = money(abs(cost - plan.schedule.cost), style.currency)
     costs = f"{best} costs {money(cost, style.currency)}"
+    yield from holdings(plan, answer.unit.name, answer.step)
+    switch = f"With all else as planned, {'stopping' if answer.on else 'running'} it then"
+    yield from named_rules(plan, f"{switch} would miss these rules:", answer.rules)
     if unhedged := answer.unhedged:
         saving = money(plan.schedule.cost - unhedged.schedule.cost, style.currency)
         yield "It runs as a hedge against less wind or more load than is forecast."
@@ -145,12 +149,12 @@ def _weighed(answer: "WhyAnswer", opposite: "Plan", style: Style) -> Iterator[st
         return
     if answer.lacks:
         status = "needed" if answer.on else "off"
-        yield f"It is {status} {_purposes(plan, answer.lacks)}. {best} is short:"
-        yield from _shortfall_lines(plan, answer.lacks, style)
+        yield f"It is {status} {purposes(plan, answer.lacks)}. {best} is short:"
+        yield from shortfall_lines(plan, answer.lacks, style)
         return
     if answer.needs:
-        yield f"It runs {_purposes(plan, answer.needs)}. If it stopped and no other unit started:"
-        yield from _shortfall_lines(plan, answer.needs, style)
+        yield f"It runs {purposes(plan, answer.needs)}. If it stopped and no other unit started:"
+        yield from shortfall_lines(plan, answer.needs, style)
     else:
         yield from _reserve_lines(answer.rest, answer.step)
     if answer.reason == "cost":
@@ -166,18 +170,37 @@ def _weighed(answer: "WhyAnswer", opposite: "Plan", style: Style) -> Iterator[st
             f"(solver.steady_saving), {'to be ready for less wind, ' * bool(plan.case.hedge)}"
             "or because its search ended first (solver.time_limit_s)."
         )
-    yield from _differences(answer, opposite, style)
+    yield from differences(plan, answer.step, opposite, style)
 
 
-def _purposes(plan: "Plan", findings: tuple[Finding, ...]) -> str:
-    purposes = _BALANCE_PURPOSES | {each.name: each.purpose for each in plan.requirements}
-    return " and ".join(purposes[finding.kind] for finding in findings)
+def holdings(plan: "Plan", name: str, step: int) -> Iterator[str]:
+    held = [
+        f"{amount(awards[name][step], 'MW')} of {product}"
+        for product, awards in plan.schedule.reserve_mw.items()
+        if name in awards and awards[name][step] >= _NOTICEABLE
+    ]
+    if held:
+        yield f"It holds {some_of(held)}."
 
 
-def _shortfall_lines(plan: "Plan", findings: tuple[Finding, ...], style: Style) -> Iterator[str]:
+def named_rules(plan: "Plan", heading: str, names: Sequence[str]) -> Iterator[str]:
+    sentences = {each.name: f". {each.sentence}" for each in plan.rules}
+    yield from [heading] * bool(names)
+    yield from (f"  {name}{sentences.get(name, '')}" for name in names[:MAX_NAMES])
+    if len(names) > MAX_NAMES:
+        yield f"  and {len(names) - MAX_NAMES} more"
+
+
+def purposes(plan: "Plan", findings: tuple[Finding, ...]) -> str:
+    words = _BALANCE_PURPOSES | {each.name: each.purpose for each in plan.requirements}
+    return " and ".join(words[finding.kind] for finding in findings)
+
+
+def shortfall_lines(plan: "Plan", findings: tuple[Finding, ...], style: Style) -> Iterator[str]:
     for finding in findings:
-        # Other causes than the grid or the search would blame the stop that was only supposed.
+        # Other causes than the grid, a rule or the search would blame what was only supposed.
         reason = finding.reason[:-1] if finding.cause == "search" else finding.grid_reason
+        reason = reason or f"the rule {some_of(finding.units)}" * (finding.cause == "rule")
         text = f"{finding.text.partition(': ')[0]}{': ' * bool(reason)}{reason}."
         yield f"  {clock_time(plan, finding.hour, style)}  {text}"
 
@@ -196,15 +219,15 @@ def _doubt(plan: "Plan", opposite: "Plan", style: Style) -> Iterator[str]:
         yield f"That is not proven: such a plan may cost as little as {least}."
 
 
-def _differences(answer: "WhyAnswer", opposite: "Plan", style: Style) -> Iterator[str]:
+def differences(plan: "Plan", step: int, opposite: "Plan", style: Style) -> Iterator[str]:
     def energy_mwh(power_mw: Sequence[float | None]) -> float:
         return sum(filter(None, power_mw)) * opposite.case.step_h
 
-    before, after = setpoints(answer.plan), setpoints(opposite)
+    before, after = setpoints(plan), setpoints(opposite)
     more_mwh = {name: energy_mwh(after[name]) - energy_mwh(before[name]) for name in before}
     moved = (name for name, mwh in more_mwh.items() if abs(mwh) >= _NOTICEABLE)
     names = sorted(moved, key=lambda name: -abs(more_mwh[name]))
-    nearest = sorted(opposite.changes, key=lambda change: abs(change.hour - answer.step))
+    nearest = sorted(opposite.changes, key=lambda change: abs(change.hour - step))
     yield "In that plan:"
     for change in sorted(nearest[:MAX_NAMES], key=lambda change: change.hour):
         yield f"  {describe_change(opposite, change, style)}"

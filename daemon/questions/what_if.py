@@ -13,6 +13,7 @@ from daemon.planning.state.instructions import held_unit
 from daemon.planning.state.restrictions import limited
 from daemon.plant.outages import limits_by_name
 from daemon.questions.alternative import as_alternative, best_alternative
+from daemon.questions.changed_rules import RuleChanges, following_load, with_changed_rules
 from daemon.records.plan import Plan
 from daemon.records.plant_status import Instruction
 from daemon.warnings import WarningCollector
@@ -27,6 +28,7 @@ class WhatIfChange:
     steps: range
     limits_mw: Mapping[str, float] = field(default_factory=dict)
     held_on: Sequence[str] = ()
+    rules: RuleChanges = field(default_factory=RuleChanges)
     load_scale: float = 1.0
     wind_scale: float = 1.0
 
@@ -42,7 +44,7 @@ def names_in(case: Case) -> list[str]:
 def what_if(plan: Plan, config: Config, change: WhatIfChange, settings: Settings) -> Plan:
     case = changed_case(plan, config, change)
     only_restricts = change.load_scale == change.wind_scale == 1
-    if only_restricts and not validate(case, plan.schedule):
+    if only_restricts and not change.rules and not validate(case, plan.schedule):
         other = as_alternative(plan, case, plan.schedule)
     else:
         other = best_alternative(plan, case, settings)
@@ -74,6 +76,9 @@ def changed_case(plan: Plan, config: Config, change: WhatIfChange) -> Case:
     case = plan.case
     if change.load_scale != 1:
         case = _with_load(case, by_step(change.load_scale, 1.0), config.reserve.load_share)
+        case = following_load(plan, case, config)
+    if change.rules:
+        case = with_changed_rules(plan, case, change.rules, change.steps)
     if change.wind_scale != 1:
         capacities_mw = {farm.name: farm.capacity_mw for farm in config.wind_farm}
         case = _with_wind(case, by_step(change.wind_scale, 1.0), capacities_mw)

@@ -1,5 +1,6 @@
 """Why a unit is on or off in a step: a rule holds it, or else the opposite is worse."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -34,7 +35,8 @@ class WhyAnswer:
 
     `lacks` is what that plan is short of beyond `plan`. `needs` is what would be short if the unit
     were stopped and no other started. `rest` is the requirements without the unit, with all
-    else at its setpoint. `unhedged` is the best plan that trusts the forecasts.
+    else at its setpoint, and `rules` are those that the unit's switch alone would miss further.
+    `unhedged` is the best plan that trusts the forecasts.
     """
 
     plan: Plan = field(repr=False)
@@ -46,6 +48,7 @@ class WhyAnswer:
     needs: tuple[Finding, ...] = ()
     rest: tuple[RequirementCheck, ...] = ()
     unhedged: Plan | None = field(default=None, repr=False)
+    rules: tuple[str, ...] = ()
 
     @property
     def on(self) -> bool:
@@ -63,10 +66,12 @@ def why(plan: Plan, unit: ThermalUnit, step: int, settings: Settings) -> WhyAnsw
     if opposite.schedule.thermal[unit.name].on[step] == on:
         raise InvalidPlanError(f"the search found no plan with {unit.name} the other way")
     answer = WhyAnswer(plan=plan, unit=unit, step=step, reason="shortfall", opposite=opposite)
-    if lacks := _further_shortfalls(plan, opposite, step):
+    switched = _requirements_if_switched(plan, unit, step)
+    answer = replace(answer, rules=_missed_further(plan, switched))
+    if lacks := further_shortfalls(plan, opposite, step):
         answer = replace(answer, lacks=lacks)
     else:
-        answer = replace(answer, reason=_reason_in_money(plan, opposite))
+        answer = replace(answer, reason=reason_in_money(plan, opposite))
     brief = replace(settings, time_limit_s=settings.time_limit_s * _SIDE_SHARE)
     if (
         on
@@ -76,8 +81,8 @@ def why(plan: Plan, unit: ThermalUnit, step: int, settings: Settings) -> WhyAnsw
         return replace(answer, reason="hedge", unhedged=unhedged)
     if on and not lacks:
         alone = best_alternative(plan, _with_unit(_as_committed(plan), turned), brief)
-        needs = _further_shortfalls(plan, alone, step)
-        return replace(answer, needs=needs, rest=_requirements_without(plan, unit.name, step))
+        needs = further_shortfalls(plan, alone, step)
+        return replace(answer, needs=needs, rest=switched)
     return answer
 
 
@@ -105,17 +110,31 @@ def _as_committed(plan: Plan) -> Case:
     return replace(plan.case, units=tuple(units))
 
 
-def _requirements_without(plan: Plan, name: str, step: int) -> tuple[RequirementCheck, ...]:
-    own = plan.schedule.thermal[name]
-    stopped = UnitPlan(
-        (*own.on[:step], False, *own.on[step + 1 :]),
-        (*own.power_mw[:step], 0.0, *own.power_mw[step + 1 :]),
+def _requirements_if_switched(
+    plan: Plan, unit: ThermalUnit, step: int
+) -> tuple[RequirementCheck, ...]:
+    own = plan.schedule.thermal[unit.name]
+    on = not own.on[step]
+    switched = UnitPlan(
+        (*own.on[:step], on, *own.on[step + 1 :]),
+        (*own.power_mw[:step], unit.min_mw * on, *own.power_mw[step + 1 :]),
     )
-    schedule = replace(plan.schedule, thermal={**plan.schedule.thermal, name: stopped})
+    schedule = replace(plan.schedule, thermal={**plan.schedule.thermal, unit.name: switched})
     return check_requirements(plan.case, schedule)
 
 
-def _further_shortfalls(plan: Plan, other: Plan, step: int) -> tuple[Finding, ...]:
+def _missed_further(plan: Plan, others: tuple[RequirementCheck, ...]) -> tuple[str, ...]:
+    def missed(check: RequirementCheck) -> float:
+        return sum(max(0.0, -margin) for margin in check.margins.values())
+
+    rules = {rule.name for rule in plan.case.rules}
+    before = {check.name: missed(check) for check in plan.requirements if check.name in rules}
+    return tuple(
+        c.name for c in others if missed(c) > before.get(c.name, math.inf) + _NOTICEABLE_MW
+    )
+
+
+def further_shortfalls(plan: Plan, other: Plan, step: int) -> tuple[Finding, ...]:
     """For each kind that the other plan lacks more of in all, the finding nearest to a step."""
     found = []
     for kind in dict.fromkeys((*SHORTFALL_KINDS, *other.schedule.shortfall_mw)):
@@ -130,7 +149,7 @@ def _further_shortfalls(plan: Plan, other: Plan, step: int) -> tuple[Finding, ..
     return tuple(found[:1] if found and found[0].kind == "load" else found)
 
 
-def _reason_in_money(plan: Plan, opposite: Plan) -> Reason:
+def reason_in_money(plan: Plan, opposite: Plan) -> Reason:
     extra = opposite.schedule.cost - plan.schedule.cost
     if abs(extra) <= _TIE_SHARE * abs(plan.schedule.cost):
         return "tie"

@@ -84,7 +84,7 @@ def findings_with_causes(case: Case, schedule: Schedule) -> Iterator[tuple[Findi
                 against = partial(binding.rules_against, step=step, kind=kind)
                 causes = grid.under(plant, against).causes(buses, causes, inward=kind == "load")
                 headline += f" at bus {listed(buses)}"
-            if idle and kind not in ("surplus", "curtailment") and kind not in rules:
+            if idle and kind not in ("surplus", "curtailment"):
                 causes, free = idle.without_blame(causes, step)
                 if free:
                     is_all = kind != "load" or sum(unit.ceiling_mw for unit in free) >= amount

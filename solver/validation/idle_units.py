@@ -9,7 +9,7 @@ from solver.validation.accounts import ScheduleSteps
 from solver.validation.reasons import BINDING_MW, Cause
 from solver.validation.thermal import UnitStep
 
-_REASONS_TO_REST = ("minimum_output", "min_down_time")
+_REASONS_TO_REST = ("minimum_output", "no_room", "min_down_time")
 
 
 class IdleUnits:

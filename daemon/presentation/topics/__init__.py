@@ -42,8 +42,8 @@ _TOPICS = (
     Restrictions,
     GridTopic,
     Products,
-    Rules,
     Costs,
+    Rules,
 )
 
 

@@ -5,11 +5,15 @@ from statistics import fmean
 
 from daemon.presentation.numbers import amount, money
 from daemon.presentation.parts import Chart, Series, StepColumn, TextTable
+from daemon.presentation.topics.renewable import Renewables
+from daemon.presentation.topics.storage import StorageTopic
+from daemon.presentation.topics.thermal import ThermalTopic
 from daemon.presentation.topics.topic import Topic, visible
+from daemon.presentation.topics.trade import Trades
 from solver import RequirementCheck
 
 MAX_CHARTS = 8
-_HOLDERS = ("#4c78a8", "#59a14f", "#e0a030", "#9c6ade", "#3fb0ac")
+_MOST_HOLDERS = 5
 
 
 class Products(Topic):
@@ -23,13 +27,17 @@ class Products(Topic):
                 yield StepColumn(f"{check.name} held by {name} (MW)", held_mw)
 
     def charts(self) -> Iterator[Chart]:
+        kinds = (
+            kind(self.plan, self.style) for kind in (Renewables, StorageTopic, Trades, ThermalTopic)
+        )
+        colours = {each.name: each.colour for kind in kinds for each in kind.resources()}
         for number, check in enumerate(self._checks()[:MAX_CHARTS]):
             holders = self._holders(check)
             others = [
-                sum(mw) for mw in zip(*(mw for _, mw in holders[len(_HOLDERS) :]), strict=True)
+                sum(mw) for mw in zip(*(mw for _, mw in holders[_MOST_HOLDERS:]), strict=True)
             ]
             series = visible(
-                *(Series(*each, colour) for each, colour in zip(holders, _HOLDERS, strict=False)),
+                *(Series(name, mw, colours[name]) for name, mw in holders[:_MOST_HOLDERS]),
                 Series("Others", others, "held"),
                 Series("Short", check.shortfall, "short", "crossed"),
                 Series("Needed", check.needed, "text", "line"),

@@ -70,7 +70,7 @@ class Rules(Topic):
         yield TextTable(
             "rules",
             "Rules, where each is tightest",
-            ["", "Planned", "Limit", "State", "A unit more room saves"],
+            ["", "Planned", "Limit", "State", "Saved by one more unit"],
             [self._row(check) for check in self._by_concern],
             notes={c.name: sentences[c.name] for c in self._checks if c.name in sentences},
             is_wide=True,

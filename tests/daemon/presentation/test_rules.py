@@ -11,11 +11,13 @@ from daemon.common.clock import HOUR
 from daemon.presentation.exports import day_to_json, plan_to_csv, plan_to_json
 from daemon.presentation.parts import Style
 from daemon.presentation.plan_table import print_plan
+from daemon.presentation.power_reasons import describe_power_answer
 from daemon.presentation.timeline import steps_of
 from daemon.presentation.undated import undated_plan
 from daemon.presentation.view import plan_view
+from daemon.questions.why_power import why_power
 from daemon.records.rules import RulePeriod, RuleRecord
-from solver import Provider, ReserveProduct, Rule, Settings, Term, solve
+from solver import Provider, Renewable, ReserveProduct, Rule, Settings, Term, solve
 from tests.daemon.sites import at
 from tests.solver.small_cases import case, unit
 
@@ -97,3 +99,16 @@ def test_a_thousand_missed_rules_stay_calm(plan, capsys):
     printed = capsys.readouterr().out
     assert "994 more not met" in printed
     assert len(printed) < 6000
+
+
+def test_why_names_the_rule_behind_curtailment():
+    farm, cap = (
+        Renewable("Hill", (0, 0), (40, 20)),
+        Rule(name="Cable", terms=(Term("Hill"),), maximum=30),
+    )
+    windy = replace(CASE, renewables=(farm,), rules=(cap,), reserve_products=())
+    settings = Settings(max_restarts=1, time_limit_s=60)
+    solved = undated_plan(windy, solve(windy, settings).schedule)
+    held, free = (why_power(solved, farm, step, settings) for step in (0, 1))
+    assert (held.reason, free.reason) == ("shortfall", "forecast")
+    assert "10 MW of wind is curtailed: the rule Cable." in describe_power_answer(held, Style())
