@@ -166,7 +166,8 @@ def _fit_spread(
         pull = np.vecmat(surplus, weighted) + _DEFAULT_SAMPLES * (prior - powers)
         powers += np.matvec(inverse, pull)
     samples = weights.sum(axis=1, keepdims=True) + _DEFAULT_SAMPLES
-    return spread(), _optimism(inverse, weighted.mT @ features, samples)
+    # A size that is wrong errs both ways, so it gets half the allowance. That fits the RTS wind.
+    return spread(), np.sqrt(_optimism(inverse, weighted.mT @ features, samples))
 
 
 def _optimism(inverse: np.ndarray, moments: Floats, samples: Floats) -> Floats:
