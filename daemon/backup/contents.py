@@ -11,7 +11,15 @@ from daemon.backup.archive import SavedFile
 from daemon.config import Config
 
 OUTSIDE = "outside"
-_LEFT_OUT = ("state_dir", "publish", "backtest", "token_file", "secret_file")
+_LEFT_OUT = (
+    "state_dir",
+    "publish",
+    "backtest",
+    "token_file",
+    "secret_file",
+    "password_file",
+    "key_file",
+)
 _FEEDS = ("telemetry", "path")
 _SECRET_IN_ADDRESS = re.compile(
     r"://([^/?#]*@|.*[?&][\w-]*(key|token|secret|pass|sig|code|auth)\w*=(?![$&{]))", re.IGNORECASE

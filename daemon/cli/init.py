@@ -18,7 +18,7 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
     example: Annotated[
         str | None,
-        typer.Option(metavar="|".join(EXAMPLES), help="A larger site in place of the ten units."),
+        typer.Option(metavar="|".join(EXAMPLES), help="Another site in place of the ten units."),
     ] = None,
 ) -> None:
     """Write a working site with simulated forecasts."""
@@ -36,5 +36,9 @@ def init(
         raise UsageError(f"{folder}: cannot write a site here: {error.strerror}") from None
     config = shlex.quote(str(folder / "config.toml"))
     print(f"Wrote {', '.join(names[:-1])} and {names[-1]} in {folder}. Next:")
+    if "plant.py" in names:
+        print(
+            f"  python {shlex.quote(str(folder / 'plant.py'))}   # the plant, in another terminal"
+        )
     print(f"  windcommit tick --config {config}   # one plan")
     print(f"  windcommit run --config {config}    # a plan every hour")

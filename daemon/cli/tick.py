@@ -41,6 +41,7 @@ def tick(
     from daemon.planning import Site
     from daemon.presentation.plan_table import print_plan
     from daemon.run import run_once
+    from daemon.scada.collector import collect_once
     from daemon.workers import LocalWorkers
     from daemon.workers.warm_up import start_local_workers
 
@@ -54,6 +55,8 @@ def tick(
         closing(LocalWorkers(solver.workers, solver.ray_address)) as workers,
     ):
         latest = database.latest()
+        if not dry_run:
+            collect_once(site, database, lambda: now)
         plan = run_once(
             site,
             database,

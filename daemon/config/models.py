@@ -19,6 +19,7 @@ from daemon.config.publish import PublishConfig
 from daemon.config.renewable import RenewableConfig
 from daemon.config.reserve_product import ReserveProductConfig
 from daemon.config.rule import CombinedCycleConfig, FlexibleLoadConfig, RuleConfig
+from daemon.config.scada import ScadaConfig
 from daemon.config.storage import StorageConfig
 from daemon.config.table_files import TABLE_FILES, TableFile, read_table_file
 from daemon.config.trade import TradeConfig
@@ -272,6 +273,7 @@ class Config(InputModel):
     storage: tuple[StorageConfig, ...] = Field(default=(), max_length=MAX_TABLES)
     trade: tuple[TradeConfig, ...] = Field(default=(), max_length=MAX_TABLES)
     network: NetworkConfig | None = None
+    scada: tuple[ScadaConfig, ...] = Field(default=(), max_length=MAX_TABLES)
     rule: tuple[RuleConfig, ...] = Field(default=(), max_length=MAX_RULES)
     reserve_product: tuple[ReserveProductConfig, ...] = Field(default=(), max_length=MAX_PRODUCTS)
     combined_cycle: tuple[CombinedCycleConfig, ...] = Field(default=(), max_length=MAX_TABLES)
@@ -425,6 +427,13 @@ class Config(InputModel):
         # A site that can sell needs no load. Elsewhere, a lost [load] would plan for nothing.
         can_sell = keys.get("trade") or fleet.get("trades")
         return {"load": None} | keys if network.get("zone") or can_sell else keys
+
+    @field_validator("scada")
+    @classmethod
+    def _links_differ(cls, links: tuple[ScadaConfig, ...]) -> tuple[ScadaConfig, ...]:
+        if len({link.name for link in links}) < len(links):
+            raise ValueError("two links have the same name")
+        return links
 
     @field_validator("wind_farm")
     @classmethod

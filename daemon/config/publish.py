@@ -5,11 +5,11 @@ from typing import Self
 import httpx
 from pydantic import Field, field_validator, model_validator
 
-from daemon.plant.inputs import InputModel
+from daemon.config.scada import Access, protocol_of
 from forecasts import ConfigPath
 
 
-class PublishConfig(InputModel):
+class PublishConfig(Access):
     folder: ConfigPath | None = None
     """Write each plan here, as CSV and JSON."""
     keep_plans: int = Field(default=200, ge=0, le=1_000_000)
@@ -19,7 +19,31 @@ class PublishConfig(InputModel):
     secret_file: ConfigPath | None = None
     """The secret that signs it. Else `WINDCOMMIT_PUBLISH_SECRET`, or one made in `state_dir`."""
     timeout_s: float = Field(default=10.0, gt=0, le=300)
-    """Time for one attempt to post."""
+    """Time for one attempt to post, or to reach the broker."""
+    mqtt: str | None = None
+    """Offer the setpoints at this broker and prefix, such as `"mqtt://HOST/windcommit"`."""
+    modbus: str | None = None
+    """Serve them here, such as `"127.0.0.1:5020"`. A port alone is one on loopback."""
+
+    @property
+    def modbus_address(self) -> tuple[str, int]:
+        host, _, port = (self.modbus or "").rpartition(":")
+        return host.strip("[]") or "127.0.0.1", int(port)
+
+    @field_validator("mqtt")
+    @classmethod
+    def _is_a_broker(cls, url: str) -> str:
+        if protocol_of(url) != "mqtt" or set(url) & set("+#"):
+            raise ValueError('write a broker and a prefix, such as "mqtt://HOST/windcommit"')
+        return url
+
+    @field_validator("modbus")
+    @classmethod
+    def _has_a_port(cls, address: str) -> str:
+        port = address.rpartition(":")[2]
+        if not (port.isdecimal() and 0 < int(port) < 2**16) or "/" in address:
+            raise ValueError('write a host and a port, such as "127.0.0.1:5020"')
+        return address
 
     @field_validator("url")
     @classmethod

@@ -24,12 +24,14 @@ from daemon.inspection.plant import (
 from daemon.inspection.publishing import inspect_publishing
 from daemon.inspection.risk import describe_hedge, hedge_warnings, inspect_actuals
 from daemon.inspection.rules import inspect_rules
+from daemon.inspection.scada import inspect_links, inspect_setpoints
 from daemon.planning import RunInputs, Site, with_learnt
 from daemon.planning.forecasts import gather_forecasts
 from daemon.planning.site import PlantFiles
 from daemon.planning.state import Past, carry_state, warn
 from daemon.presentation.numbers import fixed
 from daemon.run import RUN_FAILURES, read_past
+from daemon.scada.kept import with_readings
 from daemon.warnings import WarningCollector, sentences
 from daemon.workers.messages import LOCAL
 from daemon.workers.sandbox import joins_with_token
@@ -64,7 +66,8 @@ class Report:
 
 
 def inspect_site(config_path: Path, now: datetime) -> Report:
-    site = Site.from_config(read_config(config_path))
+    config = read_config(config_path)
+    site = with_readings(Site.from_config(config), DatabaseReader(config.state_dir))
     report, start = Report(), site.config.planning.next_start(now)
     remembered: dict[str, SourceRecord] = {}
     past, plant = Past(start), None
@@ -77,6 +80,8 @@ def inspect_site(config_path: Path, now: datetime) -> Report:
         past = read_past(DatabaseReader(site.config.state_dir), start)
     with report.step():
         plant = _inspect_plant(report, site, past, now)
+        inspect_links(config, plant, report.found, report.warnings, report.problems)
+        inspect_setpoints(config, plant, report.found, report.warnings)
     forecasts = gather_forecasts(site, remembered, start, now)
     if plant and site.learnt_from:
         with report.step(), report.collecting() as warnings:
@@ -161,7 +166,7 @@ def _inspect_state(report: Report, config: Config, plant: PlantFiles, past: Past
         report.warnings.append(f"fleet.renamed gives names not in the fleet: {some_of(unknown)}")
     if plant.telemetry and plant.telemetry.problem:
         report.problems.append(plant.telemetry.problem)
-    elif plant.telemetry:
+    elif plant.telemetry and files.telemetry:
         readings = plant.telemetry.readings
         newest = f", the newest at {iso(readings[-1].time)}" if readings else ""
         report.found.append(f"Telemetry: {files.telemetry}, {len(readings)} new readings{newest}")

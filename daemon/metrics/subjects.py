@@ -6,6 +6,7 @@ from typing import Any
 
 from daemon.common.clock import MINUTE, step_of
 from daemon.database import Database, LifetimeTotals, SourceRecord
+from daemon.database.scada import ScadaTables
 from daemon.records.plan import Figures, RunSummary
 from daemon.records.plant_figures import MAX_MARGINS
 from daemon.records.risk import Risk
@@ -30,7 +31,7 @@ def read_subjects(database: Database) -> Subjects:
     run, sources = database.latest(), database.sources()
     subjects: Subjects = {"totals": totals, "last_run": last_run, "run": run}
     subjects |= _plan(run, run.figures) if run and run.figures else {}
-    return subjects | {"sources": ByLabel(sources)}
+    return subjects | {"sources": ByLabel(sources), "links": ByLabel(ScadaTables(database).links())}
 
 
 def run_subjects(read: Subjects, unsaved_failures: int) -> Subjects:

@@ -1,7 +1,7 @@
 """Where a run gets its input, and how it is to search."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -67,6 +67,7 @@ class Site:
     actuals: Mapping[str, Source] = field(default_factory=dict)
     learnt_from: Mapping[tuple[str, str], Source] = field(default_factory=dict)
     telemetry: Telemetry | None = None
+    read_links: Callable[[Resources, datetime], Telemetry] | None = None
     entries: tuple[Event, ...] = ()
 
     @classmethod
@@ -108,6 +109,8 @@ class Site:
         outages += tuple(entered_outages(self.entries, resources, readings_since, remarks.warnings))
         instructions += tuple(entered_instructions(self.entries, resources, start))
         telemetry = self._read_telemetry(resources, readings_since, remarks)
+        if self.read_links and not self.telemetry:
+            telemetry = self.read_links(resources, readings_since).joined(telemetry)
         sheets: list[Fleet | Grid | TableFile | Remarks] = [fleet, *self.config.table_files]
         sheets += [grid, remarks] if grid else [remarks]
         return PlantFiles(

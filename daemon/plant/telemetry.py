@@ -1,6 +1,7 @@
 """What the plant was measured to be doing. A bad row costs that row alone."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -11,6 +12,7 @@ from daemon.plant.sheet import Columns, Remarks, Row, all_headers, rows_of, unus
 from daemon.records.plant_status import FaultKind
 from forecasts import InputError, Records
 from forecasts.tables.recent import read_recent_records
+from forecasts.tables.records import truth
 
 # A meter reads a little outside a unit's limits. This share of the maximum outside is a mistake.
 _IMPLAUSIBLE_SHARE = 0.5
@@ -29,8 +31,8 @@ COLUMNS: Columns = {
     "energy_share": ("SoC share", "SoC fraction", "SoC pu", "level share", "level fraction"),
     "quality": ("data quality", "validity"),
 }
-_LEVELS = ("energy_mwh", "energy_pct", "energy_share")
-_REQUIRED = ("time", "unit", ("power_mw", *_LEVELS))
+LEVELS = ("energy_mwh", "energy_pct", "energy_share")
+_REQUIRED = ("time", "unit", ("power_mw", *LEVELS))
 _TELLTALES = ("power", "output", "kw")
 _MEASURED_BESIDES = ("mvar", "reactive", "frequency", "hz", "temperature", "current", "setpoint")
 _TAKING = ("charging", "pumping", "exporting")
@@ -42,7 +44,7 @@ _STATUSES: dict[str, bool | None] = {
     **dict.fromkeys(("starting", "stopping", "standby", "idle", "available", "ok")),
     **dict.fromkeys(("discharging", "importing", *_TAKING)),
 }
-_BAD_QUALITY = re.compile(r"bad|invalid|suspect|stale|questionable|uncertain|fail", re.I)
+BAD_QUALITY = re.compile(r"bad|invalid|suspect|stale|questionable|uncertain|fail", re.I)
 _PERCENT_HEADER = re.compile("%|pct|percent", re.I)
 _SHARE_HEADER = re.compile(r"share|fraction|p\.?u\b", re.I)
 _PERCENTAGE = re.compile(r"(-?\d{1,9}(?:[.,]\d+)?) ?%")
@@ -83,6 +85,7 @@ class Telemetry:
     """The readings, oldest first, and what was passed over. `problem` cost the whole file.
 
     A replay's readings are `exact`: they are believed as they are, and no cause for a warning.
+    `links_down` gives the cause for each `[[scada]]` link that has failed.
     """
 
     readings: tuple[UnitReading, ...]
@@ -90,6 +93,19 @@ class Telemetry:
     faults: tuple[ReadingFault, ...] = ()
     problem: str | None = None
     exact: bool = False
+    links_down: Mapping[str, str] = field(default_factory=dict)
+
+    def joined(self, file: "Telemetry | None") -> "Telemetry":
+        """The links' readings, together with those of the telemetry file."""
+        if file is None:
+            return self
+        return Telemetry(
+            tuple(sorted((*self.readings, *file.readings), key=lambda reading: reading.time)),
+            tuple(sorted({*self.unknown_units, *file.unknown_units})),
+            (*self.faults, *file.faults),
+            file.problem,
+            links_down=self.links_down,
+        )
 
 
 def read_telemetry(
@@ -194,7 +210,7 @@ def _dated(
 
 
 def _reading(row: Row, resource: Resource, time: datetime) -> UnitReading | None:
-    if _BAD_QUALITY.match(row.text("quality") or ""):
+    if BAD_QUALITY.match(row.text("quality") or ""):
         row.complain("quality", f"the reading is marked {row.text('quality')!r}")
     status, power_mw = (row.text("on") or "").casefold(), row.number("power_mw")
     on = _STATUSES[status] if status in _STATUSES else row.boolean("on")
@@ -205,32 +221,50 @@ def _reading(row: Row, resource: Resource, time: datetime) -> UnitReading | None
         row.require("power_mw")
     if on is None and power_mw is None and energy_mwh is None:
         return None
-    metered_mw = (power_mw or 0.0) if on is None else None
-    output_mw = power_mw or 0.0
-    if resource.kind == "unit":
-        if on is None:
-            on = output_mw > max(resource.min_mw / 2, resource.noise_mw)
-        output_mw = max(0.0, output_mw) if on else 0.0
-    else:
-        on = bool(on) or abs(output_mw) > resource.noise_mw
-    number, has_power = row.record.row, power_mw is not None
+    return reading_of(resource, time, row.record.row, on, power_mw, energy_mwh, is_bare)
+
+
+def status_of(word: str) -> bool | None:
+    """None where the meter has to tell. ValueError if the word is no status."""
+    on = _STATUSES.get(word.strip().casefold(), truth(word))
+    if on is None and word.strip().casefold() not in _STATUSES:
+        raise ValueError(f"{word!r:.40} is neither on nor off")
+    return on
+
+
+def is_running(resource: Resource, on: bool | None, power_mw: float | None) -> bool:
+    if resource.kind != "unit":
+        return bool(on) or abs(power_mw or 0.0) > resource.noise_mw
+    return (power_mw or 0.0) > max(resource.min_mw / 2, resource.noise_mw) if on is None else on
+
+
+def reading_of(
+    resource: Resource,
+    time: datetime,
+    row: int,
+    status: bool | None,
+    power_mw: float | None,
+    energy_mwh: float | None,
+    may_be_share: bool = False,
+) -> UnitReading:
+    on, output_mw = is_running(resource, status, power_mw), power_mw or 0.0
     return UnitReading(
         time,
         resource.name,
         on,
-        output_mw,
-        number,
+        (max(0.0, output_mw) if on else 0.0) if resource.kind == "unit" else output_mw,
+        row,
         energy_mwh,
-        has_power,
-        metered_mw,
-        is_bare,
-        power_mw,
+        has_power=power_mw is not None,
+        metered_mw=output_mw if status is None else None,
+        may_be_share=may_be_share,
+        raw_mw=power_mw,
     )
 
 
 def _level(row: Row, storage: Resource) -> tuple[float | None, bool]:
     """The level in MWh, and whether it came with no unit."""
-    for column in _LEVELS:
+    for column in LEVELS:
         if percentage := _PERCENTAGE.fullmatch(row.text(column) or ""):
             return float(percentage[1].replace(",", ".")) * storage.capacity_mwh / 100, False
         if (number := row.number(column)) is not None:
@@ -244,20 +278,28 @@ def _level(row: Row, storage: Resource) -> tuple[float | None, bool]:
 
 
 def _complain_of_range(row: Row, resource: Resource, reading: UnitReading) -> bool:
-    name, rating_mw, power_mw = resource.name, resource.rating_mw, row.number("power_mw") or 0.0
+    if cause := misfit(resource, reading.on, row.number("power_mw"), reading.energy_mwh):
+        row.complain(
+            cause[0] if cause[0] == "power_mw" else next(filter(row.has, LEVELS)), cause[1]
+        )
+    return cause is not None
+
+
+def misfit(
+    resource: Resource, on: bool, power_mw: float | None, energy_mwh: float | None
+) -> tuple[str, str] | None:
+    """The quantity that the resource cannot have had, and why."""
+    name, rating_mw, power_mw = resource.name, resource.rating_mw, power_mw or 0.0
     low_mw = -rating_mw if resource.kind in ("storage", "trade") else 0.0
     margin_mw = max(1.0, _IMPLAUSIBLE_SHARE * rating_mw)
-    capacity_mwh, level_mwh = resource.capacity_mwh, reading.energy_mwh or 0.0
+    capacity_mwh, level_mwh = resource.capacity_mwh, energy_mwh or 0.0
     if not low_mw - margin_mw <= power_mw <= rating_mw + margin_mw:
         limits = f"the {low_mw:g} to {rating_mw:g} MW of {name}"
-        row.complain("power_mw", f"{power_mw:g} MW is far outside {limits}")
+        return "power_mw", f"{power_mw:g} MW is far outside {limits}"
     # Below its minimum a unit that is called off may be starting or stopping.
-    elif not reading.on and power_mw > resource.min_mw + max(1.0, resource.noise_mw):
-        row.complain("power_mw", f"{power_mw:g} MW, but the row says that {name} is off")
-    elif abs(level_mwh - capacity_mwh / 2) > (0.5 + _IMPLAUSIBLE_LEVEL_SHARE) * capacity_mwh:
+    if not on and power_mw > resource.min_mw + max(1.0, resource.noise_mw):
+        return "power_mw", f"{power_mw:g} MW, but the row says that {name} is off"
+    if abs(level_mwh - capacity_mwh / 2) > (0.5 + _IMPLAUSIBLE_LEVEL_SHARE) * capacity_mwh:
         limits = f"the 0 to {capacity_mwh:g} MWh of {name}"
-        column = next(filter(row.has, _LEVELS))
-        row.complain(column, f"{level_mwh:g} MWh is far outside {limits}")
-    else:
-        return False
-    return True
+        return "energy_mwh", f"{level_mwh:g} MWh is far outside {limits}"
+    return None

@@ -1,4 +1,4 @@
-"""Handing each plan on: as files in a folder, and in a signed request to a receiver."""
+"""Handing each plan on: as files, in a signed request, and as setpoints on MQTT and Modbus."""
 
 from daemon.publish.delivery import DeliveryStatus
 from daemon.publish.publisher import Publisher

@@ -1,4 +1,4 @@
-"""A delivery queue for each target that the config names."""
+"""A delivery queue for each target that the config names, and in the daemon the setpoints."""
 
 import time
 from contextlib import suppress
@@ -10,6 +10,7 @@ from daemon.database import DatabaseReader
 from daemon.publish.delivery import DeliveryQueue, DeliveryStatus
 from daemon.publish.folder import write_plan
 from daemon.publish.receiver import post_plan
+from daemon.publish.setpoints import OUTLETS, Offers, OutletThread
 from daemon.records.plan import Plan
 
 # By the key of [publish] that names each.
@@ -20,10 +21,13 @@ class Publisher:
     def __init__(self, clock: Clock = system_clock) -> None:
         self._clock = clock
         self._queues: dict[str, DeliveryQueue] = {}
+        self._offers: Offers | None = None
+        self._outlets: dict[str, OutletThread] = {}
 
     @property
     def deliveries(self) -> dict[str, DeliveryStatus]:
-        return {target: queue.status for target, queue in self._queues.items()}
+        targets: dict[str, DeliveryQueue | OutletThread] = {**self._queues, **self._outlets}
+        return {target: each.status for target, each in targets.items()}
 
     def publish(self, plan: Plan, config: Config) -> None:
         """Returns at once."""
@@ -37,16 +41,23 @@ class Publisher:
         self._queues = queues
         for queue in queues.values():
             queue.offer(plan, config)
+        if self._offers:
+            self._offers.add(plan)
+            self._open_outlets(self._offers, config)
 
     def resume(self, database: DatabaseReader, config: Config) -> None:
-        """Publish the plan in force and the next again: a stop may have kept them back."""
-        now = self._clock()
+        """Publish the plan in force and the next again: a stop may have kept them back.
+
+        From now on setpoints are offered too.
+        """
+        now, self._offers = self._clock(), Offers(config, database, self._clock)
         in_force, newest = database.covering(now), database.latest()
         is_next = newest and now < newest.start <= config.planning.next_start(now)
         for run in filter(None, (in_force, newest if is_next else None)):
             with suppress(DatabaseError):  # The first run tells of it.
                 if plan := database.plan(run.id):
                     self.publish(plan, config)
+        self._open_outlets(self._offers, config)
 
     def finish(self, timeout_s: float) -> list[str]:
         """Wait a while for what is under way, and stop. Give the targets that lack a plan."""
@@ -55,4 +66,16 @@ class Publisher:
             if not queue.wait(max(0.0, deadline - time.monotonic())):
                 lacking.append(target)
             queue.close()
+        for outlet in self._outlets.values():
+            outlet.close(max(0.0, deadline - time.monotonic()))
         return lacking
+
+    def _open_outlets(self, offers: Offers, config: Config) -> None:
+        offers.config, before = config, self._outlets
+        self._outlets = {
+            target: before.get(target) or OutletThread(target, offers)
+            for target in OUTLETS
+            if getattr(config.publish, target)
+        }
+        for target in before.keys() - self._outlets.keys():
+            before[target].close(0.0)

@@ -15,6 +15,7 @@ from daemon.planning.forecasts import Forecasts
 from daemon.planning.state.past import INSTANT, Past
 from daemon.records.plan import Plan
 from daemon.risk.learning import MOST_HOURS
+from daemon.scada.kept import with_readings
 from forecasts import InputError
 from solver import CaseError, NoScheduleError, Workers
 
@@ -46,7 +47,7 @@ def run_once(
         # Gather: the earlier plans, operators' entries, the forecasts and the plant's files.
         if not rewind:
             _refuse_an_earlier_start(database, start)
-        past = read_past(database, start)
+        past, site = read_past(database, start), with_readings(site, database)
         last_event = database.last_event()
         site = with_entries(site, database, start)
         sources = database.sources(with_values=True)

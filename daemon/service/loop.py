@@ -13,6 +13,7 @@ from daemon.database import Database
 from daemon.metrics import make_registry
 from daemon.planning import Site
 from daemon.publish import Publisher
+from daemon.scada.collector import collecting
 from daemon.service.interpreter import Interpreter
 from daemon.service.log_watch import LogWatch
 from daemon.service.planner import Planner
@@ -71,7 +72,8 @@ def run_daemon(
                 ) as url,
             ):
                 log.info("The plan is at %s and the metrics at %smetrics", url, url)
-                _plan_until_stopped(planner, triggers, clock, signals)
+                with collecting(lambda: planner.config, database, clock):
+                    _plan_until_stopped(planner, triggers, clock, signals)
         finally:
             has_ended = planner.close(STOP_WAIT_S)
             publisher.finish(PUBLISH_WAIT_S)

@@ -18,11 +18,13 @@ from daemon.common.errors import DatabaseError
 from daemon.common.names import some_of
 from daemon.config import Config
 from daemon.database import DatabaseReader
+from daemon.database.scada import ScadaTables
 from daemon.planning import Site
 from daemon.planning.state import plant_status_now, unknown_trips
 from daemon.records.plan import Plan
 from daemon.records.plant_status import LivePlantStatus
 from daemon.run import RUN_FAILURES, with_entries
+from daemon.scada.kept import with_readings
 
 log = logging.getLogger(__name__)
 
@@ -60,7 +62,8 @@ class ReplanTriggers:
         self._config, self._database, self._clock = config, database, clock
         self._replan, self._monotonic = replan, monotonic
         self._files: dict[Path, tuple[_Stamp | None, bytes | None]] = {}
-        self._telemetry: _Stamp | None = None
+        self._telemetry: object = None
+        self._unchanged_s = UNCHANGED_TELEMETRY_S
         self._next_reading_s = 0.0
         self._trips: frozenset[str] = frozenset()
         self._newest: Plan | None = None
@@ -116,18 +119,22 @@ class ReplanTriggers:
 
     def _new_trips(self, config: Config) -> frozenset[str]:
         began_s = self._monotonic()
-        if config.fleet.telemetry is None or began_s < self._next_reading_s:
+        path = config.fleet.telemetry
+        if not (path or config.scada) or began_s < self._next_reading_s:
             return frozenset()
-        stamp = stamp_of(config.fleet.telemetry)
-        if stamp == self._telemetry and began_s < self._next_reading_s + UNCHANGED_TELEMETRY_S:
+        stamp = (path and stamp_of(path), config.scada and ScadaTables(self._database).changes())
+        if stamp == self._telemetry and began_s < self._next_reading_s + self._unchanged_s:
             return frozenset()
         if (plan := self._newest_plan()) is None:
             return frozenset()
         site = with_entries(Site.from_config(config), self._database, plan.start)
-        self.plant_status = plant_status_now(site, plan, self._clock())
+        self.plant_status = plant_status_now(
+            with_readings(site, self._database), plan, self._clock()
+        )
         known, self._trips = self._trips, unknown_trips(self.plant_status, plan)
         # A large fleet takes long to read, and must leave the runs most of the time.
         pause_s = max(TELEMETRY_PAUSE_S, 3 * (self._monotonic() - began_s))
+        self._unchanged_s = pause_s / TELEMETRY_PAUSE_S * UNCHANGED_TELEMETRY_S
         self._telemetry, self._next_reading_s = stamp, self._monotonic() + pause_s
         return self._trips - known
 

@@ -12,9 +12,10 @@ from forecasts.sources.entsoe import EntsoeSource
 from forecasts.sources.files import FileSource
 from forecasts.sources.open_meteo import OpenMeteoSolar, OpenMeteoSource
 from forecasts.sources.options import ConfigTable, SourceTable
+from forecasts.sources.scada import ScadaSource
 from forecasts.sources.url import UrlSource
 
-ActualSource = Annotated[FileSource | UrlSource, Field(discriminator="source")]
+ActualSource = Annotated[FileSource | UrlSource | ScadaSource, Field(discriminator="source")]
 WeatherSource = Annotated[FileSource | UrlSource | OpenMeteoSource, Field(discriminator="source")]
 
 

@@ -56,6 +56,9 @@ TEXTS = {
     "telemetry_unreadable": Wording(
         "The telemetry file cannot be read", "{heading}. " + _AS_EXPECTED + " {cause}"
     ),
+    "telemetry_link_down": Wording(
+        "The link {resource} is down", "{heading}: {cause}. A trip among its points is not seen."
+    ),
     "telemetry_quiet": Wording(
         "Telemetry has gone quiet", "{heading}. It has no sound reading {since}. " + _AS_EXPECTED
     ),

@@ -86,4 +86,6 @@ def _is_text_under_commas(mark: str, lines: list[str]) -> bool:
         return mark == "|" and lines[0].count(",") >= lines[0].count(mark)
     commas = lines[first].count(",")
     has_digits = re.search(r"(^|,)\s*\d", lines[first]) is not None
-    return commas > 0 and commas == lines[first - 1].count(",") and has_digits
+    # As in OPC UA's name for a node, `ns=2;s=Power`.
+    joins_pairs = re.search(rf"=[^,]*{re.escape(mark)}\w+=", lines[first]) is not None
+    return commas > 0 and commas == lines[first - 1].count(",") and (has_digits or joins_pairs)

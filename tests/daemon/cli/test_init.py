@@ -7,7 +7,7 @@ from daemon.inspection import inspect_site
 from tests.daemon.sites import at
 
 
-@pytest.mark.parametrize("example", EXAMPLES)
+@pytest.mark.parametrize("example", [name for name in EXAMPLES if name != "scada"])
 def test_each_example_can_be_read_whole(windcommit, tmp_path, example):
     assert windcommit("init", "site", "--example", example).status == 0
     report = inspect_site(tmp_path / "site" / "config.toml", at(0))

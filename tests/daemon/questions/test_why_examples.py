@@ -26,7 +26,7 @@ def best_without(case, unit, step, settings):
     return solve(replace(case, units=units), replace(settings, seed=7)).schedule
 
 
-@pytest.mark.parametrize("example", [None, *EXAMPLES])
+@pytest.mark.parametrize("example", [None, *(name for name in EXAMPLES if name != "scada")])
 def test_the_reason_for_each_start_holds_when_the_opposite_is_forced(tmp_path, example):
     # The larger sites are planned up to the morning peak alone, to keep the test short.
     horizon_h = 10 if example else 24

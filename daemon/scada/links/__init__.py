@@ -1,0 +1,1 @@
+"""One file for each protocol. `interface` says what they have in common."""
