@@ -28,7 +28,9 @@ class Station:
         self.site, self._running = SmallSite(folder), ExitStack()
         hour = (system_clock() - at(0)) // HOUR + 48
         self.start = at(hour)
-        self.site.fleet(unit("A", 10, 200, 10, on_at=100), unit(SPARE, 5, 150, 50, cost_constant=1))
+        idle = [unit(f"Idle {screen}", 0, 1, 900, cost_constant=1) for screen in SCREENS]
+        spare = unit(SPARE, 5, 150, 50, cost_constant=1)
+        self.site.fleet(unit("A", 10, 200, 10, on_at=100), spare, *idle)
         self.site.load(100, hours=range(hour - 2, hour + 12))
         self.site.configure(planning={"horizon_h": 6}, solver={"max_restarts": 1})
         self.site.run(hour - 1)

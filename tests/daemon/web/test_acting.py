@@ -47,20 +47,30 @@ def logged(station, reason):
     return [(e["user"], e["action"]) for e in reversed(events) if e["reason"] == reason]
 
 
-def test_a_trip_is_entered_acknowledged_and_ended(station, ann, vic):
+def test_a_trip_is_entered_and_ended(station, ann, vic):
     why = f"=<i>vibration {ann.screen}"
     ann.choose("A", "Tripped")
     ann.submit("Confirm the trip", Reason=why)
     station.awaits(lambda plan: output(plan, SPARE)[-1] == 100)
     vic.sees("#entries", "A out", why, "ann")
-    ann.sees("#banners", "A is out of service")
-    ann.press("Acknowledge: A is out of service", "#banners")
-    vic.sees("#banners .quiet", "A is out of service", "Acknowledged by ann")
     ann.press("End now: A out", "#entries")
     ann.submit("End now", Reason=why)
     station.awaits(lambda plan: output(plan, "A")[-1] == 100)
     assert logged(station, why) == [("ann", "outage_added"), ("ann", "outage_changed")]
     assert not vic.page.locator("button[name]").count()
+
+
+def test_an_order_and_a_warning_are_acknowledged(station, ann, vic):
+    idle = f"Idle {ann.screen}"
+    station.api("POST", "instructions", unit=idle, status="on")
+    ann.sees("#due", idle)
+    ann.press("Acknowledge", "#receipt")
+    vic.sees("#receipt", "Acknowledged by ann")
+    assert idle in [order["resource"] for order in station.api("GET", "acknowledgements")["orders"]]
+    station.api("POST", "outages", unit=idle)
+    ann.sees("#banners", f"{idle} is out of service")
+    ann.press(f"Acknowledge: {idle} is out of service", "#banners")
+    vic.sees("#banners", f"{idle} is out of service", "Acknowledged by ann")
 
 
 def test_a_derate_is_checked_and_no_operator_overwrites_another(station, ann, vic):
@@ -104,8 +114,10 @@ def test_a_unit_is_held_asked_about_and_let_go(station, ann, vic):
 
 
 def test_a_correction_that_leaves_load_short_says_so_and_its_warning_returns(station, ann, vic):
+    # Each screen's shortfall is worse than what the one before it acknowledged.
+    mw = 300 + 100 * list(SCREENS).index(ann.screen)
     ann.press("Correct", "#tools")
-    ann.fill(Correction="Add to it", Amount="270", From=station.local(4), Until=station.local(5))
+    ann.fill(Correction="Add to it", Amount=f"{mw}", From=station.local(4), Until=station.local(5))
     ann.press("Enter")
     ann.sees("#dialog", "Something would be short")
     assert station.api("GET", "corrections")["corrections"] == []
@@ -114,8 +126,8 @@ def test_a_correction_that_leaves_load_short_says_so_and_its_warning_returns(sta
     ann.use(ann.page.get_by_role("button", name="Acknowledge: Load not served"))
     vic.sees("#banners", "Load not served", "Acknowledged by ann")
     (entry,) = station.api("GET", "corrections")["corrections"]
-    station.api("PATCH", f"corrections/{entry['id']}", version=entry["version"], shift=400)
-    vic.sees("#banners", "150", "This is worse than was acknowledged")
+    station.api("PATCH", f"corrections/{entry['id']}", version=entry["version"], shift=mw + 50)
+    vic.sees("#banners", "This is worse than was acknowledged")
 
 
 def test_a_what_if_stands_beside_the_plan_and_is_applied(station, ann, vic):

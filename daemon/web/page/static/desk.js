@@ -1,6 +1,8 @@
 // Who is at the page, and what operators have entered and acknowledged. A saved file has none of it.
 
-import { el } from "dom.js";
+import { byId, el, update } from "dom.js";
+import { MINUTE_MS } from "time.js";
+import { ordersAhead } from "timeline.js";
 
 export const desk = { session: {}, zone: null, now: null, current: null, entries: [], targets: [], warnings: [], orders: [], lastEvent: null };
 
@@ -12,10 +14,19 @@ export const actionButton = (text, action, subject, properties = {}) =>
 
 export const signed = ({ user, time }) => `${user}, ${desk.zone.time(time)}`;
 
-/** Who has acknowledged these orders, or else a button to do so. Each is `{resource, at}`. */
-export function orderReceipt(orders) {
+/** Under "Due now": who has acknowledged the orders and withdrawals that have fallen due, or a button to do so. */
+export function showReceipt(shown) {
+  const { given = [], now } = shown;
+  const latest = ({ due, withdrawn_at }) => Date.parse(Date.parse(withdrawn_at) <= now ? withdrawn_at : due);
+  const switches = given.filter(({ until }) => now < Date.parse(until)).map((order) => [order.unit, latest(order)]);
+  const calls = ordersAhead(shown).filter((order) => order.notice_min > 0).map(({ unit, plan, step, notice_min }) => [unit, plan.names.instant(step) - notice_min * MINUTE_MS]);
+  const due = [...switches, ...calls].filter(([, at]) => shown.position != null && at <= now).sort(([, a], [, b]) => b - a);
+  update(byId("receipt"), receiptOf(due.map(([resource, at]) => ({ resource, at: new Date(at - (at % 1000)).toJSON() })))); // The log keeps whole seconds.
+}
+
+function receiptOf(orders) {
   const receipt = ({ resource, at }) => desk.orders.find((each) => each.resource === resource && Date.parse(each.at) === Date.parse(at));
   const open = orders.filter((order) => !receipt(order)).map((order) => ({ code: "order", ...order }));
   if (open.length) return actionButton("Acknowledge", "acknowledge", open);
-  return orders.length > 0 && el("span", { className: "receipt" }, `Acknowledged by ${signed(receipt(orders[0]))}`);
+  return orders.length > 0 && el("span", { className: "muted" }, `Acknowledged by ${signed(receipt(orders[0]))}`);
 }

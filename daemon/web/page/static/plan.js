@@ -7,6 +7,7 @@ import { chartCard, logCard, showCards, showFigures, tableCard } from "cards.js"
 import { drawChart, nowMarker } from "chart.js";
 import { drawCommitment } from "commitment.js";
 import { curveCards, drawCurves } from "curves.js";
+import { showReceipt } from "desk.js";
 import { bodyOf, byId, muted, update } from "dom.js";
 import { showDue } from "due.js";
 import { count } from "format.js";
@@ -60,6 +61,7 @@ export function switchView(name) {
 
 function showPresent(shown) {
   showDue(shown);
+  showReceipt(shown);
   showNext(shown);
   showSetpoints(shown);
 }
