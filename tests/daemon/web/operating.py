@@ -103,7 +103,11 @@ class Operator:
                 self._tab_to(field)
                 if not (is_list or is_time):
                     self.page.keyboard.press("Control+A")
-                self.page.keyboard.type(f"{value:%m%d%Y\t%I%M%p}" if is_time else value)
+                self.page.keyboard.type(f"{value:%m%d%Y}" if is_time else value)
+                if is_time:
+                    for key in ["ArrowLeft"] * 3 + ["ArrowRight"] * 3:
+                        self.page.keyboard.press(key)
+                    self.page.keyboard.type(f"{value:%I%M%p}")
             elif is_list:
                 field.select_option(label=value)
             else:
