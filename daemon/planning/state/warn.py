@@ -126,6 +126,8 @@ def of_silence(
     is_quiet: bool | None,
     silent: Sequence[Measured],
 ) -> None:
+    for name, cause in telemetry.links_down.items() if telemetry else ():
+        warnings.add("telemetry_link_down", name, cause=cause)
     if telemetry and telemetry.problem:
         warnings.add("telemetry_unreadable", cause=telemetry.problem)
     elif is_quiet:
