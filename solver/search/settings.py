@@ -12,7 +12,7 @@ class Settings:
 
     With a previous plan, each unit-hour that changes in the first `steady_hours` must save
     `steady_saving` of the plan's cost, or of 100 mean units' in a larger fleet. Zero ignores
-    the previous plan.
+    the previous plan. With a hedge, an added hour must save less, the smaller the unit is.
 
     `swarm_only` leaves out branch and bound; prices, linear programs and splicing still run.
     `exact_only` plans with HiGHS alone, to within 1%: a stopgap while the kernels compile.

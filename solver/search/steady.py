@@ -39,6 +39,10 @@ def with_previous(
     early = np.arange(case.steps) < settings.steady_hours * problem.steps_an_hour
     charged_cost = abs(cost) * min(1, _MOST_CHARGED_UNITS / len(case.units))
     charge = early * settings.steady_saving * charged_cost * case.step_h
+    if case.hedge:
+        # Reserve is worth a price per MW, so a whole charge would bar small units from giving it.
+        size = fleet.max_mw / (fleet.max_mw.max() or 1.0)
+        charge = charge * np.where(statuses < 0, size[:, None], 1.0)
     clinging = charge + np.abs(fleet.kink_cost[:, :1]) / 2
     favouring = _with_bias(problem, -statuses * clinging)
     return _with_bias(problem, -statuses * charge), PreviousPlan(statuses, favouring)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.resize import resized
-from solver import VARIANTS, Settings, solve, validate
+from solver import VARIANTS, ReserveBlock, Settings, solve, validate
 from solver.milp.part import Goal
 from solver.problem.build import build_problem
 from tests.solver.random_cases import random_case
@@ -134,6 +134,18 @@ def test_the_previous_commitment_stays_unless_a_change_saves_enough(saving, runs
     schedule = planned(case([100] * 3, old, new), settings, previous=previous)
     assert schedule.thermal[runs].on == (True,) * 3
     assert schedule.lower_bound <= 3000
+
+
+@pytest.mark.parametrize(
+    ("was_planned", "worth", "runs"), [(False, 10, True), (False, 4.2, False), (True, 1, True)]
+)
+def test_steadiness_does_not_keep_a_small_unit_from_giving_reserve(was_planned, worth, runs):
+    """Its 20 MW cost 80. A change is charged 200, but adding a twentieth of the large unit 10."""
+    hedge = (ReserveBlock(firm_wind_mw=0, need_mw=20, price=worth),)
+    plant = case([400], unit("large", 100, 400, 10), unit("small", 8, 20, 20), hedge=hedge)
+    settings = replace(FEW_RESTARTS, steady_saving=0.05)
+    schedule = planned(plant, settings, previous={"large": [True], "small": [was_planned]})
+    assert schedule.thermal["small"].on == (runs,)
 
 
 def test_a_large_fleets_cost_does_not_freeze_its_commitment():
