@@ -38,8 +38,9 @@ def describe_plant(config: Config, plant: PlantFiles) -> Iterator[str]:
         yield f"Fuel {fuel.name}: burnt by {some_of(users) if users else 'no unit'}"
     for storage in config.storage:
         yield f"Storage {storage.name}: {storage.discharge_mw:,g} MW, {storage.capacity_mwh:,g} MWh"
-    if config.trade:
-        yield f"Trades: {some_of([trade.name for trade in config.trade])}"
+    loads = {load.name for load in config.flexible_load}
+    if trades := [trade.name for trade in config.trade if trade.name not in loads]:
+        yield f"Trades: {some_of(trades)}"
     headers: dict[str, list[str]] = {}
     for column in plant.unused_columns:
         headers.setdefault(column.file, []).append(repr(column.header))

@@ -12,12 +12,13 @@ from daemon.planning.case.grid_code import with_grid_code
 from daemon.planning.case.members import Members
 from daemon.planning.case.rules import parts_of
 from daemon.planning.case.steps import Steps
-from daemon.planning.case.terms import Sums, sentence
+from daemon.planning.case.terms import Sums, amount_in_words, sentence
 from daemon.planning.site import PlantFiles
 from daemon.planning.state import Past, carry_state
 from daemon.warnings import WarningCollector, sentences
 from forecasts import PreparedForecast
 from solver import Case, ReserveProduct, Rule, Term, value_at
+from solver.model.rule import COUNTED
 
 _TOLERANCE = 0.01
 
@@ -35,7 +36,12 @@ def inspect_rules(
     case = build_case(config, plant, state, forecasts, past.start, unheard)
     case, records = with_grid_code(case, config, plant, state, steps)
     members, sums, found = Members(config, plant), Sums(config, plant.fleet, case), []
+    loads = {load.name: load for load in config.flexible_load}
     for table in config.rules:
+        if load := loads.get(table.name):
+            daily, most = amount_in_words(load.daily_mwh, "MWh"), amount_in_words(load.max_mw, "MW")
+            found.append(f"Flexible load {load.name}: It takes {daily} a day, at up to {most}.")
+            continue
         parts = parts_of(table, members)
         words = sentence(table, parts, sums.unit(table, parts), each=table.each)
         found.append(f"Rule {table.name}: {words}")
@@ -43,6 +49,8 @@ def inspect_rules(
     found += [f"Reserve product {each.name}: {each.sentence}" for each in products]
     found += [f"Trip group {each.name}: {some_of(each.members)}" for each in case.trip_groups]
     warnings, problems = list(sentences(steps.warnings.records, "warning")), list[str]()
+    warnings += _lone_trips(config, members, case)
+    warnings += _days_cut_short(config)
     if per_mw := case.inertia_per_trip_mw:
         found.append(f"RoCoF: a trip must leave {per_mw:.4g} MW·s of inertia for each MW lost")
         if not any([u.inertia for u in case.units] + [s.inertia for s in case.storage]):
@@ -57,6 +65,38 @@ def inspect_rules(
             text = f"no schedule can meet the {what}: at {at} {missed[0][1]}"
             (problems if is_lasting else warnings).append(text)
     return found, warnings, [*problems, *_contradictions(case)]
+
+
+def _days_cut_short(config: Config) -> Iterator[str]:
+    """A plan that cannot see a day's end cannot save its allowance for the best hours."""
+    daily = [
+        table.name
+        for table in config.rules
+        if table.per == "day" and any(term.quantity not in COUNTED for term in table.all_terms)
+    ]
+    if daily and (horizon_h := config.planning.horizon_h) < 24:
+        yield (
+            f"plans of {horizon_h} h share out the day's amount of {some_of(daily)} by the hour, "
+            "and not by when it is worth most. Set planning.horizon_h to 24 or more"
+        )
+
+
+def _lone_trips(config: Config, members: Members, case: Case) -> Iterator[str]:
+    """Where trips are covered, a gas turbine's takes some or all of its steam turbine's output."""
+    shares = (product.trip_share for product in config.reserve_product)
+    if not (config.reserve.cover_trips or config.reserve.rocof_hz_per_s or any(shares)):
+        return
+    for cycle in config.combined_cycle:
+        turbines, [steam] = (
+            [each.name for each in members.of(words, ("unit",), "is no unit of the fleet")]
+            for words in (cycle.gas_turbines, (cycle.steam_turbine,))
+        )
+        grouped = {name for g in case.trip_groups if steam in g.members for name in g.members}
+        if lone := [name for name in turbines if name not in grouped]:
+            yield (
+                f"a trip of {some_of(lone)} also takes output from {steam}, and plans do not cover "
+                f"that. Put each in a group with {steam}, under reserve.trip_groups"
+            )
 
 
 def _beyond_reach(rule: Rule, sums: Sums, case: Case) -> Iterator[tuple[int, str]]:

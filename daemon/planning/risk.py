@@ -33,8 +33,12 @@ _WARNED_CHANCE = 0.05
 
 
 def gated_trades(config: Config) -> set[str]:
-    """The trades whose flow cannot be changed once their step has come."""
-    return {trade.name for trade in config.trade if trade.notice_h}
+    """The trades whose flow cannot be changed once their step has come.
+
+    A flexible load is among them: cutting it would be free power, and it would never be made up.
+    """
+    gated = {trade.name for trade in config.trade if trade.notice_h}
+    return gated | {load.name for load in config.flexible_load}
 
 
 class RunRisk:

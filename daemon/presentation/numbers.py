@@ -10,7 +10,9 @@ def amount(value: float, unit: str = "") -> str:
     size = abs(value)
     digits = 0 if size >= 100 or size < LEAST_MW else 1 if size >= 1 else 3
     text = fixed(value, digits)
-    return f"{text.rstrip('0').rstrip('.') if digits else text} {unit}".rstrip()
+    text = text.rstrip("0").rstrip(".") if digits else text
+    is_one_of = text == "1" and unit in ("units", "starts", "stops")
+    return f"{text} {unit[:-1] if is_one_of else unit}".rstrip()
 
 
 def fixed(value: float, digits: int) -> str:

@@ -42,7 +42,11 @@ def reserve_product(
         sell_price=compact([max(0.0, price) for price in values("sell_price")]),
         sell_max_mw=compact(values("sell_max_mw")),
     )
-    return product, RuleRecord(name=table.name, sentence=_sentence(table, most_mw))
+    # A limit above a unit's size says nothing.
+    shown_mw = most_mw | {
+        u.name: math.inf for u in case.units if u.max_mw <= most_mw.get(u.name, -1)
+    }
+    return product, RuleRecord(name=table.name, sentence=_sentence(table, shown_mw))
 
 
 def _sentence(table: ReserveProductConfig, most_mw: Mapping[str, float]) -> str:

@@ -138,7 +138,8 @@ class Rules(Topic):
 
 def _limits(least: float | None, most: float | None, unit: str) -> str:
     if least is not None and most is not None:
-        return f"{amount(least)} to {amount(most, unit)}"
+        low = "exactly" if amount(least) == amount(most) else f"{amount(least)} to"
+        return f"{low} {amount(most, unit)}"
     return (
         f"at most {amount(most, unit)}"
         if most is not None

@@ -1,7 +1,9 @@
-"""Trades: cables and markets. Buying is positive, and selling negative."""
+"""Trades: cables, markets and flexible loads. Buying is positive, and selling negative."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from functools import cached_property
 
+from daemon.common.names import some_of
 from daemon.presentation.colours import TRADE, shade
 from daemon.presentation.numbers import amount, money
 from daemon.presentation.parts import Chart, Figure, ResourcePower, Series, StepColumn
@@ -27,18 +29,25 @@ class Trades(Topic):
         return visible(*few(self._flows(), "Trades"))
 
     def totals(self) -> Iterator[StepColumn]:
-        yield StepColumn("Import", self.each_step("trade_mw"))
+        if self._markets:
+            yield StepColumn("Import", self._sum_mw(self._markets))
+        if self._loads:
+            yield StepColumn("Flexible load", [-mw for mw in self._sum_mw(self._loads)])
 
     def columns(self) -> Iterator[StepColumn]:
         yield StepColumn("trade_mw", self.each_step("trade_mw"))
         yield StepColumn("trade_cost", self.each_step("trade_cost"), accrues=True)
 
     def figures(self) -> Iterator[Figure]:
-        flows_mw = [mw for series in self.schedule.trade_mw.values() for mw in series]
+        flows_mw = [mw for name in self._markets for mw in self.schedule.trade_mw[name]]
         bought, sold = (self.mwh(max(0.0, sign * mw) for mw in flows_mw) for sign in (1, -1))
         cost = sum(self.each_step("trade_cost"))
         net = f"net {'income' if cost < 0 else 'cost'} {money(abs(cost), self.style.currency)}"
-        yield Figure("Bought", amount(bought, "MWh"), f"{amount(sold, 'MWh')} sold, {net}")
+        if self._markets:
+            yield Figure("Bought", amount(bought, "MWh"), f"{amount(sold, 'MWh')} sold, {net}")
+        if self._loads:
+            taken = amount(-self.mwh(self._sum_mw(self._loads)), "MWh")
+            yield Figure("Flexible load", taken, some_of(self._loads))
 
     def charts(self) -> Iterator[Chart]:
         steps, trades = range(self.case.steps), self.case.trades
@@ -53,6 +62,28 @@ class Trades(Topic):
         ]
         if series := visible(*few(self._flows(), "All trades"), *limits):
             yield Chart("trades", "Trades, buying above zero", "MW", series)
+
+    @cached_property
+    def _loads(self) -> list[str]:
+        """A flexible load only takes power, for nothing, under a rule that has its own name."""
+        ruled = {rule.name for rule in self.case.rules}
+        return [
+            trade.name
+            for trade in self.case.trades
+            if trade.name in ruled
+            and not any(
+                value_at(trade.max_mw, step) or value_at(trade.sell_price or 0.0, step)
+                for step in range(self.case.steps)
+            )
+        ]
+
+    @cached_property
+    def _markets(self) -> list[str]:
+        return [trade.name for trade in self.case.trades if trade.name not in self._loads]
+
+    def _sum_mw(self, names: Collection[str]) -> list[float]:
+        flows_mw = (self.schedule.trade_mw[name] for name in names)
+        return [sum(step) for step in zip(*flows_mw, strict=True)]
 
     def _flows(self) -> list[Series]:
         return [

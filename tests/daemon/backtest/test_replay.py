@@ -252,3 +252,12 @@ def test_a_unit_that_needs_notice_is_ordered_in_time_and_comes_that_much_after_a
     assert outcome.schedule.thermal["dear"].power_mw[:7] == pytest.approx([0, 0, 0, 0, 4, 30, 30])
     assert outcome.unserved_mw[:7] == pytest.approx([0, 0, 30, 30, 26, 0, 0])
     assert not any(outcome.late_starts)
+
+
+def test_a_flexible_load_takes_its_energy_also_when_the_wind_falls_short(folder):
+    folder.write("came.csv", [50] * 72)
+    load = '[[flexible_load]]\nname = "Pumps"\nmax_mw = 10\ndaily_mwh = 120\n'
+    folder.edit("[planning]", f"{load}[planning]")
+    outcome = replayed(folder, backtest.daily)
+    assert sum(outcome.schedule.trade_mw["Pumps"]) == pytest.approx(-120, abs=0.01)
+    assert outcome.cost == pytest.approx(10 * (24 * 80 + 120), abs=0.5)

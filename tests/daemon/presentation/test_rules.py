@@ -112,3 +112,19 @@ def test_why_names_the_rule_behind_curtailment():
     held, free = (why_power(solved, farm, step, settings) for step in (0, 1))
     assert (held.reason, free.reason) == ("shortfall", "forecast")
     assert "10 MW of wind is curtailed: the rule Cable." in describe_power_answer(held, Style())
+
+
+def test_a_flexible_load_is_no_sale(small_site, capsys):
+    small_site.configure(
+        planning={"horizon_h": 4},
+        flexible_load=[{"name": "Pumps", "max_mw": 10, "daily_mwh": 120}],
+        trade=[{"name": "Cable", "export_mw": 2, "sell_price": 500}],
+        reserve_product=[{"name": "Fast", "need_mw": 5}],
+        rule=[{"name": "Crew", "of": ["A"], "quantity": "start", "maximum": 1}],
+    )
+    print_plan(small_site.run(0), "UTC")
+    lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
+    assert "Flexible load 20 MWh (Pumps)" in lines
+    for words in ("(8 MWh sold,", "Reserve Needed Import Flexible load Price", "exactly 20 MWh"):
+        assert any(words in line for line in lines)
+    assert "Crew 0 starts at most 1 start 1 start to spare" in lines

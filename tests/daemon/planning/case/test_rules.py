@@ -243,3 +243,31 @@ def test_instructions_in_mw_hold_any_resource_and_tell_what_they_miss(site):
     assert [each.followed for each in plan.conditions.instructions] == [True, True, True, False]
     assert "hold Cable at 5 MW or more cannot be followed" in plan.warnings[0]
     assert site.database.latest_plan() == plan
+
+
+def test_check_warns_of_a_gas_turbine_that_trips_without_its_steam_turbine(site):
+    site.fleet(unit("G1", 10, 200, 10), unit("G2", 10, 200, 10), unit("ST", 5, 90, 1))
+    cycle = {"name": "CC", "gas_turbines": ["G1", "G2"], "steam_turbine": "ST", "steam_share": 0.5}
+
+    def warned(**reserve):
+        site.configure(combined_cycle=[cycle], reserve=reserve)
+        return [line.split(" also")[0] for line in check(site).warnings if "trip_groups" in line]
+
+    assert warned(base_mw=1) == []
+    assert warned(cover_trips=True) == ["a trip of G1, G2"]
+    assert warned(cover_trips=True, trip_groups={"T": ["G1", "ST"]}) == ["a trip of G2"]
+    assert warned(cover_trips=True, trip_groups={"T": ["G1", "G2", "ST"]}) == []
+
+
+def test_check_gives_no_provider_more_than_its_size(site):
+    site.fleet(unit("A", 10, 200, 10, ramp_mw=600), unit("B", 5, 40, 20, ramp_mw=600))
+    site.configure(reserve_product=[{"name": "P", "need_mw": 5, "response_s": 900}])
+    assert check(site).found[-1].endswith("It comes from A (150 MW), B.")
+
+
+@pytest.mark.parametrize(
+    ("horizon_h", "quantity", "warns"), [(12, "power", 1), (24, "power", 0), (12, "start", 0)]
+)
+def test_check_warns_if_no_plan_sees_a_whole_day_of_an_allowance(site, horizon_h, quantity, warns):
+    site.configure(rule=[ENERGY | {"quantity": quantity}], planning={"horizon_h": horizon_h})
+    assert sum("planning.horizon_h" in line for line in check(site).warnings) == warns
