@@ -26,4 +26,7 @@ def clear_cache() -> None:
 
 # Called from kernels alone, and cached within them. Wrappers would double the time to compile.
 inner = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+# For those that make no array. Counting references to all of a fleet's arrays would take a third
+# of their time.
+borrowing = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 inlined = njit(error_model="numpy", inline="always")

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.decomposition.levels import Levels
 from solver.decomposition.workspace import Lines, Needs, PricedRows, Scratch, SubproblemSolutions
-from solver.jit import inlined, inner, kernel
+from solver.jit import borrowing, inlined, kernel
 from solver.problem.arrays import Flags, Floats, Ints
 from solver.problem.infeeds import NO_BUS, Infeeds
 from solver.problem.quantities import DOWN, FALL, FUEL, INERTIA, ON, POWER, RISE, START, STOP, UP
@@ -31,7 +31,7 @@ def _reserve_gain(offer: float, rho: float, room_mw: float) -> float:
     return (offer - 0.5 * rho * room_mw) * room_mw
 
 
-@inner
+@borrowing
 def _price_levels(
     fleet: FleetArrays, levels: Levels, unit: int, offer: Floats, rho: Floats, scratch: Scratch
 ) -> bool:
@@ -78,7 +78,7 @@ def _best_level(
     return best, choice
 
 
-@inner
+@borrowing
 def _price_moves(
     fleet: FleetArrays, levels: Levels, unit: int, offers: Floats, rho: float, scratch: Scratch
 ) -> int:
@@ -157,11 +157,10 @@ def _start_cost(fleet: FleetArrays, unit: int, step: int, off_steps: int) -> flo
     return fleet.start_cost[unit, off_steps] + fuel_cost
 
 
-@inner
+@borrowing
 def _price_switches(fleet: FleetArrays, unit: int, offer: Floats, scratch: Scratch) -> bool:
     """Fill in the extras of starts and stops. Returns whether any could pay for running."""
     steps, rho, counts = offer.shape[1], scratch.energy_rho, False
-    least_start_cost = min(fleet.start_cost[unit].min(), fleet.first_start_cost[unit].min())
     for step in range(steps):
         start, stop = -offer[START, step], -offer[STOP, step]
         for age in range(1, min(fleet.run_up_mw.shape[1], step) + 1):
@@ -174,12 +173,12 @@ def _price_switches(fleet: FleetArrays, unit: int, offer: Floats, scratch: Scrat
             stop -= (offer[POWER, step + age] - 0.5 * rho[step + age] * mw) * mw
         stop += 0.0 if fleet.out[unit, step] else fleet.stop_cost[unit]
         scratch.start_extra[step], scratch.stop_extra[step] = start, stop
-        counts |= min(start + least_start_cost, stop) < 0.0
+        counts |= min(start, stop) < 0.0
         counts |= fleet.run_down_left_mw[unit, step] > 0.0
     return counts or (fleet.was_on[unit] and scratch.stop_extra[0] > 0.0)
 
 
-@inner
+@borrowing
 def _add_switches(fleet: FleetArrays, unit: int, on: Flags, supply_mw: Floats) -> float:
     """Write the starts, the stops and their power. Returns what the stops cost."""
     steps, was_on, cost = len(on), fleet.was_on[unit], 0.0
@@ -200,7 +199,7 @@ def _add_switches(fleet: FleetArrays, unit: int, on: Flags, supply_mw: Floats) -
     return cost
 
 
-@inner
+@borrowing
 def _run_forward(fleet: FleetArrays, unit: int, states: int, ages: int, scratch: Scratch) -> int:
     """Find the cheapest way to each state. A unit may stop once on for `ages` steps.
 
@@ -279,7 +278,7 @@ def _run_forward(fleet: FleetArrays, unit: int, states: int, ages: int, scratch:
     return earliest
 
 
-@inner
+@borrowing
 def _trace_back(
     fleet: FleetArrays, unit: int, states: int, ages: int, earliest: int, scratch: Scratch
 ) -> tuple[float, bool]:
@@ -319,7 +318,7 @@ def _trace_back(
     return total, long_enough
 
 
-@inner
+@borrowing
 def _plan_unit(
     fleet: FleetArrays, levels: Levels, unit: int, offer: Floats, rho: Floats, scratch: Scratch,
     on: Flags, supply_mw: Floats,
@@ -397,7 +396,7 @@ def respond(
     return values
 
 
-@inner
+@borrowing
 def _add_line_duals(
     lines: Lines, bus: int, from_bus: int, rho: float, price: Floats, curvature: Floats
 ) -> None:
@@ -412,7 +411,7 @@ def _add_line_duals(
             curvature[step] += rho * factor * factor * (above > below)
 
 
-@inner
+@borrowing
 def _add_flows(lines: Lines, bus: int, from_bus: int, change_mw: Floats) -> None:
     for limit in range(len(lines.line_duals)):
         factor = lines.factor[bus, limit] - (from_bus != NO_BUS) * lines.factor[from_bus, limit]
@@ -450,7 +449,7 @@ def add_row_prices(
                 curvature[step] += rho * (weight * per_mw) ** 2
 
 
-@inner
+@borrowing
 def _add_to_rows(rows: PricedRows, resource: int, quantities: Floats, sign: float) -> None:
     for entry in range(rows.first_entry[resource], rows.first_entry[resource + 1]):
         amount = quantities[rows.quantity[entry], rows.step[entry]]
@@ -462,7 +461,7 @@ def _offer(needs: Needs, service: int, step: int) -> float:
     return needs.prices[service, step] + needs.rho[service] * needs.lack_mw[service, step]
 
 
-@inner
+@borrowing
 def _wind_charge(system: System, needs: Needs, step: int, wind_mw: float) -> tuple[float, float]:
     """What the reserve for one more MW of wind costs, and how fast that rises."""
     slope = curvature = 0.0
@@ -479,7 +478,7 @@ def _wind_charge(system: System, needs: Needs, step: int, wind_mw: float) -> tup
     return slope, curvature
 
 
-@inner
+@borrowing
 def _move_wind(system: System, needs: Needs, step: int, wind_mw: Floats, by_mw: float) -> None:
     for service in (UP, DOWN):
         bend = needs.wind_quadratic[service, step] * (2 * wind_mw[step] + by_mw)
@@ -491,7 +490,7 @@ def _move_wind(system: System, needs: Needs, step: int, wind_mw: Floats, by_mw: 
     wind_mw[step] += by_mw
 
 
-@inner
+@borrowing
 def _plan_infeed(
     infeeds: Infeeds, row: int, system: System, needs: Needs, lines: Lines, rows: PricedRows,
     solutions: SubproblemSolutions, work: Floats,
@@ -521,7 +520,7 @@ def _plan_infeed(
     _add_to_rows(rows, resource, work[2:], 1.0)
 
 
-@inner
+@borrowing
 def _replan_unit(
     fleet: FleetArrays, levels: Levels, unit: int, needed: Flags, needs: Needs, lines: Lines,
     rows: PricedRows, scratch: Scratch, solutions: SubproblemSolutions, offer: Floats, work: Floats,

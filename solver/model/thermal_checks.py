@@ -6,7 +6,6 @@ from itertools import pairwise
 
 from solver.model.series import MAX_COST, MAX_MW, TOLERANCE_H, TOLERANCE_MW, series_problems
 from solver.model.thermal import PiecewiseCost, QuadraticCost, ThermalUnit
-from solver.model.unit_rules import best_commitment
 
 MAX_VALVE_POINTS = 1_000
 _ROUNDING_SHARE = 1e-3  # of a unit's maximum: how far short of it a published curve may end
@@ -51,6 +50,9 @@ def start_problems(unit: ThermalUnit, steps: int, step_h: float) -> Iterator[str
         yield "it is on, and also in a run-down"
     if (order_h := unit.ordered_start_h) is None:
         return
+    # Here, so that a command which only reads a plan does not wait for NumPy to load.
+    from solver.model.unit_rules import best_commitment
+
     if not (0 <= order_h < math.inf and abs(math.remainder(order_h, step_h)) < TOLERANCE_H):
         yield f"its ordered start, at {order_h:g} h, is not at the start of a step"
     elif (
