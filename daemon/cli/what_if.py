@@ -61,6 +61,9 @@ def what_if(
     wind_scale: Annotated[
         float, typer.Option(metavar="X", callback=_scale, help="Multiply the wind power.")
     ] = 1.0,
+    ignore_notice: Annotated[
+        bool, typer.Option("--ignore-notice", help="Set notice, run-ups and orders aside.")
+    ] = False,
     since: Annotated[
         str | None, typer.Option("--from", metavar="T", help=f"{TIME_HELP} Default: the start.")
     ] = None,
@@ -85,6 +88,7 @@ def what_if(
         load_scale=load_scale,
         wind_scale=wind_scale,
         rules=_rule_changes(plan, drop or [], limit or [], price or []),
+        ignores_notice=ignore_notice,
     )
     if both := [name for name in change.held_on if change.limits_mw.get(name) == 0]:
         raise UsageError(f"{both[0]} cannot be both out and on")
@@ -180,6 +184,8 @@ def _phrases(change: "WhatIfChange") -> Iterator[str]:
     for name, limits in change.rules.limits.items():
         yield f"the limit of {name} is {' to '.join(f'{each:g}' for each in limits)}"
     yield from (f"the price of {name} is {each:g}" for name, each in change.rules.prices.items())
+    if change.ignores_notice:
+        yield "no start needs notice"
     for what, scale in (("load", change.load_scale), ("wind", change.wind_scale)):
         if scale != 1:
             yield f"{what} is {scale:g} times the forecast"

@@ -43,7 +43,8 @@ def _amounts(plan: Plan, step: int, hours: float, from_its_start: bool) -> dict[
     """What some hours of a step add. A plan with shorter steps can take over in mid-step."""
     account = plan.accounts[step]
     share = hours / plan.case.step_h
-    cost = share * (account.cost - account.start_cost) + account.start_cost * from_its_start
+    once = account.start_cost + account.stop_cost
+    cost = share * (account.cost - once) + once * from_its_start
     return {
         "cost": cost,
         # A counter cannot fall, so a step that earns more than it costs has one of its own.

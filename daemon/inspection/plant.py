@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from daemon.common.names import some_of
 from daemon.config import Config
+from daemon.inspection.starts import notice_warnings
 from daemon.planning.site import PlantFiles
 from forecasts import PreparedForecast
 from solver import ThermalUnit
@@ -52,6 +53,7 @@ def plant_warnings(config: Config, plant: PlantFiles) -> Iterator[str]:
     units = units_in_service(plant)
     yield from _fuel_warnings(config, plant, units)
     yield from _scale_warnings(config, plant, units)
+    yield from notice_warnings(config, units)
     inertia, needed = sum(unit.inertia for unit in units), config.reserve.inertia_minimum
     inertia += sum(storage.inertia for storage in config.storage)
     if inertia < needed:

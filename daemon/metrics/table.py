@@ -170,6 +170,11 @@ METRICS: dict[str, list[tuple[str, str, str]]] = {
             "status.newest_reading",
             "The stamp of the newest sound reading; absent if there is none from the last 24 hours",
         ),
+        (
+            "plan_orders{status}",
+            "status.orders",
+            "Starts that need notice: `planned`, `ordered` or `late`",
+        ),
         ("plan_outages", "status.outages", "Outages and derates that touch the plan"),
         (
             "plan_instructions_not_followed",

@@ -7,10 +7,12 @@ from typing import Self
 
 from daemon.presentation.parts import Order
 from daemon.presentation.topics.thermal import orders_of
+from daemon.records.orders import StartOrder
 from daemon.records.plan import Plan
 
 # The least time for which an order is shown, and so is its withdrawal.
 ORDER_TIME = timedelta(minutes=15)
+CALL_OFF_TIME = timedelta(hours=1)
 
 
 @dataclass(frozen=True)
@@ -34,12 +36,13 @@ class Commitment:
     made_at: datetime
     orders: Sequence[Order]
     on: Mapping[str, Sequence[bool]]
+    starts: Sequence[StartOrder]
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
         on = {name: each.on for name, each in plan.schedule.thermal.items()}
         made_at = plan.ran_at + timedelta(seconds=plan.seconds)
-        return cls(plan.start, plan.step, made_at, orders_of(plan), on)
+        return cls(plan.start, plan.step, made_at, orders_of(plan), on, plan.conditions.orders)
 
     @property
     def takes_over(self) -> datetime:
@@ -50,10 +53,25 @@ class Commitment:
         return (step < len(on) and bool(on[step])) == (order.action == "start")
 
 
+def _called_off(plan: Commitment, following: Commitment) -> Iterator[GivenOrder]:
+    """The starts that had been ordered, and that the following plan no longer waits for."""
+    at, kept = following.takes_over, {(each.unit, each.order_by) for each in following.starts}
+    for start in plan.starts:
+        is_on = any(following.on.get(start.unit, ())[:1])
+        if (
+            start.order_by < at < start.online_at
+            and not is_on
+            and (start.unit, start.order_by) not in kept
+        ):
+            yield GivenOrder(start.unit, "order", 0.0, start.order_by, at + CALL_OFF_TIME, at)
+
+
 def given_orders(plans: Sequence[Commitment]) -> Iterator[GivenOrder]:
     """The plans come in the order in which they were made."""
     for index, plan in enumerate(plans):
         later = plans[index + 1 :]
+        if later and plan.takes_over < later[0].takes_over:
+            yield from _called_off(plan, later[0])
         for order in plan.orders:
             begins = plan.start + order.step * plan.step
             due = max(begins, plan.made_at)

@@ -27,7 +27,7 @@ class Style:
 class ResourcePower:
     """Anything with a setpoint. Its power is None while it is off.
 
-    `out` and `derated` list steps.
+    `out` and `derated` list steps, and `passing` those of a unit's run-up or run-down.
     """
 
     kind: str
@@ -37,16 +37,20 @@ class ResourcePower:
     max_mw: float = 0.0
     out: Sequence[int] = ()
     derated: Sequence[int] = ()
+    passing: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
 class Order:
-    """A unit starts, stops, or goes out of service."""
+    """A unit starts, stops, or goes out of service. A start's minutes count back from `step`."""
 
     step: int
     action: Literal["start", "stop", "out"]
     unit: str
     power_mw: float
+    notice_min: int = 0
+    run_up_min: int = 0
+    late_min: int = 0
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,10 @@ def print_plan(
         print(f"Until then, run {lead_in[0].plan.id} is in force. Its steps come first below.")
     _print_verdict(ahead, describe_assumptions(plan.figures))
     _print_section("Warnings", [each.text for each in warnings_of(plan, Style(timezone))])
-    print(f"\n{printable(_due(ahead[0], tables))}\n")
+    print(f"\n{printable(_due(ahead[0], tables))}")
+    if under_way := "; ".join(tables.under_way(ahead[0])):
+        print(f"Under way: {printable(under_way)}")
+    print()
     rows = _worth_a_row(steps, ahead[0], tables, zone)
     tables.print_totals(rows)
     tables.print_setpoints(rows, in_full=False)

@@ -17,6 +17,7 @@ from daemon.presentation.numbers import amount, duration, fixed, money
 from daemon.presentation.parts import Style
 from daemon.presentation.tables import local_time
 from solver import Finding, RequirementCheck
+from solver.model.unit_rules import start_lead_h
 
 if TYPE_CHECKING:
     from daemon.questions.why import WhyAnswer
@@ -42,7 +43,34 @@ def answer_to_json(answer: "WhyAnswer", style: Style) -> dict[str, Any]:
 def describe_answer(answer: "WhyAnswer", style: Style) -> str:
     opposite = answer.opposite
     reason = _weighed(answer, opposite, style) if opposite else [_held(answer, style)]
-    return "\n".join([_status(answer, style), *reason])
+    return "\n".join([_status(answer, style), *reason, *_ordered(answer, style)])
+
+
+def _ordered(answer: "WhyAnswer", style: Style) -> Iterator[str]:
+    """The order behind the run that holds the step, or behind the next one if that holds it off."""
+    plan, zone = answer.plan, ZoneInfo(style.timezone)
+    own = [each for each in plan.conditions.orders if each.unit == answer.unit.name]
+    begun = [each for each in own if each.online_at <= plan.time_of(answer.step)]
+    for order in begun[-1:] if answer.on else own[len(begun) :][:1]:
+        if order.has_notice:
+            at, online = (f"{t.astimezone(zone):%H:%M}" for t in (order.order_by, order.online_at))
+            verb = "is to be" if order.status == "planned" else "was"
+            yield f"It {verb} ordered at {at}, for {online}." + " It is late." * bool(order.was_due)
+
+
+def _short_notice(answer: "WhyAnswer") -> str:
+    plan, unit, step_h = answer.plan, answer.unit, answer.plan.case.step_h
+    on = (unit.initial.on, *plan.schedule.thermal[unit.name].on[: answer.step])
+    off_h = len(list(takewhile(False.__eq__, map(bool, reversed(on[1:]))))) * step_h
+    off_h += 0 if any(on) else unit.initial.held_h
+    if start_lead_h(unit, answer.step, step_h) < 0:
+        return "An outage or its run-down leaves no room for its run-up."
+    # The case of a replan counts notice from the start of a step that had begun.
+    elapsed_min = max(0.0, (plan.ran_at - plan.start).total_seconds() / 60)
+    needed_min = 60 * unit.notice_h(off_h, step_h) - elapsed_min
+    had_min = answer.step * plan.case.step_minutes - elapsed_min
+    had = duration(had_min) if had_min >= 1 else "none"
+    return f"It needed {duration(round(needed_min))} of notice, and this plan could give {had}."
 
 
 def _status(answer: "WhyAnswer", style: Style) -> str:
@@ -71,6 +99,12 @@ def _held(answer: "WhyAnswer", style: Style) -> str:
             return _recorded_cause(answer) or "It is out of service."
         case "must_stop" | "min_up_time" | "ramp" if not answer.on:
             return _recorded_cause(answer) or "It is held off."
+        case "ordered_start":
+            return "An order stands until an outage, an instruction or an operator calls it off."
+        case "notice" if not answer.on:
+            return _short_notice(answer)
+        case "notice":
+            return "It has to run later, and could not be given the notice to start again by then."
         case "must_run":
             return _recorded_cause(answer) or "It must run: the fleet file says so."
         case "start_limit" if not answer.on:

@@ -17,7 +17,7 @@ from daemon.presentation.wording import BALANCING, caveat_of
 from daemon.records.plan import Plan
 
 COLUMNS_A_TABLE = 16
-_VERBS = {"start": "start", "stop": "stop", "out": "out of service:"}
+_VERBS = {"order": "order", "start": "start", "stop": "stop", "out": "out of service:"}
 _FIRST_COLUMNS = {
     "Load": "load_mw",
     "Wind": "wind_used_mw",
@@ -43,6 +43,12 @@ class StepTables:
         for plan in self._plans.values():
             for order in orders_of(plan):
                 self._switches[plan.id, order.step, order.action].append(order.unit)
+            for start in (each for each in plan.conditions.orders if each.has_notice):
+                step = plan.step_at(start.order_by)
+                words = f"{start.unit} for {start.online_at.astimezone(zone):%H:%M}"
+                if start.order_by != plan.time_of(step):
+                    words += f" (at {start.order_by.astimezone(zone):%H:%M})"
+                self._switches[plan.id, step, "order"].append(words)
 
     def label(self, step: PlanStep) -> str:
         return step.start.astimezone(self._zone).strftime(self._format)
@@ -54,6 +60,20 @@ class StepTables:
         for action, verb in _VERBS.items():
             if names := self._switches.get((step.plan.id, step.step, action)):
                 yield f"{verb} {', '.join(names) if in_full else some_of(names)}"
+
+    def under_way(self, step: PlanStep) -> Iterator[str]:
+        """The starts that were ordered before a step, and come after it."""
+        for order in step.plan.conditions.orders:
+            if order.order_by < step.start < order.online_at:
+                is_starting = step.plan.schedule.thermal[order.unit].power_mw[step.step] > 0
+                state = (
+                    "LATE, and expected"
+                    if order.was_due
+                    else "starting"
+                    if is_starting
+                    else "ordered"
+                )
+                yield f"{order.unit} is {state} for {order.online_at.astimezone(self._zone):%H:%M}"
 
     def balancing(self, step: PlanStep) -> Iterator[str]:
         for kind, (verb, what) in BALANCING.items():

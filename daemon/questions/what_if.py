@@ -11,19 +11,20 @@ from daemon.planning.case.network import warn_of_unguarded_losses
 from daemon.planning.state import warn
 from daemon.planning.state.instructions import held_unit
 from daemon.planning.state.restrictions import limited
+from daemon.planning.state.starts import with_notice, without_barred_orders
 from daemon.plant.outages import limits_by_name
 from daemon.questions.alternative import as_alternative, best_alternative
 from daemon.questions.changed_rules import RuleChanges, following_load, with_changed_rules
 from daemon.records.plan import Plan
 from daemon.records.plant_status import Instruction
 from daemon.warnings import WarningCollector
-from solver import Case, Renewable, Settings, validate, value_at
+from solver import Case, Renewable, Settings, ThermalUnit, validate, value_at
 from solver.model.series import Series
 
 
 @dataclass(frozen=True, kw_only=True)
 class WhatIfChange:
-    """All of it holds in `steps` alone. `limits_mw` is by name, and 0 for a whole outage."""
+    """It holds in `steps` alone, but for notice. `limits_mw` is by name, and 0 for an outage."""
 
     steps: range
     limits_mw: Mapping[str, float] = field(default_factory=dict)
@@ -31,6 +32,7 @@ class WhatIfChange:
     rules: RuleChanges = field(default_factory=RuleChanges)
     load_scale: float = 1.0
     wind_scale: float = 1.0
+    ignores_notice: bool = False
 
 
 def names_in(case: Case) -> list[str]:
@@ -43,7 +45,7 @@ def names_in(case: Case) -> list[str]:
 
 def what_if(plan: Plan, config: Config, change: WhatIfChange, settings: Settings) -> Plan:
     case = changed_case(plan, config, change)
-    only_restricts = change.load_scale == change.wind_scale == 1
+    only_restricts = change.load_scale == change.wind_scale == 1 and not change.ignores_notice
     if only_restricts and not change.rules and not validate(case, plan.schedule):
         other = as_alternative(plan, case, plan.schedule)
     else:
@@ -52,6 +54,10 @@ def what_if(plan: Plan, config: Config, change: WhatIfChange, settings: Settings
     for name in change.held_on:
         if off := sum(not other.schedule.thermal[name].on[step] for step in change.steps):
             warnings.add("what_if_not_on", name, magnitude=off, steps=off)
+    if not change.ignores_notice:
+        ordered = {unit.name for unit in plan.case.units if unit.ordered_start_h is not None}
+        given = (each for each in plan.conditions.orders if each.status != "planned")
+        warn.of_orders(warnings, (each for each in given if each.unit in ordered), case, plan.start)
     warn.of_instructions(warnings, _broken_instructions(plan, other))
     warn_of_unguarded_losses(warnings, case, plan.start)
     return replace(other, warning_records=warnings.records)
@@ -74,6 +80,8 @@ def changed_case(plan: Plan, config: Config, change: WhatIfChange) -> Case:
         return [inside if step in change.steps else outside for step in range(plan.case.steps)]
 
     case = plan.case
+    if change.ignores_notice:
+        case = replace(case, units=tuple(map(_without_notice, case.units)))
     if change.load_scale != 1:
         case = _with_load(case, by_step(change.load_scale, 1.0), config.reserve.load_share)
         case = following_load(plan, case, config)
@@ -85,12 +93,18 @@ def changed_case(plan: Plan, config: Config, change: WhatIfChange) -> Case:
         derates = (outage for outage in plan.conditions.outages if outage.unit in capacities_mw)
         case = limited(case, limits_by_name(derates, plan.start, plan.step, case.steps))
     limits_mw = {name: by_step(mw, math.inf) for name, mw in change.limits_mw.items()}
-    case = limited(case, limits_mw)
+    case = without_barred_orders(limited(case, limits_mw))
     units = (
         held_unit(unit, case, change.steps) if unit.name in change.held_on else unit
         for unit in case.units
     )
     return replace(case, units=tuple(units))
+
+
+def _without_notice(unit: ThermalUnit) -> ThermalUnit:
+    """A run-up is notice too."""
+    unit = with_notice(unit, [0.0] * len(unit.start_tiers))
+    return replace(unit, ordered_start_h=None, run_up_mw=())
 
 
 def _scaled(series: Series, scales: Sequence[float]) -> tuple[float, ...]:

@@ -55,7 +55,7 @@ def build_case(
     )
     case = on_grid(case, plant, by_bus_mw, steps)
     case = restrict(without_idle_plant(case, plant.fleet), plant, state, start)
-    warn.of_orders(warnings, state.plant_status.orders, case)
+    warn.of_orders(warnings, state.plant_status.orders, case, start)
     warn_of_unguarded_losses(warnings, case, start)
     # What is solved is then exactly what is stored, and is sure to be readable again.
     return case_from_json(case_to_json(case), "the run's case")

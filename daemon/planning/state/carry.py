@@ -110,7 +110,7 @@ def carry_state(
     assumed = _assumed(history.values(), past)
     unseen = _unseen_states(plant, history, deviations, step) if is_checked else {}
     moved_mwh = {name: level.moved_mwh for name, level in levels.items()}
-    warn.of_off_plan(warnings, deviations, orders)
+    warn.of_off_plan(warnings, deviations, orders if is_run else ())
     warn.of_silence(warnings, telemetry, plant_status.quiet, silent)
     warn.of_fleet_changes(warnings, plant, past)
     warn.of_missed_outages(warnings, history.values())

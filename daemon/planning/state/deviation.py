@@ -16,7 +16,6 @@ from forecasts import InputError
 _LIVE_WARNINGS = (
     "off_plan_",
     "late_start",
-    "order_late",
     "telemetry_",
     "meter_quiet",
     "files_unreadable",

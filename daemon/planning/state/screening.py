@@ -280,6 +280,8 @@ def _measured(
         planned_mw=asked.power_mw if asked else None,
         repeats=repeats,
     )
+    if asked and asked.power_mw and not (asked.on or reading.on) and reading.raw_mw:
+        return replace(measured, power_mw=max(0.0, reading.raw_mw))  # A run-up or run-down.
     if reading.energy_mwh is not None and not reading.has_power:
         # The power and the level of storage may come in rows of their own.
         power_mw = last.power_mw if last and reading.time - last.time <= NEIGHBOURLY else None

@@ -129,7 +129,7 @@ def _unit_orders(
     first = unit.ordered_step(step_h)
     standing = [each for each in state.plant_status.orders if each.unit == unit.name]
     on = (unit.initial.on, *schedule.thermal[unit.name].on)
-    off_h = unit.initial.held_h
+    off_h = 0 if unit.initial.on else unit.initial.held_h
     for step in range(case.steps):
         if on[step + 1] and not on[step]:
             online_at = start + step * length

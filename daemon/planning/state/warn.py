@@ -1,8 +1,9 @@
 """The warnings and notes about the state that a plan starts from."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 
-from daemon.common.clock import iso
+from daemon.common.clock import HOUR, iso
 from daemon.common.names import MAX_NAMES
 from daemon.planning.site import PlantFiles
 from daemon.planning.state.history import ResourceHistory
@@ -95,9 +96,8 @@ def of_bare_levels(warnings: WarningCollector, history: Iterable[ResourceHistory
 def of_off_plan(
     warnings: WarningCollector, found: Iterable[OffPlan], orders: Iterable[StartOrder]
 ) -> None:
-    late = {order.unit: order for order in orders if order.status == "late"}
-    for name, order in late.items():
-        warnings.add("order_late", name, start=order.was_due, end=order.online_at)
+    """A late order has a warning of its own, once a plan has found its new time."""
+    late = {order.unit for order in orders if order.was_due}
     for each in (each for each in found if each.name not in late):
         is_counted_on = each.kind == "stopped" and each.until is None
         code = "off_plan_restart" if is_counted_on else f"off_plan_{each.kind}"
@@ -114,10 +114,15 @@ def of_off_plan(
         )
 
 
-def of_orders(warnings: WarningCollector, standing: Iterable[StartOrder], case: Case) -> None:
-    kept = {unit.name for unit in case.units if unit.ordered_start_h is not None}
-    for order in (order for order in standing if order.unit not in kept):
-        warnings.add("order_called_off", order.unit, start=order.online_at)
+def of_orders(
+    warnings: WarningCollector, standing: Iterable[StartOrder], case: Case, start: datetime
+) -> None:
+    ordered_h = {unit.name: unit.ordered_start_h for unit in case.units}
+    for order in standing:
+        if (hours := ordered_h[order.unit]) is None:
+            warnings.add("order_called_off", order.unit, start=order.was_due or order.online_at)
+        elif order.was_due:
+            warnings.add("order_late", order.unit, start=order.was_due, end=start + hours * HOUR)
 
 
 def of_silence(

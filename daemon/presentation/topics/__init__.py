@@ -19,6 +19,7 @@ from daemon.presentation.topics.restrictions import Restrictions
 from daemon.presentation.topics.risk import Uncertainty
 from daemon.presentation.topics.rules import Rules
 from daemon.presentation.topics.security import Security
+from daemon.presentation.topics.starts import Starts
 from daemon.presentation.topics.storage import StorageTopic
 from daemon.presentation.topics.thermal import ThermalTopic
 from daemon.presentation.topics.topic import Topic
@@ -31,6 +32,7 @@ T = TypeVar("T")
 # In the order of the dispatch chart's layers, from the bottom.
 _TOPICS = (
     ThermalTopic,
+    Starts,
     Trades,
     StorageTopic,
     Renewables,

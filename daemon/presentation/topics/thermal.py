@@ -1,7 +1,9 @@
 """Thermal units: outputs, starts and stops, and what changed since the last plan."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from daemon.common.clock import MINUTE
 from daemon.presentation.colours import unit_colours
 from daemon.presentation.numbers import amount, count, digits_for, money
 from daemon.presentation.parts import Figure, Log, LogEntry, Order, ResourcePower, Series
@@ -16,9 +18,13 @@ class ThermalTopic(Topic):
         colours = unit_colours(self.case.units)
         for unit in self.case.units:
             plan = self.schedule.thermal[unit.name]
-            power_mw = [mw if on else None for on, mw in zip(plan.on, plan.power_mw, strict=True)]
+            steps = list(zip(plan.on, plan.power_mw, strict=True))
+            power_mw = [mw if on or mw else None for on, mw in steps]
+            passing = [step for step, (on, mw) in enumerate(steps) if mw and not on]
             out = [step for step, on in enumerate(plan.on) if not on and unit.is_out(step)]
-            yield ResourcePower("unit", unit.name, colours[unit.name], power_mw, unit.max_mw, out)
+            yield ResourcePower(
+                "unit", unit.name, colours[unit.name], power_mw, unit.max_mw, out, (), passing
+            )
 
     def layers(self) -> list[Series]:
         return dispatch_layers(self.case, self.schedule)
@@ -53,13 +59,21 @@ def setpoint_digits(case: Case) -> int:
 
 def orders_of(plan: Plan) -> list[Order]:
     """Every start and stop, earliest first. The first step is compared with the state before it."""
-    orders = []
+    orders, starts = [], {(each.unit, each.online_at): each for each in plan.conditions.orders}
     for unit in plan.case.units:
         planned = plan.schedule.thermal[unit.name]
         before = (unit.initial.on, *planned.on)
         for step, on in enumerate(planned.on):
             if on and not before[step]:
-                orders.append(Order(step, "start", unit.name, planned.power_mw[step]))
+                order = Order(step, "start", unit.name, planned.power_mw[step])
+                if start := starts.get((unit.name, time := plan.time_of(step))):
+                    order = replace(
+                        order,
+                        notice_min=(time - start.order_by) // MINUTE,
+                        run_up_min=len(unit.run_up_mw) * plan.case.step_minutes,
+                        late_min=(time - (start.was_due or time)) // MINUTE,
+                    )
+                orders.append(order)
             elif before[step] and not on:
                 orders.append(Order(step, "out" if unit.is_out(step) else "stop", unit.name, 0.0))
     return sorted(orders, key=lambda order: (order.step, order.action != "start"))

@@ -12,6 +12,26 @@ const MOST_WITH_OUTPUT = 8;
 const at = ({ plan, step }) => (order) => order.plan === plan && order.step === step;
 export const heading = (id, title, note) => update(byId(id).firstElementChild, title, el("span", { className: "muted" }, ` ${note}`));
 
+/** The starts that need notice, each with the instants of its order, its run-up and its being on line. */
+export const noticed = (shown) =>
+  ordersAhead(shown).filter((order) => order.notice_min > 0).map((order) => {
+    const before = (minutes) => order.plan.names.instant(order.step) - minutes * MINUTE_MS;
+    return { ...order, orderBy: before(order.notice_min), runsUp: before(order.run_up_min), wasDue: before(order.late_min), online: before(0) };
+  });
+
+export const clock = ({ plan: { names } }, instant) => names.zone.parts(instant).clock;
+export const callWords = (order) => `${shorten(order.unit, 80)} for\u00a0${clock(order, order.online)}`;
+
+/** The next orders to give, unless they come after the next start or stop. */
+function nextCalls(shown, first, until) {
+  const now = first.plan.names.instant(first.isNow ? first.plan.position : first.step);
+  const ahead = noticed(shown).filter(({ orderBy }) => now < orderBy && orderBy <= until);
+  const soonest = Math.min(...ahead.map(({ orderBy }) => orderBy));
+  return ahead.filter(({ orderBy }) => orderBy === soonest);
+}
+
+export const callLine = (orders) => orders.length > 0 && el("p", { className: "order" }, `► Order ${orders.map(callWords).join(", ")}`);
+
 export function showNext(shown) {
   const [first] = firstSteps(shown);
   byId("next").hidden = !first;
@@ -20,10 +40,12 @@ export function showNext(shown) {
     heading("next", "Next", "");
     return update(bodyOf("next"), muted("No later start or stop in this plan."));
   }
-  const { plan, step } = orders[0];
+  const calls = nextCalls(shown, first, orders[0].plan.names.instant(orders[0].step));
+  const { plan } = orders[0];
+  const step = calls.length ? plan.names.position(calls[0].orderBy) : orders[0].step;
   const wait = plan.position == null ? "" : `, in ${duration((step - plan.position) * plan.view.step_min * MINUTE_MS + 1)}`;
   heading("next", "Next", plan.names.name(step) + wait);
-  update(bodyOf("next"), orderLines(orders.filter(at(orders[0]))));
+  update(bodyOf("next"), callLine(calls), orderLines(orders.filter(at({ plan, step }))));
 }
 
 /** One line for each verb, which names every unit. */

@@ -191,3 +191,9 @@ def test_a_trade_keeps_the_last_plans_flow_once_its_gate_has_closed(small_site):
     small_site.load(240)
     replan = small_site.run(1, now=at(1, 40))
     assert replan.schedule.trade_mw["T"] == pytest.approx([30, 10, 60, 40])
+
+
+def test_a_start_soon_after_a_stop_is_hot_however_long_the_unit_had_run(small_site):
+    cold = {"cold_after_h": 12, "cold_notice_h": 9}
+    site = steam_site(small_site, on_at=40, **cold)
+    assert orders(site.run(0)) == [(at(2), at(6), "planned")]
