@@ -258,6 +258,17 @@ METRICS: dict[str, list[tuple[str, str, str]]] = {
             "Steps of the newest plan that the source did not give",
         ),
     ],
+    "Links to the plant's systems": [
+        ("scada_up{link}", "links.is_up", "0 if the last attempt to read it failed"),
+        (
+            "scada_newest_timestamp_seconds{link}",
+            "links.newest_s",
+            "Time of its newest good value, by the source's clock; 0 if there is none",
+        ),
+        ("scada_values_total{link}", "links.good_values", "Values that were new and readable"),
+        ("scada_bad_values_total{link}", "links.bad_values", "Values that were passed over"),
+        ("scada_failures_total{link}", "links.failures", "Attempts that failed"),
+    ],
     "The daemon": [
         ("build_info{version}", "daemon.versions", "Always 1"),
         ("clock_timestamp_seconds", "daemon.now", "The daemon's clock"),
@@ -283,7 +294,7 @@ METRICS: dict[str, list[tuple[str, str, str]]] = {
         (
             "publish_up{target}",
             "daemon.targets_up",
-            "0 if the last attempt to hand a plan to the `folder` or the `url` failed",
+            "0 if the last attempt to hand a plan to `folder`, `url`, `mqtt` or `modbus` failed",
         ),
         (
             "publish_last_success_timestamp_seconds{target}",

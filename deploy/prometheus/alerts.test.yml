@@ -541,6 +541,42 @@ tests:
         exp_samples:
           - {labels: '{severity="warning"}', value: 1}
 
+  - name: WindcommitLinkDown fires on a link that stays down
+    interval: 1m
+    input_series:
+      - {series: 'windcommit_scada_up{link="historian"}', values: 1x30 0x10}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitLinkDown", alertstate="firing"})
+        eval_time: 40m
+        exp_samples:
+          - {labels: '{link="historian", severity="warning"}', value: 1}
+
+  - name: WindcommitLinkDown is quiet while a link reconnects
+    interval: 1m
+    input_series:
+      - {series: 'windcommit_scada_up{link="historian"}', values: 1x39 0}
+    alert_rule_test:
+      - {alertname: WindcommitLinkDown, eval_time: 40m, exp_alerts: []}
+
+  - name: WindcommitLinkSilent fires when no new value comes
+    interval: 1m
+    input_series:
+      - {series: 'windcommit_scada_up{link="historian"}', values: 1x40}
+      - {series: 'windcommit_scada_newest_timestamp_seconds{link="historian"}', values: 0+60x5 300x35}
+    promql_expr_test:
+      - expr: sum without (alertname, alertstate) (ALERTS{alertname="WindcommitLinkSilent", alertstate="firing"})
+        eval_time: 40m
+        exp_samples:
+          - {labels: '{link="historian", severity="warning"}', value: 1}
+
+  - name: WindcommitLinkSilent is quiet while values come
+    interval: 1m
+    input_series:
+      - {series: 'windcommit_scada_up{link="historian"}', values: 1x40}
+      - {series: 'windcommit_scada_newest_timestamp_seconds{link="historian"}', values: 0+60x40}
+    alert_rule_test:
+      - {alertname: WindcommitLinkSilent, eval_time: 40m, exp_alerts: []}
+
   - name: WindcommitPublishFailing fires on a receiver that stays down
     interval: 5m
     input_series:

@@ -50,6 +50,24 @@ groups:
           summary: Nobody has acknowledged a warning
           description: The page has shown an open warning or shortfall for 15 minutes. Call the control room.
 
+      - alert: WindcommitLinkDown
+        expr: windcommit_scada_up == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: A link to the plant's systems is down
+          description: "`{{ $labels.link }}` cannot be read, so a trip among its points is not seen. The page says why."
+
+      - alert: WindcommitLinkSilent
+        expr: >-
+          windcommit_scada_up == 1
+          unless changes(windcommit_scada_newest_timestamp_seconds[15m]) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: A link to the plant's systems brings nothing new
+          description: "`{{ $labels.link }}` answers, but has had no new value for 30 minutes."
+
       - alert: WindcommitPublishFailing
         expr: windcommit_publish_up == 0
         for: 5m

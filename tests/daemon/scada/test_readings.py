@@ -59,6 +59,18 @@ def test_a_trip_replans_the_step_and_a_dropout_does_not(small_site, step_min):
     assert (output(plan, "A")[0], output(plan, "B")[0]) == (0, 100)
 
 
+def test_a_link_that_is_down_is_a_warning_and_a_metric_beside_the_file(small_site):
+    link(small_site, "a,A,power_mw", url="sqlite:///absent.db", query=QUERY)
+    small_site.telemetry((at(0, -10), "A", True, 90))
+    collect(small_site, at(0, -5))
+    plan = small_site.run(0)
+    assert codes(plan)["telemetry_link_down"] == "plant"
+    assert plan.conditions.measured[0].power_mw == 90
+    metrics = small_site.metrics()
+    assert (metrics["scada_up[plant]"], metrics["scada_failures_total[plant]"]) == (0, 1)
+    assert not (small_site.folder / "absent.db").exists()
+
+
 @pytest.mark.parametrize(
     "stamp",
     [
