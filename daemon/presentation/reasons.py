@@ -161,7 +161,7 @@ def _recorded_cause(answer: "WhyAnswer") -> str | None:
             what = "late in starting" if seen.is_late_start else "stopped against the plan"
             return f"Telemetry showed it {what}, so it is not counted on yet."
     for order in known.instructions:
-        if order.unit == name and not order.on and time < order.start:
+        if order.unit == name and order.on is False and time < order.start:
             return (
                 f"If it started, it could not stop in time for the instruction in row {order.row}."
             )

@@ -1,5 +1,6 @@
 """What `why`, `what-if`, `show` and `check` say of notice and orders."""
 
+from daemon.common.clock import iso
 from daemon.config import read_config
 from daemon.inspection.starts import notice_warnings
 from daemon.planning import Site
@@ -10,7 +11,7 @@ from daemon.presentation.reasons import describe_answer
 from daemon.questions.what_if import WhatIfChange, what_if
 from daemon.questions.why import why
 from tests.daemon.planning.state.test_orders import steam_site
-from tests.daemon.sites import at, output
+from tests.daemon.sites import at, output, unit
 
 
 def opened(site):
@@ -58,3 +59,13 @@ def test_check_warns_of_notice_that_is_too_long(small_site):
     slow, never = notice_warnings(site.config, site.read_fleet().units)
     assert "Steam is longer than a step" in slow
     assert "Steam reaches past the end of a plan" in never
+
+
+def test_why_does_not_take_an_instruction_in_mw_for_one_to_stop(small_site):
+    small_site.fleet(unit("A", 10, 200, 10, on_at=100), unit("B", 10, 50, 5, min_up_h=4))
+    small_site.configure(fleet={"instructions": "instructions.csv"}, planning={"horizon_h": 4})
+    rows = f"B,{iso(at(1))},{iso(at(2))},,30", f"B,{iso(at(2))},{iso(at(4))},off,"
+    small_site.write("instructions.csv", "unit,start,end,status,max_mw", *rows)
+    plan = small_site.run(0)
+    answer = why(plan, plan.case.units[1], 0, opened(small_site).settings)
+    assert "in time for the instruction in row 3." in describe_answer(answer, Style())
