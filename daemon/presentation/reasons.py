@@ -89,6 +89,16 @@ def _status(answer: "WhyAnswer", style: Style) -> str:
     )
 
 
+def _awaits_its_start(answer: "WhyAnswer") -> bool:
+    """An order that has been given holds a unit off until its time."""
+    return any(
+        each.unit == answer.unit.name
+        and each.status != "planned"
+        and each.online_at > answer.plan.time_of(answer.step)
+        for each in answer.plan.conditions.orders
+    )
+
+
 def _held(answer: "WhyAnswer", style: Style) -> str:
     unit, state = answer.unit, answer.unit.initial
     up, down, held = (duration(60 * h) for h in (unit.min_up_h, unit.min_down_h, state.held_h))
@@ -97,6 +107,8 @@ def _held(answer: "WhyAnswer", style: Style) -> str:
     match answer.reason:
         case "outage":
             return _recorded_cause(answer) or "It is out of service."
+        case _ if not answer.on and _awaits_its_start(answer):
+            return _recorded_cause(answer) or "Its start cannot be brought forward."
         case "must_stop" | "min_up_time" | "ramp" if not answer.on:
             return _recorded_cause(answer) or "It is held off."
         case "ordered_start":

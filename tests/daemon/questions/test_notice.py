@@ -26,7 +26,8 @@ def test_why_names_the_notice_and_the_order(small_site):
 
     assert "It needed 4 h of notice, and this plan could give 2 h." in answer(site.run(0), 2)
     assert "4 h of notice, and this plan could give 1 h 40" in answer(site.run(0, now=at(0, 20)), 2)
-    assert "It was ordered at 02:00, for 06:00." in answer(site.run(3), 3)
+    assert "It was ordered at 02:00, for 06:00." in answer(plan := site.run(3), 3)
+    assert "Its start cannot be brought forward.\nIt was ordered at 02:00" in answer(plan, 0)
 
 
 def test_what_if_keeps_to_notice_and_orders_unless_told_otherwise(small_site):
