@@ -20,8 +20,8 @@ from daemon.plant import Telemetry
 from daemon.records.plan import Plan
 from daemon.run import run_once
 from solver import Workers
-from solver.hedge.firm_rules import left_out
 from solver.hedge.fleet import PricedFleet
+from solver.hedge.left_out import left_out
 from solver.hedge.settlement import PlanInForce
 
 

@@ -63,8 +63,13 @@ class Corrections:
                 warnings.add("correction_unused", each.target, entry=event.entry)
             elif steps and self._targets[each.target].kind != "level":
                 self._in_steps.append((each, steps))
-                period = {"start": each.start, "end": each.end, "user": event.user}
-                warnings.add("correction_entered", each.target, **period)  # type: ignore[arg-type]
+                warnings.add(
+                    "correction_entered",
+                    each.target,
+                    start=each.start,
+                    end=each.end,
+                    user=event.user,
+                )
 
     def applied(self, forecasts: ByName) -> ByName:
         corrected = dict(forecasts)

@@ -70,10 +70,3 @@ def _effect(resource: Resource, term: Term, hours: float) -> tuple[float, float,
         return slope * hours, (low - slope * resource.min_mw) * hours, 0.0
     by_quantity = {"power": (hours, 0.0, 0.0), "energy": (-1.0, 0.0, 0.0), "on": (0.0, hours, 0.0)}
     return by_quantity.get(term.quantity, (0.0, 0.0, 1.0))
-
-
-def left_out(case: Case) -> tuple[str, ...]:
-    """The rules and reserve products that a settled step may miss, at no cost."""
-    names = {each.name for each in case.resources}
-    rules = (r for r in case.rules if not (r.firm and all(term.of in names for term in r.terms)))
-    return (*(rule.name for rule in rules), *(each.name for each in case.reserve_products))

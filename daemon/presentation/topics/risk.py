@@ -10,7 +10,7 @@ from daemon.presentation.numbers import LEAST_MW, amount, count, fixed, money, p
 from daemon.presentation.parts import Chart, Figure, Series, StepColumn, TextTable
 from daemon.presentation.topics.topic import Topic
 from daemon.records.risk import Risk
-from solver.hedge.firm_rules import left_out
+from solver.hedge.left_out import left_out
 
 LISTED_LEADS_H = (1, 6, 12, 24, 48)
 _MOST_NAMES = 4

@@ -24,8 +24,8 @@ from solver import (
     UnitState,
     validate,
 )
-from solver.hedge.firm_rules import left_out
 from solver.hedge.fleet import PricedFleet
+from solver.hedge.left_out import left_out
 from solver.hedge.replay import replay
 from solver.hedge.scenarios import Scenarios
 from solver.hedge.settlement import PlanInForce

@@ -8,7 +8,7 @@ import numpy as np
 
 import daemon
 from daemon.warnings import WarningCollector, sentences
-from daemon.warnings.catalogue import CATALOGUE, inputs, plant_status, search
+from daemon.warnings.catalogue import CATALOGUE, entries, inputs, plant_status, search
 
 
 def calls_in_source():
@@ -35,7 +35,9 @@ def test_every_call_gives_a_known_code_and_all_that_its_text_names():
 
 
 def test_no_two_subjects_share_a_code():
-    assert len(CATALOGUE) == sum(len(each.TEXTS) for each in (inputs, plant_status, search))
+    assert len(CATALOGUE) == sum(
+        len(each.TEXTS) for each in (entries, inputs, plant_status, search)
+    )
 
 
 def test_the_plant_comes_before_the_input_whatever_was_found_first():
