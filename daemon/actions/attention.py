@@ -23,6 +23,8 @@ ORDER, SHORTFALL = "order", "shortfall"
 WORSE_SHARE = 0.05
 # A warning that has been gone this long is a new one when it comes back.
 GONE_FOR = MINUTE
+# These start when a resource fails, so a later start is a new failure, however soon it comes.
+_FAILURES = ("forced_outage", "outage_begun", "derated", "off_plan_stopped", "off_plan_restart")
 _ORDER_SHOWN_FOR = 24 * HOUR
 
 Identity = tuple[str, str | None]
@@ -68,11 +70,13 @@ class Attention:
             sizes = [size for size in (given.magnitude, warning.magnitude) if size is not None]
             seen = min(sizes, default=None)
             details = {"code": given.code, "magnitude": seen, "heading": warning.heading}
+            details["start"] = warning.start and iso(warning.start)
             if old := _by_identity(events.standing(db, new.time)).get(warning.identity):
                 new = replace(new, entry=old.entry, replaces=old.id)
             return [replace(new, details=details, matters_until=FOR_GOOD)]
 
-        return acting.store(("acknowledge", keys, warning and warning.magnitude), drafts)[0]
+        which = warning and (warning.magnitude, warning.start and iso(warning.start))
+        return acting.store(("acknowledge", keys, which), drafts)[0]
 
     def to_json(self, now: datetime) -> dict[str, Any]:
         last, standing = self._database.last_event(), self._database.standing_events(now)
@@ -131,11 +135,19 @@ def _by_identity(standing: list[Event]) -> dict[Identity, Event]:
 
 
 def _state(warning: WarningRecord, seen: Event | None) -> dict[str, Any]:
+    if seen and _is_new_failure(warning, seen):
+        seen = None
     then = (seen and seen.details["magnitude"]) or 0.0
     is_worse = seen is not None and (warning.magnitude or 0.0) > then + WORSE_SHARE * abs(then)
     fields = {key: getattr(warning, key) for key in ("code", "resource", "magnitude", "heading")}
     acknowledged = _author(seen) if seen and not is_worse else None
     return fields | {"acknowledged": acknowledged, "worse": is_worse}
+
+
+def _is_new_failure(warning: WarningRecord, seen: Event) -> bool:
+    if warning.code not in _FAILURES or warning.start is None:
+        return False
+    return warning.start > seen.time and iso(warning.start) != seen.details.get("start")
 
 
 def _author(event: Event) -> dict[str, str]:

@@ -43,7 +43,8 @@ def entered_corrections(
 def entered_order_changes(entries: Iterable[Event], since: datetime) -> Iterator[OrderChange]:
     for event in _of_kind(entries, "start", since):
         time = event.details["online_at"]
-        yield OrderChange(event.subject or "", event.time, time and datetime.fromisoformat(time))
+        online_at = time and datetime.fromisoformat(time)
+        yield OrderChange(event.subject or "", event.time, online_at, event.run)
 
 
 def _of_kind(entries: Iterable[Event], kind: str, since: datetime) -> Iterator[Event]:

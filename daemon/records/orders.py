@@ -28,8 +28,12 @@ class StartOrder:
 
 @dataclass(frozen=True)
 class OrderChange:
-    """An operator's new time for a unit's order under way. With None, it is called off."""
+    """An operator's new time for a unit's order under way. With None, it is called off.
+
+    `run` first knew of it. `made_at` cannot tell: a change is stored a moment after it is made.
+    """
 
     unit: str
     made_at: datetime
     online_at: datetime | None = None
+    run: int | None = None

@@ -51,7 +51,7 @@ def standing_orders(
             expected = stopped.until + run_up if stopped.until else now
             orders.insert(0, _postponed(due[-1], expected))
     for change in sorted(changes, key=lambda change: change.made_at):
-        if change.unit == unit.name and change.made_at >= in_force.plan.ran_at:
+        if change.unit == unit.name and (change.run is None or change.run > in_force.plan.id):
             orders = changed_orders(orders, change)
     return orders
 

@@ -154,6 +154,7 @@ def of_instructions(warnings: WarningCollector, instructions: Iterable[Instructi
             status=each.state,
             row=each.row,
             cause=each.cause,
+            origin=f"Entered by {each.user}" if each.user else f"Row {each.row}",
         )
 
 

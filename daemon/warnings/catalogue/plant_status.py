@@ -67,7 +67,7 @@ TEXTS = {
     ),
     "instruction_not_followed": Wording(
         "The instruction to hold {resource} {status} cannot be followed",
-        "{heading}. Row {row}: {cause}.",
+        "{heading}. {origin}: {cause}.",
     ),
     "what_if_not_on": Wording(
         "{resource} cannot be on",

@@ -28,13 +28,11 @@ function resource({ name: unit, kind }) {
   const choices = [
     button("Tripped", () => enter("outage", `${unit} has tripped`, [], { unit }, trip), "danger"),
     button("Outage or derate", () => outage(unit)),
-    kind === "unit" && [
-      button("Hold on", hold("on")),
-      button("Hold off", hold("off")),
+    desk.ordered.includes(unit) && [
       button("Start is late", () => order(unit, `The start of ${unit} is late`, { ...timeField("online_at", "On line at"), required: true })),
       button("Call off the start", () => order(unit, `Call off the start of ${unit}`)),
-      button("Why on or off?", () => askWhy(unit)),
     ],
+    kind === "unit" && [button("Hold on", hold("on")), button("Hold off", hold("off")), button("Why on or off?", () => askWhy(unit))],
     desk.targets.some(({ name }) => name === unit) && button(kind === "storage" ? "Correct the level" : "Correct the forecast", () => correct(unit)),
     button("What if?", () => askWhatIf(unit)),
   ];
