@@ -17,7 +17,10 @@ CALL_OFF_TIME = timedelta(hours=1)
 
 @dataclass(frozen=True)
 class GivenOrder:
-    """It is shown from `due` to `until`: as an order, or from `withdrawn_at` as withdrawn."""
+    """It is shown from `due` to `until`: as an order, or from `withdrawn_at` as withdrawn.
+
+    One that a replan only repeats was `first_due` earlier, and needs no new acknowledgement.
+    """
 
     unit: str
     action: str
@@ -25,6 +28,7 @@ class GivenOrder:
     due: datetime
     until: datetime
     withdrawn_at: datetime | None = None
+    first_due: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,7 @@ def _called_off(plan: Commitment, following: Commitment) -> Iterator[GivenOrder]
 
 def given_orders(plans: Sequence[Commitment]) -> Iterator[GivenOrder]:
     """The plans come in the order in which they were made."""
+    standing: dict[tuple[str, str, datetime], datetime] = {}
     for index, plan in enumerate(plans):
         later = plans[index + 1 :]
         if later and plan.takes_over < later[0].takes_over:
@@ -85,6 +90,10 @@ def given_orders(plans: Sequence[Commitment]) -> Iterator[GivenOrder]:
                 and plan.agrees(order, each.takes_over)
                 and not each.agrees(order, each.takes_over)
             )
+            first_due = standing.setdefault(key := (order.unit, order.action, begins), due)
             if withdrawn_at := min(reversals, default=None):
                 until = withdrawn_at + ORDER_TIME
-            yield GivenOrder(order.unit, order.action, order.power_mw, due, until, withdrawn_at)
+                del standing[key]
+            yield GivenOrder(
+                order.unit, order.action, order.power_mw, due, until, withdrawn_at, first_due
+            )

@@ -22,6 +22,7 @@ from solver.model.unit_rules import start_lead_h
 if TYPE_CHECKING:
     from daemon.questions.why import WhyAnswer
     from daemon.records.plan import Plan
+    from daemon.records.plant_status import Instruction, Outage
 
 _BALANCE_PURPOSES = {"load": "to meet the load", "surplus": "to avoid a surplus"}
 _NOTICEABLE = 0.05
@@ -147,6 +148,10 @@ def _held(answer: "WhyAnswer", style: Style) -> str:
     return f"It has to run later, and {cause} would keep it from starting again by then."
 
 
+def _origin(period: "Outage | Instruction") -> str:
+    return f"entered by {period.user}" if period.user else f"in row {period.row}"
+
+
 def _recorded_cause(answer: "WhyAnswer") -> str | None:
     """The outage or instruction behind a rule, as the run knew it."""
     plan, name = answer.plan, answer.unit.name
@@ -158,13 +163,12 @@ def _recorded_cause(answer: "WhyAnswer") -> str | None:
     for outage in () if answer.on else known.outages:
         stops = outage.available_mw < answer.unit.min_mw or not outage.available_mw
         if outage.unit == name and stops and outage.touches(time, plan.step):
-            return (
-                f"It has an outage, in row {outage.row} of the outage file{because(outage.reason)}"
-            )
+            where = _origin(outage) + ("" if outage.user else " of the outage file")
+            return f"It has an outage, {where}{because(outage.reason)}"
     for order in known.instructions:
         if order.unit == name and order.on == answer.on and order.touches(time, plan.step):
             status = "on" if order.on else "off"
-            return f"The instruction in row {order.row} holds it {status}{because(order.reason)}"
+            return f"The instruction {_origin(order)} holds it {status}{because(order.reason)}"
     if answer.on:
         is_started = answer.step == 0 and known.switched.get(name)
         return "It had already been started when the plan was made." if is_started else None
@@ -174,9 +178,7 @@ def _recorded_cause(answer: "WhyAnswer") -> str | None:
             return f"Telemetry showed it {what}, so it is not counted on yet."
     for order in known.instructions:
         if order.unit == name and order.on is False and time < order.start:
-            return (
-                f"If it started, it could not stop in time for the instruction in row {order.row}."
-            )
+            return f"If it started, it could not stop in time for the instruction {_origin(order)}."
     return None
 
 

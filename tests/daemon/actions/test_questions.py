@@ -36,6 +36,7 @@ def test_a_what_if_is_answered_and_applied_once(room):
     assert plan.figures.shortfall_mwh["load"] == pytest.approx(200)
     why = answer(room, room.ann.post("/api/why", json={"unit": "A", "at": iso(at(2))}))
     assert (why["on"], why["reason"]) == (False, "outage")
+    assert "It has an outage, entered by ann" in why["text"]
 
 
 def test_a_preview_tells_what_would_be_short_and_stores_nothing(room):

@@ -17,11 +17,12 @@ export const signed = ({ user, time }) => `${user}, ${desk.zone.time(time)}`;
 /** Under "Due now": who has acknowledged the orders and withdrawals that have fallen due, or a button to do so. It notes the units that are `ordered`. */
 export function showReceipt(shown) {
   const { given = [], now } = shown;
-  const latest = ({ due, withdrawn_at }) => Date.parse(Date.parse(withdrawn_at) <= now ? withdrawn_at : due);
+  const latest = ({ due, first_due, withdrawn_at }) => Date.parse(Date.parse(withdrawn_at) <= now ? withdrawn_at : (first_due ?? due));
   const switches = given.filter(({ until }) => now < Date.parse(until)).map((order) => [order.unit, latest(order)]);
   const calls = ordersAhead(shown).filter((order) => order.notice_min > 0).map(({ unit, plan, step, notice_min }) => [unit, plan.names.instant(step) - notice_min * MINUTE_MS]);
   desk.ordered = calls.filter(([, at]) => shown.position != null && at <= now).map(([unit]) => unit);
-  const due = [...switches, ...calls].filter(([, at]) => shown.position != null && at <= now).sort(([, a], [, b]) => b - a);
+  const distinct = new Map([...switches, ...calls].map((each) => [JSON.stringify(each), each]));
+  const due = [...distinct.values()].filter(([, at]) => shown.position != null && at <= now).sort(([, a], [, b]) => b - a);
   update(byId("receipt"), receiptOf(due.map(([resource, at]) => ({ resource, at: new Date(at - (at % 1000)).toJSON() })))); // The log keeps whole seconds.
 }
 

@@ -6,6 +6,7 @@ import { button } from "dialog.js";
 import { byId, el, muted, table, toned, update } from "dom.js";
 import { download } from "download.js";
 import { get } from "requests.js";
+import { inLocalWords } from "warnings.js";
 
 const HOUR_MS = 3_600_000;
 const EVENTS_A_PAGE = 100;
@@ -35,7 +36,7 @@ export async function refreshLog() {
   const columns = [
     ["When", ({ time }) => desk.zone.dateAndTime(time), "muted"],
     ["Who", ({ user }) => el("strong", {}, user)],
-    ["What", ({ text }) => text],
+    ["What", ({ text }) => inLocalWords({ text }, desk.zone).text],
     ["Why", ({ reason }) => reason],
     ["Run that followed", ({ run }) => run && el("a", { href: `#run=${run}` }, `Run ${run}`)],
   ];
