@@ -11,7 +11,8 @@ from daemon.backtest.strategies import BacktestStrategy, compared, unserved_pric
 from daemon.planning import Site
 from daemon.planning.grid import read_site_grid
 from forecasts import Forecast
-from forecasts.archive import request_for
+from forecasts.archive import Archive, request_for
+from forecasts.sources.choices import LearntLoad
 
 # Sources and files count by their values, and not by where they are.
 _UNRELATED_KEYS: dict[str, Any] = {
@@ -33,6 +34,11 @@ def work_folder(site: Site, history: History, period: BacktestPeriod) -> Path:
         digest.update(path.read_bytes() if path and path.is_file() else b"")
     for event in site.entries:
         digest.update(repr((event.action, event.details)).encode())
+    for key, source in history.learnt_from.items():
+        if isinstance(source, Archive):
+            digest.update(repr((key, list(_recorded(source, period)))).encode())
+    if isinstance(config.load, LearntLoad):
+        digest.update(repr(config.load.holidays).encode())
     own, *_, daily, perfect = compared(site, history, period, with_hedge=False)
     for strategy in (own, daily, perfect):
         for forecast in _forecasts_seen(strategy):
@@ -40,6 +46,14 @@ def work_folder(site: Site, history: History, period: BacktestPeriod) -> Path:
             digest.update(repr((forecast.kind, [list(each.values()) for each in series])).encode())
     name = f"{period.first_day}-{period.days}d-{digest.hexdigest()[:10]}"
     return config.state_dir / "backtests" / name
+
+
+def _recorded(archive: Archive, period: BacktestPeriod) -> Iterator[tuple[float, float]]:
+    """What a learnt forecast may rest on. Rows that a logger adds later must not bar resuming."""
+    end = period.midnights()[-1]
+    for at, versions in sorted(archive.versions.items()):
+        if at < end:
+            yield from ((at.timestamp(), forecast.values[at]) for _, forecast in versions)
 
 
 def _forecasts_seen(strategy: BacktestStrategy) -> Iterator[Forecast]:
@@ -50,5 +64,5 @@ def _forecasts_seen(strategy: BacktestStrategy) -> Iterator[Forecast]:
         config.source_kinds,
     )
     for name, source in strategy.site.sources.items():
-        for time in strategy.run_hours:
+        for time in () if isinstance(source, LearntLoad) else strategy.run_hours:
             yield source.fetch(request_for(name, time, hours, kind=kinds[name], step_min=step_min))

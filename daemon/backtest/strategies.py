@@ -77,7 +77,7 @@ def perfect_foresight(site: Site, history: History, period: BacktestPeriod) -> B
     )
     config = with_keys(_with_risk(blind.site, None).config, reserve=no_wind_reserve)
     settings = replace(site.settings, steady_saving=0.0)
-    site = replace(site, config=config, sources=history.outcomes, settings=settings)
+    site = replace(blind.site, config=config, sources=history.outcomes, settings=settings)
     return BacktestStrategy("perfect", "Perfect foresight", site, blind.run_hours)
 
 

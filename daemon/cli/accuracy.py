@@ -44,6 +44,9 @@ def accuracy(
     if learnt:
         bases = (f"{each.source} is learnt from {count(each.hours, 'hour')}" for each in learnt)
         tell(f"{'; '.join(bases)}. {_NAIVE}")
+    judged = {row.source for row in rows}
+    if rows and (lacking := [each.source for each in learnt if each.source not in judged]):
+        tell(f"No errors of {', '.join(lacking)} are known yet. They come in as the days pass.")
 
 
 def _cells(row: Accuracy) -> list[str]:

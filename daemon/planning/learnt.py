@@ -206,7 +206,7 @@ def _warn_of_basis(
         warnings.add("actuals_stale", name, origin="Its meter", since="in range before this run")
     elif quiet_h >= _QUIET_H:
         warnings.add(
-            "meter_quiet", name, start=hour_start(coming.start - quiet_h), magnitude=quiet_h
+            "actuals_quiet", name, start=hour_start(coming.start - quiet_h), magnitude=quiet_h
         )
     is_told = any(each.identity == ("weather_lacking", name) for each in warnings.records)
     for key in ("temperature", "direction"):

@@ -71,7 +71,7 @@ TEXTS = {
     "actuals_stale": Wording(
         "The actuals of {resource} are out of date", "{heading}. {origin}: no value {since}"
     ),
-    "meter_quiet": Wording(
+    "actuals_quiet": Wording(
         "The meter of {resource} is quiet",
         "{heading}. It has given nothing of use since {start}. The forecast goes on from what was "
         "learnt before.",

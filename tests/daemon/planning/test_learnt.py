@@ -8,6 +8,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from daemon.backtest.folder import work_folder
 from daemon.backtest.history import read_history
 from daemon.backtest.strategies import hourly
 from daemon.cli.app import main
@@ -103,7 +104,7 @@ def test_when_the_meters_go_quiet_it_goes_on_from_what_it_has_and_warns(site):
         (site.folder / name).unlink()
     plan = site.run(50)
     assert said(plan) == came(50)
-    assert codes(plan) >= {("meter_quiet", "load"), ("meter_quiet", "W")}
+    assert codes(plan) >= {("actuals_quiet", "load"), ("actuals_quiet", "W")}
     assert site.metrics()["meter_quiet_hours[load]"] == 50
 
 
@@ -186,6 +187,30 @@ def test_a_backtest_forecasts_what_a_live_run_would_have(site):
     with Database(site.folder / "replay") as database:
         replayed = run_once(replace(strategy.site, actuals={}), database, at(3), at(3))
     assert np.allclose(said(replayed), said(site.run(3)), atol=0.01)
+
+
+def test_the_backtest_command_replays_a_learnt_site(site, capsys):
+    site.configure(planning={"horizon_h": 2})
+    with pytest.raises(SystemExit) as ended:
+        main(["backtest", "--config", str(site.config), "--from", "2026-01-05", "--days", "1"])
+    assert not ended.value.code
+    assert "Perfect foresight" in capsys.readouterr().out
+
+
+def test_a_backtest_resumes_only_if_it_would_learn_from_the_same_readings(site):
+    def folder():
+        config = read_config(site.config)
+        history = read_history(config)
+        period = history.period(date(2026, 1, 5), 1, at(0))
+        return work_folder(Site.from_config(config), history, period)
+
+    first = folder()
+    site.series("meter.csv", 0, LOAD_MW | {119: 1}, HOURS)
+    assert folder() == first
+    site.series("meter.csv", 0, LOAD_MW | {-200: 250}, HOURS)
+    assert (second := folder()) != first
+    site.configure(load={"holidays": "ES"})
+    assert folder() not in (first, second)
 
 
 def test_solar_errors_join_the_scenarios_by_day_alone(small_site):
