@@ -29,7 +29,9 @@ _TINY_SHARE = 0.002
 
 def inspect_links(
     config: Config, plant: PlantFiles, found: list[str], warnings: list[str], problems: list[str]
-) -> None:
+) -> set[str]:
+    """Give the resources whose power has just been read, and is beyond doubt."""
+    sound = set()
     connections = [
         Connection(c, plant.resources, config.timezone, system_clock) for c in config.scada
     ]
@@ -48,6 +50,8 @@ def inspect_links(
             shown, doubts = _judged(point, sample, config, system_clock())
             found.append(f"  {point.address}: {point.resource.name} {shown}")
             warnings += (f"{point.place}, {point.address}: {doubt}" for doubt in doubts)
+            if point.quantity == "power_mw" and not doubts:
+                sound.add(point.resource.name)
     points = [point for each in connections for point in each.points]
     metered = {point.resource.name for point in points if point.quantity == "power_mw"}
     wanted = {name for name, source in config.actuals.items() if isinstance(source, ScadaSource)}
@@ -55,12 +59,18 @@ def inspect_links(
     warnings += (
         f"no link has a point for the power_mw of {name}" for name in sorted(wanted - metered)
     )
+    return sound
 
 
 def _judged(
     point: Point, sample: Sample | None, config: Config, now: datetime
 ) -> tuple[str, list[str]]:
     """A value and its age in words, and what is doubtful about it."""
+    if sample is None and point.quantity == "on":
+        return "has no status", [
+            "no value came, so power tells whether it runs; is the point spelt right, "
+            "or written only when it changes?"
+        ]
     try:
         if sample is None or sample.fault:
             raise ValueError(sample.fault if sample else "no value came; is the point spelt right?")

@@ -1,6 +1,6 @@
 """Read all of a site's input as the next run would, without planning or storing anything."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -36,9 +36,11 @@ from daemon.warnings import WarningCollector, sentences
 from daemon.workers.messages import LOCAL
 from daemon.workers.sandbox import joins_with_token
 from forecasts import LOAD, PreparedForecast
+from forecasts.sources.scada import ScadaSource
 
 # A peak load this far from the fleet's capacity, either way, is probably in the wrong unit.
 _SUSPECT_RATIO = 20
+_LACK_OF_READINGS = ("meter_quiet", "telemetry_unsound", "actuals_stale")
 
 
 @dataclass
@@ -58,11 +60,19 @@ class Report:
             self.problems.append(str(error))
 
     @contextmanager
-    def collecting(self) -> Iterator[WarningCollector]:
-        """Take in the warnings and notes that a run would give."""
+    def collecting(self, just_read: Collection[str] = ()) -> Iterator[WarningCollector]:
+        """Take in the warnings and notes that a run would give.
+
+        A run would first keep the readings of those `just_read`, and so find no lack of them.
+        """
         collector = WarningCollector()
         yield collector
-        self.warnings += sentences(collector.records, "warning", "note")
+        outdated: set[tuple[str, str | None]]
+        outdated = {(code, name) for code in _LACK_OF_READINGS for name in just_read}
+        if set(just_read) - {LOAD}:
+            outdated.add(("telemetry_quiet", None))
+        records = [each for each in collector.records if each.identity not in outdated]
+        self.warnings += sentences(records, "warning", "note")
 
 
 def inspect_site(config_path: Path, now: datetime) -> Report:
@@ -70,7 +80,7 @@ def inspect_site(config_path: Path, now: datetime) -> Report:
     site = with_readings(Site.from_config(config), DatabaseReader(config.state_dir))
     report, start = Report(), site.config.planning.next_start(now)
     remembered: dict[str, SourceRecord] = {}
-    past, plant = Past(start), None
+    past, plant, just_read = Past(start), None, set[str]()
     with report.step():
         _inspect_access(report, site.config)
     with report.step():
@@ -79,8 +89,12 @@ def inspect_site(config_path: Path, now: datetime) -> Report:
         remembered = _inspect_database(report, site.config, start)
         past = read_past(DatabaseReader(site.config.state_dir), start)
     with report.step():
-        plant = _inspect_plant(report, site, past, now)
-        inspect_links(config, plant, report.found, report.warnings, report.problems)
+        plant = _inspect_plant(report, site, past)
+        just_read = inspect_links(config, plant, report.found, report.warnings, report.problems)
+        with report.collecting(just_read) as warnings:
+            warn.of_instructions(warnings, plant.instructions)
+            if not (plant.telemetry and plant.telemetry.problem):
+                carry_state(site.config, plant, past, now, warnings)
         inspect_setpoints(config, plant, report.found, report.warnings)
     forecasts = gather_forecasts(site, remembered, start, now)
     if plant and site.learnt_from:
@@ -93,7 +107,8 @@ def inspect_site(config_path: Path, now: datetime) -> Report:
     report.problems += forecasts.problems
     for name, prepared in forecasts.prepared_forecasts.items():
         _inspect_forecast(report, site.config, name, prepared, start)
-    with report.collecting() as warnings:
+    linked = {name for name, each in config.actuals.items() if isinstance(each, ScadaSource)}
+    with report.collecting(just_read & linked) as warnings:
         inspect_actuals(site.config, start, report.found, warnings)
     report.warnings += hedge_warnings(site.config, forecasts.prepared_forecasts)
     if plant and LOAD in forecasts.prepared_forecasts:
@@ -136,7 +151,7 @@ def _inspect_database(report: Report, config: Config, start: datetime) -> dict[s
     return database.sources(with_values=True)
 
 
-def _inspect_plant(report: Report, site: Site, past: Past, now: datetime) -> PlantFiles:
+def _inspect_plant(report: Report, site: Site, past: Past) -> PlantFiles:
     plant, files = site.read_plant(past.start, past.readings_since), site.config.fleet
     size = f"{len(plant.units)} units, {_capacity_mw(plant):,g} MW"
     some_are_out = bool(plant.fleet.out_of_service)
@@ -146,10 +161,6 @@ def _inspect_plant(report: Report, site: Site, past: Past, now: datetime) -> Pla
     report.problems += grid_problems(site.config, plant)
     report.warnings += grid_warnings(site.config, plant)
     report.warnings += (*plant.all_warnings, *plant_warnings(site.config, plant))
-    with report.collecting() as warnings:
-        warn.of_instructions(warnings, plant.instructions)
-        if not (plant.telemetry and plant.telemetry.problem):
-            carry_state(site.config, plant, past, now, warnings)
     _inspect_state(report, site.config, plant, past)
     return plant
 

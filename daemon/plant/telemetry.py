@@ -78,6 +78,7 @@ class ReadingFault:
     kind: FaultKind
     time: datetime | None
     text: str
+    resource: str | None = None
 
 
 @dataclass(frozen=True)
@@ -128,6 +129,7 @@ def read_telemetry(
     misshapen = _take_row_problems(records)
     readings, unknown, times, stamps = [], set(), {}, _Stamps()
     faults: dict[int, tuple[FaultKind, str]] = {n: ("unreadable", t) for n, t in misshapen.items()}
+    names: dict[int, str] = {}
     for row in (row for row in rows if row.record.row not in misshapen):
         records.problems.clear()
         if time := stamps.of(row):
@@ -141,6 +143,8 @@ def read_telemetry(
         if written and (resource is None or resource.kind == "line"):
             unknown.update([] if resource else [written])
             continue
+        if resource:
+            names[row.record.row] = resource.name
         reading = _reading(row, resource, time) if resource and time else None
         if records.problems:
             faults[row.record.row] = "unreadable", records.problems[0]
@@ -152,7 +156,7 @@ def read_telemetry(
         remarks.unused_columns += unused_columns(records, COLUMNS, harmless=_MEASURED_BESIDES)
     readings = _with_shares_ruled_out(readings, resources)
     readings.sort(key=lambda reading: reading.time)
-    return Telemetry(tuple(readings), tuple(sorted(unknown)), _dated(faults, times, since))
+    return Telemetry(tuple(readings), tuple(sorted(unknown)), _dated(faults, times, names, since))
 
 
 def _with_shares_ruled_out(readings: list[UnitReading], resources: Resources) -> list[UnitReading]:
@@ -191,7 +195,10 @@ def _take_row_problems(records: Records) -> dict[int, str]:
 
 
 def _dated(
-    faults: dict[int, tuple[FaultKind, str]], times: dict[int, datetime], since: datetime | None
+    faults: dict[int, tuple[FaultKind, str]],
+    times: dict[int, datetime],
+    names: dict[int, str],
+    since: datetime | None,
 ) -> tuple[ReadingFault, ...]:
     """An undated row takes the later stamp of its neighbours, so that in time it is forgotten."""
     rows = sorted({*faults, *times})
@@ -203,7 +210,7 @@ def _dated(
             if last and row in beside:
                 beside[row].append(last)
     dated = (
-        ReadingFault(kind, max(beside[row], default=None), text)
+        ReadingFault(kind, max(beside[row], default=None), text, names.get(row))
         for row, (kind, text) in sorted(faults.items())
     )
     return tuple(fault for fault in dated if not (since and fault.time and fault.time < since))

@@ -21,6 +21,7 @@ class BadValue(NamedTuple):
     kind: FaultKind
     time_s: float
     text: str
+    resource: str | None = None
 
 
 @dataclass

@@ -34,8 +34,8 @@ def _telemetry(
                 time = datetime.fromtimestamp(time_s, UTC)
                 readings.append(reading_of(resource, time, row, on, power_mw, energy_mwh))
         faults += [
-            ReadingFault(kind, datetime.fromtimestamp(time_s, UTC), text)
-            for kind, time_s, text in batch.bad_values
+            ReadingFault(kind, datetime.fromtimestamp(time_s, UTC), text, name)
+            for kind, time_s, text, name in batch.bad_values
             if time_s >= since_s
         ]
     names = {each.name for each in config.scada}

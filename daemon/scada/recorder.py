@@ -139,7 +139,7 @@ class Recorder:
         if track.fault_period != (period := time_s // PERIOD_S):
             track.fault_period = period
             text = f"{point.place}, {point.resource.name} at {_iso(time_s)}: {cause}"
-            self.kept.bad_values.append(BadValue(kind, time_s, text))
+            self.kept.bad_values.append(BadValue(kind, time_s, text, point.resource.name))
 
 
 def _values(track: _Track, point: Point) -> Values | None:

@@ -112,6 +112,10 @@ def carry_state(
     moved_mwh = {name: level.moved_mwh for name, level in levels.items()}
     warn.of_off_plan(warnings, deviations, orders if is_run else ())
     warn.of_silence(warnings, telemetry, plant_status.quiet, silent)
+    if telemetry and not is_quiet:
+        unmeasured = history.keys() - {each.name for each in measured}
+        recently = now - config.fleet.telemetry_quiet_min * MINUTE
+        warn.of_unsound_meters(warnings, telemetry, unmeasured, recently)
     warn.of_fleet_changes(warnings, plant, past)
     warn.of_missed_outages(warnings, history.values())
     warn.of_corrections(warnings, plant.units, states, unseen, moved_mwh, step / HOUR)

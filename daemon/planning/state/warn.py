@@ -1,6 +1,6 @@
 """The warnings and notes about the state that a plan starts from."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
 
 from daemon.common.clock import HOUR, iso
@@ -142,6 +142,16 @@ def of_silence(
     else:
         for each in (each for each in silent if each.planned_mw):
             warnings.add("meter_quiet", each.name, start=each.time)
+
+
+def of_unsound_meters(
+    warnings: WarningCollector, telemetry: Telemetry, unmeasured: Collection[str], since: datetime
+) -> None:
+    """A meter that has been wrong from the start, as one in kW is, never goes quiet."""
+    recent = (each for each in telemetry.faults if each.time and each.time >= since)
+    causes = {each.resource: each.text for each in recent if each.resource in unmeasured}
+    for name, cause in causes.items():
+        warnings.add("telemetry_unsound", name, cause=cause)
 
 
 def of_instructions(warnings: WarningCollector, instructions: Iterable[Instruction]) -> None:

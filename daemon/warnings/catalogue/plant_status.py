@@ -62,6 +62,10 @@ TEXTS = {
     "telemetry_quiet": Wording(
         "Telemetry has gone quiet", "{heading}. It has no sound reading {since}. " + _AS_EXPECTED
     ),
+    "telemetry_unsound": Wording(
+        "No reading of {resource} can be used",
+        "{heading}, so its state is assumed, and a trip may not be seen. {cause}",
+    ),
     "meter_quiet": Wording(
         "Some telemetry has gone quiet", "{heading}. There is no new, sound reading of {resource}."
     ),

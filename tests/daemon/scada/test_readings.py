@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from daemon.common.clock import iso
+from daemon.common.clock import iso, system_clock
 from daemon.common.errors import ConfigError
 from daemon.config import read_config
 from daemon.database import scada
@@ -143,6 +143,26 @@ def test_readings_are_actuals_however_often_they_are_read(small_site):
     assert (found["W"].kind, found["W"].values) == ("power", {at(0): 30, at(1): 30})
     assert site.config == read_config(small_site.config)
     assert not [code for code in codes(small_site.run(2)) if code.startswith("actuals")]
+
+
+def test_a_point_in_kilowatts_is_a_warning_until_it_is_scaled(small_site):
+    historian(small_site, "a,A,power_mw", "b,B,power_mw")
+    add(small_site, (at(0, 50), "a", 90_000), (at(0, 50), "b", 0))
+    collect(small_site, at(0, 51))
+    assert codes(small_site.run(1))["telemetry_unsound"] == "A"
+    historian(small_site, "a,A,power_mw,0.001", "b,B,power_mw")
+    collect(small_site, at(0, 52))
+    assert "telemetry_unsound" not in codes(small_site.run(1))
+
+
+@pytest.mark.parametrize("is_written", [True, False])
+def test_check_calls_a_new_link_quiet_only_if_it_is(small_site, is_written):
+    small_site.wind(8, actual={"source": "scada"})
+    historian(small_site, "a,A,power_mw", "s,A,on", "w,W,power_mw")
+    add(small_site, *[(system_clock(), "a", 90), (system_clock(), "w", 30)] * is_written)
+    warnings = " ".join(check(small_site).warnings)
+    assert ("gone quiet" in warnings, "out of date" in warnings) == (not is_written,) * 2
+    assert "written only when it changes" in warnings
 
 
 def test_a_load_is_learnt_from_the_readings(small_site):

@@ -25,6 +25,20 @@ def test_working_telemetry_makes_no_note_and_no_warning(site):
     assert metrics["telemetry_newest_timestamp_seconds"] == at(12, 50).timestamp()
 
 
+def test_a_unit_whose_every_reading_is_bad_is_named_in_a_warning(site):
+    site.telemetry(*every_five_minutes(12, 99_000), (at(12, 50), "Gas", False, 0))
+    [warning] = site.run(13).warnings
+    assert warning.startswith("No reading of Coal can be used") and "99000 MW" in warning
+
+
+def test_a_unit_whose_meter_stops_is_told_as_telemetry(site):
+    site.telemetry(*every_five_minutes(11), (at(11, 50), "Gas", False, 0))
+    site.run(12)
+    site.telemetry((at(12, 50), "Gas", False, 0))
+    [warning] = site.run(13).warnings
+    assert warning.endswith("There is no new, sound reading of Coal.")
+
+
 def test_a_spike_in_a_growing_log_is_told_once_and_stops_no_run(site):
     site.run(12)
     site.telemetry(*((at(*t), "Coal", 1, mw) for t, mw in [((12, 20), 6553.5), ((12, 54), 100)]))
