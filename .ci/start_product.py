@@ -22,7 +22,9 @@ PATIENCE_S = 600
 
 def main() -> None:
     template = Path(str(files("daemon") / "template"))
-    examples = [["--example", found.parent.name] for found in template.glob("*/config.toml")]
+    # An example with links needs the optional extras and its servers. The tests run that one.
+    configs = [p for p in template.glob("*/config.toml") if "[[scada]]" not in p.read_text()]
+    examples = [["--example", path.parent.name] for path in configs]
     with tempfile.TemporaryDirectory() as folder:
         for number, example in enumerate([[], *examples]):
             site = Path(folder, str(number))
