@@ -99,7 +99,7 @@ def test_a_database_of_version_1_is_read_whole_before_its_upgrade_and_alike_afte
     assert database.path.read_bytes() == untouched
     assert [plan and plan.step for plan in before[1]] == [HOUR, None, HOUR, HOUR]
     with small_site.writer():
-        assert database.read(lambda db: sqlite_file.version_of(db, database.path), 0) == 2
+        assert database.read(lambda db: sqlite_file.version_of(db, database.path), 0) == 3
     assert everything() == before
 
 
