@@ -148,14 +148,14 @@ def _write_result(case: "Case", result: "Result", out: Path | None) -> None:
 
 def _tell_rules(case: "Case", schedule: "Schedule") -> None:
     from daemon.presentation.parts import Style
-    from daemon.presentation.topics import Costs, Rules
+    from daemon.presentation.topics import CostsTopic, Rules
     from daemon.presentation.undated import NEVER
     from daemon.records.plan import Plan
 
     plan = Plan(start=NEVER, ran_at=NEVER, seconds=0.0, case=case, schedule=schedule)
     for figure in Rules(plan, Style()).figures():
         tell(f"{figure.label}: {figure.value.lower()} ({figure.note})")
-    for table in Costs(plan, Style()).tables():
+    for table in CostsTopic(plan, Style()).tables():
         tell(f"{table.title}: {'; '.join(' '.join(row).lower() for row in table.rows[:-1])}")
 
 

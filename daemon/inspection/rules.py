@@ -12,7 +12,7 @@ from daemon.planning.case.grid_code import with_grid_code
 from daemon.planning.case.members import Members
 from daemon.planning.case.rules import parts_of
 from daemon.planning.case.steps import Steps
-from daemon.planning.case.terms import Sums, amount_in_words, sentence
+from daemon.planning.case.terms import TermSums, amount_in_words, sentence
 from daemon.planning.site import PlantFiles
 from daemon.planning.state import Past, carry_state
 from daemon.warnings import WarningCollector, sentences
@@ -35,7 +35,7 @@ def inspect_rules(
     state = carry_state(config, plant, past, now, unheard)
     case = build_case(config, plant, state, forecasts, past.start, unheard)
     case, records = with_grid_code(case, config, plant, state, steps)
-    members, sums, found = Members(config, plant), Sums(config, plant.fleet, case), []
+    members, sums, found = Members(config, plant), TermSums(config, plant.fleet, case), []
     loads = {load.name: load for load in config.flexible_load}
     for table in config.rules:
         if load := loads.get(table.name):
@@ -99,7 +99,7 @@ def _lone_trips(config: Config, members: Members, case: Case) -> Iterator[str]:
             )
 
 
-def _beyond_reach(rule: Rule, sums: Sums, case: Case) -> Iterator[tuple[int, str]]:
+def _beyond_reach(rule: Rule, sums: TermSums, case: Case) -> Iterator[tuple[int, str]]:
     """For each step or window with a limit, its first step, and why it cannot be met if so."""
     for place, (first, end) in enumerate(rule.spans(case.steps)):
         least, most = value_at(rule.minimum, place), value_at(rule.maximum, place)
@@ -112,7 +112,7 @@ def _beyond_reach(rule: Rule, sums: Sums, case: Case) -> Iterator[tuple[int, str
             yield first, ""
 
 
-def _lacks(product: ReserveProduct, sums: Sums, case: Case) -> list[tuple[int, str]]:
+def _lacks(product: ReserveProduct, sums: TermSums, case: Case) -> list[tuple[int, str]]:
     causes = []
     for step in range(case.steps):
         most_mw, need_mw = 0.0, value_at(product.need_mw, step)

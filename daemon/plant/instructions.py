@@ -25,7 +25,7 @@ _PHRASES = {
 _Power = Annotated[float, Field(ge=-1e7, le=1e7)]
 
 
-class _Limits(InputModel):
+class _PowerLimits(InputModel):
     """In a class of their own, so that they are read before the status that depends on them."""
 
     min_mw: _Power | None = None
@@ -34,7 +34,7 @@ class _Limits(InputModel):
     """The most power."""
 
 
-class InstructionInput(PeriodInput, _Limits):
+class InstructionInput(PeriodInput, _PowerLimits):
     """An order to hold a thermal unit on or off, or any resource's power within limits."""
 
     status: Annotated[str, Cell(Row.text)] = Field(default="", validate_default=True)

@@ -32,7 +32,7 @@ class GivenOrder:
 
 
 @dataclass(frozen=True)
-class Commitment:
+class PlanCommitment:
     """The little of a plan that tells what it orders."""
 
     start: datetime
@@ -57,7 +57,7 @@ class Commitment:
         return (step < len(on) and bool(on[step])) == (order.action == "start")
 
 
-def _called_off(plan: Commitment, following: Commitment) -> Iterator[GivenOrder]:
+def _called_off(plan: PlanCommitment, following: PlanCommitment) -> Iterator[GivenOrder]:
     """The starts that had been ordered, and that the following plan no longer waits for."""
     at, kept = following.takes_over, {(each.unit, each.order_by) for each in following.starts}
     for start in plan.starts:
@@ -70,7 +70,7 @@ def _called_off(plan: Commitment, following: Commitment) -> Iterator[GivenOrder]
             yield GivenOrder(start.unit, "order", 0.0, start.order_by, at + CALL_OFF_TIME, at)
 
 
-def given_orders(plans: Sequence[Commitment]) -> Iterator[GivenOrder]:
+def given_orders(plans: Sequence[PlanCommitment]) -> Iterator[GivenOrder]:
     """The plans come in the order in which they were made."""
     standing: dict[tuple[str, str, datetime], datetime] = {}
     for index, plan in enumerate(plans):

@@ -11,7 +11,13 @@ from pymodbus.simulator import DataType, SimData, SimDevice
 
 from daemon.common.errors import DatabaseError, PublishError
 from daemon.database.scada import ScadaTables
-from daemon.publish.setpoints import FIRST_REGISTER, REGISTERS_EACH, Offer, Offers, register_map
+from daemon.publish.setpoints import (
+    FIRST_REGISTER,
+    REGISTERS_EACH,
+    Offer,
+    SetpointOffers,
+    register_map,
+)
 from daemon.scada.links.event_loop import run_async
 
 _REGISTERS = 65_535
@@ -22,7 +28,7 @@ _INVALID = struct.pack(">f3H", math.nan, 0, 0, 0)
 class Server:
     """Each answer is worked out when it is asked for, so that none outlives its step."""
 
-    def __init__(self, offers: Offers) -> None:
+    def __init__(self, offers: SetpointOffers) -> None:
         self._offers, self._tables = offers, ScadaTables(offers.database)
         self._names = self._tables.register_map()
         self._mapped_run: int | None = None

@@ -9,7 +9,7 @@ from urllib.parse import quote, unquote, urlsplit
 from paho.mqtt.client import MQTTMessage
 
 from daemon.common.clock import iso
-from daemon.publish.setpoints import Offer, Offers, Setpoint
+from daemon.publish.setpoints import Offer, OfferedSetpoint, SetpointOffers
 from daemon.scada.links.mqtt import Broker
 
 HEARTBEAT_S = 2.0
@@ -17,7 +17,7 @@ _OFFLINE = json.dumps({"status": "offline", "valid": False})
 
 
 class Server:
-    def __init__(self, offers: Offers) -> None:
+    def __init__(self, offers: SetpointOffers) -> None:
         config, self._offers = offers.config.publish, offers
         self._prefix = unquote(urlsplit(config.mqtt or "").path).strip("/") or "windcommit"
         self._offered: Offer | None = None
@@ -64,8 +64,8 @@ class Server:
         self._broker.client.publish(topic, json.dumps(message), qos=1, retain=True)
 
 
-def _message(offer: Offer, setpoint: Setpoint | None, now: datetime) -> dict[str, object]:
-    values = setpoint._asdict() if setpoint else dict.fromkeys(Setpoint._fields)
+def _message(offer: Offer, setpoint: OfferedSetpoint | None, now: datetime) -> dict[str, object]:
+    values = setpoint._asdict() if setpoint else dict.fromkeys(OfferedSetpoint._fields)
     return values | _validity(offer, now)
 
 

@@ -10,7 +10,7 @@ from daemon.database import DatabaseReader
 from daemon.publish.delivery import DeliveryQueue, DeliveryStatus
 from daemon.publish.folder import write_plan
 from daemon.publish.receiver import post_plan
-from daemon.publish.setpoints import OUTLETS, Offers, OutletThread
+from daemon.publish.setpoints import OUTLETS, OutletThread, SetpointOffers
 from daemon.records.plan import Plan
 
 # By the key of [publish] that names each.
@@ -21,7 +21,7 @@ class Publisher:
     def __init__(self, clock: Clock = system_clock) -> None:
         self._clock = clock
         self._queues: dict[str, DeliveryQueue] = {}
-        self._offers: Offers | None = None
+        self._offers: SetpointOffers | None = None
         self._outlets: dict[str, OutletThread] = {}
 
     @property
@@ -50,7 +50,7 @@ class Publisher:
 
         From now on setpoints are offered too.
         """
-        now, self._offers = self._clock(), Offers(config, database, self._clock)
+        now, self._offers = self._clock(), SetpointOffers(config, database, self._clock)
         in_force, newest = database.covering(now), database.latest()
         is_next = newest and now < newest.start <= config.planning.next_start(now)
         for run in filter(None, (in_force, newest if is_next else None)):
@@ -70,7 +70,7 @@ class Publisher:
             outlet.close(max(0.0, deadline - time.monotonic()))
         return lacking
 
-    def _open_outlets(self, offers: Offers, config: Config) -> None:
+    def _open_outlets(self, offers: SetpointOffers, config: Config) -> None:
         offers.config, before = config, self._outlets
         self._outlets = {
             target: before.get(target) or OutletThread(target, offers)

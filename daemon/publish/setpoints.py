@@ -25,7 +25,7 @@ FIRST_PAUSE_S = 1.0
 FIRST_REGISTER, REGISTERS_EACH = 10, 5
 
 
-class Setpoint(NamedTuple):
+class OfferedSetpoint(NamedTuple):
     """Only a renewable can be `curtailed`. If it is not, `mw` is a forecast and no limit."""
 
     mw: float
@@ -40,10 +40,10 @@ class Offer:
     run: int | None = None
     start: datetime | None = None
     end: datetime | None = None
-    setpoints: Mapping[str, Setpoint] = field(default_factory=dict)
+    setpoints: Mapping[str, OfferedSetpoint] = field(default_factory=dict)
 
 
-class Offers:
+class SetpointOffers:
     """Follows the plans as the database does, but in memory, so that no lock holds it up."""
 
     def __init__(self, config: Config, database: DatabaseReader, clock: Clock) -> None:
@@ -67,19 +67,22 @@ class Offers:
         return offer
 
 
-def _setpoints(plan: Plan, step: int) -> dict[str, Setpoint]:
+def _setpoints(plan: Plan, step: int) -> dict[str, OfferedSetpoint]:
     """Where a farm shares a unit's name, that name means the unit."""
     schedule = plan.schedule
     storage_mw = {name: own.power_mw for name, own in schedule.storage.items()}
     series = {**schedule.link_mw, **schedule.renewable_mw, **schedule.trade_mw, **storage_mw}
     found = {
-        name: Setpoint(mw := round(own[step], 4) + 0.0, mw != 0) for name, own in series.items()
+        name: OfferedSetpoint(mw := round(own[step], 4) + 0.0, mw != 0)
+        for name, own in series.items()
     }
     for farm in plan.case.renewables:
         power_mw = found[farm.name].mw
-        found[farm.name] = Setpoint(power_mw, True, value_at(farm.max_mw, step) - power_mw > 1e-3)
+        found[farm.name] = OfferedSetpoint(
+            power_mw, True, value_at(farm.max_mw, step) - power_mw > 1e-3
+        )
     for name, unit in schedule.thermal.items():
-        found[name] = Setpoint(max(0.0, round(unit.power_mw[step], 4)), bool(unit.on[step]))
+        found[name] = OfferedSetpoint(max(0.0, round(unit.power_mw[step], 4)), bool(unit.on[step]))
     return found
 
 
@@ -94,7 +97,7 @@ def register_map(kept: Sequence[str], names: Iterable[str], config: Config) -> l
 class Outlet(Protocol):
     """Each protocol's module has one called `Server`, which connects or listens when it is made."""
 
-    def __init__(self, offers: Offers) -> None: ...
+    def __init__(self, offers: SetpointOffers) -> None: ...
 
     def serve(self, wait_s: float) -> Offer:
         """Bring the peers up to date, wait for a moment, and tell what they are offered."""
@@ -105,7 +108,7 @@ class Outlet(Protocol):
 class OutletThread:
     """Keeps one outlet open, and opens it again after a failure."""
 
-    def __init__(self, target: str, offers: Offers) -> None:
+    def __init__(self, target: str, offers: SetpointOffers) -> None:
         self.status, self._failures = DeliveryStatus(), 0
         self._target, self._offers, self._closed = target, offers, threading.Event()
         self._thread = threading.Thread(target=self._work, name=f"publish-{target}", daemon=True)

@@ -17,7 +17,7 @@ class Values(NamedTuple):
     energy_mwh: float | None
 
 
-class BadValue(NamedTuple):
+class RejectedReading(NamedTuple):
     kind: FaultKind
     time_s: float
     text: str
@@ -27,7 +27,7 @@ class BadValue(NamedTuple):
 @dataclass
 class Readings:
     values: list[Values] = field(default_factory=list)
-    bad_values: list[BadValue] = field(default_factory=list)
+    bad_values: list[RejectedReading] = field(default_factory=list)
 
 
 @dataclass

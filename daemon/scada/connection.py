@@ -14,7 +14,7 @@ from daemon.scada.calls import (
     missing_library,
     problem_of,
 )
-from daemon.scada.links.interface import Link, LinkError, LinkSetup, Sample
+from daemon.scada.links.interface import LinkError, LinkSetup, Sample, TelemetryLink
 from daemon.scada.points import Point, read_points
 
 LONGEST_REACH_S, SHORTEST_REACH_S = 24 * 3600.0, 60.0
@@ -29,7 +29,7 @@ class Connection:
         self.unknown: dict[str, str] = {}
         self._resources, self._zone, self._clock = resources, config.timezone or zone, clock
         self._deadlines = Deadlines(config.timeout_s)
-        self._link: Link | None = None
+        self._link: TelemetryLink | None = None
         self._reach_s = LONGEST_REACH_S
 
     def read(self, since_s: float = 0.0) -> list[Sample]:
@@ -66,7 +66,7 @@ class Connection:
         if link:
             wait([in_background(link.close)], wait_s)
 
-    def _open(self) -> Link:
+    def _open(self) -> TelemetryLink:
         config = self.config
         self.points, self.unknown = read_points(config.points, self._resources)
         module = import_extra(f"daemon.scada.links.{config.protocol}", config.protocol)

@@ -8,7 +8,7 @@ from daemon.common.clock import iso
 from daemon.plant.resources import Resource
 from daemon.plant.telemetry import is_running, misfit
 from daemon.records.plant_status import FaultKind
-from daemon.records.scada import BadValue, LinkStatus, Readings, Values
+from daemon.records.scada import LinkStatus, Readings, RejectedReading, Values
 from daemon.scada.links.interface import Sample
 from daemon.scada.points import Point
 from forecasts import LOAD
@@ -139,7 +139,7 @@ class Recorder:
         if track.fault_period != (period := time_s // PERIOD_S):
             track.fault_period = period
             text = f"{point.place}, {point.resource.name} at {_iso(time_s)}: {cause}"
-            self.kept.bad_values.append(BadValue(kind, time_s, text, point.resource.name))
+            self.kept.bad_values.append(RejectedReading(kind, time_s, text, point.resource.name))
 
 
 def _values(track: _Track, point: Point) -> Values | None:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from fastapi import HTTPException
 
 from daemon.database import DatabaseReader
-from daemon.presentation.given_orders import Commitment
+from daemon.presentation.given_orders import PlanCommitment
 from daemon.records.plan import Plan, RunSummary
 from daemon.web.documents import Document
 
@@ -27,7 +27,9 @@ class PlanCache:
         self._lock = threading.Lock()
         self._plan = lru_cache(PLANS_KEPT)(self._read)
         self._document = lru_cache(DOCUMENTS_KEPT)(self._render)
-        self._commitment = lru_cache(COMMITMENTS_KEPT)(lambda *key: Commitment.of(self._plan(*key)))
+        self._commitment = lru_cache(COMMITMENTS_KEPT)(
+            lambda *key: PlanCommitment.of(self._plan(*key))
+        )
 
     def run(self, run_id: int) -> RunSummary:
         if run := self._database.run(run_id):
@@ -40,7 +42,7 @@ class PlanCache:
         with self._lock:
             return self._document(run.id, run.ran_at, render)
 
-    def commitment(self, run: RunSummary) -> Commitment:
+    def commitment(self, run: RunSummary) -> PlanCommitment:
         with self._lock:
             return self._commitment(run.id, run.ran_at)
 

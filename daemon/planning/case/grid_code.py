@@ -13,7 +13,7 @@ from daemon.planning.case.members import EVERY_RESOURCE, Members
 from daemon.planning.case.products import reserve_product
 from daemon.planning.case.rules import RuleMaker, parts_of
 from daemon.planning.case.steps import Steps
-from daemon.planning.case.terms import Sums
+from daemon.planning.case.terms import TermSums
 from daemon.planning.site import PlantFiles
 from daemon.planning.state import State
 from daemon.planning.state.restrictions import limited
@@ -39,7 +39,7 @@ def with_grid_code(
             case = _without_lone_steam(case, members, cycle.gas_turbines, cycle.steam_turbine)
     if problems:
         raise InputError(*problems)
-    sums = Sums(config, plant.fleet, case)
+    sums = TermSums(config, plant.fleet, case)
     usage = state.usage or Usage(steps.start)
     maker = RuleMaker(sums, usage, steps, case.load_mw, ZoneInfo(config.timezone))
     rules: list[tuple[Rule, RuleRecord]] = []

@@ -11,7 +11,7 @@ from daemon.config.rule import RuleConfig
 from daemon.planning.case.members import Members
 from daemon.planning.case.periods import in_force, periods
 from daemon.planning.case.steps import Steps, compact
-from daemon.planning.case.terms import KINDS, Part, Sums, sentence
+from daemon.planning.case.terms import KINDS, Part, TermSums, sentence
 from daemon.planning.state.usage import Usage
 from daemon.records.rules import RulePeriod, RuleRecord
 from forecasts import InputError
@@ -33,7 +33,7 @@ def parts_of(table: RuleConfig, members: Members) -> list[Part]:
 
 @dataclass(frozen=True)
 class RuleMaker:
-    sums: Sums
+    sums: TermSums
     usage: Usage
     steps: Steps
     load_mw: Sequence[float]

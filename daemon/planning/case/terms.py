@@ -28,7 +28,7 @@ _QUANTITIES = {
 KINDS = {"power": ("unit", "renewable", "storage", "trade", "line"), "energy": ("storage",)}
 
 
-class Sums:
+class TermSums:
     """Turns the parts of a site's rules into the terms of one case."""
 
     def __init__(self, config: Config, fleet: Fleet, case: Case) -> None:

@@ -9,11 +9,11 @@ from typing import TypeVar
 
 from daemon.presentation.parts import Style
 from daemon.presentation.topics.balance import Balance
-from daemon.presentation.topics.costs import Costs
+from daemon.presentation.topics.costs import CostsTopic
 from daemon.presentation.topics.fuel import Fuels
 from daemon.presentation.topics.network import GridTopic
 from daemon.presentation.topics.price import Price
-from daemon.presentation.topics.products import Products
+from daemon.presentation.topics.products import ProductsTopic
 from daemon.presentation.topics.renewable import Renewables
 from daemon.presentation.topics.restrictions import Restrictions
 from daemon.presentation.topics.risk import Uncertainty
@@ -43,8 +43,8 @@ _TOPICS = (
     Uncertainty,
     Restrictions,
     GridTopic,
-    Products,
-    Costs,
+    ProductsTopic,
+    CostsTopic,
     Rules,
 )
 

@@ -17,7 +17,7 @@ _PARTS = {
 }
 
 
-class Costs(Topic):
+class CostsTopic(Topic):
     def applies(self) -> bool:
         return bool(self._further_parts())
 

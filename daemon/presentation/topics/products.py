@@ -16,7 +16,7 @@ MAX_CHARTS = 8
 _MOST_HOLDERS = 5
 
 
-class Products(Topic):
+class ProductsTopic(Topic):
     def applies(self) -> bool:
         return bool(self.case.reserve_products)
 

@@ -83,7 +83,7 @@ def _is_good(quality: object) -> bool:
         return not BAD_QUALITY.match(str(quality))
 
 
-class Link(Protocol):
+class TelemetryLink(Protocol):
     """Each protocol's module has one called `Reader`, which connects when it is made."""
 
     def __init__(self, setup: LinkSetup) -> None: ...

@@ -23,7 +23,9 @@ PAGE = "".join(
 
 
 def test_the_examples_fit_together(save):
-    short, full, outage_text, held, readings = re.findall(r"```csv\n(.*?)```", PAGE, re.DOTALL)
+    short, full, slow, outage_text, held, readings = re.findall(r"```csv\n(.*?)```", PAGE, re.S)
+    (steam,) = load_fleet(save(slow)).units
+    assert [steam.start_tier(off_h).notice_h for off_h in (10, 60)] == [3, 9]
     assert [unit.fuel_cost(200) for unit in load_fleet(save(short)).units] == [5600, 12_300]
     coal, gas = units = load_fleet(save(full)).units
     assert (coal.fuel_cost(300), coal.start_cost(24), gas.fuel_cost(100)) == (9000, 21_000, 6600)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from daemon.common.clock import HOUR, MINUTE
-from daemon.presentation.given_orders import Commitment, given_orders
+from daemon.presentation.given_orders import PlanCommitment, given_orders
 from daemon.presentation.plan_table import print_plan
 from daemon.presentation.undated import undated_plan
 from daemon.presentation.view import plan_view
@@ -17,7 +17,7 @@ from tests.daemon.web.samples import START, chain_plan, small_plan, switched, wi
 
 def starts(*plans):
     """When each start is due, withdrawn and no longer shown, in minutes."""
-    orders = given_orders([Commitment.of(replace(plan, seconds=0)) for plan in plans])
+    orders = given_orders([PlanCommitment.of(replace(plan, seconds=0)) for plan in plans])
     times = ((o.due, o.withdrawn_at, o.until) for o in orders if o.action == "start")
     return [tuple(time and (time - START) / MINUTE for time in each) for each in times]
 
