@@ -5,10 +5,11 @@ import json
 import os
 import re
 import shutil
+import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import httpx
 import pytest
@@ -29,6 +30,11 @@ folder = "outbox"
 [[fuel]]
 name = "gas"
 price = 30
+[[scada]]
+name = "historian"
+url = "sqlite:///historian.db"
+points = "points.csv"
+query = "select time, tag, value from samples where time > :since"
 """
 
 
@@ -67,6 +73,9 @@ def daemon(deploy, program, tmp_path_factory):
     }.items():
         config = config.replace(shipped, ours)
     (folder / "config.toml").write_text(config + OUR_KEYS)
+    (folder / "points.csv").write_text("point,resource,quantity\nGT.MW,GT,power_mw\n")
+    with closing(sqlite3.connect(folder / "historian.db")) as historian:
+        historian.execute("create table samples (time, tag, value)")
     fleet = folder / "example" / "fleet.csv"
     with fleet.open(newline="") as file:
         units = list(csv.DictReader(file))
