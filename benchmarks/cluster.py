@@ -41,6 +41,7 @@ SERVICES = {
     "windcommit": "windcommit",
 }
 PATIENCE_S = 300
+BUSY_ACTOR = "ray::SolverActor.run"  # Ray titles a process by the method that it runs.
 # Every run searches to its limit, so that a fault can fall into one.
 SEARCH = "time_limit_s = 3\ngap_tolerance = 0\n"
 
@@ -81,7 +82,7 @@ class Cluster:
         self.wait_for(f"{count} workers", lambda: self.metrics().get("workers_alive") == count)
 
     def wait_for_job_on(self, host: Host) -> None:
-        self.wait_for(f"a job on {host.name}", lambda: host.processes("ray::Solver.run"), 0.02)
+        self.wait_for(f"a job on {host.name}", lambda: host.processes(BUSY_ACTOR), 0.02)
 
     def wait_for_new_raylet(self, host: Host, old: Sequence[object]) -> None:
         self.wait_for(f"a new raylet on {host.name}", lambda: set(_raylets(host)) - set(old))
